@@ -1,0 +1,14 @@
+//! Chunks: a header with the symbol table and the pad count, ahead of one Huffman bitstream.
+//!
+//! A stream of bytes is written as a sequence of chunks, each with a code of its own.
+
+mod header;
+mod reader;
+mod symbol_table;
+mod writer;
+
+pub use reader::ChunkReader;
+pub use writer::ChunkWriter;
+
+/// The length that suits steady data: the header is negligible and the chunk stays in the cache.
+pub const LONG_CHUNK: usize = 128 << 10;

@@ -1,0 +1,57 @@
+//! The bit-packing reader: read the header, then unpack the payload behind it.
+
+use super::header::{Header, Kind, STORED_OFFSET, read_start};
+use crate::error::{Fault, check};
+use crate::kernel::{Kernel, Unpacker};
+use crate::wire::Cursor;
+
+pub struct ChunkReader {
+    unpacker: Unpacker,
+}
+
+impl ChunkReader {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { unpacker: Unpacker::new(kernel) }
+    }
+
+    /// Reads chunks until the stream is full.
+    pub fn read(&mut self, input: &mut Cursor, stream: &mut [u8]) -> Result<(), Fault> {
+        let mut done = 0;
+        while done < stream.len() {
+            done += self.read_chunk(input, &mut stream[done..])?.len();
+        }
+        Ok(())
+    }
+
+    /// Reads one chunk into the start of `room`.
+    pub fn read_chunk<'a>(
+        &mut self,
+        input: &mut Cursor,
+        room: &'a mut [u8],
+    ) -> Result<&'a [u8], Fault> {
+        let (kind, len) = read_start(input)?;
+        let chunk = room.get_mut(..len).ok_or(Fault("a chunk is too long"))?;
+        match kind {
+            Kind::Stored => {
+                for (byte, stored) in chunk.iter_mut().zip(input.bytes(len)?) {
+                    *byte = stored.wrapping_sub(STORED_OFFSET);
+                }
+            }
+            Kind::Repeated => chunk.fill(input.byte()?),
+            Kind::Huffman => self.unpack(input, chunk)?,
+        }
+        Ok(chunk)
+    }
+
+    fn unpack(&mut self, input: &mut Cursor, chunk: &mut [u8]) -> Result<(), Fault> {
+        let header = Header::read(input, chunk.len())?;
+        let payload_and_more = input.0;
+        let payload = input.bytes(header.payload_bits().div_ceil(8))?;
+        let pad_count = 8 * payload.len() - header.payload_bits();
+        let padding_is_zero =
+            payload.last().is_some_and(|last| last.trailing_zeros() as usize >= pad_count);
+        check(padding_is_zero, "a chunk's padding is not zero")?;
+        let in_step = self.unpacker.unpack(&header.code, payload_and_more, &header.run_ends, chunk);
+        check(in_step, "the codes do not end where the header says")
+    }
+}

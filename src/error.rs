@@ -1,0 +1,149 @@
+//! What can go wrong, and where.
+
+use std::{fmt, io};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation failed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input could not be read.
+    Read(io::Error),
+    /// The output could not be written.
+    Write(io::Error),
+    /// The input does not start as a `.huf` file does.
+    NotHuff,
+    /// The input ends in the middle of a frame.
+    Truncated(Place),
+    /// A block is not what was written.
+    #[non_exhaustive]
+    Damaged {
+        /// The block.
+        place: Place,
+        /// The check that failed. The wording may change.
+        reason: &'static str,
+    },
+    /// The last frame is followed by something other than zeros.
+    TrailingBytes,
+    /// The frame has a format version that this release does not know.
+    UnknownVersion(u8),
+    /// An intact block uses a method that this release does not know.
+    UnknownMethod(u8),
+    /// The data was compressed with a key, and none was given.
+    MissingKey,
+    /// The data was compressed with another key than the one given.
+    WrongKey,
+    /// The output would exceed this many bytes, the limit of [`max_size`](crate::Options::max_size).
+    TooLarge(u64),
+    /// A range starts beyond the data, which has this many bytes.
+    RangeBeyondEnd(u64),
+    /// A file in the [older layout](crate::legacy) is malformed, for this reason.
+    MalformedLegacy(&'static str),
+    /// The text of a [`Key`](crate::Key) cannot be read.
+    #[non_exhaustive]
+    MalformedKey {
+        /// The line at fault, counted from 1.
+        line: usize,
+        /// What is wrong with it. The wording may change.
+        reason: String,
+    },
+    /// The counts add up to more than a `u64` holds.
+    CountOverflow,
+    /// The symbol at this index has no code.
+    UnknownSymbol(usize),
+    /// The bits from this index on are not a whole code.
+    UnfinishedCode(usize),
+    /// No kernel has this name.
+    UnknownKernel(String),
+    /// This CPU cannot run the kernel of this name.
+    UnsupportedKernel(String),
+}
+
+/// A block's position in the original data.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The number of blocks before this one.
+    pub block: u64,
+    /// The number of original bytes before this block.
+    pub start: u64,
+    /// The number of original bytes in it, if its header could be read.
+    pub len: Option<u64>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { block, start, len } = *self;
+        match len {
+            Some(len @ 1..) => write!(f, "block {block} (bytes {start}-{})", start + len - 1),
+            _ => write!(f, "block {block} (bytes {start} onward)"),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Read(error) => write!(f, "cannot read: {error}"),
+            Self::Write(error) => write!(f, "cannot write: {error}"),
+            Self::NotHuff => write!(f, "not a huff file"),
+            Self::Truncated(place) => write!(f, "truncated: the input ends in {place}"),
+            Self::Damaged { place, reason } => write!(f, "{place} is damaged: {reason}"),
+            Self::TrailingBytes => {
+                write!(f, "trailing bytes after the last frame are not huff data")
+            }
+            Self::UnknownVersion(version) => write!(
+                f,
+                "written by a newer huff (format version {version}), unless that byte was changed"
+            ),
+            Self::UnknownMethod(method) => write!(f, "written by a newer huff (method {method})"),
+            Self::MissingKey => write!(f, "missing key: it was compressed with a key file"),
+            Self::WrongKey => write!(f, "wrong key: it was compressed with a different key file"),
+            Self::TooLarge(limit) => {
+                write!(f, "the output would exceed the limit of {limit} bytes")
+            }
+            Self::RangeBeyondEnd(len) => {
+                write!(f, "the range starts beyond the end of the data ({len} bytes)")
+            }
+            Self::MalformedLegacy(reason) => write!(f, "damaged file in the old layout: {reason}"),
+            Self::MalformedKey { line, reason } => write!(f, "line {line}: {reason}"),
+            Self::CountOverflow => write!(f, "the counts add up to more than 64 bits hold"),
+            Self::UnknownSymbol(index) => write!(f, "the symbol at index {index} has no code"),
+            Self::UnfinishedCode(index) => write!(f, "unfinished code at bit index {index}"),
+            Self::UnknownKernel(name) => {
+                write!(f, "unknown kernel {name:?}: choose avx512, avx2 or portable")
+            }
+            Self::UnsupportedKernel(name) => write!(f, "this CPU cannot run the {name} kernel"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// I/O errors come out as they went in. The others can be had back with [`io::Error::downcast`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(error) | Error::Write(error) => error,
+            Error::Truncated(_) => Self::new(io::ErrorKind::UnexpectedEof, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
+/// A failed check in a layer that does not know which block it is reading.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Fault(pub &'static str);
+
+impl Fault {
+    pub fn at(self, place: Place) -> Error {
+        Error::Damaged { place, reason: self.0 }
+    }
+}
+
+/// Fails with `reason` unless the condition holds.
+pub(crate) fn check(holds: bool, reason: &'static str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault(reason)) }
+}

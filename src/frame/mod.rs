@@ -1,0 +1,16 @@
+//! Frames: a magic number, independent blocks with checksums, and an end marker.
+
+mod decode;
+mod encode;
+mod reader;
+mod record;
+
+pub use decode::{BlockDecoder, method_name};
+pub use encode::{BLOCK_LEN, BlockEncoder, span_len};
+pub use reader::FrameReader;
+pub use record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+
+/// Whether these bytes start as compressed data does, in any format version. Three are enough.
+pub fn is_compressed(start: &[u8]) -> bool {
+    start.starts_with(&MAGIC[..3])
+}

@@ -1,0 +1,37 @@
+//! Huffman coding as the textbook has it, for any type of symbol.
+//!
+//! 1. [`Frequencies`] counts the symbols.
+//! 2. [`Tree`] merges the two lightest nodes of a min-heap until one is left.
+//! 3. [`CodeTable`] reads each symbol's code off its path from the root, and encodes.
+//! 4. [`Tree::decode`] follows the bits back down to the symbols.
+//!
+//! ```
+//! use huff::huffman::{CodeTable, Frequencies, Tree};
+//!
+//! let tree = Tree::new(&Frequencies::count("Huffman".chars()));
+//! let bits = CodeTable::new(&tree).encode("Huffman".chars())?;
+//! assert_eq!(bits.len(), 18);
+//! assert_eq!(String::from_iter(tree.decode(&bits)?), "Huffman");
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! The compressor builds its codes with this same tree.
+
+mod canonical;
+mod code_table;
+mod frequency;
+mod heap;
+mod limit;
+mod tree;
+
+pub(crate) use canonical::{ByteCode, MAX_CODE_BITS};
+pub use code_table::CodeTable;
+pub use frequency::Frequencies;
+pub(crate) use frequency::{ByteCounts, count_bytes, entropy_bits};
+pub use tree::{Node, Tree};
+
+/// A sequence of bits, packed most significant first.
+pub type Bits = bitvec::vec::BitVec<u8, bitvec::order::Msb0>;
+
+/// A borrowed part of [`Bits`].
+pub type BitStr = bitvec::slice::BitSlice<u8, bitvec::order::Msb0>;

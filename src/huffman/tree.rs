@@ -1,0 +1,106 @@
+//! Step 2: build the tree with a min-heap. Decoding is a walk down it.
+
+use super::heap::MinHeap;
+use super::{BitStr, Frequencies};
+use crate::error::{Error, Result};
+
+/// A node of a [`Tree`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Node<S> {
+    /// A symbol.
+    Leaf(S),
+    /// A merge of two nodes, given by index: the left one (bit 0), then the right one (bit 1).
+    Branch([usize; 2]),
+}
+
+/// A Huffman tree.
+///
+/// Nodes are numbered as they are made: the leaves in symbol order, then one branch for each
+/// merge. Of two nodes with equal weight the one with the lower number leaves the heap first, and
+/// the first to leave goes on the left.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Tree<S> {
+    nodes: Vec<Node<S>>,
+    weights: Vec<u64>,
+}
+
+impl<S: Clone> Tree<S> {
+    /// Merges the two lightest nodes until one is left.
+    pub fn new(frequencies: &Frequencies<S>) -> Self {
+        let capacity = 2 * frequencies.iter().len();
+        let mut nodes = Vec::with_capacity(capacity);
+        let mut weights = Vec::with_capacity(capacity);
+        nodes.extend(frequencies.iter().map(|(symbol, _)| Node::Leaf(symbol.clone())));
+        weights.extend(frequencies.iter().map(|(_, count)| count));
+
+        let leaves = weights.iter().enumerate();
+        let mut heap =
+            MinHeap::new(leaves.map(|(node, &weight)| Entry::new(weight, node)).collect());
+        while let (Some(left), Some(right)) = (heap.pop(), heap.peek()) {
+            let weight = left.weight() + right.weight();
+            heap.replace_smallest(Entry::new(weight, nodes.len()));
+            nodes.push(Node::Branch([left.node(), right.node()]));
+            weights.push(weight);
+        }
+        Self { nodes, weights }
+    }
+
+    /// Turns bits back into symbols.
+    ///
+    /// # Errors
+    /// [`Error::UnfinishedCode`] if the bits stop short of a leaf or lead nowhere.
+    pub fn decode(&self, bits: &BitStr) -> Result<Vec<S>> {
+        let mut symbols = Vec::new();
+        let mut bits_left = bits.iter().by_vals();
+        while bits_left.len() > 0 {
+            let start = bits.len() - bits_left.len();
+            symbols.push(self.walk(&mut bits_left).ok_or(Error::UnfinishedCode(start))?.clone());
+        }
+        Ok(symbols)
+    }
+}
+
+impl<S> Tree<S> {
+    /// All nodes in the order of their making. The root is the last, if there is any symbol.
+    pub fn nodes(&self) -> &[Node<S>] {
+        &self.nodes
+    }
+
+    /// Each node's weight: the sum of the counts at or below it.
+    pub fn weights(&self) -> &[u64] {
+        &self.weights
+    }
+
+    /// Follows bits from the root to a leaf.
+    pub(crate) fn walk(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
+        let mut node = self.nodes.last()?;
+        // A lone symbol has no path, so its code is a single 0.
+        if self.nodes.len() == 1 && bits.next()? {
+            return None;
+        }
+        loop {
+            match node {
+                Node::Leaf(symbol) => return Some(symbol),
+                Node::Branch(children) => node = &self.nodes[children[usize::from(bits.next()?)]],
+            }
+        }
+    }
+}
+
+/// A node on the heap: its weight above its number, so that one comparison also breaks the tie.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u128);
+
+impl Entry {
+    fn new(weight: u64, node: usize) -> Self {
+        Self(u128::from(weight) << 64 | node as u128)
+    }
+
+    fn weight(self) -> u64 {
+        (self.0 >> 64) as u64
+    }
+
+    fn node(self) -> usize {
+        self.0 as usize
+    }
+}

@@ -1,0 +1,191 @@
+//! The hot loops, and the choice among them. All of the codec's `unsafe` is in this folder.
+//!
+//! | Kernel | Finding bytes | Packing | Unpacking |
+//! |---|---|---|---|
+//! | `portable` | `portable` | `pack` | `unpack` |
+//! | `avx2` | `avx2` | `pack`, compiled for BMI2 | `unpack`, compiled for BMI2 |
+//! | `avx512` | `avx2` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left |
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod lookup;
+mod pack;
+mod portable;
+mod runs;
+#[cfg(test)]
+mod tests;
+mod unpack;
+
+use std::str::FromStr;
+use std::sync::OnceLock;
+
+use crate::buffer::grown;
+use crate::error::{Error, Result};
+use crate::huffman::{ByteCode, MAX_CODE_BITS};
+
+/// A set of bytes, as one flag for each.
+pub(crate) type ByteSet = [bool; 256];
+
+/// The loops for one instruction set. Holding a `Kernel` proves that this CPU can run it.
+///
+/// All kernels write the same bytes. The default is the one that the environment variable
+/// `HUFF_KERNEL` names if this CPU can run it, and otherwise the fastest.
+///
+/// ```
+/// let kernel: huff::Kernel = "portable".parse()?;
+/// assert!(huff::Kernel::available().any(|other| other == kernel));
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Kernel(InstructionSet);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum InstructionSet {
+    Avx512,
+    Avx2,
+    Portable,
+}
+
+impl InstructionSet {
+    const FASTEST_FIRST: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+
+    fn kernel(self) -> Option<Kernel> {
+        let supported = match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => avx512::is_supported(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => avx2::is_supported(),
+            _ => self == Self::Portable,
+        };
+        supported.then_some(Kernel(self))
+    }
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        static CHOICE: OnceLock<Kernel> = OnceLock::new();
+        *CHOICE.get_or_init(|| {
+            let forced = std::env::var("HUFF_KERNEL").ok().and_then(|name| name.parse().ok());
+            forced.or_else(|| Self::available().next()).unwrap_or(Self(InstructionSet::Portable))
+        })
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let set = InstructionSet::FASTEST_FIRST.into_iter().find(|set| set.name() == name);
+        let set = set.ok_or_else(|| Error::UnknownKernel(name.to_owned()))?;
+        set.kernel().ok_or_else(|| Error::UnsupportedKernel(name.to_owned()))
+    }
+}
+
+impl Kernel {
+    /// The kernels that this CPU can run, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        InstructionSet::FASTEST_FIRST.into_iter().filter_map(InstructionSet::kernel)
+    }
+
+    /// `avx512`, `avx2` or `portable`.
+    pub fn name(self) -> &'static str {
+        self.0.name()
+    }
+
+    /// Runs ordinary code, compiled for this kernel's CPU as far as it is `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn accelerate<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            // SAFETY: both kernels exist only on a CPU with AVX2 and BMI2.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::run(work) },
+            _ => portable::run(work),
+        }
+    }
+
+    /// Adds every byte of the input to the set. Quickest when nearly all are in it already.
+    pub(crate) fn find_bytes(self, input: &[u8], set: &mut ByteSet) {
+        match self.0 {
+            // SAFETY: both kernels exist only on a CPU with AVX2.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe {
+                avx2::find_bytes(input, set)
+            },
+            _ => portable::find_bytes(input, set),
+        }
+    }
+}
+
+/// Packs bytes into a bitstream, and keeps its tables from one chunk to the next.
+pub(crate) struct Packer {
+    kernel: Kernel,
+    pairs: pack::PairTable,
+    payload: Vec<u8>,
+}
+
+impl Packer {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, pairs: pack::PairTable::default(), payload: Vec::new() }
+    }
+
+    /// Returns the input's codes, padded with zeros to a whole byte. The input is cut into as many
+    /// runs as `run_ends` has places, and each gets the bit position at which its run ends.
+    pub fn pack(&mut self, code: &ByteCode, input: &[u8], run_ends: &mut [usize]) -> &[u8] {
+        let room = grown(&mut self.payload, (input.len() * MAX_CODE_BITS).div_ceil(8) + 8);
+        match self.kernel.0 {
+            // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, room, run_ends) },
+            _ => pack::pack(self.kernel, code, &mut self.pairs, input, room, run_ends),
+        }
+        &self.payload[..run_ends.last().map_or(0, |bits| bits.div_ceil(8))]
+    }
+}
+
+/// Unpacks a bitstream, and keeps its tables from one chunk to the next.
+pub(crate) struct Unpacker {
+    kernel: Kernel,
+    tables: lookup::Tables,
+    padded: Vec<u8>,
+}
+
+impl Unpacker {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, tables: lookup::Tables::default(), padded: Vec::new() }
+    }
+
+    /// Fills the output from the bitstream at the start of `input`, and tells whether every run
+    /// ended where `run_ends` says. Whatever follows the bitstream in `input` saves a copy.
+    #[must_use]
+    pub fn unpack<'a>(
+        &'a mut self,
+        code: &ByteCode,
+        mut input: &'a [u8],
+        run_ends: &[usize],
+        output: &mut [u8],
+    ) -> bool {
+        let mut runs = runs::split(output.len(), run_ends);
+        let reach = runs::reach(&runs);
+        if input.len() < reach {
+            grown(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
+            input = &self.padded;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if self.kernel.0 == InstructionSet::Avx512 && runs.len() >= avx512::MIN_RUNS {
+            // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
+            unsafe { avx512::unpack(code, input, &mut runs, output) };
+        }
+        unpack::unpack(self.kernel, code, &mut self.tables, input, &mut runs, output);
+        runs.iter().map(|run| run.bit).eq(run_ends.iter().copied())
+    }
+}

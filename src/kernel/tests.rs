@@ -1,0 +1,161 @@
+//! Every kernel that this CPU has, against the textbook's encoder and a walk down the code's tree.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::huffman::{BitStr, CodeTable, Frequencies, Tree, count_bytes};
+
+/// Bytes from a random alphabet, anywhere from evenly spread to steep enough for the length limit.
+fn random_input(rng: &mut Rng) -> Vec<u8> {
+    let mut alphabet: Vec<u8> = (0..=255).collect();
+    rng.shuffle(&mut alphabet);
+    let distinct = *rng.choice(&[2, 3, 20, 90, 256]).unwrap();
+    let steepness = *rng.choice(&[1, 2, 5, 30]).unwrap();
+    let len = *rng.choice(&[70, 700, 5_000, 70_000]).unwrap();
+    let mut input = vec![alphabet[0], alphabet[1]];
+    input.extend(
+        (0..rng.usize(..len))
+            .map(|_| alphabet[(rng.f32().powi(steepness) * distinct as f32) as usize]),
+    );
+    // A stretch of the rarest bytes makes groups of codes too long for one word.
+    input.extend(alphabet[..distinct].iter().rev().take(rng.usize(..100)));
+    input
+}
+
+fn random_runs(rng: &mut Rng, len: usize) -> Vec<usize> {
+    let any = rng.usize(1..=255);
+    vec![0; len.min(*rng.choice(&[1, 5, 64, 64, any]).unwrap())]
+}
+
+/// Decodes bit by bit. The node reached by some bits has them as its index, behind a leading 1.
+fn walk(table: &CodeTable<u8>, bits: &BitStr) -> Vec<u8> {
+    let descend = |node: usize, bit: bool| 2 * node + usize::from(bit);
+    let mut leaves = [None; 2 << MAX_CODE_BITS];
+    for (&byte, code) in table.iter() {
+        leaves[code.iter().by_vals().fold(1, descend)] = Some(byte);
+    }
+    let (mut output, mut node) = (Vec::new(), 1);
+    for bit in bits.iter().by_vals() {
+        node = descend(node, bit);
+        if let Some(byte) = leaves[node] {
+            output.push(byte);
+            node = 1;
+        }
+    }
+    output
+}
+
+#[test]
+fn kernels_agree_with_the_textbook() {
+    let mut rng = Rng::with_seed(3);
+    let mut coders: Vec<_> =
+        Kernel::available().map(|kernel| (Packer::new(kernel), Unpacker::new(kernel))).collect();
+    println!("kernels: {:?}", Vec::from_iter(Kernel::available().map(Kernel::name)));
+    for _ in 0..200 {
+        let input = random_input(&mut rng);
+        let table = CodeTable::canonical(&Tree::new(&Frequencies::count(input.iter().copied())));
+        let mut expected = table.encode(input.iter().copied()).unwrap();
+        expected.set_uninitialized(false);
+        let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
+        let mut run_ends = random_runs(&mut rng, input.len());
+        for (packer, unpacker) in &mut coders {
+            let payload = packer.pack(&code, &input, &mut run_ends);
+            assert!(payload == expected.as_raw_slice(), "{:?}", unpacker.kernel);
+            assert_eq!(run_ends.last(), Some(&expected.len()));
+            let mut output = vec![0; input.len()];
+            assert!(unpacker.unpack(&code, payload, &run_ends, &mut output));
+            assert!(output == input, "{:?}", unpacker.kernel);
+        }
+        assert!(walk(&table, &expected) == input);
+    }
+}
+
+#[test]
+fn kernels_find_exactly_the_bytes_that_occur() {
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..100 {
+        let input = random_input(&mut rng);
+        for kernel in Kernel::available() {
+            let mut set = [false; 256];
+            kernel.find_bytes(&input, &mut set);
+            assert_eq!(set, count_bytes([&input[..]]).map(|count| count > 0));
+        }
+    }
+}
+
+#[test]
+fn a_misplaced_entry_point_is_noticed() {
+    let input = b"abracadabra".repeat(3000);
+    let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
+    for kernel in Kernel::available() {
+        let mut run_ends = [0; 64];
+        let payload = Packer::new(kernel).pack(&code, &input, &mut run_ends).to_vec();
+        for run in 0..run_ends.len() {
+            let mut wrong = run_ends;
+            wrong[run] -= 1;
+            assert!(!Unpacker::new(kernel).unpack(&code, &payload, &wrong, &mut input.clone()));
+        }
+    }
+}
+
+/// Memory between two pages that fault when touched.
+#[cfg(unix)]
+struct Guarded(memmap2::MmapMut);
+
+#[cfg(unix)]
+impl Guarded {
+    /// A multiple of every page size in use.
+    const GUARD: usize = 1 << 16;
+    const ROOM: usize = 1 << 18;
+
+    fn new() -> Self {
+        let mut map = memmap2::MmapMut::map_anon(Self::ROOM + 2 * Self::GUARD).unwrap();
+        for start in [0, Self::GUARD + Self::ROOM] {
+            // SAFETY: the pages are part of our own mapping, and `place` never hands them out.
+            let status = unsafe {
+                libc::mprotect(map.as_mut_ptr().add(start).cast(), Self::GUARD, libc::PROT_NONE)
+            };
+            assert_eq!(status, 0);
+        }
+        Self(map)
+    }
+
+    /// A copy of the bytes that touches the guard in front of it or the one behind it.
+    fn place(&mut self, bytes: &[u8], at_end: bool) -> &mut [u8] {
+        let start = Self::GUARD + if at_end { Self::ROOM - bytes.len() } else { 0 };
+        let place = &mut self.0[start..][..bytes.len()];
+        place.copy_from_slice(bytes);
+        place
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn kernels_stay_inside_their_buffers() {
+    let mut rng = Rng::with_seed(5);
+    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    for round in 0..100 {
+        let (input, at_end) = (random_input(&mut rng), round % 4 > 0);
+        let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
+        let mut run_ends = random_runs(&mut rng, input.len());
+        for kernel in Kernel::available() {
+            let guarded = source.place(&input, at_end);
+            kernel.find_bytes(guarded, &mut [false; 256]);
+            let mut payload = Packer::new(kernel).pack(&code, guarded, &mut run_ends).to_vec();
+
+            // At exactly this length the input is read in place, with nothing to spare.
+            payload.resize(runs::reach(&runs::split(input.len(), &run_ends)), 0);
+            let output = target.place(&vec![0; input.len()], at_end);
+            let mut unpacker = Unpacker::new(kernel);
+            assert!(unpacker.unpack(&code, source.place(&payload, at_end), &run_ends, output));
+            assert!(*output == input);
+
+            // All ones is the longest code over and over, all zeros the shortest.
+            for (filler, symbol) in [(0xFF, code.symbols().last()), (0, code.symbols().first())] {
+                payload.fill(filler);
+                let _ = unpacker.unpack(&code, source.place(&payload, at_end), &run_ends, output);
+                assert!(output.iter().all(|byte| Some(byte) == symbol));
+            }
+        }
+    }
+}

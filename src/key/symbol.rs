@@ -1,0 +1,113 @@
+//! Symbols, and how they are spelled for people.
+
+use std::fmt;
+
+/// A character or a byte. An ASCII character and its byte are the same symbol.
+///
+/// Characters come first, by code point, and then the bytes above ASCII. A symbol prints as
+/// itself if it can be seen, and otherwise as `space`, `\n`, `\xFF`, `\u{200B}` and so on.
+///
+/// ```
+/// use huff::Symbol;
+///
+/// assert_eq!(Symbol::from(b'a'), Symbol::from('a'));
+/// assert_eq!(Symbol::from('中').to_string(), "中");
+/// assert_eq!(Symbol::from(b' ').to_string(), "space");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(u32);
+
+/// Where the numbers of the bytes above ASCII start.
+const BYTES: u32 = char::MAX as u32 + 1;
+
+/// The first spelling of each is the one that is printed.
+const NAMES: [(char, &[&str]); 7] = [
+    (' ', &["space", "sp", "blank", r"\s"]),
+    ('\n', &[r"\n", "newline", "lf"]),
+    ('\r', &[r"\r", "return", "cr"]),
+    ('\t', &[r"\t", "tab"]),
+    ('\\', &[r"\", r"\\"]),
+    ('"', &["\"", "\\\""]),
+    ('\'', &["'", r"\'"]),
+];
+
+impl From<char> for Symbol {
+    fn from(character: char) -> Self {
+        Self(character.into())
+    }
+}
+
+impl From<u8> for Symbol {
+    fn from(byte: u8) -> Self {
+        Self(u32::from(byte) + if byte.is_ascii() { 0 } else { BYTES })
+    }
+}
+
+impl Symbol {
+    /// The character, unless this is a byte above ASCII.
+    pub fn as_char(self) -> Option<char> {
+        char::from_u32(self.0)
+    }
+
+    /// The bytes that it stands for in a file: one, or a character's UTF-8.
+    pub fn encode(self, buffer: &mut [u8; 4]) -> &[u8] {
+        buffer[0] = self.0 as u8;
+        let len = self.as_char().map_or(1, |character| character.encode_utf8(buffer).len());
+        &buffer[..len]
+    }
+
+    pub(super) fn number(self) -> u32 {
+        self.0
+    }
+
+    /// Reads what printing wrote, or another common spelling.
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        if let Ok(character) = text.parse::<char>() {
+            return Some(character.into());
+        }
+        let text = text.to_ascii_lowercase();
+        let word = ["()", "<>", "[]"]
+            .iter()
+            .find_map(|pair| text.strip_prefix(&pair[..1])?.strip_suffix(&pair[1..]));
+        if let Some(&(character, _)) =
+            NAMES.iter().find(|(_, names)| names.contains(&word.unwrap_or(&text)))
+        {
+            return Some(character.into());
+        }
+        let hex = |digits: &str| {
+            u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+        };
+        if let Some(digits) = text.strip_prefix(r"\x").or(text.strip_prefix("0x")) {
+            return u8::try_from(hex(digits)?).ok().map(Self::from);
+        }
+        let braced = text.strip_prefix(r"\u{").and_then(|rest| rest.strip_suffix('}'));
+        char::from_u32(hex(braced.or(text.strip_prefix("u+"))?)?).map(Self::from)
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = NAMES.iter().find(|(character, _)| Some(*character) == self.as_char());
+        match (name, self.as_char()) {
+            (Some((_, names)), _) => f.pad(names[0]),
+            (_, Some(character)) if character.escape_debug().len() == 1 => character.fmt(f),
+            (_, Some('\u{80}'..)) => f.pad(&format!(r"\u{{{:X}}}", self.0)),
+            _ => f.pad(&format!(r"\x{:02X}", self.0 as u8)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_symbol_is_read_as_it_was_printed() {
+        let characters = ('\0'..='\u{3100}').chain('\u{FE00}'..='\u{10100}').chain([char::MAX]);
+        for symbol in (0..=u8::MAX).map(Symbol::from).chain(characters.map(Symbol::from)) {
+            let text = symbol.to_string();
+            assert!(!text.contains(|c: char| c.is_control() || c.is_whitespace()), "{text:?}");
+            assert_eq!(Symbol::parse(&text), Some(symbol));
+        }
+    }
+}

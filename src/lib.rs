@@ -1,0 +1,59 @@
+//! A fast Huffman compressor that never returns a wrong byte in silence.
+//!
+//! ```
+//! let original = b"abracadabra ".repeat(100);
+//! let compressed = huff::compress(&original);
+//! assert!(compressed.len() < original.len() / 2);
+//! assert_eq!(huff::decompress(&compressed)?, original);
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | code a slice | [`compress`] and [`decompress`] |
+//! | wrap a writer or a reader | [`Encoder`] and [`Decoder`] |
+//! | choose level, threads, key or a size limit | [`Options`] |
+//! | reuse buffers, code whole files, decode a range, salvage | [`Codec`] |
+//! | describe a file without decoding it | [`info`] |
+//! | take the textbook's steps one by one | [`huffman`] |
+//! | read the older `.huf` layout | [`legacy`] |
+
+mod buffer;
+mod chunk;
+mod error;
+mod frame;
+pub mod huffman;
+mod kernel;
+mod key;
+pub mod legacy;
+mod options;
+mod stream;
+mod transform;
+mod wire;
+
+pub use error::{Error, Place, Result};
+pub use frame::is_compressed;
+pub use kernel::Kernel;
+pub use key::{Key, Symbol};
+pub use options::{Level, Options};
+pub use stream::{Codec, Decoder, Encoder, Info, Loss, Sizes, info};
+
+/// Compresses at the default level, on this thread.
+pub fn compress(input: &[u8]) -> Vec<u8> {
+    let mut output = Vec::new();
+    Codec::default().compress(input, &mut output);
+    output
+}
+
+/// Decompresses one frame, or several that follow each other, on this thread.
+///
+/// A small input can stand for a very large output. For input that you do not trust, use a
+/// [`Codec`] with [`Options::max_size`].
+///
+/// # Errors
+/// If the input is not ours, is truncated or damaged, or needs a key.
+pub fn decompress(input: &[u8]) -> Result<Vec<u8>> {
+    let mut output = Vec::new();
+    Codec::default().decompress(input, &mut output)?;
+    Ok(output)
+}

@@ -1,0 +1,114 @@
+//! Reads blocks and has them decoded, on this thread or through the pipeline.
+
+use std::io::{BufRead, Write};
+use std::ops::Range;
+
+use super::pipeline::{self, Filled, Steps};
+use crate::buffer::grown;
+use crate::error::{Error, Place, Result};
+use crate::frame::{BLOCK_LEN, BlockDecoder, BlockHeader, FrameReader};
+use crate::options::Options;
+
+/// A block on its way from the input to the output.
+#[derive(Default)]
+pub struct Job {
+    header: BlockHeader,
+    place: Place,
+    body: Vec<u8>,
+    original: Vec<u8>,
+}
+
+impl Job {
+    /// Takes in the block whose header was just read.
+    pub fn load(
+        &mut self,
+        frames: &mut FrameReader<impl BufRead>,
+        header: BlockHeader,
+        place: Place,
+    ) -> Result<Filled> {
+        (self.header, self.place) = (header, place);
+        frames.read_body(header.body_len, place, &mut self.body)?;
+        Ok(self.size())
+    }
+
+    /// Takes in the next block, unless it would go beyond the limit on the output.
+    pub fn load_next(
+        &mut self,
+        frames: &mut FrameReader<impl BufRead>,
+        options: &Options,
+    ) -> Result<Filled> {
+        let Some((header, place)) = frames.next_block()? else { return Ok(Filled::Nothing) };
+        options.check_size(frames.next.start)?;
+        self.load(frames, header, place)
+    }
+
+    pub fn size(&self) -> Filled {
+        if self.header.len >= BLOCK_LEN { Filled::Large } else { Filled::Small }
+    }
+
+    fn decode(&mut self, decoder: &mut BlockDecoder) -> Result<()> {
+        let (body, len) = (&self.body[..self.header.body_len], self.header.len);
+        decoder.decode(&self.header, self.place, body, grown(&mut self.original, len))
+    }
+}
+
+/// Every byte that there can be.
+pub const ALL: Range<u64> = 0..u64::MAX;
+
+pub struct Decompressor {
+    pub options: Options,
+    pub decoder: BlockDecoder,
+}
+
+impl Decompressor {
+    pub fn new(options: &Options) -> Self {
+        Self { options: options.clone(), decoder: BlockDecoder::new(options) }
+    }
+
+    /// Decodes straight from the input into the output, over whatever that holds.
+    pub fn in_place(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        let mut frames = FrameReader::new(input);
+        let mut len = 0;
+        while let Some((header, place)) = frames.next_block()? {
+            self.options.check_size(frames.next.start)?;
+            let body = frames.input.split_off(..header.body_len).ok_or(Error::Truncated(place))?;
+            self.decoder.decode(
+                &header,
+                place,
+                body,
+                &mut grown(output, len + header.len)[len..],
+            )?;
+            len += header.len;
+        }
+        output.truncate(len);
+        Ok(())
+    }
+
+    /// Decodes the blocks that `fill` brings, and writes what they have of the range.
+    /// Returns the number of bytes written.
+    pub fn pump(
+        &mut self,
+        mut fill: impl FnMut(&mut Job, &Options) -> Result<Filled> + Send,
+        range: Range<u64>,
+        mut output: impl Write + Send,
+    ) -> Result<u64> {
+        let (options, mut written) = (&self.options, 0);
+        let steps = Steps {
+            threads: &|| options.thread_count(),
+            new_worker: &|| BlockDecoder::new(options),
+            fill: &mut |job| fill(job, options),
+            work: &|decoder, job: &mut Job| job.decode(decoder),
+            drain: &mut |job| {
+                let index = |at: u64| {
+                    at.saturating_sub(job.place.start).min(job.header.len as u64) as usize
+                };
+                let wanted = &job.original[index(range.start)..index(range.end)];
+                written += wanted.len() as u64;
+                output.write_all(wanted).map_err(Error::Write)
+            },
+        };
+        pipeline::run(&mut self.decoder, steps)?;
+        output.flush().map_err(Error::Write)?;
+        Ok(written)
+    }
+}

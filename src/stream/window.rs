@@ -1,0 +1,68 @@
+//! Reading that does not depend on how the reader splits its input.
+
+use std::io::{ErrorKind, Read};
+
+use crate::buffer::grown;
+use crate::error::{Error, Result};
+
+/// Reads into the start of the buffer until it has `limit` bytes or the input ends.
+pub fn read_up_to(input: &mut impl Read, buffer: &mut Vec<u8>, limit: usize) -> Result<usize> {
+    // Most files are small, and need not pay for clearing a large buffer.
+    let first = limit.min(buffer.len().max(16 << 10));
+    let len = read_fully(input, grown(buffer, first))?;
+    if len < first || first == limit {
+        return Ok(len);
+    }
+    let mut large = vec![0; limit];
+    large[..len].copy_from_slice(&buffer[..len]);
+    *buffer = large;
+    Ok(len + read_fully(input, &mut buffer[len..])?)
+}
+
+fn read_fully(input: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> Result<usize> {
+    let mut len = 0;
+    while len < buffer.len() {
+        match input.read(&mut buffer[len..]) {
+            Ok(0) => break,
+            Ok(more) => len += more,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(Error::Read(error)),
+        }
+    }
+    Ok(len)
+}
+
+/// A reader that can be looked into as far ahead as a block is long.
+pub struct Window<'a> {
+    input: &'a mut dyn Read,
+    ended: bool,
+    buffer: Vec<u8>,
+    start: usize,
+    /// The number of bytes passed.
+    pub position: u64,
+}
+
+impl<'a> Window<'a> {
+    pub fn new(input: &'a mut dyn Read) -> Self {
+        Self { input, ended: false, buffer: Vec::new(), start: 0, position: 0 }
+    }
+
+    /// The coming bytes: at least `len` of them, unless the input ends first.
+    pub fn ahead(&mut self, len: usize) -> Result<&[u8]> {
+        if self.buffer.len() - self.start < len && !self.ended {
+            self.buffer.drain(..std::mem::take(&mut self.start));
+            // Reading half as much again makes up for moving the rest to the front.
+            let kept = self.buffer.len();
+            self.buffer.resize(len + len / 2 + (64 << 10), 0);
+            let read = read_fully(self.input, &mut self.buffer[kept..])?;
+            self.ended = kept + read < self.buffer.len();
+            self.buffer.truncate(kept + read);
+        }
+        Ok(&self.buffer[self.start..])
+    }
+
+    pub fn pass(&mut self, len: usize) {
+        self.start += len;
+        self.position += len as u64;
+    }
+}

@@ -1,0 +1,239 @@
+//! Text in other scripts, with whole characters as the symbols.
+//!
+//! A dictionary lists the block's characters, the common ones first. Those take one byte, their
+//! number. The others take the number of their page of 256, and a byte in a second stream.
+//! A character is any string of one to four bytes, so broken text needs no special care.
+
+use std::cmp::Reverse;
+
+use super::parts::{Guess, MISFIT, Parts, Transform};
+use super::sample::{Sample, coded_bits};
+use crate::chunk::LONG_CHUNK;
+use crate::error::{Fault, check};
+use crate::wire::{Cursor, put_varint};
+
+pub const TRANSFORM: Transform = Transform { method: 4, name: "characters", guess, split, join };
+
+/// The setting: the least bytes in a character.
+const UTF8: usize = 1;
+const UTF16: usize = 2;
+
+const MAX_CHARACTERS: usize = 1 << 16;
+
+fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+    let unit = encoding(sample)?;
+    let mut table = Table::with_slots(1 << 13);
+    for_each_character(sample.bytes(), unit, |character| _ = table.add(character));
+    let counts: Vec<u32> = table.entries().map(|(_, entry)| entry.count).collect();
+    // Characters that were seen once stand for many that were not seen at all.
+    let rare = counts.iter().filter(|&&count| count == 1).count() as u64;
+    Some(Guess { settings: vec![unit], bits: coded_bits(&counts) + 3 * rare })
+}
+
+fn encoding(sample: &Sample) -> Option<usize> {
+    if sample.is_ascii_text {
+        return None;
+    }
+    let len = sample.bytes().len();
+    let tails = sample.count(is_tail);
+    let announced =
+        [0xC0, 0xE0, 0xF0].map(|least| sample.count(|byte| byte >= least)).iter().sum::<usize>();
+    if tails > len / 32
+        && tails.abs_diff(announced) <= tails / 8
+        && sample.count(|byte| byte < 9) <= len / 64
+    {
+        return Some(UTF8);
+    }
+    // Alphabets, punctuation, kana, ideographs, Hangul, surrogates and full-width forms.
+    let is_unlikely = |high: u8| (0x31..0x4E).contains(&high) | (0xE0..0xFE).contains(&high);
+    let units = sample.bytes().as_chunks::<2>().0;
+    let unlikely =
+        |high: usize| units.iter().map(|unit| u16::from(is_unlikely(unit[high]))).sum::<u16>();
+    (usize::from(unlikely(0).min(unlikely(1))) <= len / 128).then_some(UTF16)
+}
+
+fn is_tail(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}
+
+/// Cuts the text into characters, each given as a big-endian number.
+#[inline(always)]
+fn for_each_character(text: &[u8], unit: usize, mut visit: impl FnMut(u32)) {
+    if unit == UTF16 {
+        return text.as_chunks().0.iter().for_each(|&pair| visit(u16::from_be_bytes(pair).into()));
+    }
+    let mut start = 0;
+    // Finding the ends of 64 bytes' characters at once spares each a wait for the one before.
+    while let Some(window) = text[start..].first_chunk::<68>() {
+        let mut ends = 0;
+        for (index, &word) in window[1..65].as_chunks::<8>().0.iter().enumerate() {
+            let word = u64::from_le_bytes(word);
+            let heads = (!word >> 7 | word >> 6) & u64::from_le_bytes([1; 8]);
+            ends |= (heads.wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index);
+        }
+        let mut at = 0;
+        while ends != 0 {
+            let len = ends.trailing_zeros() as usize + 1 - at;
+            let word = u32::from_be_bytes([0, 1, 2, 3].map(|index| window[at % 64 + index]));
+            // A number cannot start with a zero byte, nor hold more than four.
+            if len > 4 || (word >> 24 == 0 && len > 1) {
+                break;
+            }
+            visit(word >> (32 - 8 * len));
+            at += len;
+            ends &= ends - 1;
+        }
+        if at == 0 {
+            visit(window[0].into());
+        }
+        start += at.max(1);
+    }
+    text[start..].iter().for_each(|&byte| visit(byte.into()));
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    character: u32,
+    count: u32,
+}
+
+/// A hash table of characters. A slot's index serves as a short name for its character.
+struct Table {
+    slots: Vec<Entry>,
+    overflowed: bool,
+}
+
+impl Table {
+    fn with_slots(count: usize) -> Self {
+        Self { slots: vec![Entry::default(); count], overflowed: false }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, character: u32) -> u16 {
+        let (home, mask) =
+            ((character.wrapping_mul(0x9E37_79B1) >> 16) as usize, self.slots.len() - 1);
+        // Giving up after a few steps keeps the time linear, whatever the text.
+        for step in 0..32 {
+            let index = (home + step * (step + 1) / 2) & mask;
+            let slot = &mut self.slots[index];
+            if slot.character == character || slot.count == 0 {
+                *slot = Entry { character, count: slot.count + 1 };
+                return index as u16;
+            }
+        }
+        self.overflowed = true;
+        0
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (usize, Entry)> {
+        self.slots.iter().copied().enumerate().filter(|(_, entry)| entry.count > 0)
+    }
+}
+
+/// How many characters of a dictionary take one byte. The other values of that byte name pages.
+fn direct_count(characters: usize) -> usize {
+    256 - characters.saturating_sub(256).div_ceil(255)
+}
+
+/// The dictionary's groups: the direct characters, then each page.
+fn groups<T>(dictionary: &mut [T]) -> impl Iterator<Item = &mut [T]> {
+    let (direct, paged) =
+        dictionary.split_at_mut(direct_count(dictionary.len()).min(dictionary.len()));
+    std::iter::once(direct).chain(paged.chunks_mut(256))
+}
+
+fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
+    let ([unit], kernel) = (parts.settings().ok()?, parts.kernel);
+    let mut table = Table::with_slots((2 * text.len()).next_power_of_two().min(MAX_CHARACTERS));
+    let (mut slots, mut len) = (vec![0_u16; text.len()], 0);
+    kernel.accelerate(
+        #[inline(always)]
+        || {
+            for_each_character(
+                text,
+                unit,
+                #[inline(always)]
+                |character| {
+                    slots[len] = table.add(character);
+                    len += 1;
+                },
+            );
+        },
+    );
+    if table.overflowed {
+        return None;
+    }
+
+    let [dictionary, firsts, seconds, rest] = parts.start(4, LONG_CHUNK) else { return None };
+    *rest = text[text.len() - text.len() % unit..].to_vec();
+    let mut ranked: Vec<_> = table.entries().collect();
+    ranked.sort_unstable_by_key(|(_, entry)| (Reverse(entry.count), entry.character));
+    let direct = direct_count(ranked.len());
+    let mut numbers = vec![[0_u8; 2]; MAX_CHARACTERS];
+    dictionary.clear();
+    for (page, group) in groups(&mut ranked).enumerate() {
+        // Within a group the order is free, and in this one the differences are small.
+        group.sort_unstable_by_key(|(_, entry)| entry.character);
+        let mut previous = 0;
+        for (index, &(slot, entry)) in (0..=u8::MAX).zip(&*group) {
+            put_varint(dictionary, (entry.character - previous).into());
+            previous = entry.character;
+            numbers[slot] = if page == 0 { [index, 0] } else { [(direct + page - 1) as u8, index] };
+        }
+    }
+
+    firsts.resize(len, 0);
+    seconds.resize(len + 1, 0);
+    let (room, mut paged) = (&mut seconds[..], 0);
+    for (first, &slot) in firsts.iter_mut().zip(&slots) {
+        [*first, room[paged]] = numbers[usize::from(slot)];
+        paged += usize::from(usize::from(*first) >= direct);
+    }
+    seconds.truncate(paged);
+    Some(())
+}
+
+/// A character's bytes, and how many of them count.
+#[derive(Clone, Copy, Default)]
+struct Spelling([u8; 4], u8);
+
+fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Fault> {
+    let count = dictionary.iter().filter(|&&byte| byte < 0x80).count();
+    check(count <= MAX_CHARACTERS, MISFIT.0)?;
+    let (mut input, mut spellings) = (Cursor(dictionary), vec![Spelling::default(); count]);
+    for group in groups(&mut spellings) {
+        let mut character = 0;
+        for spelling in group {
+            character =
+                u32::try_from(u64::from(character) + input.varint()?).map_err(|_| MISFIT)?;
+            let len = (4 - character.leading_zeros() as usize / 8).max(unit);
+            *spelling = Spelling((character << (32 - 8 * len)).to_be_bytes(), len as u8);
+        }
+    }
+    check(input.0.is_empty(), MISFIT.0)?;
+    Ok(spellings)
+}
+
+fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
+    let [unit @ (UTF8 | UTF16)] = parts.settings()? else { return Err(MISFIT) };
+    let [dictionary, firsts, seconds, rest] = &parts.streams[..] else { return Err(MISFIT) };
+    let spellings = read_dictionary(dictionary, unit)?;
+    let direct = direct_count(spellings.len());
+    let (mut len, mut paged) = (0, 0);
+    for first in firsts.iter().copied().map(usize::from) {
+        let second = usize::from(seconds.get(paged).copied().unwrap_or(0));
+        let in_page = direct + first.saturating_sub(direct) * 256 + second;
+        let number = std::hint::select_unpredictable(first < direct, first, in_page);
+        paged += usize::from(first >= direct);
+        let &Spelling(bytes, count) = spellings.get(number).ok_or(MISFIT)?;
+        let count = usize::from(count);
+        match text[len..].first_chunk_mut() {
+            Some(room) => *room = bytes,
+            None => text.get_mut(len..len + count).ok_or(MISFIT)?.copy_from_slice(&bytes[..count]),
+        }
+        len += count;
+    }
+    check(paged == seconds.len() && len + rest.len() == text.len(), MISFIT.0)?;
+    text[len..].copy_from_slice(rest);
+    Ok(())
+}

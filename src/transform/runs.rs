@@ -1,0 +1,106 @@
+//! Run-length coding, which lifts Huffman's floor of one bit for each byte.
+//!
+//! Bytes are copied to a stream of literals until a run starts. The most common byte, the
+//! background, starts one whenever it appears, and any other byte when it appears twice. The
+//! number of further repeats goes to a stream of counts, one for the background and one for the rest.
+
+use super::parts::{Guess, MISFIT, Parts, Transform};
+use super::sample::{Sample, coded_bits};
+use crate::error::{Fault, check};
+use crate::huffman::count_bytes;
+use crate::wire::{Cursor, put_size};
+
+pub const TRANSFORM: Transform = Transform { method: 5, name: "runs", guess, split, join };
+
+fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+    let bytes = sample.bytes();
+    let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
+    if words.filter(|&word| word == word.rotate_left(8)).count() < bytes.len() / 8 / 16 {
+        return None;
+    }
+    let counts = count_bytes([bytes]);
+    scratch.settings = vec![(0..256).max_by_key(|&byte| counts[byte])?];
+    split(bytes, scratch)?;
+    let bits: u64 =
+        scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
+    // Short runs are slow to find, so each must also earn a toll.
+    let toll = 4 * (scratch.streams[1].len() + scratch.streams[2].len()) as u64;
+    Some(Guess { settings: scratch.settings.clone(), bits: bits + toll })
+}
+
+fn split(mut bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    let background = parts.settings::<1>().ok()?[0] as u8;
+    let streams = parts.start(3, 64 << 10);
+    streams.iter_mut().for_each(Vec::clear);
+    let (literals, counts) = streams.split_first_mut()?;
+    while let Some(len) = through_run_start(bytes, background) {
+        let (byte, rest) = (bytes[len - 1], &bytes[len..]);
+        // Copying a fixed length is quicker than calling for a copy of a few bytes.
+        let end = literals.len() + len;
+        match bytes.first_chunk::<16>() {
+            Some(some) if len <= some.len() => literals.extend_from_slice(some),
+            _ => literals.extend_from_slice(&bytes[..len]),
+        }
+        literals.truncate(end);
+        let repeats = repeats(rest, byte);
+        put_size(&mut counts[usize::from(byte != background)], repeats);
+        bytes = &rest[repeats..];
+    }
+    literals.extend_from_slice(bytes);
+    Some(())
+}
+
+fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
+    let background = u8::try_from(parts.settings::<1>()?[0]).map_err(|_| MISFIT)?;
+    let [literals, background_counts, other_counts] = &parts.streams[..] else {
+        return Err(MISFIT);
+    };
+    let (mut literals, mut counts) =
+        (&literals[..], [Cursor(background_counts), Cursor(other_counts)]);
+    while let Some(len) = through_run_start(literals, background) {
+        let byte = literals[len - 1];
+        bytes.split_off_mut(..len).ok_or(MISFIT)?.copy_from_slice(&literals[..len]);
+        let repeats = counts[usize::from(byte != background)].size(bytes.len())?;
+        bytes.split_off_mut(..repeats).ok_or(MISFIT)?.fill(byte);
+        literals = &literals[len..];
+    }
+    check(literals.len() == bytes.len() && counts.iter().all(|rest| rest.0.is_empty()), MISFIT.0)?;
+    bytes.copy_from_slice(literals);
+    Ok(())
+}
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+
+/// The number of bytes up to and including the first that starts a run.
+#[inline]
+fn through_run_start(bytes: &[u8], background: u8) -> Option<usize> {
+    // Sets the top bit of the first zero byte, and of none before it.
+    let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+    let mut start = 0;
+    while let Some(&[word @ .., next]) = bytes[start..].first_chunk::<9>() {
+        let word = u64::from_le_bytes(word);
+        let starts = zeros(word ^ (ONES * u64::from(background)))
+            | zeros(word ^ (word >> 8 | u64::from(next) << 56));
+        if starts != 0 {
+            start += starts.trailing_zeros() as usize / 8;
+            return Some(start + 1 + usize::from(bytes[start] != background));
+        }
+        start += 8;
+    }
+    let is_start =
+        |&at: &usize| bytes[at] == background || (at > start && bytes[at] == bytes[at - 1]);
+    (start..bytes.len()).find(is_start).map(|at| at + 1)
+}
+
+/// How many of the first bytes are this one.
+#[inline]
+fn repeats(bytes: &[u8], byte: u8) -> usize {
+    let same = u128::from_le_bytes([byte; 16]);
+    let (words, rest) = bytes.as_chunks::<16>();
+    match words.iter().position(|&word| u128::from_le_bytes(word) != same) {
+        Some(index) => {
+            16 * index + (u128::from_le_bytes(words[index]) ^ same).trailing_zeros() as usize / 8
+        }
+        None => 16 * words.len() + rest.iter().take_while(|&&next| next == byte).count(),
+    }
+}

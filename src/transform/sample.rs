@@ -1,0 +1,88 @@
+//! Judging a block from a small part of it.
+
+use crate::chunk::LONG_CHUNK;
+use crate::huffman::{count_bytes, entropy_bits};
+
+/// How much of the input's start every block is told, for the sake of a picture's header.
+pub const HEAD_LEN: usize = 16 << 10;
+
+pub const PIECE_LEN: usize = 256;
+const PIECES: usize = 32;
+
+/// Bytes to compress, and where they stand in the input.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub bytes: &'a [u8],
+    pub offset: u64,
+    pub head: &'a [u8],
+}
+
+/// Pieces from all over a block. Each starts at a multiple of eight bytes.
+pub struct Sample<'a> {
+    pub block: Block<'a>,
+    pub pieces: Vec<[u8; PIECE_LEN]>,
+    /// Whether it is ASCII text, as near as matters.
+    pub is_ascii_text: bool,
+}
+
+impl<'a> Sample<'a> {
+    pub fn of(block: Block<'a>) -> Option<Self> {
+        let count = PIECES.min(block.bytes.len() / PIECE_LEN);
+        let share = block.bytes.len().checked_div(count)?;
+        let piece = |index: usize| {
+            // Uneven steps, so that records or rows of a round size are seen in all their parts.
+            let start = index * share + index * 40_503 % (share - PIECE_LEN + 1);
+            block.bytes[start & !7..].first_chunk().copied()
+        };
+        let mut sample =
+            Self { block, pieces: (0..count).filter_map(piece).collect(), is_ascii_text: false };
+        let others =
+            sample.count(|byte| !((b' '..=b'~').contains(&byte) | (b'\t'..=b'\r').contains(&byte)));
+        sample.is_ascii_text = others <= sample.bytes().len() / 32;
+        Some(sample)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.pieces.as_flattened()
+    }
+
+    /// The number of bytes that pass the test.
+    pub fn count(&self, test: impl Fn(u8) -> bool) -> usize {
+        // Narrow sums let the compiler take many bytes at once.
+        let runs = self.bytes().as_chunks::<128>().0.iter();
+        runs.map(|run| usize::from(run.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
+    }
+
+    /// What the sample comes to without a transform. Even if it is all one byte, the block may not be.
+    pub fn plain_bits(&self) -> u64 {
+        coded_bits(&count_bytes([self.bytes()])).max(self.bytes().len() as u64)
+    }
+}
+
+/// The bits that sampled symbols would take in a code made for all that they stand for.
+pub fn coded_bits(counts: &[u32]) -> u64 {
+    let total: u32 = counts.iter().sum();
+    match counts.iter().filter(|&&count| count > 0).count() as u64 {
+        0 | 1 => 0,
+        // A sample looks more orderly than its source, by about this much (Miller and Madow).
+        // And no code is shorter than a bit.
+        distinct => (entropy_bits(counts) + distinct * 3 / 4).max(total.into()),
+    }
+}
+
+/// A size in bytes that plain Huffman coding of the block is all but certain to exceed.
+pub fn surely_below_plain(bytes: &[u8]) -> usize {
+    const STEP: usize = 997;
+    const TAKEN: usize = 16;
+    let chunk_bits = |chunk: &[u8]| {
+        let counts = count_bytes(chunk.as_chunks::<STEP>().0.iter().map(|piece| &piece[..TAKEN]));
+        let floor = if coded_bits(&counts) > 0 { chunk.len() / STEP * TAKEN } else { 0 };
+        (entropy_bits(&counts) as usize).max(floor) * STEP / TAKEN
+    };
+    // Few samples say little, and trying both ways is cheap for a short block.
+    if bytes.len() < 4 * LONG_CHUNK {
+        return 0;
+    }
+    let chunk_len = bytes.len().div_ceil(bytes.len().div_ceil(LONG_CHUNK));
+    bytes.chunks(chunk_len).map(chunk_bits).sum::<usize>() / 8 * 93 / 100
+}

@@ -1,0 +1,81 @@
+//! The fields that headers are made of.
+
+use crate::error::{Fault, check};
+
+pub const RAN_OUT: Fault = Fault("a field runs past the end");
+const OUT_OF_RANGE: &str = "a number is out of range";
+
+/// Appends a number in groups of seven bits, lowest first. A set top bit says that more follow.
+pub fn put_varint(output: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        output.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    output.push(value as u8);
+}
+
+pub fn put_size(output: &mut Vec<u8>, size: usize) {
+    put_varint(output, size as u64);
+}
+
+/// Untrusted bytes, consumed from the front.
+pub struct Cursor<'a>(pub &'a [u8]);
+
+impl<'a> Cursor<'a> {
+    pub fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {
+        self.0.split_off(..len).ok_or(RAN_OUT)
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+        let (array, rest) = self.0.split_first_chunk().ok_or(RAN_OUT)?;
+        self.0 = rest;
+        Ok(*array)
+    }
+
+    pub fn byte(&mut self) -> Result<u8, Fault> {
+        self.array().map(|[byte]| byte)
+    }
+
+    /// Reads a number of up to 63 bits, in its shortest form.
+    pub fn varint(&mut self) -> Result<u64, Fault> {
+        let mut value = 0;
+        for shift in (0..63).step_by(7) {
+            let byte = self.byte()?;
+            value |= u64::from(byte & 0x7F) << shift;
+            if byte < 0x80 {
+                check(byte != 0 || shift == 0, OUT_OF_RANGE)?;
+                return Ok(value);
+            }
+        }
+        Err(Fault(OUT_OF_RANGE))
+    }
+
+    /// Reads a number and checks it against its limit, so that no size escapes unchecked.
+    pub fn size(&mut self, limit: usize) -> Result<usize, Fault> {
+        let value = self.varint()?;
+        check(value <= limit as u64, OUT_OF_RANGE)?;
+        Ok(value as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn varints_come_back() {
+        for value in [0, 127, 128, 1 << 20, (1 << 32) + 5, (1 << 63) - 1] {
+            let mut bytes = Vec::new();
+            put_varint(&mut bytes, value);
+            assert_eq!(Cursor(&bytes).varint(), Ok(value));
+        }
+    }
+
+    #[test]
+    fn padded_endless_and_oversized_numbers_are_refused() {
+        assert!(Cursor(&[0x85, 0x00]).varint().is_err());
+        assert!(Cursor(&[0xFF; 12]).varint().is_err());
+        assert_eq!(Cursor(&[0x80]).varint(), Err(RAN_OUT));
+        assert!(Cursor(&[11]).size(10).is_err());
+    }
+}
