@@ -105,10 +105,8 @@ mod tests {
             assert_eq!(lengths.iter().map(|length| 2048 >> length).sum::<u32>(), 2048);
             let bits: u64 =
                 lengths.iter().zip(&counts).map(|(&n, count)| u64::from(n) * count).sum();
-            let r = bits as f64 / fewest_bits(counts.clone(), 11) as f64;
-            if r > 1.003 {
-                println!("{r} {} {spread}", counts.len());
-            }
+            let fewest = fewest_bits(counts, 11);
+            assert!((fewest..=fewest + fewest / 90).contains(&bits), "{bits} against {fewest}");
         }
     }
 }

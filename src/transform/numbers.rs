@@ -143,8 +143,8 @@ fn split_planes<T: Number>(filter: usize, numbers: &[u8], planes: &mut [Vec<u8>]
     for start in (0..count).step_by(TILE) {
         let tile = &mut tile[..TILE.min(count - start)];
         apply_filter(filter, &numbers[start * T::WIDTH..], tile);
-        for index in 0..T::WIDTH {
-            for (byte, number) in planes[index][start..].iter_mut().zip(&*tile) {
+        for (index, plane) in planes[..T::WIDTH].iter_mut().enumerate() {
+            for (byte, number) in plane[start..].iter_mut().zip(&*tile) {
                 *byte = number.byte(index);
             }
         }

@@ -191,7 +191,7 @@ fn load<const DEPTH: usize>(sample: [u8; DEPTH]) -> i16 {
 /// Either way the rest is a signed number.
 #[inline(always)]
 fn base<const DEPTH: usize>(pixel: &[[u8; DEPTH]], channel: usize) -> i16 {
-    if pixel.len() > 1 && channel % 2 == 0 { load(pixel[1]) } else { i16::MIN }
+    if pixel.len() > 1 && channel.is_multiple_of(2) { load(pixel[1]) } else { i16::MIN }
 }
 
 /// The median edge detector: the neighbour along an edge if there is one, else the plane through all three.

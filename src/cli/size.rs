@@ -1,0 +1,38 @@
+//! Sizes and ranges as people type them.
+
+use std::ops::Range;
+
+/// Reads a number of bytes. `K`, `KB` and `KiB` all mean 1,024, and so on up to `T`.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let size = || digits.parse::<u64>().ok()?.checked_mul(1 << shift?);
+    size().ok_or_else(|| "expected a whole number below 2^64, such as 500, 64K or 2G".to_owned())
+}
+
+pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
+    let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 2G:1M")?;
+    let start = parse_size(start)?;
+    Ok(start..start.saturating_add(parse_size(len)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suffixes_are_powers_of_1024() {
+        assert_eq!(parse_range("5:3k"), Ok(5..3077));
+        assert_eq!(parse_range("2G:1MiB"), Ok(2 << 30..(2 << 30) + (1 << 20)));
+        for wrong in ["", "K", "1.5M", "-1", "3Q", "99999999999G"] {
+            assert!(parse_size(wrong).is_err(), "{wrong}");
+        }
+    }
+}

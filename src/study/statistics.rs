@@ -1,0 +1,34 @@
+//! How long a code's words are, and how short they could be.
+
+use huff::huffman::Frequencies;
+
+/// The lengths of a code's words, each weighted by how often it is used.
+#[derive(Clone, Copy)]
+pub struct Lengths {
+    pub bits: u128,
+    pub mean: f64,
+    pub deviation: f64,
+}
+
+impl Lengths {
+    pub fn of<S>(frequencies: &Frequencies<S>, length: impl Fn(&S) -> usize) -> Self {
+        let total = frequencies.total().max(1) as f64;
+        let lengths = || frequencies.iter().map(|(symbol, count)| (length(symbol), count));
+        let bits: u128 = lengths().map(|(length, count)| length as u128 * u128::from(count)).sum();
+        let mean = bits as f64 / total;
+        let squares =
+            lengths().map(|(length, count)| count as f64 * (length as f64 - mean).powi(2));
+        Self { bits, mean, deviation: (sum(squares) / total).sqrt() }
+    }
+}
+
+/// Shannon's bound, in bits for each symbol: no code for single symbols has a lower mean length.
+pub fn entropy<S>(frequencies: &Frequencies<S>) -> f64 {
+    let total = frequencies.total() as f64;
+    sum(frequencies.iter().map(|(_, count)| count as f64 / total * (total / count as f64).log2()))
+}
+
+/// The standard sum of nothing is -0, which would be printed so.
+fn sum(terms: impl Iterator<Item = f64>) -> f64 {
+    terms.fold(0.0, |sum, term| sum + term)
+}
