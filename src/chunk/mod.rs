@@ -2,6 +2,7 @@
 //!
 //! A stream of bytes is written as a sequence of chunks, each with a code of its own.
 
+mod entry_points;
 mod header;
 mod reader;
 mod symbol_table;
@@ -11,4 +12,4 @@ pub use reader::ChunkReader;
 pub use writer::ChunkWriter;
 
 /// The length that suits steady data: the header is negligible and the chunk stays in the cache.
-pub const LONG_CHUNK: usize = 128 << 10;
+pub const LONG_CHUNK: usize = 150_000;

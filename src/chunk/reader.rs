@@ -1,17 +1,19 @@
 //! The bit-packing reader: read the header, then unpack the payload behind it.
 
+use super::entry_points;
 use super::header::{Header, Kind, STORED_OFFSET, read_start};
 use crate::error::{Fault, check};
-use crate::kernel::{Kernel, Unpacker};
+use crate::kernel::{Kernel, Unpacker, accelerated};
 use crate::wire::Cursor;
 
 pub struct ChunkReader {
+    kernel: Kernel,
     unpacker: Unpacker,
 }
 
 impl ChunkReader {
     pub fn new(kernel: Kernel) -> Self {
-        Self { unpacker: Unpacker::new(kernel) }
+        Self { kernel, unpacker: Unpacker::new(kernel) }
     }
 
     /// Reads chunks until the stream is full.
@@ -44,14 +46,13 @@ impl ChunkReader {
     }
 
     fn unpack(&mut self, input: &mut Cursor, chunk: &mut [u8]) -> Result<(), Fault> {
-        let header = Header::read(input, chunk.len())?;
+        let Header { code, payload_len, pad_count } =
+            accelerated!(self.kernel, Header::read(input, chunk.len()))?;
         let payload_and_more = input.0;
-        let payload = input.bytes(header.payload_bits().div_ceil(8))?;
-        let pad_count = 8 * payload.len() - header.payload_bits();
-        let padding_is_zero =
-            payload.last().is_some_and(|last| last.trailing_zeros() as usize >= pad_count);
-        check(padding_is_zero, "a chunk's padding is not zero")?;
-        let in_step = self.unpacker.unpack(&header.code, payload_and_more, &header.run_ends, chunk);
+        let last_byte = input.bytes(payload_len)?[payload_len - 1];
+        check(last_byte.trailing_zeros() as usize >= pad_count, "a chunk's padding is not zero")?;
+        let run_ends = entry_points::read(input, chunk.len(), 8 * payload_len - pad_count)?;
+        let in_step = self.unpacker.unpack(&code, payload_and_more, &run_ends, chunk);
         check(in_step, "the codes do not end where the header says")
     }
 }

@@ -18,30 +18,27 @@ const MIN_SKIP: usize = 4;
 const INVALID: &str = "a chunk's symbol table is invalid";
 
 pub fn write(code: &ByteCode, output: &mut Vec<u8>) {
-    let end = code.symbols().iter().max().map_or(0, |&byte| usize::from(byte) + 1);
+    let end = code.symbols().iter().copied().max().map_or(0, |byte| usize::from(byte) + 1);
     let mut rest = &code.lengths()[..end];
-    let mut digits = Vec::with_capacity(end + 1);
+    // No form takes more digits than it stands for bytes.
+    let (mut digits, mut len) = ([0; 256 + 3], 0);
     while let Some(&length) = rest.first() {
-        let same =
-            |limit: usize| rest.iter().take(limit).take_while(|&&next| next == length).count();
-        let taken = if !rest.starts_with(&[length; MIN_SKIP]) {
-            digits.push(length);
-            1
-        } else if length == 0 {
-            let count = same(255);
-            digits.extend([SKIP, count as u8 >> 4, count as u8 & 15]);
-            count
-        } else {
-            let count = same(1 + MAX_REPEAT);
-            digits.extend([length, REPEAT, (count - 1 - MIN_REPEAT) as u8]);
-            count
-        };
-        rest = &rest[taken..];
+        if rest.first_chunk() != Some(&[length; MIN_SKIP]) {
+            (digits[len], len, rest) = (length, len + 1, &rest[1..]);
+            continue;
+        }
+        let limit = if length == 0 { 255 } else { 1 + MAX_REPEAT };
+        let count = rest.iter().take(limit).take_while(|&&next| next == length).count();
+        digits[len..len + 3].copy_from_slice(&match length {
+            0 => [SKIP, count as u8 >> 4, count as u8 & 15],
+            _ => [length, REPEAT, (count - 1 - MIN_REPEAT) as u8],
+        });
+        (len, rest) = (len + 3, &rest[count..]);
     }
-    digits.push(0);
-    output.extend(digits.as_chunks().0.iter().map(|[high, low]| high << 4 | low));
+    output.extend(digits[..=len].as_chunks().0.iter().map(|[high, low]| high << 4 | low));
 }
 
+#[inline(always)]
 pub fn read(input: &mut Cursor) -> Result<ByteCode, Fault> {
     const FULL: usize = 1 << MAX_CODE_BITS;
     let mut position = 0;

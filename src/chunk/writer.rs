@@ -1,14 +1,18 @@
 //! The bit-packing writer: count, build the code, pack, and put the header in front.
 
 use super::header::{Header, Kind, STORED_OFFSET, write_start};
+use super::{entry_points, symbol_table};
 use crate::huffman::{ByteCode, ByteCounts, count_bytes, entropy_bits};
-use crate::kernel::{Kernel, Packer};
+use crate::kernel::{Kernel, Packer, accelerated};
 
 /// Counting takes longer than packing, so chunks of this length and more are only sampled.
 const SAMPLE_FROM: usize = 64 << 10;
 const SAMPLE_PIECE: usize = 32;
 /// Odd, so that records of a round size are sampled in all their parts.
 const SAMPLE_ONE_IN: usize = 7;
+
+/// As many as the widest kernel has lanes.
+const MAX_RUNS: usize = 64;
 
 pub struct ChunkWriter {
     kernel: Kernel,
@@ -63,27 +67,49 @@ impl ChunkWriter {
     fn write_chunk(&mut self, chunk: &[u8], counts: &ByteCounts, output: &mut Vec<u8>) -> Written {
         let start = output.len();
         if !is_flat(counts) {
-            let Some(code) = ByteCode::for_counts(counts) else {
+            let Some(code) = accelerated!(self.kernel, ByteCode::for_counts(counts)) else {
                 write_start(Kind::Repeated, chunk.len(), output);
                 output.push(chunk[0]);
                 return Written::Repeated;
             };
-            let expected_bits = code.cost_bits(counts);
-            let mut run_ends = vec![0; run_count(chunk.len())];
-            let payload = self.packer.pack(&code, chunk, &mut run_ends);
-            let header = Header { code, run_ends };
             write_start(Kind::Huffman, chunk.len(), output);
-            let body = output.len();
-            header.write(output);
-            if output.len() - body + payload.len() < chunk.len() {
-                output.extend_from_slice(payload);
-                return Written::Packed { expected_bits, bits: header.payload_bits() };
+            let (body, expected_bits) =
+                (output.len(), accelerated!(self.kernel, code.cost_bits(counts)));
+            let bits = self.pack(&code, chunk, expected_bits, output);
+            if output.len() - body < chunk.len() {
+                return Written::Packed { expected_bits, bits };
             }
             output.truncate(start);
         }
         write_start(Kind::Stored, chunk.len(), output);
         output.extend(chunk.iter().map(|byte| byte.wrapping_add(STORED_OFFSET)));
         Written::Stored
+    }
+
+    /// Writes the symbol table, the payload's sizes, the payload and its entry points.
+    /// Returns the payload's bits.
+    fn pack(
+        &mut self,
+        code: &ByteCode,
+        chunk: &[u8],
+        expected_bits: usize,
+        output: &mut Vec<u8>,
+    ) -> usize {
+        symbol_table::write(code, output);
+        let sizes = output.len();
+        Header::write_sizes(expected_bits, output);
+        let payload = output.len();
+        let run_ends = &mut [0; MAX_RUNS][..run_count(chunk.len())];
+        self.packer.pack(code, chunk, run_ends, output);
+        let bits = run_ends[run_ends.len() - 1];
+        if bits != expected_bits {
+            // The true sizes nearly always take as many bytes, so the payload need not move.
+            let mut true_sizes = Vec::new();
+            Header::write_sizes(bits, &mut true_sizes);
+            output.splice(sizes..payload, true_sizes);
+        }
+        entry_points::write(run_ends, output);
+        bits
     }
 }
 
@@ -96,15 +122,19 @@ enum Written {
 /// Whether the bytes are spread so evenly that no code could save the cost of its header.
 fn is_flat(counts: &ByteCounts) -> bool {
     let total = u64::from(counts.iter().sum::<u32>());
-    !counts.contains(&0) && entropy_bits(counts) > 8 * total - total / 32
+    // A byte that has 1/32 of them saves more than that alone, and is quicker to find.
+    let is_middling = |&count: &u32| count.wrapping_sub(1) < (total / 32) as u32;
+    counts.iter().fold(true, |all, count| all & is_middling(count))
+        && entropy_bits(counts) > 8 * total - total / 32
 }
 
 /// More runs let a decoder do more at once, and each costs about a byte and a half.
 fn run_count(len: usize) -> usize {
     match len {
         ..512 => 1,
-        512..12_000 => 5,
-        12_000..SAMPLE_FROM => 10,
-        _ => 64,
+        512..SAMPLE_FROM => 5,
+        // Runs that are a large power of two apart would crowd the same sets of the cache.
+        _ if (len / MAX_RUNS).is_multiple_of(256) => MAX_RUNS - 1,
+        _ => MAX_RUNS,
     }
 }

@@ -4,7 +4,7 @@
 //! symbol order within a length, then the lengths are all that a decoder needs to be told.
 
 use super::limit::limited_lengths;
-use super::{ByteCounts, Frequencies, Tree};
+use super::{ByteCounts, Frequencies, Tree, shortcut};
 
 /// Short enough for a decoding table to stay in the L1 cache, and five codes to fit a machine word.
 pub const MAX_CODE_BITS: usize = 11;
@@ -16,6 +16,16 @@ pub fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
         first[length] = (first[length - 1] + per_length[length - 1] as u64) << 1;
     }
     first
+}
+
+fn lengths_from_tree(counts: &ByteCounts) -> [u8; 256] {
+    let frequencies = Frequencies::of_bytes(counts);
+    let limited = limited_lengths(&Tree::new(&frequencies), MAX_CODE_BITS);
+    let mut lengths = [0; 256];
+    for ((&byte, _), length) in frequencies.iter().zip(limited) {
+        lengths[usize::from(byte)] = length;
+    }
+    lengths
 }
 
 /// A complete canonical code of at least two bytes: every sequence of bits decodes.
@@ -31,43 +41,50 @@ pub struct ByteCode {
 
 impl ByteCode {
     /// The code for these counts, unless fewer than two bytes occur.
+    #[inline(always)]
     pub fn for_counts(counts: &ByteCounts) -> Option<Self> {
-        let frequencies = Frequencies::of_bytes(counts);
-        let limited = limited_lengths(&Tree::new(&frequencies), MAX_CODE_BITS);
-        let mut lengths = [0; 256];
-        for ((&byte, _), length) in frequencies.iter().zip(limited) {
-            lengths[usize::from(byte)] = length;
-        }
-        Self::from_lengths(lengths)
+        let is_short = counts.iter().sum::<u32>() < shortcut::TOTAL_LIMIT;
+        Self::from_lengths(if is_short {
+            shortcut::limited_lengths(counts)?
+        } else {
+            lengths_from_tree(counts)
+        })
     }
 
     /// The code with these lengths (0 for no code), if they make a complete one.
+    #[inline(always)]
     pub fn from_lengths(lengths: [u8; 256]) -> Option<Self> {
-        let mut coded = [0_u8; 256];
-        let mut count = 0;
-        for (byte, &length) in (0..=u8::MAX).zip(&lengths) {
-            coded[count % 256] = byte;
-            count += usize::from(length > 0);
-        }
-        let mut per_length = [0; MAX_CODE_BITS + 1];
-        for &byte in &coded[..count] {
-            *per_length.get_mut(usize::from(lengths[usize::from(byte)]))? += 1;
+        // Each quarter of the bytes is ranked on its own, so that none waits for its neighbour.
+        let quarters = lengths.as_chunks::<64>().0;
+        let mut next_ranks = [[0_u8; 16]; 4];
+        let (mut per_length, mut ends) = ([0; MAX_CODE_BITS + 1], [0; MAX_CODE_BITS + 1]);
+        let mut rank = 0;
+        for length in (1..=MAX_CODE_BITS).chain([0]) {
+            let first = rank;
+            for (quarter, next_ranks) in quarters.iter().zip(&mut next_ranks) {
+                next_ranks[length] = rank as u8;
+                let is_same = |&other: &u8| u8::from(other == length as u8);
+                rank += usize::from(quarter.iter().map(is_same).sum::<u8>());
+            }
+            if length > 0 {
+                (per_length[length], ends[length]) = (rank - first, rank);
+            }
         }
         let first_codes = first_codes(&per_length);
         // The Kraft sum is 1 exactly when counting ends on the last code, all ones.
-        if first_codes[MAX_CODE_BITS] + per_length[MAX_CODE_BITS] as u64 != 1 << MAX_CODE_BITS {
+        let end_code = first_codes[MAX_CODE_BITS] + per_length[MAX_CODE_BITS] as u64;
+        if rank < lengths.len() || end_code != 1 << MAX_CODE_BITS {
             return None;
         }
 
-        let mut ends = [0; MAX_CODE_BITS + 1];
-        for length in 2..=MAX_CODE_BITS {
-            ends[length] = ends[length - 1] + per_length[length - 1];
-        }
         let mut by_rank = [0; 256];
-        for &byte in &coded[..count] {
-            let end = &mut ends[usize::from(lengths[usize::from(byte)])];
-            by_rank[*end] = byte;
-            *end += 1;
+        for index in 0..64 {
+            for (quarter, next_ranks) in next_ranks.iter_mut().enumerate() {
+                let byte = 64 * quarter + index;
+                let rank = &mut next_ranks[usize::from(lengths[byte]) % 16];
+                by_rank[usize::from(*rank)] = byte as u8;
+                *rank = rank.wrapping_add(1);
+            }
         }
         Some(Self { lengths, by_rank, ends, first_codes })
     }
@@ -91,11 +108,11 @@ impl ByteCode {
     }
 
     /// Each byte's code, in the low bits.
-    pub fn codes(&self) -> [u16; 256] {
+    pub fn codes(&self) -> [u64; 256] {
         let mut codes = [0; 256];
         for length in 1..=MAX_CODE_BITS {
             for (&byte, code) in
-                self.symbols_of_length(length).iter().zip(self.first_code(length)..)
+                self.symbols_of_length(length).iter().zip(self.first_codes[length]..)
             {
                 codes[usize::from(byte)] = code;
             }
@@ -104,8 +121,30 @@ impl ByteCode {
     }
 
     /// The number of bits that bytes with these counts take in this code.
+    #[inline(always)]
     pub fn cost_bits(&self, counts: &ByteCounts) -> usize {
         let costs = counts.iter().zip(&self.lengths);
         costs.map(|(&count, &length)| count * u32::from(length)).sum::<u32>() as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_gives_the_lengths_of_the_tree() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        for _ in 0..5000 {
+            let (spread, mut counts) = (rng.f64() * 15.0, [0; 256]);
+            counts[..2].fill(1);
+            for _ in 0..rng.usize(..1000) >> rng.u32(..8) {
+                let count = (rng.f64().powi(3) * spread).exp2() as u32;
+                if counts.iter().sum::<u32>() + count < shortcut::TOTAL_LIMIT {
+                    counts[rng.usize(..256)] = count;
+                }
+            }
+            assert_eq!(shortcut::limited_lengths(&counts), Some(lengths_from_tree(&counts)));
+        }
     }
 }

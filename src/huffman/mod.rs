@@ -15,13 +15,15 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! The compressor builds its codes with this same tree.
+//! The compressor builds its codes with this same tree. For short chunks it takes a shortcut to
+//! the same code lengths.
 
 mod canonical;
 mod code_table;
 mod frequency;
 mod heap;
 mod limit;
+mod shortcut;
 mod tree;
 
 pub(crate) use canonical::{ByteCode, MAX_CODE_BITS};

@@ -33,16 +33,25 @@ impl<S: Clone> Tree<S> {
         nodes.extend(frequencies.iter().map(|(symbol, _)| Node::Leaf(symbol.clone())));
         weights.extend(frequencies.iter().map(|(_, count)| count));
 
-        let leaves = weights.iter().enumerate();
-        let mut heap =
-            MinHeap::new(leaves.map(|(node, &weight)| Entry::new(weight, node)).collect());
-        while let (Some(left), Some(right)) = (heap.pop(), heap.peek()) {
-            let weight = left.weight() + right.weight();
-            heap.replace_smallest(Entry::new(weight, nodes.len()));
-            nodes.push(Node::Branch([left.node(), right.node()]));
-            weights.push(weight);
+        let mut tree = Self { nodes, weights };
+        if frequencies.total() < Packed::WEIGHT_LIMIT && capacity < Packed::NODE_LIMIT {
+            tree.merge::<Packed>();
+        } else {
+            tree.merge::<(u64, usize)>();
         }
-        Self { nodes, weights }
+        tree
+    }
+
+    fn merge<E: Entry>(&mut self) {
+        let leaves = self.weights.iter().enumerate().map(|(node, &weight)| E::new(weight, node));
+        let mut heap = MinHeap::new(leaves, E::LAST);
+        while let (Some(left), Some(right)) = (heap.pop(), heap.peek()) {
+            let ((left_weight, left), (right_weight, right)) = (left.parts(), right.parts());
+            let weight = left_weight + right_weight;
+            heap.replace_smallest(E::new(weight, self.nodes.len()));
+            self.nodes.push(Node::Branch([left, right]));
+            self.weights.push(weight);
+        }
     }
 
     /// Turns bits back into symbols.
@@ -87,20 +96,43 @@ impl<S> Tree<S> {
     }
 }
 
-/// A node on the heap: its weight above its number, so that one comparison also breaks the tie.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u128);
+/// A node on the heap. It sorts by its weight, and then by its number.
+trait Entry: Ord + Copy {
+    const LAST: Self;
 
-impl Entry {
+    fn new(weight: u64, node: usize) -> Self;
+    fn parts(self) -> (u64, usize);
+}
+
+impl Entry for (u64, usize) {
+    const LAST: Self = (u64::MAX, usize::MAX);
+
     fn new(weight: u64, node: usize) -> Self {
-        Self(u128::from(weight) << 64 | node as u128)
+        (weight, node)
     }
 
-    fn weight(self) -> u64 {
-        (self.0 >> 64) as u64
+    fn parts(self) -> (u64, usize) {
+        self
+    }
+}
+
+/// Both in one word, so that one comparison also breaks the tie.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Packed(u64);
+
+impl Packed {
+    const WEIGHT_LIMIT: u64 = 1 << 48;
+    const NODE_LIMIT: usize = 1 << 16;
+}
+
+impl Entry for Packed {
+    const LAST: Self = Self(u64::MAX);
+
+    fn new(weight: u64, node: usize) -> Self {
+        Self(weight << 16 | node as u64)
     }
 
-    fn node(self) -> usize {
-        self.0 as usize
+    fn parts(self) -> (u64, usize) {
+        (self.0 >> 16, usize::from(self.0 as u16))
     }
 }

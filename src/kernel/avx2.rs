@@ -32,11 +32,11 @@ pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
         let [a, b, c, d] = vectors.map(|bytes| bitmap.missing(bytes));
         let missing = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
         if _mm256_testz_si256(missing, missing) == 0 {
-            portable::find_bytes(group, set);
+            portable::mark(group, set);
             bitmap = Bitmap::new(set);
         }
     }
-    portable::find_bytes(rest, set);
+    portable::mark(rest, set);
 }
 
 /// A set of bytes in the shape of byte shuffles: a byte's top bit picks the register, its low four

@@ -2,7 +2,10 @@
 
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 
-const SLOTS: usize = 1 << MAX_CODE_BITS;
+pub const SLOTS: usize = 1 << MAX_CODE_BITS;
+
+/// Turns a word of coming bits into its slot.
+pub const SLOT_SHIFT: u64 = 64 - MAX_CODE_BITS as u64;
 
 /// What one look-up decodes: the symbols, how many of them count, and the bits that they took.
 pub struct Decoded<Symbols> {
@@ -11,16 +14,13 @@ pub struct Decoded<Symbols> {
     pub bits: u32,
 }
 
-/// A table that decodes from the top of a word. `count` is always from 1 to the size of `Symbols`,
-/// and `bits` at most 11 and no less than `count`: the unchecked loops rely on it.
+/// A table that decodes a slot. `count` is always from 1 to `MAX_COUNT`, which `Symbols` has room
+/// for, and `bits` at most 11: the unchecked loops rely on it.
 pub trait Lookup {
     type Symbols: Copy;
+    const MAX_COUNT: usize;
 
-    fn decode(&self, window: u64) -> Decoded<Self::Symbols>;
-}
-
-fn slot(window: u64) -> usize {
-    (window >> (64 - MAX_CODE_BITS)) as usize
+    fn decode(&self, slot: usize) -> Decoded<Self::Symbols>;
 }
 
 /// Both tables, made when they are first needed.
@@ -41,7 +41,7 @@ impl Tables {
     #[inline(always)]
     pub fn multiple(&mut self, code: &ByteCode) -> &Multiple {
         let multiple = self.multiple.get_or_insert_with(|| {
-            Box::new(Multiple { symbols: [0; 2 * SLOTS], sizes: [0; 2 * SLOTS] })
+            Box::new(Multiple { entries: [0; SLOTS], counts: [0; SLOTS], tails: [0; SLOTS] })
         });
         multiple.fill(code);
         multiple
@@ -74,76 +74,84 @@ impl Single {
 
 impl Lookup for Single {
     type Symbols = u8;
+    const MAX_COUNT: usize = 1;
 
     #[inline(always)]
-    fn decode(&self, window: u64) -> Decoded<u8> {
-        let [symbols, bits] = self.0[slot(window)];
+    fn decode(&self, slot: usize) -> Decoded<u8> {
+        let [symbols, bits] = self.0[slot];
         Decoded { symbols, count: 1, bits: bits.into() }
     }
 }
 
-/// Up to four symbols for each slot: as many as have their whole code within its bits.
-///
-/// A table for `width` bits starts at index `2^width`. The narrower ones serve to build the widest.
+/// Up to three symbols for each slot: as many as have their whole code within its bits.
 pub struct Multiple {
-    /// The first symbol is in the low byte.
-    symbols: [u32; 2 * SLOTS],
-    /// The bits in the low byte, the count in the high one.
-    sizes: [u16; 2 * SLOTS],
+    /// From the top: three bytes of symbols, two bits of count, and six for the bits that they take.
+    entries: [u32; SLOTS],
+    /// The counts again, because loading one is quicker than taking an entry apart.
+    counts: [u8; SLOTS],
+    /// Entries for what follows a first code. A table for `width` bits starts at index `2^width`.
+    tails: [u32; SLOTS],
 }
 
 impl Multiple {
-    const MAX_SYMBOLS: usize = 4;
-
-    /// A slot is its first code followed by a slot of a narrower table. Each pass thus puts one
-    /// more symbol in front, widest table first so that it reads those of the pass before.
+    /// A slot is its first code followed by a slot of a narrower table. So the third symbols are
+    /// made first, and each pass puts one in front, widest table first to read the pass before.
     #[inline(always)]
     fn fill(&mut self, code: &ByteCode) {
         let shortest = usize::from(code.lengths()[usize::from(code.symbols()[0])]);
-        self.sizes[..SLOTS].fill(0);
-        for symbols_to_come in (1..Self::MAX_SYMBOLS).rev() {
-            for width in (shortest..=MAX_CODE_BITS.saturating_sub(symbols_to_come * shortest)).rev()
-            {
-                self.prepend_codes(code, width);
+        self.tails.fill(0);
+        for place in [2, 1] {
+            for width in (shortest..=MAX_CODE_BITS.saturating_sub(place * shortest)).rev() {
+                let (tails, table) = self.tails.split_at_mut(1 << width);
+                prepend_codes(code, place, tails, &mut table[..1 << width]);
             }
         }
-        self.prepend_codes(code, MAX_CODE_BITS);
+        prepend_codes(code, 0, &self.tails, &mut self.entries);
+        for (count, &entry) in self.counts.iter_mut().zip(&self.entries) {
+            *count = entry as u8 >> 6;
+        }
     }
+}
 
-    #[inline(always)]
-    fn prepend_codes(&mut self, code: &ByteCode, width: usize) {
-        let (tail_symbols, symbols) = self.symbols.split_at_mut(1 << width);
-        let (tail_sizes, sizes) = self.sizes.split_at_mut(1 << width);
-        let mut start = 0;
-        for length in 1..=width {
-            let span = 1 << (width - length);
-            let (tail_symbols, tail_sizes) =
-                (&tail_symbols[span..][..span], &tail_sizes[span..][..span]);
-            for &symbol in code.symbols_of_length(length) {
-                let (symbols, sizes) = (&mut symbols[start..][..span], &mut sizes[start..][..span]);
-                for index in 0..span {
-                    symbols[index] = tail_symbols[index] << 8 | u32::from(symbol);
-                    sizes[index] = tail_sizes[index] + (1 << 8 | length as u16);
-                }
-                start += span;
-            }
+#[inline(always)]
+fn prepend_codes(code: &ByteCode, place: usize, tails: &[u32], mut table: &mut [u32]) {
+    let width = table.len().ilog2() as usize;
+    for length in 1..=width {
+        let (span, symbols) = (1 << (width - length), code.symbols_of_length(length));
+        let slots;
+        (slots, table) = table.split_at_mut(span * symbols.len());
+        let heads = symbols
+            .iter()
+            .map(|&symbol| u32::from(symbol) << (24 - 8 * place) | 1 << 6 | length as u32);
+        // Most codes are long, and a loop over their few slots would cost more than filling them.
+        match span {
+            1 => spread::<1>(heads, &tails[1..2], slots),
+            2 => spread::<2>(heads, &tails[2..4], slots),
+            4 => spread::<4>(heads, &tails[4..8], slots),
+            8 => spread::<8>(heads, &tails[8..16], slots),
+            _ => spread::<16>(heads, &tails[span..2 * span], slots),
+        }
+    }
+}
+
+/// Puts each head in front of all the tails, `N` at a time.
+#[inline(always)]
+fn spread<const N: usize>(heads: impl Iterator<Item = u32>, tails: &[u32], slots: &mut [u32]) {
+    for (slots, head) in slots.chunks_exact_mut(tails.len()).zip(heads) {
+        for (slots, tails) in slots.as_chunks_mut::<N>().0.iter_mut().zip(tails.as_chunks::<N>().0)
+        {
+            *slots = tails.map(|tail| head + tail);
         }
     }
 }
 
 impl Lookup for Multiple {
-    type Symbols = [u8; Self::MAX_SYMBOLS];
+    type Symbols = [u8; 4];
+    const MAX_COUNT: usize = 3;
 
     #[inline(always)]
-    fn decode(&self, window: u64) -> Decoded<Self::Symbols> {
-        let slot = SLOTS + slot(window);
-        // Two byte loads are quicker than one load and taking it apart.
-        let sizes: &[u8; 2] = bytemuck::cast_ref(&self.sizes[slot]);
-        let [bits, count] = if cfg!(target_endian = "little") { [0, 1] } else { [1, 0] };
-        Decoded {
-            symbols: self.symbols[slot].to_le_bytes(),
-            count: sizes[count].into(),
-            bits: sizes[bits].into(),
-        }
+    fn decode(&self, slot: usize) -> Decoded<Self::Symbols> {
+        let (entry, count) = (self.entries[slot], self.counts[slot]);
+        Decoded { symbols: entry.to_be_bytes(), count: count.into(), bits: entry % 64 }
     }
 }

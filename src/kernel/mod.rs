@@ -3,13 +3,14 @@
 //! | Kernel | Finding bytes | Packing | Unpacking |
 //! |---|---|---|---|
 //! | `portable` | `portable` | `pack` | `unpack` |
-//! | `avx2` | `avx2` | `pack`, compiled for BMI2 | `unpack`, compiled for BMI2 |
+//! | `avx2` | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise |
 //! | `avx512` | `avx2` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left |
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod bit_writer;
 mod lookup;
 mod pack;
 mod portable;
@@ -23,7 +24,18 @@ use std::sync::OnceLock;
 
 use crate::buffer::grown;
 use crate::error::{Error, Result};
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::huffman::ByteCode;
+
+/// Evaluates ordinary code, compiled for the kernel's CPU as far as it is `#[inline(always)]`.
+macro_rules! accelerated {
+    ($kernel:expr, $work:expr) => {
+        $kernel.run(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use accelerated;
 
 /// A set of bytes, as one flag for each.
 pub(crate) type ByteSet = [bool; 256];
@@ -102,9 +114,13 @@ impl Kernel {
         self.0.name()
     }
 
-    /// Runs ordinary code, compiled for this kernel's CPU as far as it is `#[inline(always)]`.
+    fn has_bmi2(self) -> bool {
+        self.0 != InstructionSet::Portable
+    }
+
+    /// What [`accelerated`] calls.
     #[inline(always)]
-    pub(crate) fn accelerate<T>(self, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             // SAFETY: both kernels exist only on a CPU with AVX2 and BMI2.
             #[cfg(target_arch = "x86_64")]
@@ -130,25 +146,28 @@ impl Kernel {
 pub(crate) struct Packer {
     kernel: Kernel,
     pairs: pack::PairTable,
-    payload: Vec<u8>,
 }
 
 impl Packer {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, pairs: pack::PairTable::default(), payload: Vec::new() }
+        Self { kernel, pairs: pack::PairTable::default() }
     }
 
-    /// Returns the input's codes, padded with zeros to a whole byte. The input is cut into as many
+    /// Appends the input's codes, padded with zeros to a whole byte. The input is cut into as many
     /// runs as `run_ends` has places, and each gets the bit position at which its run ends.
-    pub fn pack(&mut self, code: &ByteCode, input: &[u8], run_ends: &mut [usize]) -> &[u8] {
-        let room = grown(&mut self.payload, (input.len() * MAX_CODE_BITS).div_ceil(8) + 8);
+    pub fn pack(
+        &mut self,
+        code: &ByteCode,
+        input: &[u8],
+        run_ends: &mut [usize],
+        output: &mut Vec<u8>,
+    ) {
         match self.kernel.0 {
             // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, room, run_ends) },
-            _ => pack::pack(self.kernel, code, &mut self.pairs, input, room, run_ends),
+            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, output, run_ends) },
+            _ => pack::pack(self.kernel, code, &mut self.pairs, input, output, run_ends),
         }
-        &self.payload[..run_ends.last().map_or(0, |bits| bits.div_ceil(8))]
     }
 }
 
@@ -164,8 +183,8 @@ impl Unpacker {
         Self { kernel, tables: lookup::Tables::default(), padded: Vec::new() }
     }
 
-    /// Fills the output from the bitstream at the start of `input`, and tells whether every run
-    /// ended where `run_ends` says. Whatever follows the bitstream in `input` saves a copy.
+    /// Fills the output from the bitstream at the start of `input`, and tells whether the codes
+    /// ended at the `run_ends` that were used. Whatever follows the bitstream saves a copy.
     #[must_use]
     pub fn unpack<'a>(
         &'a mut self,
@@ -174,18 +193,29 @@ impl Unpacker {
         run_ends: &[usize],
         output: &mut [u8],
     ) -> bool {
-        let mut runs = runs::split(output.len(), run_ends);
+        let mut runs = self.split(output.len(), run_ends);
         let reach = runs::reach(&runs);
         if input.len() < reach {
             grown(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
             input = &self.padded;
         }
         #[cfg(target_arch = "x86_64")]
-        if self.kernel.0 == InstructionSet::Avx512 && runs.len() >= avx512::MIN_RUNS {
+        if self.is_wide(runs.len()) {
             // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
             unsafe { avx512::unpack(code, input, &mut runs, output) };
         }
         unpack::unpack(self.kernel, code, &mut self.tables, input, &mut runs, output);
-        runs.iter().map(|run| run.bit).eq(run_ends.iter().copied())
+        runs.iter().all(|run| run.bit == run.end_bit)
+    }
+
+    /// Whether the vector code takes a chunk of this many runs. With few, too many lanes would idle.
+    fn is_wide(&self, runs: usize) -> bool {
+        self.kernel.0 == InstructionSet::Avx512 && runs >= 24
+    }
+
+    /// Scalar code is quickest on one long run for each lane, which the CPU can prefetch.
+    fn split(&self, len: usize, run_ends: &[usize]) -> Vec<runs::Run> {
+        let count = run_ends.len();
+        runs::split(len, run_ends, if self.is_wide(count) { count } else { unpack::LANES })
     }
 }

@@ -7,23 +7,33 @@ use crate::huffman::MAX_CODE_BITS;
 /// The most bytes that any kernel loads at once.
 const LOAD_BYTES: usize = 16;
 
-/// The part of a run that is still to be decoded.
+/// The part of a run, or of several in a row, that is still to be decoded.
 #[derive(Debug, Clone)]
 pub struct Run {
     /// Where its next code starts in the input.
     pub bit: usize,
+    /// Where its last code should end.
+    pub end_bit: usize,
     /// Where its symbols go in the output.
     pub symbols: Range<usize>,
 }
 
-/// The symbols of each of `count` runs. Their numbers differ by one at most.
+/// The symbols of each of `count` runs. All have the same number, but the last takes the rest too.
 pub fn bounds(len: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..count).map(move |run| run * len / count..(run + 1) * len / count)
+    let each = len / count;
+    (1..=count).map(move |run| (run - 1) * each..if run == count { len } else { run * each })
 }
 
-pub fn split(len: usize, run_ends: &[usize]) -> Vec<Run> {
-    let starts = std::iter::once(0).chain(run_ends.iter().copied());
-    starts.zip(bounds(len, run_ends.len())).map(|(bit, symbols)| Run { bit, symbols }).collect()
+/// The runs of a chunk, with neighbours joined so that there are no more than `most`.
+pub fn split(len: usize, run_ends: &[usize], most: usize) -> Vec<Run> {
+    let (count, each) = (run_ends.len(), len / run_ends.len());
+    let joined = count.min(most);
+    let start = |index: usize| match index * count / joined {
+        0 => (0, 0),
+        run => (run_ends[run - 1], if run == count { len } else { run * each }),
+    };
+    let runs = (0..joined).map(|index| (start(index), start(index + 1)));
+    runs.map(|((bit, first), (end_bit, end))| Run { bit, end_bit, symbols: first..end }).collect()
 }
 
 /// The input that decoding could touch if every code were as long as can be. With this many bytes

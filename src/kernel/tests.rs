@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::huffman::{BitStr, CodeTable, Frequencies, Tree, count_bytes};
+use crate::huffman::{BitStr, CodeTable, Frequencies, MAX_CODE_BITS, Tree, count_bytes};
 
 /// Bytes from a random alphabet, anywhere from evenly spread to steep enough for the length limit.
 fn random_input(rng: &mut Rng) -> Vec<u8> {
@@ -59,11 +59,12 @@ fn kernels_agree_with_the_textbook() {
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
         let mut run_ends = random_runs(&mut rng, input.len());
         for (packer, unpacker) in &mut coders {
-            let payload = packer.pack(&code, &input, &mut run_ends);
+            let mut payload = Vec::new();
+            packer.pack(&code, &input, &mut run_ends, &mut payload);
             assert!(payload == expected.as_raw_slice(), "{:?}", unpacker.kernel);
             assert_eq!(run_ends.last(), Some(&expected.len()));
             let mut output = vec![0; input.len()];
-            assert!(unpacker.unpack(&code, payload, &run_ends, &mut output));
+            assert!(unpacker.unpack(&code, &payload, &run_ends, &mut output));
             assert!(output == input, "{:?}", unpacker.kernel);
         }
         assert!(walk(&table, &expected) == input);
@@ -88,8 +89,8 @@ fn a_misplaced_entry_point_is_noticed() {
     let input = b"abracadabra".repeat(3000);
     let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
     for kernel in Kernel::available() {
-        let mut run_ends = [0; 64];
-        let payload = Packer::new(kernel).pack(&code, &input, &mut run_ends).to_vec();
+        let (mut run_ends, mut payload) = ([0; 5], Vec::new());
+        Packer::new(kernel).pack(&code, &input, &mut run_ends, &mut payload);
         for run in 0..run_ends.len() {
             let mut wrong = run_ends;
             wrong[run] -= 1;
@@ -141,12 +142,13 @@ fn kernels_stay_inside_their_buffers() {
         for kernel in Kernel::available() {
             let guarded = source.place(&input, at_end);
             kernel.find_bytes(guarded, &mut [false; 256]);
-            let mut payload = Packer::new(kernel).pack(&code, guarded, &mut run_ends).to_vec();
+            let mut payload = Vec::new();
+            Packer::new(kernel).pack(&code, guarded, &mut run_ends, &mut payload);
 
             // At exactly this length the input is read in place, with nothing to spare.
-            payload.resize(runs::reach(&runs::split(input.len(), &run_ends)), 0);
-            let output = target.place(&vec![0; input.len()], at_end);
             let mut unpacker = Unpacker::new(kernel);
+            payload.resize(runs::reach(&unpacker.split(input.len(), &run_ends)), 0);
+            let output = target.place(&vec![0; input.len()], at_end);
             assert!(unpacker.unpack(&code, source.place(&payload, at_end), &run_ends, output));
             assert!(*output == input);
 
@@ -157,5 +159,21 @@ fn kernels_stay_inside_their_buffers() {
                 assert!(output.iter().all(|byte| Some(byte) == symbol));
             }
         }
+    }
+}
+
+#[test]
+fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
+    let counts = std::array::from_fn(|byte| if byte < 12 { 1 << byte } else { 0 });
+    let code = ByteCode::for_counts(&counts).unwrap();
+    for (kernel, len) in Kernel::available().flat_map(|kernel| [(kernel, 77), (kernel, 9001)]) {
+        let room = (len * MAX_CODE_BITS).div_ceil(8);
+        let mut output = vec![0xAA; room + 100];
+        output.clear();
+        Packer::new(kernel).pack(&code, &vec![0; len], &mut [0; 5], &mut output);
+        assert_eq!(output.len(), room);
+        // SAFETY: these bytes were set above, and the vector had no need to move.
+        unsafe { output.set_len(room + 100) };
+        assert!(output[room + size_of::<u64>()..].iter().all(|&byte| byte == 0xAA));
     }
 }

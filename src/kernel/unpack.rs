@@ -3,19 +3,16 @@
 //! Each look-up must wait for the one before, which tells where its code starts. So several lanes
 //! decode different runs in turn, and the CPU overlaps their waiting.
 
-use super::Kernel;
-use super::lookup::{Lookup, Single, Tables};
+use super::lookup::{Lookup, SLOT_SHIFT, SLOTS, Single, Tables};
 use super::runs::{self, Run};
+use super::{Kernel, accelerated, portable};
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 
 /// As many as have their state in the sixteen registers of x86-64.
-const LANES: usize = 5;
+pub const LANES: usize = 5;
 
 /// A load yields 56 bits beside the seven that it may skip and the marker.
 const LOOKUPS_PER_LOAD: usize = 56 / MAX_CODE_BITS;
-
-/// Filling the table of multiple symbols pays from this many symbols on.
-const MULTIPLE_PAYS_FROM: usize = 12_000;
 
 /// Decodes what is left of each run, and leaves it at the bit where it ended.
 pub fn unpack(
@@ -27,27 +24,46 @@ pub fn unpack(
     output: &mut [u8],
 ) {
     runs::assert_in_bounds(runs, input, output);
-    if runs.iter().map(|run| run.symbols.len()).sum::<usize>() >= MULTIPLE_PAYS_FROM {
-        let table = kernel.accelerate(
-            #[inline(always)]
-            || tables.multiple(code),
-        );
+    if multiple_pays(runs) {
+        let table = accelerated!(kernel, tables.multiple(code));
         // SAFETY: the runs were checked above.
-        kernel.accelerate(
-            #[inline(always)]
-            || unsafe { advance(table, input, runs, output) },
-        );
+        unsafe { advance_on(kernel, table, input, runs, output) };
     }
-    let table = kernel.accelerate(
-        #[inline(always)]
-        || tables.single(code),
-    );
+    let table = accelerated!(kernel, tables.single(code));
     // SAFETY: the runs were checked above, and advancing keeps them within those bounds.
-    kernel.accelerate(
-        #[inline(always)]
-        || unsafe { advance(table, input, runs, output) },
-    );
+    unsafe { advance_on(kernel, table, input, runs, output) };
     finish(table, input, runs, output);
+}
+
+/// In instructions, roughly: the table of single symbols takes seven for each symbol. The other
+/// takes one for each bit, and thousands to fill.
+fn multiple_pays(runs: &[Run]) -> bool {
+    let symbols: usize = runs.iter().map(|run| run.symbols.len()).sum();
+    let bits: usize = runs.iter().map(|run| run.end_bit.saturating_sub(run.bit)).sum();
+    7 * symbols > bits + 7_000
+}
+
+/// # Safety
+/// The runs must pass [`runs::assert_in_bounds`].
+unsafe fn advance_on<T: Lookup>(
+    kernel: Kernel,
+    table: &T,
+    input: &[u8],
+    runs: &mut [Run],
+    output: &mut [u8],
+) {
+    // SAFETY: the caller vouches for the runs.
+    unsafe {
+        if kernel.has_bmi2() {
+            // BMI2 shifts without a copy, but only by a number that the compiler does not know.
+            accelerated!(kernel, advance(table, opaque(SLOT_SHIFT), input, runs, output));
+        } else {
+            portable::run(
+                #[inline(always)]
+                || advance(table, SLOT_SHIFT, input, runs, output),
+            );
+        }
+    }
 }
 
 /// Decodes the last few symbols of each run, one at a time.
@@ -56,7 +72,7 @@ fn finish(table: &Single, input: &[u8], runs: &mut [Run], output: &mut [u8]) {
         for symbol in &mut output[std::mem::take(&mut run.symbols)] {
             let word =
                 input[run.bit / 8..].first_chunk().map_or(0, |word| u64::from_be_bytes(*word));
-            let decoded = table.decode(word << (run.bit % 8));
+            let decoded = table.decode((word << (run.bit % 8) >> SLOT_SHIFT) as usize);
             *symbol = decoded.symbols;
             run.bit += decoded.bits as usize;
         }
@@ -66,97 +82,133 @@ fn finish(table: &Single, input: &[u8], runs: &mut [Run], output: &mut [u8]) {
 /// Decodes each run until less than a round's worth of symbols is left of it.
 ///
 /// # Safety
-/// The runs must pass [`runs::assert_in_bounds`].
+/// The runs must pass [`runs::assert_in_bounds`]. Here and below, `shift` must be [`SLOT_SHIFT`].
 #[inline(always)]
-unsafe fn advance<T: Lookup>(table: &T, input: &[u8], runs: &mut [Run], output: &mut [u8]) {
-    let round_bytes = LOOKUPS_PER_LOAD * size_of::<T::Symbols>();
+unsafe fn advance<T: Lookup>(
+    table: &T,
+    shift: u64,
+    input: &[u8],
+    runs: &mut [Run],
+    output: &mut [u8],
+) {
     let (input, output) = (input.as_ptr(), output.as_mut_ptr());
-    let next_run = |runs: &[Run], from: usize| {
-        (from..runs.len()).find(|&run| runs[run].symbols.len() >= round_bytes)
-    };
-    let Some(first) = next_run(runs, 0) else { return };
-    let mut latest = first;
-    let mut jobs = [first; LANES];
-    let mut idle = [true; LANES];
-    idle[0] = false;
-    loop {
-        // An idle lane takes the next run. When none is left it shadows a busy lane, writing the
-        // same bytes to the same place, so that one loop serves to the end.
-        for lane in 0..LANES {
-            if idle[lane]
-                && let Some(run) = next_run(runs, latest + 1)
-            {
-                (latest, jobs[lane], idle[lane]) = (run, run, false);
+    let has_room = |run: &Run| rounds_in::<T>(run.symbols.len()) > 0;
+    for runs in runs.chunks_mut(LANES) {
+        while let Some(busy) = runs.iter().position(has_room) {
+            // A lane without work shadows a busy one, writing the same bytes to the same place,
+            // so that one loop serves to the end.
+            let jobs: [usize; LANES] =
+                std::array::from_fn(
+                    |lane| {
+                        if runs.get(lane).is_some_and(has_room) { lane } else { busy }
+                    },
+                );
+            let mut lanes = Lanes {
+                inputs: jobs.map(|job| input.wrapping_add(runs[job].bit / 8)),
+                windows: jobs.map(|job| 1 << (runs[job].bit % 8)),
+                outputs: jobs.map(|job| output.wrapping_add(runs[job].symbols.start)),
+            };
+            let ends = jobs.map(|job| output.addr() + runs[job].symbols.end);
+            // SAFETY: each lane is on a run that is in bounds, and that ends there.
+            unsafe { lanes.decode(table, shift, &ends) };
+            for (lane, job) in jobs.into_iter().enumerate() {
+                let used = lanes.windows[lane].trailing_zeros() as usize;
+                runs[job].bit = 8 * (lanes.inputs[lane].addr() - input.addr()) + used;
+                runs[job].symbols.start = lanes.outputs[lane].addr() - output.addr();
             }
-        }
-        let Some(busy) = idle.iter().position(|&idle| !idle) else { return };
-        jobs = std::array::from_fn(|lane| jobs[if idle[lane] { busy } else { lane }]);
-
-        let mut lanes = jobs.map(|job| Lane {
-            input: input.wrapping_add(runs[job].bit / 8),
-            window: 1 << (runs[job].bit % 8),
-            output: output.wrapping_add(runs[job].symbols.start),
-            last_round: output.wrapping_add(runs[job].symbols.end - round_bytes),
-        });
-        // SAFETY: each lane has room for a round, and its input is within reach.
-        unsafe { decode_rounds(table, &mut lanes) };
-
-        for (index, lane) in lanes.iter().enumerate() {
-            let run = &mut runs[jobs[index]];
-            run.bit =
-                8 * (lane.input.addr() - input.addr()) + lane.window.trailing_zeros() as usize;
-            run.symbols.start = lane.output.addr() - output.addr();
-            idle[index] = lane.output > lane.last_round;
         }
     }
 }
 
-#[derive(Clone, Copy)]
-struct Lane {
-    input: *const u8,
-    /// The coming bits, from the top. Below them a marker bit moves up as they are used, so the
-    /// zeros under it count the bits that were used since `input`.
-    window: u64,
-    output: *mut u8,
-    /// The last place in the run at which a whole round fits.
-    last_round: *mut u8,
+/// The rounds that are sure to fit this many bytes. A look-up may write more than it moves on.
+#[inline(always)]
+fn rounds_in<T: Lookup>(room: usize) -> usize {
+    room.saturating_sub(size_of::<T::Symbols>() - T::MAX_COUNT) / (LOOKUPS_PER_LOAD * T::MAX_COUNT)
 }
 
-/// Gives every lane one load and its look-ups, until one of them has no room for that.
-///
-/// # Safety
-/// Each lane must start with `output <= last_round`, on a run that is in bounds.
-#[inline(always)]
-unsafe fn decode_rounds<T: Lookup>(table: &T, lanes: &mut [Lane; LANES]) {
-    let mut windows = lanes.map(|lane| lane.window);
-    let mut outputs = lanes.map(|lane| lane.output);
-    loop {
-        for (lane, window) in lanes.iter_mut().zip(&mut windows) {
+struct Lanes {
+    inputs: [*const u8; LANES],
+    /// The coming bits, from the top. Below them a marker bit moves up as they are used, so the
+    /// zeros under it count the bits that were used since the input pointer.
+    windows: [u64; LANES],
+    outputs: [*mut u8; LANES],
+}
+
+impl Lanes {
+    /// Decodes in rounds until a lane is too near the address at which its output ends.
+    ///
+    /// # Safety
+    /// Each lane must be on a run that is in bounds.
+    #[inline(always)]
+    unsafe fn decode<T: Lookup>(&mut self, table: &T, shift: u64, ends: &[usize; LANES]) {
+        while let Some(rounds @ 1..) =
+            (0..LANES).map(|lane| rounds_in::<T>(ends[lane] - self.outputs[lane].addr())).min()
+        {
+            for _ in 0..rounds {
+                // SAFETY: every lane has room for this many rounds.
+                unsafe {
+                    self.load();
+                    // Written out, since the compiler would keep a loop.
+                    let _: [(); LOOKUPS_PER_LOAD] = [
+                        self.look_up(table, shift),
+                        self.look_up(table, shift),
+                        self.look_up(table, shift),
+                        self.look_up(table, shift),
+                        self.look_up(table, shift),
+                    ];
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    /// Each lane must be on a run that is in bounds.
+    #[inline(always)]
+    unsafe fn load(&mut self) {
+        for (input, window) in self.inputs.iter_mut().zip(&mut self.windows) {
             let used = window.trailing_zeros();
             // SAFETY: no more symbols were decoded than the run has, at 11 bits each at most,
-            // which `runs::reach` allows for along with this load.
+            // which `runs::reach` allows for along with this load. The volatile accesses are to a
+            // plain reference, and keep these pointers out of the registers.
             let word = unsafe {
-                lane.input = lane.input.add(used as usize / 8);
-                lane.input.cast::<u64>().read_unaligned()
+                let next = std::ptr::read_volatile(input).add(used as usize / 8);
+                std::ptr::write_volatile(input, next);
+                next.cast::<u64>().read_unaligned()
             };
-            *window = (u64::from_be(word) | 1) << (used % 8);
+            *window = opaque((opaque(u64::from_be(word)) | 1) << (used % 8));
         }
-        for _ in 0..LOOKUPS_PER_LOAD {
-            for (window, output) in windows.iter_mut().zip(&mut outputs) {
-                let decoded = table.decode(*window);
-                // SAFETY: a round had room, and no look-up moves on by more than it writes.
-                unsafe {
-                    output.cast::<T::Symbols>().write_unaligned(decoded.symbols);
-                    *output = output.add(decoded.count);
-                }
-                *window = window.wrapping_shl(decoded.bits);
+    }
+
+    /// # Safety
+    /// Each lane must have room for `T::Symbols`.
+    #[inline(always)]
+    unsafe fn look_up<T: Lookup>(&mut self, table: &T, shift: u64) {
+        for (window, output) in self.windows.iter_mut().zip(&mut self.outputs) {
+            let slot = (*window >> shift) as usize;
+            // SAFETY: the shift leaves 11 bits, and the lane has room.
+            unsafe {
+                std::hint::assert_unchecked(slot < SLOTS);
+                let decoded = table.decode(slot);
+                output.cast::<T::Symbols>().write_unaligned(decoded.symbols);
+                *output = output.add(decoded.count);
+                *window = opaque(window.wrapping_shl(decoded.bits));
+            }
+            if size_of::<T::Symbols>() > 1 {
+                *output = output.with_addr(opaque(output.addr() as u64) as usize);
             }
         }
-        if lanes.iter().zip(&outputs).any(|(lane, &output)| output > lane.last_round) {
-            break;
-        }
     }
-    for (index, lane) in lanes.iter_mut().enumerate() {
-        (lane.window, lane.output) = (windows[index], outputs[index]);
+}
+
+/// The same value, worked out here and now. Left alone, the compiler puts steps off, runs out of
+/// registers for their operands, and loses a third of the speed. Unlike `black_box` this is free.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
+fn opaque(mut value: u64) -> u64 {
+    // SAFETY: the assembly is only a comment.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) value, options(nostack, preserves_flags));
     }
+    value
 }

@@ -16,6 +16,7 @@ use memmap2::MmapMut;
 
 use super::parts::{MISFIT, Parts, Transform};
 use crate::error::{Fault, check};
+use crate::kernel::accelerated;
 
 pub const TRANSFORM: Transform =
     Transform { method: 6, name: "block-sort", guess: |_, _| None, split, join };
@@ -45,10 +46,7 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let streams = parts.start(STREAMS, 16 << 10);
     // Fresh ones, so that no stream holds on to the memory of an earlier block.
     streams.fill(Vec::new());
-    kernel.accelerate(
-        #[inline(always)]
-        || rank(&sorted, streams),
-    );
+    accelerated!(kernel, rank(&sorted, streams));
     Some(())
 }
 
@@ -60,10 +58,7 @@ fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
         MISFIT.0,
     )?;
     let streams: &[Vec<u8>; STREAMS] = parts.streams[..].try_into().map_err(|_| MISFIT)?;
-    parts.kernel.accelerate(
-        #[inline(always)]
-        || unrank(streams, bytes),
-    )?;
+    accelerated!(parts.kernel, unrank(streams, bytes))?;
     unsort(starts, bytes);
     Ok(())
 }

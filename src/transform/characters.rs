@@ -10,6 +10,7 @@ use super::parts::{Guess, MISFIT, Parts, Transform};
 use super::sample::{Sample, coded_bits};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
+use crate::kernel::accelerated;
 use crate::wire::{Cursor, put_varint};
 
 pub const TRANSFORM: Transform = Transform { method: 4, name: "characters", guess, split, join };
@@ -146,20 +147,17 @@ fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
     let ([unit], kernel) = (parts.settings().ok()?, parts.kernel);
     let mut table = Table::with_slots((2 * text.len()).next_power_of_two().min(MAX_CHARACTERS));
     let (mut slots, mut len) = (vec![0_u16; text.len()], 0);
-    kernel.accelerate(
-        #[inline(always)]
-        || {
-            for_each_character(
-                text,
-                unit,
-                #[inline(always)]
-                |character| {
-                    slots[len] = table.add(character);
-                    len += 1;
-                },
-            );
-        },
-    );
+    accelerated!(kernel, {
+        for_each_character(
+            text,
+            unit,
+            #[inline(always)]
+            |character| {
+                slots[len] = table.add(character);
+                len += 1;
+            },
+        );
+    });
     if table.overflowed {
         return None;
     }

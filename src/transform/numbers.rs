@@ -8,6 +8,7 @@ use super::sample::{PIECE_LEN, Sample, coded_bits};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
 use crate::huffman::count_bytes;
+use crate::kernel::accelerated;
 
 pub const TRANSFORM: Transform = Transform { method: 2, name: "numbers", guess, split, join };
 
@@ -111,10 +112,7 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     *edges = [&bytes[..lead], &bytes[lead + count * width..]].concat();
     planes.iter_mut().for_each(|plane| plane.resize(count, 0));
     let numbers = &bytes[lead - HISTORY * width..];
-    kernel.accelerate(
-        #[inline(always)]
-        || by_width!(width, split_planes(filter, numbers, planes)),
-    );
+    accelerated!(kernel, by_width!(width, split_planes(filter, numbers, planes)));
     Some(())
 }
 
@@ -129,10 +127,7 @@ fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     bytes[..lead].copy_from_slice(&edges[..lead]);
     bytes[lead + count * width..].copy_from_slice(&edges[lead..]);
     let numbers = &mut bytes[lead - HISTORY * width..];
-    parts.kernel.accelerate(
-        #[inline(always)]
-        || by_width!(width, join_planes(filter, planes, numbers)),
-    );
+    accelerated!(parts.kernel, by_width!(width, join_planes(filter, planes, numbers)));
     Ok(())
 }
 

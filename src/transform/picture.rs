@@ -8,6 +8,7 @@ use super::parts::{Guess, MISFIT, Parts, Transform};
 use super::sample::{Block, Sample, coded_bits};
 use crate::error::{Fault, check};
 use crate::huffman::count_bytes;
+use crate::kernel::accelerated;
 
 pub const TRANSFORM: Transform = Transform { method: 3, name: "picture", guess, split, join };
 
@@ -135,10 +136,7 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
         parts.start(1 + layout.channels * layout.depth, 16 << 10).split_first_mut()?;
     others.clear();
     layout.gaps(bytes.len()).for_each(|gap| others.extend_from_slice(&bytes[gap]));
-    kernel.accelerate(
-        #[inline(always)]
-        || split_rows(bytes, layout, planes),
-    );
+    accelerated!(kernel, split_rows(bytes, layout, planes));
     Some(())
 }
 
@@ -153,10 +151,7 @@ fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
         let kept = others.split_off(..gap.len()).ok_or(MISFIT)?;
         bytes[gap].copy_from_slice(kept);
     }
-    parts.kernel.accelerate(
-        #[inline(always)]
-        || by_format!(layout, restore(planes, layout, bytes)),
-    );
+    accelerated!(parts.kernel, by_format!(layout, restore(planes, layout, bytes)));
     Ok(())
 }
 

@@ -6,7 +6,7 @@ mod unpack;
 use std::arch::x86_64::*;
 
 pub use pack::pack;
-pub use unpack::{MIN_RUNS, unpack};
+pub use unpack::unpack;
 
 pub fn is_supported() -> bool {
     super::avx2::is_supported()

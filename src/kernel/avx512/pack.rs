@@ -7,7 +7,7 @@ use bytemuck::cast;
 
 use super::ByteTable;
 use crate::huffman::ByteCode;
-use crate::kernel::pack::{BitWriter, MAX_PUT_BITS, entries};
+use crate::kernel::bit_writer::{BitWriter, MAX_PUT_BITS, Singles};
 
 /// The vectors that are merged before their pieces are appended.
 const BATCH: usize = 32;
@@ -16,11 +16,11 @@ const BATCH: usize = 32;
 const MAX_PIECES: usize = 16 * BATCH;
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi1,bmi2,movbe,popcnt")]
-pub fn pack(code: &ByteCode, input: &[u8], output: &mut [u8], run_ends: &mut [usize]) {
-    let singles = entries(code);
+pub fn pack(code: &ByteCode, input: &[u8], output: &mut Vec<u8>, run_ends: &mut [usize]) {
+    let singles = Singles::new(code);
     // Each byte's entry has 16 bits: the length in the top four, the code in the rest.
-    let low = ByteTable::new(|byte| (singles[byte] >> 8) as u8);
-    let high = ByteTable::new(|byte| (singles[byte] >> 16 | singles[byte] << 4) as u8);
+    let low = ByteTable::new(|byte| singles.codes[byte] as u8);
+    let high = ByteTable::new(|byte| (singles.codes[byte] >> 8) as u8 | singles.lengths[byte] << 4);
     // Interleaving works within 16-byte lanes. In this order it yields the two halves of the input.
     let halves_side_by_side = _mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7);
     let mut pieces = [0_u64; MAX_PIECES];
@@ -39,12 +39,12 @@ pub fn pack(code: &ByteCode, input: &[u8], output: &mut [u8], run_ends: &mut [us
                 }
             }
             for &piece in &pieces[..count] {
-                writer.put(piece >> 8, piece as u32 & 0xFF);
+                // SAFETY: a piece fits a word, and holds the codes of its own bytes of the run.
+                unsafe { writer.put(piece >> 8, piece as u32 & 0xFF) };
             }
         }
-        for &byte in rest {
-            writer.put_entry(singles[usize::from(byte)]);
-        }
+        // SAFETY: these bytes were in no vector.
+        unsafe { writer.put_rest(&singles, rest) };
     });
 }
 

@@ -13,9 +13,6 @@ use super::ByteTable;
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 use crate::kernel::runs::{self, Run};
 
-/// With fewer runs, too many lanes would idle to beat the scalar loop.
-pub const MIN_RUNS: usize = 24;
-
 const LANES: usize = 32;
 
 /// Two groups of lanes take turns, to fill each other's waiting.

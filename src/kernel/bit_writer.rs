@@ -1,0 +1,111 @@
+//! Appending codes to a vector, with one store for as many as fit a machine word.
+
+use super::runs;
+use crate::huffman::{ByteCode, MAX_CODE_BITS};
+
+/// A word has room for this many bits beside the seven that may be waiting for a whole byte.
+pub const MAX_PUT_BITS: u32 = 56;
+
+/// Each byte's code and its length, in the widths that need no unpacking.
+pub struct Singles {
+    pub codes: [u64; 256],
+    pub lengths: [u8; 256],
+}
+
+impl Singles {
+    #[inline(always)]
+    pub fn new(code: &ByteCode) -> Self {
+        Self { codes: code.codes(), lengths: *code.lengths() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, byte: u8) -> (u64, u32) {
+        (self.codes[usize::from(byte)], self.lengths[usize::from(byte)].into())
+    }
+}
+
+pub struct BitWriter {
+    /// The first byte that is not yet whole.
+    next: *mut u8,
+    /// The latest bits are the lowest. `waiting` of them are not yet part of a whole byte.
+    bits: u64,
+    waiting: u32,
+}
+
+impl BitWriter {
+    /// Hands each run of the input to `pack_run`, and notes where its bits end.
+    #[inline(always)]
+    pub fn pack_runs(
+        input: &[u8],
+        output: &mut Vec<u8>,
+        run_ends: &mut [usize],
+        mut pack_run: impl FnMut(&mut Self, &[u8]),
+    ) {
+        output.reserve((input.len() * MAX_CODE_BITS).div_ceil(8) + size_of::<u64>());
+        let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
+        let (mut writer, mut bits) = (Self { next: start, bits: 0, waiting: 0 }, 0);
+        for (symbols, end) in runs::bounds(input.len(), run_ends.len()).zip(run_ends) {
+            pack_run(&mut writer, &input[symbols]);
+            bits = 8 * (writer.next.addr() - start.addr()) + writer.waiting as usize;
+            *end = bits;
+        }
+        // SAFETY: each `put` stored all the bytes that it touched, whole or not.
+        unsafe { output.set_len(output.len() + bits.div_ceil(8)) };
+    }
+
+    /// Appends the low `length` bits. The others must be zero.
+    ///
+    /// # Safety
+    /// They must be at most [`MAX_PUT_BITS`], and in all at most 11 for each byte of the runs.
+    #[inline(always)]
+    pub unsafe fn put(&mut self, bits: u64, length: u32) {
+        self.bits = self.bits << length | bits;
+        self.waiting += length;
+        let word = self.bits.wrapping_shl(self.waiting.wrapping_neg());
+        // SAFETY: there is room for 11 bits for each byte, and for a word beyond.
+        unsafe {
+            self.next.cast::<u64>().write_unaligned(word.to_be());
+            self.next = self.next.add(self.waiting as usize / 8);
+        }
+        self.waiting %= 8;
+    }
+
+    /// Appends `N` codes, with one store if they fit a word, which they nearly always do.
+    /// Of each length only the low byte counts.
+    ///
+    /// # Safety
+    /// Each must be the code of one or two bytes of the run, which were not put before.
+    /// With `ALWAYS_FIT` they must stand for five bytes at most.
+    #[inline(always)]
+    pub unsafe fn put_codes<const N: usize, const ALWAYS_FIT: bool>(
+        &mut self,
+        code: impl Fn(usize) -> (u64, u32),
+    ) {
+        let (mut bits, mut sum) = (0_u64, 0_u32);
+        for (code, length) in (0..N).map(&code) {
+            bits = bits.wrapping_shl(length) | code;
+            sum = sum.wrapping_add(length);
+        }
+        if ALWAYS_FIT || sum & 0xFF <= MAX_PUT_BITS {
+            // SAFETY: the bits fit, and no byte's code has more than 11.
+            return unsafe { self.put(bits, sum & 0xFF) };
+        }
+        // Without the barrier, the codes would be kept in registers for this rare case.
+        for (code, length) in (0..std::hint::black_box(N)).map(code) {
+            // SAFETY: as above.
+            unsafe { self.put(code, length & 0xFF) };
+        }
+    }
+
+    /// Appends the few bytes at the end of a run.
+    ///
+    /// # Safety
+    /// They must not have been put before.
+    #[inline(always)]
+    pub unsafe fn put_rest(&mut self, singles: &Singles, rest: &[u8]) {
+        for &byte in rest {
+            // SAFETY: the caller vouches for it.
+            unsafe { self.put_codes::<1, true>(|_| singles.get(byte)) };
+        }
+    }
+}
