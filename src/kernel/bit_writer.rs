@@ -1,7 +1,7 @@
 //! Appending codes to a vector, with one store for as many as fit a machine word.
 
 use super::runs;
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::huffman::ByteCode;
 
 /// A word has room for this many bits beside the seven that may be waiting for a whole byte.
 pub const MAX_PUT_BITS: u32 = 56;
@@ -41,7 +41,7 @@ impl BitWriter {
         run_ends: &mut [usize],
         mut pack_run: impl FnMut(&mut Self, &[u8]),
     ) {
-        output.reserve((input.len() * MAX_CODE_BITS).div_ceil(8) + size_of::<u64>());
+        output.reserve(runs::room(input.len()));
         let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
         let (mut writer, mut bits) = (Self { next: start, bits: 0, waiting: 0 }, 0);
         for (symbols, end) in runs::bounds(input.len(), run_ends.len()).zip(run_ends) {
@@ -58,7 +58,7 @@ impl BitWriter {
     /// # Safety
     /// They must be at most [`MAX_PUT_BITS`], and in all at most 11 for each byte of the runs.
     #[inline(always)]
-    pub unsafe fn put(&mut self, bits: u64, length: u32) {
+    unsafe fn put(&mut self, bits: u64, length: u32) {
         self.bits = self.bits << length | bits;
         self.waiting += length;
         let word = self.bits.wrapping_shl(self.waiting.wrapping_neg());

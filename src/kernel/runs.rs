@@ -43,6 +43,12 @@ pub fn reach(runs: &[Run]) -> usize {
     last_bits.max().unwrap_or(0) / 8 + LOAD_BYTES
 }
 
+/// The output that packing may touch: the longest codes, for up to 128 bytes more than there are,
+/// and a store of 64 bytes at their end.
+pub fn room(len: usize) -> usize {
+    ((len + 128) * MAX_CODE_BITS).div_ceil(8) + 64
+}
+
 /// The check that the unchecked loops rest on.
 pub fn assert_in_bounds(runs: &[Run], input: &[u8], output: &[u8]) {
     assert!(reach(runs) <= input.len());

@@ -167,13 +167,12 @@ fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
     let counts = std::array::from_fn(|byte| if byte < 12 { 1 << byte } else { 0 });
     let code = ByteCode::for_counts(&counts).unwrap();
     for (kernel, len) in Kernel::available().flat_map(|kernel| [(kernel, 77), (kernel, 9001)]) {
-        let room = (len * MAX_CODE_BITS).div_ceil(8);
-        let mut output = vec![0xAA; room + 100];
+        let mut output = vec![0xAA; 20_000];
         output.clear();
         Packer::new(kernel).pack(&code, &vec![0; len], &mut [0; 5], &mut output);
-        assert_eq!(output.len(), room);
+        assert_eq!(output.len(), (len * MAX_CODE_BITS).div_ceil(8));
         // SAFETY: these bytes were set above, and the vector had no need to move.
-        unsafe { output.set_len(room + 100) };
-        assert!(output[room + size_of::<u64>()..].iter().all(|&byte| byte == 0xAA));
+        unsafe { output.set_len(20_000) };
+        assert!(output[runs::room(len)..].iter().all(|&byte| byte == 0xAA));
     }
 }

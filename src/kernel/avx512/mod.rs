@@ -1,5 +1,6 @@
 //! The kernel for x86-64 with AVX-512, including its byte permutes (VBMI) and funnel shifts (VBMI2).
 
+mod lanes;
 mod pack;
 mod unpack;
 
@@ -16,20 +17,57 @@ pub fn is_supported() -> bool {
         && is_x86_feature_detected!("avx512vbmi2")
 }
 
+/// A vector of `$lane`s, each worked out from its index while compiling.
+macro_rules! vector {
+    ($lane:ty, |$index:ident| $value:expr) => {
+        const {
+            let mut lanes = [0; 64 / size_of::<$lane>()];
+            let mut $index = 0;
+            while $index < lanes.len() {
+                lanes[$index] = $value as $lane;
+                $index += 1;
+            }
+            bytemuck::must_cast::<_, __m512i>(lanes)
+        }
+    };
+}
+use vector;
+
+/// The same vector, worked out here and now. Left alone, the compiler would put it off or merge it
+/// into something slower.
+macro_rules! opaque {
+    ($register_class:ident, $value:expr) => {{
+        let mut value = $value;
+        // SAFETY: the assembly is only a comment.
+        unsafe {
+            std::arch::asm!("/* {} */", inout($register_class) value, options(nomem, nostack, preserves_flags));
+        }
+        value
+    }};
+}
+use opaque;
+
 /// A table of 256 bytes, held in registers.
-struct ByteTable([__m512i; 4]);
+struct ByteTable {
+    quarters: [__m512i; 4],
+    /// Whether every index will be below 128.
+    is_half: bool,
+}
 
 impl ByteTable {
-    fn new(entry: impl FnMut(usize) -> u8) -> Self {
-        Self(bytemuck::cast(std::array::from_fn::<u8, 256, _>(entry)))
+    fn new(entries: [u8; 256], is_half: bool) -> Self {
+        Self { quarters: bytemuck::cast(entries), is_half }
     }
 
     /// Looks up 64 bytes at once. A permute reaches half the table, and the top bit picks the half.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
     fn get(&self, indices: __m512i) -> __m512i {
-        let low = _mm512_permutex2var_epi8(self.0[0], indices, self.0[1]);
-        let high = _mm512_permutex2var_epi8(self.0[2], indices, self.0[3]);
+        let low = _mm512_permutex2var_epi8(self.quarters[0], indices, self.quarters[1]);
+        if self.is_half {
+            return low;
+        }
+        let high = _mm512_permutex2var_epi8(self.quarters[2], indices, self.quarters[3]);
         _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
     }
 }

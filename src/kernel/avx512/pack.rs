@@ -1,82 +1,170 @@
-//! Packing 64 bytes at a time: look up their codes, and merge neighbours until a 64-bit lane holds
-//! four or eight of them. Only appending those pieces is left to scalar code.
+//! Packing 64 bytes at a time, with no scalar step.
+//!
+//! Each 64-bit lane shifts in the codes of its eight bytes, which makes a piece. Each piece then
+//! takes over the bits that the one before left short of a byte, and the whole bytes of all eight
+//! are squeezed together for one store.
 
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::ByteTable;
+use super::{ByteTable, vector};
 use crate::huffman::ByteCode;
-use crate::kernel::bit_writer::{BitWriter, MAX_PUT_BITS, Singles};
+use crate::kernel::runs;
 
-/// The vectors that are merged before their pieces are appended.
-const BATCH: usize = 32;
+const VECTOR: usize = 64;
 
-/// A vector yields 16 pieces at most.
-const MAX_PIECES: usize = 16 * BATCH;
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi1,bmi2,movbe,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
 pub fn pack(code: &ByteCode, input: &[u8], output: &mut Vec<u8>, run_ends: &mut [usize]) {
-    let singles = Singles::new(code);
-    // Each byte's entry has 16 bits: the length in the top four, the code in the rest.
-    let low = ByteTable::new(|byte| singles.codes[byte] as u8);
-    let high = ByteTable::new(|byte| (singles.codes[byte] >> 8) as u8 | singles.lengths[byte] << 4);
-    // Interleaving works within 16-byte lanes. In this order it yields the two halves of the input.
-    let halves_side_by_side = _mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7);
-    let mut pieces = [0_u64; MAX_PIECES];
+    let tables = Tables::new(code);
+    output.reserve(runs::room(input.len()));
+    let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
+    let zero = _mm512_setzero_si512();
+    let mut writer = Writer { next: start, latest: zero, bits: zero };
 
-    BitWriter::pack_runs(input, output, run_ends, |writer, run| {
-        let (vectors, rest) = run.as_chunks::<64>();
-        for batch in vectors.chunks(BATCH) {
-            let mut count = 0;
-            for vector in batch {
-                let bytes = _mm512_permutexvar_epi64(halves_side_by_side, cast(*vector));
-                let (low, high) = (low.get(bytes), high.get(bytes));
-                for half in [_mm512_unpacklo_epi8(low, high), _mm512_unpackhi_epi8(low, high)] {
-                    let (merged, kept) = merge(half);
-                    pieces[count..][..8].copy_from_slice(&cast::<_, [u64; 8]>(merged));
-                    count += kept;
-                }
-            }
-            for &piece in &pieces[..count] {
-                // SAFETY: a piece fits a word, and holds the codes of its own bytes of the run.
-                unsafe { writer.put(piece >> 8, piece as u32 & 0xFF) };
-            }
-        }
-        // SAFETY: these bytes were in no vector.
-        unsafe { writer.put_rest(&singles, rest) };
-    });
+    let (vectors, rest) = input.as_chunks::<VECTOR>();
+    // The end is filled up to a vector, and one more pushes out its last bits.
+    let mut tail = [[code.symbols()[0]; VECTOR]; 2];
+    tail[0][..rest.len()].copy_from_slice(rest);
+    let mut bits = 0;
+    for (run, end) in runs::bounds(input.len(), run_ends.len()).zip(run_ends) {
+        // SAFETY: each vector is put once, and there is room for all of them.
+        unsafe { writer.put(&tables, &vectors[run.start / VECTOR..run.end / VECTOR]) };
+        let straddling = vectors.get(run.end / VECTOR).unwrap_or(&tail[0]);
+        bits = 8 * (writer.next.addr() - start.addr()) + cast::<_, [usize; 8]>(writer.bits)[0] % 8;
+        bits += tables.cost_bits(straddling, run.end % VECTOR);
+        *end = bits;
+    }
+    // SAFETY: there is room for the tail too, and after it every bit of the input has been stored.
+    unsafe {
+        writer.put(&tables, &tail);
+        output.set_len(output.len() + bits.div_ceil(8));
+    }
+    if let Some(last) = output.last_mut() {
+        *last &= 0xFF << (bits.wrapping_neg() % 8);
+    }
 }
 
-/// Merges 32 entries into pieces, each with its length in the low byte, and tells how many.
+/// The two halves of each byte's entry, which has its code at the top and its length at the bottom.
+struct Tables {
+    low: ByteTable,
+    high: ByteTable,
+}
+
+impl Tables {
+    #[target_feature(enable = "avx512f,avx512bw")]
+    fn new(code: &ByteCode) -> Self {
+        let (codes, lengths) = (code.codes(), code.lengths());
+        let entry = |byte: usize| codes[byte] << (16 - lengths[byte]) | u64::from(lengths[byte]);
+        let half = |shift: u32| {
+            let entries = std::array::from_fn(|byte| (entry(byte) >> shift) as u8);
+            ByteTable::new(entries, code.symbols().is_ascii())
+        };
+        Self { low: half(0), high: half(8) }
+    }
+
+    /// The bits that the first `len` bytes take.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+    fn cost_bits(&self, bytes: &[u8; VECTOR], len: usize) -> usize {
+        let wanted = _mm512_maskz_set1_epi8((1 << len) - 1, 15);
+        let lengths = _mm512_and_si512(self.low.get(cast(*bytes)), wanted);
+        _mm512_reduce_add_epi64(sum_bytes(lengths)) as usize
+    }
+}
+
+struct Writer {
+    /// The first byte that is not yet whole.
+    next: *mut u8,
+    /// The latest pieces. The last one ends in the bits that are waiting for that byte.
+    latest: __m512i,
+    /// In every lane, the number of those bits plus any multiple of eight.
+    bits: __m512i,
+}
+
+impl Writer {
+    /// # Safety
+    /// There must be room for 11 bits for each byte, and for a vector beyond.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
+    unsafe fn put(&mut self, tables: &Tables, vectors: &[[u8; VECTOR]]) {
+        for &bytes in vectors {
+            // In this order, interleaving parts each lane's first four bytes from its last four.
+            let bytes = _mm512_shuffle_epi32::<0b11_01_10_00>(cast(bytes));
+            let low = tables.low.get(bytes);
+            let high = tables.high.get(bytes);
+            let (front, front_bits) =
+                shift_in(_mm512_setzero_si512(), _mm512_unpacklo_epi8(low, high));
+            let (whole, back_bits) = shift_in(front, _mm512_unpackhi_epi8(low, high));
+            let bits = _mm512_add_epi64(front_bits, back_bits);
+            if _mm512_cmpgt_epu64_mask(bits, _mm512_set1_epi64(64)) == 0 {
+                // SAFETY: the caller vouches for the room.
+                unsafe { self.put_pieces(whole, bits) };
+                continue;
+            }
+            // Eight codes overflowed a lane, but four cannot.
+            let before =
+                _mm512_sllv_epi64(_mm512_alignr_epi64::<7>(whole, self.latest), front_bits);
+            let front = _mm512_or_si512(before, front);
+            for first_lane in [0, 4] {
+                let in_turns = vector!(u64, |i| i / 2 + i % 2 * 8);
+                let order = _mm512_add_epi64(in_turns, _mm512_set1_epi64(first_lane));
+                let bits = _mm512_permutex2var_epi64(front_bits, order, back_bits);
+                // SAFETY: as above.
+                unsafe { self.put_pieces(_mm512_permutex2var_epi64(front, order, whole), bits) };
+            }
+        }
+    }
+
+    /// Appends the low `bits` of each piece. One with fewer than seven has earlier ones above them.
+    ///
+    /// # Safety
+    /// There must be room for a vector.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
+    unsafe fn put_pieces(&mut self, pieces: __m512i, bits: __m512i) {
+        const EARLIER_LANES: u64 = 0x7F3F_1F0F_0703_0100;
+        let earlier =
+            _mm512_maskz_permutexvar_epi8(EARLIER_LANES, vector!(u8, |i| i % 8 * 8), bits);
+        let starts = _mm512_add_epi64(self.bits, sum_bytes(earlier));
+        let waiting = _mm512_and_si512(starts, _mm512_set1_epi64(7));
+        let before = _mm512_alignr_epi64::<7>(pieces, self.latest);
+        let words = _mm512_shrdv_epi64(_mm512_rorv_epi64(pieces, bits), before, waiting);
+        let bytes = _mm512_shuffle_epi8(words, vector!(u8, |i| (i % 16) ^ 7));
+
+        let word_bits = _mm512_add_epi64(waiting, bits);
+        let in_every_byte = _mm512_shuffle_epi8(word_bits, vector!(u8, |i| i & 8));
+        let whole = _mm512_cmpge_epu8_mask(in_every_byte, vector!(u8, |i| i % 8 * 8 + 8));
+        // Merging into `bytes` spares some AMD cores the false dependency of the zeroing form.
+        let packed = _mm512_mask_compress_epi8(bytes, whole, bytes);
+        // SAFETY: the caller vouches for the room.
+        unsafe {
+            _mm512_storeu_si512(self.next.cast(), packed);
+            self.next = self.next.add(whole.count_ones() as usize);
+        }
+        self.latest = pieces;
+        self.bits = _mm512_permutexvar_epi64(_mm512_set1_epi64(7), word_bits);
+    }
+}
+
+/// Shifts the codes of each lane's four entries into its piece, and tells how many bits they have.
 #[inline]
-#[target_feature(enable = "avx512f,avx512bw,popcnt")]
-fn merge(entries: __m512i) -> (__m512i, usize) {
-    let (codes, lengths) =
-        (_mm512_and_si512(entries, _mm512_set1_epi16(0xFFF)), _mm512_srli_epi16::<12>(entries));
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
+fn shift_in(mut pieces: __m512i, entries: __m512i) -> (__m512i, __m512i) {
+    let lengths = _mm512_and_si512(entries, _mm512_set1_epi16(15));
+    // One entry at the top of the lane and its length at the bottom: the bits, and the shift.
+    let first = vector!(u16, |i| i / 4 * 4 + if i % 4 == 3 { 0 } else { 32 });
+    for index in 0..4 {
+        let order = _mm512_add_epi16(first, _mm512_set1_epi16(index));
+        let entry = _mm512_permutex2var_epi16(entries, order, lengths);
+        pieces = _mm512_shldv_epi64(pieces, entry, entry);
+    }
+    (pieces, sum_bytes(lengths))
+}
 
-    let first = _mm512_and_si512(codes, _mm512_set1_epi32(0xFFFF));
-    let first = _mm512_sllv_epi32(first, _mm512_srli_epi32::<16>(lengths));
-    let codes = _mm512_or_si512(first, _mm512_srli_epi32::<16>(codes));
-    let lengths = _mm512_madd_epi16(lengths, _mm512_set1_epi16(1));
-
-    let first = _mm512_and_si512(codes, _mm512_set1_epi64(0xFFFF_FFFF));
-    let first = _mm512_sllv_epi64(first, _mm512_srli_epi64::<32>(lengths));
-    let codes = _mm512_or_si512(first, _mm512_srli_epi64::<32>(codes));
-    let lengths = _mm512_sad_epu8(lengths, _mm512_setzero_si512());
-
-    // Four codes always fit a piece. Eight usually do, and then the odd lane is dropped.
-    let (next_codes, next_lengths) =
-        (_mm512_unpackhi_epi64(codes, codes), _mm512_unpackhi_epi64(lengths, lengths));
-    let sums = _mm512_add_epi64(lengths, next_lengths);
-    let fit =
-        _mm512_mask_cmple_epu64_mask(0b0101_0101, sums, _mm512_set1_epi64(MAX_PUT_BITS.into()));
-    let codes =
-        _mm512_mask_or_epi64(codes, fit, _mm512_sllv_epi64(codes, next_lengths), next_codes);
-    let lengths = _mm512_mask_mov_epi64(lengths, fit, sums);
-
-    let pieces = _mm512_or_si512(_mm512_slli_epi64::<8>(codes), lengths);
-    let keep = !(fit << 1);
-    // Merging into `pieces` spares some AMD cores the false dependency of the zeroing form.
-    (_mm512_mask_compress_epi64(pieces, keep, pieces), keep.count_ones() as usize)
+/// The sum of each lane's eight bytes.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn sum_bytes(bytes: __m512i) -> __m512i {
+    _mm512_sad_epu8(bytes, _mm512_setzero_si512())
 }
