@@ -33,7 +33,7 @@ pub struct Tables {
 impl Tables {
     #[inline(always)]
     pub fn single(&mut self, code: &ByteCode) -> &Single {
-        let single = self.single.get_or_insert_with(|| Box::new(Single([[0, 1]; SLOTS])));
+        let single = self.single.get_or_insert_with(|| Box::new(Single([0x0101; SLOTS])));
         single.fill(code);
         single
     }
@@ -48,8 +48,8 @@ impl Tables {
     }
 }
 
-/// One symbol and its length for each slot. Quick to fill.
-pub struct Single([[u8; 2]; SLOTS]);
+/// One symbol and its length for each slot. As one number they are quick to fill.
+pub struct Single([u16; SLOTS]);
 
 impl Single {
     #[inline(always)]
@@ -62,7 +62,7 @@ impl Single {
                 let (slots, others) = rest.split_at_mut(symbols.len() * (SLOTS >> $length));
                 let groups = slots.as_chunks_mut::<{ SLOTS >> $length }>().0;
                 for (group, &symbol) in groups.iter_mut().zip(symbols) {
-                    *group = [[symbol, $length]; SLOTS >> $length];
+                    *group = [u16::from_ne_bytes([symbol, $length]); SLOTS >> $length];
                 }
                 rest = others;
             )*};
@@ -78,7 +78,7 @@ impl Lookup for Single {
 
     #[inline(always)]
     fn decode(&self, slot: usize) -> Decoded<u8> {
-        let [symbols, bits] = self.0[slot];
+        let &[symbols, bits] = bytemuck::must_cast_ref(&self.0[slot]);
         Decoded { symbols, count: 1, bits: bits.into() }
     }
 }
