@@ -82,7 +82,8 @@ impl ChunkWriter {
             output.truncate(start);
         }
         write_start(Kind::Stored, chunk.len(), output);
-        output.extend(chunk.iter().map(|byte| byte.wrapping_add(STORED_OFFSET)));
+        let stored = chunk.iter().map(|byte| byte.wrapping_add(STORED_OFFSET));
+        accelerated!(self.kernel, output.extend(stored));
         Written::Stored
     }
 
@@ -119,13 +120,13 @@ enum Written {
     Packed { expected_bits: usize, bits: usize },
 }
 
-/// Whether the bytes are spread so evenly that no code could save the cost of its header.
+/// Whether the bytes are spread so evenly that a code would save next to nothing.
 fn is_flat(counts: &ByteCounts) -> bool {
     let total = u64::from(counts.iter().sum::<u32>());
     // A byte that has 1/32 of them saves more than that alone, and is quicker to find.
     let is_middling = |&count: &u32| count.wrapping_sub(1) < (total / 32) as u32;
     counts.iter().fold(true, |all, count| all & is_middling(count))
-        && entropy_bits(counts) > 8 * total - total / 32
+        && entropy_bits(counts) > 8 * total - total / 16
 }
 
 /// More runs let a decoder do more at once, and each costs about a byte and a half.

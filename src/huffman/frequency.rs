@@ -86,18 +86,19 @@ pub(crate) fn count_bytes<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Byt
 
 /// The fewest bits that any code could spend on symbols with these counts, to about 1%.
 ///
-/// It steers the encoder, so it uses integers alone: the same choices on every CPU.
+/// It steers the encoder, so it calls no mathematics library: the same choices on every CPU.
 pub(crate) fn entropy_bits(counts: &[u32]) -> u64 {
     const FRACTION_BITS: u32 = 16;
     let times_log2 = |count: u32| -> u64 {
-        let whole = count.max(1).ilog2();
-        let x = (u64::from(count.max(1)) << FRACTION_BITS >> whole) - (1 << FRACTION_BITS);
+        // A float's exponent is the whole part of the logarithm, and its fraction x stands for 1 + x.
+        let rough = ((count as i32).max(1) as f32).to_bits() - 1_f32.to_bits();
+        let (rough, x) = (rough >> 7, rough >> 7 & 0xFFFF);
         // On 0..1, log2(1 + x) is close to x + 0.346 x (1 - x).
-        let bulge = (x * ((1 << FRACTION_BITS) - x) * 22_700) >> (2 * FRACTION_BITS);
-        u64::from(count) * ((u64::from(whole) << FRACTION_BITS) + x + bulge)
+        let bulge = (((x * (0xFFFF - x)) >> FRACTION_BITS) * 22_700) >> FRACTION_BITS;
+        u64::from(count) * u64::from(rough + bulge)
     };
     let parts: u64 = counts.iter().map(|&count| times_log2(count)).sum();
-    (times_log2(counts.iter().sum()) - parts) >> FRACTION_BITS
+    times_log2(counts.iter().sum()).saturating_sub(parts) >> FRACTION_BITS
 }
 
 #[cfg(test)]

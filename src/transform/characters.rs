@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 
+use super::cuts::for_each_cut;
 use super::parts::{Guess, MISFIT, Parts, Transform};
 use super::sample::{Sample, coded_bits};
 use crate::chunk::LONG_CHUNK;
@@ -63,32 +64,22 @@ fn for_each_character(text: &[u8], unit: usize, mut visit: impl FnMut(u32)) {
     if unit == UTF16 {
         return text.as_chunks().0.iter().for_each(|&pair| visit(u16::from_be_bytes(pair).into()));
     }
-    let mut start = 0;
-    // Finding the ends of 64 bytes' characters at once spares each a wait for the one before.
-    while let Some(window) = text[start..].first_chunk::<68>() {
-        let mut ends = 0;
-        for (index, &word) in window[1..65].as_chunks::<8>().0.iter().enumerate() {
-            let word = u64::from_le_bytes(word);
-            let heads = (!word >> 7 | word >> 6) & u64::from_le_bytes([1; 8]);
-            ends |= (heads.wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index);
-        }
-        let mut at = 0;
-        while ends != 0 {
-            let len = ends.trailing_zeros() as usize + 1 - at;
-            let word = u32::from_be_bytes([0, 1, 2, 3].map(|index| window[at % 64 + index]));
-            // A number cannot start with a zero byte, nor hold more than four.
-            if len > 4 || (word >> 24 == 0 && len > 1) {
-                break;
-            }
-            visit(word >> (32 - 8 * len));
-            at += len;
-            ends &= ends - 1;
-        }
-        if at == 0 {
-            visit(window[0].into());
-        }
-        start += at.max(1);
-    }
+    // A character has four bytes at most, and if it has several, none of them is zero.
+    let is_cut = |&[_, third, second, before, byte]: &[u8; 5]| {
+        !is_tail(byte) | before.is_ascii() | (is_tail(third) & is_tail(second) & is_tail(before))
+    };
+    // The first bytes are in no window's last place, and stand alone, as do those of the last character.
+    let mut start = text.len().min(3);
+    text[..start].iter().for_each(|&byte| visit(byte.into()));
+    for_each_cut(
+        text,
+        is_cut,
+        #[inline(always)]
+        |end, &[last_four @ .., _]| {
+            visit(u32::from_be_bytes(last_four) & u32::MAX >> (32 - 8 * (end - start)));
+            start = end;
+        },
+    );
     text[start..].iter().for_each(|&byte| visit(byte.into()));
 }
 
@@ -111,16 +102,16 @@ impl Table {
 
     #[inline(always)]
     fn add(&mut self, character: u32) -> u16 {
-        let (home, mask) =
-            ((character.wrapping_mul(0x9E37_79B1) >> 16) as usize, self.slots.len() - 1);
+        let mask = self.slots.len() - 1;
+        let mut index = (character.wrapping_mul(0x9E37_79B1) >> 16) as usize & mask;
         // Giving up after a few steps keeps the time linear, whatever the text.
-        for step in 0..32 {
-            let index = (home + step * (step + 1) / 2) & mask;
+        for step in 1..32 {
             let slot = &mut self.slots[index];
             if slot.character == character || slot.count == 0 {
                 *slot = Entry { character, count: slot.count + 1 };
                 return index as u16;
             }
+            index = (index + step) & mask;
         }
         self.overflowed = true;
         0
@@ -146,8 +137,9 @@ fn groups<T>(dictionary: &mut [T]) -> impl Iterator<Item = &mut [T]> {
 fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
     let ([unit], kernel) = (parts.settings().ok()?, parts.kernel);
     let mut table = Table::with_slots((2 * text.len()).next_power_of_two().min(MAX_CHARACTERS));
-    let (mut slots, mut len) = (vec![0_u16; text.len()], 0);
-    accelerated!(kernel, {
+    let mut slots = vec![0_u16; text.len()];
+    let len = accelerated!(kernel, {
+        let (slots, mut len) = (&mut slots[..], 0);
         for_each_character(
             text,
             unit,
@@ -157,6 +149,7 @@ fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
                 len += 1;
             },
         );
+        len
     });
     if table.overflowed {
         return None;
@@ -184,8 +177,9 @@ fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
     seconds.resize(len + 1, 0);
     let (room, mut paged) = (&mut seconds[..], 0);
     for (first, &slot) in firsts.iter_mut().zip(&slots) {
-        [*first, room[paged]] = numbers[usize::from(slot)];
-        paged += usize::from(usize::from(*first) >= direct);
+        let number = numbers[usize::from(slot)];
+        [*first, room[paged]] = number;
+        paged += usize::from(usize::from(number[0]) >= direct);
     }
     seconds.truncate(paged);
     Some(())

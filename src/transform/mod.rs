@@ -5,6 +5,7 @@
 
 mod block_sort;
 mod characters;
+mod cuts;
 mod numbers;
 mod parts;
 mod picture;

@@ -33,9 +33,18 @@ fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
         return None;
     }
     // Numbers show as a pattern of smooth and rough bytes.
-    let rough = roughness(sample);
+    let [even, odd] = [0, 1].map(|first| roughness(sample.pieces[first..].iter().step_by(2)));
+    let rough: [i32; 8] = std::array::from_fn(|at| even[at] + odd[at]);
     let (least, most) = (*rough.iter().min()?, *rough.iter().max()?);
-    if 8 * least >= 7 * most {
+    // What half of the pieces show, the other half must bear out.
+    let bears_out = |shown: [i32; 8], other: [i32; 8]| {
+        let mut order = [0, 1, 2, 3, 4, 5, 6, 7];
+        order.sort_by_key(|&at| shown[at]);
+        8 * other[order[0]] < 7 * other[order[7]]
+    };
+    if 8 * least >= 7 * most
+        || sample.pieces.len() > 1 && !(bears_out(even, odd) && bears_out(odd, even))
+    {
         return None;
     }
     let mut best: Option<Guess> = None;
@@ -67,9 +76,9 @@ fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
 }
 
 /// How much the bytes at each position modulo 8 differ from those eight before.
-fn roughness(sample: &Sample) -> [i32; 8] {
+fn roughness<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE_LEN]>) -> [i32; 8] {
     let (mut whole, mut unsigned) = ([0_i32; 8], [0_i32; 8]);
-    for piece in &sample.pieces {
+    for piece in pieces {
         let mut sums = [[0_u16; 8]; 2];
         for pair in piece.as_chunks::<8>().0.windows(2) {
             for at in 0..8 {

@@ -4,11 +4,14 @@
 //! background, starts one whenever it appears, and any other byte when it appears twice. The
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
+use super::cuts::for_each_cut;
 use super::parts::{Guess, MISFIT, Parts, Transform};
 use super::sample::{Sample, coded_bits};
+use crate::buffer::grown;
 use crate::error::{Fault, check};
 use crate::huffman::count_bytes;
-use crate::wire::{Cursor, put_size};
+use crate::kernel::accelerated;
+use crate::wire::Cursor;
 
 pub const TRANSFORM: Transform = Transform { method: 5, name: "runs", guess, split, join };
 
@@ -28,25 +31,41 @@ fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     Some(Guess { settings: scratch.settings.clone(), bits: bits + toll })
 }
 
-fn split(mut bytes: &[u8], parts: &mut Parts) -> Option<()> {
-    let background = parts.settings::<1>().ok()?[0] as u8;
-    let streams = parts.start(3, 64 << 10);
-    streams.iter_mut().for_each(Vec::clear);
-    let (literals, counts) = streams.split_first_mut()?;
-    while let Some(len) = through_run_start(bytes, background) {
-        let (byte, rest) = (bytes[len - 1], &bytes[len..]);
-        // Copying a fixed length is quicker than calling for a copy of a few bytes.
-        let end = literals.len() + len;
-        match bytes.first_chunk::<16>() {
-            Some(some) if len <= some.len() => literals.extend_from_slice(some),
-            _ => literals.extend_from_slice(&bytes[..len]),
-        }
-        literals.truncate(end);
-        let repeats = repeats(rest, byte);
-        put_size(&mut counts[usize::from(byte != background)], repeats);
-        bytes = &rest[repeats..];
-    }
-    literals.extend_from_slice(bytes);
+fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    let (background, kernel) = (parts.settings::<1>().ok()?[0] as u8, parts.kernel);
+    let streams: &mut [_; 3] = parts.start(3, 64 << 10).try_into().ok()?;
+    // Every run is written to all the streams, and only moves on in those that it belongs to.
+    let lens = accelerated!(kernel, {
+        let [literals, background_counts, other_counts] =
+            streams.each_mut().map(|stream| grown(stream, bytes.len() + 8));
+        let (mut start, mut lens) = (0, [0; 3]);
+        let mut put_run = |end: usize, byte: u8| {
+            let len = end - std::mem::replace(&mut start, end);
+            let (is_background, is_other) = (byte == background, (byte != background) & (len > 1));
+            literals[lens[0]..lens[0] + 2].fill(byte);
+            lens[0] += 1 + usize::from(is_other);
+            let mut repeats = len - 1 - usize::from(is_other);
+            loop {
+                let digit = repeats as u8 | if repeats < 0x80 { 0 } else { 0x80 };
+                (background_counts[lens[1]], other_counts[lens[2]]) = (digit, digit);
+                lens[1] += usize::from(is_background);
+                lens[2] += usize::from(is_other);
+                repeats >>= 7;
+                if repeats == 0 {
+                    break;
+                }
+            }
+        };
+        for_each_cut(
+            bytes,
+            |[last, next]| last != next,
+            #[inline(always)]
+            |end, &[last, _]| put_run(end, last),
+        );
+        put_run(bytes.len(), *bytes.last()?);
+        Some(lens)
+    })?;
+    streams.iter_mut().zip(lens).for_each(|(stream, len)| stream.truncate(len));
     Some(())
 }
 
@@ -90,17 +109,4 @@ fn through_run_start(bytes: &[u8], background: u8) -> Option<usize> {
     let is_start =
         |&at: &usize| bytes[at] == background || (at > start && bytes[at] == bytes[at - 1]);
     (start..bytes.len()).find(is_start).map(|at| at + 1)
-}
-
-/// How many of the first bytes are this one.
-#[inline]
-fn repeats(bytes: &[u8], byte: u8) -> usize {
-    let same = u128::from_le_bytes([byte; 16]);
-    let (words, rest) = bytes.as_chunks::<16>();
-    match words.iter().position(|&word| u128::from_le_bytes(word) != same) {
-        Some(index) => {
-            16 * index + (u128::from_le_bytes(words[index]) ^ same).trailing_zeros() as usize / 8
-        }
-        None => 16 * words.len() + rest.iter().take_while(|&&next| next == byte).count(),
-    }
 }

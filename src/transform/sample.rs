@@ -72,17 +72,19 @@ pub fn coded_bits(counts: &[u32]) -> u64 {
 
 /// A size in bytes that plain Huffman coding of the block is all but certain to exceed.
 pub fn surely_below_plain(bytes: &[u8]) -> usize {
-    const STEP: usize = 997;
+    const PIECES: usize = 1024;
     const TAKEN: usize = 16;
-    let chunk_bits = |chunk: &[u8]| {
-        let counts = count_bytes(chunk.as_chunks::<STEP>().0.iter().map(|piece| &piece[..TAKEN]));
-        let floor = if coded_bits(&counts) > 0 { chunk.len() / STEP * TAKEN } else { 0 };
-        (entropy_bits(&counts) as usize).max(floor) * STEP / TAKEN
-    };
-    // Few samples say little, and trying both ways is cheap for a short block.
-    if bytes.len() < 4 * LONG_CHUNK {
+    // Trying both ways is cheap for a short block.
+    if bytes.len() < 4 * PIECES * TAKEN {
         return 0;
     }
+    // No multiple of 2 or 3, so that numbers and pixels are seen in all their parts.
+    let step = bytes.len() / PIECES / 6 * 6 - 1;
+    let chunk_bits = |chunk: &[u8]| {
+        let counts = count_bytes(chunk.chunks_exact(step).map(|piece| &piece[..TAKEN]));
+        let floor = if coded_bits(&counts) > 0 { chunk.len() / step * TAKEN } else { 0 };
+        (entropy_bits(&counts) as usize).max(floor) * step / TAKEN
+    };
     let chunk_len = bytes.len().div_ceil(bytes.len().div_ceil(LONG_CHUNK));
     bytes.chunks(chunk_len).map(chunk_bits).sum::<usize>() / 8 * 93 / 100
 }

@@ -13,11 +13,12 @@ const USAGE: &str = "usage: cargo bench -- [PART...] [FOLDER]
   hot      --fast against huff0, each file whole
   cold     the same, each file repeated to 64 MiB, with emptied caches
   small    the same, on inputs of 4 KiB
-  default  the default level against --fast and zstd -1
+  choice   the default level against --fast
+  default  the default level against zstd -1
   best     --best against bzip2 -9
 Without a PART, the first three run, on every kernel or the one in HUFF_KERNEL.";
 
-const PARTS: [&str; 5] = ["hot", "cold", "small", "default", "best"];
+const PARTS: [&str; 6] = ["hot", "cold", "small", "choice", "default", "best"];
 
 type Files = Vec<(String, Vec<u8>)>;
 
@@ -37,19 +38,13 @@ fn main() -> Result<()> {
     let at = |level: Level| Codec::new(Options::new().level(level));
     for part in &parts {
         match &**part {
+            "choice" => {
+                let coders: [&mut dyn Coder; 2] = [&mut at(Level::Default), &mut at(Level::Fast)];
+                table("default level over --fast", &files, part, coders);
+            }
             "default" => {
-                table(
-                    "default level over --fast",
-                    &files,
-                    part,
-                    [&mut at(Level::Default), &mut at(Level::Fast)],
-                );
-                table(
-                    "default level over zstd -1",
-                    &files,
-                    part,
-                    [&mut at(Level::Default), &mut Zstd::new()],
-                );
+                let coders: [&mut dyn Coder; 2] = [&mut at(Level::Default), &mut Zstd::new()];
+                table("default level over zstd -1", &files, part, coders);
             }
             "best" => {
                 table("--best over bzip2 -9", &files, part, [&mut at(Level::Best), &mut Bzip2])
