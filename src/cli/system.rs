@@ -12,6 +12,11 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 use libc::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::low_level;
 
+// Makes the unwinder part of the binary. Loading it as a library takes a tenth of a small file's time.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
+
 /// The file that is being written aside. Whoever swaps the pointer out owns it.
 static UNFINISHED: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::pipeline::{self, Filled, Steps};
 use super::window::read_up_to;
+use crate::buffer::Pages;
 use crate::error::{Error, Result};
 use crate::frame::{BlockEncoder, End, span_len};
 use crate::options::Options;
@@ -34,7 +35,7 @@ pub struct Compressor {
 
 #[derive(Default)]
 struct Job {
-    input: Vec<u8>,
+    input: Pages,
     len: usize,
     offset: u64,
     sole: bool,
@@ -101,7 +102,7 @@ impl Compressor {
                 job.offset = offset;
                 offset += job.len as u64;
                 ended = job.len < span_len;
-                head.get_or_init(|| head_of(&job.input[..job.len]));
+                head.get_or_init(|| head_of(job.input.first(job.len)));
                 Ok(match job.len {
                     0 if !job.sole => Filled::Nothing,
                     _ if ended => Filled::Small,
@@ -110,7 +111,7 @@ impl Compressor {
             },
             work: &|encoder, job| {
                 let head = head.get().map_or(&[][..], Vec::as_slice);
-                let span = Block { bytes: &job.input[..job.len], offset: job.offset, head };
+                let span = Block { bytes: job.input.first(job.len), offset: job.offset, head };
                 job.output.clear();
                 job.digest = encoder.encode(span, job.sole, &mut job.output);
                 Ok(())

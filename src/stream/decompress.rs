@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 use std::ops::Range;
 
 use super::pipeline::{self, Filled, Steps};
-use crate::buffer::grown;
+use crate::buffer::{Pages, grown};
 use crate::error::{Error, Place, Result};
 use crate::frame::{BLOCK_LEN, BlockDecoder, BlockHeader, FrameReader};
 use crate::options::Options;
@@ -15,7 +15,7 @@ pub struct Job {
     header: BlockHeader,
     place: Place,
     body: Vec<u8>,
-    original: Vec<u8>,
+    original: Pages,
 }
 
 impl Job {
@@ -48,7 +48,7 @@ impl Job {
 
     fn decode(&mut self, decoder: &mut BlockDecoder) -> Result<()> {
         let (body, len) = (&self.body[..self.header.body_len], self.header.len);
-        decoder.decode(&self.header, self.place, body, grown(&mut self.original, len))
+        decoder.decode(&self.header, self.place, body, self.original.room(len))
     }
 }
 
@@ -102,7 +102,7 @@ impl Decompressor {
                 let index = |at: u64| {
                     at.saturating_sub(job.place.start).min(job.header.len as u64) as usize
                 };
-                let wanted = &job.original[index(range.start)..index(range.end)];
+                let wanted = &job.original.first(index(range.end))[index(range.start)..];
                 written += wanted.len() as u64;
                 output.write_all(wanted).map_err(Error::Write)
             },

@@ -91,13 +91,20 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
         // or writer panicked. In no case is there anything left for the others to wait for.
         let _stop = OnDrop(|| {
             lock(&self.sink).stopped = true;
-            self.spare_returned.notify_all();
+            self.wake_others();
         });
         while let Some(mut job) = self.take_spare()
             && let Some((number, filled)) = self.fill(scope, &mut job)
         {
             let outcome = filled.and_then(|()| (self.work)(worker, &mut job));
             self.hand_in(number, outcome.map(|()| job));
+        }
+    }
+
+    /// Waking is a system call even with nobody to wake, and small files feel it.
+    fn wake_others(&self) {
+        if self.thread_limit.get().is_some() {
+            self.spare_returned.notify_all();
         }
     }
 
@@ -149,7 +156,7 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
                 Err(error) => return (sink.error, sink.stopped) = (Some(error), true),
             }
             sink.drained += 1;
-            self.spare_returned.notify_one();
+            self.wake_others();
         }
         sink.drain = Some(drain);
     }

@@ -2,21 +2,21 @@
 
 use std::io::{ErrorKind, Read};
 
-use crate::buffer::grown;
+use crate::buffer::Pages;
 use crate::error::{Error, Result};
 
 /// Reads into the start of the buffer until it has `limit` bytes or the input ends.
-pub fn read_up_to(input: &mut impl Read, buffer: &mut Vec<u8>, limit: usize) -> Result<usize> {
-    // Most files are small, and need not pay for clearing a large buffer.
-    let first = limit.min(buffer.len().max(16 << 10));
-    let len = read_fully(input, grown(buffer, first))?;
+pub fn read_up_to(input: &mut impl Read, buffer: &mut Pages, limit: usize) -> Result<usize> {
+    // Most files are small, and need not pay for a large buffer.
+    let first = limit.min(buffer.capacity().max(16 << 10));
+    let len = read_fully(input, buffer.room(first))?;
     if len < first || first == limit {
         return Ok(len);
     }
-    let mut large = vec![0; limit];
-    large[..len].copy_from_slice(&buffer[..len]);
-    *buffer = large;
-    Ok(len + read_fully(input, &mut buffer[len..])?)
+    let small = std::mem::take(buffer);
+    let (known, rest) = buffer.room(limit).split_at_mut(len);
+    known.copy_from_slice(small.first(len));
+    Ok(len + read_fully(input, rest)?)
 }
 
 fn read_fully(input: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> Result<usize> {

@@ -24,7 +24,7 @@ const MAX_CHARACTERS: usize = 1 << 16;
 
 fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
     let unit = encoding(sample)?;
-    let mut table = Table::with_slots(1 << 13);
+    let mut table = Table::with_slots(sample.bytes().len().next_power_of_two());
     for_each_character(sample.bytes(), unit, |character| _ = table.add(character));
     let counts: Vec<u32> = table.entries().map(|(_, entry)| entry.count).collect();
     // Characters that were seen once stand for many that were not seen at all.

@@ -48,7 +48,8 @@ fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
         return None;
     }
     let mut best: Option<Guess> = None;
-    for width in [2, 4, 8] {
+    // A plane needs some length to pay for its table.
+    for width in [2, 4, 8].into_iter().filter(|width| sample.block.bytes.len() >= 512 * width) {
         // The lowest byte follows the highest, so a number starts where the roughness jumps.
         let rise = |start: usize| {
             (start..8).step_by(width).map(|at| rough[at] - rough[(at + 7) % 8]).sum::<i32>()
