@@ -1,0 +1,80 @@
+//! Writes fields of the format by hand, for files that huff itself would never write.
+
+use crate::spec::crc;
+
+pub const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 1];
+
+pub fn varint(value: u64) -> Vec<u8> {
+    match value {
+        ..0x80 => vec![value as u8],
+        _ => [vec![value as u8 | 0x80], varint(value >> 7)].concat(),
+    }
+}
+
+pub fn checksum(offset: u64, original: &[u8]) -> u32 {
+    crc(&[&offset.to_le_bytes()[..], original].concat())
+}
+
+/// A header whose check holds. Without an offset it is a sole block's.
+pub fn header(method: u8, offset: Option<u64>, lens: [u64; 2], checksum: u32) -> Vec<u8> {
+    let mut header = vec![if offset.is_some() { 0xB1 } else { 0xB2 }, method];
+    header.extend(offset.into_iter().chain(lens).flat_map(varint));
+    header.extend(checksum.to_le_bytes());
+    header.extend((crc(&header) as u16).to_le_bytes());
+    header
+}
+
+pub fn end_marker(len: u64, digest: u32) -> Vec<u8> {
+    let mut marker = [&[0xBE], &varint(len)[..], &digest.to_le_bytes()].concat();
+    marker.extend(crc(&marker).to_le_bytes());
+    marker
+}
+
+/// A frame of one block, which claims that `body` decodes to `original`.
+pub fn frame(method: u8, body: &[u8], original: &[u8]) -> Vec<u8> {
+    let lens = [original.len() as u64, body.len() as u64];
+    [&MAGIC[..], &header(method, None, lens, checksum(0, original)), body].concat()
+}
+
+pub fn stored_chunk(bytes: &[u8]) -> Vec<u8> {
+    let start = if bytes.is_empty() { Vec::new() } else { varint(4 * bytes.len() as u64) };
+    start.into_iter().chain(bytes.iter().map(|byte| byte.wrapping_add(1))).collect()
+}
+
+pub fn transform_body(settings: &[usize], streams: &[Vec<u8>]) -> Vec<u8> {
+    let mut body = varint(settings.len() as u64);
+    body.extend(settings.iter().flat_map(|&setting| varint(setting as u64)));
+    body.extend(varint(streams.len() as u64));
+    for stream in streams {
+        body.extend(varint(stream.len() as u64).into_iter().chain(stored_chunk(stream)));
+    }
+    body
+}
+
+/// Where each block of a single frame starts, and where its end marker does.
+pub fn record_starts(frame: &[u8]) -> Vec<usize> {
+    let mut starts = vec![MAGIC.len()];
+    while let start = starts[starts.len() - 1]
+        && frame[start] == 0xB1
+    {
+        let mut fields = frame[start + 2..].split_inclusive(|&byte| byte < 0x80);
+        let [offset, len, body_len] = [(); 3].map(|()| fields.next().unwrap());
+        let body = body_len.iter().rev().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7F));
+        starts.push(start + 2 + offset.len() + len.len() + body_len.len() + 6 + body);
+    }
+    starts
+}
+
+/// A file in the older layout, from each symbol's code and the text's bits, all as 0s and 1s.
+pub fn legacy(codes: &[(u8, &str)], bits: &str) -> Vec<u8> {
+    let mut file = vec![codes.len() as u8];
+    for (symbol, code) in codes {
+        file.push(*symbol);
+        file.extend(u128::from_str_radix(&format!("1{code}"), 2).unwrap().to_be_bytes());
+    }
+    let pad_count = bits.len().next_multiple_of(8) - bits.len();
+    let padded = format!("{bits}{}", "0".repeat(pad_count));
+    let byte = |digits: &[u8]| digits.iter().fold(0, |byte, digit| byte << 1 | (digit - b'0'));
+    file.extend(padded.as_bytes().chunks(8).map(byte).chain([pad_count as u8]));
+    file
+}

@@ -1,0 +1,152 @@
+//! Generated inputs of each class that huff knows.
+//!
+//! The golden files decode to these, so what a function here returns must never change. That is
+//! why they have their own random numbers, and no floating point.
+
+pub const MIB: usize = 1 << 20;
+
+/// SplitMix64.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        ((mixed ^ mixed >> 31) % limit as u64) as usize
+    }
+
+    /// Mostly small.
+    fn skewed(&mut self, limit: usize) -> usize {
+        let lower = 1 + self.below(limit);
+        let lowest = 1 + self.below(lower);
+        self.below(lowest)
+    }
+
+    fn around_zero(&mut self, reach: usize) -> i64 {
+        self.below(reach + 1) as i64 - self.below(reach + 1) as i64
+    }
+}
+
+pub fn noise(len: usize) -> Vec<u8> {
+    let mut dice = Dice(len as u64);
+    (0..len).map(|_| dice.below(256) as u8).collect()
+}
+
+/// The textbook's example.
+pub fn six_letters() -> Vec<u8> {
+    b"abcdef".iter().zip([10, 14, 17, 18, 21, 50]).flat_map(|(&byte, n)| vec![byte; n]).collect()
+}
+
+/// Each byte is as frequent as the two before it together, which makes the deepest tree.
+pub fn fibonacci(symbols: u8) -> Vec<u8> {
+    let (mut bytes, mut counts, mut dice) = (Vec::new(), (1, 1), Dice(1));
+    for symbol in 0..symbols {
+        bytes.extend(vec![b'A' + symbol; counts.0]);
+        counts = (counts.1, counts.0 + counts.1);
+    }
+    (1..bytes.len()).for_each(|index| bytes.swap(index, dice.below(index + 1)));
+    bytes
+}
+
+/// Made-up words from `letters` characters, starting at `first`.
+pub fn words(first: char, letters: usize, characters: usize) -> String {
+    let mut dice = Dice(first.into());
+    let mut word = || -> String {
+        let len = 2 + dice.below(6);
+        (0..len).filter_map(|_| char::from_u32(first as u32 + dice.skewed(letters) as u32)).collect()
+    };
+    let vocabulary = Vec::from_iter((0..20 * letters).map(|_| word()));
+    let endless = std::iter::repeat_with(|| {
+        let gap = if dice.below(12) == 0 { '\n' } else { ' ' };
+        vocabulary[dice.skewed(vocabulary.len())].chars().chain([gap])
+    });
+    endless.flatten().take(characters).collect()
+}
+
+pub fn text(len: usize) -> Vec<u8> {
+    words('a', 26, len).into_bytes()
+}
+
+pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    "\u{FEFF}".encode_utf16().chain(text.encode_utf16()).flat_map(to_bytes).collect()
+}
+
+/// Long runs of `background`, with a little else between them.
+pub fn sparse(background: u8, len: usize) -> Vec<u8> {
+    let (mut bytes, mut dice) = (Vec::new(), Dice(2));
+    while bytes.len() < len {
+        bytes.extend(vec![background; dice.skewed(1500)]);
+        for _ in 0..dice.below(4) {
+            bytes.extend(vec![dice.below(256) as u8; 1 + dice.skewed(40)]);
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Floats near zero, as a model's weights are: bf16, f32 or f64 by their `width` in bytes.
+pub fn weights(width: usize, count: usize) -> Vec<u8> {
+    let mut dice = Dice(3);
+    let mut float = || {
+        let (exponent_bits, usual) = if width == 8 { (11, 1018) } else { (8, 122) };
+        let exponent = usual - (1 + dice.below(1 << 12)).trailing_zeros() as u64;
+        let fraction = (dice.below(1 << 26) as u64) << 26 | dice.below(1 << 26) as u64;
+        let sign = dice.below(2) as u64;
+        (sign << 63 | exponent << (63 - exponent_bits) | fraction << (11 - exponent_bits))
+            .to_le_bytes()
+    };
+    (0..count).flat_map(|_| float().into_iter().skip(8 - width)).collect()
+}
+
+/// Integers of `width` bytes that are small, and in no order.
+pub fn integers(width: usize, count: usize) -> Vec<u8> {
+    let mut dice = Dice(4);
+    (0..count).flat_map(|_| (dice.below(512) as u64).to_le_bytes().into_iter().take(width)).collect()
+}
+
+/// 16-bit samples. In a `smooth` signal it is the slope that wanders, and otherwise the level.
+pub fn signal(channels: usize, smooth: bool, count: usize) -> Vec<u8> {
+    let (mut dice, mut states) = (Dice(5), [(0, 0), (9000, 0)]);
+    let mut sample = |index: usize| {
+        let (level, slope) = &mut states[index % channels];
+        *slope = dice.around_zero(12) + if smooth { *slope - *slope / 64 } else { 0 };
+        *level += *slope;
+        (*level as i16).to_le_bytes()
+    };
+    (0..count).flat_map(&mut sample).collect()
+}
+
+/// Rows of soft gradients with a little grain, each padded to a multiple of `align` bytes.
+fn pixels([width, height]: [usize; 2], channels: usize, depth: usize, align: usize) -> Vec<u8> {
+    let (mut bytes, mut dice) = (Vec::new(), Dice(6));
+    let wave = |at: usize| (at % 200).abs_diff(100);
+    for y in 0..height {
+        for x in 0..width {
+            let light = wave(3 * x + y) + wave(x + 2 * y) + dice.below(3);
+            for channel in 0..channels {
+                let sample = (light + 12 * channel) * [1, 40][depth - 1] + dice.below(2);
+                bytes.extend(&(sample as u16).to_be_bytes()[2 - depth..]);
+            }
+        }
+        bytes.resize(bytes.len().next_multiple_of(align), 0);
+    }
+    bytes
+}
+
+/// A PGM for one channel, and a PPM for three.
+pub fn netpbm(size: [usize; 2], channels: usize, depth: usize) -> Vec<u8> {
+    let (kind, most) = (if channels == 1 { 5 } else { 6 }, [255, 65535][depth - 1]);
+    let header = format!("P{kind}\n# 1 comment\n{} #another\r\n{}\n{most}\n", size[0], size[1]);
+    [header.into_bytes(), pixels(size, channels, depth, 1)].concat()
+}
+
+pub fn bmp(size: [usize; 2], channels: usize, top_down: bool) -> Vec<u8> {
+    let greys = (0..=u8::MAX).flat_map(|grey| [grey, grey, grey, 0]);
+    let palette = Vec::from_iter(greys.filter(|_| channels == 1));
+    let (pixels, start) = (pixels(size, channels, 1, 4), 54 + palette.len());
+    let height = if top_down { size[1].wrapping_neg() } else { size[1] };
+    let fields = [start + pixels.len(), 0, start, 40, size[0], height, 1 | (8 * channels) << 16];
+    let fields = fields.into_iter().chain([0; 6]).flat_map(|field| (field as u32).to_le_bytes());
+    b"BM".iter().copied().chain(fields).chain(palette).chain(pixels).collect()
+}

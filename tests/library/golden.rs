@@ -1,0 +1,125 @@
+//! Files that a release wrote. They must open for ever, so none of them ever changes.
+//!
+//! For a new kind of block, add a case and run `cargo test -- --ignored write_missing_golden_files`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use huff::{Codec, Kernel, Key, Level, Options};
+
+use crate::common::samples::*;
+use crate::common::{compress_at, compress_in_blocks, compress_with};
+use crate::spec;
+
+/// The same key twice: as text, and as the numbers and counts of docs/format.md.
+const KEY: &str = "space 90\na 40\nb 40\nc 13\né 13\n中 7\n\\xFF 5\n";
+const KEY_NUMBERS: [(u32, u64); 7] =
+    [(0x20, 90), (0x61, 40), (0x62, 40), (0x63, 13), (0xE9, 13), (0x4E2D, 7), (0x11_00FF, 5)];
+
+type Case = (&'static str, Vec<u8>, fn(&[u8]) -> Vec<u8>);
+
+fn keyed() -> Options {
+    Options::new().key(KEY.parse::<Key>().unwrap())
+}
+
+fn cases() -> Vec<Case> {
+    let fast = |input: &[u8]| compress_at(Level::Fast, input);
+    let best = |input: &[u8]| compress_at(Level::Best, input);
+    let with_key = |input: &[u8]| compress_with(keyed(), input);
+    let usual = huff::compress;
+    let two_frames = |input: &[u8]| {
+        [huff::compress(&input[..100]), compress_in_blocks(&input[100..], 99), vec![0; 9]].concat()
+    };
+    vec![
+        ("empty", Vec::new(), usual),
+        ("stored", noise(300), usual),
+        ("repeated", vec![b'z'; 2 * MIB + 5], fast),
+        ("six-letters", six_letters(), usual),
+        ("longest-codes", fibonacci(16), fast),
+        ("63-runs", sparse(0, 65_536), fast),
+        ("64-runs", sparse(0xFF, 70_001), fast),
+        ("blocks", text(2500), |input| compress_in_blocks(input, 600)),
+        ("frames", text(300), two_frames),
+        ("key", ["a cab é 中 baba?".as_bytes(), b"\xFF\xFE"].concat(), with_key),
+        ("key-unused", text(900), with_key),
+        ("integers", integers(4, 1200), usual),
+        ("bf16", [&b"odd"[..], &weights(2, 2500), b"ends"].concat(), usual),
+        ("f64", weights(8, 1500), usual),
+        ("mono", signal(1, false, 2500), usual),
+        ("stereo", signal(2, false, 2500), usual),
+        ("smooth-mono", signal(1, true, 2500), usual),
+        ("smooth-stereo", signal(2, true, 2500), usual),
+        ("pgm-8", netpbm([61, 40], 1, 1), usual),
+        ("pgm-16", netpbm([61, 40], 1, 2), usual),
+        ("ppm-16", netpbm([45, 30], 3, 2), usual),
+        ("bmp-24", bmp([45, 30], 3, false), usual),
+        ("bmp-32", bmp([45, 30], 4, true), usual),
+        ("utf-8", words('\u{4E00}', 500, 6000).into_bytes(), usual),
+        ("utf-8-wide", words('\u{1F600}', 40, 1500).into_bytes(), usual),
+        ("utf-16", [utf16(&words('\u{4E00}', 900, 9000), u16::to_be_bytes), vec![7]].concat(), usual),
+        ("sparse", sparse(0, 30_000), usual),
+        ("block-sort", [text(9000), noise(700), vec![b'-'; 999]].concat(), best),
+    ]
+}
+
+fn path(name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests", "golden", &format!("{name}.huf")].iter().collect()
+}
+
+#[test]
+fn golden_files_decode_on_every_kernel() {
+    for (name, original, _) in cases() {
+        for kernel in Kernel::available() {
+            let (file, mut copy) = (fs::read(path(name)).unwrap(), Vec::new());
+            Codec::new(keyed().kernel(kernel)).decompress(&file, &mut copy).unwrap();
+            assert!(copy == original, "{name} on {kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn the_specification_decodes_the_golden_files_and_they_cover_it() {
+    let mut decoder = spec::Decoder { key: KEY_NUMBERS.to_vec(), ..Default::default() };
+    for (name, original, _) in cases() {
+        assert!(decoder.file(&fs::read(path(name)).unwrap()) == Some(original), "{name}");
+    }
+    let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
+    wanted.extend((0..=6).map(|method| format!("method {method}")));
+    wanted.extend((0..=2).map(|kind| format!("chunk kind {kind}")));
+    wanted.extend((0..=13).map(|digit| format!("table digit {digit}")));
+    wanted.extend([1, 5, 63, 64].map(|runs| format!("{runs} runs")));
+    wanted.extend((0..=5).map(|filter| format!("filter {filter}")));
+    wanted.extend([2, 4, 8].map(|width| format!("numbers of {width} bytes")));
+    wanted.extend([1, 3, 4].map(|channels| format!("{channels} channels of depth 1")));
+    wanted.extend([1, 3].map(|channels| format!("{channels} channels of depth 2")));
+    wanted.extend([1, 2].map(|unit| format!("characters of unit {unit}")));
+    wanted.retain(|feature| !decoder.seen.contains(feature));
+    assert!(wanted.is_empty(), "no golden file has {wanted:?}");
+}
+
+#[test]
+fn the_specification_decodes_what_is_written_today() {
+    let mut decoder = spec::Decoder { key: KEY_NUMBERS.to_vec(), ..Default::default() };
+    for (name, original, compress) in cases() {
+        assert!(decoder.file(&compress(&original)) == Some(original), "{name}");
+    }
+}
+
+#[test]
+fn the_example_in_the_specification_is_true() {
+    let (_, example) = include_str!("../../docs/format.md").split_once("byte by byte").unwrap();
+    let cells = example.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    let digits = cells.flat_map(str::split_whitespace);
+    let bytes = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+    assert_eq!(bytes, fs::read(path("six-letters")).unwrap());
+}
+
+#[test]
+#[ignore = "adds files to tests/golden"]
+fn write_missing_golden_files() {
+    for (name, original, compress) in cases() {
+        if !path(name).exists() {
+            fs::write(path(name), compress(&original)).unwrap();
+        }
+    }
+}

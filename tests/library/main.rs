@@ -1,0 +1,17 @@
+//! The library through its public face, and the format against its specification.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../spec/mod.rs"]
+mod spec;
+
+mod damage;
+mod golden;
+mod hostile;
+mod keys;
+mod legacy;
+mod round_trip;
+mod salvage;
+mod streams;
+mod textbook;
+mod transforms;
