@@ -1,12 +1,13 @@
 //! Runs jobs on several threads, and hands them on in their first order.
 //!
 //! There is no thread for reading or writing. Each one fills a job, works on it and drains it, so
-//! the bytes stay in one core's cache. If its job is not yet due, it leaves it for whoever drains
+//! the bytes stay in one core's cache. If its job is not due soon, it leaves it for whoever drains
 //! the one before, and starts on another.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -108,6 +109,15 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
         }
     }
 
+    /// Gives another thread a moment to get out of the way. Most waits are shorter than going to
+    /// sleep and being woken, or than moving a block to another core's cache.
+    fn linger(&self, is_ready: impl Fn() -> bool) {
+        let start = Instant::now();
+        while !is_ready() && start.elapsed() < Duration::from_millis(1) {
+            thread::yield_now();
+        }
+    }
+
     fn take_spare(&self) -> Option<Job> {
         let must_wait = |sink: &mut Sink<Job>| sink.spare.is_empty() && !sink.stopped;
         let sink = self.spare_returned.wait_while(lock(&self.sink), must_wait);
@@ -120,6 +130,7 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
         scope: &'scope Scope<'scope, '_>,
         job: &mut Job,
     ) -> Option<(u64, Result<()>)> {
+        self.linger(|| self.source.try_lock().is_ok());
         let mut source = self.source.lock().ok().filter(|source| !source.ended)?;
         let filled = (source.fill)(job);
         source.ended = matches!(filled, Ok(Filled::Nothing) | Err(_));
@@ -142,6 +153,7 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
 
     /// Queues the job, then drains all that are due unless another thread is doing so.
     fn hand_in(&self, number: u64, outcome: Result<Job>) {
+        self.linger(|| lock(&self.sink).drained == number);
         let mut sink = lock(&self.sink);
         sink.waiting.insert(number, outcome);
         let Some(drain) = sink.drain.take() else { return };

@@ -42,6 +42,7 @@ pub fn run(
         frame: Frame::default(),
     };
     let (mut block, mut wasted, mut is_ours) = (Vec::new(), 0, false);
+    let cost = |header: &BlockHeader| (header.len + header.body_len) as u64;
     loop {
         writer.read = window.position;
         let ahead = window.ahead(MAX_RECORD_LEN)?;
@@ -63,7 +64,8 @@ pub fn run(
             }
             // Failed attempts have a budget, or a flood of false headers would take quadratic time.
             Ok((Record::Block(header), len))
-                if wasted <= (64 << 20) + 256 * writer.read + 16 * writer.written =>
+                if wasted + cost(&header)
+                    <= (256 << 20) + 256 * writer.read + 16 * writer.written =>
             {
                 let block_len = len + header.body_len;
                 let outcome = match window.ahead(block_len)?.get(len..block_len) {
@@ -89,7 +91,7 @@ pub fn run(
                     Err(error) if in_step || !is_ours => return Err(error),
                     Err(_) => {}
                 }
-                wasted += (header.len + header.body_len) as u64;
+                wasted += cost(&header);
             }
             _ => {}
         }

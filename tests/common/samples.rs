@@ -54,7 +54,9 @@ pub fn words(first: char, letters: usize, characters: usize) -> String {
     let mut dice = Dice(first.into());
     let mut word = || -> String {
         let len = 2 + dice.below(6);
-        (0..len).filter_map(|_| char::from_u32(first as u32 + dice.skewed(letters) as u32)).collect()
+        (0..len)
+            .filter_map(|_| char::from_u32(first as u32 + dice.skewed(letters) as u32))
+            .collect()
     };
     let vocabulary = Vec::from_iter((0..20 * letters).map(|_| word()));
     let endless = std::iter::repeat_with(|| {
@@ -102,7 +104,9 @@ pub fn weights(width: usize, count: usize) -> Vec<u8> {
 /// Integers of `width` bytes that are small, and in no order.
 pub fn integers(width: usize, count: usize) -> Vec<u8> {
     let mut dice = Dice(4);
-    (0..count).flat_map(|_| (dice.below(512) as u64).to_le_bytes().into_iter().take(width)).collect()
+    (0..count)
+        .flat_map(|_| (dice.below(512) as u64).to_le_bytes().into_iter().take(width))
+        .collect()
 }
 
 /// 16-bit samples. In a `smooth` signal it is the slope that wanders, and otherwise the level.

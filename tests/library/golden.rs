@@ -56,7 +56,11 @@ fn cases() -> Vec<Case> {
         ("bmp-32", bmp([45, 30], 4, true), usual),
         ("utf-8", words('\u{4E00}', 500, 6000).into_bytes(), usual),
         ("utf-8-wide", words('\u{1F600}', 40, 1500).into_bytes(), usual),
-        ("utf-16", [utf16(&words('\u{4E00}', 900, 9000), u16::to_be_bytes), vec![7]].concat(), usual),
+        (
+            "utf-16",
+            [utf16(&words('\u{4E00}', 900, 9000), u16::to_be_bytes), vec![7]].concat(),
+            usual,
+        ),
         ("sparse", sparse(0, 30_000), usual),
         ("block-sort", [text(9000), noise(700), vec![b'-'; 999]].concat(), best),
     ]

@@ -3,9 +3,9 @@
 use super::fields::{Fields, crc};
 
 pub fn id(key: &[(u32, u64)]) -> u64 {
-    let entries = key.iter().flat_map(|(number, count)| {
-        number.to_le_bytes().into_iter().chain(count.to_le_bytes())
-    });
+    let entries = key
+        .iter()
+        .flat_map(|(number, count)| number.to_le_bytes().into_iter().chain(count.to_le_bytes()));
     u64::from(crc(&Vec::from_iter(entries)) & 0xFF_FFFF)
 }
 

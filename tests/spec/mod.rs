@@ -9,8 +9,8 @@ mod transforms;
 
 use std::collections::BTreeSet;
 
-use fields::{Fields, must};
 pub use fields::crc;
+use fields::{Fields, must};
 
 #[derive(Default)]
 pub struct Decoder {

@@ -48,9 +48,8 @@ fn numbers(filter: usize, lead: usize, width: usize, streams: &Streams) -> Optio
     let mut output = edges.get(..lead)?.to_vec();
     for i in 0..planes[0].len() {
         let s = lowest_first(&Vec::from_iter(planes.iter().map(|plane| plane[i])));
-        let x = |back: usize| {
-            i128::from(lowest_first(&output[output.len() - back * width..][..width]))
-        };
+        let x =
+            |back: usize| i128::from(lowest_first(&output[output.len() - back * width..][..width]));
         let number = match filter {
             0 => i128::from(s),
             1 => i128::from(s >> 1 | (s & 1) << (8 * width - 1)),

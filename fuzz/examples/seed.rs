@@ -1,0 +1,38 @@
+//! Writes first inputs for the targets into `corpus/`, made from the golden files.
+
+use std::fs;
+use std::io::Result;
+use std::path::Path;
+
+use huff_fuzz::forge;
+
+const TRANSFORMS: [&str; 5] = ["numbers", "picture", "characters", "runs", "block_sort"];
+
+fn main() -> Result<()> {
+    let home = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let write = |target: &str, name: &str, parts: &[&[u8]]| {
+        let folder = home.join("corpus").join(target);
+        fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), parts.concat()))
+    };
+    write("key_text", "table", &["Sym,Count\r\n\"a\",1\nspace;2\n\\xFF\t3\nU+4E2D 4".as_bytes()])?;
+    write("legacy", "abc", &[&forge::legacy(&[(b'a', "0"), (b'b', "10"), (b'c', "11")], "10110")])?;
+    for entry in fs::read_dir(home.join("../tests/golden"))? {
+        let entry = entry?;
+        let (name, file) = (entry.file_name().display().to_string(), fs::read(entry.path())?);
+        write("frames", &name, &[&file])?;
+        write("salvage", &name, &[&file])?;
+        let Ok(original) = huff::decompress(&file) else { continue };
+        let (Ok(len), 0xB2) = (u16::try_from(original.len()), file[4]) else { continue };
+        let lens = file[6..].split_inclusive(|&byte| byte < 0x80).take(2).flatten().count();
+        let block = [&len.to_le_bytes(), &file[6 + lens + 6..]].concat();
+        write("round_trip", &name, &[&[1], &original])?;
+        match usize::from(file[5]).checked_sub(2) {
+            None => write("chunks", &name, &[&block])?,
+            Some(index) => {
+                write(TRANSFORMS[index], &name, &[&[0], &block])?;
+                write(TRANSFORMS[index], &format!("{name}.original"), &[&[1], &original])?;
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,13 @@
+//! Any input comes back, at every level, and every kernel writes the same bytes.
+#![no_main]
+
+use huff::{Level, Options};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let [choice, data @ ..] = input else { return };
+    let level = [Level::Fast, Level::Default, Level::Best][usize::from(choice % 3)];
+    // Repeats reach the paths for long chunks without long inputs.
+    let len = (data.len() << (choice / 3 % 8)).min(200_000);
+    let data = Vec::from_iter(data.iter().copied().cycle().take(len));
+    huff_fuzz::check_round_trip(Options::new().level(level), &data);
+});

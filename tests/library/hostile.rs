@@ -1,0 +1,106 @@
+//! Forged input is refused, and cheaply.
+
+use std::io::{self, Cursor, Read};
+
+use huff::{Codec, Decoder, Error, Options};
+
+use crate::common::compress_in_blocks;
+use crate::common::forge::*;
+use crate::common::samples::*;
+use crate::spec;
+
+#[test]
+fn each_limit_is_checked_before_it_is_used() {
+    let claiming = |lens: [u64; 2]| [&MAGIC[..], &header(0, None, lens, 0)].concat();
+    let numbers = |values: &[u64]| Vec::from_iter(values.iter().copied().flat_map(varint));
+    let huge = vec![7; MIB + 1];
+    let files = [
+        claiming([(16 << 20) + 1, 9]),
+        claiming([u64::MAX >> 1, 9]),
+        claiming([10, 1035]),
+        claiming([10, u64::MAX >> 1]),
+        frame(0, &numbers(&[4 * huge.len() as u64 + 1, 7]), &huge),
+        frame(0, &numbers(&[4 * 3 + 1, 7]), &[7; 2]),
+        frame(0, &numbers(&[1, 7, 4 + 1, 7]), &[7]),
+        frame(0, &numbers(&[4 + 3, 7]), &[7]),
+        frame(5, &numbers(&[1 << 60]), &[7]),
+        frame(5, &numbers(&[1, 1 << 60, 0]), &[7]),
+        frame(5, &numbers(&[1, 0, 1 << 60]), &[7]),
+        frame(5, &numbers(&[1, 0, 3, 1 << 60]), &[7]),
+        frame(5, &transform_body(&[7], &[vec![7], varint(1 << 60), vec![]]), &[7; 20]),
+        frame(3, &transform_body(&[0, 1 << 24, 1 << 24, 1 << 24, 1, 1], &[vec![], vec![]]), &[7]),
+        frame(1, &[0], &[7]),
+    ];
+    for (index, file) in files.iter().enumerate() {
+        let outcome = huff::decompress(file);
+        assert!(matches!(outcome, Err(Error::Damaged { .. })), "file {index}: {outcome:?}");
+        assert_eq!(spec::Decoder::default().file(file), None);
+    }
+}
+
+#[test]
+fn a_newer_file_is_not_called_damaged() {
+    assert!(matches!(huff::decompress(&frame(99, b"", b"")), Err(Error::UnknownMethod(99))));
+    assert!(matches!(huff::decompress(b"\xC8UF\x02..."), Err(Error::UnknownVersion(2))));
+}
+
+#[test]
+fn the_limit_on_the_output_holds_on_every_path() {
+    let file = [compress_in_blocks(&[0; 3000], 1000), huff::compress(&[0; 1000])].concat();
+    for (limit, fits) in [(4000, true), (3999, false), (0, false)] {
+        let options = Options::new().max_size(limit);
+        let mut codec = Codec::new(options.clone());
+        let mut outputs = [const { Vec::new() }; 5];
+        let [whole, streamed, range, salvaged, read] = &mut outputs;
+        let outcomes = [
+            codec.decompress(&file, whole),
+            codec.decompress_stream(&file[..], streamed).map(drop),
+            codec.decompress_range(Cursor::new(&file), range, 0..9999).map(drop),
+            codec.salvage(&file[..], salvaged, drop).map(drop),
+            (Decoder::with_options(&file[..], options).read_to_end(read).map(drop))
+                .map_err(|error| error.downcast().unwrap()),
+        ];
+        for outcome in outcomes {
+            assert!(if fits {
+                outcome.is_ok()
+            } else {
+                matches!(outcome, Err(Error::TooLarge(_)))
+            });
+        }
+        assert!(outputs.iter().all(|output| output.len() as u64 <= limit));
+    }
+}
+
+#[test]
+fn floods_of_tiny_frames_blocks_and_chunks_decode() {
+    let original = vec![b'x'; 100_000];
+    let chunks = [stored_chunk(b"x").repeat(1000), varint(4 * 99_000 + 1), vec![b'x']].concat();
+    let frames = huff::compress(b"x").repeat(original.len());
+    for file in [frames, compress_in_blocks(&original, 1), frame(0, &chunks, &original)] {
+        let (mut codec, mut copy) = (Codec::new(Options::new().threads(2)), Vec::new());
+        codec.decompress(&file, &mut copy).unwrap();
+        assert!(std::mem::take(&mut copy) == original);
+        codec.salvage(&file[..], &mut copy, |loss| panic!("{loss:?}")).unwrap();
+        assert!(copy == original);
+    }
+}
+
+#[test]
+fn salvage_gets_past_a_flood_of_false_blocks() {
+    // Each takes 16 MiB of work to expose. Without a budget that would be 800 GiB.
+    let body = [varint(4 * MIB as u64 + 1), vec![0]].concat().repeat(16);
+    let lie = [header(0, Some(1 << 30), [16 << 20, body.len() as u64], 0), body].concat();
+    let file = [&MAGIC[..], &lie.repeat(50_000), &huff::compress(b"still here")].concat();
+    let mut output = Vec::new();
+    Codec::default().salvage(&file[..], &mut output, drop).unwrap();
+    assert_eq!(output, b"still here");
+}
+
+#[test]
+fn a_forged_offset_does_not_buy_endless_zeros() {
+    let (offset, mut losses) = (1 << 62, Vec::new());
+    let block = [header(0, Some(offset), [1, 2], checksum(offset, b"x")), stored_chunk(b"x")];
+    let file = [&MAGIC[..], &block.concat(), &end_marker(u64::MAX >> 1, 0)].concat();
+    let sizes = Codec::default().salvage(&file[..], io::sink(), |loss| losses.push(loss.len));
+    assert_eq!((sizes.unwrap().original, losses), (1, vec![None, None]));
+}

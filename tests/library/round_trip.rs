@@ -1,0 +1,113 @@
+//! Any input comes back exactly, and within the sizes that we promise.
+
+use huff::{Codec, Kernel, Level, Options};
+
+use crate::common::samples::*;
+use crate::common::{LEVELS, compress_at, compress_with};
+
+fn check(level: Level, input: &[u8]) {
+    let copy = huff::decompress(&compress_at(level, input)).unwrap();
+    assert!(copy == input, "{} bytes at {level:?}", input.len());
+}
+
+fn awkward_inputs() -> Vec<Vec<u8>> {
+    let russian = words('а', 32, 3000);
+    vec![
+        Vec::new(),
+        vec![0],
+        vec![0xFF],
+        vec![b'a'; 100_000],
+        (0..=u8::MAX).cycle().take(256 * 300).collect(),
+        fibonacci(13),
+        fibonacci(26),
+        // The commonest byte gets a code of zeros, which looks just like padding.
+        [&b"abc".repeat(20)[..], &[b'z'; 203]].concat(),
+        // A sample of this chunk misses the lone bytes.
+        [&text(50_000)[..], &[1], &text(33_333), &[0xFE], &text(50_000)].concat(),
+        "one\r\ntwo\rthree\n\u{2028}\0".repeat(50).into_bytes(),
+        [b"\xEF\xBB\xBF", russian.as_bytes()].concat(),
+        utf16(&russian, u16::to_le_bytes),
+        russian.chars().flat_map(|letter| u32::from(letter).to_be_bytes()).collect(),
+        russian.chars().map(|letter| letter as u8 | 0x80).collect(),
+        huff::compress(&text(5000)),
+    ]
+}
+
+#[test]
+fn awkward_inputs_come_back_at_every_level() {
+    for input in awkward_inputs() {
+        LEVELS.into_iter().for_each(|level| check(level, &input));
+    }
+}
+
+#[test]
+fn every_short_length_comes_back() {
+    for source in [text(600), noise(600), sparse(0, 600)] {
+        for len in 0..=source.len() {
+            LEVELS.into_iter().for_each(|level| check(level, &source[..len]));
+        }
+    }
+}
+
+#[test]
+fn lengths_around_every_boundary_come_back() {
+    let source = text(2 * MIB + 3);
+    let powers = (10..=21).map(|power| 1 << power);
+    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)) {
+        for len in boundary - 2..=boundary + 2 {
+            check(Level::Fast, &source[..len]);
+            check(Level::Default, &source[..len]);
+        }
+    }
+}
+
+#[test]
+fn lengths_around_the_longest_block_come_back() {
+    let source = sparse(0, 16 * MIB + 1);
+    (16 * MIB - 1..=16 * MIB + 1).for_each(|len| check(Level::Best, &source[..len]));
+}
+
+#[test]
+fn every_kernel_and_thread_count_writes_the_same_bytes() {
+    let mixture = [text(MIB), weights(2, MIB / 2), sparse(0, MIB), noise(MIB + 77)].concat();
+    for input in awkward_inputs().into_iter().chain([mixture]) {
+        let expected = huff::compress(&input);
+        for (kernel, threads) in Kernel::available().flat_map(|k| [1, 2, 5].map(|n| (k, n))) {
+            let options = Options::new().kernel(kernel).threads(threads);
+            assert!(compress_with(options.clone(), &input) == expected, "{options:?}");
+            let mut copy = Vec::new();
+            Codec::new(options).decompress(&expected, &mut copy).unwrap();
+            assert!(copy == input);
+        }
+    }
+}
+
+#[test]
+fn a_reused_codec_remembers_nothing_of_earlier_inputs() {
+    for level in LEVELS {
+        let mut codec = Codec::new(Options::new().level(level));
+        let (mut compressed, mut copy) = (Vec::new(), Vec::new());
+        for input in awkward_inputs().into_iter().rev() {
+            codec.compress(&input, &mut compressed);
+            assert!(compressed == compress_at(level, &input));
+            assert!(codec.decompress(&compressed[..compressed.len() - 1], &mut copy).is_err());
+            codec.decompress(&compressed, &mut copy).unwrap();
+            assert!(copy == input);
+        }
+    }
+}
+
+#[test]
+fn incompressible_input_hardly_grows() {
+    for len in [0, 1, 100, 20_000, 65_536, 65_537, 150_001, MIB, MIB + 1, 3 * MIB] {
+        for level in LEVELS {
+            let size = compress_at(level, &noise(len)).len();
+            assert!(size <= len + len / 10_000 + 32, "{len} bytes became {size} at {level:?}");
+        }
+    }
+}
+
+#[test]
+fn the_textbook_example_is_smaller_than_in_gzip() {
+    assert!(compress_at(Level::Fast, &six_letters()).len() <= 74);
+}

@@ -1,0 +1,194 @@
+//! The encoder, the decoder, ranges, and readers and writers that misbehave.
+
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use fastrand::Rng;
+use huff::{Codec, Decoder, Encoder, Error, Level, Options};
+
+use crate::common::compress_in_blocks;
+use crate::common::samples::*;
+
+/// Moves a few bytes at a time, and is often interrupted.
+struct Fitful<T>(T, Rng);
+
+impl<T> Fitful<T> {
+    fn new(inner: T) -> Self {
+        Self(inner, Rng::with_seed(1))
+    }
+
+    fn portion(&mut self, len: usize) -> io::Result<usize> {
+        match self.1.u32(..20) {
+            0..3 => Err(ErrorKind::Interrupted.into()),
+            shift => Ok(len.min(self.1.usize(1..=1 << (shift - 3)))),
+        }
+    }
+}
+
+impl<T: Read> Read for Fitful<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.portion(buffer.len())?;
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+impl<T: Write> Write for Fitful<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.portion(bytes.len())?;
+        self.0.write(&bytes[..len])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+struct Broken;
+
+impl Read for Broken {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(ErrorKind::HostUnreachable.into())
+    }
+}
+
+/// Counts the bytes that are read.
+struct Metered<'a>(Cursor<&'a [u8]>, usize);
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|len| self.1 += len)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
+#[test]
+fn how_the_bytes_arrive_changes_nothing() {
+    let source = [text(2 * MIB), netpbm([900, 700], 3, 1)].concat();
+    let inputs = [0, 1, 65_536, 65_537, MIB, 2 * MIB, source.len()].map(|len| &source[..len]);
+    for input in inputs.into_iter().chain([&source[2 * MIB..]]) {
+        let expected = huff::compress(input);
+        for options in [1, 3].map(|threads| Options::new().threads(threads)) {
+            let mut encoder = Encoder::with_options(Fitful::new(Vec::new()), options.clone());
+            io::copy(&mut Fitful::new(input), &mut encoder).unwrap();
+            assert!(encoder.finish().unwrap().0 == expected);
+
+            let mut copy = Vec::new();
+            let mut decoder = Decoder::with_options(Fitful::new(&expected[..]), options.clone());
+            decoder.read_to_end(&mut copy).unwrap();
+            assert!(copy == input);
+
+            let (mut codec, mut output) = (Codec::new(options), Fitful::new(Vec::new()));
+            let sizes = codec.compress_stream(Fitful::new(input), &mut output).unwrap();
+            assert!(std::mem::take(&mut output.0) == expected);
+            assert_eq!(
+                [sizes.original, sizes.compressed],
+                [input, &expected].map(|it| it.len() as u64)
+            );
+            let again = codec.decompress_stream(Fitful::new(&expected[..]), &mut output).unwrap();
+            assert!(output.0 == input && again == sizes);
+        }
+    }
+}
+
+#[test]
+fn what_is_flushed_can_be_read_at_once() {
+    let mut encoder = Encoder::new(Vec::new());
+    encoder.write_all(b"so far").and_then(|()| encoder.flush()).unwrap();
+    let mut decoder =
+        Decoder::with_options(encoder.get_ref().chain(Broken), Options::new().threads(2));
+    let mut start = [0; 6];
+    decoder.read_exact(&mut start).unwrap();
+    assert_eq!(&start, b"so far");
+    assert_eq!(decoder.read(&mut start).unwrap_err().kind(), ErrorKind::HostUnreachable);
+    assert!(decoder.read(&mut start).is_err());
+}
+
+#[test]
+fn a_dropped_encoder_finishes_its_frame() {
+    let mut file = Vec::new();
+    Encoder::new(&mut file).write_all(b"never finished").unwrap();
+    assert_eq!(huff::decompress(&file).unwrap(), b"never finished");
+}
+
+#[test]
+fn failures_of_the_reader_and_of_the_writer_are_told_apart() {
+    let input = text(3 * MIB);
+    let file = huff::compress(&input);
+    for mut codec in [1, 3].map(|threads| Codec::new(Options::new().threads(threads))) {
+        let mut small = vec![0; MIB];
+        let reads = [
+            codec.compress_stream(input.chain(Broken), io::sink()),
+            codec.decompress_stream(file[..MIB].chain(Broken), io::sink()),
+            codec.salvage(file[..MIB].chain(Broken), io::sink(), drop),
+        ];
+        assert!(reads.iter().all(|outcome| matches!(outcome, Err(Error::Read(_)))));
+        let writes = [
+            codec.compress_stream(&input[..], &mut small[..]),
+            codec.decompress_stream(&file[..], &mut small[..]),
+            codec.salvage(&file[..], &mut small[..], drop),
+        ];
+        assert!(writes.iter().all(|outcome| matches!(outcome, Err(Error::Write(_)))));
+    }
+    let mut small = [0; 9];
+    assert_eq!(Encoder::new(&mut small[..]).finish().unwrap_err().kind(), ErrorKind::WriteZero);
+}
+
+#[test]
+fn frames_concatenate_and_only_zeros_may_follow() {
+    let parts = [text(70_000), Vec::new(), six_letters()];
+    let file = parts.each_ref().map(|part| huff::compress(part)).concat();
+    for zeros in [0, 1, 10_240] {
+        let padded = [file.clone(), vec![0; zeros]].concat();
+        assert!(huff::decompress(&padded).unwrap() == parts.concat());
+        let info = huff::info(Cursor::new(&padded)).unwrap();
+        assert_eq!((info.version, info.frames, info.blocks), (1, 3, 3));
+        assert_eq!((info.sizes.original, info.sizes.compressed), (70_130, padded.len() as u64));
+        let outcome = huff::decompress(&[&padded[..], b"\n"].concat());
+        assert!(matches!(outcome, Err(Error::TrailingBytes)));
+    }
+}
+
+#[test]
+fn any_range_gives_its_bytes() {
+    let (input, mut rng) = (text(9000), Rng::with_seed(2));
+    let frames = [compress_in_blocks(&input[..5000], 700), huff::compress(&input[5000..])];
+    let (file, mut codec) = (frames.concat(), Codec::default());
+    let edges = [0, 699, 700, 701, 4999, 5000, 8999, 9000];
+    for start in edges.into_iter().chain((0..50).map(|_| rng.usize(..9000))) {
+        for len in [0, 1, 700, 3000, 1 << 30] {
+            let (range, mut found) = (start as u64..(start + len) as u64, Vec::new());
+            codec.decompress_range(Cursor::new(&file), &mut found, range).unwrap();
+            assert!(found == input[start..(start + len).min(9000)], "{start}:{len}");
+        }
+    }
+    let outcome = codec.decompress_range(Cursor::new(&file), io::sink(), 9001..9002);
+    assert!(matches!(outcome, Err(Error::RangeBeyondEnd(9000))));
+}
+
+#[test]
+fn ranges_and_descriptions_skip_the_blocks_that_they_do_not_need() {
+    let file = compress_in_blocks(&noise(4 * MIB), MIB / 16);
+    let mut input = Metered(Cursor::new(&file), 0);
+    Codec::default().decompress_range(&mut input, io::sink(), 3 << 20..(3 << 20) + 9).unwrap();
+    assert!(input.1 < MIB / 8);
+    let mut input = Metered(Cursor::new(&file), 0);
+    assert_eq!(huff::info(&mut input).unwrap().blocks, 64);
+    assert!(input.1 < MIB / 32);
+}
+
+#[test]
+fn offsets_beyond_four_gibibytes_hold() {
+    let (zeros, len) = (vec![0; MIB], (4 << 30) + (1 << 20));
+    let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(Level::Fast));
+    (0..len >> 20).for_each(|_| encoder.write_all(&zeros).unwrap());
+    encoder.write_all(b"the end").unwrap();
+    let (file, mut codec) = (encoder.finish().unwrap(), Codec::new(Options::new().threads(2)));
+    assert_eq!(codec.decompress_stream(&file[..], io::sink()).unwrap().original, len + 7);
+    let mut end = Vec::new();
+    codec.decompress_range(Cursor::new(&file), &mut end, len - 1..u64::MAX).unwrap();
+    assert_eq!(end, b"\0the end");
+}
