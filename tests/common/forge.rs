@@ -1,6 +1,6 @@
 //! Writes fields of the format by hand, for files that huff itself would never write.
 
-use crate::spec::crc;
+use crc32fast::hash as crc;
 
 pub const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 1];
 

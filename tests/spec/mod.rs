@@ -9,8 +9,7 @@ mod transforms;
 
 use std::collections::BTreeSet;
 
-pub use fields::crc;
-use fields::{Fields, must};
+use fields::{Fields, crc, must};
 
 #[derive(Default)]
 pub struct Decoder {

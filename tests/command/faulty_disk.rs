@@ -1,0 +1,49 @@
+//! A disk that fails only at the very end, played by a seccomp filter.
+
+use std::os::unix::process::CommandExt;
+
+use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W, c_long, sock_filter, sock_fprog};
+
+use crate::sandbox::{HUFF, Sandbox};
+
+/// The input is opened first.
+const OUTPUT_DESCRIPTOR: u32 = 4;
+
+/// Makes one system call fail with an I/O error, for the output's descriptor.
+fn break_call(call: c_long) -> std::io::Result<()> {
+    let step = |code: u32, k: u32, skip: u8| sock_filter { code: code as u16, jt: 0, jf: skip, k };
+    let load = |offset: u32| step(BPF_LD | BPF_W | BPF_ABS, offset, 0);
+    let mut steps = [
+        load(0),
+        step(BPF_JMP | BPF_JEQ, call as u32, 3),
+        load(if cfg!(target_endian = "little") { 16 } else { 20 }),
+        step(BPF_JMP | BPF_JEQ, OUTPUT_DESCRIPTOR, 1),
+        step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EIO as u32, 0),
+        step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+    ];
+    let filter = sock_fprog { len: steps.len() as u16, filter: steps.as_mut_ptr() };
+    // SAFETY: the filter outlives the call, which copies it. The other calls take no pointer.
+    let outcome = unsafe {
+        libc::fcntl(3, libc::F_SETFD, libc::FD_CLOEXEC);
+        libc::fcntl(4, libc::F_SETFD, libc::FD_CLOEXEC);
+        libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+        libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &raw const filter)
+    };
+    if outcome == 0 { Ok(()) } else { Err(std::io::Error::last_os_error()) }
+}
+
+#[test]
+fn a_failed_close_or_sync_leaves_both_old_files_and_nothing_else() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.txt.huf", "old");
+    for (call, flag) in [(libc::SYS_close, "--keep"), (libc::SYS_fsync, "--rm")] {
+        let mut command = sandbox.program(HUFF);
+        // SAFETY: `break_call` makes only system calls.
+        unsafe { command.pre_exec(move || break_call(call)) };
+        let output = command.args(["-f", flag, "in.txt"]).output().unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert!(output.stderr.starts_with(b"huff: in.txt.huf: cannot write: "));
+        assert_eq!(sandbox.names(), "in.txt in.txt.huf");
+        assert_eq!(sandbox.read("in.txt.huf"), b"old");
+    }
+}

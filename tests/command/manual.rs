@@ -1,0 +1,67 @@
+//! Help, the manual page and the docs say what the command does.
+
+use std::collections::BTreeSet;
+
+use crate::sandbox::Sandbox;
+
+const COMMANDS: [&str; 12] = [
+    "compress",
+    "decompress",
+    "test",
+    "info",
+    "codes",
+    "tree",
+    "bits",
+    "stats",
+    "compare",
+    "key",
+    "completions",
+    "man",
+];
+
+#[test]
+fn every_option_is_in_the_manual_page_the_completions_and_the_reference() {
+    let sandbox = Sandbox::new();
+    let helps = COMMANDS.iter().chain(&[""]).map(|name| sandbox.ok(&format!("huff {name} --help")));
+    let helps = Vec::from_iter(helps).concat();
+    let words = helps.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+    let options = BTreeSet::from_iter(words.filter(|word| word.starts_with("--")));
+    assert!(options.contains("--salvage") && helps.contains("Examples:"));
+
+    let pages = [
+        sandbox.ok("huff man").replace(r"\-", "-"),
+        sandbox.ok("huff completions bash"),
+        sandbox.ok("huff completions zsh"),
+        sandbox.ok("huff completions fish").replace("-l ", "--"),
+        include_str!("../../docs/cli.md").to_owned(),
+    ];
+    for (index, page) in pages.iter().enumerate() {
+        for name in options.iter().chain(&COMMANDS) {
+            assert!(page.contains(name), "page {index} lacks {name}");
+        }
+    }
+}
+
+/// Runs each `$` line of the `console` blocks, and compares what follows it.
+fn check_transcripts(page: &str) {
+    let sandbox = Sandbox::new();
+    let blocks = page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
+    let steps = Vec::from_iter(blocks.flat_map(|block| block.split("\n$ ").skip(1)));
+    assert!(!steps.is_empty());
+    for step in steps {
+        let (script, expected) = step.split_once('\n').unwrap_or((step, ""));
+        assert_eq!(sandbox.ok(script).trim_end(), expected.trim_end(), "{script}");
+    }
+}
+
+#[test]
+fn the_walk_through_the_algorithm_is_true() {
+    check_transcripts(include_str!("../../docs/algorithm.md"));
+}
+
+#[test]
+fn the_picture_in_the_docs_is_what_huff_draws() {
+    let sandbox = Sandbox::new();
+    sandbox.write("six", crate::common::samples::six_letters());
+    assert_eq!(sandbox.ok("huff tree --svg six"), include_str!("../../docs/tree.svg"));
+}
