@@ -1,0 +1,64 @@
+"""Draws size against speed as SVG, with a panel for each direction."""
+
+import math
+from typing import NamedTuple
+
+WIDTH, HEIGHT = 440, 340
+LEFT, RIGHT, TOP, BOTTOM = 50, 425, 30, 295
+LINE = 13
+
+
+class Point(NamedTuple):
+    name: str
+    percent: float
+    compress_speed: float
+    decompress_speed: float
+
+
+def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
+    lowest = math.floor(math.log10(min(speed for _, _, speed in points)))
+    highest = math.ceil(math.log10(max(speed for _, _, speed in points)))
+    most = 10 * (1 + int(max(percent for _, percent, _ in points)) // 10)
+
+    def x_of(speed: float) -> int:
+        return round(LEFT + (RIGHT - LEFT) * (math.log10(speed) - lowest) / (highest - lowest))
+
+    def y_of(percent: float) -> int:
+        return round(BOTTOM - (BOTTOM - TOP) * percent / most)
+
+    middle = (LEFT + RIGHT) // 2
+    parts = [
+        f'<text x="{middle}" y="18" font-weight="bold">{title}</text>',
+        f'<text x="{middle}" y="{BOTTOM + 35}">MB/s of original data</text>',
+    ]
+    for speed in (10**power for power in range(lowest, highest + 1)):
+        parts.append(f'<path d="M{x_of(speed)} {TOP}V{BOTTOM}" stroke="#ddd"/>')
+        parts.append(f'<text x="{x_of(speed)}" y="{BOTTOM + 16}">{speed:,}</text>')
+    for percent in range(0, most + 1, 10):
+        parts.append(f'<path d="M{LEFT} {y_of(percent)}H{RIGHT}" stroke="#ddd"/>')
+        parts.append(f'<text x="{LEFT - 22}" y="{y_of(percent) + 4}">{percent}%</text>')
+    labels: list[tuple[int, int]] = []
+    for name, percent, speed in sorted(points, key=lambda point: point[1]):
+        x, y = x_of(speed), y_of(percent)
+        # A label goes to the nearest line that is free.
+        lines = (y + offset for offset in (17, -9, 17 + LINE, -9 - LINE))
+        is_free = lambda line: all(abs(x - u) > 65 or abs(line - v) >= LINE for u, v in labels)
+        labels.append((x, next(filter(is_free, lines), y)))
+        colour = "#c2410c" if name.startswith("huff") else "#345"
+        parts.append(f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}"/>')
+        parts.append(f'<text x="{x}" y="{labels[-1][1]}" fill="{colour}">{name}</text>')
+    return parts
+
+
+def size_against_speed(points: list[Point]) -> str:
+    compressing = [(it.name, it.percent, it.compress_speed) for it in points]
+    decompressing = [(it.name, it.percent, it.decompress_speed) for it in points]
+    return "\n".join([
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * WIDTH + 15}" height="{HEIGHT}"'
+        ' font-family="sans-serif" font-size="12" text-anchor="middle">',
+        '<rect width="100%" height="100%" fill="white"/>',
+        *panel("Size against compression speed", compressing),
+        f'<g transform="translate({WIDTH})">',
+        *panel("Size against decompression speed", decompressing),
+        "</g></svg>\n",
+    ])
