@@ -16,15 +16,21 @@ fn main() -> Result<()> {
     };
     write("key_text", "table", &["Sym,Count\r\n\"a\",1\nspace;2\n\\xFF\t3\nU+4E2D 4".as_bytes()])?;
     write("legacy", "abc", &[&forge::legacy(&[(b'a', "0"), (b'b', "10"), (b'c', "11")], "10110")])?;
+    // A short chunk for the widest kernel: 4,480 bytes with 16 codes of 4 bits, in 64 runs.
+    let [start, payload_len, base] = [4 * 4480 + 2, 2240, 280].map(forge::varint);
+    let header = [&[0x80, 0x11, 0], &start[..], &[0x4C, 0xC0], &payload_len, &[0]].concat();
+    write("chunks", "wide", &[&header, &[0x1E; 2240], &[63], &base, &[1], &[0; 8]])?;
     for entry in fs::read_dir(home.join("../tests/golden"))? {
         let entry = entry?;
         let (name, file) = (entry.file_name().display().to_string(), fs::read(entry.path())?);
         write("frames", &name, &[&file])?;
         write("salvage", &name, &[&file])?;
         let Ok(original) = huff::decompress(&file) else { continue };
-        let (Ok(len), 0xB2) = (u16::try_from(original.len()), file[4]) else { continue };
+        if file[4] != 0xB2 {
+            continue;
+        }
         let lens = file[6..].split_inclusive(|&byte| byte < 0x80).take(2).flatten().count();
-        let block = [&len.to_le_bytes(), &file[6 + lens + 6..]].concat();
+        let block = [&original.len().to_le_bytes()[..3], &file[6 + lens + 6..]].concat();
         write("round_trip", &name, &[&[1], &original])?;
         match usize::from(file[5]).checked_sub(2) {
             None => write("chunks", &name, &[&block])?,

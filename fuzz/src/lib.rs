@@ -10,6 +10,8 @@ pub mod spec;
 
 use huff::{Codec, Kernel, Level, Options};
 
+const BLOCK_SORT: u8 = 6;
+
 pub fn codecs(options: Options) -> impl Iterator<Item = Codec> {
     let options = options.max_size(1 << 20);
     Kernel::available().map(move |kernel| Codec::new(options.clone().kernel(kernel)))
@@ -25,18 +27,19 @@ pub fn check_round_trip(options: Options, input: &[u8]) {
     }
 }
 
-/// Takes the input as a block's length in two bytes, and then its body.
+/// Takes the input as a block's length in three bytes, and then its body.
 pub fn check_block(method: u8, input: &[u8]) {
-    let Some((len, body)) = input.split_first_chunk() else { return };
-    check_body(method, body, u16::from_le_bytes(*len).into());
+    let &[low, middle, high, ref body @ ..] = input else { return };
+    check_body(method, body, u32::from_le_bytes([low, middle, high % 2, 0]) as usize);
 }
 
 /// The first byte decides whether the rest is a whole block of this transform, or data for the
 /// encoder, or a length, settings and plain streams, which a fuzzer can change more easily.
 pub fn check_transform(method: u8, input: &[u8]) {
+    let level = if method == BLOCK_SORT { Level::Best } else { Level::Default };
     match input {
         [0, block @ ..] => check_block(method, block),
-        [1, data @ ..] => check_round_trip(Options::new().level(Level::Best), data),
+        [1, data @ ..] => check_round_trip(Options::new().level(level), data),
         [count, len, rest @ ..] => {
             let Some((settings, rest)) = rest.split_at_checked(usize::from(count % 8)) else {
                 return;

@@ -27,25 +27,25 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(Symbol, u64)>> {
         }
         let malformed = |reason: String| Error::MalformedKey { line, reason };
         let (symbol_cell, count_cell) = cells(text);
-        let symbol = Symbol::parse(symbol_cell).or_else(|| Symbol::parse(&unquote(symbol_cell)?));
+        // A table need not start in a spreadsheet's first column.
+        let symbol = symbol_in(symbol_cell)
+            .or_else(|| symbol_in(symbol_cell.trim_start_matches(SEPARATORS)));
         let count = unquote(count_cell).unwrap_or(count_cell.to_owned());
         let names_column = COUNT_NAMES.contains(&count.to_ascii_lowercase().as_str());
-        match (symbol, count.trim().parse::<u64>()) {
-            (Some(symbol), Ok(count)) => {
+        match (symbol, count_in(&count)) {
+            (Some(symbol), Some(count)) => {
                 if let Some((first, _)) = entries.insert(symbol, (line, count)) {
                     return Err(malformed(format!(
                         "the symbol {symbol} is already on line {first}"
                     )));
                 }
             }
-            (Some(_), Err(_))
-                if !(entries.is_empty() && (names_column || text.starts_with('#'))) =>
-            {
+            (Some(_), None) if !(entries.is_empty() && (names_column || text.starts_with('#'))) => {
                 return Err(malformed(format!("{count:?} is not a count: use a whole number")));
             }
             _ => {
                 let error = malformed(format!("expected one symbol and its count, not {text:?}"));
-                if !entries.is_empty() {
+                if !entries.is_empty() || resembles_entry(text) {
                     return Err(error);
                 }
                 headings.push(error);
@@ -60,6 +60,26 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(Symbol, u64)>> {
         return Err(headings.pop().unwrap_or(Error::MalformedKey { line: 1, reason }));
     }
     Ok(entries.into_iter().map(|(symbol, (_, count))| (symbol, count)).collect())
+}
+
+fn symbol_in(cell: &str) -> Option<Symbol> {
+    Symbol::parse(cell).or_else(|| Symbol::parse(&unquote(cell)?))
+}
+
+/// Spreadsheets add decimals. Three zeros could also be thousands, and so are refused.
+fn count_in(cell: &str) -> Option<u64> {
+    let cell = cell.trim();
+    cell.strip_suffix(".0").or(cell.strip_suffix(".00")).unwrap_or(cell).parse().ok()
+}
+
+/// Whether a line is an entry gone wrong, such as `a,1,000`, which must not pass for a title.
+fn resembles_entry(line: &str) -> bool {
+    let line = line.trim();
+    let gap = line.char_indices().skip(1).find(|&(_, character)| is_gap(character));
+    let (first, rest) = line.split_at(gap.map_or(0, |(index, _)| index));
+    let is_sentence = rest.starts_with(' ') && rest.split_whitespace().count() > 3;
+    let has_number = rest.contains(|character: char| character.is_ascii_digit());
+    first != "#" && symbol_in(first).is_some() && has_number && !is_sentence
 }
 
 fn is_gap(character: char) -> bool {

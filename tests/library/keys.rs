@@ -29,6 +29,7 @@ fn typed_and_saved_tables_all_give_the_same_key() {
         "Symbol,Count\na,5\n\" \",12\n\",\",3\n\"\"\"\",2\n7,1\n中,4\n,\n",
         "Table 16.3;\n;\nchar;freq\na;5;\n ;12;\n,;3;\n\"\"\"\";2;\n7;1;\n中;4;\n",
         "\"a\",\"5\"\n\" \",\"12\"\n\",\",\"3\"\n\"\"\"\",\"2\"\n\"7\",\"1\"\n\"中\",\"4\"\n",
+        "A table from chapter 16\n,a,5.0\n,space,12.00\n,\",\",3\n,\",2\n,7,1\n,中,4\n",
         "x f\n'a': 5,\n' ': 12,\n',': 3,\n'\"': 2,\n'7': 1,\nU+4E2D = 4\n",
     ];
     for table in tables {
@@ -51,13 +52,16 @@ fn a_printed_key_reads_back() {
 
 #[test]
 fn a_mistake_is_named_with_its_line() {
-    let mistakes: [(&[u8], usize, &str); 9] = [
+    let mistakes: [(&[u8], usize, &str); 12] = [
         (b"a 1\nb 2\n\na 3\n", 4, "already on line 1"),
         (b"space 1\r\n' ' 2\r\n", 2, "already on line 1"),
         (b"title\na 1\nb two\n", 3, "not a count"),
         (b"a -1\nb 2\n", 1, "not a count"),
         (b"a 1\nb 0.5\n", 2, "not a count"),
         (b"a 1\nb 99999999999999999999\n", 2, "not a count"),
+        (b"a,1,000\nb,2\n", 1, "one symbol"),
+        (b"x,count\nspace,about 5\nb,2\n", 2, "one symbol"),
+        (b"a 5.000\n", 1, "not a count"),
         (b"a 1\nab 2\n", 2, "one symbol"),
         (b"a 1\n\xE9 2\n", 2, "UTF-8"),
         (b"", 1, "no symbol"),

@@ -139,7 +139,7 @@ unsafe fn decode_rounds(
                     let ranks = tables.step(&mut windows[group], &mut used[group]);
                     let earlier = std::mem::replace(&mut earlier_ranks[group], ranks);
                     if $symbol & 1 > 0 {
-                        tiles[group][(round * ROUND_SYMBOLS + $symbol) / 2] =
+                        tiles[group][round * ROUND_SYMBOLS / 2 + $symbol / 2] =
                             _mm512_mask_shuffle_epi8(earlier, HIGH_BYTES, ranks, vector!(u8, |i| i & 14));
                     }
                 })*
