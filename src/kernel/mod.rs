@@ -37,6 +37,17 @@ macro_rules! accelerated {
 }
 pub(crate) use accelerated;
 
+/// Asks for an item ahead of its use. Many more can be on their way to the L2 cache than to L1.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_items: &[T], _index: usize) {
+    // SAFETY: a prefetch never faults, and every x86-64 CPU has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(_items.as_ptr().wrapping_add(_index).cast());
+    }
+}
+
 /// A set of bytes, as one flag for each.
 pub(crate) type ByteSet = [bool; 256];
 

@@ -16,13 +16,13 @@ use memmap2::MmapMut;
 
 use super::parts::{MISFIT, Parts, Transform};
 use crate::error::{Fault, check};
-use crate::kernel::accelerated;
+use crate::kernel::{accelerated, prefetch};
 
 pub const TRANSFORM: Transform =
     Transform { method: 6, name: "block-sort", guess: |_, _| None, split, join };
 
 /// Unsorting jumps about in memory. With this many segments under way at once, their waits overlap.
-const MAX_SEGMENTS: usize = 32;
+const MAX_SEGMENTS: usize = 64;
 
 const STREAMS: usize = 12;
 
@@ -116,6 +116,7 @@ fn unsort(starts: &[usize], bytes: &mut [u8]) {
             for (cursor, tile) in cursors.iter_mut().zip(&mut tiles) {
                 let link = links[*cursor as usize];
                 (*cursor, tile[step]) = (link >> 8, link as u8);
+                prefetch(links, *cursor as usize);
             }
         }
         for (segment, tile) in segments.iter_mut().zip(&tiles) {

@@ -6,6 +6,7 @@ use huff::Level;
 
 use crate::common::samples::*;
 use crate::common::{LEVELS, compress_at};
+use crate::spec;
 
 /// Checks what holds for any input, and returns the methods used at the default level.
 fn methods_for(input: &[u8]) -> Vec<&'static str> {
@@ -100,4 +101,10 @@ fn text_and_noise_stay_plain_and_only_the_text_is_sorted_at_best() {
         assert_eq!(methods_for(&input), ["plain"]);
         assert_eq!(methods_in(&compress_at(Level::Best, &input)), [at_best]);
     }
+}
+
+#[test]
+fn the_specification_decodes_a_sorted_block_with_the_most_segments() {
+    let input = text(MIB / 2);
+    assert!(spec::Decoder::default().file(&compress_at(Level::Best, &input)) == Some(input));
 }

@@ -186,7 +186,7 @@ fn sorted_bytes(streams: &Streams, length: usize) -> Option<Vec<u8>> {
 /// Step 3.
 fn unsort(segment_rows: &[usize], sorted: &[u8]) -> Option<Vec<u8>> {
     let length = sorted.len();
-    let size = length.div_ceil(32).max(4096).next_power_of_two();
+    let size = length.div_ceil(64).max(4096).next_power_of_two();
     must(segment_rows.len() == length.div_ceil(size) && (1..=length).contains(&segment_rows[0]))?;
     let mut by_byte = Vec::from_iter(0..length);
     by_byte.sort_by_key(|&index| sorted[index]);
