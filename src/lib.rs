@@ -57,3 +57,7 @@ pub fn decompress(input: &[u8]) -> Result<Vec<u8>> {
     Codec::default().decompress(input, &mut output)?;
     Ok(output)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

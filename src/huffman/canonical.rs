@@ -103,6 +103,7 @@ impl ByteCode {
         &self.by_rank[self.ends[length - 1]..self.ends[length]]
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub fn first_code(&self, length: usize) -> u16 {
         self.first_codes[length] as u16
     }
