@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 WIDTH, HEIGHT = 440, 340
 LEFT, RIGHT, TOP, BOTTOM = 50, 425, 30, 295
-LINE = 13
 
 
 class Point(NamedTuple):
@@ -13,6 +12,27 @@ class Point(NamedTuple):
     percent: float
     compress_speed: float
     decompress_speed: float
+
+
+class Box(NamedTuple):
+    """A centre, and how far the box reaches from it."""
+
+    x: int
+    y: int
+    across: int
+    down: int
+
+    def overlaps(self, other: "Box") -> bool:
+        is_level = abs(self.y - other.y) < self.down + other.down
+        return is_level and abs(self.x - other.x) < self.across + other.across
+
+
+def place_label(name: str, x: int, y: int, taken: list[Box]) -> Box:
+    """The first free side of the dot: right, left, above or below."""
+    reach = 3 * len(name) + 1
+    centres = [(x + reach + 8, y), (x - reach - 8, y), (x, y - 13), (x, y + 13)]
+    sides = [Box(*centre, reach, 6) for centre in centres]
+    return next((side for side in sides if not any(map(side.overlaps, taken))), sides[0])
 
 
 def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
@@ -37,16 +57,14 @@ def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
     for percent in range(0, most + 1, 10):
         parts.append(f'<path d="M{LEFT} {y_of(percent)}H{RIGHT}" stroke="#ddd"/>')
         parts.append(f'<text x="{LEFT - 22}" y="{y_of(percent) + 4}">{percent}%</text>')
-    labels: list[tuple[int, int]] = []
-    for name, percent, speed in sorted(points, key=lambda point: point[1]):
-        x, y = x_of(speed), y_of(percent)
-        # A label goes to the nearest line that is free.
-        lines = (y + offset for offset in (17, -9, 17 + LINE, -9 - LINE))
-        is_free = lambda line: all(abs(x - u) > 65 or abs(line - v) >= LINE for u, v in labels)
-        labels.append((x, next(filter(is_free, lines), y)))
+    dots = [(name, x_of(speed), y_of(percent)) for name, percent, speed in points]
+    taken = [Box(x, y, 4, 4) for _, x, y in dots]
+    for name, x, y in dots:
+        label = place_label(name, x, y, taken)
+        taken.append(label)
         colour = "#c2410c" if name.startswith("huff") else "#345"
         parts.append(f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}"/>')
-        parts.append(f'<text x="{x}" y="{labels[-1][1]}" fill="{colour}">{name}</text>')
+        parts.append(f'<text x="{label.x}" y="{label.y + 4}" fill="{colour}">{name}</text>')
     return parts
 
 

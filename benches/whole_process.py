@@ -127,8 +127,11 @@ def scale() -> None:
     for way, suffix, result in (("compress", "", "huge.huf"), ("decompress", ".huf", "huge")):
         large, small = (f"huff {way} -T2 {name}{suffix} out" for name in ("huge", "big"))
         race(f"Ten times the input, {way}", large, small, "rm -f out", f"cmp out {result}")
+        discarded = (run.replace(" out", " /dev/null") for run in (large, small))
+        race("The same, output discarded", *discarded, "rm -f out", "true")
         peaks = (int(shell(f"env time -f %M {run} 2>&1")) / 1024 for run in (small, large))
         memory.append(f"Peak MiB to {way}: " + ", then ".join(f"{peak:.1f}" for peak in peaks))
+    race("Ten times the input, `cp`", "cp huge out", "cp big out", "rm -f out", "cmp out huge")
     middle = os.path.getsize("huge") // 2
     part, whole = f"huff decompress --range {middle}:1M huge.huf out", "huff test huge.huf"
     check = f"cmp -i {middle}:0 -n 1048576 huge out"
