@@ -72,14 +72,14 @@ pub fn coded_bits(counts: &[u32]) -> u64 {
 
 /// A size in bytes that plain Huffman coding of the block is all but certain to exceed.
 pub fn surely_below_plain(bytes: &[u8]) -> usize {
-    const PIECES: usize = 1024;
+    const PROBES: usize = 1024;
     const TAKEN: usize = 16;
     // Trying both ways is cheap for a short block.
-    if bytes.len() < 4 * PIECES * TAKEN {
+    if bytes.len() < 4 * PROBES * TAKEN {
         return 0;
     }
     // No multiple of 2 or 3, so that numbers and pixels are seen in all their parts.
-    let step = bytes.len() / PIECES / 6 * 6 - 1;
+    let step = bytes.len() / PROBES / 6 * 6 - 1;
     let chunk_bits = |chunk: &[u8]| {
         let counts = count_bytes(chunk.chunks_exact(step).map(|piece| &piece[..TAKEN]));
         let floor = if coded_bits(&counts) > 0 { chunk.len() / step * TAKEN } else { 0 };

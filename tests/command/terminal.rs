@@ -47,13 +47,16 @@ fn bare_huff_prints_help() {
 #[test]
 fn the_progress_bar_is_for_long_work_at_a_terminal() {
     let sandbox = Sandbox::new();
-    let slow = "huff compress - a.huf; }; mkfifo pipe; work < pipe &
-        exec 3> pipe; until ls .huff-* > /dev/null 2>&1; do :; done; sleep 0.6; cat in.txt >&3
-        exec 3>&-; wait $!; rm pipe";
-    assert!(at_terminal(&sandbox, &format!("work() {{ {slow}")).1.contains("B/s"));
-    let quiet = format!("work() {{ {}", slow.replace("compress", "compress -q"));
-    assert_eq!(at_terminal(&sandbox, &quiet), (0, String::new()));
-    sandbox.ok(&format!("work() {{ {slow}"));
+    let slow = |flag: &str| {
+        format!(
+            "mkfifo pipe; huff compress {flag} - a.huf < pipe &
+            exec 3> pipe; until ls .huff-* > /dev/null 2>&1; do :; done; sleep 0.6; cat in.txt >&3
+            exec 3>&-; wait $!; rm pipe"
+        )
+    };
+    assert!(at_terminal(&sandbox, &slow("")).1.contains("B/s"));
+    assert_eq!(at_terminal(&sandbox, &slow("-q")), (0, String::new()));
+    sandbox.ok(&slow(""));
 
     let (_, bar) = sandbox.exits(0, "huff --progress in.txt");
     assert!(bar.contains("100%") && bar.contains("B/s") && bar.contains("left"), "{bar}");
