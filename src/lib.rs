@@ -21,11 +21,15 @@
 mod buffer;
 mod chunk;
 mod error;
+mod filter;
 mod frame;
 pub mod huffman;
 mod kernel;
 mod key;
 pub mod legacy;
+mod level;
+mod lz;
+mod method;
 mod options;
 mod stream;
 mod transform;
@@ -35,7 +39,8 @@ pub use error::{Error, Place, Result};
 pub use frame::is_compressed;
 pub use kernel::Kernel;
 pub use key::{Key, Symbol};
-pub use options::{Level, Options};
+pub use level::Level;
+pub use options::Options;
 pub use stream::{Codec, Decoder, Encoder, Info, Loss, Sizes, info};
 
 /// Compresses at the default level, on this thread.

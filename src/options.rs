@@ -5,19 +5,7 @@ use std::num::NonZero;
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::key::Key;
-
-/// How hard to try. Decompression needs no level.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Level {
-    /// Plain Huffman coding of bytes.
-    Fast,
-    /// Samples each block, and applies a cheap transform where that clearly pays.
-    #[default]
-    Default,
-    /// Also tries block sorting, and keeps the smaller. Takes up to 160 MiB for each thread.
-    Best,
-}
+use crate::level::Level;
 
 /// Settings for a [`Codec`](crate::Codec), [`Encoder`](crate::Encoder) or
 /// [`Decoder`](crate::Decoder). Only the level and the key change the bytes written.
@@ -55,7 +43,7 @@ impl Options {
     }
 
     /// Sets the most threads to use, up to 256. They start only once there are blocks for them.
-    /// With 0 there is one for each core, but no more than 8, or 4 at [`Level::Best`].
+    /// With 0 there is one for each core, but no more than 8, or 4 at levels 8 and 9.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -79,8 +67,7 @@ impl Options {
         if self.threads > 0 {
             return self.threads.min(256);
         }
-        // Beyond eight, reading and writing set the pace. Block sorting is held back for memory.
-        let most = if self.level == Level::Best { 4 } else { 8 };
+        let most = self.level.effort().default_threads;
         std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
     }
 

@@ -5,7 +5,7 @@ use crate::error::{Fault, check};
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 use crate::wire::{Cursor, put_size};
 
-const MAX_CHUNK_LEN: usize = 1 << 20;
+pub const MAX_CHUNK_LEN: usize = 1 << 20;
 
 /// Stored bytes are kept with this added, so that a `.huf` file inside another never shows its
 /// headers to a reader that is searching for the next block after damage.

@@ -1,7 +1,7 @@
 //! The bit-packing writer: count, build the code, pack, and put the header in front.
 
-use super::header::{Header, Kind, STORED_OFFSET, write_start};
-use super::{entry_points, symbol_table};
+use super::header::{Header, Kind, MAX_CHUNK_LEN, STORED_OFFSET, write_start};
+use super::{LONG_CHUNK, entry_points, symbol_table};
 use crate::huffman::{ByteCode, ByteCounts, count_bytes, entropy_bits};
 use crate::kernel::{Kernel, Packer, accelerated};
 
@@ -10,6 +10,11 @@ const SAMPLE_FROM: usize = 64 << 10;
 const SAMPLE_PIECE: usize = 32;
 /// Odd, so that records of a round size are sampled in all their parts.
 const SAMPLE_ONE_IN: usize = 7;
+
+/// A fitted chunk ends only at a multiple of this.
+const FITTING_STEP: usize = 8 << 10;
+/// What a new code must save: its table, its header, and a little for the time to set it up.
+const NEW_CODE_BITS: u64 = 8 * 100;
 
 /// As many as the widest kernel has lanes.
 const MAX_RUNS: usize = 64;
@@ -31,6 +36,35 @@ impl ChunkWriter {
             if chunk.len() < SAMPLE_FROM || !self.write_from_sample(chunk, output) {
                 self.write_chunk(chunk, &count_bytes([chunk]), output);
             }
+        }
+    }
+
+    /// Appends the stream, and starts a new chunk wherever a new code pays for itself.
+    pub fn write_fitted(&mut self, stream: &[u8], output: &mut Vec<u8>) {
+        let (mut chunk, mut counts, mut bits) = (0..0, [0; 256], 0);
+        for piece in stream.chunks(FITTING_STEP) {
+            let own = count_bytes([piece]);
+            let joint: ByteCounts = std::array::from_fn(|byte| counts[byte] + own[byte]);
+            let (own_bits, joint_bits) = accelerated!(self.kernel, (least_bits(&own), least_bits(&joint)));
+            if joint_bits > bits + own_bits + NEW_CODE_BITS || chunk.len() + piece.len() > LONG_CHUNK {
+                self.write_chunk(&stream[chunk.clone()], &counts, output);
+                (chunk.start, counts, bits) = (chunk.end, own, own_bits);
+            } else {
+                (counts, bits) = (joint, joint_bits);
+            }
+            chunk.end += piece.len();
+        }
+        if !chunk.is_empty() {
+            self.write_chunk(&stream[chunk], &counts, output);
+        }
+    }
+
+    /// Appends the stream without a code.
+    pub fn store(&self, stream: &[u8], output: &mut Vec<u8>) {
+        for chunk in stream.chunks(MAX_CHUNK_LEN) {
+            write_start(Kind::Stored, chunk.len(), output);
+            let stored = chunk.iter().map(|byte| byte.wrapping_add(STORED_OFFSET));
+            accelerated!(self.kernel, output.extend(stored));
         }
     }
 
@@ -81,9 +115,7 @@ impl ChunkWriter {
             }
             output.truncate(start);
         }
-        write_start(Kind::Stored, chunk.len(), output);
-        let stored = chunk.iter().map(|byte| byte.wrapping_add(STORED_OFFSET));
-        accelerated!(self.kernel, output.extend(stored));
+        self.store(chunk, output);
         Written::Stored
     }
 
@@ -118,6 +150,21 @@ enum Written {
     Stored,
     Repeated,
     Packed { expected_bits: usize, bits: usize },
+}
+
+/// No code is shorter than a bit, but a chunk of one byte over and over needs none.
+#[inline(always)]
+fn least_bits(counts: &ByteCounts) -> u64 {
+    let (total, most) = counts.iter().fold((0, 0), |(total, most), &count| (total + count, count.max(most)));
+    // Even the commonest byte takes a whole bit, and leaves the others half of the codes.
+    if most == total {
+        0
+    } else if most > total / 2 {
+        let others = counts.map(|count| if count == most { 0 } else { count });
+        u64::from(total) + entropy_bits(&others)
+    } else {
+        entropy_bits(counts)
+    }
 }
 
 /// Whether the bytes are spread so evenly that a code would save next to nothing.

@@ -14,10 +14,12 @@ impl Args for LevelFlags {
             let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
             match digit {
                 '1' => flag.long("fast").help("Plain Huffman coding of bytes, and nothing else"),
-                '6' => {
-                    flag.help("Apply a cheap transform where it pays: the default, and -2 to -5")
-                }
-                '9' => flag.long("best").help("Also try block sorting, as -7 and -8 do"),
+                '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
+                '3' => flag.help("Find repeats quickly. -4 and -5 lie between this and the default"),
+                '6' => flag.help("The default: find repeats, or apply the transform that suits"),
+                '7' => flag.help("Search deeper"),
+                '8' => flag.help("Take the cheapest way through all repeats: slow, but quick to read"),
+                '9' => flag.long("best").help("Block sorting or -8, whichever is smaller"),
                 _ => flag.hide(true),
             }
         }))
@@ -31,11 +33,8 @@ impl Args for LevelFlags {
 impl FromArgMatches for LevelFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = DIGITS.into_iter().filter(|id| matches.get_flag(id));
-        Ok(Self(match given.max_by_key(|id| matches.index_of(id)) {
-            Some("1") => Level::Fast,
-            Some("7" | "8" | "9") => Level::Best,
-            _ => Level::Default,
-        }))
+        let last = given.max_by_key(|id| matches.index_of(id));
+        Ok(Self(last.and_then(|digit| Level::from_number(digit.parse().ok()?)).unwrap_or_default()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

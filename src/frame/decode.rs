@@ -1,31 +1,19 @@
-//! Turns a block's body back into its original bytes, and verifies them.
+//! Has a block's body decoded, and verifies the result.
 
-use super::record::{BlockHeader, KEYED, PLAIN, start_checksum};
-use crate::chunk::ChunkReader;
-use crate::error::{Error, Fault, Place, Result, check};
+use super::record::{BlockHeader, start_checksum};
+use crate::error::{Error, Place, Result, check};
 use crate::key::Key;
+use crate::method::{self, BodyDecoder};
 use crate::options::Options;
-use crate::transform::{self, Parts};
-use crate::wire::Cursor;
-
-pub fn method_name(method: u8) -> Result<&'static str> {
-    match method {
-        PLAIN => Ok("plain"),
-        KEYED => Ok("key"),
-        _ => transform::find(method).map(|found| found.name).ok_or(Error::UnknownMethod(method)),
-    }
-}
 
 pub struct BlockDecoder {
     key: Option<Key>,
-    chunks: ChunkReader,
-    parts: Parts,
+    bodies: BodyDecoder,
 }
 
 impl BlockDecoder {
     pub fn new(options: &Options) -> Self {
-        let (chunks, parts) = (ChunkReader::new(options.kernel), Parts::new(options.kernel));
-        Self { key: options.key.clone(), chunks, parts }
+        Self { key: options.key.clone(), bodies: BodyDecoder::new(options.kernel) }
     }
 
     /// Fills the output, which has the block's length. After an error it holds nothing of use.
@@ -36,41 +24,15 @@ impl BlockDecoder {
         body: &[u8],
         output: &mut [u8],
     ) -> Result<()> {
-        method_name(header.method)?;
-        if let Some(id) = header.key
-            && self.key.as_ref().ok_or(Error::MissingKey)?.id() != id
-        {
-            return Err(Error::WrongKey);
-        }
-        self.decode_body(header, body, output).map_err(|fault| fault.at(place))
-    }
-
-    fn decode_body(
-        &mut self,
-        header: &BlockHeader,
-        body: &[u8],
-        output: &mut [u8],
-    ) -> Result<(), Fault> {
-        let mut input = Cursor(body);
+        method::name(header.method)?;
+        let key = header.key.map(|id| {
+            let key = self.key.as_ref().ok_or(Error::MissingKey)?;
+            if key.id() == id { Ok(key) } else { Err(Error::WrongKey) }
+        });
         let mut hasher = start_checksum(header.offset);
-        // The output that has been through the checksum.
-        let mut summed = 0;
-        if let Some(transform) = transform::find(header.method) {
-            self.parts.read(&mut self.chunks, &mut input, output.len())?;
-            (transform.join)(&mut self.parts, output)?;
-        } else if header.method == KEYED {
-            let key = header.key.and(self.key.as_ref()).ok_or(Fault("it names no key"))?;
-            key.decode(&mut input, output)?;
-        } else {
-            // Each chunk is summed while it is still in the cache.
-            while summed < output.len() {
-                let chunk = self.chunks.read_chunk(&mut input, &mut output[summed..])?;
-                hasher.update(chunk);
-                summed += chunk.len();
-            }
-        }
-        hasher.update(&output[summed..]);
-        check(input.0.is_empty(), "it has bytes left over")?;
-        check(hasher.finalize() == header.checksum, "checksum mismatch")
+        self.bodies
+            .decode(header.method, header.offset, key.transpose()?, body, output, |piece| hasher.update(piece))
+            .and_then(|()| check(hasher.finalize() == header.checksum, "checksum mismatch"))
+            .map_err(|fault| fault.at(place))
     }
 }

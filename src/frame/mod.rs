@@ -5,8 +5,8 @@ mod encode;
 mod reader;
 mod record;
 
-pub use decode::{BlockDecoder, method_name};
-pub use encode::{BLOCK_LEN, BlockEncoder, span_len};
+pub use decode::BlockDecoder;
+pub use encode::BlockEncoder;
 pub use reader::FrameReader;
 pub use record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
 

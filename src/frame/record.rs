@@ -21,9 +21,6 @@ const BLOCK: u8 = 0xB1;
 const SOLE_BLOCK: u8 = 0xB2;
 const END: u8 = 0xBE;
 
-pub const PLAIN: u8 = 0;
-pub const KEYED: u8 = 1;
-
 /// Set in the method byte if a key's id follows.
 const HAS_KEY: u8 = 0x80;
 

@@ -4,7 +4,7 @@
 //! symbol order within a length, then the lengths are all that a decoder needs to be told.
 
 use super::limit::limited_lengths;
-use super::{ByteCounts, Frequencies, Tree, shortcut};
+use super::{ByteCounts, Frequencies, Tree};
 
 /// Short enough for a decoding table to stay in the L1 cache, and five codes to fit a machine word.
 pub const MAX_CODE_BITS: usize = 11;
@@ -18,6 +18,7 @@ pub fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
     first
 }
 
+#[inline(always)]
 fn lengths_from_tree(counts: &ByteCounts) -> [u8; 256] {
     let frequencies = Frequencies::of_bytes(counts);
     let limited = limited_lengths(&Tree::new(&frequencies), MAX_CODE_BITS);
@@ -43,12 +44,7 @@ impl ByteCode {
     /// The code for these counts, unless fewer than two bytes occur.
     #[inline(always)]
     pub fn for_counts(counts: &ByteCounts) -> Option<Self> {
-        let is_short = counts.iter().sum::<u32>() < shortcut::TOTAL_LIMIT;
-        Self::from_lengths(if is_short {
-            shortcut::limited_lengths(counts)?
-        } else {
-            lengths_from_tree(counts)
-        })
+        Self::from_lengths(lengths_from_tree(counts))
     }
 
     /// The code with these lengths (0 for no code), if they make a complete one.
@@ -126,26 +122,5 @@ impl ByteCode {
     pub fn cost_bits(&self, counts: &ByteCounts) -> usize {
         let costs = counts.iter().zip(&self.lengths);
         costs.map(|(&count, &length)| count * u32::from(length)).sum::<u32>() as usize
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_shortcut_gives_the_lengths_of_the_tree() {
-        let mut rng = fastrand::Rng::with_seed(8);
-        for _ in 0..5000 {
-            let (spread, mut counts) = (rng.f64() * 15.0, [0; 256]);
-            counts[..2].fill(1);
-            for _ in 0..rng.usize(..1000) >> rng.u32(..8) {
-                let count = (rng.f64().powi(3) * spread).exp2() as u32;
-                if counts.iter().sum::<u32>() + count < shortcut::TOTAL_LIMIT {
-                    counts[rng.usize(..256)] = count;
-                }
-            }
-            assert_eq!(shortcut::limited_lengths(&counts), Some(lengths_from_tree(&counts)));
-        }
     }
 }

@@ -84,21 +84,27 @@ pub(crate) fn count_bytes<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Byt
     std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
 }
 
-/// The fewest bits that any code could spend on symbols with these counts, to about 1%.
+/// The bits behind the point in what [`log2`] returns.
+pub(crate) const LOG_FRACTION_BITS: u32 = 16;
+
+/// The logarithm of a count, to within 0.01, and 0 for 0.
 ///
 /// It steers the encoder, so it calls no mathematics library: the same choices on every CPU.
+#[inline(always)]
+pub(crate) fn log2(count: u32) -> u32 {
+    // A float's exponent is the whole part of the logarithm, and its fraction x stands for 1 + x.
+    let rough = ((count as i32).max(1) as f32).to_bits() - 1_f32.to_bits();
+    let (rough, x) = (rough >> 7, rough >> 7 & 0xFFFF);
+    // On 0..1, log2(1 + x) is close to x + 0.346 x (1 - x).
+    rough + ((((x * (0xFFFF - x)) >> LOG_FRACTION_BITS) * 22_700) >> LOG_FRACTION_BITS)
+}
+
+/// The fewest bits that any code could spend on symbols with these counts, to about 1%.
+#[inline(always)]
 pub(crate) fn entropy_bits(counts: &[u32]) -> u64 {
-    const FRACTION_BITS: u32 = 16;
-    let times_log2 = |count: u32| -> u64 {
-        // A float's exponent is the whole part of the logarithm, and its fraction x stands for 1 + x.
-        let rough = ((count as i32).max(1) as f32).to_bits() - 1_f32.to_bits();
-        let (rough, x) = (rough >> 7, rough >> 7 & 0xFFFF);
-        // On 0..1, log2(1 + x) is close to x + 0.346 x (1 - x).
-        let bulge = (((x * (0xFFFF - x)) >> FRACTION_BITS) * 22_700) >> FRACTION_BITS;
-        u64::from(count) * u64::from(rough + bulge)
-    };
+    let times_log2 = |count: u32| u64::from(count) * u64::from(log2(count));
     let parts: u64 = counts.iter().map(|&count| times_log2(count)).sum();
-    times_log2(counts.iter().sum()).saturating_sub(parts) >> FRACTION_BITS
+    times_log2(counts.iter().sum()).saturating_sub(parts) >> LOG_FRACTION_BITS
 }
 
 #[cfg(test)]

@@ -47,7 +47,7 @@ pub fn limited_lengths<S>(tree: &Tree<S>, limit: usize) -> Vec<u8> {
 
 /// Brings the Kraft sum back to 1. With the symbols ranked from the heaviest, those from
 /// `ends[n - 1]` up to `ends[n]` have `n` bits, so moving an end changes one symbol's length.
-pub fn rebalance(ends: &mut [usize], weight: impl Fn(usize) -> u64) {
+fn rebalance(ends: &mut [usize], weight: impl Fn(usize) -> u64) {
     let limit = ends.len() - 1;
     // Space is counted in codes of the greatest length.
     let share = |length: usize| 1_i64 << (limit - length);

@@ -15,21 +15,19 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! The compressor builds its codes with this same tree. For short chunks it takes a shortcut to
-//! the same code lengths.
+//! The compressor builds its codes with this same tree.
 
 mod canonical;
 mod code_table;
 mod frequency;
 mod heap;
 mod limit;
-mod shortcut;
 mod tree;
 
 pub(crate) use canonical::{ByteCode, MAX_CODE_BITS};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
-pub(crate) use frequency::{ByteCounts, count_bytes, entropy_bits};
+pub(crate) use frequency::{ByteCounts, LOG_FRACTION_BITS, count_bytes, entropy_bits, log2};
 pub use tree::{Node, Tree};
 
 /// A sequence of bits, packed most significant first.

@@ -11,6 +11,9 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod bit_writer;
+mod compare;
+mod copy;
+mod hints;
 mod lookup;
 mod pack;
 mod portable;
@@ -21,6 +24,10 @@ mod unpack;
 
 use std::str::FromStr;
 use std::sync::OnceLock;
+
+pub(crate) use compare::{distance, equal_bytes, places_of, sum_bytes};
+pub(crate) use copy::{BATCH, Batch, Progress};
+pub(crate) use hints::{opaque, prefetch, prefetch_near};
 
 use crate::buffer::grown;
 use crate::error::{Error, Result};
@@ -37,15 +44,16 @@ macro_rules! accelerated {
 }
 pub(crate) use accelerated;
 
-/// Asks for an item ahead of its use. Many more can be on their way to the L2 cache than to L1.
-#[inline(always)]
-pub(crate) fn prefetch<T>(_items: &[T], _index: usize) {
-    // SAFETY: a prefetch never faults, and every x86-64 CPU has it.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(_items.as_ptr().wrapping_add(_index).cast());
-    }
+/// Calls the function of this name in the folder or file of the kernel's instruction set.
+macro_rules! dispatch {
+    ($kernel:expr, $function:ident $arguments:tt) => {
+        match $kernel.0 {
+            // SAFETY: both kernels exist only on a CPU with AVX2 and BMI2.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::$function $arguments },
+            _ => portable::$function $arguments,
+        }
+    };
 }
 
 /// A set of bytes, as one flag for each.
@@ -132,24 +140,44 @@ impl Kernel {
     /// What [`accelerated`] calls.
     #[inline(always)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        match self.0 {
-            // SAFETY: both kernels exist only on a CPU with AVX2 and BMI2.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::run(work) },
-            _ => portable::run(work),
-        }
+        dispatch!(self, run(work))
     }
 
     /// Adds every byte of the input to the set. Quickest when nearly all are in it already.
     pub(crate) fn find_bytes(self, input: &[u8], set: &mut ByteSet) {
-        match self.0 {
-            // SAFETY: both kernels exist only on a CPU with AVX2.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe {
-                avx2::find_bytes(input, set)
-            },
-            _ => portable::find_bytes(input, set),
-        }
+        dispatch!(self, find_bytes(input, set));
+    }
+
+    /// Replaces each `escape` among the fields with the next of the extras. Returns how many it took.
+    #[inline(always)]
+    pub(crate) fn fill_escapes(self, fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 16]) -> usize {
+        dispatch!(self, fill_escapes(fields, escape, extras))
+    }
+
+    /// Reads a field for each width of up to 24 bits, lowest bit first, and returns the position
+    /// behind them. Within 32 bytes of the end it may give up, and return `usize::MAX`.
+    #[inline(always)]
+    pub(crate) fn read_fields(self, widths: &[u8], bits: &[u8], position: usize, fields: &mut [u32]) -> usize {
+        dispatch!(self, read_fields(widths, bits, position, fields))
+    }
+
+    /// Turns rows of signed misses into values, by the median of left, above and their slope.
+    /// There is a plane for each of a value's one or two bytes, the high one first.
+    pub(crate) fn add_predictions<const DEPTH: usize>(self, planes: &mut [Vec<u8>; DEPTH], width: usize) {
+        debug_assert!(width > 0 && planes.iter().all(|plane| plane.len().is_multiple_of(width)));
+        dispatch!(self, add_predictions(planes, width));
+    }
+
+    /// Makes each number the sum of `start`, itself and those before it.
+    #[inline(always)]
+    fn running_sums(self, numbers: &mut [u32; BATCH], start: u32) {
+        dispatch!(self, running_sums(numbers, start));
+    }
+
+    /// Gives each place the current value. That is the first, until a flag's top bit moves on.
+    #[inline(always)]
+    pub(crate) fn hold_values(self, flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+        dispatch!(self, hold_values(flags, values, held));
     }
 }
 

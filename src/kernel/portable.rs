@@ -1,6 +1,8 @@
 //! The kernel for any CPU.
 
-use super::ByteSet;
+use std::hint::select_unpredictable;
+
+use super::{BATCH, ByteSet};
 
 /// Runs `work` as a function of its own, so that its loops have all the registers.
 #[inline(never)]
@@ -28,5 +30,59 @@ pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
 pub fn mark(bytes: &[u8], set: &mut ByteSet) {
     for &byte in bytes {
         set[usize::from(byte)] = true;
+    }
+}
+
+#[inline(always)]
+pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 16]) -> usize {
+    let mut taken = 0;
+    for field in fields {
+        let is_escape = *field == escape;
+        *field = select_unpredictable(is_escape, extras[taken % BATCH], *field);
+        taken += usize::from(is_escape);
+    }
+    taken
+}
+
+#[inline(always)]
+pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut [u32]) -> usize {
+    for (field, &width) in fields.iter_mut().zip(widths) {
+        let Some(&[a, b, c, d]) = bits.get(position / 8..position / 8 + 4) else { return usize::MAX };
+        *field = u32::from_le_bytes([a, b, c, d]) >> (position % 8) & !(u32::MAX << (width % 32));
+        position += usize::from(width);
+    }
+    position
+}
+
+#[inline(always)]
+pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+    let mut index = 0;
+    for (held, &flag) in held.iter_mut().zip(flags) {
+        index += usize::from(flag >> 7);
+        *held = values[index];
+    }
+}
+
+#[inline(always)]
+pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) {
+    for number in numbers {
+        sum = sum.wrapping_add(*number);
+        *number = sum;
+    }
+}
+
+/// Values are worked on in the top bits of 16, so that both depths wrap around alike.
+pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
+    let mut last_row = vec![0_i16; width];
+    for start in (0..planes[0].len()).step_by(width) {
+        let (mut left, mut corner) = (0_i16, 0);
+        let mut rows = planes.each_mut().map(|plane| &mut plane[start..][..width]);
+        for (x, above) in last_row.iter_mut().enumerate() {
+            let miss = i16::from_be_bytes([rows[0][x], if DEPTH == 2 { rows[DEPTH - 1][x] } else { 0 }]);
+            let between = corner.max(left.min(*above)).min(left.max(*above));
+            left = miss.wrapping_add(left).wrapping_add(*above).wrapping_sub(between);
+            rows.iter_mut().zip(left.to_be_bytes()).for_each(|(row, byte)| row[x] = byte);
+            corner = std::mem::replace(above, left);
+        }
     }
 }

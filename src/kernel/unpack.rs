@@ -5,7 +5,7 @@
 
 use super::lookup::{Lookup, SLOT_SHIFT, SLOTS, Single, Tables};
 use super::runs::{self, Run};
-use super::{Kernel, accelerated, portable};
+use super::{Kernel, accelerated, opaque, portable};
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 
 /// As many as have their state in the sixteen registers of x86-64.
@@ -198,17 +198,4 @@ impl Lanes {
             }
         }
     }
-}
-
-/// The same value, worked out here and now. Left alone, the compiler puts steps off, runs out of
-/// registers for their operands, and loses a third of the speed. Unlike `black_box` this is free.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
-fn opaque(mut value: u64) -> u64 {
-    // SAFETY: the assembly is only a comment.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::asm!("/* {} */", inout(reg) value, options(nostack, preserves_flags));
-    }
-    value
 }

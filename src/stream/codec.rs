@@ -5,11 +5,11 @@ use std::io::{BufReader, Read, Seek, Write};
 use std::ops::Range;
 
 use super::compress::{Compressor, Frame};
-use super::decompress::{ALL, Decompressor};
+use super::decompress::{ALL, Decompressor, LARGE_BLOCK};
 use super::pipeline::Filled;
 use super::salvage::{self, Loss};
 use crate::error::{Error, Result};
-use crate::frame::{BLOCK_LEN, FrameReader};
+use crate::frame::FrameReader;
 use crate::options::Options;
 
 /// How many bytes a stream had on each side.
@@ -69,7 +69,7 @@ impl Codec {
     /// If the input is not ours, is truncated or damaged, needs another key, or exceeds
     /// [`Options::max_size`]. The output is then empty.
     pub fn decompress(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let outcome = if input.len() > BLOCK_LEN / 4 && self.decompressor.options.thread_count() > 1
+        let outcome = if input.len() > LARGE_BLOCK / 4 && self.decompressor.options.thread_count() > 1
         {
             output.clear();
             self.decompress_stream(input, &mut *output).map(drop)

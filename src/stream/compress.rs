@@ -1,22 +1,19 @@
 //! Cuts input into spans and has them encoded, on this thread or through the pipeline.
 
 use std::io::{Read, Write};
-use std::sync::OnceLock;
 
 use super::pipeline::{self, Filled, Steps};
 use super::window::read_up_to;
 use crate::buffer::Pages;
 use crate::error::{Error, Result};
-use crate::frame::{BlockEncoder, End, span_len};
+use crate::frame::{BlockEncoder, End};
 use crate::options::Options;
-use crate::transform::{Block, HEAD_LEN};
+use crate::transform::Block;
 
 /// A frame that is being written.
 #[derive(Default)]
 pub struct Frame {
     pub sums: End,
-    /// The first bytes of the input, once more than one span needs them.
-    head: OnceLock<Vec<u8>>,
 }
 
 impl Frame {
@@ -50,17 +47,16 @@ impl Compressor {
 
     /// Appends the next bytes of a frame, and its end if they are the `last`.
     pub fn append(&mut self, frame: &mut Frame, input: &[u8], last: bool, output: &mut Vec<u8>) {
-        let span_len = span_len(self.options.level);
+        let span_len = self.options.level.effort().span_len;
         let sole = last && frame.sums.len == 0 && BlockEncoder::is_sole(input.len() as u64);
         if sole {
-            self.encoder.encode(Block { bytes: input, offset: 0, head: input }, true, output);
+            self.encoder.encode(Block { bytes: input, offset: 0 }, true, output);
         } else if input.len() > span_len && self.options.thread_count() > 1 {
             let written = self.pump(frame, input, &mut *output);
             debug_assert!(written.is_ok(), "a slice and a vector cannot fail");
         } else {
             for bytes in input.chunks(span_len) {
-                let head = frame.head.get_or_init(|| head_of(bytes));
-                let span = Block { bytes, offset: frame.sums.len, head };
+                let span = Block { bytes, offset: frame.sums.len };
                 frame.sums.add(bytes.len(), self.encoder.encode(span, false, output));
             }
         }
@@ -90,8 +86,8 @@ impl Compressor {
         mut input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<u64> {
-        let (options, head) = (&self.options, &frame.head);
-        let span_len = span_len(options.level);
+        let options = &self.options;
+        let span_len = options.level.effort().span_len;
         let (mut offset, mut ended, mut written) = (frame.sums.len, false, 0);
         let steps = Steps {
             threads: &|| options.thread_count(),
@@ -102,7 +98,6 @@ impl Compressor {
                 job.offset = offset;
                 offset += job.len as u64;
                 ended = job.len < span_len;
-                head.get_or_init(|| head_of(job.input.first(job.len)));
                 Ok(match job.len {
                     0 if !job.sole => Filled::Nothing,
                     _ if ended => Filled::Small,
@@ -110,8 +105,7 @@ impl Compressor {
                 })
             },
             work: &|encoder, job| {
-                let head = head.get().map_or(&[][..], Vec::as_slice);
-                let span = Block { bytes: job.input.first(job.len), offset: job.offset, head };
+                let span = Block { bytes: job.input.first(job.len), offset: job.offset };
                 job.output.clear();
                 job.digest = encoder.encode(span, job.sole, &mut job.output);
                 Ok(())
@@ -125,8 +119,4 @@ impl Compressor {
         pipeline::run(&mut self.encoder, steps)?;
         Ok(written)
     }
-}
-
-fn head_of(first_span: &[u8]) -> Vec<u8> {
-    first_span[..first_span.len().min(HEAD_LEN)].to_vec()
 }

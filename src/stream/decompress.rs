@@ -6,8 +6,11 @@ use std::ops::Range;
 use super::pipeline::{self, Filled, Steps};
 use crate::buffer::{Pages, grown};
 use crate::error::{Error, Place, Result};
-use crate::frame::{BLOCK_LEN, BlockDecoder, BlockHeader, FrameReader};
+use crate::frame::{BlockDecoder, BlockHeader, FrameReader};
 use crate::options::Options;
+
+/// A block of this length is worth starting a thread for.
+pub const LARGE_BLOCK: usize = 256 << 10;
 
 /// A block on its way from the input to the output.
 #[derive(Default)]
@@ -43,7 +46,7 @@ impl Job {
     }
 
     pub fn size(&self) -> Filled {
-        if self.header.len >= BLOCK_LEN { Filled::Large } else { Filled::Small }
+        if self.header.len >= LARGE_BLOCK { Filled::Large } else { Filled::Small }
     }
 
     fn decode(&mut self, decoder: &mut BlockDecoder) -> Result<()> {

@@ -4,7 +4,6 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
 use super::compress::{Compressor, Frame};
-use crate::frame::span_len;
 use crate::options::Options;
 
 /// A writer that compresses what it is given.
@@ -49,7 +48,7 @@ impl<W: Write> Encoder<W> {
             writer: Some(writer),
             compressor: Compressor::new(&options),
             frame: Frame::default(),
-            batch_len: span_len(options.level).saturating_mul(options.thread_count()),
+            batch_len: options.level.effort().span_len.saturating_mul(options.thread_count()),
             input: Vec::new(),
             output: Vec::new(),
             sent: 0,

@@ -5,7 +5,8 @@ use std::io::{Read, Seek};
 
 use super::codec::Sizes;
 use crate::error::Result;
-use crate::frame::{FrameReader, VERSION, method_name};
+use crate::frame::{FrameReader, VERSION};
+use crate::method;
 
 /// A description of compressed data, from [`info`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub fn info(input: impl Read + Seek) -> Result<Info> {
     let mut frames = FrameReader::hopping(input);
     let (mut methods, mut needs_key) = (BTreeMap::new(), false);
     while let Some((header, place)) = frames.next_block()? {
-        *methods.entry(method_name(header.method)?).or_default() += 1;
+        *methods.entry(method::name(header.method)?).or_default() += 1;
         needs_key |= header.key.is_some();
         frames.skip_body(&header, place)?;
     }

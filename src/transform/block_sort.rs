@@ -2,7 +2,7 @@
 //!
 //! 1. Sorting the block's suffixes brings together the bytes that precede the same text.
 //! 2. Each byte becomes its rank among those seen lately, which is mostly 0 or small.
-//! 3. Runs of zeros become their length, in two digits.
+//! 3. Streaks of zeros become their length, in two digits.
 //! 4. Each symbol goes to one of several streams by how large the ones before it were, so that calm
 //!    and lively stretches get different codes.
 //!
@@ -14,19 +14,16 @@ use libsais::BwtConstruction;
 use libsais::bwt::AuxIndicesSamplingRate;
 use memmap2::MmapMut;
 
-use super::parts::{MISFIT, Parts, Transform};
+use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::error::{Fault, check};
 use crate::kernel::{accelerated, prefetch};
-
-pub const TRANSFORM: Transform =
-    Transform { method: 6, name: "block-sort", guess: |_, _| None, split, join };
 
 /// Unsorting jumps about in memory. With this many segments under way at once, their waits overlap.
 const MAX_SEGMENTS: usize = 64;
 
 const STREAMS: usize = 12;
 
-/// Symbols 0 and 1 are the digits of a run. A rank is one less than its symbol, except that this
+/// Symbols 0 and 1 are the digits of a streak. A rank is one less than its symbol, except that this
 /// symbol is followed by a second, to add to it.
 const ESCAPE: u8 = 255;
 
@@ -34,7 +31,7 @@ fn segment_len(block_len: usize) -> usize {
     block_len.div_ceil(MAX_SEGMENTS).next_power_of_two().max(4096)
 }
 
-fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
+pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let mut sorted = vec![0; bytes.len()];
     parts.settings = sort(bytes, &mut sorted)?;
     // Without neighbours that are equal more often than by chance, there is nothing to gain.
@@ -43,21 +40,21 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
         return None;
     }
     let kernel = parts.kernel;
-    let streams = parts.start(STREAMS, 16 << 10);
+    let streams = parts.start(STREAMS, Chunking::Even(16 << 10));
     // Fresh ones, so that no stream holds on to the memory of an earlier block.
     streams.fill(Vec::new());
     accelerated!(kernel, rank(&sorted, streams));
     Some(())
 }
 
-fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let starts = &parts.settings;
-    check(starts.len() == bytes.len().div_ceil(segment_len(bytes.len())), MISFIT.0)?;
+    check(starts.len() == bytes.len().div_ceil(segment_len(bytes.len())), "it has another number of segments than its length makes")?;
     check(
         !starts.is_empty() && starts.iter().all(|row| (1..=bytes.len()).contains(row)),
-        MISFIT.0,
+        "a segment's row is out of range",
     )?;
-    let streams: &[Vec<u8>; STREAMS] = parts.streams[..].try_into().map_err(|_| MISFIT)?;
+    let streams: &[Vec<u8>; STREAMS] = parts.streams[..].try_into().map_err(|_| WRONG_STREAM_COUNT)?;
     accelerated!(parts.kernel, unrank(streams, bytes))?;
     unsort(starts, bytes);
     Ok(())
@@ -116,7 +113,7 @@ fn unsort(starts: &[usize], bytes: &mut [u8]) {
             for (cursor, tile) in cursors.iter_mut().zip(&mut tiles) {
                 let link = links[*cursor as usize];
                 (*cursor, tile[step]) = (link >> 8, link as u8);
-                prefetch(links, *cursor as usize);
+                prefetch(links.as_ptr(), *cursor as usize);
             }
         }
         for (segment, tile) in segments.iter_mut().zip(&tiles) {
@@ -156,9 +153,9 @@ impl Recency {
         ((before + position as u32) / 2) << 8 | u32::from(byte)
     }
 
-    /// The same for a run from `start` up to `end`.
+    /// The same for a streak from `start` up to `end`.
     #[inline(always)]
-    fn note_run(&mut self, byte: u8, start: usize, end: usize) -> u32 {
+    fn note_streak(&mut self, byte: u8, start: usize, end: usize) -> u32 {
         let last = &mut self.0[usize::from(byte)];
         *last =
             std::hint::select_unpredictable(end - start > 1, (end as u32).wrapping_sub(2), *last);
@@ -195,7 +192,7 @@ fn rank(sorted: &[u8], streams: &mut [Vec<u8>]) {
                 put(rest as u8);
             }
         }
-        priorities[usize::from(byte)] = recency.note_run(byte, start, position);
+        priorities[usize::from(byte)] = recency.note_streak(byte, start, position);
         top = top.max(priorities[usize::from(byte)]);
     }
 }
@@ -206,7 +203,7 @@ fn unrank(streams: &[Vec<u8>; STREAMS], sorted: &mut [u8]) -> Result<(), Fault> 
     let mut taken = [0; STREAMS];
     let mut take = || {
         let stream = router.stream();
-        let symbol = *streams[stream].get(taken[stream]).ok_or(MISFIT)?;
+        let symbol = *streams[stream].get(taken[stream]).ok_or(Fault("a symbol is missing"))?;
         taken[stream] += 1;
         router.note(symbol);
         Ok(usize::from(symbol))
@@ -219,14 +216,14 @@ fn unrank(streams: &[Vec<u8>; STREAMS], sorted: &mut [u8]) -> Result<(), Fault> 
             let (byte, len) = (ranking[0] as u8, digit_value << symbol);
             match sorted[position..].first_chunk_mut::<16>() {
                 Some(room) if len <= room.len() => room.fill(byte),
-                _ => sorted.get_mut(position..position + len).ok_or(MISFIT)?.fill(byte),
+                _ => sorted.get_mut(position..position + len).ok_or(Fault("a streak goes beyond the block"))?.fill(byte),
             }
-            ranking[0] = recency.note_run(byte, position, position + len);
+            ranking[0] = recency.note_streak(byte, position, position + len);
             (position, digit_value) = (position + len, 2 * digit_value);
             continue;
         }
         let mut rank = symbol - 1 + if symbol == usize::from(ESCAPE) { take()? } else { 0 };
-        let byte = *ranking.get(rank).ok_or(MISFIT)? as u8;
+        let byte = *ranking.get(rank).ok_or(Fault("a rank is out of range"))? as u8;
         let priority = recency.note(byte, position);
         if rank > 16 {
             let place = ranking[..rank].partition_point(|&other| other > priority);
@@ -241,5 +238,5 @@ fn unrank(streams: &[Vec<u8>; STREAMS], sorted: &mut [u8]) -> Result<(), Fault> 
         sorted[position] = byte;
         (position, digit_value) = (position + 1, 1);
     }
-    check(streams.iter().map(Vec::len).eq(taken), MISFIT.0)
+    check(streams.iter().map(Vec::len).eq(taken), "a symbol is left over")
 }

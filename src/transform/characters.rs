@@ -7,14 +7,12 @@
 use std::cmp::Reverse;
 
 use super::cuts::for_each_cut;
-use super::parts::{Guess, MISFIT, Parts, Transform};
+use super::parts::{Chunking, Guess, Parts};
 use super::sample::{Sample, coded_bits};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::wire::{Cursor, put_varint};
-
-pub const TRANSFORM: Transform = Transform { method: 4, name: "characters", guess, split, join };
 
 /// The setting: the least bytes in a character.
 const UTF8: usize = 1;
@@ -22,7 +20,9 @@ const UTF16: usize = 2;
 
 const MAX_CHARACTERS: usize = 1 << 16;
 
-fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+const WRONG_LENGTH: &str = "its characters do not make its length";
+
+pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
     let unit = encoding(sample)?;
     let mut table = Table::with_slots(sample.bytes().len().next_power_of_two());
     for_each_character(sample.bytes(), unit, |character| _ = table.add(character));
@@ -134,7 +134,7 @@ fn groups<T>(dictionary: &mut [T]) -> impl Iterator<Item = &mut [T]> {
     std::iter::once(direct).chain(paged.chunks_mut(256))
 }
 
-fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
+pub fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
     let ([unit], kernel) = (parts.settings().ok()?, parts.kernel);
     let mut table = Table::with_slots((2 * text.len()).next_power_of_two().min(MAX_CHARACTERS));
     let mut slots = vec![0_u16; text.len()];
@@ -155,7 +155,7 @@ fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
         return None;
     }
 
-    let [dictionary, firsts, seconds, rest] = parts.start(4, LONG_CHUNK) else { return None };
+    let [dictionary, firsts, seconds, rest] = parts.start(4, Chunking::Even(LONG_CHUNK)) else { return None };
     *rest = text[text.len() - text.len() % unit..].to_vec();
     let mut ranked: Vec<_> = table.entries().collect();
     ranked.sort_unstable_by_key(|(_, entry)| (Reverse(entry.count), entry.character));
@@ -191,24 +191,24 @@ struct Spelling([u8; 4], u8);
 
 fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Fault> {
     let count = dictionary.iter().filter(|&&byte| byte < 0x80).count();
-    check(count <= MAX_CHARACTERS, MISFIT.0)?;
+    check(count <= MAX_CHARACTERS, "its dictionary has too many characters")?;
     let (mut input, mut spellings) = (Cursor(dictionary), vec![Spelling::default(); count]);
     for group in groups(&mut spellings) {
         let mut character = 0;
         for spelling in group {
             character =
-                u32::try_from(u64::from(character) + input.varint()?).map_err(|_| MISFIT)?;
+                u32::try_from(u64::from(character) + input.varint()?).map_err(|_| Fault("a character has more than four bytes"))?;
             let len = (4 - character.leading_zeros() as usize / 8).max(unit);
             *spelling = Spelling((character << (32 - 8 * len)).to_be_bytes(), len as u8);
         }
     }
-    check(input.0.is_empty(), MISFIT.0)?;
+    check(input.0.is_empty(), "its dictionary ends in the middle of a character")?;
     Ok(spellings)
 }
 
-fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
-    let [unit @ (UTF8 | UTF16)] = parts.settings()? else { return Err(MISFIT) };
-    let [dictionary, firsts, seconds, rest] = &parts.streams[..] else { return Err(MISFIT) };
+pub fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
+    let [unit @ (UTF8 | UTF16)] = parts.settings()? else { return Err(Fault("its characters are of no known kind")) };
+    let [dictionary, firsts, seconds, rest] = &*parts.streams_mut()?;
     let spellings = read_dictionary(dictionary, unit)?;
     let direct = direct_count(spellings.len());
     let (mut len, mut paged) = (0, 0);
@@ -217,15 +217,16 @@ fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
         let in_page = direct + first.saturating_sub(direct) * 256 + second;
         let number = std::hint::select_unpredictable(first < direct, first, in_page);
         paged += usize::from(first >= direct);
-        let &Spelling(bytes, count) = spellings.get(number).ok_or(MISFIT)?;
+        let &Spelling(bytes, count) = spellings.get(number).ok_or(Fault("a character is not in its dictionary"))?;
         let count = usize::from(count);
         match text[len..].first_chunk_mut() {
             Some(room) => *room = bytes,
-            None => text.get_mut(len..len + count).ok_or(MISFIT)?.copy_from_slice(&bytes[..count]),
+            None => text.get_mut(len..len + count).ok_or(Fault(WRONG_LENGTH))?.copy_from_slice(&bytes[..count]),
         }
         len += count;
     }
-    check(paged == seconds.len() && len + rest.len() == text.len(), MISFIT.0)?;
+    check(paged == seconds.len(), "its second bytes are too few or too many")?;
+    check(len + rest.len() == text.len(), WRONG_LENGTH)?;
     text[len..].copy_from_slice(rest);
     Ok(())
 }

@@ -3,14 +3,13 @@
 //! The high bytes of numbers are much alike and the low ones are noise, so each gets a code of its
 //! own. Before that a filter moves what can be predicted into the high bytes.
 
-use super::parts::{Guess, MISFIT, Parts, Transform};
+use super::parts::{Chunking, Guess, Parts, WRONG_STREAM_COUNT};
 use super::sample::{PIECE_LEN, Sample, coded_bits};
+use super::zigzag::Zigzag;
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
 use crate::huffman::count_bytes;
 use crate::kernel::accelerated;
-
-pub const TRANSFORM: Transform = Transform { method: 2, name: "numbers", guess, split, join };
 
 const UNCHANGED: usize = 0;
 /// Moves a float's sign to the bottom, so that its exponent fills the top byte.
@@ -28,7 +27,7 @@ const HISTORY: usize = 4;
 /// Numbers go through in tiles that stay in the L1 cache.
 const TILE: usize = 1024;
 
-fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
     if sample.is_ascii_text {
         return None;
     }
@@ -112,13 +111,13 @@ fn sample_bits<T: Number>(sample: &Sample, start: usize, filter: usize) -> u64 {
         / (count * T::WIDTH) as u64
 }
 
-fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
+pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let [filter, lead, width] = parts.settings().ok()?;
     let count = bytes.len().checked_sub(lead)? / width;
     let kernel = parts.kernel;
     // Signals change as they go, and weights do not.
-    let chunk_len = if filter < DELTA { LONG_CHUNK } else { 16 << 10 };
-    let (edges, planes) = parts.start(1 + width, chunk_len).split_first_mut()?;
+    let chunking = if filter < DELTA { Chunking::Even(LONG_CHUNK) } else { Chunking::Fitted };
+    let (edges, planes) = parts.start(1 + width, chunking).split_first_mut()?;
     *edges = [&bytes[..lead], &bytes[lead + count * width..]].concat();
     planes.iter_mut().for_each(|plane| plane.resize(count, 0));
     let numbers = &bytes[lead - HISTORY * width..];
@@ -126,14 +125,15 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let [filter, lead, width] = parts.settings()?;
-    let (edges, planes) = parts.streams.split_first().ok_or(MISFIT)?;
-    check(filter <= STEREO_SLOPE && [2, 4, 8].contains(&width) && planes.len() == width, MISFIT.0)?;
+    let (edges, planes) = parts.streams.split_first().ok_or(WRONG_STREAM_COUNT)?;
+    check(filter <= STEREO_SLOPE && [2, 4, 8].contains(&width), "its numbers are of no known kind")?;
+    check(planes.len() == width, WRONG_STREAM_COUNT.0)?;
     let count = planes[0].len();
-    check(planes.iter().all(|plane| plane.len() == count), MISFIT.0)?;
-    check((HISTORY * width..=edges.len()).contains(&lead), MISFIT.0)?;
-    check(edges.len() + count * width == bytes.len(), MISFIT.0)?;
+    check(planes.iter().all(|plane| plane.len() == count), "its planes differ in length")?;
+    check((HISTORY * width..=edges.len()).contains(&lead), "its lead is out of range")?;
+    check(edges.len() + count * width == bytes.len(), "its edges and numbers do not make its length")?;
     bytes[..lead].copy_from_slice(&edges[..lead]);
     bytes[lead + count * width..].copy_from_slice(&edges[lead..]);
     let numbers = &mut bytes[lead - HISTORY * width..];
@@ -237,7 +237,7 @@ macro_rules! by_width {
 use by_width;
 
 /// An unsigned number with wrapping arithmetic.
-trait Number: Copy + Default {
+trait Number: Copy + Default + Zigzag {
     const WIDTH: usize = size_of::<Self>();
     type Bytes: Copy;
 
@@ -250,9 +250,6 @@ trait Number: Copy + Default {
     fn rotated(self, bits: u32) -> Self;
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
-    /// Zigzag: 0, -1, 1, -2 become 0, 1, 2, 3, so that a small difference has small high bytes.
-    fn folded(self) -> Self;
-    fn unfolded(self) -> Self;
 }
 
 macro_rules! impl_number {
@@ -269,8 +266,6 @@ macro_rules! impl_number {
             fn rotated(self, bits: u32) -> Self { self.rotate_left(bits) }
             fn plus(self, other: Self) -> Self { self.wrapping_add(other) }
             fn minus(self, other: Self) -> Self { self.wrapping_sub(other) }
-            fn folded(self) -> Self { self << 1 ^ (self >> (Self::BITS - 1)).wrapping_neg() }
-            fn unfolded(self) -> Self { self >> 1 ^ (self & 1).wrapping_neg() }
         }
     )*};
 }

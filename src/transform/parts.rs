@@ -1,7 +1,6 @@
 //! What every transform makes of a block, a few settings and some streams, and how that is stored.
 
-use super::sample::Sample;
-use crate::chunk::{ChunkReader, ChunkWriter, LONG_CHUNK};
+use crate::chunk::{ChunkReader, ChunkWriter};
 use crate::error::Fault;
 use crate::kernel::Kernel;
 use crate::wire::{Cursor, put_size};
@@ -13,19 +12,26 @@ const MAX_STREAMS: usize = 16;
 /// All streams together have at most this many times the bytes of their block.
 const MAX_SPREAD: usize = 2;
 
-pub const MISFIT: Fault = Fault("its streams do not fit its transform");
+pub const WRONG_STREAM_COUNT: Fault = Fault("its transform has another number of streams");
 
-pub struct Transform {
-    pub method: u8,
-    pub name: &'static str,
-    /// Judges from a sample. It runs for every block, so it must say no quickly.
-    pub guess: fn(&Sample, scratch: &mut Parts) -> Option<Guess>,
-    /// Fills the streams, following the settings of the guess. It may give up.
-    pub split: fn(&[u8], &mut Parts) -> Option<()>,
-    /// The inverse. Settings and streams are untrusted.
-    pub join: fn(&mut Parts, &mut [u8]) -> Result<(), Fault>,
+/// Fills the streams, following the settings. It may give up.
+pub type Split = fn(&[u8], &mut Parts) -> Option<()>;
+
+/// The inverse. Settings and streams are untrusted.
+pub type Join = fn(&mut Parts, &mut [u8]) -> Result<(), Fault>;
+
+/// How a stream is cut into chunks.
+#[derive(Clone, Copy)]
+pub enum Chunking {
+    /// Into even ones of up to this length. Short ones follow changes, and long ones are quicker.
+    Even(usize),
+    /// Where its counts change. That takes counting every byte.
+    Fitted,
+    /// It is noise, and no code is tried.
+    Stored,
 }
 
+/// What a transform makes of a sample.
 pub struct Guess {
     pub settings: Vec<usize>,
     /// What the sample would come to.
@@ -36,41 +42,68 @@ pub struct Parts {
     pub kernel: Kernel,
     pub settings: Vec<usize>,
     pub streams: Vec<Vec<u8>>,
-    /// Short chunks follow changes in the streams. Long ones are quicker.
-    pub chunk_len: usize,
+    /// One for each stream.
+    pub chunking: Vec<Chunking>,
 }
 
 impl Parts {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, settings: Vec::new(), streams: Vec::new(), chunk_len: LONG_CHUNK }
+        Self { kernel, settings: Vec::new(), streams: Vec::new(), chunking: Vec::new() }
     }
 
     /// Makes this many streams to fill. They may hold leftovers.
-    pub fn start(&mut self, streams: usize, chunk_len: usize) -> &mut [Vec<u8>] {
-        self.chunk_len = chunk_len;
+    pub fn start(&mut self, streams: usize, chunking: Chunking) -> &mut [Vec<u8>] {
+        self.chunking.clear();
+        self.chunking.resize(streams, chunking);
         self.streams.resize_with(streams, Vec::new);
         &mut self.streams
     }
 
     /// The settings, which must be `N`.
     pub fn settings<const N: usize>(&self) -> Result<[usize; N], Fault> {
-        self.settings[..].try_into().map_err(|_| MISFIT)
+        self.settings[..].try_into().map_err(|_| Fault("its transform has another number of settings"))
     }
 
-    pub fn is_within_limits(&self, block_len: usize) -> bool {
-        self.streams.iter().map(Vec::len).sum::<usize>() <= MAX_SPREAD * block_len
+    /// The streams, which must be `N`.
+    pub fn streams_mut<const N: usize>(&mut self) -> Result<&mut [Vec<u8>; N], Fault> {
+        (&mut self.streams[..]).try_into().map_err(|_| WRONG_STREAM_COUNT)
     }
 
-    pub fn write(&self, chunks: &mut ChunkWriter, output: &mut Vec<u8>) {
+    /// Shows `read` the streams, which must be `N`: as they are, and with so many zeros behind each.
+    pub fn with_padding<const N: usize>(
+        &mut self,
+        padding: usize,
+        read: impl FnOnce([&[u8]; N], [&[u8]; N]) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let streams = self.streams_mut::<N>()?;
+        streams.iter_mut().for_each(|stream| stream.resize(stream.len() + padding, 0));
+        let padded = streams.each_ref().map(Vec::as_slice);
+        let outcome = read(padded.map(|stream| &stream[..stream.len() - padding]), padded);
+        streams.iter_mut().for_each(|stream| stream.truncate(stream.len() - padding));
+        outcome
+    }
+
+    /// Appends the body of a block, unless it is beyond a limit that [`Self::read`] would hold it to.
+    pub fn write(&self, block_len: usize, chunks: &mut ChunkWriter, output: &mut Vec<u8>) -> Option<()> {
+        let is_in_limits = self.settings.len() <= MAX_SETTINGS
+            && self.settings.iter().all(|&setting| setting <= MAX_SETTING)
+            && self.streams.len() <= MAX_STREAMS
+            && self.streams.iter().map(Vec::len).sum::<usize>() <= MAX_SPREAD * block_len;
+        is_in_limits.then_some(())?;
         put_size(output, self.settings.len());
         for &setting in &self.settings {
             put_size(output, setting);
         }
         put_size(output, self.streams.len());
-        for stream in &self.streams {
+        for (stream, chunking) in self.streams.iter().zip(&self.chunking) {
             put_size(output, stream.len());
-            chunks.write(stream, self.chunk_len, output);
+            match *chunking {
+                Chunking::Even(chunk_len) => chunks.write(stream, chunk_len, output),
+                Chunking::Fitted => chunks.write_fitted(stream, output),
+                Chunking::Stored => chunks.store(stream, output),
+            }
         }
+        Some(())
     }
 
     pub fn read(

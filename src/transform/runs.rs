@@ -5,7 +5,7 @@
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
 use super::cuts::for_each_cut;
-use super::parts::{Guess, MISFIT, Parts, Transform};
+use super::parts::{Chunking, Guess, Parts};
 use super::sample::{Sample, coded_bits};
 use crate::buffer::grown;
 use crate::error::{Fault, check};
@@ -13,9 +13,9 @@ use crate::huffman::count_bytes;
 use crate::kernel::accelerated;
 use crate::wire::Cursor;
 
-pub const TRANSFORM: Transform = Transform { method: 5, name: "runs", guess, split, join };
+const TOO_LONG: Fault = Fault("its literals or a run go beyond the block");
 
-fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     let bytes = sample.bytes();
     let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
     if words.filter(|&word| word == word.rotate_left(8)).count() < bytes.len() / 8 / 16 {
@@ -31,9 +31,9 @@ fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     Some(Guess { settings: scratch.settings.clone(), bits: bits + toll })
 }
 
-fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
+pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let (background, kernel) = (parts.settings::<1>().ok()?[0] as u8, parts.kernel);
-    let streams: &mut [_; 3] = parts.start(3, 64 << 10).try_into().ok()?;
+    let streams: &mut [_; 3] = parts.start(3, Chunking::Even(64 << 10)).try_into().ok()?;
     // Every run is written to all the streams, and only moves on in those that it belongs to.
     let lens = accelerated!(kernel, {
         let [literals, background_counts, other_counts] =
@@ -69,21 +69,20 @@ fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
-    let background = u8::try_from(parts.settings::<1>()?[0]).map_err(|_| MISFIT)?;
-    let [literals, background_counts, other_counts] = &parts.streams[..] else {
-        return Err(MISFIT);
-    };
+pub fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
+    let background = u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
+    let [literals, background_counts, other_counts] = &*parts.streams_mut()?;
     let (mut literals, mut counts) =
         (&literals[..], [Cursor(background_counts), Cursor(other_counts)]);
     while let Some(len) = through_run_start(literals, background) {
         let byte = literals[len - 1];
-        bytes.split_off_mut(..len).ok_or(MISFIT)?.copy_from_slice(&literals[..len]);
+        bytes.split_off_mut(..len).ok_or(TOO_LONG)?.copy_from_slice(&literals[..len]);
         let repeats = counts[usize::from(byte != background)].size(bytes.len())?;
-        bytes.split_off_mut(..repeats).ok_or(MISFIT)?.fill(byte);
+        bytes.split_off_mut(..repeats).ok_or(TOO_LONG)?.fill(byte);
         literals = &literals[len..];
     }
-    check(literals.len() == bytes.len() && counts.iter().all(|rest| rest.0.is_empty()), MISFIT.0)?;
+    check(literals.len() == bytes.len(), "its literals and runs do not make its length")?;
+    check(counts.iter().all(|rest| rest.0.is_empty()), "a run's count is left over")?;
     bytes.copy_from_slice(literals);
     Ok(())
 }

@@ -1,10 +1,9 @@
 //! Judging a block from a small part of it.
 
+use std::ops::Range;
+
 use crate::chunk::LONG_CHUNK;
 use crate::huffman::{count_bytes, entropy_bits};
-
-/// How much of the input's start every block is told, for the sake of a picture's header.
-pub const HEAD_LEN: usize = 16 << 10;
 
 pub const PIECE_LEN: usize = 256;
 const PIECES: usize = 32;
@@ -14,13 +13,34 @@ const PIECES: usize = 32;
 pub struct Block<'a> {
     pub bytes: &'a [u8],
     pub offset: u64,
-    pub head: &'a [u8],
+}
+
+impl Block<'_> {
+    pub fn part(self, range: Range<usize>) -> Self {
+        Self { offset: self.offset + range.start as u64, bytes: &self.bytes[range] }
+    }
+}
+
+/// One place in each of `count` equal shares of the range. The steps are uneven, so that records
+/// or rows of a round size are seen in all their parts.
+#[inline(always)]
+pub fn scattered(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
+    /// 2^16 over the golden ratio, whose multiples spread the most evenly.
+    const GOLDEN: u64 = 40_503;
+    let in_shares = |index: u64| index << 16 | ((index + 1) * GOLDEN) & 0xFFFF;
+    (0..count as u64).map(move |index| range.start + (((range.len() as u64 * in_shares(index)) >> 16) / count as u64) as usize)
+}
+
+#[inline(always)]
+pub fn is_text_byte(byte: u8) -> bool {
+    (b' '..=b'~').contains(&byte) | (b'\t'..=b'\r').contains(&byte)
 }
 
 /// Pieces from all over a block. Each starts at a multiple of eight bytes.
 pub struct Sample<'a> {
     pub block: Block<'a>,
     pub pieces: Vec<[u8; PIECE_LEN]>,
+    starts: Vec<usize>,
     /// Whether it is ASCII text, as near as matters.
     pub is_ascii_text: bool,
 }
@@ -29,17 +49,23 @@ impl<'a> Sample<'a> {
     pub fn of(block: Block<'a>) -> Option<Self> {
         let count = PIECES.min(block.bytes.len() / PIECE_LEN);
         let share = block.bytes.len().checked_div(count)?;
-        let piece = |index: usize| {
-            // Uneven steps, so that records or rows of a round size are seen in all their parts.
-            let start = index * share + index * 40_503 % (share - PIECE_LEN + 1);
-            block.bytes[start & !7..].first_chunk().copied()
-        };
-        let mut sample =
-            Self { block, pieces: (0..count).filter_map(piece).collect(), is_ascii_text: false };
-        let others =
-            sample.count(|byte| !((b' '..=b'~').contains(&byte) | (b'\t'..=b'\r').contains(&byte)));
-        sample.is_ascii_text = others <= sample.bytes().len() / 32;
+        // The pieces must not overlap, so they are scattered over what they leave free.
+        let free = scattered(0..count * (share - PIECE_LEN), count);
+        let starts = Vec::from_iter(free.enumerate().map(|(index, free)| (index * PIECE_LEN + free) & !7));
+        let pieces = starts.iter().filter_map(|&start| block.bytes[start..].first_chunk().copied()).collect();
+        let mut sample = Self { block, pieces, starts, is_ascii_text: false };
+        sample.is_ascii_text = sample.count(|byte| !is_text_byte(byte)) <= sample.bytes().len() / 32;
         Some(sample)
+    }
+
+    /// Each piece with its place in the block.
+    pub fn pieces(&self) -> impl Iterator<Item = (usize, &[u8; PIECE_LEN])> {
+        self.starts.iter().copied().zip(&self.pieces)
+    }
+
+    /// The bytes that the block would take, if the sample takes these bits.
+    pub fn scaled_up(&self, bits: u64) -> usize {
+        (bits * self.block.bytes.len() as u64 / self.bytes().len() as u64 / 8) as usize
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -49,8 +75,8 @@ impl<'a> Sample<'a> {
     /// The number of bytes that pass the test.
     pub fn count(&self, test: impl Fn(u8) -> bool) -> usize {
         // Narrow sums let the compiler take many bytes at once.
-        let runs = self.bytes().as_chunks::<128>().0.iter();
-        runs.map(|run| usize::from(run.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
+        let groups = self.bytes().as_chunks::<128>().0.iter();
+        groups.map(|group| usize::from(group.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
     }
 
     /// What the sample comes to without a transform. Even if it is all one byte, the block may not be.

@@ -129,13 +129,19 @@ impl Coder for Huff0 {
     }
 }
 
-/// `zstd -1`, without a checksum. Its contexts last as long as the process.
+/// zstd at one level, with its checksum. Its contexts last as long as the process.
 pub struct Zstd(*mut zstd_sys::ZSTD_CCtx, *mut zstd_sys::ZSTD_DCtx);
 
 impl Zstd {
-    pub fn new() -> Self {
-        // SAFETY: these take no arguments.
-        unsafe { Self(zstd_sys::ZSTD_createCCtx(), zstd_sys::ZSTD_createDCtx()) }
+    pub fn new(level: c_int) -> Self {
+        use zstd_sys::ZSTD_cParameter::{ZSTD_c_checksumFlag, ZSTD_c_compressionLevel};
+        // SAFETY: the parameters are set on a context that was just made.
+        unsafe {
+            let compressor = zstd_sys::ZSTD_createCCtx();
+            zstd_sys::ZSTD_CCtx_setParameter(compressor, ZSTD_c_compressionLevel, level);
+            zstd_sys::ZSTD_CCtx_setParameter(compressor, ZSTD_c_checksumFlag, 1);
+            Self(compressor, zstd_sys::ZSTD_createDCtx())
+        }
     }
 }
 
@@ -144,7 +150,7 @@ impl Coder for Zstd {
         packed.resize(input.len() + input.len() / 64 + 1024, 0);
         let (room, source) = (packed.as_mut_ptr().cast(), input.as_ptr().cast());
         // SAFETY: the context is live, and both buffers come with their true sizes.
-        unsafe { zstd_sys::ZSTD_compressCCtx(self.0, room, packed.len(), source, input.len(), 1) }
+        unsafe { zstd_sys::ZSTD_compress2(self.0, room, packed.len(), source, input.len()) }
     }
 
     fn decompress(&mut self, packed: &[u8], output: &mut Vec<u8>) {

@@ -3,79 +3,81 @@
 mod coders;
 mod race;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use coders::{Bzip2, Coder, Huff0, Zstd};
 use huff::{Codec, Kernel, Level, Options};
 
-const USAGE: &str = "usage: cargo bench -- [PART...] [FOLDER]
+const USAGE: &str = "usage: cargo bench -- [PART...] [FILE or FOLDER...]
   hot      --fast against huff0, each file whole
   cold     the same, each file repeated to 64 MiB, with emptied caches
   small    the same, on inputs of 4 KiB
-  choice   the default level against --fast
-  default  the default level against zstd -1
+  levels   levels 3, 6, 7 and 8 against zstd's 1, 3, 9 and 19
   best     --best against bzip2 -9
+  N:M      level N against zstd's level M
 Without a PART, the first three run, on every kernel or the one in HUFF_KERNEL.";
 
-const PARTS: [&str; 6] = ["hot", "cold", "small", "choice", "default", "best"];
+const PARTS: [&str; 5] = ["hot", "cold", "small", "levels", "best"];
+const LEVELS: [&str; 4] = ["3:1", "6:3", "7:9", "8:19"];
 
 type Files = Vec<(String, Vec<u8>)>;
 
 fn main() -> Result<()> {
-    let (mut parts, folders): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|word| PARTS.contains(&&**word));
-    let folder = folders.first().map_or("../shared/corpus/silesia", String::as_str);
-    let files =
-        read_files(Path::new(folder)).with_context(|| format!("no files in {folder}\n{USAGE}"))?;
+    let is_part = |word: &String| PARTS.contains(&&**word) || level_pair(word).is_some();
+    let (mut parts, mut places): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(is_part);
     if parts.is_empty() {
         parts.extend(PARTS[..3].iter().copied().map(String::from));
+    }
+    if places.is_empty() {
+        places.push("../shared/corpus/silesia".into());
+    }
+    let mut files = Files::new();
+    for place in &places {
+        files.extend(read_files(Path::new(place)).with_context(|| format!("no files in {place}\n{USAGE}"))?);
     }
     let kernels = match std::env::var("HUFF_KERNEL") {
         Ok(name) => vec![name.parse()?],
         Err(_) => Vec::from_iter(Kernel::available()),
     };
     let at = |level: Level| Codec::new(Options::new().level(level));
-    for part in &parts {
-        match &**part {
-            "choice" => {
-                let coders: [&mut dyn Coder; 2] = [&mut at(Level::Default), &mut at(Level::Fast)];
-                table("default level over --fast", &files, part, coders);
-            }
-            "default" => {
-                let coders: [&mut dyn Coder; 2] = [&mut at(Level::Default), &mut Zstd::new()];
-                table("default level over zstd -1", &files, part, coders);
-            }
-            "best" => {
-                table("--best over bzip2 -9", &files, part, [&mut at(Level::Best), &mut Bzip2])
-            }
-            _ => {
-                for &kernel in &kernels {
-                    let mut ours = Codec::new(Options::new().level(Level::Fast).kernel(kernel));
-                    let title = format!("--fast over huff0, {}, {part}", kernel.name());
-                    table(&title, &files, part, [&mut ours, &mut Huff0::new()]);
-                }
+    for part in parts.iter().flat_map(|part| if part == "levels" { LEVELS.to_vec() } else { vec![&**part] }) {
+        if let Some((level, peer)) = level_pair(part) {
+            let title = format!("-{} over zstd -{peer}, {}", level.number(), Kernel::default().name());
+            table(&title, &files, part, [&mut at(level), &mut Zstd::new(peer)]);
+        } else if part == "best" {
+            table("--best over bzip2 -9", &files, part, [&mut at(Level::Best), &mut Bzip2]);
+        } else {
+            for &kernel in &kernels {
+                let mut ours = Codec::new(Options::new().level(Level::Fast).kernel(kernel));
+                let title = format!("--fast over huff0, {}, {part}", kernel.name());
+                table(&title, &files, part, [&mut ours, &mut Huff0::new()]);
             }
         }
     }
     Ok(())
 }
 
-fn read_files(folder: &Path) -> Result<Files> {
-    let mut paths =
-        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+fn level_pair(word: &str) -> Option<(Level, i32)> {
+    let (ours, peer) = word.split_once(':')?;
+    Some((Level::from_number(ours.parse().ok()?)?, peer.parse().ok()?))
+}
+
+fn read_files(place: &Path) -> Result<Files> {
+    let mut paths = match place.is_dir() {
+        true => place.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?,
+        false => vec![place.to_owned()],
+    };
     paths.retain(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0));
     paths.sort();
     ensure!(!paths.is_empty(), "it is empty");
-    let read = |path: &PathBuf| {
-        Ok((path.strip_prefix(folder)?.display().to_string(), std::fs::read(path)?))
-    };
-    paths.iter().map(read).collect()
+    let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
+    paths.iter().map(|path| Ok((name(path), std::fs::read(path)?))).collect()
 }
 
 fn table(title: &str, files: &Files, part: &str, [ours, peer]: [&mut dyn Coder; 2]) {
     println!("\n{title:<38} compress    MB/s  decompress    MB/s    size  over peer");
-    let mut logs = [0.0; 2];
+    let mut logs = [0.0; 3];
     for (name, bytes) in files {
         let repeated: Vec<u8>;
         let inputs = match part {
@@ -90,13 +92,13 @@ fn table(title: &str, files: &Files, part: &str, [ours, peer]: [&mut dyn Coder; 
             race::race([ours, peer], &inputs, part == "cold");
         let percent =
             100.0 * sizes[0] as f64 / inputs.iter().map(|input| input.len()).sum::<usize>() as f64;
-        let over_peer = 100.0 * (sizes[0] as f64 / sizes[1] as f64 - 1.0);
+        let over_peer = sizes[0] as f64 / sizes[1] as f64;
         println!(
-            "{name:<38} {:>7.2}x {:>7.0} {:>10.2}x {:>7.0} {percent:>6.2}% {over_peer:>+9.2}%",
+            "{name:<38} {:>7.2}x {:>7.0} {:>10.2}x {:>7.0} {percent:>6.2}% {over_peer:>9.3}x",
             ratios[0], speeds[0], ratios[1], speeds[1]
         );
-        logs = [0, 1].map(|way| logs[way] + ratios[way].ln());
+        logs = [0, 1, 2].map(|at| logs[at] + [ratios[0], ratios[1], over_peer][at].ln());
     }
-    let [compress, decompress] = logs.map(|sum| (sum / files.len() as f64).exp());
-    println!("{:<38} {compress:>7.2}x {decompress:>18.2}x", "geometric mean");
+    let [compress, decompress, size] = logs.map(|sum| (sum / files.len() as f64).exp());
+    println!("{:<38} {compress:>7.2}x {decompress:>18.2}x {size:>25.3}x", "geometric mean");
 }

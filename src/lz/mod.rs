@@ -1,0 +1,101 @@
+//! Finding repeats (LZ77): the input becomes literal bytes, and matches that say "copy from earlier".
+//!
+//! | Search | Remembers | Picks |
+//! |---|---|---|
+//! | [`Greedy`] | The last place for each hash | The first match that it meets |
+//! | [`Lazy`] | The last 16 places for each hash | The best, unless the next byte starts a better one |
+//! | [`Thorough`] | Every place, in binary trees | The cheapest way through all of them |
+//!
+//! Nothing here knows how matches are stored. A [`Sink`] says what they may be, and takes them.
+
+mod anchors;
+mod cheapest;
+mod greedy;
+mod lazy;
+mod prices;
+mod text;
+mod trees;
+
+use std::ops::Range;
+
+pub use anchors::Anchors;
+pub use cheapest::Thorough;
+pub use greedy::Greedy;
+pub use lazy::Lazy;
+pub use prices::{Prices, Tally};
+
+use crate::kernel::{Kernel, accelerated};
+
+pub const MIN_MATCH: usize = 3;
+
+/// How many offsets before the last one a format may name cheaply.
+pub const RECENT_OFFSETS: usize = 8;
+
+/// The matches that are handed on at a time: few enough to stay in the L1 cache.
+const BATCH: usize = 512;
+
+/// So many literal bytes, and then `len` bytes that also stand `offset` bytes earlier.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Match {
+    pub literals: u32,
+    pub len: u32,
+    pub offset: u32,
+}
+
+impl Match {
+    /// The match that covers these places, behind literals from `anchor` on.
+    #[inline(always)]
+    fn new(anchor: usize, places: Range<usize>, offset: usize) -> Self {
+        let (literals, len) = (places.start - anchor, places.end - places.start);
+        Self { literals: literals as u32, len: len as u32, offset: offset as u32 }
+    }
+}
+
+/// Where matches go.
+pub trait Sink {
+    const MAX_OFFSET: usize;
+    /// Whether the last offset and the [`RECENT_OFFSETS`] before it cost less than others.
+    const REUSES_OFFSETS: bool;
+
+    /// Takes the next matches. The bytes after the last of all are literals.
+    fn put(&mut self, matches: &[Match]);
+}
+
+/// A sink that can tell what matches would cost.
+pub trait Format: Sink {
+    type Prices: Prices;
+
+    fn prices(&self) -> Self::Prices;
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Search {
+    Greedy(Greedy),
+    Lazy(Lazy),
+    Thorough(Thorough),
+}
+
+/// The searches' tables. They are kept for their memory alone: no input affects the next.
+pub struct Finder {
+    kernel: Kernel,
+    greedy: greedy::Tables,
+    lazy: lazy::Rows,
+}
+
+impl Finder {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, greedy: greedy::Tables::default(), lazy: lazy::Rows::default() }
+    }
+
+    /// Finds matches for the bytes from `start` on. There must be at most 16 MiB in all.
+    pub fn parse<F: Format>(&mut self, search: Search, bytes: &[u8], start: usize, format: &mut F) {
+        let kernel = self.kernel;
+        match search {
+            Search::Greedy(greedy) => greedy.parse(kernel, &mut self.greedy, bytes, start, format),
+            Search::Lazy(lazy) => {
+                accelerated!(kernel, lazy.parse(&mut self.lazy, bytes, start, format));
+            }
+            Search::Thorough(thorough) => thorough.parse(kernel, bytes, start, format),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Cuts a span into blocks where its content changes.
+//!
+//! A cut loses the repeats across it. So only measurements that a transform clearly suits are cut
+//! out, and all that lies between them stays together.
+
+use std::ops::Range;
+
+use super::plan::{Plan, near_repeats_permille};
+use super::texture::{Texture, Textures};
+use crate::level::Effort;
+use crate::lz::{Anchors, Finder};
+use crate::transform::{Block, Parts, Sample, picture};
+
+/// Numbers and sound are planned anew after this many bytes, for their kind may change unseen.
+const PLAN_LEN: usize = 1 << 20;
+
+/// The start of a stretch that is searched for a picture's rows.
+const PICTURE_WINDOW: usize = 384 << 10;
+
+const SEARCH_AGAIN_FROM: usize = 128 << 10;
+
+/// Less than this between blocks, such as a file's header, joins a neighbour.
+const MIN_BLOCK_LEN: usize = 8 << 10;
+
+/// What a block must promise to save, to make up for the repeats that are lost across its ends.
+const MIN_GAIN: usize = 8 << 10;
+
+/// A span of up to this length stays whole.
+pub const WHOLE_UP_TO: usize = 64 << 10;
+
+/// A block, by its place in the span.
+#[derive(Clone)]
+pub struct Cut {
+    pub range: Range<usize>,
+    /// The transform that it was cut out for.
+    pub plan: Option<Plan>,
+    /// Whether repeats could still do better.
+    pub may_repeat: bool,
+}
+
+impl Cut {
+    pub fn unplanned(range: Range<usize>) -> Self {
+        Self { range, plan: None, may_repeat: true }
+    }
+}
+
+pub struct Cutter<'a> {
+    span: Block<'a>,
+    effort: &'a Effort,
+    finder: &'a mut Finder,
+    scratch: &'a mut Parts,
+    anchors: Option<Anchors<'a>>,
+    /// The searches for a picture that found none.
+    misses: u32,
+    cuts: Vec<Cut>,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn cut(span: Block<'a>, effort: &'a Effort, finder: &'a mut Finder, scratch: &'a mut Parts) -> Vec<Cut> {
+        let mut cutter = Self { span, effort, finder, scratch, anchors: None, misses: 0, cuts: Vec::new() };
+        if effort.transforms {
+            let (textures, mut at) = (Textures::of(cutter.scratch.kernel, span.bytes), 0);
+            while let Some((stretch, texture)) = textures.next_stretch(at).filter(|_| at < span.bytes.len()) {
+                at = cutter.cut_stretch(stretch, texture).max(cutter.end());
+            }
+        }
+        if cutter.end() < span.bytes.len() || cutter.cuts.is_empty() {
+            cutter.cuts.push(Cut::unplanned(cutter.end()..span.bytes.len()));
+        }
+        cutter.cuts
+    }
+
+    fn end(&self) -> usize {
+        self.cuts.last().map_or(0, |cut| cut.range.end)
+    }
+
+    /// Deals with the stretch, or with a picture at its start. Returns how far that reaches.
+    fn cut_stretch(&mut self, stretch: Range<usize>, texture: Texture) -> usize {
+        // After each search in vain, it takes twice as long a stretch to be worth another.
+        if texture != Texture::Floats && stretch.len() >= (SEARCH_AGAIN_FROM << self.misses) - SEARCH_AGAIN_FROM {
+            match self.cut_picture(stretch.start..stretch.end.min(stretch.start + PICTURE_WINDOW)) {
+                Some(end) => return end,
+                None => self.misses += 1,
+            }
+        }
+        let step = stretch.len().div_ceil(stretch.len().div_ceil(PLAN_LEN));
+        for start in stretch.clone().step_by(step.next_multiple_of(8)) {
+            let range = self.widened(start.max(self.end())..stretch.end.min(start + step.next_multiple_of(8)));
+            let Some(sample) = Sample::of(self.span.part(range.clone())) else { continue };
+            let may_be_sound = self.effort.sound && texture != Texture::Floats;
+            if let Some(plan) = Plan::for_sample(&sample, may_be_sound, self.scratch) {
+                self.cut_if_it_wins(range, plan);
+            }
+        }
+        stretch.end
+    }
+
+    fn cut_picture(&mut self, window: Range<usize>) -> Option<usize> {
+        let (base, bytes) = (self.end(), self.span.bytes);
+        let (layout, bits) = picture::find(self.scratch.kernel, &bytes[base..], window.start - base..window.end - base)?;
+        let pixels = base + layout.range().start..base + layout.range().end;
+        if pixels.end <= window.start {
+            return None;
+        }
+        // The window may have shown the second of two pictures.
+        if pixels.start > window.start + MIN_BLOCK_LEN
+            && let Some(end) = self.cut_picture(window.start..pixels.start)
+        {
+            return Some(end);
+        }
+        let range = self.widened(pixels.clone());
+        let sample = Sample::of(self.span.part(range.clone()))?;
+        // A picture's outermost rows are often a border, which resembles nothing.
+        let reach = range.start.max(pixels.start.saturating_sub(MIN_BLOCK_LEN))..range.end.min(pixels.end + MIN_BLOCK_LEN);
+        let layout = picture::Layout { lead: pixels.start, ..layout }.stretched(reach, range.start);
+        let plan = Plan::for_picture(&sample, layout, bits)?;
+        let rival = Plan::for_sample(&sample, self.effort.sound, self.scratch);
+        if rival.is_some_and(|rival| rival.len < plan.len) {
+            return None;
+        }
+        self.cut_if_it_wins(range.clone(), plan);
+        Some(range.end)
+    }
+
+    /// The range with what little is left before and behind it.
+    fn widened(&self, range: Range<usize>) -> Range<usize> {
+        let (start, end) = (self.end(), self.span.bytes.len());
+        let least = if end <= WHOLE_UP_TO { usize::MAX } else { MIN_BLOCK_LEN };
+        let begin = if range.start - start < least { start } else { range.start };
+        begin..if end - range.end < least { end } else { range.end }
+    }
+
+    fn cut_if_it_wins(&mut self, range: Range<usize>, plan: Plan) {
+        let mut may_repeat = true;
+        if self.effort.search.is_some() && self.span.bytes.len() > WHOLE_UP_TO {
+            if !plan.is_signal() {
+                return;
+            }
+            let (span, len) = (self.span.bytes, range.len() as u64);
+            let near = near_repeats_permille(&span[range.clone()], self.finder, self.scratch);
+            let far = self.anchors.get_or_insert_with(|| Anchors::new(span)).repeated_percent(range.clone());
+            let repeats_len = (len * near.unwrap_or(1000) as u64 * (100 - far as u64) / 100_000) as usize;
+            // A whole block has more to find than short pieces do, so a close call is tried both
+            // ways. That is worth two cuts only for a good part of the span.
+            may_repeat = near.is_some() && repeats_len - repeats_len / 8 < plan.len;
+            let wins = match range.len() > span.len() / 2 {
+                true => repeats_len > plan.len - plan.len / 4,
+                false => !may_repeat && repeats_len > plan.len + MIN_GAIN,
+            };
+            if !wins {
+                return;
+            }
+        }
+        if self.end() < range.start {
+            self.cuts.push(Cut::unplanned(self.end()..range.start));
+        }
+        self.cuts.push(Cut { range, plan: Some(plan), may_repeat });
+    }
+}
