@@ -1,5 +1,7 @@
 //! Buffers that are used again and again.
 
+use crate::error::{Error, Result};
+
 /// The first `len` items of the buffer, which grows if it must. They hold leftovers, since
 /// clearing them for every use would cost a pass over memory.
 pub fn grown<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
@@ -10,6 +12,29 @@ pub fn grown<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
         buffer.resize(len, T::default());
     }
     &mut buffer[..len]
+}
+
+/// The same for a block's bytes, for which there may be no memory.
+pub fn try_grown(buffer: &mut Vec<u8>, len: usize) -> Result<&mut [u8]> {
+    if buffer.is_empty() && buffer.capacity() < len {
+        *buffer = try_zeros(len)?;
+    }
+    buffer
+        .try_reserve(len.saturating_sub(buffer.len()))
+        .map_err(|_| Error::OutOfMemory(len as u64))?;
+    Ok(grown(buffer, len))
+}
+
+fn try_zeros(len: usize) -> Result<Vec<u8>> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory(len as u64))
+}
+
+/// Whether so many bytes are to be had now. They are never touched, so asking is cheap.
+pub fn can_allocate(len: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let can = probe.try_reserve_exact(len).is_ok();
+    std::hint::black_box(probe);
+    can
 }
 
 /// Bytes that start on a page. Large allocations start 16 bytes into one, and some CPUs copy slowly
@@ -25,12 +50,13 @@ impl Pages {
     }
 
     /// The first `len` bytes. Those that were there are lost if that is beyond the capacity.
-    pub fn room(&mut self, len: usize) -> &mut [u8] {
+    pub fn room(&mut self, len: usize) -> Result<&mut [u8]> {
         if self.capacity() < len {
-            self.0 = vec![0; len + Self::PAGE];
+            self.0 = Vec::new();
+            self.0 = try_zeros(len + Self::PAGE)?;
         }
         let start = self.start();
-        &mut self.0[start..][..len]
+        Ok(&mut self.0[start..][..len])
     }
 
     pub fn first(&self, len: usize) -> &[u8] {

@@ -59,6 +59,10 @@ pub enum Error {
     UnknownKernel(String),
     /// This CPU cannot run the kernel of this name.
     UnsupportedKernel(String),
+    /// A block takes about this many bytes of memory, and they are not to be had.
+    OutOfMemory(u64),
+    /// A `.gz` file is truncated or damaged, for this reason. The wording may change.
+    MalformedGzip(String),
 }
 
 /// A block's position in the original data.
@@ -116,6 +120,10 @@ impl fmt::Display for Error {
                 write!(f, "unknown kernel {name:?}: choose avx512, avx2 or portable")
             }
             Self::UnsupportedKernel(name) => write!(f, "this CPU cannot run the {name} kernel"),
+            Self::OutOfMemory(bytes) => {
+                write!(f, "not enough memory: it needs {} MiB", bytes.div_ceil(1 << 20))
+            }
+            Self::MalformedGzip(reason) => write!(f, "damaged gzip file: {reason}"),
         }
     }
 }
@@ -128,6 +136,7 @@ impl From<Error> for io::Error {
         match error {
             Error::Read(error) | Error::Write(error) => error,
             Error::Truncated(_) => Self::new(io::ErrorKind::UnexpectedEof, error),
+            Error::OutOfMemory(_) => Self::new(io::ErrorKind::OutOfMemory, error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -15,7 +15,7 @@ use bitvec::view::BitView;
 
 use crate::error::{Error, Result};
 use crate::frame::is_compressed;
-use crate::huffman::BitStr;
+use crate::huffman::{BitStr, Tree};
 
 const ENTRY_LEN: usize = 17;
 
@@ -30,44 +30,17 @@ pub fn recognise(start: &[u8]) -> bool {
     !is_compressed(start) && table.is_some_and(|table| build_tree(table).is_ok())
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Child {
-    Missing,
-    Symbol(u8),
-    Branch(usize),
-}
-
-/// The branches of the tree, with the root first.
-fn build_tree(table: &[u8]) -> Result<Vec<[Child; 2]>> {
+fn build_tree(table: &[u8]) -> Result<Tree<u8>> {
     const NO_PREFIX_CODE: Error = Error::MalformedLegacy("its table is not a complete prefix code");
-    let mut branches = vec![[Child::Missing; 2]];
-    let mut seen = [false; 256];
+    let (mut codes, mut seen) = (Vec::new(), [false; 256]);
     for [symbol, field @ ..] in table.as_chunks::<ENTRY_LEN>().0 {
         if std::mem::replace(&mut seen[usize::from(*symbol)], true) {
             return Err(Error::MalformedLegacy("its table has a symbol twice"));
         }
         let field: &BitStr = field.view_bits();
-        let code = &field[field.first_one().ok_or(NO_PREFIX_CODE)? + 1..];
-        let (last, path) = code.split_last().ok_or(NO_PREFIX_CODE)?;
-        let mut branch = 0;
-        for bit in path.iter().by_vals().map(usize::from) {
-            if branches[branch][bit] == Child::Missing {
-                branches[branch][bit] = Child::Branch(branches.len());
-                branches.push([Child::Missing; 2]);
-            }
-            let Child::Branch(next) = branches[branch][bit] else { return Err(NO_PREFIX_CODE) };
-            branch = next;
-        }
-        let place = &mut branches[branch][usize::from(*last)];
-        if std::mem::replace(place, Child::Symbol(*symbol)) != Child::Missing {
-            return Err(NO_PREFIX_CODE);
-        }
+        codes.push((&field[field.first_one().ok_or(NO_PREFIX_CODE)? + 1..], *symbol));
     }
-    if branches.as_flattened().contains(&Child::Missing) {
-        Err(NO_PREFIX_CODE)
-    } else {
-        Ok(branches)
-    }
+    Tree::of_codes(codes).filter(|tree| tree.nodes().len() > 1).ok_or(NO_PREFIX_CODE)
 }
 
 /// A reader that decodes a file in the older layout, in bounded memory.
@@ -85,9 +58,9 @@ fn build_tree(table: &[u8]) -> Result<Vec<[Child; 2]>> {
 #[derive(Debug)]
 pub struct Decoder<R> {
     reader: R,
-    branches: Vec<[Child; 2]>,
-    /// Where the bits so far have led.
-    branch: usize,
+    tree: Tree<u8>,
+    /// The bits of the input's first byte that are already decoded.
+    used_bits: usize,
     /// Bytes not yet decoded. The last two wait, for they may be the padding and its count.
     input: Vec<u8>,
     output: io::Cursor<Vec<u8>>,
@@ -108,11 +81,11 @@ impl<R: Read> Decoder<R> {
             })
         };
         let count = usize::from(read(1)?[0]);
-        let branches = build_tree(&read(count * ENTRY_LEN)?)?;
+        let tree = build_tree(&read(count * ENTRY_LEN)?)?;
         Ok(Self {
             reader,
-            branches,
-            branch: 0,
+            tree,
+            used_bits: 0,
             input: Vec::new(),
             output: io::Cursor::default(),
             ended: false,
@@ -125,28 +98,24 @@ impl<R: Read> Decoder<R> {
         let bit_count = match self.input[..] {
             _ if !is_end => 8 * self.input.len().saturating_sub(2),
             [0] => 0,
-            [last, pad_count @ ..8] if last.trailing_zeros() >= pad_count.into() => {
-                8 - usize::from(pad_count)
+            [.., last, pad_count @ ..8] if last.trailing_zeros() >= pad_count.into() => {
+                8 * (self.input.len() - 1) - usize::from(pad_count)
             }
             _ => return Err(Error::MalformedLegacy("it does not end in padding and a pad count")),
         };
-        let (mut branch, mut symbols) = (self.branch, Vec::new());
         let bits: &BitStr = self.input.view_bits();
-        for bit in bits[..bit_count].iter().by_vals() {
-            branch = match self.branches[branch][usize::from(bit)] {
-                Child::Branch(next) => next,
-                Child::Symbol(symbol) => {
-                    symbols.push(symbol);
-                    0
-                }
-                Child::Missing => 0,
-            };
+        let (mut rest, mut symbols) =
+            (bits[self.used_bits..bit_count.max(self.used_bits)].iter().by_vals(), Vec::new());
+        let mut used = self.used_bits;
+        while let Some(&symbol) = self.tree.walk(&mut rest) {
+            symbols.push(symbol);
+            used = bit_count - rest.len();
         }
-        if is_end && branch != 0 {
+        if is_end && used != bit_count {
             return Err(Error::MalformedLegacy("it ends in the middle of a code"));
         }
-        self.input.drain(..bit_count / 8);
-        (self.branch, self.output, self.ended) = (branch, io::Cursor::new(symbols), is_end);
+        self.input.drain(..used / 8);
+        (self.used_bits, self.output, self.ended) = (used % 8, io::Cursor::new(symbols), is_end);
         Ok(())
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct Effort {
     /// Fitted prediction, which is several times slower than the other transforms.
     pub sound: bool,
     pub search: Option<Search>,
+    #[cfg_attr(not(feature = "gzip"), expect(dead_code))]
+    pub gzip_search: Option<Search>,
     /// Block sorting is tried too, and first set against what this quicker level makes of a block.
     pub sorts_against: Option<Level>,
     /// Beyond eight threads, reading and writing set the pace. Slow levels are held back for memory.
@@ -58,8 +60,13 @@ const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Option<Sea
     Some(Search::Greedy(Greedy { short_bytes, short_bits, long_bits }))
 }
 
-const LAZY: Option<Search> = Some(Search::Lazy(Lazy { bytes: 5, row_bits: 16, depth: 16 }));
-const THOROUGH: Option<Search> = Some(Search::Thorough(Thorough { depth: 24, passes: 1 }));
+const fn lazy(bytes: u32, row_bits: u32, depth: usize) -> Option<Search> {
+    Some(Search::Lazy(Lazy { bytes, row_bits, depth }))
+}
+
+const fn thorough(depth: usize, passes: usize) -> Option<Search> {
+    Some(Search::Thorough(Thorough { depth, passes }))
+}
 
 const PLAIN: Effort = Effort {
     level: Level::Fast,
@@ -67,23 +74,29 @@ const PLAIN: Effort = Effort {
     transforms: false,
     sound: false,
     search: None,
+    gzip_search: None,
     sorts_against: None,
     default_threads: 8,
-    memory: 8 * MIB,
+    memory: 6 * MIB,
 };
-const QUICK: Effort = Effort { span_len: 2 * MIB, transforms: true, sound: true, memory: 24 * MIB, ..PLAIN };
-const SLOW: Effort = Effort { span_len: 16 * MIB, search: THOROUGH, default_threads: 4, memory: 192 * MIB, ..QUICK };
+const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
+const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
+const USUAL: Effort = Effort { span_len: 3 * MIB, memory: 24 * MIB, ..QUICK };
+const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
+const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
+const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };
 
+#[rustfmt::skip]
 static TABLE: [Effort; 9] = [
-    PLAIN,
-    Effort { level: Level::Two, transforms: true, memory: 12 * MIB, ..PLAIN },
-    Effort { level: Level::Three, search: greedy(7, 14, 0), ..QUICK },
-    Effort { level: Level::Four, search: greedy(6, 15, 0), ..QUICK },
-    Effort { level: Level::Five, search: greedy(5, 13, 14), ..QUICK },
-    Effort { level: Level::Default, search: greedy(5, 14, 16), span_len: 3 * MIB, memory: 32 * MIB, ..QUICK },
-    Effort { level: Level::Seven, search: LAZY, span_len: 8 * MIB, memory: 80 * MIB, ..QUICK },
-    Effort { level: Level::Eight, ..SLOW },
-    Effort { level: Level::Best, sorts_against: Some(Level::Default), ..SLOW },
+    Effort { level: Level::Fast,    search: None,              gzip_search: None,              ..PLAIN },
+    Effort { level: Level::Two,     search: None,              gzip_search: greedy(6, 13, 0),  ..CHEAP },
+    Effort { level: Level::Three,   search: greedy(7, 14, 0),  gzip_search: greedy(5, 14, 0),  ..QUICK },
+    Effort { level: Level::Four,    search: greedy(6, 15, 0),  gzip_search: greedy(4, 14, 14), ..QUICK },
+    Effort { level: Level::Five,    search: greedy(5, 13, 14), gzip_search: lazy(5, 11, 3),    ..QUICK },
+    Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(4, 12, 16),   ..USUAL },
+    Effort { level: Level::Seven,   search: lazy(5, 16, 16),   gzip_search: thorough(6, 1),    ..DEEP },
+    Effort { level: Level::Eight,   search: thorough(24, 1),   gzip_search: thorough(24, 1),   ..SLOW },
+    Effort { level: Level::Best,    search: thorough(24, 1),   gzip_search: thorough(48, 2),   ..SORTING },
 ];
 
 impl Effort {
@@ -92,8 +105,10 @@ impl Effort {
 
     pub fn search_for(&self, block_len: usize) -> Option<Search> {
         match self.search? {
-            Search::Greedy(Greedy { long_bits: 1.., .. }) | Search::Lazy(_) if block_len <= Self::SHORT_BLOCK => {
-                Some(Search::Lazy(Lazy { bytes: 4, row_bits: 16, depth: 16 }))
+            Search::Greedy(Greedy { long_bits: 1.., .. }) | Search::Lazy(_)
+                if block_len <= Self::SHORT_BLOCK =>
+            {
+                lazy(4, 16, 16)
             }
             search => Some(search),
         }

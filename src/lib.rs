@@ -16,6 +16,8 @@
 //! | reuse buffers, code whole files, decode a range, salvage | [`Codec`] |
 //! | describe a file without decoding it | [`info`] |
 //! | take the textbook's steps one by one | [`huffman`] |
+//! | write and read `.gz` files | `gzip` |
+//! | read a typed table of symbols and weights | [`Table`], or [`Key`] to compress with one |
 //! | read the older `.huf` layout | [`legacy`] |
 
 mod buffer;
@@ -23,6 +25,8 @@ mod chunk;
 mod error;
 mod filter;
 mod frame;
+#[cfg(feature = "gzip")]
+pub mod gzip;
 pub mod huffman;
 mod kernel;
 mod key;
@@ -38,7 +42,7 @@ mod wire;
 pub use error::{Error, Place, Result};
 pub use frame::is_compressed;
 pub use kernel::Kernel;
-pub use key::{Key, Symbol};
+pub use key::{Key, Row, Symbol, Table};
 pub use level::Level;
 pub use options::Options;
 pub use stream::{Codec, Decoder, Encoder, Info, Loss, Sizes, info};

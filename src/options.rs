@@ -1,6 +1,8 @@
 //! The choices that a caller has.
 
 use std::num::NonZero;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
@@ -8,7 +10,7 @@ use crate::key::Key;
 use crate::level::Level;
 
 /// Settings for a [`Codec`](crate::Codec), [`Encoder`](crate::Encoder) or
-/// [`Decoder`](crate::Decoder). Only the level and the key change the bytes written.
+/// [`Decoder`](crate::Decoder). Only the level, the key and `rsyncable` change the bytes written.
 ///
 /// ```
 /// let options = huff::Options::new().level(huff::Level::Best).threads(2);
@@ -20,8 +22,11 @@ pub struct Options {
     pub(crate) level: Level,
     pub(crate) key: Option<Key>,
     pub(crate) kernel: Kernel,
+    pub(crate) rsyncable: bool,
+    pub(crate) max_memory: u64,
     threads: usize,
     max_size: u64,
+    progress: Option<Arc<AtomicU64>>,
 }
 
 impl Default for Options {
@@ -34,7 +39,16 @@ impl Options {
     /// The default level and kernel, one thread, no key and no size limit.
     pub fn new() -> Self {
         let (level, kernel) = (Level::Default, Kernel::default());
-        Self { level, key: None, kernel, threads: 1, max_size: u64::MAX }
+        Self {
+            level,
+            key: None,
+            kernel,
+            rsyncable: false,
+            max_memory: u64::MAX,
+            threads: 1,
+            max_size: u64::MAX,
+            progress: None,
+        }
     }
 
     /// Sets the level of compression.
@@ -58,6 +72,24 @@ impl Options {
         Self { key: Some(key), ..self }
     }
 
+    /// Ends blocks where the content says, so that a change to the input changes only the output
+    /// near it. That helps `rsync` and backups that store only what is new.
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
+    }
+
+    /// Uses no more threads than fit this many bytes. Where not even one does, whatever can fail
+    /// does so with [`Error::OutOfMemory`]. A limit on the address space is heeded in any case.
+    pub fn max_memory(self, max_memory: u64) -> Self {
+        Self { max_memory, ..self }
+    }
+
+    /// Has the functions that work on streams add to this counter the bytes of input that they have
+    /// finished with, for another thread to show.
+    pub fn progress(self, counter: Arc<AtomicU64>) -> Self {
+        Self { progress: Some(counter), ..self }
+    }
+
     /// Picks the hot loops.
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
@@ -69,6 +101,12 @@ impl Options {
         }
         let most = self.level.effort().default_threads;
         std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
+    }
+
+    pub(crate) fn report(&self, finished: usize) {
+        if let Some(counter) = &self.progress {
+            counter.fetch_add(finished as u64, Ordering::Relaxed);
+        }
     }
 
     pub(crate) fn check_size(&self, size: u64) -> Result<()> {

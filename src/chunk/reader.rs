@@ -51,8 +51,8 @@ impl ChunkReader {
         let payload_and_more = input.0;
         let last_byte = input.bytes(payload_len)?[payload_len - 1];
         check(last_byte.trailing_zeros() as usize >= pad_count, "a chunk's padding is not zero")?;
-        let run_ends = entry_points::read(input, chunk.len(), 8 * payload_len - pad_count)?;
-        let in_step = self.unpacker.unpack(&code, payload_and_more, &run_ends, chunk);
+        let strip_ends = entry_points::read(input, chunk.len(), 8 * payload_len - pad_count)?;
+        let in_step = self.unpacker.unpack(&code, payload_and_more, &strip_ends, chunk);
         check(in_step, "the codes do not end where the header says")
     }
 }

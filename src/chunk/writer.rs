@@ -11,13 +11,33 @@ const SAMPLE_PIECE: usize = 32;
 /// Odd, so that records of a round size are sampled in all their parts.
 const SAMPLE_ONE_IN: usize = 7;
 
+/// A sample is trusted if the packed size is within one part in so many of what it foretold.
+const FORETOLD_WITHIN_ONE_IN: usize = 32;
+
+/// A prime, so that the second sample meets other parts of any records than the first.
+const SECOND_SAMPLE_STEP: usize = 509;
+const SECOND_SAMPLE_PIECE: usize = 16;
+/// So small a sample of pure noise still shows 7.75 bits for each byte.
+const NOISE_QUARTER_BITS: u64 = 31;
+
+/// A code must save a bit in so many bytes to be worth packing and unpacking.
+const WORTHWHILE_ONE_IN: u64 = 16;
+/// A byte that is one in so many saves more than that alone, and is quicker to find.
+const COMMON_ONE_IN: u64 = 32;
+
+/// From this length on, entry points cost little enough for as many strips as the scalar kernels have lanes.
+const STRIPS_FROM: usize = 512;
+const FEW_STRIPS: usize = 5;
+/// Strips that are a multiple of this apart would crowd the same sets of the cache.
+const CROWDING_DISTANCE: usize = 256;
+
 /// A fitted chunk ends only at a multiple of this.
 const FITTING_STEP: usize = 8 << 10;
 /// What a new code must save: its table, its header, and a little for the time to set it up.
 const NEW_CODE_BITS: u64 = 8 * 100;
 
 /// As many as the widest kernel has lanes.
-const MAX_RUNS: usize = 64;
+const MAX_STRIPS: usize = 64;
 
 pub struct ChunkWriter {
     kernel: Kernel,
@@ -45,8 +65,11 @@ impl ChunkWriter {
         for piece in stream.chunks(FITTING_STEP) {
             let own = count_bytes([piece]);
             let joint: ByteCounts = std::array::from_fn(|byte| counts[byte] + own[byte]);
-            let (own_bits, joint_bits) = accelerated!(self.kernel, (least_bits(&own), least_bits(&joint)));
-            if joint_bits > bits + own_bits + NEW_CODE_BITS || chunk.len() + piece.len() > LONG_CHUNK {
+            let (own_bits, joint_bits) =
+                accelerated!(self.kernel, (least_bits(&own), least_bits(&joint)));
+            if joint_bits > bits + own_bits + NEW_CODE_BITS
+                || chunk.len() + piece.len() > LONG_CHUNK
+            {
                 self.write_chunk(&stream[chunk.clone()], &counts, output);
                 (chunk.start, counts, bits) = (chunk.end, own, own_bits);
             } else {
@@ -83,12 +106,15 @@ impl ChunkWriter {
         let start = output.len();
         let trusted = match self.write_chunk(chunk, &counts, output) {
             Written::Repeated => true,
-            Written::Packed { expected_bits, bits } => expected_bits.abs_diff(bits) <= bits / 32,
+            Written::Packed { expected_bits, bits } => {
+                expected_bits.abs_diff(bits) <= bits / FORETOLD_WITHIN_ONE_IN
+            }
             // Nothing was packed to compare the sample with, so ask a second, smaller one.
             Written::Stored => {
-                let groups = chunk.as_chunks::<509>().0;
-                let second = count_bytes(groups.iter().map(|group| &group[..16]));
-                entropy_bits(&second) > groups.len() as u64 * 16 * 31 / 4
+                let groups = chunk.as_chunks::<SECOND_SAMPLE_STEP>().0;
+                let second = count_bytes(groups.iter().map(|group| &group[..SECOND_SAMPLE_PIECE]));
+                4 * entropy_bits(&second)
+                    > (groups.len() * SECOND_SAMPLE_PIECE) as u64 * NOISE_QUARTER_BITS
             }
         };
         if !trusted {
@@ -132,16 +158,16 @@ impl ChunkWriter {
         let sizes = output.len();
         Header::write_sizes(expected_bits, output);
         let payload = output.len();
-        let run_ends = &mut [0; MAX_RUNS][..run_count(chunk.len())];
-        self.packer.pack(code, chunk, run_ends, output);
-        let bits = run_ends[run_ends.len() - 1];
+        let strip_ends = &mut [0; MAX_STRIPS][..strip_count(chunk.len())];
+        self.packer.pack(code, chunk, strip_ends, output);
+        let bits = strip_ends[strip_ends.len() - 1];
         if bits != expected_bits {
             // The true sizes nearly always take as many bytes, so the payload need not move.
             let mut true_sizes = Vec::new();
             Header::write_sizes(bits, &mut true_sizes);
             output.splice(sizes..payload, true_sizes);
         }
-        entry_points::write(run_ends, output);
+        entry_points::write(strip_ends, output);
         bits
     }
 }
@@ -155,7 +181,8 @@ enum Written {
 /// No code is shorter than a bit, but a chunk of one byte over and over needs none.
 #[inline(always)]
 fn least_bits(counts: &ByteCounts) -> u64 {
-    let (total, most) = counts.iter().fold((0, 0), |(total, most), &count| (total + count, count.max(most)));
+    let (total, most) =
+        counts.iter().fold((0, 0), |(total, most), &count| (total + count, count.max(most)));
     // Even the commonest byte takes a whole bit, and leaves the others half of the codes.
     if most == total {
         0
@@ -170,19 +197,17 @@ fn least_bits(counts: &ByteCounts) -> u64 {
 /// Whether the bytes are spread so evenly that a code would save next to nothing.
 fn is_flat(counts: &ByteCounts) -> bool {
     let total = u64::from(counts.iter().sum::<u32>());
-    // A byte that has 1/32 of them saves more than that alone, and is quicker to find.
-    let is_middling = |&count: &u32| count.wrapping_sub(1) < (total / 32) as u32;
+    let is_middling = |&count: &u32| count.wrapping_sub(1) < (total / COMMON_ONE_IN) as u32;
     counts.iter().fold(true, |all, count| all & is_middling(count))
-        && entropy_bits(counts) > 8 * total - total / 16
+        && entropy_bits(counts) > 8 * total - total / WORTHWHILE_ONE_IN
 }
 
-/// More runs let a decoder do more at once, and each costs about a byte and a half.
-fn run_count(len: usize) -> usize {
+/// More strips let a decoder do more at once, and each costs about a byte and a half.
+fn strip_count(len: usize) -> usize {
     match len {
-        ..512 => 1,
-        512..SAMPLE_FROM => 5,
-        // Runs that are a large power of two apart would crowd the same sets of the cache.
-        _ if (len / MAX_RUNS).is_multiple_of(256) => MAX_RUNS - 1,
-        _ => MAX_RUNS,
+        ..STRIPS_FROM => 1,
+        STRIPS_FROM..SAMPLE_FROM => FEW_STRIPS,
+        _ if (len / MAX_STRIPS).is_multiple_of(CROWDING_DISTANCE) => MAX_STRIPS - 1,
+        _ => MAX_STRIPS,
     }
 }

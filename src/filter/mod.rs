@@ -1,7 +1,8 @@
 //! Filters for machine code: bytes to bytes, in place, in front of a transform.
 //!
 //! A call names its target by the distance to it, so calls to one function all differ. With the
-//! call's own position added they are all the same, and become repeats.
+//! call's own position added they are all the same, and become repeats. Positions count from the
+//! start of the block, so that a block comes out the same wherever it stands.
 
 mod arm64;
 mod x86;
@@ -41,15 +42,16 @@ impl Filter {
     /// Rewrites the addresses in a block that stands at this offset of its frame.
     pub fn apply(self, kernel: Kernel, direction: Direction, bytes: &mut [u8], offset: u64) {
         match self {
-            Self::X86 => accelerated!(kernel, x86::apply(direction, bytes, offset as u32)),
-            Self::Arm64 => accelerated!(kernel, arm64::apply(direction, bytes, offset as u32)),
+            Self::X86 => accelerated!(kernel, x86::apply(direction, bytes)),
+            Self::Arm64 => accelerated!(kernel, arm64::apply(direction, bytes, offset)),
         }
     }
 
     /// The filter after which a sample's calls repeat each other most, if that is clearly more than
     /// before. Code that is not yet linked has zeros for distances, and is best left as it is.
     pub fn suiting(bytes: &[u8], offset: u64) -> Option<Self> {
-        let (len, count) = (PIECE_LEN.min(bytes.len()), (bytes.len() / PIECE_LEN / SAMPLE_ONE_IN).max(MIN_PIECES));
+        let (len, count) =
+            (PIECE_LEN.min(bytes.len()), (bytes.len() / PIECE_LEN / SAMPLE_ONE_IN).max(MIN_PIECES));
         let count = count.min(bytes.len() / len.max(1));
         let gain = |filter: Self| {
             let (mut distances, mut positions) = (Vec::new(), Vec::new());
@@ -67,7 +69,8 @@ impl Filter {
             }
             distinct(distances).saturating_sub(distinct(positions))
         };
-        let (filter, gain) = [Self::X86, Self::Arm64].map(|it| (it, gain(it))).into_iter().max_by_key(|it| it.1)?;
+        let (filter, gain) =
+            [Self::X86, Self::Arm64].map(|it| (it, gain(it))).into_iter().max_by_key(|it| it.1)?;
         (gain > 2 + count * len / BYTES_PER_GAIN).then_some(filter)
     }
 }

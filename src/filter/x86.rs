@@ -38,18 +38,29 @@ fn walk<B: AsRef<[u8]>>(mut bytes: B, mut visit: impl FnMut(&mut B, usize, u32, 
             // No byte that decides may belong to an earlier distance.
             let counts = opcode >= free_from + if byte & 0xFE == 0xE8 { 0 } else { 2 };
             free_from = select_unpredictable(counts, opcode + 5, free_from);
-            visit(&mut bytes, opcode + 1, u32::from_le_bytes([a, b, c, d]), counts & (d.wrapping_add(1) < 2));
+            visit(
+                &mut bytes,
+                opcode + 1,
+                u32::from_le_bytes([a, b, c, d]),
+                counts & (d.wrapping_add(1) < 2),
+            );
         }
     }
 }
 
 #[inline(always)]
-pub fn apply(direction: Direction, bytes: &mut [u8], position: u32) {
-    walk(bytes, #[inline(always)] |bytes, at, number, is_address| {
-        // Wrapping around at 25 bits keeps the top byte all zeros or all ones.
-        let wrapped = (direction.apply(number, position.wrapping_add(at as u32)) << 7) as i32 >> 7;
-        bytes[at..at + 4].copy_from_slice(&select_unpredictable(is_address, wrapped as u32, number).to_le_bytes());
-    });
+pub fn apply(direction: Direction, bytes: &mut [u8]) {
+    walk(
+        bytes,
+        #[inline(always)]
+        |bytes, at, number, is_address| {
+            // Wrapping around at 25 bits keeps the top byte all zeros or all ones.
+            let wrapped = (direction.apply(number, at as u32) << 7) as i32 >> 7;
+            bytes[at..at + 4].copy_from_slice(
+                &select_unpredictable(is_address, wrapped as u32, number).to_le_bytes(),
+            );
+        },
+    );
 }
 
 pub fn for_each_address(bytes: &[u8], position: u32, mut visit: impl FnMut(u32, u32)) {

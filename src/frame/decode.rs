@@ -27,11 +27,13 @@ impl BlockDecoder {
         method::name(header.method)?;
         let key = header.key.map(|id| {
             let key = self.key.as_ref().ok_or(Error::MissingKey)?;
-            if key.id() == id { Ok(key) } else { Err(Error::WrongKey) }
+            key.tables_for(id).ok_or(Error::WrongKey)
         });
         let mut hasher = start_checksum(header.offset);
         self.bodies
-            .decode(header.method, header.offset, key.transpose()?, body, output, |piece| hasher.update(piece))
+            .decode(header.method, header.offset, key.transpose()?, body, output, |piece| {
+                hasher.update(piece)
+            })
             .and_then(|()| check(hasher.finalize() == header.checksum, "checksum mismatch"))
             .map_err(|fault| fault.at(place))
     }

@@ -38,12 +38,26 @@ impl BlockEncoder {
     }
 
     /// Returns the checksum.
-    fn write_block(&mut self, span: Block, choice: Choice, sole: bool, output: &mut Vec<u8>) -> u32 {
+    fn write_block(
+        &mut self,
+        span: Block,
+        choice: Choice,
+        sole: bool,
+        output: &mut Vec<u8>,
+    ) -> u32 {
         let block = span.part(choice.range());
         let mut hasher = start_checksum(block.offset);
         hasher.update(block.bytes);
         let (offset, len, checksum) = (block.offset, block.bytes.len(), hasher.finalize());
-        let guess = BlockHeader { sole, method: 0, offset, len, body_len: len / 3, key: self.key, checksum };
+        let guess = BlockHeader {
+            sole,
+            method: 0,
+            offset,
+            len,
+            body_len: len / 3,
+            key: self.key,
+            checksum,
+        };
 
         // The true header nearly always has the length of the guess, so the body need not move.
         let start = output.len();

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
 use super::record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
-use crate::buffer::grown;
+use crate::buffer::try_grown;
 use crate::error::{Error, Fault, Place, Result, check};
 use crate::wire::RAN_OUT;
 
@@ -58,7 +58,7 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     pub fn read_body(&mut self, len: usize, place: Place, buffer: &mut Vec<u8>) -> Result<()> {
-        self.input.read_exact(grown(buffer, len)).map_err(|error| match error.kind() {
+        self.input.read_exact(try_grown(buffer, len)?).map_err(|error| match error.kind() {
             ErrorKind::UnexpectedEof => Error::Truncated(place),
             _ => Error::Read(error),
         })
@@ -67,7 +67,8 @@ impl<R: BufRead> FrameReader<R> {
     /// Reads a magic number, unless the input ends here or only zeros are left.
     fn start_frame(&mut self) -> Result<bool> {
         if self.frames > 0 && peek(&mut self.input)?.first().is_none_or(|&byte| byte == 0) {
-            return self.skip_zeros().map(|()| false);
+            self.consumed += skip_zeros(&mut self.input)?;
+            return Ok(false);
         }
         for (index, expected) in MAGIC.into_iter().enumerate() {
             match peek(&mut self.input)?.first() {
@@ -82,19 +83,6 @@ impl<R: BufRead> FrameReader<R> {
         }
         self.frames += 1;
         Ok(true)
-    }
-
-    fn skip_zeros(&mut self) -> Result<()> {
-        loop {
-            match peek(&mut self.input)? {
-                [] => return Ok(()),
-                bytes if bytes.iter().any(|&byte| byte != 0) => return Err(Error::TrailingBytes),
-                zeros => {
-                    let len = zeros.len();
-                    self.consume(len);
-                }
-            }
-        }
     }
 
     /// Waits for no more input than the record has, so that a flushed block is never held up.
@@ -124,6 +112,15 @@ impl<R: BufRead> FrameReader<R> {
     }
 }
 
+impl<R> FrameReader<BufReader<R>> {
+    /// Whether the next block can be had without reading.
+    pub fn has_buffered_block(&self) -> bool {
+        let buffer = self.input.buffer();
+        self.open.is_some()
+            && matches!(Record::read(buffer), Ok((Record::Block(header), len)) if len + header.body_len <= buffer.len())
+    }
+}
+
 impl<R: Read + Seek> FrameReader<BufReader<R>> {
     /// For hopping from header to header: the buffer takes in little else.
     pub fn hopping(input: R) -> Self {
@@ -146,7 +143,21 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     }
 }
 
-fn peek(input: &mut impl BufRead) -> Result<&[u8]> {
+/// Reads to the end of the input, which must be all zeros, and returns how many.
+pub fn skip_zeros(input: &mut impl BufRead) -> Result<u64> {
+    let mut count = 0;
+    loop {
+        let len = match peek(input)? {
+            [] => return Ok(count),
+            bytes if bytes.iter().any(|&byte| byte != 0) => return Err(Error::TrailingBytes),
+            zeros => zeros.len(),
+        };
+        input.consume(len);
+        count += len as u64;
+    }
+}
+
+pub fn peek(input: &mut impl BufRead) -> Result<&[u8]> {
     let interrupted = |error: &io::Error| error.kind() == ErrorKind::Interrupted;
     loop {
         match input.fill_buf() {

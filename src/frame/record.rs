@@ -4,6 +4,7 @@ use crc32fast::Hasher;
 
 use crate::error::{Fault, check};
 use crate::key::KeyId;
+use crate::method;
 use crate::wire::{Cursor, put_size, put_varint};
 
 pub const VERSION: u8 = 1;
@@ -58,6 +59,11 @@ pub fn start_checksum(offset: u64) -> Hasher {
 }
 
 impl BlockHeader {
+    /// The most memory that a thread takes to decode such blocks.
+    pub fn memory(&self) -> usize {
+        self.body_len + self.len * method::decoding_memory_per_byte(self.method)
+    }
+
     pub fn write(&self, output: &mut Vec<u8>) {
         let start = output.len();
         output.push(if self.sole { SOLE_BLOCK } else { BLOCK });

@@ -10,7 +10,7 @@ use super::{ByteCounts, Frequencies, Tree};
 pub const MAX_CODE_BITS: usize = 11;
 
 /// The lowest code of each length, given how many codes there are of each.
-pub fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
+fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
     let mut first = [0; N];
     for length in 2..N {
         first[length] = (first[length - 1] + per_length[length - 1] as u64) << 1;
@@ -18,15 +18,31 @@ pub fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
     first
 }
 
+/// Each symbol's code, in the low bits, for lengths below `N`. One of length 0 gets 0.
 #[inline(always)]
-fn lengths_from_tree(counts: &ByteCounts) -> [u8; 256] {
-    let frequencies = Frequencies::of_bytes(counts);
-    let limited = limited_lengths(&Tree::new(&frequencies), MAX_CODE_BITS);
-    let mut lengths = [0; 256];
-    for ((&byte, _), length) in frequencies.iter().zip(limited) {
-        lengths[usize::from(byte)] = length;
+pub fn canonical_codes<const N: usize>(lengths: &[u8]) -> impl Iterator<Item = u64> {
+    let mut per_length = [0; N];
+    lengths.iter().for_each(|&length| per_length[usize::from(length)] += 1);
+    count_up(first_codes(&per_length), lengths)
+}
+
+#[inline(always)]
+fn count_up<const N: usize>(mut next: [u64; N], lengths: &[u8]) -> impl Iterator<Item = u64> {
+    lengths.iter().map(move |&length| {
+        let code = next[usize::from(length)];
+        next[usize::from(length)] += u64::from(length > 0);
+        code
+    })
+}
+
+/// Sets the length of each symbol that has a count, and none above `limit`. Symbols are indices.
+#[inline(always)]
+pub fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
+    let frequencies = Frequencies::of_indices(counts);
+    let limited = limited_lengths(&Tree::new(&frequencies), limit);
+    for ((&symbol, _), length) in frequencies.iter().zip(limited) {
+        lengths[usize::from(symbol)] = length;
     }
-    lengths
 }
 
 /// A complete canonical code of at least two bytes: every sequence of bits decodes.
@@ -44,7 +60,9 @@ impl ByteCode {
     /// The code for these counts, unless fewer than two bytes occur.
     #[inline(always)]
     pub fn for_counts(counts: &ByteCounts) -> Option<Self> {
-        Self::from_lengths(lengths_from_tree(counts))
+        let mut lengths = [0; 256];
+        code_lengths(counts, MAX_CODE_BITS, &mut lengths);
+        Self::from_lengths(lengths)
     }
 
     /// The code with these lengths (0 for no code), if they make a complete one.
@@ -107,13 +125,10 @@ impl ByteCode {
     /// Each byte's code, in the low bits.
     pub fn codes(&self) -> [u64; 256] {
         let mut codes = [0; 256];
-        for length in 1..=MAX_CODE_BITS {
-            for (&byte, code) in
-                self.symbols_of_length(length).iter().zip(self.first_codes[length]..)
-            {
-                codes[usize::from(byte)] = code;
-            }
-        }
+        codes
+            .iter_mut()
+            .zip(count_up(self.first_codes, &self.lengths))
+            .for_each(|(place, code)| *place = code);
         codes
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use bitvec::field::BitField;
 
-use super::canonical::{MAX_CODE_BITS, first_codes};
+use super::canonical::{MAX_CODE_BITS, canonical_codes};
 use super::limit::limited_lengths;
 use super::{BitStr, Bits, Node, Tree};
 use crate::error::{Error, Result};
@@ -46,17 +46,13 @@ impl<S: Ord + Clone> CodeTable<S> {
         let symbols = tree.nodes().len().div_ceil(2);
         let limit = MAX_CODE_BITS.max(symbols.next_power_of_two().ilog2() as usize);
         let lengths = limited_lengths(tree, limit);
-        let mut per_length = [0; 64];
-        for &length in &lengths {
-            per_length[usize::from(length)] += 1;
-        }
-        let mut next_code = first_codes(&per_length);
         let mut codes = BTreeMap::new();
-        for (node, length) in tree.nodes().iter().zip(lengths.into_iter().map(usize::from)) {
+        for ((node, &length), number) in
+            tree.nodes().iter().zip(&lengths).zip(canonical_codes::<64>(&lengths))
+        {
             if let Node::Leaf(symbol) = node {
-                let mut code = Bits::repeat(false, length);
-                code.store_be(next_code[length]);
-                next_code[length] += 1;
+                let mut code = Bits::repeat(false, length.into());
+                code.store_be(number);
                 codes.insert(symbol.clone(), code);
             }
         }
@@ -85,24 +81,13 @@ impl<S: Ord + Clone> CodeTable<S> {
         Ok(bits)
     }
 
-    /// Turns bits back into symbols without the tree, so it also reads a canonical code.
+    /// Turns bits back into symbols. It also reads a canonical code, whose tree is another.
     ///
     /// # Errors
     /// [`Error::UnfinishedCode`] if the last bits are not a whole code.
     pub fn decode(&self, bits: &BitStr) -> Result<Vec<S>> {
-        let by_code: BTreeMap<&BitStr, &S> = self.iter().map(|(s, code)| (code, s)).collect();
-        let mut symbols = Vec::new();
-        let mut rest = bits;
-        while !rest.is_empty() {
-            // In dictionary order nothing can stand between a code and the bits that it starts.
-            match by_code.range::<&BitStr, _>(..=rest).next_back() {
-                Some((code, &symbol)) if rest.starts_with(code) => {
-                    symbols.push(symbol.clone());
-                    rest = &rest[code.len()..];
-                }
-                _ => return Err(Error::UnfinishedCode(bits.len() - rest.len())),
-            }
-        }
-        Ok(symbols)
+        let tree =
+            Tree::of_codes(self.iter().map(|(symbol, code)| (code, symbol.clone())).collect());
+        tree.unwrap_or_else(Tree::empty).decode(bits)
     }
 }

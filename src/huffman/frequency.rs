@@ -51,12 +51,13 @@ impl<S> Frequencies<S> {
 /// Counts indexed by byte: what the compressor uses in place of a map.
 pub(crate) type ByteCounts = [u32; 256];
 
-impl Frequencies<u8> {
-    pub(crate) fn of_bytes(byte_counts: &ByteCounts) -> Self {
-        let mut counts = vec![(0, 0); 256];
-        let mut distinct = 0;
-        for (byte, &count) in (0..=u8::MAX).zip(byte_counts) {
-            counts[distinct] = (byte, u64::from(count));
+impl Frequencies<u16> {
+    /// Each index is a symbol.
+    #[inline(always)]
+    pub(crate) fn of_indices(all: &[u32]) -> Self {
+        let (mut counts, mut distinct) = (vec![(0, 0); all.len()], 0);
+        for (symbol, &count) in all.iter().enumerate() {
+            counts[distinct] = (symbol as u16, u64::from(count));
             distinct += usize::from(count > 0);
         }
         counts.truncate(distinct);
@@ -115,7 +116,7 @@ mod tests {
     fn both_ways_of_counting_agree() {
         let text = b"it was the best of times, it was the worst of times";
         let counts = count_bytes([&text[..13], &text[13..]]);
-        assert_eq!(Frequencies::of_bytes(&counts), Frequencies::count(*text));
+        assert_eq!(Frequencies::of_indices(&counts), Frequencies::count(text.map(u16::from)));
     }
 
     #[test]

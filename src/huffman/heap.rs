@@ -15,6 +15,7 @@ pub struct MinHeap<T> {
 
 impl<T: Ord + Copy> MinHeap<T> {
     /// No item may ever be larger than the `filler`.
+    #[inline(always)]
     pub fn new(items: impl ExactSizeIterator<Item = T>, filler: T) -> Self {
         let len = items.len();
         let mut slots = vec![filler; (len + 1).next_power_of_two().max(2)];
@@ -26,10 +27,12 @@ impl<T: Ord + Copy> MinHeap<T> {
         heap
     }
 
+    #[inline(always)]
     pub fn peek(&self) -> Option<T> {
         (self.len > 0).then(|| self.slots[1])
     }
 
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
         let smallest = self.peek()?;
         let last = std::mem::replace(&mut self.slots[self.len], self.filler);
@@ -44,6 +47,7 @@ impl<T: Ord + Copy> MinHeap<T> {
     }
 
     /// A pop and a push for the price of one.
+    #[inline(always)]
     pub fn replace_smallest(&mut self, item: T) {
         self.sift_down(1, item);
     }

@@ -25,6 +25,8 @@ mod limit;
 mod tree;
 
 pub(crate) use canonical::{ByteCode, MAX_CODE_BITS};
+#[cfg(feature = "gzip")]
+pub(crate) use canonical::{canonical_codes, code_lengths};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
 pub(crate) use frequency::{ByteCounts, LOG_FRACTION_BITS, count_bytes, entropy_bits, log2};

@@ -26,6 +26,7 @@ pub struct Tree<S> {
 
 impl<S: Clone> Tree<S> {
     /// Merges the two lightest nodes until one is left.
+    #[inline]
     pub fn new(frequencies: &Frequencies<S>) -> Self {
         let capacity = 2 * frequencies.iter().len();
         let mut nodes = Vec::with_capacity(capacity);
@@ -80,8 +81,37 @@ impl<S> Tree<S> {
         &self.weights
     }
 
-    /// Follows bits from the root to a leaf.
-    pub(crate) fn walk(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
+    /// The tree whose paths are these codes, if they are a complete prefix code, or a lone `0`.
+    /// It serves only for walking, and has no weights.
+    pub(crate) fn of_codes(mut codes: Vec<(&BitStr, S)>) -> Option<Self> {
+        codes.sort_unstable_by_key(|&(code, _)| code);
+        let mut tree = Self::empty();
+        let start = usize::from(matches!(codes[..], [(code, _)] if code.len() == 1 && !code[0]));
+        // In this order the leaves come from left to right, so two nodes that end the same path but
+        // for its last bit meet on top of the stack.
+        let mut open: Vec<(&BitStr, usize)> = Vec::new();
+        for (code, symbol) in codes {
+            let mut path = &code[start..];
+            tree.nodes.push(Node::Leaf(symbol));
+            while let Some((last, parent)) = path.split_last().filter(|(last, _)| **last)
+                && let Some((_, left)) = open.pop_if(|(left, _)| {
+                    left.split_last().is_some_and(|(bit, above)| *bit != *last && above == parent)
+                })
+            {
+                tree.nodes.push(Node::Branch([left, tree.nodes.len() - 1]));
+                path = parent;
+            }
+            open.push((path, tree.nodes.len() - 1));
+        }
+        matches!(open[..], [(path, _)] if path.is_empty()).then_some(tree)
+    }
+
+    pub(crate) fn empty() -> Self {
+        Self { nodes: Vec::new(), weights: Vec::new() }
+    }
+
+    /// Takes bits until they lead from the root to a leaf. `None` if they end first, or lead nowhere.
+    pub fn walk(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
         let mut node = self.nodes.last()?;
         // A lone symbol has no path, so its code is a single 0.
         if self.nodes.len() == 1 && bits.next()? {

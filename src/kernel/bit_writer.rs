@@ -1,6 +1,6 @@
 //! Appending codes to a vector, with one store for as many as fit a machine word.
 
-use super::runs;
+use super::strips;
 use crate::huffman::ByteCode;
 
 /// A word has room for this many bits beside the seven that may be waiting for a whole byte.
@@ -33,19 +33,19 @@ pub struct BitWriter {
 }
 
 impl BitWriter {
-    /// Hands each run of the input to `pack_run`, and notes where its bits end.
+    /// Hands each strip of the input to `pack_strip`, and notes where its bits end.
     #[inline(always)]
-    pub fn pack_runs(
+    pub fn pack_strips(
         input: &[u8],
         output: &mut Vec<u8>,
-        run_ends: &mut [usize],
-        mut pack_run: impl FnMut(&mut Self, &[u8]),
+        strip_ends: &mut [usize],
+        mut pack_strip: impl FnMut(&mut Self, &[u8]),
     ) {
-        output.reserve(runs::room(input.len()));
+        output.reserve(strips::room(input.len()));
         let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
         let (mut writer, mut bits) = (Self { next: start, bits: 0, waiting: 0 }, 0);
-        for (symbols, end) in runs::bounds(input.len(), run_ends.len()).zip(run_ends) {
-            pack_run(&mut writer, &input[symbols]);
+        for (symbols, end) in strips::bounds(input.len(), strip_ends.len()).zip(strip_ends) {
+            pack_strip(&mut writer, &input[symbols]);
             bits = 8 * (writer.next.addr() - start.addr()) + writer.waiting as usize;
             *end = bits;
         }
@@ -56,9 +56,10 @@ impl BitWriter {
     /// Appends the low `length` bits. The others must be zero.
     ///
     /// # Safety
-    /// They must be at most [`MAX_PUT_BITS`], and in all at most 11 for each byte of the runs.
+    /// They must be at most [`MAX_PUT_BITS`], and in all at most 11 for each byte of the strips.
     #[inline(always)]
     unsafe fn put(&mut self, bits: u64, length: u32) {
+        debug_assert!(length <= MAX_PUT_BITS && bits >> length == 0 && self.waiting < 8);
         self.bits = self.bits << length | bits;
         self.waiting += length;
         let word = self.bits.wrapping_shl(self.waiting.wrapping_neg());
@@ -74,7 +75,7 @@ impl BitWriter {
     /// Of each length only the low byte counts.
     ///
     /// # Safety
-    /// Each must be the code of one or two bytes of the run, which were not put before.
+    /// Each must be the code of one or two bytes of the strip, which were not put before.
     /// With `ALWAYS_FIT` they must stand for five bytes at most.
     #[inline(always)]
     pub unsafe fn put_codes<const N: usize, const ALWAYS_FIT: bool>(
@@ -97,7 +98,7 @@ impl BitWriter {
         }
     }
 
-    /// Appends the few bytes at the end of a run.
+    /// Appends the few bytes at the end of a strip.
     ///
     /// # Safety
     /// They must not have been put before.

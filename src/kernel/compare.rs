@@ -25,7 +25,9 @@ pub fn sum_bytes<const N: usize>(bytes: &[u8; N]) -> u32 {
     return unsafe {
         use std::arch::x86_64::{_mm_add_epi64, _mm_sad_epu8, _mm_setzero_si128};
         let (zero, groups) = (_mm_setzero_si128(), bytes.as_chunks::<16>().0.iter());
-        let sums = groups.fold(zero, |sums, &group| _mm_add_epi64(sums, _mm_sad_epu8(bytemuck::must_cast(group), zero)));
+        let sums = groups.fold(zero, |sums, &group| {
+            _mm_add_epi64(sums, _mm_sad_epu8(bytemuck::must_cast(group), zero))
+        });
         bytemuck::must_cast::<_, [u64; 2]>(sums).iter().sum::<u64>() as u32
     };
     #[cfg(not(target_arch = "x86_64"))]
@@ -42,7 +44,8 @@ pub fn places_of<const N: usize>(flags: &[bool; N]) -> impl Iterator<Item = usiz
         move || {
             while bits == 0 {
                 let halves = bytes.get(start..start + 64)?.as_chunks().0.iter();
-                bits = halves.rfold(0, |bits, half| bits << 32 | u64::from(!equal_bytes(half, &[0; 32])));
+                bits = halves
+                    .rfold(0, |bits, half| bits << 32 | u64::from(!equal_bytes(half, &[0; 32])));
                 start += 64;
             }
             let index = start - 64 + bits.trailing_zeros() as usize;

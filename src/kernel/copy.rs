@@ -48,7 +48,13 @@ impl Batch {
 
     /// Copies all the matches, or none: if one is not valid, or there is not room enough around them.
     #[inline(always)]
-    pub fn copy(&mut self, kernel: Kernel, literals: &[u8], output: &mut [u8], done: Progress) -> Option<Progress> {
+    pub fn copy(
+        &mut self,
+        kernel: Kernel,
+        literals: &[u8],
+        output: &mut [u8],
+        done: Progress,
+    ) -> Option<Progress> {
         let (mut all_bits, mut literal_count) = (0, 0_u32);
         for index in 0..BATCH {
             let (count, len) = (self.literals[index], self.lens[index]);
@@ -61,21 +67,28 @@ impl Batch {
         kernel.running_sums(&mut self.ends, done.output as u32);
         let mut is_valid = true;
         for index in 0..BATCH {
-            let (count, len, offset) = (self.literals[index], self.lens[index], self.offsets[index]);
+            let (count, len, offset) =
+                (self.literals[index], self.lens[index], self.offsets[index]);
             let start = self.ends[index] - len;
             is_valid &= (offset <= start) & ((offset > 0) | (len == 0));
-            let is_unusual = (count > SHORT_LITERALS as u32) | (len > offset.min(SHORT_MATCH as u32));
+            let is_unusual =
+                (count > SHORT_LITERALS as u32) | (len > offset.min(SHORT_MATCH as u32));
             self.sources[index] = start.wrapping_sub(offset) | if is_unusual { UNUSUAL } else { 0 };
         }
         let end = self.ends[BATCH - 1];
-        let after = Progress { literals: done.literals.checked_add(literal_count as usize)?, output: end as usize };
+        let after = Progress {
+            literals: done.literals.checked_add(literal_count as usize)?,
+            output: end as usize,
+        };
         let has_room = after.literals <= literals.len().checked_sub(COPY_ROOM)?
             && after.output <= output.len().checked_sub(COPY_ROOM)?;
         if !(is_valid && has_room && end < UNUSUAL) {
             return None;
         }
         // SAFETY: all of that was just checked.
-        accelerated!(kernel, unsafe { self.copy_unchecked(&literals[done.literals..], output, done.output) });
+        accelerated!(kernel, unsafe {
+            self.copy_unchecked(&literals[done.literals..], output, done.output)
+        });
         Some(after)
     }
 
@@ -85,6 +98,8 @@ impl Batch {
     #[inline(always)]
     unsafe fn copy_unchecked(&self, literals: &[u8], output: &mut [u8], start: usize) {
         let (mut literal, base) = (literals.as_ptr(), output.as_mut_ptr());
+        debug_assert!(self.ends[BATCH - 1] as usize + COPY_ROOM <= output.len());
+        debug_assert!(self.literals.iter().sum::<u32>() as usize + COPY_ROOM <= literals.len());
         let mut place = base.wrapping_add(start);
         for &source in &self.sources[..LOOKAHEAD] {
             prefetch_near(base, source as usize);

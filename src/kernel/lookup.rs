@@ -14,9 +14,12 @@ pub struct Decoded<Symbols> {
     pub bits: u32,
 }
 
-/// A table that decodes a slot. `count` is always from 1 to `MAX_COUNT`, which `Symbols` has room
-/// for, and `bits` at most 11: the unchecked loops rely on it.
-pub trait Lookup {
+/// A table that decodes a slot.
+///
+/// # Safety
+/// `count` must always be from 1 to `MAX_COUNT`, which `Symbols` must have room for, and `bits` at
+/// most 11: the unchecked loops rely on it.
+pub unsafe trait Lookup {
     type Symbols: Copy;
     const MAX_COUNT: usize;
 
@@ -72,7 +75,8 @@ impl Single {
     }
 }
 
-impl Lookup for Single {
+// SAFETY: a complete code fills every slot, with a length from 1 to 11.
+unsafe impl Lookup for Single {
     type Symbols = u8;
     const MAX_COUNT: usize = 1;
 
@@ -145,7 +149,8 @@ fn spread<const N: usize>(heads: impl Iterator<Item = u32>, tails: &[u32], slots
     }
 }
 
-impl Lookup for Multiple {
+// SAFETY: a complete code gives every slot a first symbol, and up to two more whose codes fit its bits.
+unsafe impl Lookup for Multiple {
     type Symbols = [u8; 4];
     const MAX_COUNT: usize = 3;
 

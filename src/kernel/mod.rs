@@ -1,10 +1,12 @@
 //! The hot loops, and the choice among them. All of the codec's `unsafe` is in this folder.
 //!
-//! | Kernel | Finding bytes | Packing | Unpacking |
+//! | Kernel | Packing | Unpacking | All else |
 //! |---|---|---|---|
-//! | `portable` | `portable` | `pack` | `unpack` |
-//! | `avx2` | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise |
-//! | `avx512` | `avx2` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left |
+//! | `portable` | `pack` | `unpack` | `portable` |
+//! | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise | `avx2` |
+//! | `avx512` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left | `avx2` |
+//!
+//! `compare`, `copy` and `hints` serve all kernels alike.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -17,7 +19,7 @@ mod hints;
 mod lookup;
 mod pack;
 mod portable;
-mod runs;
+mod strips;
 #[cfg(test)]
 mod tests;
 mod unpack;
@@ -105,10 +107,7 @@ impl InstructionSet {
 impl Default for Kernel {
     fn default() -> Self {
         static CHOICE: OnceLock<Kernel> = OnceLock::new();
-        *CHOICE.get_or_init(|| {
-            let forced = std::env::var("HUFF_KERNEL").ok().and_then(|name| name.parse().ok());
-            forced.or_else(|| Self::available().next()).unwrap_or(Self(InstructionSet::Portable))
-        })
+        *CHOICE.get_or_init(|| Self::from_env().unwrap_or_else(|_| Self::fastest()))
     }
 }
 
@@ -128,19 +127,34 @@ impl Kernel {
         InstructionSet::FASTEST_FIRST.into_iter().filter_map(InstructionSet::kernel)
     }
 
+    /// The kernel that the environment variable `HUFF_KERNEL` names, or without it the fastest.
+    ///
+    /// # Errors
+    /// [`Error::UnknownKernel`] or [`Error::UnsupportedKernel`], where the default would go on.
+    pub fn from_env() -> Result<Self> {
+        let name = std::env::var_os("HUFF_KERNEL").filter(|name| !name.is_empty());
+        name.map_or_else(|| Ok(Self::fastest()), |name| name.to_string_lossy().parse())
+    }
+
+    fn fastest() -> Self {
+        Self::available().next().unwrap_or(Self(InstructionSet::Portable))
+    }
+
     /// `avx512`, `avx2` or `portable`.
     pub fn name(self) -> &'static str {
         self.0.name()
-    }
-
-    fn has_bmi2(self) -> bool {
-        self.0 != InstructionSet::Portable
     }
 
     /// What [`accelerated`] calls.
     #[inline(always)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         dispatch!(self, run(work))
+    }
+
+    /// The same for code that shifts by `count` in a hot loop, and gets it in the form that suits the CPU.
+    #[inline(always)]
+    fn run_with_shift<T>(self, count: u64, work: impl FnOnce(u64) -> T) -> T {
+        dispatch!(self, run_with_shift(count, work))
     }
 
     /// Adds every byte of the input to the set. Quickest when nearly all are in it already.
@@ -150,20 +164,35 @@ impl Kernel {
 
     /// Replaces each `escape` among the fields with the next of the extras. Returns how many it took.
     #[inline(always)]
-    pub(crate) fn fill_escapes(self, fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 16]) -> usize {
+    pub(crate) fn fill_escapes(
+        self,
+        fields: &mut [u8; BATCH],
+        escape: u8,
+        extras: &[u8; BATCH + 16],
+    ) -> usize {
         dispatch!(self, fill_escapes(fields, escape, extras))
     }
 
     /// Reads a field for each width of up to 24 bits, lowest bit first, and returns the position
     /// behind them. Within 32 bytes of the end it may give up, and return `usize::MAX`.
     #[inline(always)]
-    pub(crate) fn read_fields(self, widths: &[u8], bits: &[u8], position: usize, fields: &mut [u32]) -> usize {
+    pub(crate) fn read_fields(
+        self,
+        widths: &[u8],
+        bits: &[u8],
+        position: usize,
+        fields: &mut [u32],
+    ) -> usize {
         dispatch!(self, read_fields(widths, bits, position, fields))
     }
 
     /// Turns rows of signed misses into values, by the median of left, above and their slope.
     /// There is a plane for each of a value's one or two bytes, the high one first.
-    pub(crate) fn add_predictions<const DEPTH: usize>(self, planes: &mut [Vec<u8>; DEPTH], width: usize) {
+    pub(crate) fn add_predictions<const DEPTH: usize>(
+        self,
+        planes: &mut [Vec<u8>; DEPTH],
+        width: usize,
+    ) {
         debug_assert!(width > 0 && planes.iter().all(|plane| plane.len().is_multiple_of(width)));
         dispatch!(self, add_predictions(planes, width));
     }
@@ -176,7 +205,12 @@ impl Kernel {
 
     /// Gives each place the current value. That is the first, until a flag's top bit moves on.
     #[inline(always)]
-    pub(crate) fn hold_values(self, flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+    pub(crate) fn hold_values(
+        self,
+        flags: &[u8; BATCH],
+        values: &[u32; BATCH + 8],
+        held: &mut [u32; BATCH],
+    ) {
         dispatch!(self, hold_values(flags, values, held));
     }
 }
@@ -193,19 +227,19 @@ impl Packer {
     }
 
     /// Appends the input's codes, padded with zeros to a whole byte. The input is cut into as many
-    /// runs as `run_ends` has places, and each gets the bit position at which its run ends.
+    /// strips as `strip_ends` has places, and each gets the bit position at which its strip ends.
     pub fn pack(
         &mut self,
         code: &ByteCode,
         input: &[u8],
-        run_ends: &mut [usize],
+        strip_ends: &mut [usize],
         output: &mut Vec<u8>,
     ) {
         match self.kernel.0 {
             // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, output, run_ends) },
-            _ => pack::pack(self.kernel, code, &mut self.pairs, input, output, run_ends),
+            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, output, strip_ends) },
+            _ => pack::pack(self.kernel, code, &mut self.pairs, input, output, strip_ends),
         }
     }
 }
@@ -223,38 +257,38 @@ impl Unpacker {
     }
 
     /// Fills the output from the bitstream at the start of `input`, and tells whether the codes
-    /// ended at the `run_ends` that were used. Whatever follows the bitstream saves a copy.
+    /// ended at the `strip_ends` that were used. Whatever follows the bitstream saves a copy.
     #[must_use]
     pub fn unpack<'a>(
         &'a mut self,
         code: &ByteCode,
         mut input: &'a [u8],
-        run_ends: &[usize],
+        strip_ends: &[usize],
         output: &mut [u8],
     ) -> bool {
-        let mut runs = self.split(output.len(), run_ends);
-        let reach = runs::reach(&runs);
+        let mut strips = self.split(output.len(), strip_ends);
+        let reach = strips::reach(&strips);
         if input.len() < reach {
             grown(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
             input = &self.padded;
         }
         #[cfg(target_arch = "x86_64")]
-        if self.is_wide(runs.len()) {
+        if self.is_wide(strips.len()) {
             // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
-            unsafe { avx512::unpack(code, input, &mut runs, output) };
+            unsafe { avx512::unpack(code, input, &mut strips, output) };
         }
-        unpack::unpack(self.kernel, code, &mut self.tables, input, &mut runs, output);
-        runs.iter().all(|run| run.bit == run.end_bit)
+        unpack::unpack(self.kernel, code, &mut self.tables, input, &mut strips, output);
+        strips.iter().all(|strip| strip.bit == strip.end_bit)
     }
 
-    /// Whether the vector code takes a chunk of this many runs. With few, too many lanes would idle.
-    fn is_wide(&self, runs: usize) -> bool {
-        self.kernel.0 == InstructionSet::Avx512 && runs >= 24
+    /// Whether the vector code takes a chunk of this many strips. With few, too many lanes would idle.
+    fn is_wide(&self, strips: usize) -> bool {
+        self.kernel.0 == InstructionSet::Avx512 && strips >= 24
     }
 
-    /// Scalar code is quickest on one long run for each lane, which the CPU can prefetch.
-    fn split(&self, len: usize, run_ends: &[usize]) -> Vec<runs::Run> {
-        let count = run_ends.len();
-        runs::split(len, run_ends, if self.is_wide(count) { count } else { unpack::LANES })
+    /// Scalar code is quickest on one long strip for each lane, which the CPU can prefetch.
+    fn split(&self, len: usize, strip_ends: &[usize]) -> Vec<strips::Strip> {
+        let count = strip_ends.len();
+        strips::split(len, strip_ends, if self.is_wide(count) { count } else { unpack::LANES })
     }
 }

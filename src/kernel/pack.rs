@@ -42,15 +42,15 @@ pub fn pack(
     pairs: &mut PairTable,
     input: &[u8],
     output: &mut Vec<u8>,
-    run_ends: &mut [usize],
+    strip_ends: &mut [usize],
 ) {
     let singles = &Singles::new(code);
     let pairs = (input.len() >= PAIRS_PAY_FROM * code.symbols().len())
         .then(|| accelerated!(kernel, pairs.fill(code, singles)));
     macro_rules! pack_with {
-        ($pack_run:expr, $($table:expr),+) => {
-            accelerated!(kernel, BitWriter::pack_runs(input, output, run_ends,
-                #[inline(always)] |writer, run| $pack_run(writer, run, $($table),+)))
+        ($pack_strip:expr, $($table:expr),+) => {
+            accelerated!(kernel, BitWriter::pack_strips(input, output, strip_ends,
+                #[inline(always)] |writer, strip| $pack_strip(writer, strip, $($table),+)))
         };
     }
     // A code of n bits is used about once in 2^n symbols, which gives the mean length in 2048ths.
@@ -65,10 +65,10 @@ pub fn pack(
 }
 
 #[inline(always)]
-fn pack_singles(writer: &mut BitWriter, run: &[u8], singles: &Singles) {
+fn pack_singles(writer: &mut BitWriter, strip: &[u8], singles: &Singles) {
     const N: usize = MAX_PUT_BITS as usize / MAX_CODE_BITS;
-    let (groups, rest) = run.as_chunks::<N>();
-    // SAFETY: each byte of the run is put once.
+    let (groups, rest) = strip.as_chunks::<N>();
+    // SAFETY: each byte of the strip is put once.
     unsafe {
         for group in groups {
             writer.put_codes::<N, true>(|index| singles.get(group[index]));
@@ -80,12 +80,12 @@ fn pack_singles(writer: &mut BitWriter, run: &[u8], singles: &Singles) {
 #[inline(always)]
 fn pack_pairs<const N: usize>(
     writer: &mut BitWriter,
-    run: &[u8],
+    strip: &[u8],
     singles: &Singles,
     pairs: &[Entry; 1 << 16],
 ) {
-    let groups = run.as_chunks::<2>().0.as_chunks::<N>().0;
-    // SAFETY: each byte of the run is put once.
+    let groups = strip.as_chunks::<2>().0.as_chunks::<N>().0;
+    // SAFETY: each byte of the strip is put once.
     unsafe {
         for group in groups {
             writer.put_codes::<N, false>(|index| {
@@ -93,6 +93,6 @@ fn pack_pairs<const N: usize>(
                 (u64::from(entry >> 8), entry)
             });
         }
-        writer.put_rest(singles, &run[2 * N * groups.len()..]);
+        writer.put_rest(singles, &strip[2 * N * groups.len()..]);
     }
 }

@@ -10,6 +10,14 @@ pub fn run<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+#[inline(always)]
+pub fn run_with_shift<T>(count: u64, work: impl FnOnce(u64) -> T) -> T {
+    run(
+        #[inline(always)]
+        move || work(count),
+    )
+}
+
 /// Tests two bytes at a time against the set as it was, and looks closer only when that fails.
 pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
     let mut known_pairs = [[false; 256]; 256];
@@ -47,7 +55,9 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
 #[inline(always)]
 pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut [u32]) -> usize {
     for (field, &width) in fields.iter_mut().zip(widths) {
-        let Some(&[a, b, c, d]) = bits.get(position / 8..position / 8 + 4) else { return usize::MAX };
+        let Some(&[a, b, c, d]) = bits.get(position / 8..position / 8 + 4) else {
+            return usize::MAX;
+        };
         *field = u32::from_le_bytes([a, b, c, d]) >> (position % 8) & !(u32::MAX << (width % 32));
         position += usize::from(width);
     }
@@ -78,7 +88,8 @@ pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width:
         let (mut left, mut corner) = (0_i16, 0);
         let mut rows = planes.each_mut().map(|plane| &mut plane[start..][..width]);
         for (x, above) in last_row.iter_mut().enumerate() {
-            let miss = i16::from_be_bytes([rows[0][x], if DEPTH == 2 { rows[DEPTH - 1][x] } else { 0 }]);
+            let miss =
+                i16::from_be_bytes([rows[0][x], if DEPTH == 2 { rows[DEPTH - 1][x] } else { 0 }]);
             let between = corner.max(left.min(*above)).min(left.max(*above));
             left = miss.wrapping_add(left).wrapping_add(*above).wrapping_sub(between);
             rows.iter_mut().zip(left.to_be_bytes()).for_each(|(row, byte)| row[x] = byte);

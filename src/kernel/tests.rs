@@ -22,7 +22,7 @@ fn random_input(rng: &mut Rng) -> Vec<u8> {
     input
 }
 
-fn random_runs(rng: &mut Rng, len: usize) -> Vec<usize> {
+fn random_strips(rng: &mut Rng, len: usize) -> Vec<usize> {
     let any = rng.usize(1..=255);
     vec![0; len.min(*rng.choice(&[1, 5, 64, 64, any]).unwrap())]
 }
@@ -57,14 +57,14 @@ fn kernels_agree_with_the_textbook() {
         let mut expected = table.encode(input.iter().copied()).unwrap();
         expected.set_uninitialized(false);
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
-        let mut run_ends = random_runs(&mut rng, input.len());
+        let mut strip_ends = random_strips(&mut rng, input.len());
         for (packer, unpacker) in &mut coders {
             let mut payload = Vec::new();
-            packer.pack(&code, &input, &mut run_ends, &mut payload);
+            packer.pack(&code, &input, &mut strip_ends, &mut payload);
             assert!(payload == expected.as_raw_slice(), "{:?}", unpacker.kernel);
-            assert_eq!(run_ends.last(), Some(&expected.len()));
+            assert_eq!(strip_ends.last(), Some(&expected.len()));
             let mut output = vec![0; input.len()];
-            assert!(unpacker.unpack(&code, &payload, &run_ends, &mut output));
+            assert!(unpacker.unpack(&code, &payload, &strip_ends, &mut output));
             assert!(output == input, "{:?}", unpacker.kernel);
         }
         assert!(walk(&table, &expected) == input);
@@ -89,11 +89,11 @@ fn a_misplaced_entry_point_is_noticed() {
     let input = b"abracadabra".repeat(3000);
     let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
     for kernel in Kernel::available() {
-        let (mut run_ends, mut payload) = ([0; 5], Vec::new());
-        Packer::new(kernel).pack(&code, &input, &mut run_ends, &mut payload);
-        for run in 0..run_ends.len() {
-            let mut wrong = run_ends;
-            wrong[run] -= 1;
+        let (mut strip_ends, mut payload) = ([0; 5], Vec::new());
+        Packer::new(kernel).pack(&code, &input, &mut strip_ends, &mut payload);
+        for strip in 0..strip_ends.len() {
+            let mut wrong = strip_ends;
+            wrong[strip] -= 1;
             assert!(!Unpacker::new(kernel).unpack(&code, &payload, &wrong, &mut input.clone()));
         }
     }
@@ -138,24 +138,24 @@ fn kernels_stay_inside_their_buffers() {
     for round in 0..100 {
         let (input, at_end) = (random_input(&mut rng), round % 4 > 0);
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
-        let mut run_ends = random_runs(&mut rng, input.len());
+        let mut strip_ends = random_strips(&mut rng, input.len());
         for kernel in Kernel::available() {
             let guarded = source.place(&input, at_end);
             kernel.find_bytes(guarded, &mut [false; 256]);
             let mut payload = Vec::new();
-            Packer::new(kernel).pack(&code, guarded, &mut run_ends, &mut payload);
+            Packer::new(kernel).pack(&code, guarded, &mut strip_ends, &mut payload);
 
             // At exactly this length the input is read in place, with nothing to spare.
             let mut unpacker = Unpacker::new(kernel);
-            payload.resize(runs::reach(&unpacker.split(input.len(), &run_ends)), 0);
+            payload.resize(strips::reach(&unpacker.split(input.len(), &strip_ends)), 0);
             let output = target.place(&vec![0; input.len()], at_end);
-            assert!(unpacker.unpack(&code, source.place(&payload, at_end), &run_ends, output));
+            assert!(unpacker.unpack(&code, source.place(&payload, at_end), &strip_ends, output));
             assert!(*output == input);
 
             // All ones is the longest code over and over, all zeros the shortest.
             for (filler, symbol) in [(0xFF, code.symbols().last()), (0, code.symbols().first())] {
                 payload.fill(filler);
-                let _ = unpacker.unpack(&code, source.place(&payload, at_end), &run_ends, output);
+                let _ = unpacker.unpack(&code, source.place(&payload, at_end), &strip_ends, output);
                 assert!(output.iter().all(|byte| Some(byte) == symbol));
             }
         }
@@ -173,6 +173,6 @@ fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
         assert_eq!(output.len(), (len * MAX_CODE_BITS).div_ceil(8));
         // SAFETY: these bytes were set above, and the vector had no need to move.
         unsafe { output.set_len(20_000) };
-        assert!(output[runs::room(len)..].iter().all(|&byte| byte == 0xAA));
+        assert!(output[strips::room(len)..].iter().all(|&byte| byte == 0xAA));
     }
 }

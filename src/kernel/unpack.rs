@@ -1,11 +1,11 @@
 //! Unpacking with machine words.
 //!
 //! Each look-up must wait for the one before, which tells where its code starts. So several lanes
-//! decode different runs in turn, and the CPU overlaps their waiting.
+//! decode different strips in turn, and the CPU overlaps their waiting.
 
 use super::lookup::{Lookup, SLOT_SHIFT, SLOTS, Single, Tables};
-use super::runs::{self, Run};
-use super::{Kernel, accelerated, opaque, portable};
+use super::strips::{self, Strip};
+use super::{Kernel, accelerated, opaque};
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
 
 /// As many as have their state in the sixteen registers of x86-64.
@@ -14,107 +14,101 @@ pub const LANES: usize = 5;
 /// A load yields 56 bits beside the seven that it may skip and the marker.
 const LOOKUPS_PER_LOAD: usize = 56 / MAX_CODE_BITS;
 
-/// Decodes what is left of each run, and leaves it at the bit where it ended.
+/// Decodes what is left of each strip, and leaves it at the bit where it ended.
 pub fn unpack(
     kernel: Kernel,
     code: &ByteCode,
     tables: &mut Tables,
     input: &[u8],
-    runs: &mut [Run],
+    strips: &mut [Strip],
     output: &mut [u8],
 ) {
-    runs::assert_in_bounds(runs, input, output);
-    if multiple_pays(runs) {
+    strips::assert_in_bounds(strips, input, output);
+    if multiple_pays(strips) {
         let table = accelerated!(kernel, tables.multiple(code));
-        // SAFETY: the runs were checked above.
-        unsafe { advance_on(kernel, table, input, runs, output) };
+        // SAFETY: the strips were checked above.
+        unsafe { advance_on(kernel, table, input, strips, output) };
     }
     let table = accelerated!(kernel, tables.single(code));
-    // SAFETY: the runs were checked above, and advancing keeps them within those bounds.
-    unsafe { advance_on(kernel, table, input, runs, output) };
-    finish(table, input, runs, output);
+    // SAFETY: the strips were checked above, and advancing keeps them within those bounds.
+    unsafe { advance_on(kernel, table, input, strips, output) };
+    finish(table, input, strips, output);
 }
 
 /// In instructions, roughly: the table of single symbols takes seven for each symbol. The other
 /// takes one for each bit, and thousands to fill.
-fn multiple_pays(runs: &[Run]) -> bool {
-    let symbols: usize = runs.iter().map(|run| run.symbols.len()).sum();
-    let bits: usize = runs.iter().map(|run| run.end_bit.saturating_sub(run.bit)).sum();
+fn multiple_pays(strips: &[Strip]) -> bool {
+    let symbols: usize = strips.iter().map(|strip| strip.symbols.len()).sum();
+    let bits: usize = strips.iter().map(|strip| strip.end_bit.saturating_sub(strip.bit)).sum();
     7 * symbols > bits + 7_000
 }
 
 /// # Safety
-/// The runs must pass [`runs::assert_in_bounds`].
+/// The strips must pass [`strips::assert_in_bounds`].
 unsafe fn advance_on<T: Lookup>(
     kernel: Kernel,
     table: &T,
     input: &[u8],
-    runs: &mut [Run],
+    strips: &mut [Strip],
     output: &mut [u8],
 ) {
-    // SAFETY: the caller vouches for the runs.
-    unsafe {
-        if kernel.has_bmi2() {
-            // BMI2 shifts without a copy, but only by a number that the compiler does not know.
-            accelerated!(kernel, advance(table, opaque(SLOT_SHIFT), input, runs, output));
-        } else {
-            portable::run(
-                #[inline(always)]
-                || advance(table, SLOT_SHIFT, input, runs, output),
-            );
-        }
-    }
+    kernel.run_with_shift(
+        SLOT_SHIFT,
+        #[inline(always)]
+        |shift| {
+            // SAFETY: the caller vouches for the strips.
+            unsafe { advance(table, shift, input, strips, output) }
+        },
+    );
 }
 
-/// Decodes the last few symbols of each run, one at a time.
-fn finish(table: &Single, input: &[u8], runs: &mut [Run], output: &mut [u8]) {
-    for run in runs {
-        for symbol in &mut output[std::mem::take(&mut run.symbols)] {
+/// Decodes the last few symbols of each strip, one at a time.
+fn finish(table: &Single, input: &[u8], strips: &mut [Strip], output: &mut [u8]) {
+    for strip in strips {
+        for symbol in &mut output[std::mem::take(&mut strip.symbols)] {
             let word =
-                input[run.bit / 8..].first_chunk().map_or(0, |word| u64::from_be_bytes(*word));
-            let decoded = table.decode((word << (run.bit % 8) >> SLOT_SHIFT) as usize);
+                input[strip.bit / 8..].first_chunk().map_or(0, |word| u64::from_be_bytes(*word));
+            let decoded = table.decode((word << (strip.bit % 8) >> SLOT_SHIFT) as usize);
             *symbol = decoded.symbols;
-            run.bit += decoded.bits as usize;
+            strip.bit += decoded.bits as usize;
         }
     }
 }
 
-/// Decodes each run until less than a round's worth of symbols is left of it.
+/// Decodes each strip until less than a round's worth of symbols is left of it.
 ///
 /// # Safety
-/// The runs must pass [`runs::assert_in_bounds`]. Here and below, `shift` must be [`SLOT_SHIFT`].
+/// The strips must pass [`strips::assert_in_bounds`]. Here and below, `shift` must be [`SLOT_SHIFT`].
 #[inline(always)]
 unsafe fn advance<T: Lookup>(
     table: &T,
     shift: u64,
     input: &[u8],
-    runs: &mut [Run],
+    strips: &mut [Strip],
     output: &mut [u8],
 ) {
+    debug_assert!(shift == SLOT_SHIFT && strips::reach(strips) <= input.len());
     let (input, output) = (input.as_ptr(), output.as_mut_ptr());
-    let has_room = |run: &Run| rounds_in::<T>(run.symbols.len()) > 0;
-    for runs in runs.chunks_mut(LANES) {
-        while let Some(busy) = runs.iter().position(has_room) {
+    let has_room = |strip: &Strip| rounds_in::<T>(strip.symbols.len()) > 0;
+    for strips in strips.chunks_mut(LANES) {
+        while let Some(busy) = strips.iter().position(has_room) {
             // A lane without work shadows a busy one, writing the same bytes to the same place,
             // so that one loop serves to the end.
-            let jobs: [usize; LANES] =
-                std::array::from_fn(
-                    |lane| {
-                        if runs.get(lane).is_some_and(has_room) { lane } else { busy }
-                    },
-                );
+            let jobs: [usize; LANES] = std::array::from_fn(|lane| {
+                if strips.get(lane).is_some_and(has_room) { lane } else { busy }
+            });
             let mut lanes = Lanes {
-                inputs: jobs.map(|job| input.wrapping_add(runs[job].bit / 8)),
-                windows: jobs.map(|job| 1 << (runs[job].bit % 8)),
-                outputs: jobs.map(|job| output.wrapping_add(runs[job].symbols.start)),
+                inputs: jobs.map(|job| input.wrapping_add(strips[job].bit / 8)),
+                windows: jobs.map(|job| 1 << (strips[job].bit % 8)),
+                outputs: jobs.map(|job| output.wrapping_add(strips[job].symbols.start)),
             };
-            let ends = jobs.map(|job| output.addr() + runs[job].symbols.end);
-            // SAFETY: each lane is on a run that is in bounds, and that ends there.
+            let ends = jobs.map(|job| output.addr() + strips[job].symbols.end);
+            // SAFETY: each lane is on a strip that is in bounds, and that ends there.
             unsafe { lanes.decode(table, shift, &ends) };
             for (lane, job) in jobs.into_iter().enumerate() {
                 let used = lanes.windows[lane].trailing_zeros() as usize;
-                runs[job].bit = 8 * (lanes.inputs[lane].addr() - input.addr()) + used;
-                runs[job].symbols.start = lanes.outputs[lane].addr() - output.addr();
+                strips[job].bit = 8 * (lanes.inputs[lane].addr() - input.addr()) + used;
+                strips[job].symbols.start = lanes.outputs[lane].addr() - output.addr();
             }
         }
     }
@@ -138,7 +132,7 @@ impl Lanes {
     /// Decodes in rounds until a lane is too near the address at which its output ends.
     ///
     /// # Safety
-    /// Each lane must be on a run that is in bounds.
+    /// Each lane must be on a strip that is in bounds.
     #[inline(always)]
     unsafe fn decode<T: Lookup>(&mut self, table: &T, shift: u64, ends: &[usize; LANES]) {
         while let Some(rounds @ 1..) =
@@ -162,13 +156,13 @@ impl Lanes {
     }
 
     /// # Safety
-    /// Each lane must be on a run that is in bounds.
+    /// Each lane must be on a strip that is in bounds.
     #[inline(always)]
     unsafe fn load(&mut self) {
         for (input, window) in self.inputs.iter_mut().zip(&mut self.windows) {
             let used = window.trailing_zeros();
-            // SAFETY: no more symbols were decoded than the run has, at 11 bits each at most,
-            // which `runs::reach` allows for along with this load. The volatile accesses are to a
+            // SAFETY: no more symbols were decoded than the strip has, at 11 bits each at most,
+            // which `strips::reach` allows for along with this load. The volatile accesses are to a
             // plain reference, and keep these pointers out of the registers.
             let word = unsafe {
                 let next = std::ptr::read_volatile(input).add(used as usize / 8);

@@ -1,7 +1,10 @@
 //! Keys: frequency lists that are kept apart from the data, so that short messages shrink.
 
 mod symbol;
+mod table;
 mod text;
+mod utf16;
+mod version_1;
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,6 +13,7 @@ use bitvec::field::BitField;
 use bitvec::view::BitView;
 
 pub use symbol::Symbol;
+pub use table::{Row, Table};
 
 use crate::error::{Error, Fault, Result, check};
 use crate::huffman::{BitStr, Bits, CodeTable, Frequencies, Tree};
@@ -31,11 +35,25 @@ pub(crate) type KeyId = [u8; 3];
 /// assert!(matches!(huff::decompress(&compressed), Err(huff::Error::MissingKey)));
 /// # Ok::<(), huff::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Key(Arc<Tables>);
+#[derive(Debug, Clone)]
+pub struct Key {
+    tables: Arc<Tables>,
+    /// What version 1 made of the same text, where that differs.
+    misread: Option<Arc<Tables>>,
+    notes: Vec<String>,
+    is_refused: bool,
+}
 
-#[derive(Debug, PartialEq, Eq)]
-struct Tables {
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.frequencies() == other.frequencies()
+    }
+}
+
+impl Eq for Key {}
+
+#[derive(Debug)]
+pub(crate) struct Tables {
     frequencies: Frequencies<Symbol>,
     id: KeyId,
     /// `None` is the escape: eight bits follow, for a byte that the key does not list.
@@ -58,26 +76,85 @@ impl Key {
             hasher.update(&count.to_le_bytes());
         }
         let [id @ .., _] = hasher.finalize().to_le_bytes();
-        Ok(Self(Arc::new(Tables { frequencies, id, codes: CodeTable::new(&tree), tree })))
+        let tables = Arc::new(Tables { frequencies, id, codes: CodeTable::new(&tree), tree });
+        Ok(Self { tables, misread: None, notes: Vec::new(), is_refused: false })
     }
 
-    /// Reads a table with a symbol and its count on each line, as people type it or a spreadsheet
-    /// saves it: UTF-8 or UTF-16, any line ending, tabs, commas, semicolons or spaces between the
-    /// two, quoted cells, blank lines, and a title or header row.
+    /// Reads a [`Table`] of single symbols and whole counts.
+    ///
+    /// The first release of huff misread some tables. The key also opens the files that were
+    /// compressed with that reading. For their sake a table that it accepted is never an error here,
+    /// but may be [`for_old_files_only`](Self::for_old_files_only).
     ///
     /// # Errors
     /// [`Error::MalformedKey`] with the line at fault, or [`Error::CountOverflow`].
     pub fn parse(text: &[u8]) -> Result<Self> {
-        Self::new(Frequencies::from_counts(text::parse(text)?)?)
+        let counts = version_1::parse(&text::decode(text)?);
+        let old = counts.and_then(|counts| Self::new(Frequencies::from_counts(counts).ok()?).ok());
+        match (Table::parse(text).and_then(|table| Self::of_table(&table)), old) {
+            (Ok(key), old) => {
+                Ok(Self { misread: old.filter(|old| *old != key).map(|old| old.tables), ..key })
+            }
+            (Err(error), Some(old)) => {
+                Ok(Self { notes: vec![error.to_string()], is_refused: true, ..old })
+            }
+            (Err(error), None) => Err(error),
+        }
+    }
+
+    fn of_table(table: &Table) -> Result<Self> {
+        let unfit = |row: &Row, fault: String| Error::MalformedKey {
+            line: row.line,
+            reason: format!(
+                "{fault}: such a table serves `codes`, `tree`, `stats` and `bits`, but is no key to compress with"
+            ),
+        };
+        let counts = table.rows().iter().map(|row| match row.symbol {
+            None => Err(unfit(
+                row,
+                format!("{} is a name and not one symbol", text::excerpt(&row.name)),
+            )),
+            Some(_) if !table.has_counts() && table.show(row.weight).parse::<u64>().is_err() => {
+                Err(unfit(
+                    row,
+                    format!(
+                        "{} is not a count, which is a whole number",
+                        text::excerpt(&row.typed)
+                    ),
+                ))
+            }
+            Some(symbol) => Ok((symbol, row.weight)),
+        });
+        let key = Self::new(Frequencies::from_counts(counts.collect::<Result<Vec<_>>>()?)?)?;
+        Ok(Self { notes: table.notes().to_vec(), ..key })
+    }
+
+    /// What the person who typed its table should be told, as in [`Table::notes`].
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Whether its table is faulty, and was read only as the first release read it. The
+    /// [`notes`](Self::notes) name the fault. Compress nothing new with such a key.
+    pub fn for_old_files_only(&self) -> bool {
+        self.is_refused
     }
 
     /// The symbols and their counts.
     pub fn frequencies(&self) -> &Frequencies<Symbol> {
-        &self.0.frequencies
+        &self.tables.frequencies
     }
 
     pub(crate) fn id(&self) -> KeyId {
-        self.0.id
+        self.tables.id
+    }
+
+    /// The reading that a block with this id was compressed with.
+    pub(crate) fn tables_for(&self, id: KeyId) -> Option<&Tables> {
+        [Some(&*self.tables), self.misread.as_deref()]
+            .into_iter()
+            .flatten()
+            .find(|tables| tables.id == id)
     }
 
     pub(crate) fn encode(&self, mut input: &[u8], output: &mut Vec<u8>) {
@@ -89,8 +166,8 @@ impl Key {
             let symbol = choices
                 .into_iter()
                 .flatten()
-                .find(|&symbol| self.0.codes.get(&Some(symbol)).is_some());
-            bits.extend_from_bitslice(self.0.codes.get(&symbol).unwrap_or_default());
+                .find(|&symbol| self.tables.codes.get(&Some(symbol)).is_some());
+            bits.extend_from_bitslice(self.tables.codes.get(&symbol).unwrap_or_default());
             if symbol.is_none() {
                 bits.extend_from_raw_slice(&[byte]);
             }
@@ -99,12 +176,14 @@ impl Key {
         bits.set_uninitialized(false);
         output.extend(bits.as_raw_slice());
     }
+}
 
-    pub(crate) fn decode(&self, input: &mut Cursor, mut output: &mut [u8]) -> Result<(), Fault> {
+impl Tables {
+    pub fn decode(&self, input: &mut Cursor, mut output: &mut [u8]) -> Result<(), Fault> {
         let all: &BitStr = input.0.view_bits();
         let mut bits = all.iter().by_vals();
         while !output.is_empty() {
-            let symbol = match *self.0.tree.walk(&mut bits).ok_or(RAN_OUT)? {
+            let symbol = match *self.tree.walk(&mut bits).ok_or(RAN_OUT)? {
                 Some(symbol) => symbol,
                 None => {
                     let start = all.len() - bits.len();
@@ -135,6 +214,13 @@ impl std::str::FromStr for Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.frequencies().iter().try_for_each(|(symbol, count)| writeln!(f, "{symbol}\t{count}"))
+        // A spreadsheet would take these for a formula, a quote or the end of a cell.
+        const MISLEADING: &str = "=+-@\"',;＝＋－＠";
+        self.frequencies().iter().try_for_each(|(symbol, count)| match symbol.as_char() {
+            Some(character) if MISLEADING.contains(character) => {
+                writeln!(f, "{}\t{count}", symbol.escaped())
+            }
+            _ => writeln!(f, "{symbol}\t{count}"),
+        })
     }
 }

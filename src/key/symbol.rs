@@ -60,6 +60,14 @@ impl Symbol {
         self.0
     }
 
+    /// Its number, in a spelling that nothing takes for anything else.
+    pub(super) fn escaped(self) -> String {
+        match self.as_char() {
+            Some('\u{80}'..) => format!(r"\u{{{:X}}}", self.0),
+            _ => format!(r"\x{:02X}", self.0 as u8),
+        }
+    }
+
     /// Reads what printing wrote, or another common spelling.
     pub(super) fn parse(text: &str) -> Option<Self> {
         if let Ok(character) = text.parse::<char>() {
@@ -91,8 +99,7 @@ impl fmt::Display for Symbol {
         match (name, self.as_char()) {
             (Some((_, names)), _) => f.pad(names[0]),
             (_, Some(character)) if character.escape_debug().len() == 1 => character.fmt(f),
-            (_, Some('\u{80}'..)) => f.pad(&format!(r"\u{{{:X}}}", self.0)),
-            _ => f.pad(&format!(r"\x{:02X}", self.0 as u8)),
+            _ => f.pad(&self.escaped()),
         }
     }
 }

@@ -19,7 +19,8 @@ impl<'a> Anchors<'a> {
     const STRETCHES: usize = 4;
 
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut anchors = Self { bytes, table: vec![0; (4 * bytes.len() / Self::STEP).next_power_of_two()] };
+        let mut anchors =
+            Self { bytes, table: vec![0; (4 * bytes.len() / Self::STEP).next_power_of_two()] };
         for at in (0..bytes.len().saturating_sub(STRIDE)).step_by(Self::STEP) {
             let (slot, tag) = anchors.slot_and_tag(at);
             anchors.table[slot] = (at as u32) << 8 | u32::from(tag);
@@ -45,7 +46,9 @@ impl<'a> Anchors<'a> {
                 && short_match_len(self.bytes, other, at) == STRIDE
                 && word_at(self.bytes, at) != word_at(self.bytes, at + 24)
         };
-        let starts = (0..Self::STRETCHES).map(|index| range.start + (2 * index + 1) * (room / Self::STRETCHES / 2));
-        100 * starts.filter(|&start| (start..start + Self::STEP).any(is_repeat)).count() / Self::STRETCHES
+        let starts = (0..Self::STRETCHES)
+            .map(|index| range.start + (2 * index + 1) * (room / Self::STRETCHES / 2));
+        100 * starts.filter(|&start| (start..start + Self::STEP).any(is_repeat)).count()
+            / Self::STRETCHES
     }
 }

@@ -47,12 +47,15 @@ impl Choices {
             self.starts.push(first as u32);
             trees.insert(at, |found| self.found.push(found));
             let mut next = at + 1;
-            if let Some(last) = self.found[first..].last_mut().filter(|last| last.len as usize == NICE_LEN) {
+            if let Some(last) =
+                self.found[first..].last_mut().filter(|last| last.len as usize == NICE_LEN)
+            {
                 last.len = match_len(&bytes[..piece.end], at - last.offset as usize, at) as u32;
                 next = at + last.len as usize;
                 // In a run of a short period, one period has all the texts that there are.
                 let tail = REMEMBERED_TAIL.min(last.offset as usize + 16);
-                (next.saturating_sub(tail).max(at + 1)..next).for_each(|at| trees.insert(at, |_| ()));
+                (next.saturating_sub(tail).max(at + 1)..next)
+                    .for_each(|at| trees.insert(at, |_| ()));
                 self.starts.resize(next - piece.start, self.found.len() as u32);
             }
             at = next;
@@ -109,7 +112,14 @@ impl Ways {
 
     /// Finds the cheapest way through the piece, which ends where the bytes do.
     #[inline(always)]
-    fn explore<F: Format>(&mut self, bytes: &[u8], start: usize, first: State, choices: &Choices, prices: &F::Prices) -> State {
+    fn explore<F: Format>(
+        &mut self,
+        bytes: &[u8],
+        start: usize,
+        first: State,
+        choices: &Choices,
+        prices: &F::Prices,
+    ) -> State {
         let len = bytes.len() - start;
         self.prices.clear();
         self.prices.resize(len + 1, u32::MAX);
@@ -121,10 +131,12 @@ impl Ways {
         while index < len {
             let (at, price, state) = (start + index, self.prices[index], self.states[index]);
             let literals = state.literals as usize;
-            let with_literal = price + prices.literal(bytes[at]) + prices.literal_count(literals + 1)
-                - prices.literal_count(literals);
+            let with_literal =
+                price + prices.literal(bytes[at]) + prices.literal_count(literals + 1)
+                    - prices.literal_count(literals);
             if with_literal <= self.prices[index + 1] {
-                (self.prices[index + 1], self.offsets[index + 1], self.lens[index + 1]) = (with_literal, 0, 1);
+                (self.prices[index + 1], self.offsets[index + 1], self.lens[index + 1]) =
+                    (with_literal, 0, 1);
             }
 
             let (base, by_len) = (price + prices.literal_count(0), prices.lengths(literals, false));
@@ -134,15 +146,29 @@ impl Ways {
                 let word = word_at(bytes, at);
                 for (age, offset) in state.history.into_iter().enumerate() {
                     let earlier = at.wrapping_sub(offset as usize);
-                    if earlier >= at || (word_at(bytes, earlier) ^ word) << (64 - 8 * MIN_MATCH) != 0 {
+                    if earlier >= at
+                        || (word_at(bytes, earlier) ^ word) << (64 - 8 * MIN_MATCH) != 0
+                    {
                         continue;
                     }
                     let lens = longest + 1..match_len(bytes, earlier, at) + 1;
                     if !lens.is_empty() {
                         longest = lens.end - 1;
                         match age.checked_sub(1) {
-                            None => self.relax(index, lens, offset, base, prices.lengths(literals, true)),
-                            Some(age) => self.relax(index, lens, offset, base + prices.recent_offset(age), by_len),
+                            None => self.relax(
+                                index,
+                                lens,
+                                offset,
+                                base,
+                                prices.lengths(literals, true),
+                            ),
+                            Some(age) => self.relax(
+                                index,
+                                lens,
+                                offset,
+                                base + prices.recent_offset(age),
+                                by_len,
+                            ),
                         }
                     }
                 }
@@ -151,7 +177,13 @@ impl Ways {
                 let found_len = (found.len as usize).min(len - index);
                 if found_len > longest {
                     let lens = longest + 1..found_len + 1;
-                    self.relax(index, lens, found.offset, base + prices.offset(found.offset), by_len);
+                    self.relax(
+                        index,
+                        lens,
+                        found.offset,
+                        base + prices.offset(found.offset),
+                        by_len,
+                    );
                     longest = found_len;
                 }
             }
@@ -182,10 +214,17 @@ impl Ways {
 }
 
 impl Thorough {
-    pub(super) fn parse<F: Format>(self, kernel: Kernel, bytes: &[u8], start: usize, format: &mut F) {
+    pub(super) fn parse<F: Format>(
+        self,
+        kernel: Kernel,
+        bytes: &[u8],
+        start: usize,
+        format: &mut F,
+    ) {
         let mut trees = Trees::new(bytes, self.depth, F::MAX_OFFSET);
         (0..start).for_each(|at| trees.insert(at, |_| ()));
-        let (mut choices, mut ways, mut matches) = (Choices::default(), Ways::default(), Vec::new());
+        let (mut choices, mut ways, mut matches) =
+            (Choices::default(), Ways::default(), Vec::new());
         let (mut prices, mut state) = (format.prices(), State { literals: 0, history: [1; _] });
         // The last match so far, which the next piece may carry on.
         let mut held: Option<Match> = None;
@@ -194,7 +233,10 @@ impl Thorough {
             accelerated!(kernel, choices.gather(&mut trees, bytes, piece.clone()));
             let (text, first, known) = (&bytes[..piece.end], state, prices.clone());
             for _ in 0..self.passes + if piece.start == start { WARM_UP_PASSES } else { 0 } {
-                state = accelerated!(kernel, ways.explore::<F>(text, piece.start, first, &choices, &prices));
+                state = accelerated!(
+                    kernel,
+                    ways.explore::<F>(text, piece.start, first, &choices, &prices)
+                );
                 ways.trace(&mut matches);
                 prices.clone_from(&known);
                 prices.learn(&text[piece.start - first.literals as usize..], &matches);

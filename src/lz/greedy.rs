@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::text::{
     STRIDE, hasher, match_len, match_len_before, short_match_len, table_bits, word_at,
 };
-use super::{BATCH, Sink, MIN_MATCH, Match};
+use super::{BATCH, MIN_MATCH, Match, Sink};
 use crate::kernel::{Kernel, accelerated};
 
 #[derive(Debug, Clone, Copy)]
@@ -76,7 +76,8 @@ impl Greedy {
         start: usize,
         sink: &mut S,
     ) {
-        let mut short = Table::new(short, self.short_bytes, table_bits(self.short_bits, bytes.len()));
+        let mut short =
+            Table::new(short, self.short_bytes, table_bits(self.short_bits, bytes.len()));
         let mut long = Table::new(long, 8, table_bits(self.long_bits, bytes.len()));
         for at in 1..start.min(bytes.len().saturating_sub(8)) {
             short.swap(word_at(bytes, at), at);
@@ -116,8 +117,8 @@ fn fill<S: Sink, const HAS_LONG: bool>(
             let far = long.swap(word, at);
             distance = select_unpredictable(is_offset(far), far, distance);
         }
-        let again = S::REUSES_OFFSETS
-            && word_at(bytes, at + 1 - last_offset) as u32 == (word >> 8) as u32;
+        let again =
+            S::REUSES_OFFSETS && word_at(bytes, at + 1 - last_offset) as u32 == (word >> 8) as u32;
         if !(again | is_offset(distance)) {
             at += 1 + (at - anchor) % FRESH_START / PATIENCE;
             continue;
@@ -131,7 +132,8 @@ fn fill<S: Sink, const HAS_LONG: bool>(
             let next = select_unpredictable(is_offset(next), next as usize, offset);
             let next_len = short_match_len(bytes, first + 1 - next, first + 1);
             let better = next_len > len + 2 * usize::from(again);
-            (at, offset, len) = select_unpredictable(better, (first + 1, next, next_len), (at, offset, len));
+            (at, offset, len) =
+                select_unpredictable(better, (first + 1, next, next_len), (at, offset, len));
         }
         if len < 4 {
             at = first + 2;

@@ -1,7 +1,9 @@
 //! The deeper search: try the last places with the same hash, and see whether waiting a byte pays.
 
-use super::text::{STRIDE, hasher, match_len, match_len_before, short_match_len, table_bits, word_at};
-use super::{BATCH, Sink, MIN_MATCH, Match};
+use super::text::{
+    STRIDE, hasher, match_len, match_len_before, short_match_len, table_bits, word_at,
+};
+use super::{BATCH, MIN_MATCH, Match, Sink};
 use crate::kernel::{equal_bytes, prefetch_near};
 
 #[derive(Debug, Clone, Copy)]
@@ -66,7 +68,11 @@ impl Candidate {
     fn measure(bytes: &[u8], at: usize, offset: usize, offset_bits: i32) -> Self {
         let mut len = short_match_len(bytes, at - offset, at);
         if len == STRIDE {
-            len += match_len(&bytes[..bytes.len().min(at + Self::MAX_LEN)], at - offset + len, at + len);
+            len += match_len(
+                &bytes[..bytes.len().min(at + Self::MAX_LEN)],
+                at - offset + len,
+                at + len,
+            );
         }
         Self::new(BYTE_BITS * len as i32 - MATCH_BITS - offset_bits, len, offset)
     }

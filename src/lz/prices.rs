@@ -14,7 +14,9 @@ pub trait Prices: Clone {
     fn literal(&self, byte: u8) -> u32;
 
     /// What the next match will cost for having so many literals before it.
-    fn literal_count(&self, literals: usize) -> u32;
+    fn literal_count(&self, _literals: usize) -> u32 {
+        0
+    }
 
     /// The rest of that match's price but its offset's, by its length, up to 256 at least.
     fn lengths(&self, literals: usize, is_last_offset: bool) -> &[u32];
@@ -22,7 +24,9 @@ pub trait Prices: Clone {
     fn offset(&self, offset: u32) -> u32;
 
     /// The price of one of the recent offsets, counted from the one before the last.
-    fn recent_offset(&self, age: usize) -> u32;
+    fn recent_offset(&self, _age: usize) -> u32 {
+        0
+    }
 }
 
 /// The counts of one code's symbols, and the prices that follow from them.
@@ -54,7 +58,8 @@ impl<const N: usize> Tally<N> {
         // A symbol that has not come up yet counts as a quarter, so that it keeps a chance.
         let whole = log2(4 * total + N as u32 / 4);
         for (price, count) in self.prices.iter_mut().zip(&mut self.counts) {
-            let bits = whole.saturating_sub(log2(4 * *count + 1)) >> (LOG_FRACTION_BITS - FRACTION_BITS);
+            let bits =
+                whole.saturating_sub(log2(4 * *count + 1)) >> (LOG_FRACTION_BITS - FRACTION_BITS);
             *price = bits.clamp(Self::BIT, (MAX_CODE_BITS as u32 + 1) * Self::BIT);
             *count -= *count / 2;
         }

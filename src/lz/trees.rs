@@ -74,7 +74,8 @@ impl<'a> Trees<'a> {
                 visit(Found { len: len as u32, offset: (at - place) as u32 });
             }
         };
-        let slots = [self.slot(&self.near, MIN_MATCH as u32, at), self.slot(&self.roots, ROOT_BYTES, at)];
+        let slots =
+            [self.slot(&self.near, MIN_MATCH as u32, at), self.slot(&self.roots, ROOT_BYTES, at)];
         let near = std::mem::replace(&mut self.near[slots[0]], at as u32) as usize;
         if near >= oldest {
             report(near, match_len(bytes, near, at));

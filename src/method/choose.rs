@@ -113,7 +113,9 @@ impl Chooser {
 
     /// The blocks as they are, or all of them as one sorted block.
     fn sorted_or_not(&mut self, span: Block, cuts: &[Cut], quick: Level) -> Vec<Choice> {
-        let size = |choices: &[Choice]| choices.iter().flat_map(|it| &it.done).map(|(_, body)| body.len()).sum::<usize>();
+        let size = |choices: &[Choice]| {
+            choices.iter().flat_map(|it| &it.done).map(|(_, body)| body.len()).sum::<usize>()
+        };
         let encode_all = |this: &mut Self, effort: &Effort| {
             Vec::from_iter(cuts.iter().map(|cut| {
                 let mut body = Vec::new();
@@ -127,9 +129,13 @@ impl Chooser {
         let mut best = Best::new(&mut body);
         self.offer_sorted(span.part(range.clone()), &mut best);
         let (sorted_len, method) = (best.len(), best.method);
-        candidates.extend(method.map(|method| vec![Choice { cut: Cut::unplanned(range.clone()), done: Some((method, body)) }]));
+        candidates.extend(method.map(|method| {
+            vec![Choice { cut: Cut::unplanned(range.clone()), done: Some((method, body)) }]
+        }));
         let block = span.part(range);
-        if cuts.iter().any(|cut| cut.may_repeat) && self.may_beat_sorting(block, size(&candidates[0]), sorted_len) {
+        if cuts.iter().any(|cut| cut.may_repeat)
+            && self.may_beat_sorting(block, size(&candidates[0]), sorted_len)
+        {
             candidates.push(encode_all(self, self.effort));
         }
         candidates.into_iter().min_by_key(|choices| size(choices)).unwrap_or_default()
@@ -147,7 +153,9 @@ impl Chooser {
             _ => 80,
         };
         let sorted_percent = sorted_len.saturating_mul(100) / quick_len.max(1);
-        let Some(search) = self.effort.search.filter(|_| sorted_percent >= least_percent) else { return false };
+        let Some(search) = self.effort.search.filter(|_| sorted_percent >= least_percent) else {
+            return false;
+        };
         if sorted_percent > CLOSE_CALL_PERCENT || len <= SHORT_SORTED_BLOCK {
             return true;
         }
@@ -160,7 +168,9 @@ impl Chooser {
     }
 
     fn offer_sorted(&mut self, block: Block, best: &mut Best) {
-        self.offer_filtered(BLOCK_SORT, block, true, best, |bytes, _, parts| block_sort::split(bytes, parts));
+        self.offer_filtered(BLOCK_SORT, block, true, best, |bytes, _, parts| {
+            block_sort::split(bytes, parts)
+        });
     }
 
     fn smallest(&mut self, span: Block, cut: Cut, effort: &Effort, output: &mut Vec<u8>) -> u8 {
@@ -197,7 +207,9 @@ impl Chooser {
     }
 
     fn offer_repeats(&mut self, block: Block, search: Search, may_be_code: bool, best: &mut Best) {
-        self.offer_filtered(REPEATS, block, may_be_code, best, |bytes, finder, parts| repeats::split(bytes, finder, search, parts));
+        self.offer_filtered(REPEATS, block, may_be_code, best, |bytes, finder, parts| {
+            repeats::split(bytes, finder, search, parts)
+        });
     }
 
     /// Offers a transform, behind the filter that suits the block if there is one.
@@ -213,7 +225,12 @@ impl Chooser {
         let mut bytes = block.bytes;
         if let Some(filter) = filter {
             bytes.clone_into(&mut self.filtered);
-            filter.apply(self.parts.kernel, Direction::ToPositions, &mut self.filtered, block.offset);
+            filter.apply(
+                self.parts.kernel,
+                Direction::ToPositions,
+                &mut self.filtered,
+                block.offset,
+            );
             bytes = &self.filtered;
         }
         best.offer(table::behind(filter, method), |output| {

@@ -56,11 +56,19 @@ pub struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    pub fn cut(span: Block<'a>, effort: &'a Effort, finder: &'a mut Finder, scratch: &'a mut Parts) -> Vec<Cut> {
-        let mut cutter = Self { span, effort, finder, scratch, anchors: None, misses: 0, cuts: Vec::new() };
+    pub fn cut(
+        span: Block<'a>,
+        effort: &'a Effort,
+        finder: &'a mut Finder,
+        scratch: &'a mut Parts,
+    ) -> Vec<Cut> {
+        let mut cutter =
+            Self { span, effort, finder, scratch, anchors: None, misses: 0, cuts: Vec::new() };
         if effort.transforms {
             let (textures, mut at) = (Textures::of(cutter.scratch.kernel, span.bytes), 0);
-            while let Some((stretch, texture)) = textures.next_stretch(at).filter(|_| at < span.bytes.len()) {
+            while let Some((stretch, texture)) =
+                textures.next_stretch(at).filter(|_| at < span.bytes.len())
+            {
                 at = cutter.cut_stretch(stretch, texture).max(cutter.end());
             }
         }
@@ -77,7 +85,9 @@ impl<'a> Cutter<'a> {
     /// Deals with the stretch, or with a picture at its start. Returns how far that reaches.
     fn cut_stretch(&mut self, stretch: Range<usize>, texture: Texture) -> usize {
         // After each search in vain, it takes twice as long a stretch to be worth another.
-        if texture != Texture::Floats && stretch.len() >= (SEARCH_AGAIN_FROM << self.misses) - SEARCH_AGAIN_FROM {
+        if texture != Texture::Floats
+            && stretch.len() >= (SEARCH_AGAIN_FROM << self.misses) - SEARCH_AGAIN_FROM
+        {
             match self.cut_picture(stretch.start..stretch.end.min(stretch.start + PICTURE_WINDOW)) {
                 Some(end) => return end,
                 None => self.misses += 1,
@@ -85,7 +95,8 @@ impl<'a> Cutter<'a> {
         }
         let step = stretch.len().div_ceil(stretch.len().div_ceil(PLAN_LEN));
         for start in stretch.clone().step_by(step.next_multiple_of(8)) {
-            let range = self.widened(start.max(self.end())..stretch.end.min(start + step.next_multiple_of(8)));
+            let range = self
+                .widened(start.max(self.end())..stretch.end.min(start + step.next_multiple_of(8)));
             let Some(sample) = Sample::of(self.span.part(range.clone())) else { continue };
             let may_be_sound = self.effort.sound && texture != Texture::Floats;
             if let Some(plan) = Plan::for_sample(&sample, may_be_sound, self.scratch) {
@@ -97,7 +108,11 @@ impl<'a> Cutter<'a> {
 
     fn cut_picture(&mut self, window: Range<usize>) -> Option<usize> {
         let (base, bytes) = (self.end(), self.span.bytes);
-        let (layout, bits) = picture::find(self.scratch.kernel, &bytes[base..], window.start - base..window.end - base)?;
+        let (layout, bits) = picture::find(
+            self.scratch.kernel,
+            &bytes[base..],
+            window.start - base..window.end - base,
+        )?;
         let pixels = base + layout.range().start..base + layout.range().end;
         if pixels.end <= window.start {
             return None;
@@ -111,7 +126,8 @@ impl<'a> Cutter<'a> {
         let range = self.widened(pixels.clone());
         let sample = Sample::of(self.span.part(range.clone()))?;
         // A picture's outermost rows are often a border, which resembles nothing.
-        let reach = range.start.max(pixels.start.saturating_sub(MIN_BLOCK_LEN))..range.end.min(pixels.end + MIN_BLOCK_LEN);
+        let reach = range.start.max(pixels.start.saturating_sub(MIN_BLOCK_LEN))
+            ..range.end.min(pixels.end + MIN_BLOCK_LEN);
         let layout = picture::Layout { lead: pixels.start, ..layout }.stretched(reach, range.start);
         let plan = Plan::for_picture(&sample, layout, bits)?;
         let rival = Plan::for_sample(&sample, self.effort.sound, self.scratch);
@@ -138,8 +154,12 @@ impl<'a> Cutter<'a> {
             }
             let (span, len) = (self.span.bytes, range.len() as u64);
             let near = near_repeats_permille(&span[range.clone()], self.finder, self.scratch);
-            let far = self.anchors.get_or_insert_with(|| Anchors::new(span)).repeated_percent(range.clone());
-            let repeats_len = (len * near.unwrap_or(1000) as u64 * (100 - far as u64) / 100_000) as usize;
+            let far = self
+                .anchors
+                .get_or_insert_with(|| Anchors::new(span))
+                .repeated_percent(range.clone());
+            let repeats_len =
+                (len * near.unwrap_or(1000) as u64 * (100 - far as u64) / 100_000) as usize;
             // A whole block has more to find than short pieces do, so a close call is tried both
             // ways. That is worth two cuts only for a good part of the span.
             may_repeat = near.is_some() && repeats_len - repeats_len / 8 < plan.len;

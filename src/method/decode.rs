@@ -5,7 +5,7 @@ use crate::chunk::ChunkReader;
 use crate::error::{Fault, check};
 use crate::filter::Direction;
 use crate::kernel::Kernel;
-use crate::key::Key;
+use crate::key::Tables;
 use crate::transform::Parts;
 use crate::wire::Cursor;
 
@@ -25,7 +25,7 @@ impl BodyDecoder {
         &mut self,
         method: u8,
         offset: u64,
-        key: Option<&Key>,
+        key: Option<&Tables>,
         body: &[u8],
         output: &mut [u8],
         mut on_piece: impl FnMut(&[u8]),

@@ -10,4 +10,4 @@ mod texture;
 pub use choose::{Choice, Chooser};
 pub use cut::WHOLE_UP_TO;
 pub use decode::BodyDecoder;
-pub use table::name;
+pub use table::{decoding_memory_per_byte, name};

@@ -68,3 +68,11 @@ pub fn find(number: u8) -> Result<&'static Method> {
 pub fn name(number: u8) -> Result<&'static str> {
     find(number).map(|method| method.name)
 }
+
+/// The block, its streams, and a share of the blocks that wait their turn. Unsorting adds its links.
+pub fn decoding_memory_per_byte(number: u8) -> usize {
+    let is_sorted = [None, Some(Filter::X86), Some(Filter::Arm64)]
+        .iter()
+        .any(|&filter| behind(filter, BLOCK_SORT) == number);
+    if is_sorted { 7 } else { 4 }
+}

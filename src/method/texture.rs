@@ -44,7 +44,9 @@ impl Texture {
             // A dark picture can keep to the values of letters, but moves in small steps.
             let jumps = |lag: usize| {
                 let pairs = bytes.iter().zip(&piece[MAX_LAG - lag..][..PIECE]);
-                pairs.map(|(byte, &earlier)| u16::from(byte.abs_diff(earlier) > SMALL_STEP)).sum::<u16>()
+                pairs
+                    .map(|(byte, &earlier)| u16::from(byte.abs_diff(earlier) > SMALL_STEP))
+                    .sum::<u16>()
             };
             if jumps(1).min(jumps(3)).min(jumps(4)) > RARELY {
                 return Self::Other;
@@ -55,7 +57,8 @@ impl Texture {
         for (rough, lag) in rough.iter_mut().zip(LAGS) {
             *rough = roughness(piece, lag, 1);
         }
-        let (least, most) = rough.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
+        let (least, most) =
+            rough.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
         let best = LAGS[rough.iter().position(|&it| it <= least + least / 8).unwrap_or(0)];
         match best {
             _ if most == 0 => Self::Flat,
@@ -73,7 +76,8 @@ impl Texture {
 fn roughness(piece: &[u8; MAX_LAG + PIECE], lag: usize, shift: u32) -> u32 {
     let (mut steps, earlier) = ([0; PIECE], &piece[MAX_LAG - lag..][..PIECE]);
     for (index, step) in steps.iter_mut().enumerate() {
-        *step = ((piece[MAX_LAG + index].wrapping_sub(earlier[index]) << shift) as i8).unsigned_abs();
+        *step =
+            ((piece[MAX_LAG + index].wrapping_sub(earlier[index]) << shift) as i8).unsigned_abs();
     }
     sum_bytes(&steps)
 }
@@ -90,16 +94,23 @@ impl Textures {
         // A short span gets a few short cells.
         let cell_len = CELL.min(bytes.len() / (2 * STEADY_CELLS)).max(MAX_LAG + PIECE);
         let mut cells = Vec::with_capacity(bytes.len() / cell_len);
-        accelerated!(kernel, for cell in bytes.chunks_exact(cell_len) {
-            cells.extend(cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk().map(#[inline(always)] |piece| Texture::of(piece)));
-        });
+        accelerated!(
+            kernel,
+            for cell in bytes.chunks_exact(cell_len) {
+                cells.extend(cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk().map(
+                    #[inline(always)]
+                    |piece| Texture::of(piece),
+                ));
+            }
+        );
         Self { cells, cell_len, len: bytes.len() }
     }
 
     /// The next stretch from `start` on that may be measurements of one kind, and that kind.
     pub fn next_stretch(&self, start: usize) -> Option<(Range<usize>, Texture)> {
         let steady_from = |from: usize, test: &dyn Fn(&[Texture]) -> bool| {
-            let windows = self.cells.get(from..)?.windows(STEADY_CELLS.min(self.cells.len().max(1)));
+            let windows =
+                self.cells.get(from..)?.windows(STEADY_CELLS.min(self.cells.len().max(1)));
             windows.into_iter().position(test).map(|index| from + index)
         };
         let first = steady_from((start + self.cell_len / 2) / self.cell_len, &|cells| {
@@ -107,9 +118,14 @@ impl Textures {
         })?;
         let texture = self.cells[first];
         let end = steady_from(first + 1, &|cells| {
-            cells.iter().all(|&cell| cell == cells[0]) && ![texture, Texture::Flat].contains(&cells[0])
+            cells.iter().all(|&cell| cell == cells[0])
+                && ![texture, Texture::Flat].contains(&cells[0])
         });
-        let begin = if first * self.cell_len < start + STEADY_CELLS * self.cell_len / 2 { start } else { first * self.cell_len };
+        let begin = if first * self.cell_len < start + STEADY_CELLS * self.cell_len / 2 {
+            start
+        } else {
+            first * self.cell_len
+        };
         Some((begin..end.map_or(self.len, |end| end * self.cell_len), texture))
     }
 }

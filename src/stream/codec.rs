@@ -1,15 +1,14 @@
 //! Whole inputs in one call, with tables and scratch space that are kept for the next.
 
 use std::fmt;
-use std::io::{BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 use std::ops::Range;
 
-use super::compress::{Compressor, Frame};
+use super::compress::Compressor;
 use super::decompress::{ALL, Decompressor, LARGE_BLOCK};
-use super::pipeline::Filled;
 use super::salvage::{self, Loss};
 use crate::error::{Error, Result};
-use crate::frame::FrameReader;
+use crate::frame::{End, FrameReader};
 use crate::options::Options;
 
 /// How many bytes a stream had on each side.
@@ -57,22 +56,27 @@ impl Codec {
         Self { compressor: Compressor::new(&options), decompressor: Decompressor::new(&options) }
     }
 
-    /// Replaces the contents of `output` with the compressed input.
+    /// Replaces the contents of `output` with the compressed input. Like any growing vector, it ends
+    /// the program if memory runs out; [`Self::compress_stream`] returns an error.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
         output.clear();
-        self.compressor.append(&mut Frame::default(), input, true, output);
+        self.compressor.finish(&mut End::default(), input, output);
     }
 
     /// Replaces the contents of `output` with the decompressed input.
     ///
     /// # Errors
-    /// If the input is not ours, is truncated or damaged, needs another key, or exceeds
-    /// [`Options::max_size`]. The output is then empty.
+    /// If the input is not ours, is truncated or damaged, needs another key or more memory than there
+    /// is, or exceeds [`Options::max_size`]. The output is then empty.
     pub fn decompress(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let outcome = if input.len() > LARGE_BLOCK / 4 && self.decompressor.options.thread_count() > 1
+        let outcome = if input.len() > LARGE_BLOCK / 4
+            && self.decompressor.options.thread_count() > 1
         {
             output.clear();
-            self.decompress_stream(input, &mut *output).map(drop)
+            self.decompress_stream(input, Growing(output)).map(drop).map_err(|error| match error {
+                Error::Write(_) => Error::OutOfMemory(output.len() as u64),
+                error => error,
+            })
         } else {
             self.decompressor.in_place(input, output)
         };
@@ -83,7 +87,7 @@ impl Codec {
     /// coding and writing overlap, which makes this quicker than an [`Encoder`](crate::Encoder).
     ///
     /// # Errors
-    /// [`Error::Read`] or [`Error::Write`].
+    /// [`Error::Read`], [`Error::Write`] or [`Error::OutOfMemory`].
     pub fn compress_stream(
         &mut self,
         input: impl Read + Send,
@@ -141,13 +145,13 @@ impl Codec {
                     if frames.next.start > start {
                         options.check_size(frames.next.start.min(end) - start)?;
                         compressed += header.body_len as u64;
-                        return job.load(&mut frames, header, place);
+                        return job.load(&mut frames, header, place).map(|()| true);
                     }
                     frames.skip_body(&header, place)?;
                 }
                 match frames.next.start {
                     len if len < start => Err(Error::RangeBeyondEnd(len)),
-                    _ => Ok(Filled::Nothing),
+                    _ => Ok(false),
                 }
             },
             start..end,
@@ -171,5 +175,19 @@ impl Codec {
         let (original, compressed) =
             salvage::run(&mut self.decompressor, &mut input, &mut output, &mut on_loss)?;
         Ok(Sizes { original, compressed })
+    }
+}
+
+/// A vector as a writer that fails when it cannot grow.
+struct Growing<'a>(&'a mut Vec<u8>);
+
+impl Write for Growing<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

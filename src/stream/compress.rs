@@ -1,67 +1,71 @@
-//! Cuts input into spans and has them encoded, on this thread or through the pipeline.
+//! Has spans of input encoded, on this thread or through the pipeline.
 
 use std::io::{Read, Write};
 
-use super::pipeline::{self, Filled, Steps};
-use super::window::read_up_to;
-use crate::buffer::Pages;
+use super::memory::Budget;
+use super::pipeline::{self, Steps};
+use super::spans::{Span, SpanReader, Spanning};
 use crate::error::{Error, Result};
 use crate::frame::{BlockEncoder, End};
 use crate::options::Options;
 use crate::transform::Block;
 
-/// A frame that is being written.
-#[derive(Default)]
-pub struct Frame {
-    pub sums: End,
-}
-
-impl Frame {
-    /// Appends the end marker, unless a sole block made it needless.
-    fn finish(&self, sole: bool, output: &mut Vec<u8>) {
-        if !sole {
-            self.sums.write(output);
-        }
-    }
-}
-
 pub struct Compressor {
     pub options: Options,
+    pub spanning: Spanning,
     encoder: BlockEncoder,
+    budget: Budget,
 }
 
 #[derive(Default)]
 struct Job {
-    input: Pages,
-    len: usize,
-    offset: u64,
-    sole: bool,
+    span: Span,
     output: Vec<u8>,
     digest: u32,
 }
 
 impl Compressor {
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), encoder: BlockEncoder::new(options) }
+        let effort = options.level.effort();
+        let spanning = Spanning::new(options, effort.span_len, effort.memory);
+        Self {
+            options: options.clone(),
+            spanning,
+            encoder: BlockEncoder::new(options),
+            budget: Budget::default(),
+        }
     }
 
-    /// Appends the next bytes of a frame, and its end if they are the `last`.
-    pub fn append(&mut self, frame: &mut Frame, input: &[u8], last: bool, output: &mut Vec<u8>) {
-        let span_len = self.options.level.effort().span_len;
-        let sole = last && frame.sums.len == 0 && BlockEncoder::is_sole(input.len() as u64);
-        if sole {
-            self.encoder.encode(Block { bytes: input, offset: 0 }, true, output);
-        } else if input.len() > span_len && self.options.thread_count() > 1 {
-            let written = self.pump(frame, input, &mut *output);
-            debug_assert!(written.is_ok(), "a slice and a vector cannot fail");
-        } else {
-            for bytes in input.chunks(span_len) {
-                let span = Block { bytes, offset: frame.sums.len };
-                frame.sums.add(bytes.len(), self.encoder.encode(span, false, output));
-            }
+    /// Appends the next bytes of a frame, of which `sums` tells what has been written. Unless it
+    /// `must_take_all`, it leaves the bytes whose span may still grow. Returns how many it took.
+    pub fn append(
+        &mut self,
+        sums: &mut End,
+        input: &[u8],
+        must_take_all: bool,
+        output: &mut Vec<u8>,
+    ) -> usize {
+        let first = sums.len;
+        if input.len() > self.spanning.max_len && self.options.thread_count() > 1 {
+            // Only memory can fail here. Then this thread goes on from the last span that was written.
+            drop(self.pump(sums, input, &mut *output, |span| !span.is_last, false));
         }
-        if last {
-            frame.finish(sole, output);
+        while let rest = &input[(sums.len - first) as usize..]
+            && (rest.len() >= self.spanning.max_len || must_take_all && !rest.is_empty())
+        {
+            let span = Block { bytes: &rest[..self.spanning.first_len(rest)], offset: sums.len };
+            sums.add(span.bytes.len(), self.encoder.encode(span, false, output));
+        }
+        (sums.len - first) as usize
+    }
+
+    /// Appends the last bytes of a frame, and its end.
+    pub fn finish(&mut self, sums: &mut End, input: &[u8], output: &mut Vec<u8>) {
+        if sums.len == 0 && BlockEncoder::is_sole(input.len() as u64) {
+            self.encoder.encode(Block { bytes: input, offset: 0 }, true, output);
+        } else {
+            self.append(sums, input, true, output);
+            sums.write(output);
         }
     }
 
@@ -71,47 +75,51 @@ impl Compressor {
         input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<(u64, u64)> {
-        let (mut frame, mut end) = (Frame::default(), Vec::new());
-        let written = self.pump(&mut frame, input, &mut output)?;
-        frame.finish(BlockEncoder::is_sole(frame.sums.len), &mut end);
+        let (mut sums, mut end) = (End::default(), Vec::new());
+        let written = self.pump(
+            &mut sums,
+            input,
+            &mut output,
+            |span| span.len > 0 || span.offset == 0,
+            true,
+        )?;
+        if !BlockEncoder::is_sole(sums.len) {
+            sums.write(&mut end);
+        }
         output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
-        Ok((frame.sums.len, written + end.len() as u64))
+        Ok((sums.len, written + end.len() as u64))
     }
 
-    /// Writes the input as blocks of the frame. If it starts the frame and is short, it is taken to
-    /// be all of it.
+    /// Writes the spans of the input that are `wanted` as blocks of the frame.
     fn pump(
         &mut self,
-        frame: &mut Frame,
-        mut input: impl Read + Send,
+        sums: &mut End,
+        input: impl Read + Send,
         mut output: impl Write + Send,
+        wanted: fn(&Span) -> bool,
+        reports: bool,
     ) -> Result<u64> {
-        let options = &self.options;
-        let span_len = options.level.effort().span_len;
-        let (mut offset, mut ended, mut written) = (frame.sums.len, false, 0);
+        let (options, first, mut written) = (&self.options, sums.len, 0);
+        let mut spans = SpanReader::new(input, self.spanning, options, &mut self.budget);
         let steps = Steps {
-            threads: &|| options.thread_count(),
             new_worker: &|| BlockEncoder::new(options),
             fill: &mut |job: &mut Job| {
-                job.len = if ended { 0 } else { read_up_to(&mut input, &mut job.input, span_len)? };
-                job.sole = !ended && offset == 0 && BlockEncoder::is_sole(job.len as u64);
-                job.offset = offset;
-                offset += job.len as u64;
-                ended = job.len < span_len;
-                Ok(match job.len {
-                    0 if !job.sole => Filled::Nothing,
-                    _ if ended => Filled::Small,
-                    _ => Filled::Large,
-                })
+                let filled = spans.fill(&mut job.span)?;
+                Ok(if wanted(&job.span) { filled } else { pipeline::Filled::Nothing })
             },
-            work: &|encoder, job| {
-                let span = Block { bytes: job.input.first(job.len), offset: job.offset };
-                job.output.clear();
-                job.digest = encoder.encode(span, job.sole, &mut job.output);
+            work: &|encoder, Job { span, output, digest }| {
+                let block = Block { bytes: span.bytes(), offset: first + span.offset };
+                let sole =
+                    span.is_last && block.offset == 0 && BlockEncoder::is_sole(span.len as u64);
+                output.clear();
+                *digest = encoder.encode(block, sole, output);
+                if reports {
+                    options.report(span.len);
+                }
                 Ok(())
             },
             drain: &mut |job| {
-                frame.sums.add(job.len, job.digest);
+                sums.add(job.span.len, job.digest);
                 written += job.output.len() as u64;
                 output.write_all(&job.output).map_err(Error::Write)
             },

@@ -4,10 +4,12 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use super::decompress::{ALL, Decompressor, Job};
-use super::pipeline::Filled;
 use crate::error::Result;
 use crate::frame::FrameReader;
 use crate::options::Options;
+
+/// Room for a few blocks, so that one read can bring work for several threads.
+const READ_AHEAD_PER_THREAD: usize = 4 << 20;
 
 /// A reader that decompresses what it reads: every frame, up to the end of the input.
 ///
@@ -47,10 +49,13 @@ impl<R: Read> Decoder<R> {
 
     /// Decompresses from `reader`.
     pub fn with_options(reader: R, options: Options) -> Self {
+        let threads = options.thread_count();
+        let capacity =
+            ((threads - 1) * READ_AHEAD_PER_THREAD).clamp(8 << 10, 16 * READ_AHEAD_PER_THREAD);
         Self {
-            frames: FrameReader::new(BufReader::new(reader)),
+            frames: FrameReader::new(BufReader::with_capacity(capacity, reader)),
             decompressor: Decompressor::new(&options),
-            jobs: (0..options.thread_count()).map(|_| Job::default()).collect(),
+            jobs: (0..threads).map(|_| Job::default()).collect(),
             output: Vec::new(),
             given: 0,
             end: None,
@@ -72,23 +77,23 @@ impl<R: Read> Decoder<R> {
         self.frames.input.into_inner()
     }
 
-    /// Reads a block for each thread and decodes them. Tells whether more may follow.
+    /// Decodes a block, and one for each further thread if it has already been read. Tells whether more may follow.
     fn decode_batch(&mut self) -> Result<bool> {
-        let (mut loaded, mut filled) = (0, Ok(Filled::Large));
-        // A short block may be a flushed one, which should not wait for the next.
-        while loaded < self.jobs.len() && matches!(filled, Ok(Filled::Large)) {
-            filled = self.jobs[loaded].load_next(&mut self.frames, &self.decompressor.options);
-            loaded += usize::from(matches!(filled, Ok(Filled::Small | Filled::Large)));
+        let (mut loaded, mut more) = (0, Ok(true));
+        // To wait for a further block would hold back those that were flushed before it.
+        while loaded < self.jobs.len()
+            && matches!(more, Ok(true))
+            && (loaded == 0 || self.frames.has_buffered_block())
+        {
+            more = self.jobs[loaded].load_next(&mut self.frames, &self.decompressor.options);
+            loaded += usize::from(matches!(more, Ok(true)));
         }
         let mut jobs = self.jobs[..loaded].iter_mut();
         let fill = |job: &mut Job, _: &Options| {
-            Ok(jobs.next().map_or(Filled::Nothing, |next| {
-                *job = std::mem::take(next);
-                job.size()
-            }))
+            Ok(jobs.next().map(|next| *job = std::mem::take(next)).is_some())
         };
         self.decompressor.pump(fill, ALL, &mut self.output)?;
-        Ok(!matches!(filled?, Filled::Nothing))
+        more
     }
 }
 

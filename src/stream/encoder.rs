@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
-use super::compress::{Compressor, Frame};
+use super::compress::Compressor;
+use crate::frame::End;
 use crate::options::Options;
 
 /// A writer that compresses what it is given.
@@ -25,13 +26,21 @@ pub struct Encoder<W: Write> {
     /// Only `finish` takes it.
     writer: Option<W>,
     compressor: Compressor,
-    frame: Frame,
+    sums: End,
     /// A span for each thread.
     batch_len: usize,
     input: Vec<u8>,
     /// Compressed bytes. The writer has accepted the first `sent` of them.
     output: Vec<u8>,
     sent: usize,
+}
+
+/// How much of the input to compress.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Upto {
+    WholeSpans,
+    Now,
+    End,
 }
 
 const HAS_WRITER: &str = "only finishing takes the writer, and that consumes the encoder";
@@ -44,11 +53,12 @@ impl<W: Write> Encoder<W> {
 
     /// Compresses into `writer`.
     pub fn with_options(writer: W, options: Options) -> Self {
+        let compressor = Compressor::new(&options);
         Self {
             writer: Some(writer),
-            compressor: Compressor::new(&options),
-            frame: Frame::default(),
-            batch_len: options.level.effort().span_len.saturating_mul(options.thread_count()),
+            sums: End::default(),
+            batch_len: compressor.spanning.max_len.saturating_mul(options.thread_count()),
+            compressor,
             input: Vec::new(),
             output: Vec::new(),
             sent: 0,
@@ -70,15 +80,21 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// Those of the inner writer.
     pub fn finish(mut self) -> io::Result<W> {
-        let outcome = self.send(true).and_then(|()| self.get_mut().flush());
+        let outcome = self.send(Upto::End).and_then(|()| self.get_mut().flush());
         let writer = self.writer.take().expect(HAS_WRITER);
         outcome.map(|()| writer)
     }
 
     /// Compresses the input so far and writes it. After an error it can be called again.
-    fn send(&mut self, last: bool) -> io::Result<()> {
-        self.compressor.append(&mut self.frame, &self.input, last, &mut self.output);
-        self.input.clear();
+    fn send(&mut self, upto: Upto) -> io::Result<()> {
+        let Self { compressor, sums, input, output, .. } = self;
+        match upto {
+            Upto::End => compressor.finish(sums, &std::mem::take(input), output),
+            _ => {
+                let taken = compressor.append(sums, input, upto == Upto::Now, output);
+                input.drain(..taken);
+            }
+        }
         let writer = self.writer.as_mut().expect(HAS_WRITER);
         while self.sent < self.output.len() {
             match writer.write(&self.output[self.sent..]) {
@@ -97,7 +113,7 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.input.len() == self.batch_len || !self.output.is_empty() {
-            self.send(false)?;
+            self.send(Upto::WholeSpans)?;
         }
         let taken = bytes.len().min(self.batch_len - self.input.len());
         self.input.extend_from_slice(&bytes[..taken]);
@@ -105,7 +121,7 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.send(false)?;
+        self.send(Upto::Now)?;
         self.get_mut().flush()
     }
 }
@@ -114,7 +130,7 @@ impl<W: Write> Drop for Encoder<W> {
     fn drop(&mut self) {
         // After a panic the data is probably incomplete, and should not pass for whole.
         if self.writer.is_some() && !std::thread::panicking() {
-            drop(self.send(true));
+            drop(self.send(Upto::End));
         }
     }
 }

@@ -6,8 +6,10 @@ mod decoder;
 mod decompress;
 mod encoder;
 mod info;
-mod pipeline;
+mod memory;
+pub mod pipeline;
 mod salvage;
+mod spans;
 mod window;
 
 pub use codec::{Codec, Sizes};
@@ -15,3 +17,8 @@ pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use info::{Info, info};
 pub use salvage::Loss;
+#[cfg(feature = "gzip")]
+pub use {
+    memory::Budget,
+    spans::{Span, SpanReader, Spanning},
+};

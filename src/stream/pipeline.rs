@@ -1,13 +1,17 @@
 //! Runs jobs on several threads, and hands them on in their first order.
 //!
-//! There is no thread for reading or writing. Each one fills a job, works on it and drains it, so
-//! the bytes stay in one core's cache. If its job is not due soon, it leaves it for whoever drains
-//! the one before, and starts on another.
+//! There is no thread for reading or writing. Each one goes round these steps, so that a job's bytes
+//! stay in one core's cache:
+//!
+//! 1. Take a spare job, or sleep until there is one. There are only so many, which bounds the memory.
+//! 2. Fill it from the [`Source`], one thread at a time. Start another thread if it is worth one.
+//! 3. Work on it.
+//! 4. Hand it in to the [`Sink`]. If it is due, drain it and all that wait behind it. If not, leave
+//!    it for whoever drains the one before.
 
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
-use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -17,18 +21,19 @@ pub enum Filled {
     Nothing,
     /// A job that is not worth starting a thread for.
     Small,
-    Large,
+    /// A job, of which this many may be worked on at once.
+    Large { threads: usize },
 }
 
 /// The three steps of a job, and how to get the state that a further thread needs for its work.
 pub struct Steps<'a, Worker, Job> {
-    pub threads: &'a (dyn Fn() -> usize + Sync),
     pub new_worker: &'a (dyn Fn() -> Worker + Sync),
-    pub fill: &'a mut (dyn FnMut(&mut Job) -> Result<Filled> + Send),
+    pub fill: Fill<'a, Job>,
     pub work: &'a (dyn Fn(&mut Worker, &mut Job) -> Result<()> + Sync),
     pub drain: Drain<'a, Job>,
 }
 
+type Fill<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Filled> + Send);
 type Drain<'a, Job> = &'a mut (dyn FnMut(&Job) -> Result<()> + Send);
 
 /// Runs until the input ends, or up to the first job that fails in any step.
@@ -36,18 +41,17 @@ pub fn run<Worker, Job: Default + Send>(
     worker: &mut Worker,
     steps: Steps<Worker, Job>,
 ) -> Result<()> {
-    let Steps { threads, new_worker, fill, work, drain } = steps;
+    let Steps { new_worker, fill, work, drain } = steps;
     let pipeline = Pipeline {
-        threads,
-        thread_limit: OnceLock::new(),
         new_worker,
         work,
-        source: Mutex::new(Source { fill, filled: 0, threads: 1, ended: false }),
+        source: Mutex::new(Source { fill, filled: 0, threads: 1, most_threads: 1, ended: false }),
         sink: Mutex::new(Sink {
             drain: Some(drain),
             drained: 0,
             waiting: BTreeMap::new(),
             spare: vec![Job::default()],
+            sleepers: 0,
             stopped: false,
             error: None,
         }),
@@ -58,9 +62,6 @@ pub fn run<Worker, Job: Default + Send>(
 }
 
 struct Pipeline<'a, Worker, Job> {
-    /// Asked only once a job is large, because counting cores takes system calls.
-    threads: &'a (dyn Fn() -> usize + Sync),
-    thread_limit: OnceLock<usize>,
     new_worker: &'a (dyn Fn() -> Worker + Sync),
     work: &'a (dyn Fn(&mut Worker, &mut Job) -> Result<()> + Sync),
     source: Mutex<Source<'a, Job>>,
@@ -69,91 +70,115 @@ struct Pipeline<'a, Worker, Job> {
 }
 
 struct Source<'a, Job> {
-    fill: &'a mut (dyn FnMut(&mut Job) -> Result<Filled> + Send),
+    fill: Fill<'a, Job>,
+    /// The number of jobs so far, and so the next one's number.
     filled: u64,
     threads: usize,
+    most_threads: usize,
     ended: bool,
 }
 
 struct Sink<'a, Job> {
     /// Taken by the thread that is draining.
     drain: Option<Drain<'a, Job>>,
+    /// The number of the job that is due.
     drained: u64,
     waiting: BTreeMap<u64, Result<Job>>,
-    /// There are only so many jobs, which bounds the memory.
     spare: Vec<Job>,
+    /// Waking is a system call even with nobody to wake, and small files feel it.
+    sleepers: usize,
     stopped: bool,
     error: Option<Error>,
 }
 
+/// What a thread gets from the source.
+enum Turn {
+    /// The job's number, and whether it could be filled.
+    Work(u64, Result<()>),
+    /// The jobs have grown, and there is no longer memory for this thread.
+    Retire,
+    End,
+}
+
 impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, worker: &mut Worker) {
-        // A thread leaves at the end of the input, after an error, or because the caller's reader
-        // or writer panicked. In no case is there anything left for the others to wait for.
-        let _stop = OnDrop(|| {
-            lock(&self.sink).stopped = true;
-            self.wake_others();
+        // At the end of the input, after an error, or if the caller's reader or writer panics,
+        // there is nothing left for the others to wait for.
+        let stop = OnDrop(|| {
+            let mut sink = lock(&self.sink);
+            sink.stopped = true;
+            self.wake(&sink);
         });
-        while let Some(mut job) = self.take_spare()
-            && let Some((number, filled)) = self.fill(scope, &mut job)
-        {
-            let outcome = filled.and_then(|()| (self.work)(worker, &mut job));
-            self.hand_in(number, outcome.map(|()| job));
+        while let Some(mut job) = self.take_spare() {
+            match self.fill(scope, &mut job) {
+                Turn::Work(number, filled) => {
+                    let outcome = filled.and_then(|()| (self.work)(worker, &mut job));
+                    self.hand_in(number, outcome.map(|()| job));
+                }
+                Turn::Retire => return std::mem::forget(stop),
+                Turn::End => return,
+            }
         }
     }
 
-    /// Waking is a system call even with nobody to wake, and small files feel it.
-    fn wake_others(&self) {
-        if self.thread_limit.get().is_some() {
+    fn wake(&self, sink: &Sink<Job>) {
+        if sink.sleepers > 0 {
             self.spare_returned.notify_all();
         }
     }
 
-    /// Gives another thread a moment to get out of the way. Most waits are shorter than going to
-    /// sleep and being woken, or than moving a block to another core's cache.
-    fn linger(&self, is_ready: impl Fn() -> bool) {
-        let start = Instant::now();
-        while !is_ready() && start.elapsed() < Duration::from_millis(1) {
-            thread::yield_now();
-        }
-    }
-
     fn take_spare(&self) -> Option<Job> {
-        let must_wait = |sink: &mut Sink<Job>| sink.spare.is_empty() && !sink.stopped;
-        let sink = self.spare_returned.wait_while(lock(&self.sink), must_wait);
-        let mut sink = sink.unwrap_or_else(PoisonError::into_inner);
+        let mut sink = lock(&self.sink);
+        while sink.spare.is_empty() && !sink.stopped {
+            sink.sleepers += 1;
+            sink = self.spare_returned.wait(sink).unwrap_or_else(PoisonError::into_inner);
+            sink.sleepers -= 1;
+        }
         if sink.stopped { None } else { sink.spare.pop() }
     }
 
-    fn fill<'scope>(
-        &'scope self,
-        scope: &'scope Scope<'scope, '_>,
-        job: &mut Job,
-    ) -> Option<(u64, Result<()>)> {
-        self.linger(|| self.source.try_lock().is_ok());
-        let mut source = self.source.lock().ok().filter(|source| !source.ended)?;
+    fn fill<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, job: &mut Job) -> Turn {
+        let Some(mut source) = self.source.lock().ok().filter(|source| !source.ended) else {
+            return Turn::End;
+        };
+        if source.threads > source.most_threads {
+            source.threads -= 1;
+            return Turn::Retire;
+        }
         let filled = (source.fill)(job);
         source.ended = matches!(filled, Ok(Filled::Nothing) | Err(_));
         match filled {
-            Ok(Filled::Nothing) => return None,
-            Ok(Filled::Large) if source.threads < *self.thread_limit.get_or_init(self.threads) => {
-                source.threads += 1;
-                // Every other thread brings an extra job, to go on with while one waits its turn.
-                let jobs = 2 - source.threads % 2;
-                lock(&self.sink).spare.extend((0..jobs).map(|_| Job::default()));
-                // If the system has no thread to give, those that run do the work.
-                let serve = || self.serve(scope, &mut (self.new_worker)());
-                drop(thread::Builder::new().spawn_scoped(scope, serve));
+            Ok(Filled::Nothing) => return Turn::End,
+            Ok(Filled::Large { threads }) => {
+                source.most_threads = threads;
+                if source.threads < threads {
+                    source.threads += usize::from(self.start_thread(scope, source.threads));
+                }
             }
             _ => {}
         }
         source.filled += 1;
-        Some((source.filled - 1, filled.map(drop)))
+        Turn::Work(source.filled - 1, filled.map(drop))
     }
 
-    /// Queues the job, then drains all that are due unless another thread is doing so.
+    /// If the system has no thread to give, those that run do the work.
+    fn start_thread<'scope>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        running: usize,
+    ) -> bool {
+        let serve = || self.serve(scope, &mut (self.new_worker)());
+        let has_started = thread::Builder::new().spawn_scoped(scope, serve).is_ok();
+        if has_started {
+            // Every other thread brings an extra job, to go on with while one waits its turn.
+            let mut sink = lock(&self.sink);
+            sink.spare.extend((0..1 + running % 2).map(|_| Job::default()));
+            self.wake(&sink);
+        }
+        has_started
+    }
+
     fn hand_in(&self, number: u64, outcome: Result<Job>) {
-        self.linger(|| lock(&self.sink).drained == number);
         let mut sink = lock(&self.sink);
         sink.waiting.insert(number, outcome);
         let Some(drain) = sink.drain.take() else { return };
@@ -165,10 +190,11 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
             sink = lock(&self.sink);
             match outcome {
                 Ok(job) => sink.spare.push(job),
+                // The drain is not put back, so nothing behind the fault goes out.
                 Err(error) => return (sink.error, sink.stopped) = (Some(error), true),
             }
             sink.drained += 1;
-            self.wake_others();
+            self.wake(&sink);
         }
         sink.drain = Some(drain);
     }

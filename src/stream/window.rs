@@ -9,12 +9,12 @@ use crate::error::{Error, Result};
 pub fn read_up_to(input: &mut impl Read, buffer: &mut Pages, limit: usize) -> Result<usize> {
     // Most files are small, and need not pay for a large buffer.
     let first = limit.min(buffer.capacity().max(16 << 10));
-    let len = read_fully(input, buffer.room(first))?;
+    let len = read_fully(input, buffer.room(first)?)?;
     if len < first || first == limit {
         return Ok(len);
     }
     let small = std::mem::take(buffer);
-    let (known, rest) = buffer.room(limit).split_at_mut(len);
+    let (known, rest) = buffer.room(limit)?.split_at_mut(len);
     known.copy_from_slice(small.first(len));
     Ok(len + read_fully(input, rest)?)
 }

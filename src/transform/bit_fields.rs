@@ -19,7 +19,13 @@ pub struct FieldWriter {
 impl FieldWriter {
     /// Appends the first `count` fields. Those behind them must have width 0 and be 0.
     #[inline(always)]
-    pub fn put(&mut self, widths: &[u32; BATCH], fields: &[u32; BATCH], count: usize, stream: &mut Vec<u8>) {
+    pub fn put(
+        &mut self,
+        widths: &[u32; BATCH],
+        fields: &[u32; BATCH],
+        count: usize,
+        stream: &mut Vec<u8>,
+    ) {
         const ROOM: usize = 4 * BATCH;
         let mut waiting = self.waiting;
         let mut bits = if waiting > 0 { stream.pop().map_or(0, u64::from) } else { 0 };
@@ -30,7 +36,8 @@ impl FieldWriter {
             bits |= (u64::from(field) | u64::from(next_field) << width) << waiting;
             waiting += width + next_width;
             packed[len % ROOM..][..8].copy_from_slice(&bits.to_le_bytes());
-            (len, bits, waiting) = (len + waiting as usize / 8, bits >> (waiting & !7), waiting % 8);
+            (len, bits, waiting) =
+                (len + waiting as usize / 8, bits >> (waiting & !7), waiting % 8);
         }
         stream.extend_from_slice(&packed[..len]);
         stream.extend((waiting > 0).then_some(bits as u8));

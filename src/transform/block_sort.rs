@@ -10,8 +10,6 @@
 
 use std::ops::DerefMut;
 
-use libsais::BwtConstruction;
-use libsais::bwt::AuxIndicesSamplingRate;
 use memmap2::MmapMut;
 
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
@@ -49,12 +47,16 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
 
 pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let starts = &parts.settings;
-    check(starts.len() == bytes.len().div_ceil(segment_len(bytes.len())), "it has another number of segments than its length makes")?;
+    check(
+        starts.len() == bytes.len().div_ceil(segment_len(bytes.len())),
+        "it has another number of segments than its length makes",
+    )?;
     check(
         !starts.is_empty() && starts.iter().all(|row| (1..=bytes.len()).contains(row)),
         "a segment's row is out of range",
     )?;
-    let streams: &[Vec<u8>; STREAMS] = parts.streams[..].try_into().map_err(|_| WRONG_STREAM_COUNT)?;
+    let streams: &[Vec<u8>; STREAMS] =
+        parts.streams[..].try_into().map_err(|_| WRONG_STREAM_COUNT)?;
     accelerated!(parts.kernel, unrank(streams, bytes))?;
     unsort(starts, bytes);
     Ok(())
@@ -72,8 +74,18 @@ fn workspace(len: usize) -> Box<dyn DerefMut<Target = [u8]>> {
     }
 }
 
+/// Without the suffix sorter, no block is sorted.
+#[cfg(not(feature = "suffix-sort"))]
+fn sort(_: &[u8], _: &mut [u8]) -> Option<Vec<usize>> {
+    None
+}
+
 /// Writes the byte before each suffix, and returns the row at which each segment's suffix came to be.
+#[cfg(feature = "suffix-sort")]
 fn sort(bytes: &[u8], sorted: &mut [u8]) -> Option<Vec<usize>> {
+    use libsais::BwtConstruction;
+    use libsais::bwt::AuxIndicesSamplingRate;
+
     if bytes.len() < 2 {
         return None;
     }
@@ -216,7 +228,10 @@ fn unrank(streams: &[Vec<u8>; STREAMS], sorted: &mut [u8]) -> Result<(), Fault> 
             let (byte, len) = (ranking[0] as u8, digit_value << symbol);
             match sorted[position..].first_chunk_mut::<16>() {
                 Some(room) if len <= room.len() => room.fill(byte),
-                _ => sorted.get_mut(position..position + len).ok_or(Fault("a streak goes beyond the block"))?.fill(byte),
+                _ => sorted
+                    .get_mut(position..position + len)
+                    .ok_or(Fault("a streak goes beyond the block"))?
+                    .fill(byte),
             }
             ranking[0] = recency.note_streak(byte, position, position + len);
             (position, digit_value) = (position + len, 2 * digit_value);

@@ -155,7 +155,9 @@ pub fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
         return None;
     }
 
-    let [dictionary, firsts, seconds, rest] = parts.start(4, Chunking::Even(LONG_CHUNK)) else { return None };
+    let [dictionary, firsts, seconds, rest] = parts.start(4, Chunking::Even(LONG_CHUNK)) else {
+        return None;
+    };
     *rest = text[text.len() - text.len() % unit..].to_vec();
     let mut ranked: Vec<_> = table.entries().collect();
     ranked.sort_unstable_by_key(|(_, entry)| (Reverse(entry.count), entry.character));
@@ -196,8 +198,8 @@ fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Faul
     for group in groups(&mut spellings) {
         let mut character = 0;
         for spelling in group {
-            character =
-                u32::try_from(u64::from(character) + input.varint()?).map_err(|_| Fault("a character has more than four bytes"))?;
+            character = u32::try_from(u64::from(character) + input.varint()?)
+                .map_err(|_| Fault("a character has more than four bytes"))?;
             let len = (4 - character.leading_zeros() as usize / 8).max(unit);
             *spelling = Spelling((character << (32 - 8 * len)).to_be_bytes(), len as u8);
         }
@@ -207,7 +209,9 @@ fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Faul
 }
 
 pub fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
-    let [unit @ (UTF8 | UTF16)] = parts.settings()? else { return Err(Fault("its characters are of no known kind")) };
+    let [unit @ (UTF8 | UTF16)] = parts.settings()? else {
+        return Err(Fault("its characters are of no known kind"));
+    };
     let [dictionary, firsts, seconds, rest] = &*parts.streams_mut()?;
     let spellings = read_dictionary(dictionary, unit)?;
     let direct = direct_count(spellings.len());
@@ -217,11 +221,15 @@ pub fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
         let in_page = direct + first.saturating_sub(direct) * 256 + second;
         let number = std::hint::select_unpredictable(first < direct, first, in_page);
         paged += usize::from(first >= direct);
-        let &Spelling(bytes, count) = spellings.get(number).ok_or(Fault("a character is not in its dictionary"))?;
+        let &Spelling(bytes, count) =
+            spellings.get(number).ok_or(Fault("a character is not in its dictionary"))?;
         let count = usize::from(count);
         match text[len..].first_chunk_mut() {
             Some(room) => *room = bytes,
-            None => text.get_mut(len..len + count).ok_or(Fault(WRONG_LENGTH))?.copy_from_slice(&bytes[..count]),
+            None => text
+                .get_mut(len..len + count)
+                .ok_or(Fault(WRONG_LENGTH))?
+                .copy_from_slice(&bytes[..count]),
         }
         len += count;
     }

@@ -61,7 +61,9 @@ impl Parts {
 
     /// The settings, which must be `N`.
     pub fn settings<const N: usize>(&self) -> Result<[usize; N], Fault> {
-        self.settings[..].try_into().map_err(|_| Fault("its transform has another number of settings"))
+        self.settings[..]
+            .try_into()
+            .map_err(|_| Fault("its transform has another number of settings"))
     }
 
     /// The streams, which must be `N`.
@@ -84,7 +86,12 @@ impl Parts {
     }
 
     /// Appends the body of a block, unless it is beyond a limit that [`Self::read`] would hold it to.
-    pub fn write(&self, block_len: usize, chunks: &mut ChunkWriter, output: &mut Vec<u8>) -> Option<()> {
+    pub fn write(
+        &self,
+        block_len: usize,
+        chunks: &mut ChunkWriter,
+        output: &mut Vec<u8>,
+    ) -> Option<()> {
         let is_in_limits = self.settings.len() <= MAX_SETTINGS
             && self.settings.iter().all(|&setting| setting <= MAX_SETTING)
             && self.streams.len() <= MAX_STREAMS

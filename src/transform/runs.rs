@@ -70,7 +70,8 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
 }
 
 pub fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
-    let background = u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
+    let background =
+        u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
     let [literals, background_counts, other_counts] = &*parts.streams_mut()?;
     let (mut literals, mut counts) =
         (&literals[..], [Cursor(background_counts), Cursor(other_counts)]);

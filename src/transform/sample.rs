@@ -28,7 +28,9 @@ pub fn scattered(range: Range<usize>, count: usize) -> impl Iterator<Item = usiz
     /// 2^16 over the golden ratio, whose multiples spread the most evenly.
     const GOLDEN: u64 = 40_503;
     let in_shares = |index: u64| index << 16 | ((index + 1) * GOLDEN) & 0xFFFF;
-    (0..count as u64).map(move |index| range.start + (((range.len() as u64 * in_shares(index)) >> 16) / count as u64) as usize)
+    (0..count as u64).map(move |index| {
+        range.start + (((range.len() as u64 * in_shares(index)) >> 16) / count as u64) as usize
+    })
 }
 
 #[inline(always)]
@@ -51,10 +53,15 @@ impl<'a> Sample<'a> {
         let share = block.bytes.len().checked_div(count)?;
         // The pieces must not overlap, so they are scattered over what they leave free.
         let free = scattered(0..count * (share - PIECE_LEN), count);
-        let starts = Vec::from_iter(free.enumerate().map(|(index, free)| (index * PIECE_LEN + free) & !7));
-        let pieces = starts.iter().filter_map(|&start| block.bytes[start..].first_chunk().copied()).collect();
+        let starts =
+            Vec::from_iter(free.enumerate().map(|(index, free)| (index * PIECE_LEN + free) & !7));
+        let pieces = starts
+            .iter()
+            .filter_map(|&start| block.bytes[start..].first_chunk().copied())
+            .collect();
         let mut sample = Self { block, pieces, starts, is_ascii_text: false };
-        sample.is_ascii_text = sample.count(|byte| !is_text_byte(byte)) <= sample.bytes().len() / 32;
+        sample.is_ascii_text =
+            sample.count(|byte| !is_text_byte(byte)) <= sample.bytes().len() / 32;
         Some(sample)
     }
 
@@ -76,7 +83,9 @@ impl<'a> Sample<'a> {
     pub fn count(&self, test: impl Fn(u8) -> bool) -> usize {
         // Narrow sums let the compiler take many bytes at once.
         let groups = self.bytes().as_chunks::<128>().0.iter();
-        groups.map(|group| usize::from(group.iter().map(|&byte| u8::from(test(byte))).sum::<u8>())).sum()
+        groups
+            .map(|group| usize::from(group.iter().map(|&byte| u8::from(test(byte))).sum::<u8>()))
+            .sum()
     }
 
     /// What the sample comes to without a transform. Even if it is all one byte, the block may not be.

@@ -66,16 +66,16 @@ impl Decoder {
 
     fn entry_points(&mut self, input: &mut Fields, starts: &[usize]) -> Option<()> {
         let (n, r) = (starts.len() - 1, input.unsigned(1)? as usize + 1);
-        self.see(&format!("{r} runs"));
+        self.see(&format!("{r} strips"));
         if r == 1 {
             return Some(());
         }
         let (base, width) = (input.varint()?, input.unsigned(1)? as usize);
         must(r <= n && (1..=24).contains(&width))?;
         input.bits(|excesses| {
-            (0..r).try_for_each(|run| {
-                let end = if run == r - 1 { n } else { (run + 1) * (n / r) };
-                let bits = starts[end] - starts[run * (n / r)];
+            (0..r).try_for_each(|strip| {
+                let end = if strip == r - 1 { n } else { (strip + 1) * (n / r) };
+                let bits = starts[end] - starts[strip * (n / r)];
                 must(base + excesses.number(width)? as u64 == bits as u64)
             })
         })

@@ -8,7 +8,7 @@ use bytemuck::cast;
 
 pub use slant::add_predictions;
 
-use super::{BATCH, ByteSet, portable};
+use super::{BATCH, ByteSet, opaque, portable};
 
 pub fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
@@ -24,6 +24,13 @@ pub fn is_supported() -> bool {
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
 pub fn run<T>(work: impl FnOnce() -> T) -> T {
     work()
+}
+
+/// BMI2 shifts without a copy, but only by a number that the compiler does not know.
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
+pub fn run_with_shift<T>(count: u64, work: impl FnOnce(u64) -> T) -> T {
+    work(opaque(count))
 }
 
 /// Tests 128 bytes at a time against the set, and looks closer only when one is missing from it.

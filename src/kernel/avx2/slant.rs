@@ -105,19 +105,33 @@ fn add_to_words(highs: &mut Slanted, lows: &mut Slanted) {
     for tile in 0..highs.top.len() {
         let (mut high_columns, mut low_columns) = (highs.columns(tile), lows.columns(tile));
         for (x, (high, low)) in high_columns.iter_mut().zip(&mut low_columns).enumerate() {
-            let top = _mm256_set1_epi16(i16::from_be_bytes([highs.top[tile][x], lows.top[tile][x]]));
+            let top =
+                _mm256_set1_epi16(i16::from_be_bytes([highs.top[tile][x], lows.top[tile][x]]));
             let carried = _mm256_permute2x128_si256::<0x02>(left[1], top);
-            let above = [_mm256_alignr_epi8::<14>(left[0], carried), _mm256_alignr_epi8::<14>(left[1], left[0])];
+            let above = [
+                _mm256_alignr_epi8::<14>(left[0], carried),
+                _mm256_alignr_epi8::<14>(left[1], left[0]),
+            ];
             let misses = [_mm256_unpacklo_epi8(*low, *high), _mm256_unpackhi_epi8(*low, *high)];
             for half in 0..2 {
                 let (left, above) = (&mut left[half], above[half]);
-                let (least, most) = (_mm256_min_epi16(*left, above), _mm256_max_epi16(*left, above));
+                let (least, most) =
+                    (_mm256_min_epi16(*left, above), _mm256_max_epi16(*left, above));
                 let between = _mm256_min_epi16(_mm256_max_epi16(corner[half], least), most);
-                *left = _mm256_sub_epi16(_mm256_add_epi16(_mm256_add_epi16(misses[half], *left), above), between);
+                *left = _mm256_sub_epi16(
+                    _mm256_add_epi16(_mm256_add_epi16(misses[half], *left), above),
+                    between,
+                );
             }
             let low_byte = _mm256_set1_epi16(0xFF);
-            *low = _mm256_packus_epi16(_mm256_and_si256(left[0], low_byte), _mm256_and_si256(left[1], low_byte));
-            *high = _mm256_packus_epi16(_mm256_srli_epi16::<8>(left[0]), _mm256_srli_epi16::<8>(left[1]));
+            *low = _mm256_packus_epi16(
+                _mm256_and_si256(left[0], low_byte),
+                _mm256_and_si256(left[1], low_byte),
+            );
+            *high = _mm256_packus_epi16(
+                _mm256_srli_epi16::<8>(left[0]),
+                _mm256_srli_epi16::<8>(left[1]),
+            );
             corner = above;
         }
         highs.set_columns(tile, high_columns);

@@ -1,4 +1,4 @@
-//! Moving the bits of 32 runs into 16-bit lanes, and their results out again.
+//! Moving the bits of 32 strips into 16-bit lanes, and their results out again.
 
 use std::arch::x86_64::*;
 
@@ -57,6 +57,7 @@ impl Positions {
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw")]
     pub unsafe fn load(&self, input: &[u8]) -> Loaded {
+        debug_assert!(self.bytes.iter().all(|&byte| byte as usize + 16 <= input.len()));
         // SAFETY: the caller vouches for the bytes. The volatile read is of a plain reference; it
         // makes the position come from memory, which is quicker than out of a vector register.
         let one = |lane: usize| unsafe {
@@ -78,6 +79,12 @@ impl Positions {
 pub struct Loaded([__m512i; 8]);
 
 /// From two of those registers: the first 16 bits of their eight lanes, then the second, up to 64.
+/// The two bytes of each word swap places, because the stream has the high one first.
+///
+/// ```text
+/// before   | a0 a1 a2 .. a15 | b0 b1 b2 .. b15 | .. | h0 h1 h2 .. h15 |    lanes a to h, by byte
+/// after    | a1 a0  b1 b0 .. h1 h0 | a3 a2 .. h3 h2 | a5 a4 .. h5 h4 | a7 a6 .. h7 h6 |
+/// ```
 const WORD_ORDER: __m512i = vector!(u8, |i| i % 16 / 2 * 16 + i / 16 * 2 + 1 - i % 2);
 
 impl Loaded {
@@ -112,6 +119,14 @@ impl Loaded {
 }
 
 /// At least 57 coming bits of each lane, across four registers, highest first.
+///
+/// ```text
+///               lane 0   lane 1   ..   lane 31
+/// register 0    0-15     0-15          0-15       the bits that are looked up
+/// register 1    16-31    16-31         16-31      a skip shifts each register up, and fills it
+/// register 2    32-47    32-47         32-47      from the one below
+/// register 3    48-63    48-63         48-63
+/// ```
 pub struct Window([__m512i; 4]);
 
 impl Window {
@@ -154,6 +169,12 @@ pub fn transpose(tile: &mut Tile, mut visit: impl FnMut(usize, __m512i)) {
     }
 }
 
+/// ```text
+/// a0 a1 a2 a3        a0 a1 b0 b1        a0 b0 c0 d0
+/// b0 b1 b2 b3   ->   c0 c1 d0 d1   ->   a1 b1 c1 d1      each is a quarter: 16 bytes
+/// c0 c1 c2 c3        a2 a3 b2 b3        a2 b2 c2 d2
+/// d0 d1 d2 d3        c2 c3 d2 d3        a3 b3 c3 d3
+/// ```
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn transpose_quarters([a, b, c, d]: [__m512i; 4]) -> [__m512i; 4] {

@@ -10,14 +10,14 @@ use bytemuck::cast;
 
 use super::{ByteTable, vector};
 use crate::huffman::ByteCode;
-use crate::kernel::runs;
+use crate::kernel::strips;
 
 const VECTOR: usize = 64;
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
-pub fn pack(code: &ByteCode, input: &[u8], output: &mut Vec<u8>, run_ends: &mut [usize]) {
+pub fn pack(code: &ByteCode, input: &[u8], output: &mut Vec<u8>, strip_ends: &mut [usize]) {
     let tables = Tables::new(code);
-    output.reserve(runs::room(input.len()));
+    output.reserve(strips::room(input.len()));
     let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
     let zero = _mm512_setzero_si512();
     let mut writer = Writer { next: start, latest: zero, bits: zero };
@@ -27,12 +27,12 @@ pub fn pack(code: &ByteCode, input: &[u8], output: &mut Vec<u8>, run_ends: &mut 
     let mut tail = [[code.symbols()[0]; VECTOR]; 2];
     tail[0][..rest.len()].copy_from_slice(rest);
     let mut bits = 0;
-    for (run, end) in runs::bounds(input.len(), run_ends.len()).zip(run_ends) {
+    for (strip, end) in strips::bounds(input.len(), strip_ends.len()).zip(strip_ends) {
         // SAFETY: each vector is put once, and there is room for all of them.
-        unsafe { writer.put(&tables, &vectors[run.start / VECTOR..run.end / VECTOR]) };
-        let straddling = vectors.get(run.end / VECTOR).unwrap_or(&tail[0]);
+        unsafe { writer.put(&tables, &vectors[strip.start / VECTOR..strip.end / VECTOR]) };
+        let straddling = vectors.get(strip.end / VECTOR).unwrap_or(&tail[0]);
         bits = 8 * (writer.next.addr() - start.addr()) + cast::<_, [usize; 8]>(writer.bits)[0] % 8;
-        bits += tables.cost_bits(straddling, run.end % VECTOR);
+        bits += tables.cost_bits(straddling, strip.end % VECTOR);
         *end = bits;
     }
     // SAFETY: there is room for the tail too, and after it every bit of the input has been stored.
@@ -117,6 +117,13 @@ impl Writer {
     }
 
     /// Appends the low `bits` of each piece. One with fewer than seven has earlier ones above them.
+    ///
+    /// ```text
+    /// pieces    | ....aaaaaaaaaaa | .........bbbbbb | ..ccccccccccccc |    lanes of 64 bits
+    /// words     | aaaaaaaa aaa... | aaabbbbb b..... | bccccccc cccccc |    each behind the bits that wait
+    /// whole     |    ^            |    ^            |    ^            |    bytes that are kept
+    /// packed    aaaaaaaa aaabbbbb bccccccc
+    /// ```
     ///
     /// # Safety
     /// There must be room for a vector.

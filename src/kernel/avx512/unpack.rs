@@ -1,8 +1,8 @@
-//! Unpacking 64 runs at once, each in a 16-bit lane, with no table in memory.
+//! Unpacking 64 strips at once, each in a 16-bit lane, with no table in memory.
 //!
 //! Two permutes tell a code's length from its first ten bits. Canonical codes count upward, so
 //! length and value give its rank, and a last permute turns ranks into symbols. Every step yields
-//! one symbol of each run, so the results are transposed on their way out.
+//! one symbol of each strip, so the results are transposed on their way out.
 
 use std::arch::x86_64::*;
 use std::array::from_fn;
@@ -12,7 +12,7 @@ use bytemuck::cast;
 use super::lanes::{LANES, Positions, Tile, Window, transpose};
 use super::{ByteTable, opaque, vector};
 use crate::huffman::{ByteCode, MAX_CODE_BITS};
-use crate::kernel::runs::{self, Run};
+use crate::kernel::strips::{self, Strip};
 
 /// Two groups of lanes take turns, to fill each other's waiting.
 const GROUPS: usize = 2;
@@ -25,35 +25,36 @@ const TILE_ROUNDS: usize = 6;
 
 const HIGH_BYTES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
 
-/// Decodes all but the last few symbols of each run.
+/// Decodes all but the last few symbols of each strip.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi2")]
-pub fn unpack(code: &ByteCode, input: &[u8], runs: &mut [Run], output: &mut [u8]) {
-    runs::assert_in_bounds(runs, input, output);
+pub fn unpack(code: &ByteCode, input: &[u8], strips: &mut [Strip], output: &mut [u8]) {
+    strips::assert_in_bounds(strips, input, output);
     let tables = Tables::new(code);
-    for runs in runs.chunks_mut(GROUPS * LANES) {
-        // Spare lanes shadow the last run.
-        let lanes: [[&Run; LANES]; GROUPS] =
-            from_fn(|group| from_fn(|lane| &runs[(group * LANES + lane).min(runs.len() - 1)]));
-        let mut positions = lanes.map(|runs| Positions::new(runs.map(|run| run.bit)));
-        let starts = lanes.map(|runs| runs.map(|run| run.symbols.start));
-        let rounds = runs.iter().map(|run| run.symbols.len()).min().unwrap_or(0) / ROUND_SYMBOLS;
+    for strips in strips.chunks_mut(GROUPS * LANES) {
+        // Spare lanes shadow the last strip.
+        let lanes: [[&Strip; LANES]; GROUPS] =
+            from_fn(|group| from_fn(|lane| &strips[(group * LANES + lane).min(strips.len() - 1)]));
+        let mut positions = lanes.map(|strips| Positions::new(strips.map(|strip| strip.bit)));
+        let starts = lanes.map(|strips| strips.map(|strip| strip.symbols.start));
+        let rounds =
+            strips.iter().map(|strip| strip.symbols.len()).min().unwrap_or(0) / ROUND_SYMBOLS;
         let mut tiles = [[_mm512_setzero_si512(); LANES]; GROUPS];
 
         for first_round in (0..rounds).step_by(TILE_ROUNDS) {
             let tile_rounds = TILE_ROUNDS.min(rounds - first_round);
-            // SAFETY: the runs are within reach, and each has this many rounds left.
+            // SAFETY: the strips are within reach, and each has this many rounds left.
             unsafe { decode_rounds(&tables, input, &mut positions, &mut tiles, tile_rounds) };
             let (rest, len) =
                 (&mut output[first_round * ROUND_SYMBOLS..], tile_rounds * ROUND_SYMBOLS);
             for group in 0..GROUPS {
-                // SAFETY: each run lies within the output, and has that many symbols left.
+                // SAFETY: each strip lies within the output, and has that many symbols left.
                 unsafe { store(&tables, &mut tiles[group], &starts[group], len, rest) };
                 positions[group].prefetch(input);
             }
         }
-        for (run, bit) in runs.iter_mut().zip(positions.iter().flat_map(Positions::bits)) {
-            run.bit = bit;
-            run.symbols.start += rounds * ROUND_SYMBOLS;
+        for (strip, bit) in strips.iter_mut().zip(positions.iter().flat_map(Positions::bits)) {
+            strip.bit = bit;
+            strip.symbols.start += rounds * ROUND_SYMBOLS;
         }
     }
 }
@@ -97,6 +98,13 @@ impl Tables {
     }
 
     /// Takes one code off each lane's window. Returns the ranks, and adds the lengths to `used`.
+    ///
+    /// ```text
+    /// top           s s s s s s s t | t t . . . . . .     one lane: seven bits, and the next three
+    /// seven_high    0 s s s s s s s | t t t . . . . .
+    /// row_high      0 0 0 0 r r r r | t t t . . . . .     the high byte is looked up in `rows`
+    /// shifted by 5  0 0 0 0 0 0 0 0 | 0 r r r r t t t     and this in `lengths`
+    /// ```
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
     fn step(&self, window: &mut Window, used: &mut __m512i) -> __m512i {
@@ -165,6 +173,7 @@ unsafe fn store(
     len: usize,
     output: &mut [u8],
 ) {
+    debug_assert!(len < 64 && starts.iter().all(|start| start + len <= output.len()));
     transpose(tile, |lane, ranks| {
         let place = output.as_mut_ptr().wrapping_add(starts[lane]);
         // SAFETY: the mask confines the store to the bytes that the caller vouches for.

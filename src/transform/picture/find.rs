@@ -47,11 +47,21 @@ pub fn find(kernel: Kernel, bytes: &[u8], window: Range<usize>) -> Option<(Layou
                 let lead = (start + phase + stride - pixel / 2) % stride;
                 let count = (pixels.len() - lead) / stride;
                 let low_first = depth == 2 && noisy == Some(lead % 2);
-                Layout { lead: rows.start + lead, rows: count, stride, width, channels, depth, low_first }
+                Layout {
+                    lead: rows.start + lead,
+                    rows: count,
+                    stride,
+                    width,
+                    channels,
+                    depth,
+                    low_first,
+                }
             }));
         }
     }
-    let priced = layouts.into_iter().map(|layout| (layout, accelerated!(kernel, bits_per_kib(bytes, layout))));
+    let priced = layouts
+        .into_iter()
+        .map(|layout| (layout, accelerated!(kernel, bits_per_kib(bytes, layout))));
     // With more planes, each has fewer samples and looks more orderly than it is.
     priced.min_by_key(|&(layout, bits)| bits + bits * layout.channels as u64 / 64)
 }
@@ -100,7 +110,9 @@ fn stride(bytes: &[u8]) -> Option<usize> {
     }
     // So few bytes can mislead, so the best of each octave gets a closer look.
     let places = Vec::from_iter(scattered(most + 2 * ASIDE..bytes.len() - STRETCH, 96));
-    let cost = |lag: usize| places.iter().map(|&at| difference(&bytes[at..], &bytes[at - lag..])).sum::<u32>();
+    let cost = |lag: usize| {
+        places.iter().map(|&at| difference(&bytes[at..], &bytes[at - lag..])).sum::<u32>()
+    };
     let (mut rough, mut least) = (None, u32::MAX);
     for octave in MIN_STRIDE.ilog2()..=most.ilog2() {
         let scores = &scores[most.saturating_sub((2 << octave) - 1)..=most - (1 << octave)];
@@ -121,7 +133,10 @@ fn stride(bytes: &[u8]) -> Option<usize> {
     let near = (rough - REACH..=most).zip(costs).filter(|&(_, cost)| cost <= least + least / 4);
     match Vec::from_iter(near)[..] {
         [(lag, _)] => Some(lag),
-        ref near => near.iter().min_by_key(|&&(lag, cost)| 2 * cost - seam(bytes, lag, cost)).map(|&(lag, _)| lag),
+        ref near => near
+            .iter()
+            .min_by_key(|&&(lag, cost)| 2 * cost - seam(bytes, lag, cost))
+            .map(|&(lag, _)| lag),
     }
 }
 
@@ -147,7 +162,13 @@ fn extent(bytes: &[u8], window: Range<usize>, stride: usize) -> Option<Range<usi
             aside += difference(&bytes[at..], &bytes[at - stride + ASIDE..]);
         }
         // A row of one colour says nothing.
-        if aside + above == 0 { 0 } else if 9 * above < 8 * aside { 1 } else { -1 }
+        if aside + above == 0 {
+            0
+        } else if 9 * above < 8 * aside {
+            1
+        } else {
+            -1
+        }
     };
     // Each row is named by its start. The best stretch is the one with the largest sum of votes.
     let (first, last) = (stride, bytes.len() - stride);
@@ -173,7 +194,8 @@ fn extent(bytes: &[u8], window: Range<usize>, stride: usize) -> Option<Range<usi
     }
     // The first row has none above it, and part of a row may lie beyond either end.
     let reach = best.start.saturating_sub(2 * stride)..bytes.len().min(best.end + stride);
-    (best_sum + best_gain >= MIN_ROWS as i32 / 2 && reach.len() >= MIN_ROWS * stride).then_some(reach)
+    (best_sum + best_gain >= MIN_ROWS as i32 / 2 && reach.len() >= MIN_ROWS * stride)
+        .then_some(reach)
 }
 
 const EDGE_ROWS: usize = 24;
@@ -202,7 +224,8 @@ impl Edges {
     fn row_start(&self, pixel: usize) -> usize {
         let (stride, padding) = (self.0.len(), self.0.len() % pixel);
         let width = Self::LAG + padding;
-        let wrapped = Vec::from_iter(self.0.iter().chain(&self.0[..width]).map(|&sum| u32::from(sum)));
+        let wrapped =
+            Vec::from_iter(self.0.iter().chain(&self.0[..width]).map(|&sum| u32::from(sum)));
         let mut sum: u32 = wrapped[..width].iter().sum();
         let sums = (0..stride).map(|start| {
             let next = sum + wrapped[start + width] - wrapped[start];

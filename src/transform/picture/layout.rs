@@ -28,8 +28,14 @@ impl Layout {
 
     pub(super) fn checked(parts: &Parts, block_len: usize, low_first: bool) -> Result<Self, Fault> {
         let [lead, rows, stride, width, channels, depth] = parts.settings()?;
-        check([1, 3, 4].contains(&channels) && [1, 2].contains(&depth), "its pixels are of no known kind")?;
-        check(width > 0 && width * channels * depth <= stride, "its rows' width does not fit their stride")?;
+        check(
+            [1, 3, 4].contains(&channels) && [1, 2].contains(&depth),
+            "its pixels are of no known kind",
+        )?;
+        check(
+            width > 0 && width * channels * depth <= stride,
+            "its rows' width does not fit their stride",
+        )?;
         let end = lead as u64 + rows as u64 * stride as u64;
         check(rows > 0 && end <= block_len as u64, "its rows do not fit the block")?;
         Ok(Self { lead, rows, stride, width, channels, depth, low_first })

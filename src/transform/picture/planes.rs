@@ -20,8 +20,14 @@ pub fn join<const LOW_FIRST: bool>(parts: &mut Parts, bytes: &mut [u8]) -> Resul
     let (layout, kernel) = (Layout::checked(parts, bytes.len(), LOW_FIRST)?, parts.kernel);
     let (others, planes) = parts.streams.split_first_mut().ok_or(WRONG_STREAM_COUNT)?;
     check(planes.len() == layout.channels * layout.depth, WRONG_STREAM_COUNT.0)?;
-    check(planes.iter().all(|plane| plane.len() == layout.rows * layout.width), "a plane does not fit its rows")?;
-    check(others.len() + layout.rows * layout.row_len() == bytes.len(), "its pixels and other bytes do not make its length")?;
+    check(
+        planes.iter().all(|plane| plane.len() == layout.rows * layout.width),
+        "a plane does not fit its rows",
+    )?;
+    check(
+        others.len() + layout.rows * layout.row_len() == bytes.len(),
+        "its pixels and other bytes do not make its length",
+    )?;
     let mut taken = 0;
     for gap in layout.gaps(bytes.len()) {
         taken += gap.len();
@@ -92,7 +98,8 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
         for (channel, above) in rows_above.iter_mut().enumerate() {
             for (value, pixel) in row[1..].iter_mut().zip(samples.as_chunks::<CHANNELS>().0) {
                 let green = load(pixel[1 % CHANNELS], layout.low_first);
-                *value = load(pixel[channel], layout.low_first).wrapping_sub(base(CHANNELS, channel, green));
+                *value = load(pixel[channel], layout.low_first)
+                    .wrapping_sub(base(CHANNELS, channel, green));
             }
             for (miss, (row, above)) in misses.iter_mut().zip(row.windows(2).zip(above.windows(2)))
             {
@@ -110,30 +117,49 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
 }
 
 /// Turns each channel's misses into values where they are, and then puts the pixels together.
-fn restore<const CHANNELS: usize, const DEPTH: usize>(kernel: Kernel, planes: &mut [Vec<u8>], layout: Layout, bytes: &mut [u8]) {
+fn restore<const CHANNELS: usize, const DEPTH: usize>(
+    kernel: Kernel,
+    planes: &mut [Vec<u8>],
+    layout: Layout,
+    bytes: &mut [u8],
+) {
     let (width, channels) = (layout.width, planes.as_chunks_mut::<DEPTH>().0);
     for planes in &mut *channels {
-        accelerated!(kernel, match &mut planes[..] {
-            [highs, lows] => for (high, low) in highs.iter_mut().zip(lows) {
-                [*high, *low] = u16::from_be_bytes([*high, *low]).unfolded().to_be_bytes();
-            },
-            planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unfolded()),
-        });
+        accelerated!(
+            kernel,
+            match &mut planes[..] {
+                [highs, lows] =>
+                    for (high, low) in highs.iter_mut().zip(lows) {
+                        [*high, *low] = u16::from_be_bytes([*high, *low]).unfolded().to_be_bytes();
+                    },
+                planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unfolded()),
+            }
+        );
         kernel.add_predictions(planes, width);
     }
-    accelerated!(kernel, for y in 0..layout.rows {
-        let rows: [[&[u8]; DEPTH]; CHANNELS] = std::array::from_fn(|channel| {
-            std::array::from_fn(|index| &channels[channel][index][y * width..][..width])
-        });
-        let samples = bytes[layout.lead + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
-        for (x, pixel) in samples.as_chunks_mut::<CHANNELS>().0[..width].iter_mut().enumerate() {
-            let value = |channel: usize| load::<DEPTH>(std::array::from_fn(|index| rows[channel][index][x]), false);
-            let green = value(1 % CHANNELS) ^ i16::MIN;
-            for (channel, sample) in pixel.iter_mut().enumerate() {
-                let whole = value(channel).wrapping_add(base(CHANNELS, channel, green));
-                let ordered = if DEPTH == 2 && layout.low_first { whole.to_le_bytes() } else { whole.to_be_bytes() };
-                sample.copy_from_slice(&ordered[..DEPTH]);
+    accelerated!(
+        kernel,
+        for y in 0..layout.rows {
+            let rows: [[&[u8]; DEPTH]; CHANNELS] = std::array::from_fn(|channel| {
+                std::array::from_fn(|index| &channels[channel][index][y * width..][..width])
+            });
+            let samples = bytes[layout.lead + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
+            for (x, pixel) in samples.as_chunks_mut::<CHANNELS>().0[..width].iter_mut().enumerate()
+            {
+                let value = |channel: usize| {
+                    load::<DEPTH>(std::array::from_fn(|index| rows[channel][index][x]), false)
+                };
+                let green = value(1 % CHANNELS) ^ i16::MIN;
+                for (channel, sample) in pixel.iter_mut().enumerate() {
+                    let whole = value(channel).wrapping_add(base(CHANNELS, channel, green));
+                    let ordered = if DEPTH == 2 && layout.low_first {
+                        whole.to_le_bytes()
+                    } else {
+                        whole.to_be_bytes()
+                    };
+                    sample.copy_from_slice(&ordered[..DEPTH]);
+                }
             }
         }
-    });
+    );
 }

@@ -21,7 +21,8 @@ pub const STREAMS: usize = 7;
 
 impl<T> From<[T; STREAMS]> for Streams<T> {
     fn from(streams: [T; STREAMS]) -> Self {
-        let [literals, tokens, literal_counts, lengths, long_lengths, offset_codes, offset_bits] = streams;
+        let [literals, tokens, literal_counts, lengths, long_lengths, offset_codes, offset_bits] =
+            streams;
         Self { literals, tokens, literal_counts, lengths, long_lengths, offset_codes, offset_bits }
     }
 }
@@ -96,7 +97,8 @@ impl OffsetCoder {
 
     #[inline(always)]
     pub fn join(self, code: u8, raw: u32) -> u32 {
-        let (first, step) = (1 << self.precision, u32::from(code.saturating_sub(FIRST_OFFSET_CODE)));
+        let (first, step) =
+            (1 << self.precision, u32::from(code.saturating_sub(FIRST_OFFSET_CODE)));
         ((first | step & (first - 1)) << (step >> self.precision)) + raw - (first - 1)
     }
 }

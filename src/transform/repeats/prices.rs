@@ -80,7 +80,9 @@ impl Prices for StreamPrices {
             }
         }
         let Self { literals, tokens, literal_counts, lengths, offset_codes, .. } = self;
-        [literals, tokens, literal_counts, lengths, offset_codes].into_iter().for_each(Tally::settle);
+        [literals, tokens, literal_counts, lengths, offset_codes]
+            .into_iter()
+            .for_each(Tally::settle);
         self.token_counts.settle();
         self.price_lengths();
     }
@@ -93,7 +95,8 @@ impl Prices for StreamPrices {
     #[inline(always)]
     fn literal_count(&self, literals: usize) -> u32 {
         let extra = self.literal_counts.prices[usize::from(extra_byte(literals as u32))];
-        self.token_counts.prices[literals.min(COUNTS - 1)] + if literals >= COUNTS - 1 { extra } else { 0 }
+        self.token_counts.prices[literals.min(COUNTS - 1)]
+            + if literals >= COUNTS - 1 { extra } else { 0 }
     }
 
     #[inline(always)]

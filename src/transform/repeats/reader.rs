@@ -57,18 +57,23 @@ impl Reader<'_> {
         let (mut batch, mut done) = (Batch::new(), Progress::default());
         for start in (0..lens.tokens).step_by(BATCH) {
             // Tokens of padding are zeros, which take nothing from any other stream.
-            let (tokens, count) = (front(&self.streams.tokens[start..]), BATCH.min(lens.tokens - start));
+            let (tokens, count) =
+                (front(&self.streams.tokens[start..]), BATCH.min(lens.tokens - start));
             self.widen_lengths(tokens, &mut long_lengths, &mut batch)?;
             self.widen_offsets(tokens, &mut batch)?;
             batch.lens[count..].fill(0);
             done = match batch.copy(self.kernel, self.streams.literals, bytes, done) {
                 Some(after) => after,
-                None => (0..count).try_fold(done, |done, index| copy_one(&batch, index, literals, bytes, done))?,
+                None => (0..count)
+                    .try_fold(done, |done, index| copy_one(&batch, index, literals, bytes, done))?,
             };
         }
         let last_literals = literals.get(done.literals..).ok_or(Fault(BAD_LITERALS))?;
         let rest = &mut bytes[done.output..];
-        check(rest.len() == last_literals.len(), "its literals and matches do not make its length")?;
+        check(
+            rest.len() == last_literals.len(),
+            "its literals and matches do not make its length",
+        )?;
         rest.copy_from_slice(last_literals);
 
         let Streams { literal_counts, lengths, offset_codes, .. } = self.streams;
@@ -78,13 +83,19 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    fn widen_lengths(&mut self, tokens: &[u8; BATCH], long_lengths: &mut Cursor, batch: &mut Batch) -> Result<(), Fault> {
+    fn widen_lengths(
+        &mut self,
+        tokens: &[u8; BATCH],
+        long_lengths: &mut Cursor,
+        batch: &mut Batch,
+    ) -> Result<(), Fault> {
         let (mut counts, mut lens) = ([0; BATCH], [0; BATCH]);
         for (index, &token) in tokens.iter().enumerate() {
             (counts[index], lens[index]) = (token_literals(token), token_len(token));
         }
         let Streams { literal_counts, lengths, .. } = &mut self.streams;
-        let full = self.kernel.fill_escapes(&mut counts, FULL_LITERALS as u8, front(literal_counts));
+        let full =
+            self.kernel.fill_escapes(&mut counts, FULL_LITERALS as u8, front(literal_counts));
         take(literal_counts, full, "a match's count of literals is missing")?;
         let full = self.kernel.fill_escapes(&mut lens, FULL_LEN as u8, front(lengths));
         take(lengths, full, "a match's length is missing")?;
@@ -94,7 +105,9 @@ impl Reader<'_> {
             are_long[index] = counts[index].max(lens[index]) == LONG;
         }
         for index in places_of(&are_long) {
-            for (number, fault) in [(&mut batch.literals[index], BAD_LITERALS), (&mut batch.lens[index], BAD_LENGTH)] {
+            for (number, fault) in
+                [(&mut batch.literals[index], BAD_LITERALS), (&mut batch.lens[index], BAD_LENGTH)]
+            {
                 if *number == u32::from(LONG) {
                     *number += long_lengths.size(1 << 24).map_err(|_| Fault(fault))? as u32;
                 }
@@ -106,9 +119,11 @@ impl Reader<'_> {
     #[inline(always)]
     fn widen_offsets(&mut self, tokens: &[u8; BATCH], batch: &mut Batch) -> Result<(), Fault> {
         const FIRST_NEW: usize = RECENT_OFFSETS + 1;
-        let count = usize::from(tokens.iter().map(|token| u16::from(token & NEW_OFFSET > 0)).sum::<u16>());
+        let count =
+            usize::from(tokens.iter().map(|token| u16::from(token & NEW_OFFSET > 0)).sum::<u16>());
         let (coder, ahead) = (self.coder, front::<BATCH>(self.streams.offset_codes));
-        let codes = take(&mut self.streams.offset_codes, count, "a match's offset code is missing")?;
+        let codes =
+            take(&mut self.streams.offset_codes, count, "a match's offset code is missing")?;
         let (mut widths, mut are_recent, mut highest) = ([0; BATCH], [false; BATCH], 0);
         for (index, &code) in ahead.iter().enumerate() {
             (widths[index], are_recent[index]) = (coder.width(code), code < FIRST_OFFSET_CODE);
@@ -132,8 +147,15 @@ impl Reader<'_> {
 }
 
 /// Copies one match with every check: near the end of the block, or to find what is wrong.
-fn copy_one(batch: &Batch, index: usize, literals: &[u8], bytes: &mut [u8], done: Progress) -> Result<Progress, Fault> {
-    let [count, len, offset] = [&batch.literals, &batch.lens, &batch.offsets].map(|field| field[index] as usize);
+fn copy_one(
+    batch: &Batch,
+    index: usize,
+    literals: &[u8],
+    bytes: &mut [u8],
+    done: Progress,
+) -> Result<Progress, Fault> {
+    let [count, len, offset] =
+        [&batch.literals, &batch.lens, &batch.offsets].map(|field| field[index] as usize);
     let (start, taken) = (done.output + count, done.literals + count);
     let literals = literals.get(done.literals..taken).ok_or(Fault(BAD_LITERALS))?;
     check(start + len <= bytes.len(), BAD_LENGTH)?;

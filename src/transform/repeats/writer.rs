@@ -24,7 +24,14 @@ pub fn split(bytes: &[u8], finder: &mut Finder, search: Search, parts: &mut Part
     parts.start(STREAMS, Chunking::Fitted).iter_mut().for_each(Vec::clear);
     parts.chunking[STREAMS - 1] = Chunking::Stored;
     let streams = parts.streams_mut().ok()?.each_mut().into();
-    let mut writer = Writer { kernel, coder, rest: bytes, streams, history: [1; _], bits: FieldWriter::default() };
+    let mut writer = Writer {
+        kernel,
+        coder,
+        rest: bytes,
+        streams,
+        history: [1; _],
+        bits: FieldWriter::default(),
+    };
     finder.parse(search, bytes, 0, &mut writer);
     let Writer { rest, streams, .. } = writer;
     let matched = bytes.len() - rest.len() - streams.literals.len();
@@ -98,16 +105,19 @@ impl Writer<'_> {
     /// number is returned.
     #[inline(always)]
     fn put_tokens(&mut self, matches: &[Match], offsets: &mut [u32; HISTORY + BATCH]) -> usize {
-        let (mut tokens, mut full_counts, mut full_lens) = ([0; BATCH], [false; BATCH], [false; BATCH]);
+        let (mut tokens, mut full_counts, mut full_lens) =
+            ([0; BATCH], [false; BATCH], [false; BATCH]);
         let (mut last_offset, mut all_bits) = (offsets[HISTORY - 1], 0);
         for (index, &Match { literals, len, offset }) in matches.iter().enumerate().take(BATCH) {
             tokens[index] = token(offset != last_offset, literals, len);
             (full_counts[index], full_lens[index]) = (literals >= FULL_LITERALS, len >= FULL_LEN);
             (last_offset, all_bits) = (offset, all_bits | (literals + 1) | (len + 1));
         }
-        let Streams { tokens: all_tokens, literal_counts, lengths, long_lengths, .. } = &mut self.streams;
+        let Streams { tokens: all_tokens, literal_counts, lengths, long_lengths, .. } =
+            &mut self.streams;
         all_tokens.extend_from_slice(&tokens[..matches.len()]);
-        places_of(&full_counts).for_each(|index| literal_counts.push(extra_byte(matches[index].literals)));
+        places_of(&full_counts)
+            .for_each(|index| literal_counts.push(extra_byte(matches[index].literals)));
         places_of(&full_lens).for_each(|index| lengths.push(extra_byte(matches[index].len)));
         if all_bits > LONG.into() {
             for number in matches.iter().flat_map(|found| [found.literals, found.len]) {
@@ -133,7 +143,11 @@ impl Writer<'_> {
         for (index, window) in offsets.windows(HISTORY + 1).enumerate().take(BATCH) {
             let mut recent = u32::MAX;
             for age in (0..RECENT_OFFSETS).rev() {
-                recent = select_unpredictable(window[HISTORY - 2 - age] == window[HISTORY], age as u32, recent);
+                recent = select_unpredictable(
+                    window[HISTORY - 2 - age] == window[HISTORY],
+                    age as u32,
+                    recent,
+                );
             }
             let (code, width, raw) = self.coder.split(window[HISTORY]);
             let is_recent = recent != u32::MAX;

@@ -24,13 +24,21 @@ pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     };
     // The depth and the phase show in a few pieces.
     let phases = [2, 3].into_iter().flat_map(|depth| (0..depth).map(move |lead| (depth, lead)));
-    let stereo = phases.map(|(depth, lead)| Layout { lead, depth, channels: 2, is_joint: false, spare_bits: 0 });
-    let (stereo, rough) = stereo.filter_map(|layout| priced(layout, 6)).min_by_key(|&(_, bits)| bits)?;
+    let stereo = phases.map(|(depth, lead)| Layout {
+        lead,
+        depth,
+        channels: 2,
+        is_joint: false,
+        spare_bits: 0,
+    });
+    let (stereo, rough) =
+        stereo.filter_map(|layout| priced(layout, 6)).min_by_key(|&(_, bits)| bits)?;
     if rough >= 8 * sample.bytes().len() as u64 {
         return None;
     }
     let layouts = [Layout { channels: 1, ..stereo }, stereo, Layout { is_joint: true, ..stereo }];
-    let (layout, bits) = layouts.into_iter().filter_map(|layout| priced(layout, 2)).min_by_key(|&(_, bits)| bits)?;
+    let (layout, bits) =
+        layouts.into_iter().filter_map(|layout| priced(layout, 2)).min_by_key(|&(_, bits)| bits)?;
     Some(Guess { settings: layout.settings(), bits })
 }
 
@@ -46,7 +54,8 @@ fn bits(layout: Layout, sample: &Sample, one_in: usize) -> Option<u64> {
         let spare_bits = values.iter().fold(1 << 15, |used, value| used | value).trailing_zeros();
         let (count, mut channels) = (values.len() / layout.channels, [[0; TAKEN / 2]; 2]);
         for (index, moment) in values.chunks_exact(layout.channels).enumerate() {
-            [channels[0][index], channels[1][index]] = layout.values([moment[0], moment[moment.len() - 1]]);
+            [channels[0][index], channels[1][index]] =
+                layout.values([moment[0], moment[moment.len() - 1]]);
         }
         for channel in &channels[..layout.channels] {
             let (mut steps, mut bends) = (0_u32, 0_u32);
@@ -56,22 +65,36 @@ fn bits(layout: Layout, sample: &Sample, one_in: usize) -> Option<u64> {
                 bends = bends.wrapping_add((value - 2 * last + old).unsigned_abs());
             }
             let mean = (steps.min(bends) >> spare_bits) / (count as u32 - 2);
-            bits += (count as u64 * (u64::from(log2(mean + 1)) + (OVERHEAD_BITS << LOG_FRACTION_BITS))) >> LOG_FRACTION_BITS;
+            bits += (count as u64
+                * (u64::from(log2(mean + 1)) + (OVERHEAD_BITS << LOG_FRACTION_BITS)))
+                >> LOG_FRACTION_BITS;
         }
         len += TAKEN as u64;
     }
     // Scans and counters keep to one side of zero, and have quicker transforms.
-    (negative.min(positive) > (negative + positive) / 8).then(|| bits * sample.bytes().len() as u64 / len)
+    (negative.min(positive) > (negative + positive) / 8)
+        .then(|| bits * sample.bytes().len() as u64 / len)
 }
 
 /// The samples of a piece that stands at `start` in its block.
 #[inline(always)]
-fn load<'a>(layout: Layout, start: usize, piece: &[u8; PIECE_LEN], values: &'a mut [i32; TAKEN / 2]) -> &'a [i32] {
+fn load<'a>(
+    layout: Layout,
+    start: usize,
+    piece: &[u8; PIECE_LEN],
+    values: &'a mut [i32; TAKEN / 2],
+) -> &'a [i32] {
     let moment_len = layout.moment_len();
     let bytes = &piece[(layout.lead + moment_len - start % moment_len) % moment_len..][..TAKEN];
     match layout.depth {
-        2 => values.iter_mut().zip(bytes.as_chunks::<2>().0).for_each(|(to, from)| *to = sample(from)),
-        _ => values.iter_mut().zip(bytes.as_chunks::<3>().0).for_each(|(to, from)| *to = sample(from)),
+        2 => values
+            .iter_mut()
+            .zip(bytes.as_chunks::<2>().0)
+            .for_each(|(to, from)| *to = sample(from)),
+        _ => values
+            .iter_mut()
+            .zip(bytes.as_chunks::<3>().0)
+            .for_each(|(to, from)| *to = sample(from)),
     }
     &values[..TAKEN / layout.depth]
 }

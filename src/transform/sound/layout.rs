@@ -48,7 +48,8 @@ impl Layout {
     }
 
     pub fn checked(parts: &Parts, block_len: usize) -> Result<Self, Fault> {
-        let [lead, depth @ (2 | 3), channels @ (1 | 2), joint, spare_bits] = parts.settings()? else {
+        let [lead, depth @ (2 | 3), channels @ (1 | 2), joint, spare_bits] = parts.settings()?
+        else {
             return Err(Fault("its samples are of no known kind"));
         };
         check(joint < channels, "it joins channels that it does not have")?;
@@ -97,19 +98,32 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn load_as<const DEPTH: usize, const N: usize>(self, stretch: &[u8], [firsts, seconds]: &mut Channels) {
+    fn load_as<const DEPTH: usize, const N: usize>(
+        self,
+        stretch: &[u8],
+        [firsts, seconds]: &mut Channels,
+    ) {
         let moments = stretch.as_chunks::<DEPTH>().0.as_chunks::<N>().0;
-        for ((moment, first), second) in moments.iter().zip(&mut firsts[ORDER..]).zip(&mut seconds[ORDER..]) {
+        for ((moment, first), second) in
+            moments.iter().zip(&mut firsts[ORDER..]).zip(&mut seconds[ORDER..])
+        {
             [*first, *second] = self.values([sample(&moment[0]), sample(&moment[N - 1])]);
         }
     }
 
     #[inline(always)]
-    fn store_as<const DEPTH: usize, const N: usize>(self, [firsts, seconds]: &Channels, stretch: &mut [u8]) {
+    fn store_as<const DEPTH: usize, const N: usize>(
+        self,
+        [firsts, seconds]: &Channels,
+        stretch: &mut [u8],
+    ) {
         let moments = stretch.as_chunks_mut::<DEPTH>().0.as_chunks_mut::<N>().0;
-        for ((moment, &first), &second) in moments.iter_mut().zip(&firsts[ORDER..]).zip(&seconds[ORDER..]) {
+        for ((moment, &first), &second) in
+            moments.iter_mut().zip(&firsts[ORDER..]).zip(&seconds[ORDER..])
+        {
             let right = first.wrapping_sub(second >> 1);
-            let values = if self.is_joint { [right.wrapping_add(second), right] } else { [first, second] };
+            let values =
+                if self.is_joint { [right.wrapping_add(second), right] } else { [first, second] };
             for (sample, value) in moment.iter_mut().zip(values) {
                 sample.copy_from_slice(&(value << self.spare_bits).to_le_bytes()[..DEPTH]);
             }

@@ -25,7 +25,12 @@ pub struct MissWriter<'a> {
 }
 
 impl<'a> MissWriter<'a> {
-    pub fn new(shifts: &'a mut Vec<u8>, highs: &'a mut Vec<u8>, excesses: &'a mut Vec<u8>, lows: &'a mut Vec<u8>) -> Self {
+    pub fn new(
+        shifts: &'a mut Vec<u8>,
+        highs: &'a mut Vec<u8>,
+        excesses: &'a mut Vec<u8>,
+        lows: &'a mut Vec<u8>,
+    ) -> Self {
         Self { shifts, highs, excesses, lows, fields: FieldWriter::default() }
     }
 
@@ -33,18 +38,24 @@ impl<'a> MissWriter<'a> {
     pub fn put(&mut self, misses: &[i32]) {
         for group in misses.chunks(GROUP) {
             let mut folded = [0; GROUP];
-            folded.iter_mut().zip(group).for_each(|(folded, &miss)| *folded = (miss as u32).folded());
+            folded
+                .iter_mut()
+                .zip(group)
+                .for_each(|(folded, &miss)| *folded = (miss as u32).folded());
             let sum: u64 = folded.iter().map(|&miss| u64::from(miss)).sum();
             if sum == 0 {
                 self.shifts.push(SILENT);
                 continue;
             }
-            let shift = ((sum / group.len() as u64) >> (HIGH_BITS - 1)).max(1).ilog2().min(MAX_WIDTH);
+            let shift =
+                ((sum / group.len() as u64) >> (HIGH_BITS - 1)).max(1).ilog2().min(MAX_WIDTH);
             self.shifts.push(shift as u8);
             let highs = &folded[..group.len()];
             self.highs.extend(highs.iter().map(|miss| (miss >> shift).min(LARGE.into()) as u8));
             if highs.iter().fold(0, |most, &miss| miss.max(most)) >> shift >= LARGE.into() {
-                for excess in highs.iter().filter_map(|miss| (miss >> shift).checked_sub(LARGE.into())) {
+                for excess in
+                    highs.iter().filter_map(|miss| (miss >> shift).checked_sub(LARGE.into()))
+                {
                     put_varint(self.excesses, excess.into());
                 }
             }
@@ -64,7 +75,13 @@ pub struct MissReader<'a> {
 }
 
 impl<'a> MissReader<'a> {
-    pub fn new(kernel: Kernel, shifts: &'a [u8], highs: &'a [u8], excesses: &'a [u8], padded_lows: &'a [u8]) -> Self {
+    pub fn new(
+        kernel: Kernel,
+        shifts: &'a [u8],
+        highs: &'a [u8],
+        excesses: &'a [u8],
+        padded_lows: &'a [u8],
+    ) -> Self {
         let lows = FieldReader::new(kernel, padded_lows, padded_lows.len() - PADDING);
         Self { shifts, highs, excesses: Cursor(excesses), lows }
     }
@@ -72,7 +89,8 @@ impl<'a> MissReader<'a> {
     #[inline(always)]
     pub fn read(&mut self, misses: &mut [i32]) -> Result<(), Fault> {
         for group in bytemuck::cast_slice_mut::<i32, u32>(misses).chunks_mut(GROUP) {
-            let &shift = self.shifts.split_off_first().ok_or(Fault("a group's shift is missing"))?;
+            let &shift =
+                self.shifts.split_off_first().ok_or(Fault("a group's shift is missing"))?;
             if shift == SILENT {
                 group.fill(0);
                 continue;
@@ -83,7 +101,10 @@ impl<'a> MissReader<'a> {
             if highs.iter().fold(0, |most, &high| high.max(most)) == LARGE {
                 for (miss, _) in group.iter_mut().zip(highs).filter(|(_, high)| **high == LARGE) {
                     let excess = self.excesses.size(u32::MAX as usize);
-                    *miss |= (excess.map_err(|_| Fault("a miss's excess is missing or out of range"))? as u32) << shift;
+                    *miss |= (excess
+                        .map_err(|_| Fault("a miss's excess is missing or out of range"))?
+                        as u32)
+                        << shift;
                 }
             }
             for (miss, &high) in group.iter_mut().zip(highs) {
@@ -94,7 +115,8 @@ impl<'a> MissReader<'a> {
     }
 
     pub fn finish(&self) -> Result<(), Fault> {
-        let is_used_up = [self.shifts, self.highs, self.excesses.0].iter().all(|rest| rest.is_empty());
+        let is_used_up =
+            [self.shifts, self.highs, self.excesses.0].iter().all(|rest| rest.is_empty());
         check(is_used_up, "a shift or a miss is left over")?;
         self.lows.finish()
     }

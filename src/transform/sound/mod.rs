@@ -28,7 +28,8 @@ type Channels = [[i32; ORDER + STRETCH]; 2];
 pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let (guessed, kernel) = (Layout::checked(parts, bytes.len()).ok()?, parts.kernel);
     let samples = &bytes[guessed.range(bytes.len())];
-    let layout = Layout { spare_bits: accelerated!(kernel, guessed.spare_bits_in(samples)), ..guessed };
+    let layout =
+        Layout { spare_bits: accelerated!(kernel, guessed.spare_bits_in(samples)), ..guessed };
     parts.settings = layout.settings();
     parts.start(STREAMS, Chunking::Even(LONG_CHUNK)).iter_mut().for_each(Vec::clear);
     parts.chunking[STREAMS - 1] = Chunking::Stored;
@@ -56,11 +57,15 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let (layout, kernel) = (Layout::checked(parts, bytes.len())?, parts.kernel);
     parts.with_padding(PADDING, |[edges, predictors, shifts, highs, excesses, _], [.., lows]| {
         let range = layout.range(bytes.len());
-        check(edges.len() + range.len() == bytes.len(), "its edges and samples do not make its length")?;
+        check(
+            edges.len() + range.len() == bytes.len(),
+            "its edges and samples do not make its length",
+        )?;
         bytes[..range.start].copy_from_slice(&edges[..range.start]);
         bytes[range.end..].copy_from_slice(&edges[range.start..]);
         let mut reader = MissReader::new(kernel, shifts, highs, excesses, lows);
-        let (mut channels, mut predictors): (Box<Channels>, _) = (Box::new([[0; _]; _]), Cursor(predictors));
+        let (mut channels, mut predictors): (Box<Channels>, _) =
+            (Box::new([[0; _]; _]), Cursor(predictors));
         for stretch in bytes[range].chunks_mut(STRETCH * layout.moment_len()) {
             let len = stretch.len() / layout.moment_len();
             for values in &mut channels[..layout.channels] {

@@ -5,8 +5,8 @@
 //! rounds alike.
 
 use crate::error::{Fault, check};
-use crate::wire::{Cursor, put_varint};
 use crate::transform::zigzag::Zigzag;
+use crate::wire::{Cursor, put_varint};
 
 /// The samples that a prediction looks back at.
 pub const ORDER: usize = 12;
@@ -88,7 +88,8 @@ impl Predictor {
             let window = &mut values[at - ORDER..=at];
             let mut sum = 0;
             for age in (0..ORDER).rev() {
-                sum += weights[age] * if age < HELD { newest[age] } else { window[ORDER - 1 - age].into() };
+                sum += weights[age]
+                    * if age < HELD { newest[age] } else { window[ORDER - 1 - age].into() };
                 sum = crate::kernel::opaque(sum as u64) as i64;
             }
             window[ORDER] = window[ORDER].wrapping_add((sum >> self.scale) as i32);
@@ -112,7 +113,9 @@ fn correlations(values: &[i32]) -> [f64; ORDER + 1] {
     let groups = values.len().div_ceil(LANES);
     for (lag, sum) in sums.iter_mut().enumerate() {
         let mut parts = [0.0; LANES];
-        for (here, later) in faded.as_chunks::<LANES>().0[..groups].iter().zip(faded[lag..].as_chunks::<LANES>().0) {
+        for (here, later) in
+            faded.as_chunks::<LANES>().0[..groups].iter().zip(faded[lag..].as_chunks::<LANES>().0)
+        {
             for lane in 0..LANES {
                 parts[lane] += here[lane] * later[lane];
             }

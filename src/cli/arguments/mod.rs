@@ -1,0 +1,339 @@
+//! The commands and their options. Help, completions and the manual page all come from here.
+
+mod level;
+mod size;
+mod usage;
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::{Arg, Args, Parser, Subcommand};
+
+use level::LevelFlags;
+use size::{parse_range, parse_size};
+pub use usage::{parse, refuse};
+
+pub const EXAMPLES: &str = "Examples:
+  huff compress in.txt out.huf       Compress
+  huff decompress out.huf copy.txt   Get it back
+  huff -r logs/                      Compress each file in a folder, as gzip does
+  huff --gzip notes.txt              Write notes.txt.gz, for those without huff
+  tar -I huff -cf src.tar.huf src/   Make an archive
+  huff tree --text abracadabra       See the algorithm at work
+
+Exit status: 0 for success, 1 for any failure, 2 for wrong usage.
+HUFF_KERNEL=avx512, avx2 or portable forces a kernel.";
+
+/// A fast, safe Huffman compressor that shows its work
+#[derive(Parser)]
+#[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub gzip_form: GzipForm,
+}
+
+#[derive(Subcommand)]
+#[command(defer = true)]
+pub enum Command {
+    /// Compress a file or standard input
+    #[command(after_help = "Examples:
+  huff compress in.txt               Write in.txt.huf
+  huff compress --best in.txt a.huf  Take longer, for a smaller file
+  pg_dump db | huff compress > db.huf")]
+    Compress(Compress),
+    /// Decompress a file or standard input
+    #[command(after_help = "Examples:
+  huff decompress in.txt.huf                   Write in.txt
+  huff decompress -c --range 2G:1M big.huf     Print 1 MiB from the middle
+  huff decompress --salvage bad.huf saved.txt  Get what is left")]
+    Decompress(Decompress),
+    /// Verify compressed files, and write nothing
+    Test(Test),
+    /// Describe compressed files without decoding them
+    Info(Info),
+    /// List each symbol's count and code
+    #[command(after_help = "Example:\n  huff codes --text abracadabra")]
+    Codes(Codes),
+    /// Draw the Huffman tree
+    #[command(after_help = "Example:\n  huff tree --svg --text abracadabra > tree.svg")]
+    Tree(Tree),
+    /// Show the input as 0s and 1s, or turn those back
+    #[command(after_help = "Example:
+  huff bits --key english.key --text hello | huff bits --decode --key english.key")]
+    Bits(Bits),
+    /// Show sizes, entropy and code lengths
+    Stats(Report),
+    /// Compare Huffman coding with other classic methods, on up to 64 MiB
+    Compare(Report),
+    /// Count the symbols of samples, for use with --key
+    #[command(after_help = "Example:\n  huff key novel.txt -o english.key")]
+    Key(Key),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct GzipForm {
+    /// Files to compress, each to FILE.huf. With none, or -, filter standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Decompress each FILE.huf to FILE
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+    /// Verify, as `huff test` does
+    #[arg(short, long)]
+    pub test: bool,
+    /// Describe, as `huff info` does
+    #[arg(short, long, conflicts_with = "test")]
+    pub list: bool,
+    /// Take the files in folders, at any depth
+    #[arg(short, long)]
+    pub recursive: bool,
+    #[command(flatten)]
+    pub format: Format,
+    #[command(flatten)]
+    pub writing: Writing,
+    #[command(flatten)]
+    pub coding: Coding,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+#[derive(Args)]
+pub struct Compress {
+    /// The file to read. With none, or -, standard input
+    pub input: Option<PathBuf>,
+    /// The file to write [default: INPUT with .huf added or stripped, or standard output]
+    #[arg(value_name = "OUTPUT", conflicts_with_all = ["stdout", "output"])]
+    pub target: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: Format,
+    #[command(flatten)]
+    pub writing: Writing,
+    #[command(flatten)]
+    pub coding: Coding,
+}
+
+/// Takes the options that do nothing for a command out of its help. They stay accepted.
+fn hide_unused(is_gzip_unused: bool) -> impl Fn(Arg) -> Arg {
+    move |arg| {
+        let id = arg.get_id().as_str();
+        let is_unused =
+            id == "rsyncable" || id.parse::<u8>().is_ok() || (is_gzip_unused && id == "gzip");
+        if is_unused { arg.hide(true) } else { arg }
+    }
+}
+
+#[derive(Args)]
+#[command(mut_args = hide_unused(true))]
+pub struct Decompress {
+    #[command(flatten)]
+    pub common: Compress,
+    #[command(flatten)]
+    pub limit: Limit,
+    /// Recover every intact block, with zeros where data is lost
+    #[arg(long, conflicts_with_all = ["range", "rm"])]
+    pub salvage: bool,
+    /// Decode only these original bytes. Takes K, M, G and T
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with = "rm")]
+    pub range: Option<Range<u64>>,
+}
+
+#[derive(Args)]
+#[command(mut_args = hide_unused(false))]
+pub struct Test {
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
+    pub coding: Coding,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+#[derive(Args)]
+pub struct Info {
+    #[command(flatten)]
+    pub files: Files,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// Compressed files. With none, or -, standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Take the *.huf files in folders, at any depth
+    #[arg(short, long)]
+    pub recursive: bool,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Format {
+    /// Use gzip's format and .gz: to write, and for the files that -r takes
+    #[arg(long)]
+    pub gzip: bool,
+    /// Take this for the end of a compressed file's name
+    #[arg(short = 'S', long, value_parser = parse_suffix, allow_hyphen_values = true)]
+    pub suffix: Option<String>,
+}
+
+fn parse_suffix(text: &str) -> Result<String, &'static str> {
+    match text.is_empty() || text.contains(std::path::is_separator) {
+        true => Err("expected the end of a file's name, such as .z"),
+        false => Ok(text.to_owned()),
+    }
+}
+
+#[derive(Args, Default)]
+pub struct Writing {
+    /// The file to write, for one input
+    #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
+    pub output: Option<PathBuf>,
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout")]
+    pub stdout: bool,
+    /// Replace existing files without asking, and use a terminal for compressed bytes
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input, which is the default
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove the input once the output is safely on disk
+    #[arg(long)]
+    pub rm: bool,
+    /// Keep the name and time out of a .gz file, and do not restore them from one
+    #[arg(short, long, overrides_with = "name")]
+    pub no_name: bool,
+    /// Put the name and time into a .gz file, and restore them from one
+    #[arg(short = 'N', long, overrides_with = "no_name")]
+    pub name: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Coding {
+    #[command(flatten)]
+    pub level: LevelFlags,
+    /// The most threads to use. 0 is one for each core, up to 8, or 4 at -8 and -9
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+    /// End blocks where the content says, so that a change stays local
+    #[arg(long)]
+    pub rsyncable: bool,
+    /// Read the code table from this key file, which `huff key` makes, so that short messages shrink
+    #[arg(long, value_name = "FILE")]
+    pub key: Option<PathBuf>,
+    /// Print errors only
+    #[arg(short, long, overrides_with_all = ["verbose", "progress"])]
+    pub quiet: bool,
+    /// Print both sizes, the ratio, time, speed and kernel
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Show a progress bar, even for short work or without a terminal
+    #[arg(long)]
+    pub progress: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Limit {
+    /// Fail rather than decompress a file to more than this. Takes K, M, G and T
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_size: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Message {
+    /// The file to read. With none, or -, standard input
+    pub file: Option<PathBuf>,
+    /// Read this text
+    #[arg(long, value_name = "STRING", conflicts_with = "file", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// Take Unicode characters as the symbols, in place of bytes
+    #[arg(long)]
+    pub chars: bool,
+}
+
+#[derive(Args)]
+pub struct Source {
+    #[command(flatten)]
+    pub message: Message,
+    /// Read the symbols and their counts or probabilities from this table
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text"])]
+    pub key: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Report {
+    #[command(flatten)]
+    pub source: Source,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Codes {
+    #[command(flatten)]
+    pub report: Report,
+    /// Show the canonical, length-limited code that .huf files use
+    #[arg(long)]
+    pub canonical: bool,
+}
+
+#[derive(Args)]
+pub struct Tree {
+    #[command(flatten)]
+    pub source: Source,
+    /// List each merge, and what the heap then holds
+    #[arg(long, group = "form")]
+    pub steps: bool,
+    /// Write Graphviz source
+    #[arg(long, group = "form")]
+    pub dot: bool,
+    /// Write a finished picture
+    #[arg(long, group = "form")]
+    pub svg: bool,
+}
+
+#[derive(Args)]
+pub struct Bits {
+    #[command(flatten)]
+    pub message: Message,
+    /// Read this table, and use its code in place of the input's own
+    #[arg(long, value_name = "FILE")]
+    pub key: Option<PathBuf>,
+    /// Turn 0s and 1s back into symbols. White space is ignored
+    #[arg(short, long, requires = "key")]
+    pub decode: bool,
+    /// Put a space between the codes
+    #[arg(short, long)]
+    pub spaces: bool,
+}
+
+#[derive(Args)]
+pub struct Key {
+    /// Files like those that the key is for. With none, or -, standard input
+    #[arg(value_name = "SAMPLE")]
+    pub samples: Vec<PathBuf>,
+    /// The key file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Take Unicode characters as the symbols, in place of bytes
+    #[arg(long)]
+    pub chars: bool,
+    /// Replace an existing file that is no key which huff wrote
+    #[arg(short, long)]
+    pub force: bool,
+}

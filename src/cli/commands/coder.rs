@@ -1,0 +1,115 @@
+//! Hands one input to the part of the library that it is for.
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+use anyhow::{Context, Result};
+use huff::{Codec, Kernel, Loss, Options, gzip};
+
+use crate::cli::arguments::{Coding, Limit};
+use crate::cli::files::{Input, Layout};
+use crate::cli::system;
+use crate::cli::terminal::progress;
+
+/// Below this, no limit on memory can matter, and a small file would feel the time to look one up.
+const SMALL_INPUT: u64 = 64 << 10;
+
+/// What to decompress of a file.
+#[derive(PartialEq, Eq)]
+pub enum Part {
+    All,
+    Range(Range<u64>),
+    Intact,
+}
+
+pub struct Coder {
+    pub kernel: Kernel,
+    options: Options,
+    knows_memory: bool,
+    max_size: Option<u64>,
+    huf: Codec,
+    gzip: gzip::Codec,
+}
+
+impl Coder {
+    pub fn new(coding: &Coding, limit: &Limit, is_compressing: bool) -> Result<Self> {
+        let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
+        let mut options =
+            Options::new().level(coding.level.0).threads(coding.threads).kernel(kernel);
+        options = options.rsyncable(coding.rsyncable).progress(progress::done().clone());
+        options = options.max_size(limit.max_size.unwrap_or(u64::MAX));
+        if let Some(path) = &coding.key {
+            options = options.key(super::key::read(path, is_compressing, coding.quiet)?);
+        }
+        let (huf, gzip) = (Codec::new(options.clone()), gzip::Codec::new(options.clone()));
+        Ok(Self { kernel, options, knows_memory: false, max_size: limit.max_size, huf, gzip })
+    }
+
+    fn heed_memory_limit(&mut self) {
+        if !std::mem::replace(&mut self.knows_memory, true)
+            && let Some(limit) = system::memory_limit()
+        {
+            let options = self.options.clone().max_memory(limit);
+            (self.huf, self.gzip) = (Codec::new(options.clone()), gzip::Codec::new(options));
+        }
+    }
+
+    /// With a header it writes gzip's format. Returns the number of bytes written.
+    pub fn compress(
+        &mut self,
+        input: &mut Input,
+        output: impl Write + Send,
+        header: Option<gzip::Header>,
+    ) -> huff::Result<u64> {
+        if input.metadata.as_ref().is_none_or(|file| !(1..SMALL_INPUT).contains(&file.len())) {
+            self.heed_memory_limit();
+        }
+        let sizes = match header {
+            Some(header) => self.gzip.compress_stream(input, output, &header),
+            None => self.huf.compress_stream(input, output),
+        };
+        Ok(sizes?.compressed)
+    }
+
+    /// Returns the number of bytes written.
+    pub fn decompress(
+        &mut self,
+        input: &mut Input,
+        layout: Layout,
+        part: &Part,
+        output: impl Write + Send,
+        on_loss: impl FnMut(Loss),
+    ) -> huff::Result<u64> {
+        self.heed_memory_limit();
+        let sizes = match (layout, part) {
+            (Layout::Legacy, Part::Range(range)) => {
+                return super::legacy::copy(Counted(input), output, range.clone(), self.max_size);
+            }
+            (Layout::Legacy, _) => {
+                return super::legacy::copy(Counted(input), output, 0..u64::MAX, self.max_size);
+            }
+            (Layout::Gzip, _) => self.gzip.decompress_stream(input, output),
+            (_, Part::All) => self.huf.decompress_stream(input, output),
+            (_, Part::Range(range)) => self.huf.decompress_range(input, output, range.clone()),
+            (_, Part::Intact) => self.huf.salvage(input, output, on_loss),
+        };
+        Ok(sizes?.original)
+    }
+
+    /// Copies input that is not compressed, and returns its length.
+    pub fn pass_through(&self, input: &mut Input, output: impl Write) -> huff::Result<u64> {
+        super::legacy::copy_range(Counted(input), output, 0..u64::MAX, self.max_size)
+    }
+}
+
+/// An input that is finished with as soon as it is read.
+struct Counted<'a>(&'a mut Input);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0
+            .read(buffer)
+            .inspect(|&len| _ = progress::done().fetch_add(len as u64, Ordering::Relaxed))
+    }
+}

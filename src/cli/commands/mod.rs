@@ -1,0 +1,38 @@
+//! What each command does.
+
+mod coder;
+mod info;
+mod job;
+mod key;
+mod legacy;
+mod manual;
+mod names;
+mod symbols;
+mod transfer;
+mod view;
+
+use anyhow::Result;
+use job::Job;
+
+use super::arguments::{Cli, Command};
+use super::terminal::print;
+
+/// Tells whether all went well. Failures of single files have been reported by then.
+pub fn run(cli: Cli) -> Result<bool> {
+    let Some(command) = cli.command else { return Job::of_gzip_form(cli.gzip_form).run() };
+    let outcome = match command {
+        Command::Compress(args) => return Job::of_compress(args).run(),
+        Command::Decompress(args) => return Job::of_decompress(args).run(),
+        Command::Test(args) => return Job::of_test(args).run(),
+        Command::Info(args) => return Job::of_info(args).run(),
+        Command::Key(args) => key::write(&args),
+        Command::Codes(args) => print(|out| view::codes(&args, out)),
+        Command::Tree(args) => print(|out| view::tree(&args, out)),
+        Command::Bits(args) => print(|out| view::bits(&args, out)),
+        Command::Stats(args) => print(|out| view::stats(&args, out)),
+        Command::Compare(args) => print(|out| view::compare(&args, out)),
+        Command::Completions { shell } => print(|out| manual::completions(shell, out)),
+        Command::Man => print(manual::page),
+    };
+    outcome.map(|()| true)
+}

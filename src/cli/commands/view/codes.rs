@@ -1,0 +1,53 @@
+//! `huff codes`: the code table.
+
+use std::io::Write;
+
+use anyhow::Result;
+use huff::huffman::{CodeTable, Tree};
+use serde_json::json;
+
+use super::source::digits;
+use crate::cli::arguments as args;
+use crate::cli::terminal::{Table, print_json_array};
+
+pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
+    let weights = args.report.source.weights()?;
+    let make_codes = if args.canonical { CodeTable::canonical } else { CodeTable::new };
+    let codes = make_codes(&Tree::new(&weights.frequencies));
+    let total = weights.frequencies.total() as f64;
+    let entries = || {
+        let entries = weights.frequencies.iter().zip(codes.iter());
+        entries.map(|((&symbol, weight), (_, code))| {
+            (symbol, weight, weight as f64 / total, digits(code))
+        })
+    };
+
+    if args.report.json {
+        let entries = entries().map(|(symbol, weight, share, code)| {
+            json!({
+                "symbol": weights.label(symbol),
+                "bytes": weights.bytes(symbol),
+                "count": weights.has_counts().then_some(weight),
+                "share": share,
+                "code": code,
+                "length": code.len(),
+                "weight": weights.shown_weight(symbol, weight),
+            })
+        });
+        return Ok(print_json_array(entries, out)?);
+    }
+    let table = Table([
+        "symbol",
+        if weights.has_counts() { "count>" } else { "weight>" },
+        "share>",
+        "code",
+        "length>",
+    ]);
+    let rows = || {
+        entries().map(|(symbol, weight, share, code)| {
+            let (share, length) = (format!("{:.2}%", 100.0 * share), code.len().to_string());
+            [weights.label(symbol), weights.shown_weight(symbol, weight), share, code, length]
+        })
+    };
+    Ok(table.print(rows, out)?)
+}

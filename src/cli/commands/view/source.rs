@@ -1,0 +1,52 @@
+//! Where a viewing command gets its symbols: a file, standard input, `--text` or `--key`.
+
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use huff::Symbol;
+use huff::huffman::{BitStr, Frequencies};
+
+use super::weights::Weights;
+use crate::cli::arguments::{Message, Source};
+use crate::cli::commands::key;
+use crate::cli::commands::symbols::{Alphabet, Counter};
+use crate::cli::files::{Input, STANDARD};
+use crate::cli::terminal::shown;
+
+impl Message {
+    /// Has `read` go through the message, and puts the message's name on its errors.
+    pub fn read<T>(&self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        if let Some(text) = &self.text {
+            return read(&mut Cursor::new(text.as_encoded_bytes())).context("--text");
+        }
+        let path = self.file.as_deref().unwrap_or(Path::new(STANDARD));
+        let mut input = Input::open(path).map_err(|error| match error.downcast_ref::<io::Error>() {
+            Some(cause) if cause.kind() == ErrorKind::NotFound => {
+                anyhow!("{}: No such file; to take these letters as the input, put --text before them", shown(path))
+            }
+            _ => error,
+        })?;
+        input.announce_waiting();
+        read(&mut input).context(input.name)
+    }
+
+    pub fn count(&self, input: impl Read) -> Result<Frequencies<Symbol>> {
+        let mut counter = Counter::new(Alphabet::new(self.chars));
+        counter.add(input)?;
+        counter.frequencies()
+    }
+}
+
+impl Source {
+    pub fn weights(&self) -> Result<Weights> {
+        match &self.key {
+            Some(path) => Weights::of_table(key::read_table(path)?),
+            None => Weights::of_counts(&self.message.read(|input| self.message.count(input))?),
+        }
+    }
+}
+
+pub fn digits(code: &BitStr) -> String {
+    code.iter().by_vals().map(|bit| if bit { '1' } else { '0' }).collect()
+}

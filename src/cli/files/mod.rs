@@ -1,0 +1,8 @@
+//! Inputs and outputs.
+
+mod draft;
+mod input;
+mod output;
+
+pub use input::{Input, Layout, STANDARD};
+pub use output::{Output, Replace, Target};

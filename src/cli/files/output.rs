@@ -1,0 +1,187 @@
+//! An output, and the rules for what it may replace.
+
+use std::fs::{self, File, FileTimes};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::draft::{Draft, folder};
+use super::input::{Input, STANDARD};
+use crate::cli::system::{self, Identity, Patient, Standard};
+use crate::cli::terminal::{agrees, shown};
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Which files may be replaced.
+#[derive(Clone, Copy)]
+pub enum Replace {
+    Nothing,
+    /// Those that pass the test, which gets the name and where its links lead. The others are
+    /// refused for the reason given.
+    Only(fn([&Path; 2]) -> bool, &'static str),
+    Anything,
+}
+
+/// Where an output goes, and on what terms.
+pub struct Target<'a> {
+    pub path: PathBuf,
+    pub replace: Replace,
+    /// Whether a person is asked before a file's contents change.
+    pub guards_contents: bool,
+    /// The input whose permissions and times it gets.
+    pub heir_of: Option<&'a Input>,
+    /// The files that it must not be.
+    pub inputs: Vec<&'a Identity>,
+}
+
+pub struct Output {
+    /// For messages.
+    pub name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    /// Standard output, a device or a FIFO.
+    Stream(Patient),
+    File {
+        draft: Draft,
+        may_replace: bool,
+        asks_if_changed: bool,
+    },
+}
+
+impl Target<'_> {
+    fn check_distinct(&self, output: Option<Identity>) -> Result<()> {
+        ensure!(
+            !output.is_some_and(|output| self.inputs.contains(&&output)),
+            "input and output are the same file"
+        );
+        Ok(())
+    }
+
+    fn open(&self, name: &str) -> Result<Sink> {
+        let path = &self.path;
+        if path.as_os_str() == STANDARD {
+            let file = system::standard(Standard::Output)?;
+            self.check_distinct(Identity::of_file(&file))?;
+            return Ok(Sink::Stream(Patient::new(file)));
+        }
+        let may_replace = !matches!(self.replace, Replace::Nothing);
+        let draft = |target: PathBuf, asks_if_changed: bool| {
+            let is_private = self.heir_of.is_some_and(|input| input.heritage().is_some());
+            let draft = Draft::create(target, is_private).context("cannot create it")?;
+            Ok(Sink::File { draft, may_replace, asks_if_changed })
+        };
+        match fs::symlink_metadata(path) {
+            Err(_) if cfg!(windows) && system::is_open_stream(folder(path), path) => {}
+            Err(error) if error.kind() == ErrorKind::NotFound => return draft(path.clone(), false),
+            found => drop(found?),
+        }
+        let existing = fs::metadata(path).ok();
+        self.check_distinct(Identity::of_path(path))?;
+        ensure!(!existing.as_ref().is_some_and(fs::Metadata::is_dir), "is a directory");
+        ensure!(may_replace, "already exists; -f replaces it");
+        let is_special = existing.as_ref().is_some_and(|existing| !existing.is_file());
+        let Some(target) = follow_links(path)?.filter(|_| !is_special) else {
+            return Ok(Sink::Stream(Patient::new(
+                File::options().write(true).append(!is_special).open(path)?,
+            )));
+        };
+        let (Replace::Only(may_go, reason), Some(existing)) = (self.replace, existing) else {
+            return draft(target, false);
+        };
+        ensure!(may_go([path, &target]), "already exists and {reason}; -f replaces it");
+        let may_ask = system::is_typed_by_a_person();
+        if may_ask && system::is_write_protected(&target) {
+            ensure!(agrees(format_args!("{name} is write-protected; replace it?")), "not replaced");
+            return draft(target, false);
+        }
+        draft(target, may_ask && self.guards_contents && existing.len() > 0)
+    }
+}
+
+/// Where the links lead, whether or not a file is there. `None` for a name such as `/dev/stdout`,
+/// which stands for a file that is open already.
+fn follow_links(path: &Path) -> Result<Option<PathBuf>> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        if system::is_open_stream(folder(&path), &path) {
+            return Ok(None);
+        }
+        let Ok(link) = fs::read_link(&path) else { return Ok(Some(path)) };
+        path = folder(&path).join(link);
+    }
+    bail!("too many levels of symbolic links")
+}
+
+impl Output {
+    pub fn create(target: &Target) -> Result<Self> {
+        let is_standard = target.path.as_os_str() == STANDARD;
+        let name = if is_standard { "standard output".to_owned() } else { shown(&target.path) };
+        Ok(Self { sink: target.open(&name).with_context(|| name.clone())?, name })
+    }
+
+    pub fn is_stream(&self) -> bool {
+        matches!(self.sink, Sink::Stream(_))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.sink, Sink::Stream(stream) if stream.file.is_terminal())
+    }
+
+    /// Puts a file in its place, with what it inherits from the input. `modified` takes the place
+    /// of that one's time. If it must be `durable`, it is on the disk under its name when this returns.
+    pub fn finish(
+        self,
+        input: Option<&Input>,
+        modified: Option<SystemTime>,
+        durable: bool,
+    ) -> Result<()> {
+        let Self { name, sink } = self;
+        let finish = || match sink {
+            Sink::Stream(stream) => system::close(stream.file).context("cannot write"),
+            Sink::File { mut draft, may_replace, asks_if_changed } => {
+                draft.end().context("cannot write")?;
+                if asks_if_changed && !draft.changes_nothing().unwrap_or(false) {
+                    ensure!(
+                        agrees(format_args!("{name} has other contents; replace it?")),
+                        "not replaced"
+                    );
+                }
+                let heritage = input.and_then(|input| Some((input.file(), input.heritage()?)));
+                let (accessed, inherited) = heritage
+                    .map_or((None, None), |(_, it)| (it.accessed().ok(), it.modified().ok()));
+                if let Some(modified) = modified.or(inherited) {
+                    drop(
+                        draft.file.set_times(
+                            FileTimes::new()
+                                .set_accessed(accessed.unwrap_or(modified))
+                                .set_modified(modified),
+                        ),
+                    );
+                }
+                if let Some((file, metadata)) = heritage {
+                    system::inherit(&draft.file, file, metadata);
+                }
+                draft.commit(may_replace, durable)
+            }
+        };
+        finish().with_context(|| name.clone())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.sink {
+            Sink::Stream(stream) => stream.write(bytes),
+            Sink::File { draft, .. } => draft.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,31 @@
+//! What differs between systems, behind one list of names. All of the command's `unsafe` is here.
+
+mod patient;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+use std::io::Write;
+
+pub use patient::Patient;
+#[cfg(unix)]
+use unix as native;
+#[cfg(windows)]
+use windows as native;
+
+pub use native::{
+    END_OF_INPUT, Identity, arguments, close, create_named, create_nameless, file_name, give_name,
+    inherit, is_open_stream, is_typed_by_a_person, is_write_protected, last_change, memory_limit,
+    prepare, remove_on_signal, standard, sync_folder, text_stream,
+};
+
+#[derive(Clone, Copy)]
+pub enum Standard {
+    Input,
+    Output,
+    Error,
+}
+
+/// Says how far the work has come. It may run in a signal handler, so it must not allocate or lock.
+pub type Status = fn(&mut dyn Write) -> std::io::Result<()>;

@@ -1,0 +1,105 @@
+//! Making, naming and comparing files.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsRawFd, IntoRawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use rustix::fs::{Access, AtFlags, CWD};
+
+/// The same for all names of one file.
+#[derive(PartialEq, Eq)]
+pub struct Identity(u64, u64);
+
+impl Identity {
+    /// `None` for a terminal, a socket or `/dev/null`, which can be input and output without harm.
+    pub fn of_file(file: &File) -> Option<Self> {
+        Self::of(&file.metadata().ok()?)
+    }
+
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::of(&path.metadata().ok()?)
+    }
+
+    fn of(file: &Metadata) -> Option<Self> {
+        let is_two_way = file.file_type().is_char_device() || file.file_type().is_socket();
+        (!is_two_way).then(|| Self(file.dev(), file.ino()))
+    }
+}
+
+/// Something that differs after any change to the file.
+pub fn last_change(file: &Metadata) -> impl PartialEq + use<> {
+    (file.len(), file.modified().ok(), file.ctime(), file.ctime_nsec())
+}
+
+pub fn file_name(bytes: &[u8]) -> Option<OsString> {
+    Some(OsStr::from_bytes(bytes).to_owned())
+}
+
+/// Whether a name in this folder, such as `/dev/fd/1`, stands for a file that is open already.
+pub fn is_open_stream(folder: &Path, _path: &Path) -> bool {
+    fs::canonicalize(folder)
+        .is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd"))
+}
+
+/// Root may write anything, but has still been told not to.
+pub fn is_write_protected(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.permissions().readonly())
+        || rustix::fs::access(path, Access::WRITE_OK).is_err()
+}
+
+/// Unless a file is private, the umask or the folder's default ACL decides, as for any new file.
+fn new_file(is_private: bool) -> fs::OpenOptions {
+    let mut options = File::options();
+    options.read(true).write(true).mode(if is_private { 0o600 } else { 0o666 });
+    options
+}
+
+pub fn create_named(path: &Path, is_private: bool) -> io::Result<File> {
+    new_file(is_private).create_new(true).open(path)
+}
+
+/// A file that vanishes with the process, however that ends. Not every system has them.
+pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
+    #[cfg(target_os = "linux")]
+    return new_file(_is_private)
+        .custom_flags(libc::O_TMPFILE)
+        .open(_folder)
+        .ok()
+        .filter(|file| fs::read_link(link_to(file)).is_ok());
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// Gives a nameless file a name that is not taken.
+pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
+    Ok(rustix::fs::linkat(CWD, link_to(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+}
+
+fn link_to(file: &File) -> String {
+    format!("/proc/self/fd/{}", file.as_raw_fd())
+}
+
+/// Dropping a file ignores errors, but a network file system may report a full disk only now.
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor is ours, and is not used again.
+    match unsafe { libc::close(file.into_raw_fd()) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Puts the name of a file in the folder on the disk.
+pub fn sync_folder(folder: &Path, _file: &File) -> io::Result<()> {
+    match File::open(folder) {
+        // A folder that cannot be read cannot be synced alone, but its file system can.
+        #[cfg(target_os = "linux")]
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(rustix::fs::syncfs(_file)?),
+        #[cfg(not(target_os = "linux"))]
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(rustix::fs::sync()),
+        opened => opened?.sync_all(),
+    }
+}

@@ -1,0 +1,54 @@
+//! The limit on memory that a control group sets. Going beyond it is no failed call, but the end.
+
+use std::fs;
+use std::path::Path;
+
+/// What the program takes before any block.
+const OWN_MEMORY: u64 = 4 << 20;
+
+/// The memory that the codec may use.
+pub fn memory_limit() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    least_limit(&groups, Path::new("/sys/fs/cgroup")).map(|limit| limit.saturating_sub(OWN_MEMORY))
+}
+
+/// The least limit of our groups and those above them, in either version of the interface.
+fn least_limit(groups: &str, root: &Path) -> Option<u64> {
+    let files = groups.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
+        match controllers {
+            "" => Some((root.to_owned(), group, "memory.max")),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                Some((root.join("memory"), group, "memory.limit_in_bytes"))
+            }
+            _ => None,
+        }
+    });
+    let paths = files.flat_map(|(root, group, name)| {
+        Path::new(group).ancestors().map(move |group| root.join(group).join(name))
+    });
+    paths.filter_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok()).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_limit_on_the_way_up_counts() {
+        let root = tempfile::tempdir().unwrap();
+        let files = [
+            ("a/b/memory.max", "max\n"),
+            ("a/memory.max", "5000\n"),
+            ("memory/c/memory.limit_in_bytes", "700\n"),
+        ];
+        for (name, limit) in files.map(|(name, limit)| (root.path().join(name), limit)) {
+            fs::create_dir_all(name.parent().unwrap())
+                .and_then(|()| fs::write(name, limit))
+                .unwrap();
+        }
+        assert_eq!(least_limit("0::/a/b\n", root.path()), Some(5000));
+        assert_eq!(least_limit("4:cpu,memory:/c\n3:pids:/a\n", root.path()), Some(700));
+        assert_eq!(least_limit("0::/\n", root.path()), None);
+    }
+}

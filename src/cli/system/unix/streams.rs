@@ -1,0 +1,81 @@
+//! The standard streams, pipes and the terminal.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::Errno;
+
+use crate::cli::system::{Patient, Standard};
+
+pub const END_OF_INPUT: &str = "Ctrl-D";
+
+/// A bit for each standard stream that was closed when the program started.
+static CLOSED: AtomicU8 = AtomicU8::new(0);
+
+/// Rust's start-up puts `/dev/null` in the place of a closed stream, where output would vanish in
+/// silence. This runs before that, and puts a folder there, which cannot even be opened anew for writing.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static NOTE_CLOSED: extern "C" fn() = {
+    extern "C" fn note_closed() {
+        for descriptor in 0..3 {
+            // SAFETY: the first call only asks, and the second takes the lowest descriptor that is free.
+            unsafe {
+                if libc::fcntl(descriptor, libc::F_GETFD) < 0 {
+                    CLOSED.fetch_or(1 << descriptor, Ordering::Relaxed);
+                    libc::open(c"/".as_ptr(), libc::O_RDONLY);
+                }
+            }
+        }
+    }
+    note_closed
+};
+
+pub fn standard(stream: Standard) -> io::Result<File> {
+    if CLOSED.load(Ordering::Relaxed) >> stream as u8 & 1 == 1 {
+        return Err(io::Error::other("it is closed"));
+    }
+    let copy = match stream {
+        Standard::Input => io::stdin().as_fd().try_clone_to_owned(),
+        Standard::Output => io::stdout().as_fd().try_clone_to_owned(),
+        Standard::Error => io::stderr().as_fd().try_clone_to_owned(),
+    };
+    copy.map(File::from)
+}
+
+/// Standard output or error, for text.
+pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
+    match (standard(stream), stream) {
+        (Ok(file), _) => Ok(Box::new(Patient::new(file))),
+        // There may be no descriptor left for a copy, and that too must be said.
+        (Err(_), Standard::Error) => Ok(Box::new(io::stderr())),
+        (Err(error), _) => Err(error),
+    }
+}
+
+/// A shell makes each command that is typed lead a process group. A script's commands join the script's.
+pub fn is_typed_by_a_person() -> bool {
+    io::stdin().is_terminal()
+        && io::stderr().is_terminal()
+        && rustix::termios::tcgetpgrp(io::stdin()) == Ok(rustix::process::getpid())
+}
+
+pub fn wait_until_ready(file: &File, to_write: bool) -> io::Result<()> {
+    match poll(
+        &mut [PollFd::new(file, if to_write { PollFlags::OUT } else { PollFlags::IN })],
+        None,
+    ) {
+        Ok(_) | Err(Errno::INTR) => Ok(()),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Lets a pipe hold much more, which spares both ends many a wake-up. Other files refuse.
+pub fn widen_pipe(_pipe: &File) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, 1 << 20);
+}

@@ -1,0 +1,151 @@
+//! Windows.
+
+use std::ffi::OsString;
+use std::fs::{self, File, FileTimes, Metadata};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::os::windows::fs::FileTimesExt;
+use std::os::windows::io::AsHandle;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once, PoisonError};
+
+use super::{Standard, Status};
+
+pub const END_OF_INPUT: &str = "Ctrl-Z and Enter";
+
+/// The exit code of a program that Ctrl-C has ended.
+const CONTROL_C_EXIT: u32 = 0xC000_013A;
+
+/// The name of the file that is being written aside.
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+/// The shells leave `*.txt` to the program.
+pub fn arguments() -> Vec<OsString> {
+    wild::args_os().collect()
+}
+
+/// There is no signal that asks for the status.
+pub fn prepare(_: Status) {}
+
+pub fn remove_on_signal(path: Option<&Path>) {
+    static CATCH: Once = Once::new();
+    CATCH.call_once(|| {
+        drop(ctrlc::set_handler(|| {
+            // The lock is held to the end, so that no further file is begun.
+            let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+            drop(unfinished.as_ref().map(fs::remove_file));
+            std::process::exit(CONTROL_C_EXIT as i32);
+        }));
+    });
+    *UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
+}
+
+/// As a file, a stream has no text mode.
+pub fn standard(stream: Standard) -> io::Result<File> {
+    let copy = match stream {
+        Standard::Input => io::stdin().as_handle().try_clone_to_owned(),
+        Standard::Output => io::stdout().as_handle().try_clone_to_owned(),
+        Standard::Error => io::stderr().as_handle().try_clone_to_owned(),
+    };
+    copy.map(File::from)
+}
+
+/// A console takes its text in UTF-16, which the standard library sees to.
+pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
+    Ok(match stream {
+        Standard::Output if io::stdout().is_terminal() => Box::new(io::stdout()),
+        Standard::Error => Box::new(io::stderr()),
+        _ => Box::new(standard(stream)?),
+    })
+}
+
+/// Nothing tells a typed command from one in a script at the same console, and a script is never asked.
+pub fn is_typed_by_a_person() -> bool {
+    false
+}
+
+pub fn wait_until_ready(_: &File, _to_write: bool) -> io::Result<()> {
+    Err(ErrorKind::WouldBlock.into())
+}
+
+pub fn widen_pipe(_: &File) {}
+
+/// A job's limit makes allocations fail, which the library notices.
+pub fn memory_limit() -> Option<u64> {
+    None
+}
+
+/// The same for all names of one file, whatever their case.
+#[derive(PartialEq, Eq)]
+pub struct Identity(same_file::Handle);
+
+impl Identity {
+    /// `None` for a console, a pipe or `NUL`.
+    pub fn of_file(file: &File) -> Option<Self> {
+        // Only a file on a disk has been written at some time.
+        file.metadata().ok()?.modified().ok().filter(|&time| {
+            time > std::time::UNIX_EPOCH || file.metadata().is_ok_and(|it| it.len() > 0)
+        })?;
+        same_file::Handle::from_file(file.try_clone().ok()?).ok().map(Self)
+    }
+
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::of_file(&File::open(path).ok()?)
+    }
+}
+
+pub fn last_change(file: &Metadata) -> impl PartialEq + use<> {
+    (file.len(), file.modified().ok())
+}
+
+/// A colon would name a drive or a hidden stream.
+pub fn file_name(bytes: &[u8]) -> Option<OsString> {
+    let name = String::from_utf8_lossy(bytes).into_owned();
+    (!name.contains([':', '\\']) && !is_open_stream(Path::new(""), name.as_ref()))
+        .then(|| name.into())
+}
+
+/// Whether the name is a device's, such as `NUL`.
+pub fn is_open_stream(_folder: &Path, path: &Path) -> bool {
+    std::path::absolute(path)
+        .is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
+}
+
+pub fn is_write_protected(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.permissions().readonly())
+}
+
+/// Who may read a new file is up to its folder.
+pub fn create_named(path: &Path, _is_private: bool) -> io::Result<File> {
+    File::options().read(true).write(true).create_new(true).open(path)
+}
+
+pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
+    None
+}
+
+pub fn give_name(_: &File, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn inherit(output: &File, _input: &File, metadata: &Metadata) {
+    if let Ok(created) = metadata.created() {
+        drop(output.set_times(FileTimes::new().set_created(created)));
+    }
+    if let Ok(own) = output.metadata()
+        && metadata.permissions().readonly()
+    {
+        let mut permissions = own.permissions();
+        permissions.set_readonly(true);
+        drop(output.set_permissions(permissions));
+    }
+}
+
+/// Closing a handle reports nothing.
+pub fn close(_: File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Syncing a file also puts its name on the disk.
+pub fn sync_folder(_folder: &Path, file: &File) -> io::Result<()> {
+    file.sync_all()
+}

@@ -1,0 +1,61 @@
+//! What goes to standard error: one line each, in which a file's name is only ever text.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::io;
+
+use super::progress::aside;
+use crate::cli::system::{self, Standard};
+
+fn write(text: &str) {
+    // With standard error gone there is nobody left to tell.
+    drop(system::text_stream(Standard::Error).and_then(|mut out| out.write_all(text.as_bytes())));
+}
+
+pub fn say(text: impl Display) {
+    aside(|| write(&format!("huff: {text}\n")));
+}
+
+/// Asks at the terminal. Anything but a yes is a no.
+pub fn agrees(question: impl Display) -> bool {
+    aside(|| {
+        write(&format!("huff: {question} [y/N] "));
+        let mut answer = String::new();
+        io::stdin().read_line(&mut answer).is_ok()
+            && ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())
+    })
+}
+
+pub fn complain(error: &anyhow::Error) {
+    let causes = error.chain().map(|cause| {
+        let mut text = cause.to_string();
+        // The words are for people, and the number adds nothing to them.
+        if let Some(start) = text.rfind(" (os error ").filter(|_| text.ends_with(')')) {
+            text.truncate(start);
+        }
+        text
+    });
+    say(Vec::from_iter(causes).join(": "));
+}
+
+/// Whether a character could work the terminal, or turn the text around it.
+pub(super) fn is_unsafe(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// A name with escapes in place of control characters and of bytes that are not UTF-8.
+pub fn shown(name: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if is_unsafe(character) {
+                text.extend(character.escape_default());
+            } else {
+                text.push(character);
+            }
+        }
+        text.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}")));
+    }
+    text
+}

@@ -1,0 +1,48 @@
+//! Fitting the threads to the memory that there is.
+//!
+//! A failed allocation ends a Rust program. So before work starts on a larger block than any before,
+//! its memory is asked for in a way that can fail, and given back.
+
+use crate::buffer::can_allocate;
+use crate::error::{Error, Result};
+use crate::options::Options;
+
+/// The addresses that a further thread takes without using them: its stack, and its own heap in glibc.
+const THREAD_ADDRESSES: usize = 68 << 20;
+
+/// Less than this is not worth asking about.
+const TRIFLE: usize = 1 << 20;
+
+/// The most that a thread has needed so far, and how many such threads fit.
+#[derive(Default)]
+pub struct Budget {
+    per_thread: usize,
+    threads: Option<usize>,
+}
+
+impl Budget {
+    /// Makes sure that one thread can have `needed` bytes, of which it already holds some.
+    pub fn check(&mut self, options: &Options, needed: usize, held: usize) -> Result<()> {
+        if needed > self.per_thread.max(TRIFLE) {
+            let more = needed.saturating_sub(held.max(self.per_thread));
+            if needed as u64 > options.max_memory || !can_allocate(more) {
+                return Err(Error::OutOfMemory(needed as u64));
+            }
+            *self = Self { per_thread: needed, threads: None };
+        }
+        Ok(())
+    }
+
+    /// It is asked only once there is work for more than one, because counting cores takes system calls.
+    pub fn threads(&mut self, options: &Options) -> usize {
+        let each = self.per_thread.max(TRIFLE);
+        let fits = |&threads: &usize| {
+            let used = threads.saturating_mul(each);
+            used as u64 <= options.max_memory
+                && can_allocate(used.saturating_add((threads - 1).saturating_mul(THREAD_ADDRESSES)))
+        };
+        *self
+            .threads
+            .get_or_insert_with(|| (2..=options.thread_count()).rev().find(fits).unwrap_or(1))
+    }
+}

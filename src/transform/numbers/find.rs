@@ -1,0 +1,111 @@
+//! Telling numbers from their bytes: they show as a pattern of smooth and rough ones.
+
+use super::number::{Number, by_width};
+use super::{DELTA, HISTORY, STEREO_SLOPE, UNCHANGED, apply_filter};
+use crate::huffman::count_bytes;
+use crate::transform::parts::{Guess, Parts};
+use crate::transform::sample::{PIECE_LEN, Sample, coded_bits};
+
+/// A plane needs this many numbers to pay for its table.
+const MIN_NUMBERS: usize = 512;
+
+/// The simpler choice stays unless another is better by one part in so many.
+const CLEARLY_ONE_IN: u64 = 256;
+
+/// How rough the bytes are at each position modulo 8.
+type Roughness = [i32; 8];
+
+/// Less than an eighth between two positions may be chance.
+fn is_smoother(this: i32, that: i32) -> bool {
+    8 * this < 7 * that
+}
+
+pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+    let rough = pattern(sample)?;
+    let spread = rough.iter().max()? - rough.iter().min()?;
+    let mut best: Option<Guess> = None;
+    for width in
+        [2, 4, 8].into_iter().filter(|width| sample.block.bytes.len() >= MIN_NUMBERS * width)
+    {
+        let filters = if width == 8 { UNCHANGED..=DELTA } else { UNCHANGED..=STEREO_SLOPE };
+        for start in likely_starts(rough, width, sample.block.offset) {
+            for filter in filters.clone() {
+                let bits = by_width!(width, sample_bits(sample, start, filter));
+                if best.as_ref().is_none_or(|best| bits + bits / CLEARLY_ONE_IN < best.bits) {
+                    best = Some(Guess {
+                        settings: vec![filter, start + HISTORY * width, width],
+                        bits,
+                    });
+                }
+            }
+        }
+        // If the pattern repeats at this width, wider numbers would show nothing new.
+        if (0..8).all(|at| (rough[at] - rough[at % width]).abs() <= spread / 8) {
+            break;
+        }
+    }
+    best
+}
+
+/// The roughness, if it has a pattern. What half of the pieces show, the other half must bear out.
+fn pattern(sample: &Sample) -> Option<Roughness> {
+    if sample.is_ascii_text {
+        return None;
+    }
+    let [even, odd] = [0, 1].map(|first| roughness(sample.pieces[first..].iter().step_by(2)));
+    let bears_out = |shown: Roughness, other: Roughness| {
+        let mut order = [0, 1, 2, 3, 4, 5, 6, 7];
+        order.sort_by_key(|&at| shown[at]);
+        is_smoother(other[order[0]], other[order[7]])
+    };
+    let whole = std::array::from_fn(|at| even[at] + odd[at]);
+    let is_borne_out = sample.pieces.len() == 1 || bears_out(even, odd) && bears_out(odd, even);
+    (bears_out(whole, whole) && is_borne_out).then_some(whole)
+}
+
+/// Where an aligned number starts, and where the roughness jumps: the lowest byte follows the highest.
+fn likely_starts(rough: Roughness, width: usize, offset: u64) -> impl Iterator<Item = usize> {
+    let rise = |start: usize| {
+        (start..8).step_by(width).map(|at| rough[at] - rough[(at + 7) % 8]).sum::<i32>()
+    };
+    let aligned = offset.wrapping_neg() as usize % width;
+    [aligned]
+        .into_iter()
+        .chain((0..width).max_by_key(|&start| rise(start)).filter(|&start| start != aligned))
+}
+
+/// How much the bytes at each position modulo 8 differ from those eight before.
+fn roughness<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE_LEN]>) -> Roughness {
+    let (mut whole, mut unsigned) = ([0_i32; 8], [0_i32; 8]);
+    for piece in pieces {
+        let mut sums = [[0_u16; 8]; 2];
+        for pair in piece.as_chunks::<8>().0.windows(2) {
+            for at in 0..8 {
+                let step = pair[1][at].wrapping_sub(pair[0][at]) as i8;
+                sums[0][at] += u16::from(step.unsigned_abs());
+                // Doubling drops the top bit, which in a float is a sign that flips at random.
+                sums[1][at] += u16::from((step << 1).unsigned_abs());
+            }
+        }
+        for at in 0..8 {
+            whole[at] += i32::from(sums[0][at]);
+            unsigned[at] += i32::from(sums[1][at]);
+        }
+    }
+    std::array::from_fn(|at| whole[at].min(unsigned[at]))
+}
+
+fn sample_bits<T: Number>(sample: &Sample, start: usize, filter: usize) -> u64 {
+    let per_piece = PIECE_LEN / T::WIDTH - HISTORY - 1;
+    let count = per_piece * sample.pieces.len();
+    let mut filtered = vec![T::default(); count];
+    for (piece, filtered) in sample.pieces.iter().zip(filtered.chunks_mut(per_piece)) {
+        apply_filter(filter, &piece[start..], filtered);
+    }
+    let plane_bits = |index: usize| {
+        let plane: Vec<u8> = filtered.iter().map(|number| number.byte(index)).collect();
+        coded_bits(&count_bytes([&plane[..]]))
+    };
+    (0..T::WIDTH).map(plane_bits).sum::<u64>() * sample.bytes().len() as u64
+        / (count * T::WIDTH) as u64
+}
