@@ -61,7 +61,9 @@ const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Option<Sea
 }
 
 const fn lazy(bytes: u32, row_bits: u32, depth: usize) -> Option<Search> {
-    Some(Search::Lazy(Lazy { bytes, row_bits, depth }))
+    // A search that does not try whole rows is meant to be quick, and is so in all else too.
+    let (next_depth, good_len) = if depth < 16 { (depth / 3, 16) } else { (depth, 64) };
+    Some(Search::Lazy(Lazy { bytes, row_bits, depth, next_depth, good_len }))
 }
 
 const fn thorough(depth: usize, passes: usize) -> Option<Search> {
@@ -93,7 +95,7 @@ static TABLE: [Effort; 9] = [
     Effort { level: Level::Three,   search: greedy(7, 14, 0),  gzip_search: greedy(5, 14, 0),  ..QUICK },
     Effort { level: Level::Four,    search: greedy(6, 15, 0),  gzip_search: greedy(4, 14, 14), ..QUICK },
     Effort { level: Level::Five,    search: greedy(5, 13, 14), gzip_search: lazy(5, 11, 3),    ..QUICK },
-    Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(4, 12, 16),   ..USUAL },
+    Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(5, 12, 12),   ..USUAL },
     Effort { level: Level::Seven,   search: lazy(5, 16, 16),   gzip_search: thorough(6, 1),    ..DEEP },
     Effort { level: Level::Eight,   search: thorough(24, 1),   gzip_search: thorough(24, 1),   ..SLOW },
     Effort { level: Level::Best,    search: thorough(24, 1),   gzip_search: thorough(48, 2),   ..SORTING },

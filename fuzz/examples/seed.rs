@@ -6,7 +6,8 @@ use std::path::Path;
 
 use huff_fuzz::forge;
 
-const TRANSFORMS: [&str; 5] = ["numbers", "picture", "characters", "runs", "block_sort"];
+/// The target for each method, from 2 on.
+const TRANSFORMS: [&str; 12] = ["numbers", "picture", "characters", "runs", "block_sort", "repeats", "x86", "x86", "arm64", "arm64", "sound", "picture_low_first"];
 
 fn main() -> Result<()> {
     let home = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -22,6 +23,9 @@ fn main() -> Result<()> {
     write("chunks", "wide", &[&header, &[0x1E; 2240], &[63], &base, &[1], &[0; 8]])?;
     for entry in fs::read_dir(home.join("../tests/golden"))? {
         let entry = entry?;
+        if entry.path().is_dir() {
+            continue;
+        }
         let (name, file) = (entry.file_name().display().to_string(), fs::read(entry.path())?);
         write("frames", &name, &[&file])?;
         write("salvage", &name, &[&file])?;

@@ -52,6 +52,13 @@ pub fn check_transform(method: u8, input: &[u8]) {
     }
 }
 
+/// The input is what the filter is undone on: the literals of a block of repeats that has no match.
+pub fn check_filter(method: u8, input: &[u8]) {
+    let mut streams = vec![Vec::new(); 7];
+    streams[0] = input.to_vec();
+    check_body(method, &forge::transform_body(&[0], &streams), input.len());
+}
+
 fn check_body(method: u8, body: &[u8], len: usize) {
     let is_in_limit = body.len() <= len + 1024;
     let expected = spec::Decoder::default().body(method, body, len).filter(|_| is_in_limit);

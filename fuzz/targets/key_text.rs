@@ -4,6 +4,9 @@
 use huff::{Key, Options};
 
 libfuzzer_sys::fuzz_target!(|text: &[u8]| {
+    if let Ok(table) = huff::Table::parse(text) {
+        assert!(!table.show(table.rows().iter().map(|row| row.weight).sum()).is_empty());
+    }
     let Ok(key) = Key::parse(text) else { return };
     if key.frequencies().total() > 0 {
         assert_eq!(key.to_string().parse::<Key>().unwrap(), key);

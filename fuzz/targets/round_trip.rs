@@ -5,9 +5,9 @@ use huff::{Level, Options};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [choice, data @ ..] = input else { return };
-    let level = [Level::Fast, Level::Default, Level::Best][usize::from(choice % 3)];
+    let level = Level::from_number(1 + choice % 9).unwrap();
     // Repeats reach the paths for long chunks without long inputs.
-    let len = (data.len() << (choice / 3 % 8)).min(200_000);
+    let len = (data.len() << (choice / 9 % 8)).min(200_000);
     let data = Vec::from_iter(data.iter().copied().cycle().take(len));
     huff_fuzz::check_round_trip(Options::new().level(level), &data);
 });

@@ -80,3 +80,25 @@ fn distinct(mut numbers: Vec<u32>) -> usize {
     numbers.dedup();
     numbers.len()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn filters_are_undone_even_where_instructions_overlap() {
+        let mut rng = fastrand::Rng::with_seed(13);
+        for (filter, kernel) in Kernel::available()
+            .flat_map(|kernel| [(Filter::X86, kernel), (Filter::Arm64, kernel)].repeat(300))
+        {
+            let telling = [0, 0xFF, 0xE8, 0xE9, 0x48, 0x8B, 0x05, 0x94, 0x90, 0xF0];
+            let original =
+                Vec::from_iter((0..rng.usize(..2000)).map(|_| rng.choice(telling).unwrap()));
+            let (mut bytes, offset) = (original.clone(), rng.u64(..1 << 40));
+            filter.apply(kernel, Direction::ToPositions, &mut bytes, offset);
+            assert!(bytes != original || bytes.len() < 500);
+            filter.apply(kernel, Direction::ToDistances, &mut bytes, offset);
+            assert!(bytes == original);
+        }
+    }
+}

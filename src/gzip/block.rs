@@ -239,3 +239,54 @@ pub fn write_stored(bytes: &[u8], is_last: bool, waiting: &mut Waiting, output: 
     });
     output.extend_from_slice(bytes);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A block with these counts has these lengths for its codes and for its table's.
+    fn longest_codes(counts: &Counts) -> [u32; 3] {
+        let Codes { main, distances, table, .. } = Codes::fitted(counts);
+        let own = table[3..][..table[2].0 as usize + 4].iter().map(|field| field.0).max();
+        let longest = |code: &Code| code.lengths.iter().copied().max().map(u32::from);
+        [longest(&main), longest(&distances), own].map(Option::unwrap)
+    }
+
+    #[test]
+    fn codes_that_would_be_too_long_are_limited_and_decode() {
+        // So many distances of each size as the Fibonacci numbers say make the deepest tree.
+        let fibonacci =
+            std::iter::successors(Some((1, 1)), |&(this, next)| Some((next, this + next)))
+                .map(|pair| pair.0);
+        let mut counts = Counts::NONE;
+        let mut bytes = Vec::new();
+        // And so many literals of each code length make the deepest tree for the table.
+        let lengths =
+            [14, 13, 12, 11, 10, 9, 8, 7, 6, 5].into_iter().zip([55, 34, 21, 13, 8, 5, 3, 2, 1, 1]);
+        let mut literals =
+            Vec::from_iter(lengths.flat_map(|(length, count)| vec![1 << (15 - length); count]));
+        literals.extend([1, 1, 1 << 15, 1 << 16, 1 << 17]);
+        fastrand::Rng::with_seed(1).shuffle(&mut literals);
+        (0..).zip(literals).for_each(|(byte, count)| bytes.extend(vec![byte; count]));
+        counts.add_literals(&bytes);
+        let (mut matches, mut literals) = (Vec::new(), bytes.len() as u32);
+        let offsets = (1..).filter(|&offset| split_distance(offset).raw == 0).take(19);
+        for offset in offsets.zip(fibonacci).flat_map(|(offset, count)| vec![offset; count]) {
+            matches.push(Match { literals: std::mem::take(&mut literals), len: 3, offset });
+            counts.add_match(matches[matches.len() - 1]);
+            (0..3).for_each(|_| bytes.push(bytes[bytes.len() - offset as usize]));
+        }
+        assert_eq!(longest_codes(&counts), [14, 15, 7]);
+
+        let (mut output, mut waiting, mut copy) = (Vec::new(), Waiting::default(), Vec::new());
+        Block { bytes: &bytes, matches: &matches, counts: &counts, is_last: true }.write(
+            Kernel::default(),
+            &mut waiting,
+            &mut output,
+        );
+        BitWriter::append(&mut output, &mut waiting, 8, |writer| writer.align());
+        std::io::Read::read_to_end(&mut flate2::read::DeflateDecoder::new(&output[..]), &mut copy)
+            .unwrap();
+        assert!(copy == bytes && output.len() < bytes.len());
+    }
+}

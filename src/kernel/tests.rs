@@ -176,3 +176,39 @@ fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
         assert!(output[strips::room(len)..].iter().all(|&byte| byte == 0xAA));
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn wide_copies_are_right_and_stay_inside_their_buffers() {
+    let mut rng = Rng::with_seed(14);
+    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    for round in 0..300 {
+        let (mut batch, mut literals, mut expected) = (Batch::new(), Vec::new(), vec![7]);
+        for index in 0..BATCH {
+            let longest = *rng.choice(&[2, 20, 40, 200]).unwrap();
+            let (count, len) = (rng.usize(..longest), rng.usize(..longest));
+            literals.extend((0..count).map(|_| rng.u8(..)));
+            expected.extend(&literals[literals.len() - count..]);
+            let offset = *rng.choice(&[1, 3, 31, 33, expected.len()]).unwrap().min(&expected.len());
+            (0..len).for_each(|_| expected.push(expected[expected.len() - offset]));
+            [batch.literals[index], batch.lens[index], batch.offsets[index]] =
+                [count, len, offset].map(|n| n as u32);
+        }
+        literals.resize(literals.len() + copy::COPY_ROOM, 0);
+        let done = Progress { literals: 0, output: 1 };
+        for kernel in Kernel::available() {
+            let literals = source.place(&literals, round % 4 > 0);
+            let output = target.place(&vec![7; expected.len() + copy::COPY_ROOM], round % 4 > 0);
+            assert!(
+                batch
+                    .copy(kernel, literals, output, done)
+                    .is_some_and(|after| output[..after.output] == expected)
+            );
+            assert!(batch.copy(kernel, &literals[1..], output, done).is_none());
+            assert!(batch.copy(kernel, literals, &mut output[1..], done).is_none());
+        }
+        batch.offsets[rng.usize(..BATCH)] =
+            *rng.choice(&[expected.len() as u32 + 1, u32::MAX]).unwrap();
+        assert!(batch.copy(Kernel::default(), &literals, &mut vec![0; 1 << 17], done).is_none());
+    }
+}

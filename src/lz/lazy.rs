@@ -13,9 +13,16 @@ pub struct Lazy {
     pub row_bits: u32,
     /// The most candidates to try for a place, up to a row's.
     pub depth: usize,
+    /// The same for the place after a match, which has to do better.
+    pub next_depth: usize,
+    /// A match of this length is taken without a look at the next place.
+    pub good_len: usize,
 }
 
 const ROW: usize = 16;
+
+/// Within a window of this length, all that the search touches is in the cache already.
+const CACHED_WINDOW: usize = 64 << 10;
 
 /// A row is asked for this many places before it is needed.
 const LOOKAHEAD: usize = 8;
@@ -27,28 +34,22 @@ const PATIENCE: usize = 256;
 const FRESH_START: usize = 64 << 10;
 
 /// Of a long match, only so many places at each end are remembered: the rest is known from its source.
-const REMEMBERED_ENDS: usize = 48;
-
-/// A match of this length is taken without a look at the next byte.
-const GOOD_LEN: usize = 64;
+const REMEMBERED_ENDS: usize = 32;
 
 /// Rough prices in bits: what a matched byte saves, and what a match costs beside its offset's bits.
-const BYTE_BITS: i32 = 4;
+const BYTE_BITS: i32 = 6;
 const MATCH_BITS: i32 = 4;
 /// The same for the last offset and the two before it, which are all that this search tries.
 const RECENT_BITS: [i32; 3] = [0, 3, 4];
 
+/// A ring of the latest places with one hash, each with a byte more of its hash.
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Places([u32; ROW]);
-
-/// For each hash a ring of the latest places, each with a byte more of its hash.
-#[derive(Default)]
-pub struct Rows {
-    places: Vec<Places>,
-    tags: Vec<[u8; ROW]>,
-    /// Where each ring's newest entry is. Older ones follow it.
-    heads: Vec<u8>,
+#[repr(C, align(32))]
+pub struct Row {
+    tags: [u8; ROW],
+    /// Where the newest entry is. Older ones follow it.
+    head: u8,
+    places: [u32; ROW],
 }
 
 /// From the top: the bits that a match saves, its length and its offset. So the larger is the better.
@@ -92,12 +93,9 @@ impl Candidate {
 
 struct Searcher<'a> {
     bytes: &'a [u8],
-    places: &'a mut [Places],
-    tags: &'a mut [[u8; ROW]],
-    heads: &'a mut [u8],
+    rows: &'a mut [Row],
     hasher: u64,
     shift: u32,
-    depth: usize,
     /// The first place that is not in the rows.
     known: usize,
 }
@@ -110,33 +108,42 @@ impl Searcher<'_> {
     }
 
     #[inline(always)]
-    fn remember_up_to(&mut self, end: usize) {
+    fn remember_up_to<S: Sink>(&mut self, end: usize) {
         for at in self.known..end {
-            let (coming, _) = self.row_and_tag(at + LOOKAHEAD);
-            prefetch_near(self.places.as_ptr(), coming);
-            prefetch_near(self.tags.as_ptr(), coming);
-            prefetch_near(self.heads.as_ptr(), coming);
+            if S::MAX_OFFSET > CACHED_WINDOW {
+                let (coming, _) = self.row_and_tag(at + LOOKAHEAD);
+                let coming = self.rows.as_ptr().wrapping_add(coming).cast::<u8>();
+                [0, size_of::<Row>() - 1].into_iter().for_each(|byte| prefetch_near(coming, byte));
+            }
             let (row, tag) = self.row_and_tag(at);
-            let head = usize::from(self.heads[row].wrapping_sub(1)) % ROW;
-            (self.heads[row], self.tags[row][head]) = (head as u8, tag);
-            self.places[row].0[head] = at as u32;
+            let row = &mut self.rows[row];
+            let head = usize::from(row.head.wrapping_sub(1)) % ROW;
+            (row.head, row.tags[head], row.places[head]) = (head as u8, tag, at as u32);
         }
         self.known = end;
     }
 
     /// The match at this place that saves the most, if that is more than `to_beat`.
     #[inline(always)]
-    fn best<S: Sink>(&mut self, at: usize, recent: [usize; 3], to_beat: i32) -> Option<Candidate> {
-        self.remember_up_to(at);
+    fn best<S: Sink>(
+        &mut self,
+        at: usize,
+        recent: [usize; 3],
+        to_beat: i32,
+        depth: usize,
+    ) -> Option<Candidate> {
+        self.remember_up_to::<S>(at);
         let (bytes, (row, tag)) = (self.bytes, self.row_and_tag(at));
-        let head = usize::from(self.heads[row]);
-        let mut hits = (equal_bytes(&self.tags[row], &[tag; ROW]) as u16).rotate_right(head as u32);
-        let mut offsets = [0; ROW];
-        let count = self.depth.min(hits.count_ones() as usize);
-        for offset in &mut offsets[..count] {
-            let place = self.places[row].0[(head + hits.trailing_zeros() as usize) % ROW] as usize;
-            prefetch_near(bytes.as_ptr(), place);
-            (*offset, hits) = (at - place, hits & (hits - 1));
+        let Row { tags, head, places } = &self.rows[row];
+        let head = usize::from(*head);
+        let mut hits = (equal_bytes(tags, &[tag; ROW]) as u16).rotate_right(head as u32);
+        let place_of = |hits: u16| places[(head + hits.trailing_zeros() as usize) % ROW] as usize;
+        if S::MAX_OFFSET > CACHED_WINDOW {
+            let mut coming = hits;
+            while coming != 0 {
+                prefetch_near(bytes.as_ptr(), place_of(coming));
+                coming &= coming - 1;
+            }
         }
         let mut best = Candidate::new(to_beat + 1, 0, 0);
         if S::REUSES_OFFSETS {
@@ -144,8 +151,13 @@ impl Searcher<'_> {
                 best = best.max(Candidate::measure(bytes, at, offset, bits));
             }
         }
-        for &offset in offsets[..count].iter().take_while(|&&offset| offset <= S::MAX_OFFSET) {
-            best = best.max(Candidate::measure(bytes, at, offset, 2 + (offset | 1).ilog2() as i32));
+        for _ in 0..depth.min(hits.count_ones() as usize) {
+            let offset = at - place_of(hits);
+            if offset > S::MAX_OFFSET {
+                break;
+            }
+            best = best.max(Candidate::measure(bytes, at, offset, (offset | 1).ilog2() as i32 + 2));
+            hits &= hits - 1;
         }
         (best.len() >= MIN_MATCH).then_some(best)
     }
@@ -153,34 +165,35 @@ impl Searcher<'_> {
 
 impl Lazy {
     #[inline(always)]
-    pub(super) fn parse<S: Sink>(self, rows: &mut Rows, bytes: &[u8], start: usize, sink: &mut S) {
+    pub(super) fn parse<S: Sink>(
+        self,
+        rows: &mut Vec<Row>,
+        bytes: &[u8],
+        start: usize,
+        sink: &mut S,
+    ) {
         let bits = table_bits(self.row_bits, bytes.len() / ROW);
-        let mut searcher = Searcher {
-            bytes,
-            places: cleared(&mut rows.places, 1 << bits),
-            tags: cleared(&mut rows.tags, 1 << bits),
-            heads: cleared(&mut rows.heads, 1 << bits),
-            hasher: hasher(self.bytes),
-            shift: 64 - 8 - bits,
-            depth: self.depth,
-            known: 0,
-        };
+        rows.clear();
+        rows.resize(1 << bits, Row::default());
+        let mut searcher =
+            Searcher { bytes, rows, hasher: hasher(self.bytes), shift: 64 - 8 - bits, known: 0 };
         let end = bytes.len().saturating_sub(STRIDE);
         let (mut at, mut anchor, mut recent) = (start.max(1), start, [1; 3]);
         let mut matches = Vec::with_capacity(BATCH);
         while at < end {
-            let Some(mut found) = searcher.best::<S>(at, recent, 0) else {
+            let Some(mut found) = searcher.best::<S>(at, recent, 0, self.depth) else {
                 let step = 1 + (at - anchor) % FRESH_START / PATIENCE;
                 if step > 1 {
-                    searcher.remember_up_to(at + 1);
+                    searcher.remember_up_to::<S>(at + 1);
                     searcher.known = at + step;
                 }
                 at += step;
                 continue;
             };
-            while found.len() < GOOD_LEN
+            while found.len() < self.good_len
                 && at + 1 < end
-                && let Some(next) = searcher.best::<S>(at + 1, recent, found.gain() + 1)
+                && let Some(next) =
+                    searcher.best::<S>(at + 1, recent, found.gain() + 1, self.next_depth)
             {
                 (found, at) = (next, at + 1);
             }
@@ -203,18 +216,12 @@ impl Lazy {
             if offset != recent[0] {
                 recent = [offset, recent[0], recent[1]];
             }
-            if stop - at > 2 * REMEMBERED_ENDS + STRIDE && stop < end {
-                searcher.remember_up_to(at + REMEMBERED_ENDS);
+            if stop - at > 2 * REMEMBERED_ENDS && stop < end {
+                searcher.remember_up_to::<S>(at + REMEMBERED_ENDS);
                 searcher.known = stop - REMEMBERED_ENDS;
             }
             (at, anchor) = (stop, stop);
         }
         sink.put(&matches);
     }
-}
-
-fn cleared<T: Copy + Default>(memory: &mut Vec<T>, len: usize) -> &mut [T] {
-    memory.clear();
-    memory.resize(len, T::default());
-    memory
 }

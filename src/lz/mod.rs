@@ -79,12 +79,12 @@ pub enum Search {
 pub struct Finder {
     kernel: Kernel,
     greedy: greedy::Tables,
-    lazy: lazy::Rows,
+    lazy: Vec<lazy::Row>,
 }
 
 impl Finder {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, greedy: greedy::Tables::default(), lazy: lazy::Rows::default() }
+        Self { kernel, greedy: greedy::Tables::default(), lazy: Vec::new() }
     }
 
     /// Finds matches for the bytes from `start` on. There must be at most 16 MiB in all.

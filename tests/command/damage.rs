@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::common::compress_at;
 use crate::common::forge::record_starts;
 use crate::common::samples::*;
 use crate::sandbox::Sandbox;
@@ -9,7 +10,7 @@ use crate::sandbox::Sandbox;
 /// Has `good.huf` of four blocks, and `bad.huf` with a changed bit in the second.
 fn damaged() -> Sandbox {
     let sandbox = Sandbox::with_text(3 * MIB + 99);
-    sandbox.ok("huff compress in.txt good.huf");
+    sandbox.ok("huff compress -2 in.txt good.huf");
     let mut file = sandbox.read("good.huf");
     let in_second_block = record_starts(&file)[1] + 5000;
     file[in_second_block] ^= 1;
@@ -40,7 +41,7 @@ fn unverified_bytes_never_reach_standard_output() {
 
 #[test]
 fn every_cut_and_changed_bit_of_a_small_file_exits_with_1() {
-    let (sandbox, file) = (Sandbox::new(), huff::compress(&six_letters()));
+    let (sandbox, file) = (Sandbox::new(), compress_at(huff::Level::Fast, &six_letters()));
     for at in 0..file.len() {
         sandbox.write(format!("cut-{at}.huf"), &file[..at]);
         for bit in 0..8 {

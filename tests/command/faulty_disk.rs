@@ -1,23 +1,31 @@
-//! A disk that fails only at the very end, played by a seccomp filter.
+//! A disk that fails only at the very end, or has no nameless files, played by a seccomp filter.
 
 use std::os::unix::process::CommandExt;
 
-use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W, c_long, sock_filter, sock_fprog};
+use libc::{
+    BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W, c_long, sock_filter, sock_fprog,
+};
 
 use crate::sandbox::{HUFF, Sandbox};
 
 /// The input is opened first.
 const OUTPUT_DESCRIPTOR: u32 = 4;
 
-/// Makes one system call fail with an I/O error, for the output's descriptor.
-fn break_call(call: c_long) -> std::io::Result<()> {
+pub fn refuse_nameless_files(command: &mut std::process::Command) {
+    let nameless = (libc::O_TMPFILE & !libc::O_DIRECTORY) as u32;
+    // SAFETY: `break_call` makes only system calls.
+    unsafe { command.pre_exec(move || break_call(libc::SYS_openat, 2, BPF_JSET, nameless)) };
+}
+
+/// Makes one system call fail with an I/O error, if one of its arguments passes a test.
+fn break_call(call: c_long, argument: u32, test: u32, value: u32) -> std::io::Result<()> {
     let step = |code: u32, k: u32, skip: u8| sock_filter { code: code as u16, jt: 0, jf: skip, k };
     let load = |offset: u32| step(BPF_LD | BPF_W | BPF_ABS, offset, 0);
     let mut steps = [
         load(0),
         step(BPF_JMP | BPF_JEQ, call as u32, 3),
-        load(if cfg!(target_endian = "little") { 16 } else { 20 }),
-        step(BPF_JMP | BPF_JEQ, OUTPUT_DESCRIPTOR, 1),
+        load(8 * argument + if cfg!(target_endian = "little") { 16 } else { 20 }),
+        step(BPF_JMP | test, value, 1),
         step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EIO as u32, 0),
         step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
     ];
@@ -39,7 +47,7 @@ fn a_failed_close_or_sync_leaves_both_old_files_and_nothing_else() {
     for (call, flag) in [(libc::SYS_close, "--keep"), (libc::SYS_fsync, "--rm")] {
         let mut command = sandbox.program(HUFF);
         // SAFETY: `break_call` makes only system calls.
-        unsafe { command.pre_exec(move || break_call(call)) };
+        unsafe { command.pre_exec(move || break_call(call, 0, BPF_JEQ, OUTPUT_DESCRIPTOR)) };
         let output = command.args(["-f", flag, "in.txt"]).output().unwrap();
         assert_eq!(output.status.code(), Some(1));
         assert!(output.stderr.starts_with(b"huff: in.txt.huf: cannot write: "));

@@ -54,6 +54,10 @@ fn wrong_usage_exits_with_2() {
         ("huff decompress --range 5 a.huf", "START:LENGTH"),
         ("huff compres in.txt out.huf", "'compress'"),
         ("huff decompres --salvage a.huf", "'decompress'"),
+        ("huff decode in.txt", "'decompress'"),
+        ("huff unzip in.txt", "'decompress'"),
+        ("huff encode in.txt", "'compress'"),
+        ("huff verify in.txt", "'test'"),
         ("huff tre --text abc", "'tree'"),
     ];
     for (script, words) in mistakes {
@@ -67,23 +71,33 @@ fn a_file_may_be_named_like_a_command() {
     let sandbox = Sandbox::new();
     sandbox.ok("cp in.txt tre; cp in.txt test; huff tre; huff -- test; huff -v compress -q in.txt");
     assert_eq!(sandbox.names(), "in.txt in.txt.huf test test.huf tre tre.huf");
+    assert!(sandbox.exits(0, "huff test test.huf").1.contains("`huff -- test`"));
+}
+
+#[test]
+fn likely_slips_get_a_hint() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.exits(0, "huff in.txt; huff in.txt.huf").1.contains("-d decompresses"));
+    sandbox.refuses("huff tree abracadabra", "--text");
 }
 
 #[test]
 fn head_ends_it_quietly() {
     let sandbox = Sandbox::with_text(8 * MIB);
-    sandbox.ok("huff in.txt; huff -c in.txt | head -c 1; huff bits in.txt | head -c 1");
-    assert_eq!(
-        sandbox.ok("huff -dc in.txt.huf | head -c 9").as_bytes(),
-        &sandbox.read("in.txt")[..9]
-    );
+    sandbox.ok("huff in.txt");
+    for command in ["huff -c in.txt", "huff bits in.txt", "huff -dc in.txt.huf"] {
+        // A shell gives 128 and the number of the signal.
+        let script = format!(
+            "({command} || echo $? > status) | head -c 1 > /dev/null; cat status; rm status"
+        );
+        assert_eq!(sandbox.ok(&script), format!("{}\n", 128 + libc::SIGPIPE), "{command}");
+    }
 }
 
 #[test]
 fn other_formats_are_named() {
     let sandbox = Sandbox::new();
-    let starts: [(&[u8], &str); 5] = [
-        (b"\x1F\x8B\x08\0", "gzip"),
+    let starts: [(&[u8], &str); 4] = [
         (b"\x28\xB5\x2F\xFD", "zstd"),
         (b"\xFD7zXZ\0\0\x04", "xz"),
         (b"BZh91AY&SY", "bzip2"),

@@ -2,7 +2,6 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -12,12 +11,17 @@ use libc::{SIGHUP, SIGINT, SIGTERM, c_int};
 use crate::common::samples::*;
 use crate::sandbox::{HUFF, Sandbox};
 
-/// Returns the name of the file that is being written aside, once there is one.
-fn wait_until_at_work(sandbox: &Sandbox, child: &mut Child) -> String {
-    loop {
-        if let Some(name) = sandbox.names().split(' ').find(|name| name.starts_with('.')) {
-            return name.to_owned();
-        }
+/// Waits until huff has its output open, which is under a hidden name or none.
+fn wait_until_at_work(sandbox: &Sandbox, child: &mut Child) {
+    let open_files = format!("/proc/{}/fd", child.id());
+    let is_nameless = |entry: fs::DirEntry| {
+        fs::read_link(entry.path()).is_ok_and(|to| {
+            to.to_string_lossy().ends_with("(deleted)") && to.starts_with(sandbox.path(""))
+        })
+    };
+    while !sandbox.names().starts_with('.')
+        && !fs::read_dir(&open_files).is_ok_and(|files| files.flatten().any(is_nameless))
+    {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -32,8 +36,16 @@ fn send(signal: c_int, child: &Child) {
 fn a_signal_leaves_the_old_file_and_nothing_else() {
     let sandbox = Sandbox::new();
     sandbox.write("a.huf", "old");
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
+    let signals = [SIGINT, SIGTERM, SIGHUP, libc::SIGALRM, libc::SIGUSR2, libc::SIGVTALRM];
+    let mut cases = Vec::from(signals.map(|signal| (signal, true)));
+    #[cfg(target_os = "linux")]
+    cases.extend([(libc::SIGRTMAX(), true), (SIGINT, false), (libc::SIGKILL, false)]);
+    for (signal, needs_a_name) in cases {
         let mut command = sandbox.program(HUFF);
+        #[cfg(target_os = "linux")]
+        if needs_a_name {
+            crate::faulty_disk::refuse_nameless_files(&mut command);
+        }
         let heed = move || {
             // SAFETY: the default action runs no code. The tests may run with the signal ignored.
             unsafe { libc::signal(signal, libc::SIG_DFL) };
@@ -45,12 +57,28 @@ fn a_signal_leaves_the_old_file_and_nothing_else() {
             command.args(["compress", "-", "a.huf"]).stdin(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(&text(3 * MIB)).unwrap();
-        let aside = wait_until_at_work(&sandbox, &mut child);
-        assert_eq!(sandbox.path(aside).metadata().unwrap().mode() & 0o777, 0o600);
+        wait_until_at_work(&sandbox, &mut child);
+        assert!(sandbox.names().starts_with('.') || !needs_a_name);
         send(signal, &child);
         assert_eq!(child.wait().unwrap().signal(), Some(signal));
         assert_eq!((&*sandbox.names(), sandbox.read("a.huf")), ("a.huf in.txt", b"old".into()));
     }
+}
+
+#[test]
+fn the_first_user_signal_prints_the_progress_and_work_goes_on() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.program(HUFF);
+    let mut child = command
+        .args(["compress", "-", "a.huf"])
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    wait_until_at_work(&sandbox, &mut child);
+    send(libc::SIGUSR1, &child);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b"huff: 0 bytes done\n"[..]));
 }
 
 #[test]
@@ -108,10 +136,10 @@ fn a_growing_log_is_read_to_its_new_end() {
 #[test]
 fn rm_keeps_an_input_that_changed_meanwhile() {
     let sandbox = Sandbox::new();
-    // Its progress bar goes to a full pipe, which holds huff up after it has begun to read.
+    // Its report goes to a full pipe, which holds huff up before it removes the input.
     let (mut reader, mut writer) = std::io::pipe().unwrap();
     let mut command = sandbox.program(HUFF);
-    command.args(["--rm", "--progress", "in.txt"]).stderr(writer.try_clone().unwrap());
+    command.args(["--rm", "--verbose", "in.txt"]).stderr(writer.try_clone().unwrap());
     // SAFETY: the descriptor is open, and the call takes no pointer.
     let set_flags = |pipe: &std::io::PipeWriter, flags: c_int| unsafe {
         libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(pipe), libc::F_SETFL, flags)
@@ -122,7 +150,10 @@ fn rm_keeps_an_input_that_changed_meanwhile() {
     let mut child = command.spawn().unwrap();
     drop((command, writer));
 
-    wait_until_at_work(&sandbox, &mut child);
+    while !sandbox.path("in.txt.huf").exists() {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::sleep(Duration::from_millis(1));
+    }
     fs::write(sandbox.path("in.txt"), "rewritten").unwrap();
     let mut messages = String::new();
     reader.read_to_string(&mut messages).unwrap();

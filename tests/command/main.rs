@@ -1,11 +1,14 @@
-//! The real binary, run as people run it.
+//! The real binary, run as people run it. `.ci/windows` has the tests for Windows.
+#![cfg(unix)]
 
 #[path = "../common/mod.rs"]
 mod common;
 
 mod damage;
+mod exercises;
 #[cfg(target_os = "linux")]
 mod faulty_disk;
+mod gzip;
 mod habits;
 mod interruptions;
 mod keys;
@@ -14,5 +17,6 @@ mod main_job;
 mod manual;
 mod outputs;
 mod sandbox;
+mod surroundings;
 mod terminal;
 mod views;

@@ -2,8 +2,8 @@
 
 use huff::{Kernel, Level};
 
-use crate::common::compress_at;
 use crate::common::samples::*;
+use crate::common::{LEVELS, compress_at};
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -41,29 +41,33 @@ fn standard_input_and_output_work_in_every_spelling() {
 fn each_level_flag_gives_its_level() {
     let (sandbox, input) = (Sandbox::new(), words('а', 32, 20_000).into_bytes());
     sandbox.write("russian", &input);
-    let levels = [
-        (Level::Fast, &["--fast", "-1", "-9 -1"][..], "plain"),
-        (Level::Default, &["", "-2", "-3", "-4", "-5", "-6"], "characters"),
-        (Level::Best, &["--best", "-7", "-8", "-9"], "block-sort"),
+    let digits = LEVELS.map(|level| (format!("-{}", level.number()), level));
+    let others = [
+        ("", Level::Default),
+        ("--fast", Level::Fast),
+        ("--best", Level::Best),
+        ("-9 -1", Level::Fast),
     ];
-    for (level, flags, method) in levels {
-        for flag in flags {
-            sandbox
-                .ok(&format!("huff compress {flag} russian a.huf; cat russian | huff {flag} > b"));
-            assert!(sandbox.read("a.huf") == compress_at(level, &input), "{flag}");
-            assert!(sandbox.ok("cmp a.huf b; huff info b").contains(method));
-        }
+    for (flag, level) in
+        digits.into_iter().chain(others.map(|(flag, level)| (flag.to_owned(), level)))
+    {
+        sandbox.ok(&format!(
+            "huff compress {flag} russian a.huf; cat russian | huff {flag} | cmp - a.huf"
+        ));
+        assert!(sandbox.read("a.huf") == compress_at(level, &input), "{flag}");
     }
 }
 
 #[test]
 fn verbose_names_the_kernel_and_all_write_the_same_bytes() {
-    let sandbox = Sandbox::with_text(3 * MIB);
+    let sandbox = Sandbox::with_text(7 * MIB);
     let expected = huff::compress(&sandbox.read("in.txt"));
-    for (kernel, threads) in Kernel::available().map(Kernel::name).zip([1, 2, 7]) {
+    for (kernel, threads) in
+        Kernel::available().flat_map(|kernel| [1, 2, 7].map(|threads| (kernel.name(), threads)))
+    {
         let script = format!("HUFF_KERNEL={kernel} huff compress -v -T {threads} in.txt a.huf");
         let (_, report) = sandbox.exits(0, &script);
-        let sizes = format!("{} -> {} bytes, ratio 2.", 3 * MIB, expected.len());
+        let sizes = format!("{} -> {} bytes, ratio ", 7 * MIB, expected.len());
         for part in [&sizes, " s, ", " MB/s, ", &format!("kernel {kernel}")] {
             assert!(report.contains(part), "{report}");
         }
@@ -72,12 +76,14 @@ fn verbose_names_the_kernel_and_all_write_the_same_bytes() {
 }
 
 #[test]
-fn a_kernel_that_cannot_run_is_an_error() {
+fn a_kernel_is_used_if_this_cpu_has_it_and_is_an_error_if_not() {
     let sandbox = Sandbox::new();
     sandbox.refuses("HUFF_KERNEL=neon huff in.txt", "unknown kernel");
-    for name in ["avx512", "avx2"] {
-        if Kernel::available().all(|kernel| kernel.name() != name) {
-            sandbox.refuses(&format!("HUFF_KERNEL={name} huff in.txt"), "CPU cannot run");
+    for name in ["avx512", "avx2", "portable"] {
+        let script = format!("HUFF_KERNEL={name} huff -fv in.txt");
+        match Kernel::available().any(|kernel| kernel.name() == name) {
+            true => assert!(sandbox.exits(0, &script).1.contains(name)),
+            false => sandbox.refuses(&script, "CPU cannot run"),
         }
     }
 }

@@ -65,3 +65,19 @@ fn the_picture_in_the_docs_is_what_huff_draws() {
     sandbox.write("six", crate::common::samples::six_letters());
     assert_eq!(sandbox.ok("huff tree --svg six"), include_str!("../../docs/tree.svg"));
 }
+
+#[test]
+fn help_lists_only_what_a_command_uses_and_wraps() {
+    let sandbox = Sandbox::new();
+    for command in ["decompress", "test"] {
+        let help = sandbox.ok(&format!("COLUMNS=60 huff {command} --help"));
+        assert!(
+            !help.contains("--best") && !help.contains("--rsyncable") && help.contains("--key")
+        );
+        assert!(
+            help.split("Examples").next().unwrap().lines().all(|line| line.len() <= 60),
+            "{help}"
+        );
+    }
+    sandbox.ok("huff in.txt; huff test --best in.txt.huf");
+}

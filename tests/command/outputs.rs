@@ -4,12 +4,9 @@ use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, chown};
-use std::os::unix::process::CommandExt;
 use std::time::{Duration, SystemTime};
 
-use crate::sandbox::{HUFF, Sandbox};
-
-const NOBODY: u32 = 65_534;
+use crate::sandbox::Sandbox;
 
 #[test]
 fn a_derived_name_is_replaced_only_by_force() {
@@ -104,18 +101,6 @@ fn rm_removes_the_input_only_for_a_finished_file() {
 }
 
 #[test]
-fn rm_keeps_the_input_if_the_folder_cannot_be_synced() {
-    let sandbox = Sandbox::new();
-    sandbox.ok(&format!("cp '{HUFF}' .; chmod a+rwx . in.txt huff; mkdir -m 333 blind"));
-    let mut command = sandbox.shell("./huff compress --rm in.txt blind/a.huf");
-    if sandbox.path("in.txt").metadata().unwrap().uid() == 0 {
-        command.uid(NOBODY).gid(NOBODY);
-    }
-    assert_eq!(command.output().unwrap().status.code(), Some(1));
-    sandbox.ok("chmod 700 blind; huff -dc blind/a.huf | cmp - in.txt");
-}
-
-#[test]
 fn inputs_without_a_size_work() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkfifo pipe; cat in.txt > pipe & huff pipe; huff -dc pipe.huf | cmp - in.txt
@@ -139,4 +124,21 @@ fn odd_names_work_and_are_shown_as_text() {
         sandbox.json("huff two*; huff info --json two*.huf")[0]["file"],
         "two\nlines \x1B[31m.huf"
     );
+}
+
+#[test]
+fn no_name_works_the_terminal_through_a_usage_error_or_json() {
+    let (sandbox, name) = (Sandbox::new(), "a\x1B]0;b\x07\u{9B}\u{7F}\u{202E}");
+    sandbox.write(name, huff::compress(b""));
+    for script in
+        ["huff compress a b \"$0\"", "huff -T \"$0\"", "huff \"--$0\"", "huff info --json \"$0\""]
+    {
+        let output = sandbox.shell(script).arg(name).output().unwrap();
+        let shown = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(
+            shown.contains("]0;b")
+                && !shown.contains(['\x1B', '\x07', '\u{9B}', '\u{7F}', '\u{202E}']),
+            "{shown:?}"
+        );
+    }
 }

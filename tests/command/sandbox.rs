@@ -2,6 +2,8 @@
 
 use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -58,6 +60,17 @@ impl Sandbox {
     pub fn shell(&self, script: &str) -> Command {
         let mut command = self.program("sh");
         command.args(["-ec", script]);
+        command
+    }
+
+    /// The same for a user whom permissions bind. Root hands the folder over to nobody.
+    pub fn shell_without_privileges(&self, script: &str) -> Command {
+        const NOBODY: u32 = 65_534;
+        let mut command = self.shell(script);
+        if self.0.path().metadata().unwrap().uid() == 0 {
+            self.ok(&format!("chown -R {NOBODY}:{NOBODY} ."));
+            command.uid(NOBODY).gid(NOBODY);
+        }
         command
     }
 

@@ -1,14 +1,20 @@
 //! What changes when a terminal is attached.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::os::fd::FromRawFd;
+use std::os::unix::process::CommandExt;
 use std::ptr::null_mut;
 
 use crate::sandbox::Sandbox;
 
 /// Returns the exit code, and what the screen was sent.
 fn at_terminal(sandbox: &Sandbox, script: &str) -> (i32, String) {
+    typing(sandbox, script, "")
+}
+
+/// The same with some keys pressed. After `set -m` the shell runs commands as it does typed ones.
+fn typing(sandbox: &Sandbox, script: &str, keys: &str) -> (i32, String) {
     let mut ends = [0; 2];
     // SAFETY: the two pointers are valid, the others may be null, and the descriptors become ours.
     let [mut screen, terminal] = unsafe {
@@ -18,10 +24,19 @@ fn at_terminal(sandbox: &Sandbox, script: &str) -> (i32, String) {
     };
     let end = || terminal.try_clone().unwrap();
     let mut command = sandbox.shell(&format!("trap 'printf THE-END' EXIT; {script}"));
+    // SAFETY: both calls may be made between fork and exec. They make the terminal the shell's own.
+    unsafe {
+        command.pre_exec(|| {
+            libc::setsid();
+            libc::ioctl(0, libc::TIOCSCTTY as _, 0);
+            Ok(())
+        })
+    };
+    screen.write_all(keys.as_bytes()).unwrap();
     let mut child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
     let mut shown = Vec::new();
     while !shown.ends_with(b"THE-END") {
-        screen.by_ref().take(1).read_to_end(&mut shown).unwrap();
+        (&screen).take(1).read_to_end(&mut shown).unwrap();
     }
     let shown = String::from_utf8_lossy(&shown).replace("THE-END", "");
     (child.wait().unwrap().code().unwrap(), shown)
@@ -50,7 +65,7 @@ fn the_progress_bar_is_for_long_work_at_a_terminal() {
     let slow = |flag: &str| {
         format!(
             "mkfifo pipe; huff compress {flag} - a.huf < pipe &
-            exec 3> pipe; until ls .huff-* > /dev/null 2>&1; do :; done; sleep 0.6; cat in.txt >&3
+            exec 3> pipe; head -c 999999 /dev/zero >&3; sleep 0.8
             exec 3>&-; wait $!; rm pipe"
         )
     };
@@ -60,4 +75,38 @@ fn the_progress_bar_is_for_long_work_at_a_terminal() {
 
     let (_, bar) = sandbox.exits(0, "huff --progress in.txt");
     assert!(bar.contains("100%") && bar.contains("B/s") && bar.contains("left"), "{bar}");
+}
+
+#[test]
+fn a_person_is_asked_before_contents_change_and_a_script_never() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff compress in.txt a.huf");
+    let cases = [
+        ("set -m; huff decompress", "n\n", 1),
+        ("set -m; huff decompress", "y\n", 0),
+        ("set -m; huff decompress -f", "", 0),
+        ("huff decompress", "", 0),
+    ];
+    for (command, keys, expected_code) in cases {
+        sandbox.write("thesis", "years of work");
+        let (code, shown) = typing(&sandbox, &format!("{command} a.huf thesis"), keys);
+        assert_eq!(
+            (code, shown.contains("replace it?")),
+            (expected_code, !keys.is_empty()),
+            "{command}: {shown}"
+        );
+        assert_eq!(sandbox.read("thesis") == b"years of work", code == 1);
+    }
+    assert_eq!(at_terminal(&sandbox, "set -m; huff decompress a.huf in.txt"), (0, String::new()));
+    let (code, shown) =
+        typing(&sandbox, "chmod 444 a.huf; set -m; huff compress thesis a.huf", "\n");
+    assert!(code == 1 && shown.contains("write-protected"), "{shown}");
+}
+
+#[test]
+fn waiting_for_typed_input_is_announced_and_one_ctrl_d_ends_it() {
+    for script in ["huff codes", "huff key", "huff compress - a.huf"] {
+        let (code, shown) = typing(&Sandbox::new(), script, "abc\n\x04");
+        assert!(code == 0 && shown.contains("Ctrl-D"), "{script}: {shown}");
+    }
 }

@@ -55,7 +55,9 @@ fn the_comparison_has_the_known_sizes() {
     assert_eq!(column(rows, "bits").as_array().unwrap()[..3], [117, 89, 87]);
     // Five runs of two bytes; a marker and five runs of three bytes.
     assert_eq!(column(rows, "bytes").as_array().unwrap()[4..6], [10, 16]);
-    let tables = json!([false, false, false, true, null, null, true, true, true]);
+    let tables = json!([
+        false, false, false, true, null, null, true, true, true, null, null, null, null, true
+    ]);
     assert_eq!((column(rows, "includes_table"), &report["input_bytes"]), (tables, &json!(39)));
     let fields = Vec::from_iter(rows[0].as_object().unwrap().keys().cloned()).join(" ");
     assert_eq!(
@@ -147,8 +149,8 @@ fn no_two_boxes_of_a_picture_overlap() {
 #[test]
 fn bits_turn_back_and_mistakes_are_placed() {
     let sandbox = Sandbox::new();
-    sandbox.ok("huff key in.txt -o a.key; huff bits in.txt | fold -w 7 > bits
-        huff bits --decode --key a.key bits | cmp - in.txt");
+    sandbox.ok("huff key in.txt -o a.key; huff bits in.txt | fold -w 7 > digits
+        huff bits --decode --key a.key digits | cmp - in.txt");
     sandbox.write("a.key", "a 4\nb 2\n中 1\n");
     let decode = "huff bits --decode --key a.key --text";
     assert_eq!(sandbox.ok(&format!("{decode} '1 0\t1\r\n00'")), "ab中");

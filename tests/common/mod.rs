@@ -10,7 +10,15 @@ use std::io::Write;
 
 use huff::{Codec, Encoder, Level, Options};
 
-pub const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
+pub const LEVELS: [Level; 9] = {
+    use Level::*;
+    [Fast, Two, Three, Four, Five, Default, Seven, Eight, Best]
+};
+
+/// The methods that a file uses, by name.
+pub fn methods_in(file: &[u8]) -> Vec<&'static str> {
+    huff::info(std::io::Cursor::new(file)).unwrap().methods.into_keys().collect()
+}
 
 pub fn compress_with(options: Options, input: &[u8]) -> Vec<u8> {
     let mut output = Vec::new();

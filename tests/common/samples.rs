@@ -122,7 +122,7 @@ pub fn signal(channels: usize, smooth: bool, count: usize) -> Vec<u8> {
 }
 
 /// Rows of soft gradients with a little grain, each padded to a multiple of `align` bytes.
-fn pixels([width, height]: [usize; 2], channels: usize, depth: usize, align: usize) -> Vec<u8> {
+pub fn pixels([width, height]: [usize; 2], channels: usize, depth: usize, align: usize) -> Vec<u8> {
     let (mut bytes, mut dice) = (Vec::new(), Dice(6));
     let wave = |at: usize| (at % 200).abs_diff(100);
     for y in 0..height {
@@ -153,4 +153,86 @@ pub fn bmp(size: [usize; 2], channels: usize, top_down: bool) -> Vec<u8> {
     let fields = [start + pixels.len(), 0, start, 40, size[0], height, 1 | (8 * channels) << 16];
     let fields = fields.into_iter().chain([0; 6]).flat_map(|field| (field as u32).to_le_bytes());
     b"BM".iter().copied().chain(fields).chain(palette).chain(pixels).collect()
+}
+
+/// Lines with few differences, long and short, as a server writes them.
+pub fn log(len: usize) -> Vec<u8> {
+    let (mut bytes, mut dice, phrases) = (Vec::new(), Dice(7), text(3000));
+    while bytes.len() < len {
+        bytes.extend(format!("\n{:07} [worker-{}] ", bytes.len() / 3, dice.skewed(9)).bytes());
+        let kind = dice.skewed(20);
+        bytes.extend(&phrases[100 * kind..][..20 + kind * kind]);
+        bytes.extend(
+            (0..dice.skewed(4) * usize::from(kind == 9) * 300).map(|_| dice.below(256) as u8),
+        );
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Tones that fade, with a click and a silence, in samples of `depth` bytes whose low `spare` bits are 0.
+pub fn tones(depth: usize, channels: usize, spare: u32, moments: usize) -> Vec<u8> {
+    let (mut bytes, mut dice, mut swings) = (Vec::new(), Dice(8), [(0_i64, 0_i64); 3]);
+    for moment in 0..moments {
+        for ((level, slope), stiffness) in swings.iter_mut().zip([3, 19, 70]) {
+            *slope += dice.around_zero(4000) - *level * stiffness / 256 - *slope / 128;
+            *level += *slope;
+        }
+        let mix: i64 = swings.iter().map(|(level, _)| level).sum::<i64>()
+            + if moment == 700 { 3 << 20 } else { 0 };
+        for channel in 0..channels as i64 {
+            let sample =
+                ((mix + channel * swings[0].0 / 8) >> (24 - 8 * depth as u32 + spare)) << spare;
+            bytes.extend(
+                &if (1200..1800).contains(&moment) { 0 } else { sample }.to_le_bytes()[..depth],
+            );
+        }
+    }
+    bytes
+}
+
+/// Made-up machine code: a few kinds of instruction, and calls to a few functions.
+pub fn program(is_arm64: bool, len: usize) -> Vec<u8> {
+    let (mut bytes, mut dice, idioms) = (Vec::new(), Dice(9), noise(512));
+    while bytes.len() < len {
+        bytes.extend(&idioms[8 * dice.skewed(60)..][..4 * (1 + dice.below(3))]);
+        let (target, here) = (4096 * dice.skewed(40) as i32, bytes.len() as i32);
+        let pages = ((target >> 12) - (here >> 12)) as u32;
+        match (is_arm64, dice.below(4)) {
+            (true, 0) => bytes.extend(
+                (0x9000_0000 | (pages & 3) << 29 | (pages >> 2 & 0x7_FFFF) << 5).to_le_bytes(),
+            ),
+            (true, _) => bytes
+                .extend((0x9400_0000 | ((target - here) / 4) as u32 & 0x3FF_FFFF).to_le_bytes()),
+            (false, 0) => bytes
+                .extend([0x48, 0x8D, 0x05].into_iter().chain((target - here - 7).to_le_bytes())),
+            (false, _) => bytes.extend([0xE8].into_iter().chain((target - here - 5).to_le_bytes())),
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Rows of a picture that never repeats itself: each sample is near the mean of two before it.
+pub fn photograph([width, height]: [usize; 2], channels: usize, depth: usize) -> Vec<u8> {
+    let (mut bytes, mut dice, mut row) = (Vec::new(), Dice(width as u64), vec![30_000; width]);
+    for _ in 0..height {
+        for x in 0..width {
+            let neighbours = row[x.saturating_sub(1)] + 2 * row[x] + row[(x + 1).min(width - 1)];
+            row[x] = (neighbours / 4 + dice.around_zero(3500)).clamp(0, 50_000);
+            for channel in 0..channels as i64 {
+                let sample = if channel == 3 {
+                    65_535
+                } else {
+                    row[x] + 6000 * channel + dice.below(300) as i64
+                };
+                bytes.extend(&(sample as u16).to_be_bytes()[..depth]);
+            }
+        }
+    }
+    bytes
+}
+
+pub fn with_pairs_swapped(bytes: &[u8]) -> Vec<u8> {
+    bytes.chunks(2).flat_map(|pair| pair.iter().rev()).copied().collect()
 }

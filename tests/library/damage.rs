@@ -65,11 +65,11 @@ fn no_changed_bit_gives_wrong_output() {
 #[test]
 fn damage_to_a_large_file_is_found_in_its_block() {
     let original = [text(MIB), weights(2, MIB / 2), sparse(0, MIB), text(300_000)].concat();
-    let (file, mut rng) = (huff::compress(&original), Rng::with_seed(3));
+    let (file, mut rng) = (compress_in_blocks(&original, MIB), Rng::with_seed(3));
     let starts = record_starts(&file);
-    for (kernel, threads) in Kernel::available().zip([2, 1, 3]) {
+    for (kernel, threads) in Kernel::available().flat_map(|kernel| [(kernel, 1), (kernel, 3)]) {
         let mut codec = Codec::new(Options::new().kernel(kernel).threads(threads));
-        for block in (0..4).cycle().take(60) {
+        for block in (0..4).cycle().take(24) {
             let (mut changed, at) = (file.clone(), rng.usize(starts[block]..starts[block + 1]));
             changed[at] ^= 1 << rng.u8(..8);
             let mut output = Vec::new();

@@ -63,6 +63,19 @@ fn cases() -> Vec<Case> {
         ),
         ("sparse", sparse(0, 30_000), usual),
         ("block-sort", [text(9000), noise(700), vec![b'-'; 999]].concat(), best),
+        ("repeats-short", log(3000), usual),
+        ("repeats-40k", log(40_000), usual),
+        ("repeats-140k", log(140_000), |input| compress_at(Level::Eight, input)),
+        ("repeats-530k", log(13_000).repeat(41), usual),
+        ("x86-repeats", program(false, 9000), usual),
+        ("arm64-repeats", program(true, 18_000), |input| compress_in_blocks(input, 9001)),
+        ("x86-block-sort", [program(false, 9000), text(40_000)].concat(), best),
+        ("arm64-block-sort", [program(true, 9000), text(40_000)].concat(), best),
+        ("sound-16-mono", tones(2, 1, 0, 5000), usual),
+        ("sound-16-stereo", [&b"x"[..], &tones(2, 2, 0, 4500), b"end"].concat(), usual),
+        ("sound-24-mono", tones(3, 1, 4, 3000), usual),
+        ("sound-24-stereo", tones(3, 2, 0, 2500), usual),
+        ("picture-low-first", with_pairs_swapped(&photograph([70, 45], 1, 2)), usual),
     ]
 }
 
@@ -88,15 +101,31 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
         assert!(decoder.file(&fs::read(path(name)).unwrap()) == Some(original), "{name}");
     }
     let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
-    wanted.extend((0..=6).map(|method| format!("method {method}")));
+    wanted.extend((0..=13).map(|method| format!("method {method}")));
     wanted.extend((0..=2).map(|kind| format!("chunk kind {kind}")));
     wanted.extend((0..=13).map(|digit| format!("table digit {digit}")));
-    wanted.extend([1, 5, 63, 64].map(|runs| format!("{runs} runs")));
+    wanted.extend([1, 5, 63, 64].map(|strips| format!("{strips} strips")));
     wanted.extend((0..=5).map(|filter| format!("filter {filter}")));
     wanted.extend([2, 4, 8].map(|width| format!("numbers of {width} bytes")));
     wanted.extend([1, 3, 4].map(|channels| format!("{channels} channels of depth 1")));
     wanted.extend([1, 3].map(|channels| format!("{channels} channels of depth 2")));
     wanted.extend([1, 2].map(|unit| format!("characters of unit {unit}")));
+    wanted.extend((0..=3).map(|precision| format!("precision {precision}")));
+    wanted.extend(
+        [(2, 1), (2, 2), (3, 1), (3, 2)]
+            .map(|(depth, n)| format!("sound of depth {depth} in {n} channels")),
+    );
+    let details = [
+        "long count",
+        "long length",
+        "recent offset",
+        "joint 0",
+        "joint 1",
+        "spare bits",
+        "silent group",
+        "excess",
+    ];
+    wanted.extend(details.map(String::from));
     wanted.retain(|feature| !decoder.seen.contains(feature));
     assert!(wanted.is_empty(), "no golden file has {wanted:?}");
 }
@@ -125,5 +154,22 @@ fn write_missing_golden_files() {
         if !path(name).exists() {
             fs::write(path(name), compress(&original)).unwrap();
         }
+    }
+}
+
+/// Version 1 compressed each of these files with the table beside it, which it misread.
+#[test]
+fn files_that_were_compressed_with_a_misread_table_open_with_it() {
+    let folder = path("misread").with_extension("");
+    let tables = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let tables =
+        Vec::from_iter(tables.filter(|path| path.extension().is_some_and(|it| it == "key")));
+    assert_eq!(tables.len(), 7);
+    for table in tables {
+        let (key, mut copy) = (Key::parse(&fs::read(&table).unwrap()).unwrap(), Vec::new());
+        Codec::new(Options::new().key(key))
+            .decompress(&fs::read(table.with_extension("huf")).unwrap(), &mut copy)
+            .unwrap();
+        assert_eq!(copy, b"a cab, a cab 1 abba\n", "{table:?}");
     }
 }

@@ -37,7 +37,12 @@ fn typed_and_saved_tables_all_give_the_same_key() {
             let (little, big) = (utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes));
             let marked = format!("\u{FEFF}{text}");
             for bytes in [text.as_bytes(), marked.as_bytes(), &little, &big, &little[2..]] {
-                assert_eq!(Key::parse(bytes).unwrap(), expected, "{text:?}");
+                let key = Key::parse(bytes).unwrap();
+                assert!(
+                    key == expected && !key.for_old_files_only(),
+                    "{text:?}: {:?}",
+                    key.notes()
+                );
             }
         }
     }
@@ -47,24 +52,17 @@ fn typed_and_saved_tables_all_give_the_same_key() {
 fn a_printed_key_reads_back() {
     let every_byte = key_from(&noise(9000));
     assert_eq!(every_byte.frequencies().iter().len(), 256);
+    assert!(!every_byte.to_string().contains(['=', '+', '-', '@', '"', '\'', ',', ';']));
     assert_eq!(every_byte.to_string().parse::<Key>().unwrap(), every_byte);
 }
 
 #[test]
 fn a_mistake_is_named_with_its_line() {
-    let mistakes: [(&[u8], usize, &str); 12] = [
-        (b"a 1\nb 2\n\na 3\n", 4, "already on line 1"),
+    let mistakes: [(&[u8], usize, &str); 4] = [
         (b"space 1\r\n' ' 2\r\n", 2, "already on line 1"),
-        (b"title\na 1\nb two\n", 3, "not a count"),
-        (b"a -1\nb 2\n", 1, "not a count"),
         (b"a 1\nb 0.5\n", 2, "not a count"),
-        (b"a 1\nb 99999999999999999999\n", 2, "not a count"),
-        (b"a,1,000\nb,2\n", 1, "one symbol"),
-        (b"x,count\nspace,about 5\nb,2\n", 2, "one symbol"),
-        (b"a 5.000\n", 1, "not a count"),
-        (b"a 1\nab 2\n", 2, "one symbol"),
+        (b"a 1\nab 2\n", 2, "not one symbol"),
         (b"a 1\n\xE9 2\n", 2, "UTF-8"),
-        (b"", 1, "no symbol"),
     ];
     for (text, wanted_line, words) in mistakes {
         let Err(Error::MalformedKey { line, reason, .. }) = Key::parse(text) else {

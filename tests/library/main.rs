@@ -7,11 +7,15 @@ mod spec;
 
 mod damage;
 mod golden;
+#[cfg(feature = "gzip")]
+mod gzip;
 mod hostile;
 mod keys;
 mod legacy;
+mod repeats;
 mod round_trip;
 mod salvage;
 mod streams;
+mod tables;
 mod textbook;
 mod transforms;

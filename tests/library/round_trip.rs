@@ -51,9 +51,9 @@ fn every_short_length_comes_back() {
 
 #[test]
 fn lengths_around_every_boundary_come_back() {
-    let source = text(2 * MIB + 3);
+    let source = text(3 * MIB + 3);
     let powers = (10..=21).map(|power| 1 << power);
-    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)) {
+    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)).chain([3 * MIB]) {
         for len in boundary - 2..=boundary + 2 {
             check(Level::Fast, &source[..len]);
             check(Level::Default, &source[..len]);
@@ -63,13 +63,22 @@ fn lengths_around_every_boundary_come_back() {
 
 #[test]
 fn lengths_around_the_longest_block_come_back() {
-    let source = sparse(0, 16 * MIB + 1);
+    let source = [vec![0; 16 * MIB - 9000], text(9001)].concat();
     (16 * MIB - 1..=16 * MIB + 1).for_each(|len| check(Level::Best, &source[..len]));
 }
 
 #[test]
 fn every_kernel_and_thread_count_writes_the_same_bytes() {
-    let mixture = [text(MIB), weights(2, MIB / 2), sparse(0, MIB), noise(MIB + 77)].concat();
+    let mixture = [
+        text(MIB),
+        weights(2, MIB / 2),
+        sparse(0, MIB),
+        noise(MIB + 77),
+        tones(2, 2, 0, 99_999),
+        photograph([333, 333], 3, 1),
+        program(false, MIB),
+    ]
+    .concat();
     for input in awkward_inputs().into_iter().chain([mixture]) {
         let expected = huff::compress(&input);
         for (kernel, threads) in Kernel::available().flat_map(|k| [1, 2, 5].map(|n| (k, n))) {
@@ -108,6 +117,6 @@ fn incompressible_input_hardly_grows() {
 }
 
 #[test]
-fn the_textbook_example_is_smaller_than_in_gzip() {
-    assert!(compress_at(Level::Fast, &six_letters()).len() <= 74);
+fn the_six_letters_take_at_most_65_bytes_at_every_level() {
+    assert!(LEVELS.iter().all(|&level| compress_at(level, &six_letters()).len() <= 65));
 }

@@ -5,8 +5,8 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use fastrand::Rng;
 use huff::{Codec, Decoder, Encoder, Error, Level, Options};
 
-use crate::common::compress_in_blocks;
 use crate::common::samples::*;
+use crate::common::{LEVELS, compress_in_blocks, compress_with, forge};
 
 /// Moves a few bytes at a time, and is often interrupted.
 struct Fitful<T>(T, Rng);
@@ -119,11 +119,11 @@ fn failures_of_the_reader_and_of_the_writer_are_told_apart() {
     let input = text(3 * MIB);
     let file = huff::compress(&input);
     for mut codec in [1, 3].map(|threads| Codec::new(Options::new().threads(threads))) {
-        let mut small = vec![0; MIB];
+        let mut small = vec![0; MIB / 2];
         let reads = [
             codec.compress_stream(input.chain(Broken), io::sink()),
-            codec.decompress_stream(file[..MIB].chain(Broken), io::sink()),
-            codec.salvage(file[..MIB].chain(Broken), io::sink(), drop),
+            codec.decompress_stream(file[..MIB / 2].chain(Broken), io::sink()),
+            codec.salvage(file[..MIB / 2].chain(Broken), io::sink(), drop),
         ];
         assert!(reads.iter().all(|outcome| matches!(outcome, Err(Error::Read(_)))));
         let writes = [
@@ -191,4 +191,89 @@ fn offsets_beyond_four_gibibytes_hold() {
     let mut end = Vec::new();
     codec.decompress_range(Cursor::new(&file), &mut end, len - 1..u64::MAX).unwrap();
     assert_eq!(end, b"\0the end");
+}
+
+/// Gives its bytes, and then would wait for ever.
+struct Stalled<'a>(&'a [u8]);
+
+impl Read for Stalled<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        assert!(!self.0.is_empty(), "it waits for input that has not been written");
+        self.0.read(buffer)
+    }
+}
+
+#[test]
+fn whole_spans_that_were_flushed_are_read_without_more_input() {
+    for (level, len) in [
+        (Level::Fast, MIB),
+        (Level::Two, 3 * MIB),
+        (Level::Three, 2 * MIB),
+        (Level::Default, 3 * MIB),
+        (Level::Seven, 8 * MIB),
+    ] {
+        let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(level));
+        encoder.write_all(&vec![7; len]).and_then(|()| encoder.flush()).unwrap();
+        for threads in [1, 2, 5] {
+            let mut decoder =
+                Decoder::with_options(Stalled(encoder.get_ref()), Options::new().threads(threads));
+            decoder.read_exact(&mut vec![0; len]).unwrap();
+        }
+    }
+}
+
+#[test]
+fn too_little_memory_means_fewer_threads_and_then_an_error() {
+    let (input, mut file) = (text(7 * MIB), Vec::new());
+    let within = |mebibytes: u64| Codec::new(Options::new().threads(4).max_memory(mebibytes << 20));
+    within(30).compress_stream(&input[..], &mut file).unwrap();
+    assert!(file == huff::compress(&input));
+    assert!(matches!(
+        within(9).compress_stream(&input[..], io::sink()),
+        Err(Error::OutOfMemory(_))
+    ));
+    assert!(matches!(within(9).decompress(&file, &mut Vec::new()), Err(Error::OutOfMemory(_))));
+
+    // Short blocks start four threads, of which three must leave when the long ones come.
+    let (growing, mut copy) = ([compress_in_blocks(&input, 300_000), file].concat(), Vec::new());
+    within(20).decompress(&growing, &mut copy).unwrap();
+    assert!(copy == input.repeat(2));
+}
+
+#[test]
+fn with_rsyncable_an_insertion_leaves_later_bodies_as_they_were() {
+    let (input, options) = (text(9 * MIB), Options::new().level(Level::Three).rsyncable(true));
+    let changed = [&input[..999], b"new", &input[999..]].concat();
+    let [before, after] = [&input, &changed].map(|input| compress_with(options.clone(), input));
+    let bodies = |file: &[u8]| {
+        Vec::from_iter(
+            forge::record_starts(file)
+                .windows(2)
+                .map(|pair| file[pair[1] - 9000..pair[1]].to_vec()),
+        )
+    };
+    assert!(bodies(&before).len() > 4 && bodies(&before)[1..] == bodies(&after)[1..]);
+
+    let (mut streamed, mut encoder) =
+        (Vec::new(), Encoder::with_options(Vec::new(), options.clone().threads(2)));
+    Codec::new(options.threads(3)).compress_stream(&input[..], &mut streamed).unwrap();
+    encoder.write_all(&input).unwrap();
+    assert!(streamed == before && encoder.finish().unwrap() == before);
+    assert!(huff::decompress(&before).unwrap() == input);
+}
+
+#[test]
+fn ranges_salvage_and_keys_work_at_every_level() {
+    let input = log(100_000);
+    for level in LEVELS {
+        let options = Options::new().level(level).key("a 1".parse().unwrap());
+        let (mut file, mut codec) =
+            (compress_with(options.clone(), &input).repeat(2), Codec::new(options));
+        let (mut range, mut saved) = (Vec::new(), Vec::new());
+        codec.decompress_range(Cursor::new(&file), &mut range, 99_990..100_010).unwrap();
+        assert_eq!(range, [&input[99_990..], &input[..10]].concat());
+        file[99] ^= 1;
+        codec.salvage(&file[..], &mut saved, drop).unwrap();
+        assert!(saved == [vec![0; input.len()], input.clone()].concat());
+    }
 }

@@ -71,3 +71,20 @@ impl Bits<'_> {
         Some(number)
     }
 }
+
+/// "raw bits": the lowest of each byte first, and the lowest of each number.
+pub struct RawBits<'a>(pub &'a [u8], pub usize);
+
+impl RawBits<'_> {
+    pub fn number(&mut self, width: usize) -> Option<u64> {
+        (0..width).try_fold(0, |number, place| {
+            let bit = self.0.get(self.1 / 8)? >> (self.1 % 8) & 1;
+            self.1 += 1;
+            Some(number | u64::from(bit) << place)
+        })
+    }
+
+    pub fn end(mut self) -> Option<()> {
+        must(self.number((8 - self.1 % 8) % 8)? == 0 && self.1 == 8 * self.0.len())
+    }
+}

@@ -4,7 +4,10 @@
 
 mod chunks;
 mod fields;
+mod filters;
 mod key;
+mod repeats;
+mod sound;
 mod transforms;
 
 use std::collections::BTreeSet;
@@ -17,6 +20,8 @@ pub struct Decoder {
     pub key: Vec<(u32, u64)>,
     /// The features of the format that have come up.
     pub seen: BTreeSet<String>,
+    /// That of the block being decoded.
+    pub offset: u64,
 }
 
 impl Decoder {
@@ -64,6 +69,7 @@ impl Decoder {
         }
         let checksum = input.unsigned(4)?;
         must(u64::from(crc(input.since(start)) & 0xFFFF) == input.unsigned(2)? && method != 1)?;
+        self.offset = offset;
         let bytes = self.body(method & 0x7F, input.bytes(body_length)?, length)?;
         must(u64::from(crc(&[&offset.to_le_bytes()[..], &bytes].concat())) == checksum)?;
         Some((bytes, checksum))

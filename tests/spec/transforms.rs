@@ -1,9 +1,9 @@
-//! "Methods" 2 to 6
+//! "Methods" 2 to 13
 
-use super::Decoder;
 use super::fields::{Fields, lowest_first, must, zigzag};
+use super::{Decoder, filters, repeats, sound};
 
-type Streams = [Vec<u8>];
+pub type Streams = [Vec<u8>];
 
 impl Decoder {
     pub(super) fn transform(
@@ -20,24 +20,47 @@ impl Decoder {
             room -= stream_length;
             streams.push(self.chunks(input, stream_length)?);
         }
-        match (method, &settings[..]) {
+        let bytes = match (method, &settings[..]) {
             (2, &[filter, lead, width]) => {
                 self.see(&format!("filter {filter}"));
                 self.see(&format!("numbers of {width} bytes"));
                 numbers(filter, lead, width, &streams)
             }
-            (3, &[lead, rows, stride, width, channels, depth]) => {
+            (3 | 13, &[lead, rows, stride, width, channels, depth]) => {
                 self.see(&format!("{channels} channels of depth {depth}"));
-                picture([lead, rows, stride, width, channels, depth], &streams, length)
+                picture(
+                    [lead, rows, stride, width, channels, depth],
+                    method == 13,
+                    &streams,
+                    length,
+                )
             }
             (4, &[unit @ (1 | 2)]) => {
                 self.see(&format!("characters of unit {unit}"));
                 characters(unit, &streams)
             }
             (5, &[background @ 0..=255]) => runs(background as u8, &streams, length),
-            (6, rows) => unsort(rows, &sorted_bytes(&streams, length)?),
+            (6 | 8 | 10, rows) => unsort(rows, &sorted_bytes(&streams, length)?),
+            (7 | 9 | 11, &[precision @ 0..=3]) => {
+                self.see(&format!("precision {precision}"));
+                repeats::decode(precision, &streams, length, &mut |feature| self.see(feature))
+            }
+            (12, &[lead, depth @ (2 | 3), channels @ (1 | 2), joint, spare]) => {
+                self.see(&format!("sound of depth {depth} in {channels} channels"));
+                sound::decode(
+                    [lead, depth, channels, joint, spare],
+                    &streams,
+                    length,
+                    &mut |feature| self.see(feature),
+                )
+            }
             _ => None,
-        }
+        }?;
+        Some(match method {
+            8 | 9 => filters::x86(bytes),
+            10 | 11 => filters::arm64(bytes, self.offset),
+            _ => bytes,
+        })
     }
 }
 
@@ -64,7 +87,12 @@ fn numbers(filter: usize, lead: usize, width: usize, streams: &Streams) -> Optio
     Some(output)
 }
 
-fn picture(settings: [usize; 6], streams: &Streams, length: usize) -> Option<Vec<u8>> {
+fn picture(
+    settings: [usize; 6],
+    low_first: bool,
+    streams: &Streams,
+    length: usize,
+) -> Option<Vec<u8>> {
     let [lead, rows, stride, width, channels, depth] = settings;
     must([1, 3, 4].contains(&channels) && [1, 2].contains(&depth) && rows >= 1 && width >= 1)?;
     must(stride >= width * channels * depth && lead + rows * stride <= length)?;
@@ -80,6 +108,7 @@ fn picture(settings: [usize; 6], streams: &Streams, length: usize) -> Option<Vec
             let is_on_green = channels >= 3 && (channel == 0 || channel == 2);
             let sample = grid[pixel] + if is_on_green { grids[1][pixel] + half } else { half };
             for (index, &byte) in sample.to_be_bytes()[8 - depth..].iter().enumerate() {
+                let index = if low_first { depth - 1 - index } else { index };
                 output[start + channel * depth + index] = Some(byte);
             }
         }

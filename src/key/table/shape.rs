@@ -159,7 +159,9 @@ impl Shape {
                 ));
             }
             [_, _, _, ..] => {
-                return Err(format!("{line} has a third column: a row is one symbol and its count"));
+                return Err(format!(
+                    "{line} has a third column: a row is one symbol and its count"
+                ));
             }
             _ => {
                 return Err(format!(

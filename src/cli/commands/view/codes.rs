@@ -24,15 +24,18 @@ pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
 
     if args.report.json {
         let entries = entries().map(|(symbol, weight, share, code)| {
-            json!({
+            let mut entry = json!({
                 "symbol": weights.label(symbol),
                 "bytes": weights.bytes(symbol),
                 "count": weights.has_counts().then_some(weight),
                 "share": share,
                 "code": code,
                 "length": code.len(),
-                "weight": weights.shown_weight(symbol, weight),
-            })
+            });
+            if !weights.has_counts() {
+                entry["weight"] = weights.shown_weight(symbol, weight).into();
+            }
+            entry
         });
         return Ok(print_json_array(entries, out)?);
     }

@@ -49,17 +49,18 @@ fn without_acl(mode: u32, acl: &[u8]) -> u32 {
 mod attributes {
     use std::fs::File;
 
+    use rustix::buffer::{SpareCapacity, spare_capacity};
     use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
     use rustix::io::{Errno, Result};
 
     const ACL: &[u8] = b"system.posix_acl_access";
 
-    /// Asks for the length first, and then for the bytes.
-    fn fetch(get: impl Fn(&mut [u8]) -> Result<usize>) -> Option<Vec<u8>> {
-        let mut bytes = vec![0; get(&mut []).ok()?];
-        let len = if bytes.is_empty() { 0 } else { get(&mut bytes).ok()? };
-        bytes.truncate(len);
-        Some(bytes)
+    /// Linux allows no longer value or list of names.
+    const MAX_LEN: usize = 64 << 10;
+
+    fn fetch(get: impl Fn(SpareCapacity<u8>) -> Result<usize>) -> Option<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(MAX_LEN);
+        get(spare_capacity(&mut bytes)).ok().map(|_| bytes)
     }
 
     pub fn copy_users(input: &File, output: &File) {
