@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times the huff command beside its peers, in alternating runs, and checks each round trip.
 
-Needs Debian's pigz, lz4, isal, zstd, bzip2, xz-utils, bzip3, hyperfine and time.
+Needs Debian's pigz, lz4, isal, zstd, bzip2, xz-utils, bzip3, libdeflate-tools, hyperfine and time.
 """
 
 import argparse
@@ -32,8 +32,10 @@ def of_filter(tool: str, flag: str) -> Commands:
 
 
 QUICK = {
-    "huff": of_huff(""),
     "huff --fast": of_huff("--fast"),
+    "huff -2": of_huff("-2"),
+    "huff -3": of_huff("-3"),
+    "huff": of_huff(""),
     "pigz -H": of_filter("pigz", "-H"),
     "lz4 -1": of_filter("lz4", "-1"),
     "igzip -1": of_filter("igzip", f"-1 -T {CORES}"),
@@ -41,6 +43,10 @@ QUICK = {
     "zstd -3": of_filter("zstd", "-3 -T0"),
 }
 SLOW = {
+    "huff -7": of_huff("-7"),
+    "huff -8": of_huff("-8"),
+    "huff --gzip": of_huff("--gzip"),
+    "gzip -6": of_filter("gzip", "-6"),
     "huff --best": of_huff("--best"),
     "bzip2 -9": of_filter("bzip2", "-9"),
     "bzip3": of_filter(f"bzip3 -j {CORES}", "-e"),
@@ -63,7 +69,7 @@ def seconds(command: str, prepare: str = "true", runs: int = 1) -> float:
 def race(title: str, first: str, second: str, prepare: str, check: str, runs: int = 1) -> None:
     """Prints the first command's time over the second's. `check` follows the first."""
     ratios = []
-    for _ in range(11):
+    for _ in range(7):
         time = seconds(first, prepare, runs)
         shell(check)
         ratios.append(time / seconds(second, prepare, runs))
@@ -97,7 +103,7 @@ def peers(plot: Path | None) -> None:
     print("\n| Tool | Size | Compress, MB/s | Time over `cp` | Decompress, MB/s | Time over `cp` |")
     print("|---|--:|--:|--:|--:|--:|")
     shell("ln -f big in")
-    points = measure(QUICK, rounds=9)
+    points = measure(QUICK, rounds=5)
     shell("ln -f once in")
     points += measure(SLOW, rounds=3)
     if plot:
@@ -107,17 +113,32 @@ def peers(plot: Path | None) -> None:
 def habits() -> None:
     print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
     shell("huff -f big; head -c 1000 once > small")
-    for way, source, result in (("compress", "big", "big.huf"), ("decompress", "big.huf", "big")):
+    for way, source in (("compress", "big"), ("decompress", "big.huf")):
         one, two = (f"huff {way} -T{threads} {source} /dev/null" for threads in (1, 2))
         race(f"One thread over two, {way}", one, two, "true", "true")
-        ours, cat = f"cat {source} | huff {way} | cat > /dev/null", "cat big | cat | cat > /dev/null"
-        check = f"cat {source} | huff {way} | cmp - {result}"
-        race(f"Pipes on both sides over `cat`, {way}", ours, cat, "true", check)
+    shell("huff -2 -f big")
+    for way, source, result in (("compress", "big", "big.huf"), ("decompress", "big.huf", "big")):
+        ours, cat = f"cat {source} | huff {way} -2 | cat > /dev/null", "cat big | cat | cat > /dev/null"
+        check = f"cat {source} | huff {way} -2 | cmp - {result}"
+        race(f"`-2` between pipes over `cat`, {way}", ours, cat, "true", check)
+    ours, check = "huff --rsyncable -c once > packed", "huff -dc packed | cmp - once"
+    race("`--rsyncable` over the default", ours, "huff -c once > copy", "true", check)
     clean, check = "rm -f small.huf small.gz", "huff -dc small.huf | cmp - small"
     race("1,000 bytes over `gzip`", "huff small", "gzip -k small", clean, check, runs=50)
     shell("mkdir many; head -c 20000000 big | split -b 2000 -a 3 - many/")
     clean, check = "find many -name '*.*' -delete", "huff -rt many"
     race("10,000 files over `zstd -1 -r`", "huff -r many", "zstd -q -1 -r many", clean, check)
+
+
+def as_gzip() -> None:
+    print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
+    rivals = [("-6 -T1", "libdeflate-gzip -6"), ("-6", "pigz -6"), ("-1", "pigz -H")]
+    for flags, rival in rivals:
+        ours, check = f"huff --gzip {flags} < once > packed", "gzip -d < packed | cmp - once"
+        race(f"`--gzip {flags}` over `{rival}`", ours, f"{rival} < once > copy", "rm -f packed copy", check)
+    shell("gzip -k once")
+    ours, check = "huff -d < once.gz > copy", "cmp copy once"
+    race("`huff -d` over `gzip -d`", ours, "gzip -d < once.gz > copy", "rm -f copy", check)
 
 
 def scale() -> None:
@@ -143,12 +164,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="its files are joined, and repeated to 500 MB")
     parser.add_argument("--plot", type=Path, help="write size against speed to this SVG file")
-    parser.add_argument("--part", choices=["peers", "habits", "scale"], default="peers",
+    parser.add_argument("--part", choices=["peers", "habits", "gzip", "scale"], default="peers",
                         help="habits: threads, pipes and small files; scale: 5 GB, in 15 GB of room")
     parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
     args = parser.parse_args()
     once = b"".join(path.read_bytes() for path in sorted(args.folder.iterdir()) if path.is_file())
-    tools = "hyperfine pigz lz4 igzip zstd bzip2 bzip3 xz time".split()
+    tools = "hyperfine pigz lz4 igzip zstd bzip2 bzip3 xz libdeflate-gzip time".split()
     if missing := [tool for tool in tools if not shutil.which(tool)]:
         parser.error(f"install {', '.join(missing)}")
     if not once:
@@ -162,7 +183,7 @@ def main() -> None:
         os.chdir(work)
         Path("once").write_bytes(once)
         Path("big").write_bytes(once * max(1, round(BIG_BYTES / len(once))))
-        {"peers": lambda: peers(plot), "habits": habits, "scale": scale}[args.part]()
+        {"peers": lambda: peers(plot), "habits": habits, "gzip": as_gzip, "scale": scale}[args.part]()
 
 
 if __name__ == "__main__":

@@ -33,7 +33,8 @@ fn try_zeros(len: usize) -> Result<Vec<u8>> {
 pub fn can_allocate(len: usize) -> bool {
     let mut probe = Vec::<u8>::new();
     let can = probe.try_reserve_exact(len).is_ok();
-    std::hint::black_box(probe);
+    // Freeing it whole would teach glibc to keep buffers of that size in its heap, where they fragment.
+    std::hint::black_box(&mut probe).shrink_to(1);
     can
 }
 
@@ -53,7 +54,9 @@ impl Pages {
     pub fn room(&mut self, len: usize) -> Result<&mut [u8]> {
         if self.capacity() < len {
             self.0 = Vec::new();
-            self.0 = try_zeros(len + Self::PAGE)?;
+            // Some room to spare, since the next block may be a little longer.
+            self.0 =
+                try_zeros(len.next_multiple_of(len.next_power_of_two().div_ceil(4)) + Self::PAGE)?;
         }
         let start = self.start();
         Ok(&mut self.0[start..][..len])

@@ -33,8 +33,8 @@ const CROWDING_DISTANCE: usize = 256;
 
 /// A fitted chunk ends only at a multiple of this.
 const FITTING_STEP: usize = 8 << 10;
-/// What a new code must save: its table, its header, and a little for the time to set it up.
-const NEW_CODE_BITS: u64 = 8 * 100;
+/// What a new code must save in its first step: less than its table, for it goes on saving after that.
+const NEW_CODE_BITS: u64 = 8 * 55;
 
 /// As many as the widest kernel has lanes.
 const MAX_STRIPS: usize = 64;

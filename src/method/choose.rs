@@ -17,6 +17,9 @@ use crate::transform::{Block, Parts, Sample, block_sort, repeats, surely_below_p
 /// A key's code is slow, and saves no more than a table, which only a short block notices.
 const KEYED_UP_TO: usize = 64 << 10;
 
+/// A gain of one part in so many of a block is not worth another pass over it.
+const NEGLIGIBLE_ONE_IN: usize = 2048;
+
 /// Up to this length, a thorough search gains little over a quick one.
 const SHORT_SORTED_BLOCK: usize = 512 << 10;
 
@@ -133,7 +136,13 @@ impl Chooser {
             vec![Choice { cut: Cut::unplanned(range.clone()), done: Some((method, body)) }]
         }));
         let block = span.part(range);
-        if cuts.iter().any(|cut| cut.may_repeat)
+        // Where neither a quick search nor sorting beats plain coding, the bytes have no order to find.
+        let is_plain = |choice: &Choice| matches!(choice.done, Some((PLAIN, _)));
+        let is_random = block.bytes.len() > SHORT_SORTED_BLOCK
+            && candidates[0].iter().all(is_plain)
+            && sorted_len >= size(&candidates[0]);
+        if !is_random
+            && cuts.iter().any(|cut| cut.may_repeat)
             && self.may_beat_sorting(block, size(&candidates[0]), sorted_len)
         {
             candidates.push(encode_all(self, self.effort));
@@ -183,7 +192,9 @@ impl Chooser {
         }
         let plan = plan.or_else(|| Plan::for_sample(&sample?, effort.sound, &mut self.parts));
         // An estimate may be a little too high.
-        if let Some(plan) = plan.filter(|plan| plan.len - plan.len / 8 < best.len()) {
+        if let Some(plan) = plan
+            .filter(|plan| plan.len - plan.len / 8 + bytes.len() / NEGLIGIBLE_ONE_IN < best.len())
+        {
             self.parts.settings = plan.settings;
             best.offer(plan.method, |output| {
                 (plan.split)(bytes, &mut self.parts)?;

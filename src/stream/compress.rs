@@ -36,6 +36,15 @@ impl Compressor {
         }
     }
 
+    /// Makes sure that there is memory to append so many bytes, which the caller holds.
+    pub fn check_memory(&mut self, len: usize) -> Result<()> {
+        self.budget.check(
+            &self.options,
+            self.spanning.memory_for(len),
+            len.min(self.spanning.max_len),
+        )
+    }
+
     /// Appends the next bytes of a frame, of which `sums` tells what has been written. Unless it
     /// `must_take_all`, it leaves the bytes whose span may still grow. Returns how many it took.
     pub fn append(
@@ -113,6 +122,8 @@ impl Compressor {
                     span.is_last && block.offset == 0 && BlockEncoder::is_sole(span.len as u64);
                 output.clear();
                 *digest = encoder.encode(block, sole, output);
+                // While two methods were compared it held both their bodies.
+                output.shrink_to(span.len + span.len / 4);
                 if reports {
                     options.report(span.len);
                 }

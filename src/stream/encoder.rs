@@ -78,7 +78,7 @@ impl<W: Write> Encoder<W> {
     /// Ends the frame, flushes the inner writer and returns it.
     ///
     /// # Errors
-    /// Those of the inner writer.
+    /// Those of the inner writer, or [`ErrorKind::OutOfMemory`].
     pub fn finish(mut self) -> io::Result<W> {
         let outcome = self.send(Upto::End).and_then(|()| self.get_mut().flush());
         let writer = self.writer.take().expect(HAS_WRITER);
@@ -88,6 +88,7 @@ impl<W: Write> Encoder<W> {
     /// Compresses the input so far and writes it. After an error it can be called again.
     fn send(&mut self, upto: Upto) -> io::Result<()> {
         let Self { compressor, sums, input, output, .. } = self;
+        compressor.check_memory(input.len())?;
         match upto {
             Upto::End => compressor.finish(sums, &std::mem::take(input), output),
             _ => {
@@ -116,6 +117,7 @@ impl<W: Write> Write for Encoder<W> {
             self.send(Upto::WholeSpans)?;
         }
         let taken = bytes.len().min(self.batch_len - self.input.len());
+        self.input.try_reserve(taken)?;
         self.input.extend_from_slice(&bytes[..taken]);
         Ok(taken)
     }

@@ -30,6 +30,11 @@ impl Spanning {
         Self { max_len, history_len: 0, memory_per_byte: memory.div_ceil(span_len), by_content }
     }
 
+    /// What a thread needs for the spans of so many bytes.
+    pub fn memory_for(self, len: usize) -> usize {
+        len.min(self.max_len) * self.memory_per_byte
+    }
+
     /// The length of the span that starts these bytes. Unless the input ends with them, they must be
     /// at least `max_len`.
     pub fn first_len(self, bytes: &[u8]) -> usize {
@@ -137,11 +142,7 @@ impl<'a, R: Read> SpanReader<'a, R> {
         self.history_len = self.spanning.history_len.min(end);
         bytes[end - self.history_len..].clone_into(&mut self.carried);
         (self.offset, self.ended) = (self.offset + span.len as u64, span.is_last);
-        self.budget.check(
-            self.options,
-            (read - span.history_len) * self.spanning.memory_per_byte,
-            read,
-        )?;
+        self.budget.check(self.options, self.spanning.memory_for(read - span.history_len), read)?;
         Ok(if span.is_last {
             Filled::Small
         } else {

@@ -12,6 +12,9 @@ const MAX_STREAMS: usize = 16;
 /// All streams together have at most this many times the bytes of their block.
 const MAX_SPREAD: usize = 2;
 
+/// The memory that each stream keeps when the transform changes.
+const KEPT_LEN: usize = 640 << 10;
+
 pub const WRONG_STREAM_COUNT: Fault = Fault("its transform has another number of streams");
 
 /// Fills the streams, following the settings. It may give up.
@@ -55,8 +58,19 @@ impl Parts {
     pub fn start(&mut self, streams: usize, chunking: Chunking) -> &mut [Vec<u8>] {
         self.chunking.clear();
         self.chunking.resize(streams, chunking);
-        self.streams.resize_with(streams, Vec::new);
+        self.set_count(streams);
         &mut self.streams
+    }
+
+    /// Another transform fills its streams to other lengths. To keep the longest of each would add up.
+    fn set_count(&mut self, streams: usize) {
+        if streams != self.streams.len() {
+            self.streams.resize_with(streams, Vec::new);
+            for stream in &mut self.streams {
+                stream.truncate(KEPT_LEN);
+                stream.shrink_to(KEPT_LEN);
+            }
+        }
     }
 
     /// The settings, which must be `N`.
@@ -123,14 +137,14 @@ impl Parts {
         for _ in 0..input.size(MAX_SETTINGS)? {
             self.settings.push(input.size(MAX_SETTING)?);
         }
-        self.streams.resize_with(input.size(MAX_STREAMS)?, Vec::new);
+        self.set_count(input.size(MAX_STREAMS)?);
         let mut room = MAX_SPREAD * block_len;
         for stream in &mut self.streams {
             let len = input.size(room)?;
             room -= len;
             stream.resize(len, 0);
             // Otherwise each stream would keep the most that any block ever asked of it.
-            stream.shrink_to(len + (1 << 20));
+            stream.shrink_to(len + KEPT_LEN);
             chunks.read(input, stream)?;
         }
         Ok(())

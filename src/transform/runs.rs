@@ -36,8 +36,11 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let streams: &mut [_; 3] = parts.start(3, Chunking::Even(64 << 10)).try_into().ok()?;
     // Every run is written to all the streams, and only moves on in those that it belongs to.
     let lens = accelerated!(kernel, {
-        let [literals, background_counts, other_counts] =
-            streams.each_mut().map(|stream| grown(stream, bytes.len() + 8));
+        let [literals, counts @ ..] = streams.each_mut();
+        let literals = grown(literals, bytes.len() + 8);
+        // Two counts in one stream stand for at least two bytes each.
+        let [background_counts, other_counts] =
+            counts.map(|stream| grown(stream, bytes.len() / 2 + 8));
         let (mut start, mut lens) = (0, [0; 3]);
         let mut put_run = |end: usize, byte: u8| {
             let len = end - std::mem::replace(&mut start, end);

@@ -60,6 +60,11 @@ fn the_walk_through_the_algorithm_is_true() {
 }
 
 #[test]
+fn the_exercise_in_the_docs_is_true() {
+    check_transcripts(include_str!("../../docs/tables.md"));
+}
+
+#[test]
 fn the_picture_in_the_docs_is_what_huff_draws() {
     let sandbox = Sandbox::new();
     sandbox.write("six", crate::common::samples::six_letters());

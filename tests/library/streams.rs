@@ -234,6 +234,9 @@ fn too_little_memory_means_fewer_threads_and_then_an_error() {
     ));
     assert!(matches!(within(9).decompress(&file, &mut Vec::new()), Err(Error::OutOfMemory(_))));
 
+    let mut encoder = Encoder::with_options(io::sink(), Options::new().max_memory(9 << 20));
+    assert_eq!(encoder.write_all(&input).unwrap_err().kind(), ErrorKind::OutOfMemory);
+
     // Short blocks start four threads, of which three must leave when the long ones come.
     let (growing, mut copy) = ([compress_in_blocks(&input, 300_000), file].concat(), Vec::new());
     within(20).decompress(&growing, &mut copy).unwrap();

@@ -1,7 +1,7 @@
 //! Telling numbers from their bytes: they show as a pattern of smooth and rough ones.
 
 use super::number::{Number, by_width};
-use super::{DELTA, HISTORY, STEREO_SLOPE, UNCHANGED, apply_filter};
+use super::{DELTA, HISTORY, ROTATE, STEREO_SLOPE, UNCHANGED, apply_filter};
 use crate::huffman::count_bytes;
 use crate::transform::parts::{Guess, Parts};
 use crate::transform::sample::{PIECE_LEN, Sample, coded_bits};
@@ -31,7 +31,9 @@ pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
         for start in likely_starts(rough, width, sample.block.offset) {
             for filter in filters.clone() {
                 let bits = by_width!(width, sample_bits(sample, start, filter));
-                if best.as_ref().is_none_or(|best| bits + bits / CLEARLY_ONE_IN < best.bits) {
+                // Rotating costs no time, and a sample is too small to show all that it gains.
+                let margin = if filter == ROTATE { 0 } else { bits / CLEARLY_ONE_IN };
+                if best.as_ref().is_none_or(|best| bits + margin < best.bits) {
                     best = Some(Guess {
                         settings: vec![filter, start + HISTORY * width, width],
                         bits,
