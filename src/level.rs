@@ -44,6 +44,8 @@ pub(crate) struct Effort {
     /// Fitted prediction, which is several times slower than the other transforms.
     pub sound: bool,
     pub search: Option<Search>,
+    /// Whether it trusts estimates in a close call, and keeps the chunks of repeats even.
+    pub hurries: bool,
     #[cfg_attr(not(feature = "gzip"), expect(dead_code))]
     pub gzip_search: Option<Search>,
     /// Block sorting is tried too, and first set against what this quicker level makes of a block.
@@ -76,6 +78,7 @@ const PLAIN: Effort = Effort {
     transforms: false,
     sound: false,
     search: None,
+    hurries: false,
     gzip_search: None,
     sorts_against: None,
     default_threads: 8,
@@ -83,6 +86,7 @@ const PLAIN: Effort = Effort {
 };
 const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
 const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
+const HURRIED: Effort = Effort { hurries: true, ..QUICK };
 const USUAL: Effort = Effort { span_len: 3 * MIB, memory: 24 * MIB, ..QUICK };
 const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
 const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
@@ -92,7 +96,7 @@ const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };
 static TABLE: [Effort; 9] = [
     Effort { level: Level::Fast,    search: None,              gzip_search: None,              ..PLAIN },
     Effort { level: Level::Two,     search: None,              gzip_search: greedy(6, 13, 0),  ..CHEAP },
-    Effort { level: Level::Three,   search: greedy(7, 14, 0),  gzip_search: greedy(5, 14, 0),  ..QUICK },
+    Effort { level: Level::Three,   search: greedy(7, 14, 0),  gzip_search: greedy(5, 14, 0),  ..HURRIED },
     Effort { level: Level::Four,    search: greedy(6, 15, 0),  gzip_search: greedy(4, 14, 14), ..QUICK },
     Effort { level: Level::Five,    search: greedy(5, 13, 14), gzip_search: lazy(5, 11, 3),    ..QUICK },
     Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(5, 12, 12),   ..USUAL },

@@ -30,7 +30,9 @@ pub fn check_round_trip(options: Options, input: &[u8]) {
 /// Takes the input as a block's length in three bytes, and then its body.
 pub fn check_block(method: u8, input: &[u8]) {
     let &[low, middle, high, ref body @ ..] = input else { return };
-    check_body(method, body, u32::from_le_bytes([low, middle, high % 2, 0]) as usize);
+    // A short input stands for a short block, so that short inputs make quick runs.
+    let len = u32::from_le_bytes([low, middle, high, 0]) as usize % (8 * body.len() + 256);
+    check_body(method, body, len);
 }
 
 /// The first byte decides whether the rest is a whole block of this transform, or data for the

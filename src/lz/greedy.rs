@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::text::{
-    STRIDE, hasher, match_len, match_len_before, short_match_len, table_bits, word_at,
+    STRIDE, hasher, match_len, match_len_before, short_match_len, step_after, table_bits, word_at,
 };
 use super::{BATCH, MIN_MATCH, Match, Sink};
 use crate::kernel::{Kernel, accelerated};
@@ -17,11 +17,8 @@ pub struct Greedy {
     pub long_bits: u32,
 }
 
-/// Steps grow by a byte after this many bytes without a match, so that noise is soon passed.
+/// The bytes without a match after which it starts to skip.
 const PATIENCE: usize = 64;
-
-/// After this many they are short again, or the end of the noise would be missed.
-const FRESH_START: usize = 32 << 10;
 
 const MAX_TABLE_BITS: u32 = 16;
 
@@ -120,7 +117,7 @@ fn fill<S: Sink, const HAS_LONG: bool>(
         let again =
             S::REUSES_OFFSETS && word_at(bytes, at + 1 - last_offset) as u32 == (word >> 8) as u32;
         if !(again | is_offset(distance)) {
-            at += 1 + (at - anchor) % FRESH_START / PATIENCE;
+            at += step_after(at - anchor, PATIENCE);
             continue;
         }
         let mut offset = select_unpredictable(again, last_offset, distance as usize);

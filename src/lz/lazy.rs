@@ -1,7 +1,7 @@
 //! The deeper search: try the last places with the same hash, and see whether waiting a byte pays.
 
 use super::text::{
-    STRIDE, hasher, match_len, match_len_before, short_match_len, table_bits, word_at,
+    STRIDE, hasher, match_len, match_len_before, short_match_len, step_after, table_bits, word_at,
 };
 use super::{BATCH, MIN_MATCH, Match, Sink};
 use crate::kernel::{equal_bytes, prefetch_near};
@@ -27,11 +27,8 @@ const CACHED_WINDOW: usize = 64 << 10;
 /// A row is asked for this many places before it is needed.
 const LOOKAHEAD: usize = 8;
 
-/// Steps grow by a byte after this many bytes without a match, so that noise is soon passed.
+/// The bytes without a match after which it starts to skip.
 const PATIENCE: usize = 256;
-
-/// After this many they are short again, or the end of the noise would be missed.
-const FRESH_START: usize = 64 << 10;
 
 /// Of a long match, only so many places at each end are remembered: the rest is known from its source.
 const REMEMBERED_ENDS: usize = 32;
@@ -182,7 +179,7 @@ impl Lazy {
         let mut matches = Vec::with_capacity(BATCH);
         while at < end {
             let Some(mut found) = searcher.best::<S>(at, recent, 0, self.depth) else {
-                let step = 1 + (at - anchor) % FRESH_START / PATIENCE;
+                let step = step_after(at - anchor, PATIENCE);
                 if step > 1 {
                     searcher.remember_up_to::<S>(at + 1);
                     searcher.known = at + step;

@@ -63,3 +63,11 @@ pub fn match_len_before(bytes: &[u8], earlier: usize, at: usize) -> usize {
 pub fn table_bits(most: u32, len: usize) -> u32 {
     most.min(len.max(64).ilog2() + 2)
 }
+
+/// How far to move on after so many bytes without a match. Steps grow, so that noise is soon passed,
+/// and are short again now and then, or the end of the noise would be missed.
+#[inline(always)]
+pub fn step_after(literals: usize, patience: usize) -> usize {
+    const LONGEST_STEP: usize = 512;
+    1 + literals / patience % LONGEST_STEP
+}

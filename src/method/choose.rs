@@ -12,10 +12,13 @@ use crate::key::Key;
 use crate::level::{Effort, Level};
 use crate::lz::{Finder, Search};
 use crate::options::Options;
-use crate::transform::{Block, Parts, Sample, block_sort, repeats, surely_below_plain};
+use crate::transform::{Block, Chunking, Parts, Sample, block_sort, repeats, surely_below_plain};
 
 /// A key's code is slow, and saves no more than a table, which only a short block notices.
 const KEYED_UP_TO: usize = 64 << 10;
+
+/// Long enough for its counts to be estimated from a sample.
+const HURRIED_CHUNK: usize = 100 << 10;
 
 /// A gain of one part in so many of a block is not worth another pass over it.
 const NEGLIGIBLE_ONE_IN: usize = 2048;
@@ -218,8 +221,10 @@ impl Chooser {
     }
 
     fn offer_repeats(&mut self, block: Block, search: Search, may_be_code: bool, best: &mut Best) {
+        let chunking =
+            if self.effort.hurries { Chunking::Even(HURRIED_CHUNK) } else { Chunking::Fitted };
         self.offer_filtered(REPEATS, block, may_be_code, best, |bytes, finder, parts| {
-            repeats::split(bytes, finder, search, parts)
+            repeats::split(bytes, finder, search, chunking, parts)
         });
     }
 

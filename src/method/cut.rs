@@ -50,7 +50,7 @@ pub struct Cutter<'a> {
     finder: &'a mut Finder,
     scratch: &'a mut Parts,
     anchors: Option<Anchors<'a>>,
-    /// The searches for a picture that found none.
+    /// The searches for a picture that led to no block.
     misses: u32,
     cuts: Vec<Cut>,
 }
@@ -88,9 +88,13 @@ impl<'a> Cutter<'a> {
         if texture != Texture::Floats
             && stretch.len() >= (SEARCH_AGAIN_FROM << self.misses) - SEARCH_AGAIN_FROM
         {
-            match self.cut_picture(stretch.start..stretch.end.min(stretch.start + PICTURE_WINDOW)) {
-                Some(end) => return end,
-                None => self.misses += 1,
+            let (cuts, end) = (
+                self.cuts.len(),
+                self.cut_picture(stretch.start..stretch.end.min(stretch.start + PICTURE_WINDOW)),
+            );
+            self.misses += u32::from(self.cuts.len() == cuts);
+            if let Some(end) = end {
+                return end;
             }
         }
         let step = stretch.len().div_ceil(stretch.len().div_ceil(PLAN_LEN));
@@ -167,6 +171,7 @@ impl<'a> Cutter<'a> {
                 true => repeats_len > plan.len - plan.len / 4,
                 false => !may_repeat && repeats_len > plan.len + MIN_GAIN,
             };
+            may_repeat &= !self.effort.hurries || repeats_len < plan.len;
             if !wins {
                 return;
             }

@@ -4,7 +4,7 @@ use super::table::{CHARACTERS, NUMBERS, PICTURE, PICTURE_LOW_FIRST, RUNS, SOUND}
 use crate::huffman::count_bytes;
 use crate::lz::{Finder, Greedy, Search};
 use crate::transform::{
-    Guess, Parts, Sample, Split, characters, coded_bits, numbers, picture, repeats, runs,
+    Chunking, Guess, Parts, Sample, Split, characters, coded_bits, numbers, picture, repeats, runs,
     scattered, sound,
 };
 
@@ -82,7 +82,7 @@ pub fn near_repeats_permille(
     let len = PIECE_LEN.min(bytes.len() / PIECES);
     let pieces =
         Vec::from_iter(scattered(0..bytes.len() - len, PIECES).map(|start| &bytes[start..][..len]));
-    repeats::split(&pieces.concat(), finder, SEARCH, scratch)?;
+    repeats::split(&pieces.concat(), finder, SEARCH, Chunking::Fitted, scratch)?;
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
     Some(bits as usize * 125 / (PIECES * len))

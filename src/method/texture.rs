@@ -97,10 +97,9 @@ impl Textures {
         accelerated!(
             kernel,
             for cell in bytes.chunks_exact(cell_len) {
-                cells.extend(cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk().map(
-                    #[inline(always)]
-                    |piece| Texture::of(piece),
-                ));
+                cells.extend(
+                    cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk().map(Texture::of),
+                );
             }
         );
         Self { cells, cell_len, len: bytes.len() }

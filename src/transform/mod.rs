@@ -18,5 +18,5 @@ pub mod sound;
 mod tests;
 mod zigzag;
 
-pub use parts::{Guess, Join, Parts, Split};
+pub use parts::{Chunking, Guess, Join, Parts, Split};
 pub use sample::{Block, Sample, coded_bits, is_text_byte, scattered, surely_below_plain};

@@ -105,7 +105,7 @@ fn sorted_blocks_come_back() {
 fn repeats_come_back() {
     let search = crate::Level::Default.effort().search.unwrap();
     let split = |bytes: &[u8], parts: &mut Parts| {
-        repeats::split(bytes, &mut Finder::new(parts.kernel), search, parts)
+        repeats::split(bytes, &mut Finder::new(parts.kernel), search, Chunking::Fitted, parts)
     };
     check_transform(split, repeats::join, |_, _| Vec::new());
 }

@@ -169,7 +169,7 @@ mod linux {
         let sandbox = Sandbox::new();
         sandbox.write("big", vec![0; 17 * MIB]);
         sandbox.ok(
-            "(ulimit -v 230000; huff compress -9 -T4 big a.huf; huff -dc -T8 a.huf) | cmp - big",
+            "(ulimit -v 230000; huff compress -9 -T4 --progress big a.huf 2> /dev/null; huff -dc -T8 a.huf) | cmp - big",
         );
         sandbox.refuses(
             "ulimit -v 100000; huff compress -9 big b.huf",

@@ -78,7 +78,8 @@ impl Target<'_> {
         match fs::symlink_metadata(path) {
             Err(_) if cfg!(windows) && system::is_open_stream(folder(path), path) => {}
             Err(error) if error.kind() == ErrorKind::NotFound => return draft(path.clone(), false),
-            found => drop(found?),
+            Err(error) => return Err(error.into()),
+            Ok(_) => {}
         }
         let existing = fs::metadata(path).ok();
         self.check_distinct(Identity::of_path(path))?;

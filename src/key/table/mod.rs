@@ -6,8 +6,8 @@ mod weight;
 
 use std::collections::HashMap;
 
-use records::records;
-use shape::{Entry, Shape};
+use records::{Record, records};
+use shape::{Entry, Shape, could_be_symbol};
 use weight::{Notation, gcd};
 
 use super::Symbol;
@@ -19,9 +19,6 @@ const MAX_HEADINGS: usize = 20;
 
 /// Of the lines that are skipped, so many are named one by one.
 const MAX_NOTES: usize = 20;
-
-/// A name of up to this length, such as `s1` or `EOF`, is no title.
-const SHORT_NAME: usize = 3;
 
 const TOTAL_NAMES: [&str; 10] =
     ["total", "totals", "sum", "summe", "gesamt", "somme", "suma", "итого", "合计", "合計"];
@@ -157,7 +154,7 @@ impl Table {
 fn entries(text: &str, notes: &mut Vec<String>) -> Result<Vec<Entry>> {
     let (shape, mut entries, mut headings, mut unnamed) =
         (Shape::of(text), Vec::new(), Vec::new(), 0);
-    for record in records(text, shape.separator).filter(|record| !record.cells.is_empty()) {
+    for record in records(text, shape.separator).filter(|record| !is_blank(record)) {
         let reason = match shape
             .read(&record)
             .or_else(|reason| shape.read_stray(&record).ok_or(reason))
@@ -196,6 +193,12 @@ fn entries(text: &str, notes: &mut Vec<String>) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
+/// A table that is copied from Markdown may bring its fences along.
+fn is_blank(record: &Record) -> bool {
+    record.cells.is_empty()
+        || (record.text.starts_with("```") && !record.text.contains(char::is_numeric))
+}
+
 /// Both read as a row with a name, such as `Exercise 3` and `Total 58`.
 fn drop_title_and_total(entries: &mut Vec<Entry>, notes: &mut Vec<String>) {
     let note = |entry: &Entry, kind: &str| {
@@ -217,8 +220,7 @@ fn drop_title_and_total(entries: &mut Vec<Entry>, notes: &mut Vec<String>) {
     if let [first, others @ ..] = &entries[..]
         && !others.is_empty()
         && !others.iter().any(is_named)
-        && is_named(first)
-        && first.name.chars().count() > SHORT_NAME
+        && !could_be_symbol(&first.name)
         && (first.weight.denominator == 1 || first.weight.numerator > first.weight.denominator)
     {
         notes.push(note(&entries.remove(0), "a title; if it is the space, write `space`"));

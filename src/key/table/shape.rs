@@ -215,7 +215,7 @@ impl Shape {
         let is_sentence =
             self.separator == BLANKS && others.len() > 1 && second.chars().all(char::is_alphabetic);
         first != "#"
-            && Symbol::parse(first).is_some()
+            && could_be_symbol(first)
             && others.iter().any(|cell| has_digit(cell))
             && !is_sentence
     }
@@ -224,13 +224,19 @@ impl Shape {
     pub fn could_be_row(self, record: &Record) -> bool {
         has_digit(record.text)
             || match &self.columns(record)[..] {
-                [first] => Symbol::parse(first).is_some(),
-                [first, second] => {
-                    first != "#" && Symbol::parse(first).is_some() && !names_counts(second)
-                }
+                [first] => could_be_symbol(first),
+                [first, second] => first != "#" && could_be_symbol(first) && !names_counts(second),
                 _ => false,
             }
     }
+}
+
+/// A name of up to this length, such as `s1` or `EOF`, is no title.
+const SHORT_NAME: usize = 3;
+
+pub fn could_be_symbol(cell: &str) -> bool {
+    Symbol::parse(cell).is_some()
+        || (1..=SHORT_NAME).contains(&cell.chars().take(SHORT_NAME + 1).count())
 }
 
 fn has_digit(text: &str) -> bool {

@@ -16,12 +16,18 @@ const HISTORY: usize = 1 + RECENT_OFFSETS;
 /// With less than one byte in so many matched, the streams are not worth writing.
 const MATCHED_ONE_IN: usize = 1024;
 
-pub fn split(bytes: &[u8], finder: &mut Finder, search: Search, parts: &mut Parts) -> Option<()> {
+pub fn split(
+    bytes: &[u8],
+    finder: &mut Finder,
+    search: Search,
+    chunking: Chunking,
+    parts: &mut Parts,
+) -> Option<()> {
     // Finer codes need a longer table, which only a longer block pays for.
     let precision = (bytes.len().max(1).ilog2().saturating_sub(13) / 2).min(MAX_PRECISION);
     let (kernel, coder) = (parts.kernel, OffsetCoder { precision });
     parts.settings = vec![precision as usize];
-    parts.start(STREAMS, Chunking::Fitted).iter_mut().for_each(Vec::clear);
+    parts.start(STREAMS, chunking).iter_mut().for_each(Vec::clear);
     parts.chunking[STREAMS - 1] = Chunking::Stored;
     let streams = parts.streams_mut().ok()?.each_mut().into();
     let mut writer = Writer {

@@ -1,4 +1,4 @@
-//! The limit on memory that a control group sets. Going beyond it is no failed call, but the end.
+//! Limits on memory.
 
 use std::fs;
 use std::path::Path;
@@ -6,7 +6,16 @@ use std::path::Path;
 /// What the program takes before any block.
 const OWN_MEMORY: u64 = 4 << 20;
 
-/// The memory that the codec may use.
+/// glibc gives each thread a heap that takes 64 MiB of addresses. Where those are limited, one must do.
+pub fn spare_addresses() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: the call only sets a number, and no other thread has started.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// What a control group leaves for the codec. Going beyond that is no failed call, but the end.
 pub fn memory_limit() -> Option<u64> {
     let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
     least_limit(&groups, Path::new("/sys/fs/cgroup")).map(|limit| limit.saturating_sub(OWN_MEMORY))

@@ -11,13 +11,18 @@ use std::ffi::OsString;
 pub use files::*;
 pub use heritage::inherit;
 pub use limits::memory_limit;
-pub use signals::{prepare, remove_on_signal};
+pub use signals::remove_on_signal;
 pub use streams::*;
 
 // Makes the unwinder part of the binary. Loading it as a library takes a tenth of a small file's time.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
 unsafe extern "C" {}
+
+pub fn prepare(status: super::Status) {
+    signals::set_up(status);
+    limits::spare_addresses();
+}
 
 pub fn arguments() -> Vec<OsString> {
     std::env::args_os().collect()

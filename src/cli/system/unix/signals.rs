@@ -23,7 +23,7 @@ const LEFT_ALONE: [c_int; 11] = {
     ]
 };
 
-pub fn prepare(status: Status) {
+pub fn set_up(status: Status) {
     let report = move || {
         let mut line = std::io::Cursor::new([0; 128]);
         if status(&mut line).is_ok() {

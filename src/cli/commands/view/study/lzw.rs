@@ -101,8 +101,9 @@ mod tests {
                 input.take(width(index)) as usize
             });
             let mut input = BitReader::new(encode_with_huffman(&message));
-            let lengths = (0..=input.take(16) as usize).filter_map(|number| {
-                (input.take(1) == 1).then(|| (input.take(4) as u32 + 1, number))
+            let lengths = (0..=input.take(16) as usize).filter_map(|number| match input.take(1) {
+                0 => None,
+                _ => Some((input.take(4) as u32 + 1, number)),
             });
             let symbols = canonical_symbols(lengths.collect());
             assert!(
