@@ -7,7 +7,20 @@ use std::path::Path;
 use huff_fuzz::forge;
 
 /// The target for each method, from 2 on.
-const TRANSFORMS: [&str; 12] = ["numbers", "picture", "characters", "runs", "block_sort", "repeats", "x86", "x86", "arm64", "arm64", "sound", "picture_low_first"];
+const TRANSFORMS: [&str; 12] = [
+    "numbers",
+    "picture",
+    "characters",
+    "runs",
+    "block_sort",
+    "repeats",
+    "x86",
+    "x86",
+    "arm64",
+    "arm64",
+    "sound",
+    "picture_low_first",
+];
 
 fn main() -> Result<()> {
     let home = Path::new(env!("CARGO_MANIFEST_DIR"));

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::text::{
     STRIDE, hasher, match_len, match_len_before, short_match_len, step_after, table_bits, word_at,
 };
-use super::{BATCH, MIN_MATCH, Match, Sink};
+use super::{BATCH, Match, Sink};
 use crate::kernel::{Kernel, accelerated};
 
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +19,12 @@ pub struct Greedy {
 
 /// The bytes without a match after which it starts to skip.
 const PATIENCE: usize = 64;
+
+/// A candidate that matches less than this had the same hash only by chance.
+const LEAST_LEN: usize = 4;
+
+/// What a new offset costs beside the last one, in matched bytes.
+const NEW_OFFSET_BYTES: usize = 2;
 
 const MAX_TABLE_BITS: u32 = 16;
 
@@ -125,14 +131,15 @@ fn fill<S: Sink, const HAS_LONG: bool>(
         at += usize::from(again);
         let mut len = short_match_len(bytes, at - offset, at);
         if HAS_LONG {
+            // The next place may start a longer match. Both are measured, which costs less than a branch.
             let next = long.swap(word_at(bytes, first + 1), first + 1);
             let next = select_unpredictable(is_offset(next), next as usize, offset);
             let next_len = short_match_len(bytes, first + 1 - next, first + 1);
-            let better = next_len > len + 2 * usize::from(again);
+            let better = next_len > len + NEW_OFFSET_BYTES * usize::from(again);
             (at, offset, len) =
                 select_unpredictable(better, (first + 1, next, next_len), (at, offset, len));
         }
-        if len < 4 {
+        if len < LEAST_LEN {
             at = first + 2;
             continue;
         }
@@ -141,9 +148,8 @@ fn fill<S: Sink, const HAS_LONG: bool>(
         }
         let stop = at + len;
         let before = match_len_before(bytes, at - offset, at);
-        // A match that reaches back over nearly all of the one before replaces it.
         if let Some(last) = matches.get(count.wrapping_sub(1))
-            && at + last.len as usize <= anchor + before + (MIN_MATCH - 1)
+            && last.is_covered(anchor, at - before)
         {
             anchor -= (last.literals + last.len) as usize;
             count -= 1;

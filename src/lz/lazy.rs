@@ -176,7 +176,7 @@ impl Lazy {
             Searcher { bytes, rows, hasher: hasher(self.bytes), shift: 64 - 8 - bits, known: 0 };
         let end = bytes.len().saturating_sub(STRIDE);
         let (mut at, mut anchor, mut recent) = (start.max(1), start, [1; 3]);
-        let mut matches = Vec::with_capacity(BATCH);
+        let mut matches: Vec<Match> = Vec::with_capacity(BATCH);
         while at < end {
             let Some(mut found) = searcher.best::<S>(at, recent, 0, self.depth) else {
                 let step = step_after(at - anchor, PATIENCE);
@@ -199,9 +199,7 @@ impl Lazy {
                 stop += match_len(bytes, stop - offset, stop);
             }
             let before = match_len_before(bytes, at - offset, at);
-            // A match that reaches back over nearly all of the one before replaces it.
-            let is_covered = |last: &mut Match| at + last.len as usize <= anchor + before + 2;
-            if let Some(last) = matches.pop_if(is_covered) {
+            if let Some(last) = matches.pop_if(|last| last.is_covered(anchor, at - before)) {
                 anchor -= (last.literals + last.len) as usize;
             }
             if matches.len() == BATCH {

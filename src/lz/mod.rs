@@ -43,6 +43,13 @@ pub struct Match {
 }
 
 impl Match {
+    /// Whether this match, which ends at `end`, has too little left to be one once the next reaches
+    /// back to `next_start`. The next then replaces it.
+    #[inline(always)]
+    fn is_covered(&self, end: usize, next_start: usize) -> bool {
+        next_start + (self.len as usize) < end + MIN_MATCH
+    }
+
     /// The match that covers these places, behind literals from `anchor` on.
     #[inline(always)]
     fn new(anchor: usize, places: Range<usize>, offset: usize) -> Self {

@@ -34,16 +34,22 @@ fn main() -> Result<()> {
     }
     let mut files = Files::new();
     for place in &places {
-        files.extend(read_files(Path::new(place)).with_context(|| format!("no files in {place}\n{USAGE}"))?);
+        files.extend(
+            read_files(Path::new(place))
+                .with_context(|| format!("no files in {place}\n{USAGE}"))?,
+        );
     }
     let kernels = match std::env::var("HUFF_KERNEL") {
         Ok(name) => vec![name.parse()?],
         Err(_) => Vec::from_iter(Kernel::available()),
     };
     let at = |level: Level| Codec::new(Options::new().level(level));
-    for part in parts.iter().flat_map(|part| if part == "levels" { LEVELS.to_vec() } else { vec![&**part] }) {
+    for part in
+        parts.iter().flat_map(|part| if part == "levels" { LEVELS.to_vec() } else { vec![&**part] })
+    {
         if let Some((level, peer)) = level_pair(part) {
-            let title = format!("-{} over zstd -{peer}, {}", level.number(), Kernel::default().name());
+            let title =
+                format!("-{} over zstd -{peer}, {}", level.number(), Kernel::default().name());
             table(&title, &files, part, [&mut at(level), &mut Zstd::new(peer)]);
         } else if part == "best" {
             table("--best over bzip2 -9", &files, part, [&mut at(Level::Best), &mut Bzip2]);

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use crate::coders::Coder;
 
+const ENOUGH: Duration = Duration::from_secs(1);
+
 /// The medians of a race. Each pair has compression first, then decompression.
 pub struct Outcome {
     /// Our speed over the peer's, from the runs next to each other.
@@ -29,7 +31,11 @@ pub fn race(coders: [&mut dyn Coder; 2], inputs: &[&[u8]], cold: bool) -> Outcom
     let mut lanes = coders.map(|coder| (coder, buffers()));
     let mut rounds: Vec<[[f64; 2]; 2]> = Vec::new();
     let start = Instant::now();
-    while rounds.len() < 4 || (rounds.len() < 42 && start.elapsed() < Duration::from_secs(1)) {
+    // Slow levels get few rounds, and quick ones many.
+    while rounds.len() < 2
+        || (rounds.len() < 4 && start.elapsed() < 4 * ENOUGH)
+        || (rounds.len() < 42 && start.elapsed() < ENOUGH)
+    {
         rounds.push(lanes.each_mut().map(|(coder, buffers)| {
             let compress = timed(&mut || {
                 for (input, (packed, len, _)) in inputs.iter().zip(&mut *buffers) {

@@ -77,7 +77,7 @@ impl Method {
             Self::BitsWithTable(encode) => with_table(encode(bytes).len()),
             Self::Huff(level) => {
                 let mut coded = Vec::new();
-                Codec::new(Options::new().level(level)).compress(bytes, &mut coded);
+                Codec::new(Options::new().level(level).threads(0)).compress(bytes, &mut coded);
                 with_table(8 * coded.len())
             }
         };

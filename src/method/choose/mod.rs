@@ -1,18 +1,20 @@
 //! The chooser: it has a span cut into blocks, tries the methods that have a chance on each, and
 //! keeps the smallest body.
 
+mod sorting;
+
 use std::ops::Range;
 
 use super::cut::{Cut, Cutter};
 use super::plan::Plan;
-use super::table::{self, BLOCK_SORT, KEYED, NUMBERS, PLAIN, REPEATS};
+use super::table::{self, KEYED, PLAIN, REPEATS};
 use crate::chunk::{ChunkWriter, LONG_CHUNK};
 use crate::filter::{Direction, Filter};
 use crate::key::Key;
-use crate::level::{Effort, Level};
+use crate::level::Effort;
 use crate::lz::{Finder, Search};
 use crate::options::Options;
-use crate::transform::{Block, Chunking, Parts, Sample, block_sort, repeats, surely_below_plain};
+use crate::transform::{Block, Chunking, Parts, Sample, repeats, surely_below_plain};
 
 /// A key's code is slow, and saves no more than a table, which only a short block notices.
 const KEYED_UP_TO: usize = 64 << 10;
@@ -22,15 +24,6 @@ const HURRIED_CHUNK: usize = 100 << 10;
 
 /// A gain of one part in so many of a block is not worth another pass over it.
 const NEGLIGIBLE_ONE_IN: usize = 2048;
-
-/// Up to this length, a thorough search gains little over a quick one.
-const SHORT_SORTED_BLOCK: usize = 512 << 10;
-
-/// Where sorting leaves more than this of a quick search's size, a thorough one is always tried.
-const CLOSE_CALL_PERCENT: usize = 80;
-
-/// The piece on which sorting and the thorough search are set against each other.
-const TRIAL_LEN: usize = 64 << 10;
 
 /// One of the blocks that a span becomes.
 pub struct Choice {
@@ -94,16 +87,14 @@ impl Chooser {
         }
     }
 
-    /// The blocks that the span becomes. There is only one, if it has at most [`WHOLE_UP_TO`](super::WHOLE_UP_TO) bytes.
+    /// The blocks that the span becomes. There is only one, if it has at most
+    /// [`WHOLE_UP_TO`](super::WHOLE_UP_TO) bytes.
     pub fn cut(&mut self, span: Block) -> Vec<Choice> {
         let cuts = Cutter::cut(span, self.effort, &mut self.finder, &mut self.parts);
-        let Some(quick) = self.effort.sorts_against else {
-            return cuts.into_iter().map(|cut| Choice { cut, done: None }).collect();
-        };
-        // Sorting gains from length. Only pictures and sound, which it hardly ever wins, stay apart.
-        let may_join = |cut: &Cut| cut.plan.as_ref().is_none_or(|plan| plan.method == NUMBERS);
-        let groups = cuts.chunk_by(|left, right| may_join(left) && may_join(right));
-        groups.flat_map(|group| self.sorted_or_not(span, group, quick)).collect()
+        match self.effort.sorts_against {
+            Some(quick) => self.sort_where_it_wins(span, &cuts, quick),
+            None => cuts.into_iter().map(|cut| Choice { cut, done: None }).collect(),
+        }
     }
 
     /// Appends the body of one of those blocks, and returns its method.
@@ -117,74 +108,7 @@ impl Chooser {
         }
     }
 
-    /// The blocks as they are, or all of them as one sorted block.
-    fn sorted_or_not(&mut self, span: Block, cuts: &[Cut], quick: Level) -> Vec<Choice> {
-        let size = |choices: &[Choice]| {
-            choices.iter().flat_map(|it| &it.done).map(|(_, body)| body.len()).sum::<usize>()
-        };
-        let encode_all = |this: &mut Self, effort: &Effort| {
-            Vec::from_iter(cuts.iter().map(|cut| {
-                let mut body = Vec::new();
-                let method = this.smallest(span, cut.clone(), effort, &mut body);
-                Choice { cut: cut.clone(), done: Some((method, body)) }
-            }))
-        };
-        let range = cuts[0].range.start..cuts[cuts.len() - 1].range.end;
-        let mut candidates = vec![encode_all(self, quick.effort())];
-        let mut body = Vec::new();
-        let mut best = Best::new(&mut body);
-        self.offer_sorted(span.part(range.clone()), &mut best);
-        let (sorted_len, method) = (best.len(), best.method);
-        candidates.extend(method.map(|method| {
-            vec![Choice { cut: Cut::unplanned(range.clone()), done: Some((method, body)) }]
-        }));
-        let block = span.part(range);
-        // Where neither a quick search nor sorting beats plain coding, the bytes have no order to find.
-        let is_plain = |choice: &Choice| matches!(choice.done, Some((PLAIN, _)));
-        let is_random = block.bytes.len() > SHORT_SORTED_BLOCK
-            && candidates[0].iter().all(is_plain)
-            && sorted_len >= size(&candidates[0]);
-        if !is_random
-            && cuts.iter().any(|cut| cut.may_repeat)
-            && self.may_beat_sorting(block, size(&candidates[0]), sorted_len)
-        {
-            candidates.push(encode_all(self, self.effort));
-        }
-        candidates.into_iter().min_by_key(|choices| size(choices)).unwrap_or_default()
-    }
-
-    /// Whether the thorough search, which takes several times as long as sorting, has a chance.
-    fn may_beat_sorting(&mut self, block: Block, quick_len: usize, sorted_len: usize) -> bool {
-        let len = block.bytes.len();
-        // The least that it leaves of the quick search's size, in percent. It gains more the longer
-        // and the more repetitive a block is.
-        let least_percent = match quick_len * 100 / len.max(1) {
-            ..3 => return true,
-            3..20 => 58,
-            _ if len > SHORT_SORTED_BLOCK => 68,
-            _ => 80,
-        };
-        let sorted_percent = sorted_len.saturating_mul(100) / quick_len.max(1);
-        let Some(search) = self.effort.search.filter(|_| sorted_percent >= least_percent) else {
-            return false;
-        };
-        if sorted_percent > CLOSE_CALL_PERCENT || len <= SHORT_SORTED_BLOCK {
-            return true;
-        }
-        // Sorting gains more from length than a search does, so what it wins on a piece it wins on the whole.
-        let piece = block.part(len / 2..len / 2 + TRIAL_LEN);
-        let (mut searched, mut sorted) = (Vec::new(), Vec::new());
-        self.offer_repeats(piece, search, false, &mut Best::new(&mut searched));
-        self.offer_sorted(piece, &mut Best::new(&mut sorted));
-        sorted.is_empty() || sorted.len() > searched.len() - searched.len() / 32
-    }
-
-    fn offer_sorted(&mut self, block: Block, best: &mut Best) {
-        self.offer_filtered(BLOCK_SORT, block, true, best, |bytes, _, parts| {
-            block_sort::split(bytes, parts)
-        });
-    }
-
+    /// Appends the smallest body that the effort finds for a block, and returns its method.
     fn smallest(&mut self, span: Block, cut: Cut, effort: &Effort, output: &mut Vec<u8>) -> u8 {
         let (block, plan) = (span.part(cut.range), cut.plan);
         let (bytes, mut best) = (block.bytes, Best::new(output));
