@@ -105,7 +105,7 @@ def peers(plot: Path | None) -> None:
     shell("ln -f big in")
     points = measure(QUICK, rounds=5)
     shell("ln -f once in")
-    points += measure(SLOW, rounds=3)
+    points += measure(SLOW, rounds=1)
     if plot:
         plot.write_text(size_against_speed(points))
 

@@ -53,30 +53,34 @@ impl Spanning {
 fn landmark(bytes: &[u8]) -> usize {
     const GROUP: usize = 4096;
     const HASHED: usize = 12;
-    let hash = |group: &[u8; GROUP + HASHED], at: usize| {
-        let word = |at: usize| {
-            u32::from_le_bytes([group[at], group[at + 1], group[at + 2], group[at + 3]])
-        };
-        // The constant keeps zeros from being the least.
-        ((word(at) ^ 0x5BD1_E995).wrapping_mul(0x9E37_79B1).rotate_left(15) ^ word(at + 4))
-            .wrapping_add(word(at + 8) << 1)
-            .wrapping_mul(0x85EB_CA6B)
-    };
     let (mut least, mut best) = (u32::MAX, None);
     for start in (0..bytes.len()).step_by(GROUP) {
-        let Some(group) = bytes[start..].first_chunk() else { break };
+        let Some(group) = bytes[start..].first_chunk::<{ GROUP + HASHED }>() else { break };
         let mut own = u32::MAX;
         // A phase at a time, so that the words are side by side and fill vectors.
         for phase in 0..4 {
-            own = (0..GROUP / 4).fold(own, |own, index| own.min(hash(group, 4 * index + phase)));
+            let words = &group[phase..].as_chunks().0[..GROUP / 4 + 2];
+            for index in 0..GROUP / 4 {
+                own = own.min(hash([words[index], words[index + 1], words[index + 2]]));
+            }
         }
         if own <= least {
             (least, best) = (own, Some((start, group)));
         }
     }
-    best.map_or(0, |(start, group)| {
-        start + (0..GROUP).rfind(|&at| hash(group, at) == least).unwrap_or(0)
-    })
+    let Some((start, group)) = best else { return 0 };
+    let is_least = |&at: &usize| {
+        group[at..].as_chunks().0.first_chunk().is_some_and(|&words| hash(words) == least)
+    };
+    start + (0..GROUP).rfind(is_least).unwrap_or(0)
+}
+
+#[inline(always)]
+fn hash([first, second, third]: [[u8; 4]; 3]) -> u32 {
+    // The first constant keeps zeros from being the least.
+    let mixed = (u32::from_le_bytes(first) ^ 0x5BD1_E995).wrapping_mul(0x9E37_79B1);
+    let rest = u32::from_le_bytes(second) ^ u32::from_le_bytes(third) << 1;
+    (mixed ^ mixed >> 15 ^ rest).wrapping_mul(0x85EB_CA6B)
 }
 
 /// A span, behind its history.
