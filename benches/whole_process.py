@@ -122,7 +122,7 @@ def habits() -> None:
         check = f"cat {source} | huff {way} -2 | cmp - {result}"
         race(f"`-2` between pipes over `cat`, {way}", ours, cat, "true", check)
     ours, check = "huff --rsyncable -c once > packed", "huff -dc packed | cmp - once"
-    race("`--rsyncable` over the default", ours, "huff -c once > copy", "true", check)
+    race("`--rsyncable` over the default", ours, "huff -c once > copy", "rm -f packed copy", check)
     clean, check = "rm -f small.huf small.gz", "huff -dc small.huf | cmp - small"
     race("1,000 bytes over `gzip`", "huff small", "gzip -k small", clean, check, runs=50)
     shell("mkdir many; head -c 20000000 big | split -b 2000 -a 3 - many/")
