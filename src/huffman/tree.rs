@@ -1,6 +1,6 @@
 //! Step 2: build the tree with a min-heap. Decoding is a walk down it.
 
-use super::heap::MinHeap;
+use super::heap::{Entry, MinHeap, Packed, Weighted, Wide};
 use super::{BitStr, Frequencies};
 use crate::error::{Error, Result};
 
@@ -35,22 +35,20 @@ impl<S: Clone> Tree<S> {
         weights.extend(frequencies.iter().map(|(_, count)| count));
 
         let mut tree = Self { nodes, weights };
-        if frequencies.total() < Packed::WEIGHT_LIMIT && capacity < Packed::NODE_LIMIT {
+        if Packed::suits(tree.nodes.len(), frequencies.total()) {
             tree.merge::<Packed>();
         } else {
-            tree.merge::<(u64, usize)>();
+            tree.merge::<Wide>();
         }
         tree
     }
 
     fn merge<E: Entry>(&mut self) {
-        let leaves = self.weights.iter().enumerate().map(|(node, &weight)| E::new(weight, node));
-        let mut heap = MinHeap::new(leaves, E::LAST);
+        let mut heap = MinHeap::<E>::new(&self.weights);
         while let (Some(left), Some(right)) = (heap.pop(), heap.peek()) {
-            let ((left_weight, left), (right_weight, right)) = (left.parts(), right.parts());
-            let weight = left_weight + right_weight;
-            heap.replace_smallest(E::new(weight, self.nodes.len()));
-            self.nodes.push(Node::Branch([left, right]));
+            let weight = left.weight + right.weight;
+            heap.replace_lightest(Weighted { weight, node: self.nodes.len() });
+            self.nodes.push(Node::Branch([left.node, right.node]));
             self.weights.push(weight);
         }
     }
@@ -123,46 +121,5 @@ impl<S> Tree<S> {
                 Node::Branch(children) => node = &self.nodes[children[usize::from(bits.next()?)]],
             }
         }
-    }
-}
-
-/// A node on the heap. It sorts by its weight, and then by its number.
-trait Entry: Ord + Copy {
-    const LAST: Self;
-
-    fn new(weight: u64, node: usize) -> Self;
-    fn parts(self) -> (u64, usize);
-}
-
-impl Entry for (u64, usize) {
-    const LAST: Self = (u64::MAX, usize::MAX);
-
-    fn new(weight: u64, node: usize) -> Self {
-        (weight, node)
-    }
-
-    fn parts(self) -> (u64, usize) {
-        self
-    }
-}
-
-/// Both in one word, so that one comparison also breaks the tie.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Packed(u64);
-
-impl Packed {
-    const WEIGHT_LIMIT: u64 = 1 << 48;
-    const NODE_LIMIT: usize = 1 << 16;
-}
-
-impl Entry for Packed {
-    const LAST: Self = Self(u64::MAX);
-
-    fn new(weight: u64, node: usize) -> Self {
-        Self(weight << 16 | node as u64)
-    }
-
-    fn parts(self) -> (u64, usize) {
-        (self.0 >> 16, usize::from(self.0 as u16))
     }
 }
