@@ -59,7 +59,17 @@ pub(crate) struct Effort {
 const MIB: usize = 1 << 20;
 
 const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Option<Search> {
-    Some(Search::Greedy(Greedy { short_bytes, short_bits, long_bits }))
+    Some(Search::Greedy(Greedy {
+        short_bytes,
+        short_bits,
+        long_bits,
+        patience: Greedy::MOST_PATIENCE,
+    }))
+}
+
+/// A greedy search that soon looks at only every other place.
+const fn hasty(short_bytes: u32, short_bits: u32) -> Option<Search> {
+    Some(Search::Greedy(Greedy { short_bytes, short_bits, long_bits: 0, patience: 8 }))
 }
 
 const fn lazy(bytes: u32, row_bits: u32, depth: usize) -> Option<Search> {
@@ -86,7 +96,7 @@ const PLAIN: Effort = Effort {
 };
 const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
 const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
-const HURRIED: Effort = Effort { hurries: true, ..QUICK };
+const HURRIED: Effort = Effort { hurries: true, ..USUAL };
 const USUAL: Effort = Effort { span_len: 3 * MIB, memory: 24 * MIB, ..QUICK };
 const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
 const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
@@ -96,7 +106,7 @@ const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };
 static TABLE: [Effort; 9] = [
     Effort { level: Level::Fast,    search: None,              gzip_search: None,              ..PLAIN },
     Effort { level: Level::Two,     search: None,              gzip_search: greedy(6, 13, 0),  ..CHEAP },
-    Effort { level: Level::Three,   search: greedy(7, 14, 0),  gzip_search: greedy(5, 14, 0),  ..HURRIED },
+    Effort { level: Level::Three,   search: hasty(7, 14),      gzip_search: greedy(5, 14, 0),  ..HURRIED },
     Effort { level: Level::Four,    search: greedy(6, 15, 0),  gzip_search: greedy(4, 14, 14), ..QUICK },
     Effort { level: Level::Five,    search: greedy(5, 13, 14), gzip_search: lazy(5, 11, 3),    ..QUICK },
     Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(5, 12, 12),   ..USUAL },

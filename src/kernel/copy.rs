@@ -101,12 +101,14 @@ impl Batch {
         debug_assert!(self.ends[BATCH - 1] as usize + COPY_ROOM <= output.len());
         debug_assert!(self.literals.iter().sum::<u32>() as usize + COPY_ROOM <= literals.len());
         let mut place = base.wrapping_add(start);
-        for &source in &self.sources[..LOOKAHEAD] {
+        // Half of all short copies straddle two lines of the cache.
+        let ask_for = |&source: &u32| {
             prefetch_near(base, source as usize);
-        }
+            prefetch_near(base, source as usize + SHORT_MATCH - 1);
+        };
+        self.sources[..LOOKAHEAD].iter().for_each(ask_for);
         for index in 0..BATCH {
-            let coming = self.sources[index + LOOKAHEAD] as usize;
-            prefetch_near(base, coming);
+            ask_for(&self.sources[index + LOOKAHEAD]);
             let (count, len) = (self.literals[index] as usize, self.lens[index] as usize);
             let source = self.sources[index];
             // SAFETY: no copy goes further than `COPY_ROOM` beyond the bytes that count.

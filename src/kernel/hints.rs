@@ -22,7 +22,7 @@ pub fn prefetch_near<T>(_items: *const T, _index: usize) {
     }
 }
 
-/// The same value, worked out here and now. Left alone, the compiler puts steps off, strips out of
+/// The same value, worked out here and now. Left alone, the compiler puts steps off, runs out of
 /// registers for their operands, and loses a third of the speed. Unlike `black_box` this is free.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]

@@ -6,7 +6,7 @@
 //! | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise | `avx2` |
 //! | `avx512` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left | `avx2` |
 //!
-//! `compare`, `copy` and `hints` serve all kernels alike.
+//! `compare`, `copy`, `hints` and `stretches` serve all kernels alike.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -19,6 +19,7 @@ mod hints;
 mod lookup;
 mod pack;
 mod portable;
+mod stretches;
 mod strips;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use std::sync::OnceLock;
 pub(crate) use compare::{distance, equal_bytes, places_of, sum_bytes};
 pub(crate) use copy::{BATCH, Batch, Progress};
 pub(crate) use hints::{opaque, prefetch, prefetch_near};
+pub(crate) use stretches::Stretches;
 
 use crate::buffer::grown;
 use crate::error::{Error, Result};

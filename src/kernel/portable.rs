@@ -1,8 +1,6 @@
 //! The kernel for any CPU.
 
-use std::hint::select_unpredictable;
-
-use super::{BATCH, ByteSet};
+use super::{BATCH, ByteSet, Stretches, places_of};
 
 /// Runs `work` as a function of its own, so that its loops have all the registers.
 #[inline(never)]
@@ -43,23 +41,42 @@ pub fn mark(bytes: &[u8], set: &mut ByteSet) {
 
 #[inline(always)]
 pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 16]) -> usize {
-    let mut taken = 0;
-    for field in fields {
-        let is_escape = *field == escape;
-        *field = select_unpredictable(is_escape, extras[taken % BATCH], *field);
-        taken += usize::from(is_escape);
+    let mut are_escapes = [false; BATCH];
+    for (is_escape, &field) in are_escapes.iter_mut().zip(&*fields) {
+        *is_escape = field == escape;
     }
-    taken
+    places_of(&are_escapes).fold(0, |taken, index| {
+        fields[index] = extras[taken % BATCH];
+        taken + 1
+    })
 }
 
+/// One load serves two fields.
 #[inline(always)]
 pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut [u32]) -> usize {
-    for (field, &width) in fields.iter_mut().zip(widths) {
-        let Some(&[a, b, c, d]) = bits.get(position / 8..position / 8 + 4) else {
-            return usize::MAX;
-        };
-        *field = u32::from_le_bytes([a, b, c, d]) >> (position % 8) & !(u32::MAX << (width % 32));
-        position += usize::from(width);
+    const MASKS: [u32; 256] = {
+        let (mut masks, mut width) = ([0; 256], 0);
+        while width < 32 {
+            masks[width] = (1 << width) - 1;
+            width += 1;
+        }
+        masks
+    };
+    let words = Stretches::of(bits);
+    let mut read = |widths: [u8; 2]| {
+        let word = u64::from_le_bytes(*words.get(position / 8)?) >> (position % 8);
+        let [first, second] = widths.map(usize::from);
+        position += first + second;
+        Some([word as u32 & MASKS[first], (word >> (first % 64)) as u32 & MASKS[second]])
+    };
+    let (pairs, rest) = fields.as_chunks_mut();
+    for (pair, &widths) in pairs.iter_mut().zip(widths.as_chunks().0) {
+        let Some(both) = read(widths) else { return usize::MAX };
+        *pair = both;
+    }
+    if let ([field], Some(&width)) = (rest, widths.last()) {
+        let Some([last, _]) = read([width, 0]) else { return usize::MAX };
+        *field = last;
     }
     position
 }

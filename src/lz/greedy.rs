@@ -2,9 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::text::{
-    STRIDE, hasher, match_len, match_len_before, short_match_len, step_after, table_bits, word_at,
-};
+use super::text::{STRIDE, Text, hasher, match_len, step_after, table_bits, word_at};
 use super::{BATCH, Match, Sink};
 use crate::kernel::{Kernel, accelerated};
 
@@ -15,10 +13,9 @@ pub struct Greedy {
     pub short_bits: u32,
     /// The size of a second table, which hashes eight bytes and is asked first. 0 for none.
     pub long_bits: u32,
+    /// The bytes without a match after which it starts to skip, up to [`Self::MOST_PATIENCE`].
+    pub patience: usize,
 }
-
-/// The bytes without a match after which it starts to skip.
-const PATIENCE: usize = 64;
 
 /// A candidate that matches less than this had the same hash only by chance.
 const LEAST_LEN: usize = 4;
@@ -26,11 +23,9 @@ const LEAST_LEN: usize = 4;
 /// What a new offset costs beside the last one, in matched bytes.
 const NEW_OFFSET_BYTES: usize = 2;
 
-const MAX_TABLE_BITS: u32 = 16;
-
-/// An entry is a place in its top 24 bits, and below them more bits of that place's hash. These
-/// expose most false candidates without a look at their bytes.
-type Entries = [u32; 1 << MAX_TABLE_BITS];
+/// An entry is a place plus a salt: 32 further bits of that place's hash. Less another salt it is
+/// far beyond the input, which exposes nearly all false candidates without a look at their bytes.
+type Entries = [u32; 1 << u16::BITS];
 
 #[derive(Default)]
 pub struct Tables([Vec<u32>; 2]);
@@ -38,26 +33,30 @@ pub struct Tables([Vec<u32>; 2]);
 struct Table<'a> {
     entries: &'a mut Entries,
     hasher: u64,
-    mask: usize,
+    shift: u32,
 }
 
 impl<'a> Table<'a> {
     fn new(memory: &'a mut Vec<u32>, bytes: u32, bits: u32) -> Self {
-        let entries = crate::buffer::grown(memory, 1 << MAX_TABLE_BITS);
+        let (entries, bits) = (crate::buffer::grown(memory, 1 << u16::BITS), bits.max(1));
         entries[..1 << bits].fill(0);
         let entries = entries.try_into().expect("it was grown to this length");
-        Self { entries, hasher: hasher(bytes), mask: (1 << bits) - 1 }
+        Self { entries, hasher: hasher(bytes), shift: u64::BITS - bits }
     }
 
-    /// Notes the place of a word. Returns how far back its hash was last seen, or a number above
-    /// any offset.
+    /// The same table by value, which lets a loop keep its fields in registers.
     #[inline(always)]
-    fn swap(&mut self, word: u64, at: usize) -> u32 {
-        let hash = word.wrapping_mul(self.hasher) >> (64 - MAX_TABLE_BITS - 8);
-        let entry = (at as u32) << 8 | u32::from(hash as u8);
-        let slot = &mut self.entries[(hash >> 8) as usize & self.mask];
-        // Where the low bits differ, the rotation puts that on top.
-        entry.wrapping_sub(std::mem::replace(slot, entry)).rotate_right(8)
+    fn lend(&mut self) -> Table<'_> {
+        Table { entries: self.entries, ..*self }
+    }
+
+    /// Notes the place of a word. Returns where its hash was last seen, or else any number.
+    #[inline(always)]
+    fn swap(&mut self, word: u64, at: usize) -> usize {
+        let hash = word.wrapping_mul(self.hasher);
+        let (slot, salt) = ((hash >> self.shift) as u16, (hash >> u16::BITS) as u32);
+        let entry = &mut self.entries[usize::from(slot)];
+        std::mem::replace(entry, salt.wrapping_add(at as u32)).wrapping_sub(salt) as usize
     }
 }
 
@@ -71,6 +70,9 @@ struct Cursor {
 }
 
 impl Greedy {
+    /// Once it skips, its step grows by one after each so many bytes.
+    pub const MOST_PATIENCE: usize = 32;
+
     pub(super) fn parse<S: Sink>(
         self,
         kernel: Kernel,
@@ -79,20 +81,20 @@ impl Greedy {
         start: usize,
         sink: &mut S,
     ) {
-        let mut short =
-            Table::new(short, self.short_bytes, table_bits(self.short_bits, bytes.len()));
-        let mut long = Table::new(long, 8, table_bits(self.long_bits, bytes.len()));
-        for at in 1..start.min(bytes.len().saturating_sub(8)) {
+        let bits = |most: u32| table_bits(most, bytes.len());
+        let mut short = Table::new(short, self.short_bytes, bits(self.short_bits));
+        let mut long = Table::new(long, 8, bits(self.long_bits));
+        for at in STRIDE..start.min(bytes.len().saturating_sub(8)) {
             short.swap(word_at(bytes, at), at);
             long.swap(word_at(bytes, at), at);
         }
-        let mut cursor = Cursor { at: start.max(1), anchor: start, last_offset: 1 };
+        let mut cursor = Cursor { at: start.max(STRIDE + 1), anchor: start, last_offset: 1 };
         let mut matches = [Match::default(); BATCH];
         loop {
-            let (tables, cursor, batch) = ([&mut short, &mut long], &mut cursor, &mut matches);
+            let (tables, cursor, batch) = ([short.lend(), long.lend()], &mut cursor, &mut matches);
             let count = match self.long_bits {
-                0 => accelerated!(kernel, fill::<S, false>(tables, bytes, cursor, batch)),
-                _ => accelerated!(kernel, fill::<S, true>(tables, bytes, cursor, batch)),
+                0 => accelerated!(kernel, self.fill::<S, false>(tables, bytes, cursor, batch)),
+                _ => accelerated!(kernel, self.fill::<S, true>(tables, bytes, cursor, batch)),
             };
             sink.put(&matches[..count]);
             if count < BATCH {
@@ -100,71 +102,83 @@ impl Greedy {
             }
         }
     }
-}
 
-/// Finds matches until the batch is full or the bytes end, and returns how many.
-#[inline(always)]
-fn fill<S: Sink, const HAS_LONG: bool>(
-    [short, long]: [&mut Table; 2],
-    bytes: &[u8],
-    cursor: &mut Cursor,
-    matches: &mut [Match; BATCH],
-) -> usize {
-    let Cursor { mut at, mut anchor, mut last_offset } = *cursor;
-    let (end, mut count) = (bytes.len().saturating_sub(STRIDE + 2), 0);
-    let is_offset = |distance: u32| (distance as usize) <= S::MAX_OFFSET.min((1 << 24) - 1);
-    while at < end && count < BATCH {
-        let word = word_at(bytes, at);
-        let mut distance = short.swap(word, at);
-        if HAS_LONG {
-            let far = long.swap(word, at);
-            distance = select_unpredictable(is_offset(far), far, distance);
-        }
-        let again =
-            S::REUSES_OFFSETS && word_at(bytes, at + 1 - last_offset) as u32 == (word >> 8) as u32;
-        if !(again | is_offset(distance)) {
-            at += step_after(at - anchor, PATIENCE);
-            continue;
-        }
-        let mut offset = select_unpredictable(again, last_offset, distance as usize);
-        let first = at;
-        at += usize::from(again);
-        let mut len = short_match_len(bytes, at - offset, at);
-        if HAS_LONG {
-            // The next place may start a longer match. Both are measured, which costs less than a branch.
-            let next = long.swap(word_at(bytes, first + 1), first + 1);
-            let next = select_unpredictable(is_offset(next), next as usize, offset);
-            let next_len = short_match_len(bytes, first + 1 - next, first + 1);
-            let better = next_len > len + NEW_OFFSET_BYTES * usize::from(again);
-            (at, offset, len) =
-                select_unpredictable(better, (first + 1, next, next_len), (at, offset, len));
-        }
-        if len < LEAST_LEN {
-            at = first + 2;
-            continue;
-        }
-        if len == STRIDE {
-            len += match_len(bytes, at - offset + STRIDE, at + STRIDE);
-        }
-        let stop = at + len;
-        let before = match_len_before(bytes, at - offset, at);
-        if let Some(last) = matches.get(count.wrapping_sub(1))
-            && last.is_covered(anchor, at - before)
+    /// Finds matches until the batch is full or the bytes end, and returns how many.
+    #[inline(always)]
+    fn fill<S: Sink, const HAS_LONG: bool>(
+        self,
+        [mut short, mut long]: [Table; 2],
+        bytes: &[u8],
+        cursor: &mut Cursor,
+        matches: &mut [Match; BATCH],
+    ) -> usize {
+        let Cursor { mut at, mut anchor, mut last_offset } = *cursor;
+        let (text, mut count) = (Text::new(bytes), 0);
+        let head_start = Self::MOST_PATIENCE - self.patience;
+        while let Some(here) = text.around(at)
+            && let Some(behind) = text.around(at - last_offset)
         {
-            anchor -= (last.literals + last.len) as usize;
-            count -= 1;
-        }
-        matches[count] = Match::new(anchor, anchor.max(at - before)..stop, offset);
-        (count, at, anchor, last_offset) = (count + 1, stop, stop, offset);
-        if at < end {
-            short.swap(word_at(bytes, first + 2), first + 2);
-            short.swap(word_at(bytes, at - 1), at - 1);
+            let mut source = short.swap(here.word(0), at);
             if HAS_LONG {
-                long.swap(word_at(bytes, first + 2), first + 2);
-                long.swap(word_at(bytes, at - 2), at - 2);
+                let far = long.swap(here.word(0), at);
+                source = select_unpredictable(S::reaches(far, at), far, source);
+            }
+            let again = S::REUSES_OFFSETS && behind.word(1) as u32 == here.word(1) as u32;
+            if !(again | S::reaches(source, at)) {
+                at += step_after(head_start + at - anchor, Self::MOST_PATIENCE);
+                continue;
+            }
+
+            // The match starts here, or if `late` at the next place.
+            let mut late = again;
+            source = select_unpredictable(again, at - last_offset + 1, source);
+            let mut len = here.len_ahead(late, text.around(source));
+            if HAS_LONG {
+                // The next place may start a longer match. Measuring costs less than a branch.
+                let next = long.swap(here.word(1), at + 1);
+                let next = select_unpredictable(
+                    S::reaches(next, at + 1),
+                    next,
+                    source + usize::from(!late),
+                );
+                let next_len = here.len_ahead(true, text.around(next));
+                let is_better = next_len > len + NEW_OFFSET_BYTES * usize::from(again);
+                (late, source, len) =
+                    select_unpredictable(is_better, (true, next, next_len), (late, source, len));
+            }
+            if len < LEAST_LEN {
+                at += 2;
+                continue;
+            }
+            let found = at + usize::from(late);
+            if len == STRIDE {
+                len += match_len(bytes, source + STRIDE, found + STRIDE);
+            }
+            let (begin, end) = (found - here.len_behind(late, text.around(source)), found + len);
+            if let Some(last) = matches.get(usize::wrapping_sub(count, 1))
+                && last.is_covered(anchor, begin)
+            {
+                anchor -= (last.literals + last.len) as usize;
+                count -= 1;
+            }
+            last_offset = found - source;
+            matches[count % BATCH] = Match::new(anchor, anchor.max(begin)..end, last_offset);
+
+            // Of the places that it covers, one near each end is remembered.
+            if let Some(behind_match) = text.around(end) {
+                short.swap(here.word(2), at + 2);
+                short.swap(behind_match.word(-1), end - 1);
+                if HAS_LONG {
+                    long.swap(here.word(2), at + 2);
+                    long.swap(behind_match.word(-2), end - 2);
+                }
+            }
+            (count, at, anchor) = (count + 1, end, end);
+            if count == BATCH {
+                break;
             }
         }
+        *cursor = Cursor { at, anchor, last_offset };
+        count
     }
-    *cursor = Cursor { at, anchor, last_offset };
-    count
 }

@@ -28,6 +28,9 @@ use crate::kernel::{Kernel, accelerated};
 
 pub const MIN_MATCH: usize = 3;
 
+/// The most bytes that can be searched at once.
+pub const MAX_LEN: usize = 16 << 20;
+
 /// How many offsets before the last one a format may name cheaply.
 pub const RECENT_OFFSETS: usize = 8;
 
@@ -64,6 +67,13 @@ pub trait Sink {
     /// Whether the last offset and the [`RECENT_OFFSETS`] before it cost less than others.
     const REUSES_OFFSETS: bool;
 
+    /// Whether a match at `at` may copy from `source`.
+    #[inline(always)]
+    fn reaches(source: usize, at: usize) -> bool {
+        (source < at)
+            & (Self::MAX_OFFSET >= MAX_LEN - 1 || at.wrapping_sub(source) <= Self::MAX_OFFSET)
+    }
+
     /// Takes the next matches. The bytes after the last of all are literals.
     fn put(&mut self, matches: &[Match]);
 }
@@ -94,7 +104,7 @@ impl Finder {
         Self { kernel, greedy: greedy::Tables::default(), lazy: Vec::new() }
     }
 
-    /// Finds matches for the bytes from `start` on. There must be at most 16 MiB in all.
+    /// Finds matches for the bytes from `start` on. There must be at most [`MAX_LEN`] in all.
     pub fn parse<F: Format>(&mut self, search: Search, bytes: &[u8], start: usize, format: &mut F) {
         let kernel = self.kernel;
         match search {

@@ -1,6 +1,6 @@
 //! Reading and comparing the bytes that are searched.
 
-use crate::kernel::equal_bytes;
+use crate::kernel::{Stretches, equal_bytes};
 
 /// The bytes that one comparison takes. The quick searches start no match nearer to the end.
 pub const STRIDE: usize = 32;
@@ -18,6 +18,57 @@ pub fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
 #[inline(always)]
 pub fn word_at(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(*bytes_at(bytes, at))
+}
+
+/// A stride before a place, and a stride behind the place after it.
+const AROUND: usize = 2 * STRIDE + 1;
+
+/// The bytes, for a search that stays a stride away from both ends and so needs few checks.
+#[derive(Clone, Copy)]
+pub struct Text<'a>(Stretches<'a, AROUND>);
+
+impl<'a> Text<'a> {
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self(Stretches::of(bytes))
+    }
+
+    #[inline(always)]
+    pub fn around(self, at: usize) -> Option<Around<'a>> {
+        self.0.get(at.wrapping_sub(STRIDE)).map(Around)
+    }
+}
+
+/// The bytes around one place.
+#[derive(Clone, Copy)]
+pub struct Around<'a>(&'a [u8; AROUND]);
+
+impl Around<'_> {
+    /// The word that starts so many bytes behind the place.
+    #[inline(always)]
+    pub fn word(self, step: isize) -> u64 {
+        word_at(self.0, STRIDE.wrapping_add_signed(step))
+    }
+
+    /// How many bytes from this place on, or if `late` from the next, are the same as the source's.
+    #[inline(always)]
+    pub fn len_ahead(self, late: bool, source: Option<Self>) -> usize {
+        source.map_or(0, |source| self.equal(STRIDE, late, source).trailing_ones() as usize)
+    }
+
+    /// The same for the bytes before both places.
+    #[inline(always)]
+    pub fn len_behind(self, late: bool, source: Option<Self>) -> usize {
+        source.map_or(0, |source| self.equal(0, late, source).leading_ones() as usize)
+    }
+
+    #[inline(always)]
+    fn equal(self, start: usize, late: bool, source: Self) -> u32 {
+        equal_bytes::<STRIDE>(
+            bytes_at(source.0, start),
+            bytes_at(self.0, start + usize::from(late)),
+        )
+    }
 }
 
 /// What a word is multiplied by so that the top bits are a hash of its first `len` bytes.

@@ -78,7 +78,12 @@ pub fn near_repeats_permille(
 ) -> Option<usize> {
     const PIECES: usize = 10;
     const PIECE_LEN: usize = 2560;
-    const SEARCH: Search = Search::Greedy(Greedy { short_bytes: 5, short_bits: 12, long_bits: 0 });
+    const SEARCH: Search = Search::Greedy(Greedy {
+        short_bytes: 5,
+        short_bits: 12,
+        long_bits: 0,
+        patience: Greedy::MOST_PATIENCE,
+    });
     let len = PIECE_LEN.min(bytes.len() / PIECES);
     let pieces =
         Vec::from_iter(scattered(0..bytes.len() - len, PIECES).map(|start| &bytes[start..][..len]));

@@ -245,7 +245,7 @@ fn too_little_memory_means_fewer_threads_and_then_an_error() {
 
 #[test]
 fn with_rsyncable_an_insertion_leaves_later_bodies_as_they_were() {
-    let (input, options) = (text(9 * MIB), Options::new().level(Level::Three).rsyncable(true));
+    let (input, options) = (text(9 * MIB), Options::new().level(Level::Four).rsyncable(true));
     let changed = [&input[..999], b"new", &input[999..]].concat();
     let [before, after] = [&input, &changed].map(|input| compress_with(options.clone(), input));
     let bodies = |file: &[u8]| {
