@@ -55,12 +55,19 @@ impl Frequencies<u16> {
     /// Each index is a symbol.
     #[inline(always)]
     pub(crate) fn of_indices(all: &[u32]) -> Self {
-        let (mut counts, mut distinct) = (vec![(0, 0); all.len()], 0);
-        for (symbol, &count) in all.iter().enumerate() {
-            counts[distinct] = (symbol as u16, u64::from(count));
-            distinct += usize::from(count > 0);
+        let mut counts = Vec::with_capacity(all.len());
+        for (group, start) in all.chunks(64).zip((0..).step_by(64)) {
+            // One bit for each symbol that occurs, so that the others cost no branch.
+            let mut present = group
+                .iter()
+                .enumerate()
+                .fold(0_u64, |bits, (index, &count)| bits | u64::from(count > 0) << index);
+            counts.extend((0..present.count_ones()).map(|_| {
+                let index = present.trailing_zeros();
+                present &= present - 1;
+                (start + index as u16, u64::from(group[index as usize]))
+            }));
         }
-        counts.truncate(distinct);
         Self { counts }
     }
 }
