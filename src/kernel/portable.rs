@@ -98,19 +98,51 @@ pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) {
     }
 }
 
+/// A value needs those to its left and above. With each row of a band a place behind the one above
+/// it, a column needs only the two columns before, and the compiler can give it one vector.
+///
 /// Values are worked on in the top bits of 16, so that both depths wrap around alike.
 pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
-    let mut last_row = vec![0_i16; width];
-    for start in (0..planes[0].len()).step_by(width) {
-        let (mut left, mut corner) = (0_i16, 0);
-        let mut rows = planes.each_mut().map(|plane| &mut plane[start..][..width]);
-        for (x, above) in last_row.iter_mut().enumerate() {
-            let miss =
-                i16::from_be_bytes([rows[0][x], if DEPTH == 2 { rows[DEPTH - 1][x] } else { 0 }]);
-            let between = corner.max(left.min(*above)).min(left.max(*above));
-            left = miss.wrapping_add(left).wrapping_add(*above).wrapping_sub(between);
-            rows.iter_mut().zip(left.to_be_bytes()).for_each(|(row, byte)| row[x] = byte);
-            corner = std::mem::replace(above, left);
+    let (mut columns, mut top) =
+        (vec![[0; BAND_ROWS]; width + BAND_ROWS], vec![0; width + BAND_ROWS]);
+    let len = planes[0].len();
+    for band in (0..len).step_by(BAND_ROWS * width) {
+        let rows = (0..BAND_ROWS).zip((band..len).step_by(width));
+        for (row, start) in rows.clone() {
+            let [highs, lows] = [0, DEPTH - 1].map(|plane| &planes[plane][start..][..width]);
+            for ((column, &high), &low) in columns[row..].iter_mut().zip(highs).zip(lows) {
+                column[row] = i16::from_be_bytes([high, if DEPTH == 2 { low } else { 0 }]);
+            }
         }
+        add_to_columns(&mut columns, &top);
+        for (row, start) in rows {
+            for (index, plane) in planes.iter_mut().enumerate() {
+                for (byte, column) in plane[start..][..width].iter_mut().zip(&columns[row..]) {
+                    *byte = column[row].to_be_bytes()[index];
+                }
+            }
+        }
+        for (value, column) in top.iter_mut().zip(&columns[BAND_ROWS - 1..]) {
+            *value = column[BAND_ROWS - 1];
+        }
+    }
+}
+
+/// So many values of 16 bits fill the vector that nearly every CPU has.
+const BAND_ROWS: usize = 8;
+
+/// What stands before a row stays 0, and what follows it has no effect on it.
+#[inline(never)]
+fn add_to_columns(columns: &mut [[i16; BAND_ROWS]], top: &[i16]) {
+    let (mut left, mut corner) = ([0_i16; BAND_ROWS], [0; BAND_ROWS]);
+    for (column, &top) in columns.iter_mut().zip(top) {
+        let above: [i16; BAND_ROWS] =
+            std::array::from_fn(|row| if row == 0 { top } else { left[row - 1] });
+        for row in 0..BAND_ROWS {
+            let between = corner[row].max(left[row].min(above[row])).min(left[row].max(above[row]));
+            left[row] =
+                column[row].wrapping_add(left[row]).wrapping_add(above[row]).wrapping_sub(between);
+        }
+        (*column, corner) = (left, above);
     }
 }
