@@ -1,5 +1,7 @@
 //! Buffers that are used again and again.
 
+use memmap2::MmapMut;
+
 use crate::error::{Error, Result};
 
 /// The first `len` items of the buffer, which grows if it must. They hold leftovers, since
@@ -68,5 +70,29 @@ impl Pages {
 
     fn start(&self) -> usize {
         (self.0.as_ptr().addr().wrapping_neg() % Self::PAGE).min(self.0.len())
+    }
+}
+
+/// Memory for a table that is read all over. Large pages make jumping about in it much cheaper.
+#[derive(Default)]
+pub struct Workspace {
+    mapped: Option<MmapMut>,
+    plain: Vec<u32>,
+}
+
+impl Workspace {
+    /// Fewer numbers would leave most of a large page unused.
+    const MAPPED_FROM: usize = 1 << 18;
+
+    pub fn zeros(&mut self, len: usize) -> &mut [u32] {
+        *self = Self::default();
+        if len >= Self::MAPPED_FROM
+            && let Ok(map) = MmapMut::map_anon(len * size_of::<u32>())
+        {
+            #[cfg(target_os = "linux")]
+            drop(map.advise(memmap2::Advice::HugePage));
+            return bytemuck::cast_slice_mut(self.mapped.insert(map));
+        }
+        grown(&mut self.plain, len)
     }
 }

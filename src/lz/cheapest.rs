@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::text::{match_len, word_at};
 use super::trees::{Found, NICE_LEN, Trees};
 use super::{Format, MIN_MATCH, Match, Prices, RECENT_OFFSETS};
+use crate::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};
 
 #[derive(Debug, Clone, Copy)]
@@ -154,37 +155,19 @@ impl Ways {
                     let lens = longest + 1..match_len(bytes, earlier, at) + 1;
                     if !lens.is_empty() {
                         longest = lens.end - 1;
-                        match age.checked_sub(1) {
-                            None => self.relax(
-                                index,
-                                lens,
-                                offset,
-                                base,
-                                prices.lengths(literals, true),
-                            ),
-                            Some(age) => self.relax(
-                                index,
-                                lens,
-                                offset,
-                                base + prices.recent_offset(age),
-                                by_len,
-                            ),
-                        }
+                        let (base, by_len) = match age.checked_sub(1) {
+                            None => (base, prices.lengths(literals, true)),
+                            Some(age) => (base + prices.recent_offset(age), by_len),
+                        };
+                        self.relax(index, lens, offset, base, by_len);
                     }
                 }
             }
-            for found in choices.at(index) {
-                let found_len = (found.len as usize).min(len - index);
-                if found_len > longest {
-                    let lens = longest + 1..found_len + 1;
-                    self.relax(
-                        index,
-                        lens,
-                        found.offset,
-                        base + prices.offset(found.offset),
-                        by_len,
-                    );
-                    longest = found_len;
+            for &Found { len: found_len, offset } in choices.at(index) {
+                let lens = longest + 1..(found_len as usize).min(len - index) + 1;
+                if !lens.is_empty() {
+                    longest = lens.end - 1;
+                    self.relax(index, lens, offset, base + prices.offset(offset), by_len);
                 }
             }
 
@@ -221,7 +204,8 @@ impl Thorough {
         start: usize,
         format: &mut F,
     ) {
-        let mut trees = Trees::new(bytes, self.depth, F::MAX_OFFSET);
+        let mut memory = Workspace::default();
+        let mut trees = Trees::new(bytes, self.depth, F::MAX_OFFSET, &mut memory);
         (0..start).for_each(|at| trees.insert(at, |_| ()));
         let (mut choices, mut ways, mut matches) =
             (Choices::default(), Ways::default(), Vec::new());

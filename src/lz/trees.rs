@@ -5,6 +5,7 @@
 
 use super::MIN_MATCH;
 use super::text::{hasher, match_len, table_bits, word_at};
+use crate::buffer::Workspace;
 use crate::kernel::{prefetch, prefetch_near};
 
 /// Texts are compared no further than this. A match so long is taken without question.
@@ -33,18 +34,27 @@ pub struct Trees<'a> {
     bytes: &'a [u8],
     depth: usize,
     max_offset: usize,
-    near: Vec<u32>,
-    roots: Vec<u32>,
+    near: &'a mut [u32],
+    roots: &'a mut [u32],
     /// For each place, the roots of the smaller texts and of the larger ones. It is a ring.
-    children: Vec<[u32; 2]>,
+    children: &'a mut [[u32; 2]],
 }
 
 impl<'a> Trees<'a> {
-    pub fn new(bytes: &'a [u8], depth: usize, max_offset: usize) -> Self {
+    pub fn new(
+        bytes: &'a [u8],
+        depth: usize,
+        max_offset: usize,
+        memory: &'a mut Workspace,
+    ) -> Self {
         let max_offset = max_offset.min(MAX_OFFSET);
-        let table = |bits: u32| vec![NONE; 1 << table_bits(bits, bytes.len())];
-        let children = vec![[NONE; 2]; bytes.len().min(max_offset + 1).next_power_of_two()];
-        Self { bytes, depth, max_offset, near: table(NEAR_BITS), roots: table(ROOT_BITS), children }
+        let [near_len, roots_len] =
+            [NEAR_BITS, ROOT_BITS].map(|bits| 1 << table_bits(bits, bytes.len()));
+        let ring_len = bytes.len().min(max_offset + 1).next_power_of_two();
+        let (tables, children) =
+            memory.zeros(near_len + roots_len + 2 * ring_len).split_at_mut(near_len + roots_len);
+        let (near, roots) = tables.split_at_mut(near_len);
+        Self { bytes, depth, max_offset, near, roots, children: children.as_chunks_mut().0 }
     }
 
     #[inline(always)]
@@ -60,8 +70,8 @@ impl<'a> Trees<'a> {
             return;
         }
         if at + 16 <= self.bytes.len() {
-            prefetch(self.roots.as_ptr(), self.slot(&self.roots, ROOT_BYTES, at + 8));
-            let coming = self.roots[self.slot(&self.roots, ROOT_BYTES, at + 2)] as usize;
+            prefetch(self.roots.as_ptr(), self.slot(self.roots, ROOT_BYTES, at + 8));
+            let coming = self.roots[self.slot(self.roots, ROOT_BYTES, at + 2)] as usize;
             prefetch_near(self.children.as_ptr(), coming & (self.children.len() - 1));
             prefetch_near(self.bytes.as_ptr(), coming);
         }
@@ -75,7 +85,7 @@ impl<'a> Trees<'a> {
             }
         };
         let slots =
-            [self.slot(&self.near, MIN_MATCH as u32, at), self.slot(&self.roots, ROOT_BYTES, at)];
+            [self.slot(self.near, MIN_MATCH as u32, at), self.slot(self.roots, ROOT_BYTES, at)];
         let near = std::mem::replace(&mut self.near[slots[0]], at as u32) as usize;
         if near >= oldest {
             report(near, match_len(bytes, near, at));

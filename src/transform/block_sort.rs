@@ -8,11 +8,8 @@
 //!
 //! Only the sorting is done by a C library, and decoding never calls it.
 
-use std::ops::DerefMut;
-
-use memmap2::MmapMut;
-
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
+use crate::buffer::Workspace;
 use crate::error::{Fault, check};
 use crate::kernel::{accelerated, prefetch};
 
@@ -62,18 +59,6 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     Ok(())
 }
 
-/// Zeroed memory for a number per byte. Large pages make jumping about in it much cheaper.
-fn workspace(len: usize) -> Box<dyn DerefMut<Target = [u8]>> {
-    match (len >= 1 << 18).then(|| MmapMut::map_anon(4 * len)) {
-        Some(Ok(map)) => {
-            #[cfg(target_os = "linux")]
-            drop(map.advise(memmap2::Advice::HugePage));
-            Box::new(map)
-        }
-        _ => Box::new(vec![0; 4 * len + 3]),
-    }
-}
-
 /// Without the suffix sorter, no block is sorted.
 #[cfg(not(feature = "suffix-sort"))]
 fn sort(_: &[u8], _: &mut [u8]) -> Option<Vec<usize>> {
@@ -89,8 +74,8 @@ fn sort(bytes: &[u8], sorted: &mut [u8]) -> Option<Vec<usize>> {
     if bytes.len() < 2 {
         return None;
     }
-    let mut memory = workspace(bytes.len());
-    let suffixes = &mut bytemuck::pod_align_to_mut::<u8, i32>(&mut memory).1[..bytes.len()];
+    let mut memory = Workspace::default();
+    let suffixes: &mut [i32] = bytemuck::cast_slice_mut(memory.zeros(bytes.len()));
     let result = BwtConstruction::for_text(bytes)
         .in_borrowed_buffer(sorted)
         .with_borrowed_temporary_array_buffer(suffixes)
@@ -108,8 +93,8 @@ fn unsort(starts: &[usize], bytes: &mut [u8]) {
     let index_of = |row: usize| (row - usize::from(row >= starts[0])) as u32;
     let mut next_rows = crate::huffman::count_bytes([&*bytes]).map(|count| count as usize);
     next_rows.iter_mut().fold(1, |row, count| row + std::mem::replace(count, row));
-    let mut memory = workspace(bytes.len());
-    let links = &mut bytemuck::pod_align_to_mut::<u8, u32>(&mut memory).1[..bytes.len()];
+    let mut memory = Workspace::default();
+    let links = memory.zeros(bytes.len());
     for (link, &byte) in links.iter_mut().zip(&*bytes) {
         let row = &mut next_rows[usize::from(byte)];
         *link = index_of(*row) << 8 | u32::from(byte);
