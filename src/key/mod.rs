@@ -19,6 +19,9 @@ use crate::error::{Error, Fault, Result, check};
 use crate::huffman::{BitStr, Bits, CodeTable, Frequencies, Tree};
 use crate::wire::{Cursor, RAN_OUT};
 
+const NO_KEY: &str =
+    "such a table serves `codes`, `tree`, `stats` and `bits`, but is no key to compress with";
+
 /// Tells a wrong key from damage.
 pub(crate) type KeyId = [u8; 3];
 
@@ -103,25 +106,14 @@ impl Key {
     }
 
     fn of_table(table: &Table) -> Result<Self> {
-        let unfit = |row: &Row, fault: String| Error::MalformedKey {
+        let unfit = |row: &Row, cell: &str, fault: &str| Error::MalformedKey {
             line: row.line,
-            reason: format!(
-                "{fault}: such a table serves `codes`, `tree`, `stats` and `bits`, but is no key to compress with"
-            ),
+            reason: format!("{} is {fault}: {NO_KEY}", text::excerpt(cell)),
         };
         let counts = table.rows().iter().map(|row| match row.symbol {
-            None => Err(unfit(
-                row,
-                format!("{} is a name and not one symbol", text::excerpt(&row.name)),
-            )),
+            None => Err(unfit(row, &row.name, "a name and not one symbol")),
             Some(_) if !table.has_counts() && table.show(row.weight).parse::<u64>().is_err() => {
-                Err(unfit(
-                    row,
-                    format!(
-                        "{} is not a count, which is a whole number",
-                        text::excerpt(&row.typed)
-                    ),
-                ))
+                Err(unfit(row, &row.typed, "not a count, which is a whole number"))
             }
             Some(symbol) => Ok((symbol, row.weight)),
         });

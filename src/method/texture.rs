@@ -10,9 +10,13 @@ use crate::transform::is_text_byte;
 const CELL: usize = 32 << 10;
 const PIECE: usize = 512;
 
+/// So few bytes of a piece are exceptions.
 const RARELY: u16 = PIECE as u16 / 32;
+
+/// Neighbouring pixels mostly differ by less than this, and neighbouring letters do not.
 const SMALL_STEP: u8 = 12;
 
+/// The sizes that samples and pixels come in.
 const LAGS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 const MAX_LAG: usize = 8;
 
@@ -59,13 +63,17 @@ impl Texture {
         }
         let (least, most) =
             rough.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
+        let is_rough_at_every_lag = 7 * least > 6 * most && least > NOISE / 2 * PIECE as u32;
+        let has_random_top_bit =
+            |lag: usize| roughness(piece, lag, 0) > NOISE * 7 / 8 * PIECE as u32;
+        // A multiple of the true lag does about as well, so the shortest that comes close is taken.
         let best = LAGS[rough.iter().position(|&it| it <= least + least / 8).unwrap_or(0)];
         match best {
             _ if most == 0 => Self::Flat,
-            _ if 7 * least > 6 * most && least > NOISE / 2 * PIECE as u32 => Self::Other,
+            _ if is_rough_at_every_lag => Self::Other,
             1 => Self::Bytes,
             3 | 6 => Self::Triples,
-            _ if roughness(piece, best, 0) > NOISE * 7 / 8 * PIECE as u32 => Self::Floats,
+            _ if has_random_top_bit(best) => Self::Floats,
             _ => Self::Words,
         }
     }

@@ -18,6 +18,13 @@ const MAX_SEGMENTS: usize = 64;
 
 const STREAMS: usize = 12;
 
+/// Ranks change along the sorted block, so their codes must follow closely.
+const CHUNK_LEN: usize = 16 << 10;
+
+/// Unless sorting makes one pair of neighbours in so many equal, which is twice what chance does,
+/// there is nothing to gain.
+const EQUAL_ONE_IN: usize = 128;
+
 /// Symbols 0 and 1 are the digits of a streak. A rank is one less than its symbol, except that this
 /// symbol is followed by a second, to add to it.
 const ESCAPE: u8 = 255;
@@ -29,13 +36,12 @@ fn segment_len(block_len: usize) -> usize {
 pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let mut sorted = vec![0; bytes.len()];
     parts.settings = sort(bytes, &mut sorted)?;
-    // Without neighbours that are equal more often than by chance, there is nothing to gain.
     let equal = sorted.iter().zip(&sorted[1..]).filter(|(left, right)| left == right).count();
-    if equal < bytes.len() / 128 {
+    if equal < bytes.len() / EQUAL_ONE_IN {
         return None;
     }
     let kernel = parts.kernel;
-    let streams = parts.start(STREAMS, Chunking::Even(16 << 10));
+    let streams = parts.start(STREAMS, Chunking::Even(CHUNK_LEN));
     // Fresh ones, so that no stream holds on to the memory of an earlier block.
     streams.fill(Vec::new());
     accelerated!(kernel, rank(&sorted, streams));

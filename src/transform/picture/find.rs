@@ -27,6 +27,13 @@ const STRETCH: usize = 32;
 /// A shift that keeps every kind of pixel in phase, and is far enough for a picture to change.
 const ASIDE: usize = 24;
 
+/// The stretches by which a stride is judged: enough that no one part of the picture decides.
+const JUDGED_STRETCHES: usize = 96;
+
+/// With more planes, each has fewer samples and looks more orderly than it is. So each channel adds
+/// one part in so many to a layout's price.
+const CHANNEL_COSTS_ONE_IN: u64 = 64;
+
 /// The picture that `window` shows, as far as it reaches in the bytes, and the bits that a KiB of it takes.
 pub fn find(kernel: Kernel, bytes: &[u8], window: Range<usize>) -> Option<(Layout, u64)> {
     let seen = &bytes[window.clone()];
@@ -62,8 +69,13 @@ pub fn find(kernel: Kernel, bytes: &[u8], window: Range<usize>) -> Option<(Layou
     let priced = layouts
         .into_iter()
         .map(|layout| (layout, accelerated!(kernel, bits_per_kib(bytes, layout))));
-    // With more planes, each has fewer samples and looks more orderly than it is.
-    priced.min_by_key(|&(layout, bits)| bits + bits * layout.channels as u64 / 64)
+    priced.min_by_key(|&(layout, bits)| bits + bits * layout.channels as u64 / CHANNEL_COSTS_ONE_IN)
+}
+
+/// Whether the pixels above differ less than those beside them, by more than chance would have it.
+#[inline(always)]
+fn is_clearly_nearer(above: u32, aside: u32) -> bool {
+    9 * above < 8 * aside
 }
 
 #[inline(always)]
@@ -109,7 +121,8 @@ fn stride(bytes: &[u8]) -> Option<usize> {
         scores.iter_mut().zip(&part).for_each(|(score, &sum)| *score += u16::from(sum));
     }
     // So few bytes can mislead, so the best of each octave gets a closer look.
-    let places = Vec::from_iter(scattered(most + 2 * ASIDE..bytes.len() - STRETCH, 96));
+    let places =
+        Vec::from_iter(scattered(most + 2 * ASIDE..bytes.len() - STRETCH, JUDGED_STRETCHES));
     let cost = |lag: usize| {
         places.iter().map(|&at| difference(&bytes[at..], &bytes[at - lag..])).sum::<u32>()
     };
@@ -120,7 +133,7 @@ fn stride(bytes: &[u8]) -> Option<usize> {
         let lag = (1 << octave) + scores.iter().rev().position(|&score| score == lowest)?;
         // The row above must be nearer than the pixels some way to either side of it.
         let own = cost(lag);
-        if own < least && 9 * own < 8 * cost(lag + ASIDE).min(cost(lag - ASIDE)) {
+        if own < least && is_clearly_nearer(own, cost(lag + ASIDE).min(cost(lag - ASIDE))) {
             (rough, least) = (Some(lag), own);
         }
     }
@@ -164,7 +177,7 @@ fn extent(bytes: &[u8], window: Range<usize>, stride: usize) -> Option<Range<usi
         // A row of one colour says nothing.
         if aside + above == 0 {
             0
-        } else if 9 * above < 8 * aside {
+        } else if is_clearly_nearer(above, aside) {
             1
         } else {
             -1
