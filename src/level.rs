@@ -97,7 +97,8 @@ const PLAIN: Effort = Effort {
 const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
 const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
 const HURRIED: Effort = Effort { hurries: true, ..USUAL };
-const USUAL: Effort = Effort { span_len: 3 * MIB, memory: 24 * MIB, ..QUICK };
+/// With longer spans, two threads would pass 48 MiB on a mixture of noise and programs.
+const USUAL: Effort = Effort { span_len: 5 * MIB / 2, memory: 45 * MIB / 2, ..QUICK };
 const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
 const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
 const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };

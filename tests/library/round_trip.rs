@@ -51,9 +51,9 @@ fn every_short_length_comes_back() {
 
 #[test]
 fn lengths_around_every_boundary_come_back() {
-    let source = text(3 * MIB + 3);
+    let source = text(5 * MIB / 2 + 3);
     let powers = (10..=21).map(|power| 1 << power);
-    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)).chain([3 * MIB]) {
+    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)).chain([5 * MIB / 2]) {
         for len in boundary - 2..=boundary + 2 {
             check(Level::Fast, &source[..len]);
             check(Level::Default, &source[..len]);

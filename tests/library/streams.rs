@@ -208,8 +208,8 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
     for (level, len) in [
         (Level::Fast, MIB),
         (Level::Two, 3 * MIB),
-        (Level::Three, 2 * MIB),
-        (Level::Default, 3 * MIB),
+        (Level::Four, 2 * MIB),
+        (Level::Default, 5 * MIB / 2),
         (Level::Seven, 8 * MIB),
     ] {
         let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(level));
