@@ -58,6 +58,10 @@ pub(crate) struct Effort {
 
 const MIB: usize = 1 << 20;
 
+/// Whole pages that nearly fill 18 long chunks, so that the thirds of a span waste no chunk.
+/// With 3 MiB, two threads would pass 48 MiB on a mixture of noise and programs.
+const USUAL_SPAN: usize = 2636 << 10;
+
 const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Option<Search> {
     Some(Search::Greedy(Greedy {
         short_bytes,
@@ -97,8 +101,7 @@ const PLAIN: Effort = Effort {
 const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
 const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
 const HURRIED: Effort = Effort { hurries: true, ..USUAL };
-/// With longer spans, two threads would pass 48 MiB on a mixture of noise and programs.
-const USUAL: Effort = Effort { span_len: 5 * MIB / 2, memory: 45 * MIB / 2, ..QUICK };
+const USUAL: Effort = Effort { span_len: USUAL_SPAN, memory: 9 * USUAL_SPAN, ..QUICK };
 const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
 const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
 const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };

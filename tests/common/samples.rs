@@ -5,6 +5,9 @@
 
 pub const MIB: usize = 1 << 20;
 
+/// The input that the default level takes at a time.
+pub const DEFAULT_SPAN: usize = 2636 << 10;
+
 /// SplitMix64.
 struct Dice(u64);
 

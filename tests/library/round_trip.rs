@@ -51,9 +51,9 @@ fn every_short_length_comes_back() {
 
 #[test]
 fn lengths_around_every_boundary_come_back() {
-    let source = text(5 * MIB / 2 + 3);
+    let source = text(DEFAULT_SPAN + 3);
     let powers = (10..=21).map(|power| 1 << power);
-    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)).chain([5 * MIB / 2]) {
+    for boundary in powers.chain((1..=7).map(|chunks| chunks * 150_000)).chain([DEFAULT_SPAN]) {
         for len in boundary - 2..=boundary + 2 {
             check(Level::Fast, &source[..len]);
             check(Level::Default, &source[..len]);

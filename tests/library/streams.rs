@@ -209,7 +209,7 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
         (Level::Fast, MIB),
         (Level::Two, 3 * MIB),
         (Level::Four, 2 * MIB),
-        (Level::Default, 5 * MIB / 2),
+        (Level::Default, DEFAULT_SPAN),
         (Level::Seven, 8 * MIB),
     ] {
         let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(level));
