@@ -23,7 +23,11 @@ fn first_codes<const N: usize>(per_length: &[usize; N]) -> [u64; N] {
 pub fn canonical_codes<const N: usize>(lengths: &[u8]) -> impl Iterator<Item = u64> {
     let mut per_length = [0; N];
     lengths.iter().for_each(|&length| per_length[usize::from(length)] += 1);
-    let mut next = first_codes(&per_length);
+    count_up(first_codes(&per_length), lengths)
+}
+
+#[inline(always)]
+fn count_up<const N: usize>(mut next: [u64; N], lengths: &[u8]) -> impl Iterator<Item = u64> {
     lengths.iter().map(move |&length| {
         let code = next[usize::from(length)];
         next[usize::from(length)] += u64::from(length > 0);
@@ -121,13 +125,10 @@ impl ByteCode {
     /// Each byte's code, in the low bits.
     pub fn codes(&self) -> [u64; 256] {
         let mut codes = [0; 256];
-        for length in 1..=MAX_CODE_BITS {
-            for (&byte, code) in
-                self.symbols_of_length(length).iter().zip(self.first_codes[length]..)
-            {
-                codes[usize::from(byte)] = code;
-            }
-        }
+        codes
+            .iter_mut()
+            .zip(count_up(self.first_codes, &self.lengths))
+            .for_each(|(place, code)| *place = code);
         codes
     }
 
