@@ -208,6 +208,8 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
     for (level, len) in [
         (Level::Fast, MIB),
         (Level::Two, 3 * MIB),
+        (Level::Three, 2 * MIB),
+        (Level::Three, DEFAULT_SPAN),
         (Level::Four, 2 * MIB),
         (Level::Default, DEFAULT_SPAN),
         (Level::Seven, 8 * MIB),
