@@ -21,7 +21,7 @@ const NEAR_BITS: u32 = 14;
 /// The trees take eight bytes for each place that they reach back.
 const MAX_OFFSET: usize = (8 << 20) - 1;
 
-/// Place 0 stands for none, and so is never matched.
+/// Place 0 stands for none, and so is never matched. Tables of zeros are then empty.
 const NONE: u32 = 0;
 
 #[derive(Clone, Copy)]
