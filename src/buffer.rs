@@ -1,5 +1,7 @@
 //! Buffers that are used again and again.
 
+use std::io;
+
 use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
@@ -32,12 +34,11 @@ fn try_zeros(len: usize) -> Result<Vec<u8>> {
 }
 
 /// Whether so many bytes are to be had now. They are never touched, so asking is cheap.
+///
+/// It asks the system and not the allocator, which may end the program rather than say no.
 pub fn can_allocate(len: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let can = probe.try_reserve_exact(len).is_ok();
-    // Freeing it whole would teach glibc to keep buffers of that size in its heap, where they fragment.
-    std::hint::black_box(&mut probe).shrink_to(1);
-    can
+    let is_refusal = |error: io::Error| error.kind() != io::ErrorKind::Unsupported;
+    !MmapMut::map_anon(len).is_err_and(is_refusal)
 }
 
 /// Bytes that start on a page. Large allocations start 16 bytes into one, and some CPUs copy slowly

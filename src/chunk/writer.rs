@@ -126,12 +126,14 @@ impl ChunkWriter {
     /// Writes the smallest kind of chunk. Every byte in it must have a count.
     fn write_chunk(&mut self, chunk: &[u8], counts: &ByteCounts, output: &mut Vec<u8>) -> Written {
         let start = output.len();
-        if !is_flat(counts) {
-            let Some(code) = accelerated!(self.kernel, ByteCode::for_counts(counts)) else {
-                write_start(Kind::Repeated, chunk.len(), output);
-                output.push(chunk[0]);
-                return Written::Repeated;
-            };
+        if let Some(byte) = repeated_byte(chunk, counts) {
+            write_start(Kind::Repeated, chunk.len(), output);
+            output.push(byte);
+            return Written::Repeated;
+        }
+        if !is_flat(counts)
+            && let Some(code) = accelerated!(self.kernel, ByteCode::for_counts(counts))
+        {
             write_start(Kind::Huffman, chunk.len(), output);
             let (body, expected_bits) =
                 (output.len(), accelerated!(self.kernel, code.cost_bits(counts)));
@@ -178,6 +180,13 @@ enum Written {
     Packed { expected_bits: usize, bits: usize },
 }
 
+/// The byte that the whole chunk consists of. The counts only spare other chunks the comparison.
+fn repeated_byte(chunk: &[u8], counts: &ByteCounts) -> Option<u8> {
+    let (&first, rest) = chunk.split_first()?;
+    let is_alone = counts[usize::from(first)] == counts.iter().sum();
+    (is_alone && *rest == chunk[..rest.len()]).then_some(first)
+}
+
 /// No code is shorter than a bit, but a chunk of one byte over and over needs none.
 #[inline(always)]
 fn least_bits(counts: &ByteCounts) -> u64 {
@@ -209,5 +218,22 @@ fn strip_count(len: usize) -> usize {
         STRIPS_FROM..SAMPLE_FROM => FEW_STRIPS,
         _ if (len / MAX_STRIPS).is_multiple_of(CROWDING_DISTANCE) => MAX_STRIPS - 1,
         _ => MAX_STRIPS,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::chunk::ChunkReader;
+    use crate::wire::Cursor;
+
+    #[test]
+    fn counts_that_give_no_code_cannot_pass_a_chunk_off_as_one_repeated_byte() {
+        for counts in [count_bytes([&b"aaaa"[..]]), [0; 256]] {
+            let (mut written, mut copy) = (Vec::new(), [0; 4]);
+            ChunkWriter::new(Kernel::default()).write_chunk(b"aaab", &counts, &mut written);
+            ChunkReader::new(Kernel::default()).read(&mut Cursor(&written), &mut copy).unwrap();
+            assert_eq!(&copy, b"aaab");
+        }
     }
 }

@@ -16,11 +16,14 @@ mod terminal;
 
 use std::process::ExitCode;
 
+use commands::Outcome;
+
 pub fn run() -> ExitCode {
     system::prepare(terminal::progress::status);
     match arguments::parse().and_then(commands::run) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
+        Ok(Outcome::Success) => ExitCode::SUCCESS,
+        Ok(Outcome::Warning) => ExitCode::from(2),
+        Ok(Outcome::Failure) => ExitCode::FAILURE,
         Err(error) => {
             terminal::complain(&error);
             ExitCode::FAILURE

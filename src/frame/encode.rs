@@ -18,23 +18,38 @@ impl BlockEncoder {
         Self { key, chooser: Chooser::new(options), header: Vec::new() }
     }
 
-    /// Whether a frame of this length is written as a sole block, without an end marker. Only
-    /// for so short a frame are those few bytes worth saving.
-    pub fn is_sole(frame_len: u64) -> bool {
+    /// Whether a frame of this length goes through [`Self::encode_frame`]. Only for so short a frame
+    /// are the few bytes of an end marker worth saving.
+    pub fn is_short(frame_len: u64) -> bool {
         frame_len <= WHOLE_UP_TO as u64
     }
 
-    /// Appends the span as one block or several, behind the magic number if it is the first.
-    /// Returns the sum of their checksums.
-    pub fn encode(&mut self, span: Block, sole: bool, output: &mut Vec<u8>) -> u32 {
+    /// Appends a whole frame: as a sole block if the bytes stay in one piece.
+    pub fn encode_frame(&mut self, bytes: &[u8], output: &mut Vec<u8>) {
+        let span = Block { bytes, offset: 0 };
+        output.extend(MAGIC);
+        match <[Choice; 1]>::try_from(self.chooser.cut(span)) {
+            Ok([sole]) => _ = self.write_block(span, sole, true, output),
+            Err(several) => self.write_blocks(span, several, output).write(output),
+        }
+    }
+
+    /// Appends a span of a frame that will get an end marker, behind the magic number if it is the
+    /// first. Returns the sum of its blocks' checksums.
+    pub fn encode(&mut self, span: Block, output: &mut Vec<u8>) -> u32 {
         if span.offset == 0 {
             output.extend(MAGIC);
         }
+        let choices = self.chooser.cut(span);
+        self.write_blocks(span, choices, output).digest
+    }
+
+    fn write_blocks(&mut self, span: Block, choices: Vec<Choice>, output: &mut Vec<u8>) -> End {
         let mut sums = End::default();
-        for choice in self.chooser.cut(span) {
-            sums.add(choice.range().len(), self.write_block(span, choice, sole, output));
+        for choice in choices {
+            sums.add(choice.range().len(), self.write_block(span, choice, false, output));
         }
-        sums.digest
+        sums
     }
 
     /// Returns the checksum.
@@ -68,5 +83,21 @@ impl BlockEncoder {
         BlockHeader { method, body_len: output.len() - body, ..guess }.write(&mut self.header);
         output.splice(start..body, self.header.iter().copied());
         checksum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_frame_that_is_cut_into_blocks_gets_an_end_marker() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let numbers = (0..100_000).flat_map(|_| rng.u32(..5000).to_le_bytes());
+        let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
+        let mut file = Vec::new();
+        BlockEncoder::new(&Options::new().level(crate::Level::Two)).encode_frame(&input, &mut file);
+        assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
+        assert!(crate::decompress(&file).unwrap() == input);
     }
 }

@@ -9,7 +9,7 @@ pub use decode::BlockDecoder;
 pub use encode::BlockEncoder;
 pub use reader::FrameReader;
 #[cfg(feature = "gzip")]
-pub use reader::{peek, skip_zeros};
+pub use reader::skip_zeros;
 pub use record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
 
 /// Whether these bytes start as compressed data does, in any format version. Three are enough.

@@ -157,7 +157,7 @@ pub fn skip_zeros(input: &mut impl BufRead) -> Result<u64> {
     }
 }
 
-pub fn peek(input: &mut impl BufRead) -> Result<&[u8]> {
+fn peek(input: &mut impl BufRead) -> Result<&[u8]> {
     let interrupted = |error: &io::Error| error.kind() == ErrorKind::Interrupted;
     loop {
         match input.fill_buf() {

@@ -22,7 +22,7 @@ mod prices;
 mod read;
 
 use std::fmt;
-use std::io::{Read, Write};
+use std::io::{BufRead, Read, Write};
 
 use crc32fast::Hasher;
 use deflate::Deflater;
@@ -35,6 +35,8 @@ use crate::stream::{Budget, Sizes, Span, SpanReader, Spanning};
 
 /// Long enough that reading the history again costs little.
 const SPAN_LEN: usize = 1 << 20;
+/// A change spoils its span, and the next if it is in that one's history.
+const RSYNCABLE_SPAN_LEN: usize = 64 << 10;
 const MEMORY: usize = 12 << 20;
 
 /// Writes and reads `.gz` streams. Keep one to reuse its tables.
@@ -71,7 +73,8 @@ impl Codec {
         header: &Header,
     ) -> Result<Sizes> {
         let options = &self.options;
-        let mut spanning = Spanning::new(options, SPAN_LEN, MEMORY);
+        let span_len = if options.rsyncable { RSYNCABLE_SPAN_LEN } else { SPAN_LEN };
+        let mut spanning = Spanning::new(options, span_len, MEMORY);
         spanning.history_len = alphabet::WINDOW;
         let mut spans = SpanReader::new(input, spanning, options, &mut self.budget);
         let (mut sizes, mut checksum) = (Sizes::default(), Hasher::new());
@@ -110,6 +113,18 @@ impl Codec {
     /// checksum comes last, so by then **the writer may have got wrong bytes**.
     pub fn decompress_stream(&mut self, input: impl Read, output: impl Write) -> Result<Sizes> {
         read::decompress(&self.options, input, output)
+    }
+
+    /// The same, but anything may follow the last member, and is returned to be read.
+    ///
+    /// # Errors
+    /// As [`Self::decompress_stream`].
+    pub fn decompress_members<'a, R: Read>(
+        &'a mut self,
+        input: R,
+        output: &mut dyn Write,
+    ) -> Result<(Sizes, impl BufRead + use<'a, R>)> {
+        read::decompress_members(&self.options, input, output)
     }
 }
 

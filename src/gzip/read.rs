@@ -2,10 +2,12 @@
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 
-use flate2::bufread::GzDecoder;
+use crc32fast::Hasher;
+use flate2::bufread::DeflateDecoder;
 
+use super::header::{Header, is_compressed, read_array};
 use crate::error::{Error, Result};
-use crate::frame::{peek, skip_zeros};
+use crate::frame::skip_zeros;
 use crate::options::Options;
 use crate::stream::Sizes;
 
@@ -38,39 +40,72 @@ impl<R: Read> Read for Source<'_, R> {
     }
 }
 
+/// Decompresses every member. Only zeros may follow the last.
 pub fn decompress(options: &Options, input: impl Read, mut output: impl Write) -> Result<Sizes> {
-    let mut input = BufReader::with_capacity(
-        BUFFER_LEN,
-        Source { input, options, taken: 0, has_failed: false },
-    );
-    let (mut buffer, mut original) = (vec![0; BUFFER_LEN], 0);
-    loop {
-        let mut member = GzDecoder::new(&mut input as &mut dyn BufRead);
-        let outcome = loop {
-            match member.read(&mut buffer) {
-                Ok(len @ 1..) => {
-                    original += len as u64;
-                    options.check_size(original)?;
-                    output.write_all(&buffer[..len]).map_err(Error::Write)?;
-                }
-                outcome => break outcome,
-            }
-        };
-        outcome.map_err(|error| match error.kind() {
-            _ if input.get_ref().has_failed => Error::Read(error),
-            ErrorKind::UnexpectedEof => Error::MalformedGzip("it is truncated".to_owned()),
-            _ => Error::MalformedGzip(error.to_string()),
-        })?;
-        if peek(&mut input)?.first().is_none_or(|&byte| byte == 0) {
-            break;
-        }
-    }
-    skip_zeros(&mut input).map_err(|error| match error {
+    let (sizes, mut rest) = decompress_members(options, input, &mut output)?;
+    let zeros = skip_zeros(&mut rest).map_err(|error| match error {
         Error::TrailingBytes => {
             Error::MalformedGzip("other bytes follow its last member".to_owned())
         }
         error => error,
     })?;
+    Ok(Sizes { compressed: sizes.compressed + zeros, ..sizes })
+}
+
+/// Decompresses the members that the input starts with, and returns what follows them.
+pub fn decompress_members<'a, R: Read>(
+    options: &'a Options,
+    input: R,
+    output: &mut dyn Write,
+) -> Result<(Sizes, impl BufRead + use<'a, R>)> {
+    let source = Source { input, options, taken: 0, has_failed: false };
+    let mut input = BufReader::with_capacity(BUFFER_LEN, source);
+    let (mut buffer, mut original, mut start) = (vec![0; BUFFER_LEN], 0, Vec::new());
+    loop {
+        let put = |bytes: &[u8]| {
+            original += bytes.len() as u64;
+            options.check_size(original)?;
+            output.write_all(bytes).map_err(Error::Write)
+        };
+        let outcome = read_member(&mut start.chain(&mut input), &mut buffer, put);
+        outcome.map_err(|error| match error {
+            Error::Read(error) if !input.get_ref().has_failed => malformed(&error),
+            error => error,
+        })?;
+        start.clear();
+        input.by_ref().take(2).read_to_end(&mut start).map_err(Error::Read)?;
+        // One byte of the magic number is a member that was cut short.
+        if !is_compressed(&start) && start != [0x1F] {
+            break;
+        }
+    }
     output.flush().map_err(Error::Write)?;
-    Ok(Sizes { original, compressed: input.get_ref().taken })
+    let compressed = input.get_ref().taken - (start.len() + input.buffer().len()) as u64;
+    Ok((Sizes { original, compressed }, io::Cursor::new(start).chain(input)))
+}
+
+/// Damage comes back as [`Error::Read`], for the caller to tell apart.
+fn read_member(
+    mut input: &mut dyn BufRead,
+    buffer: &mut [u8],
+    mut put: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    Header::read_from(&mut input).map_err(Error::Read)?;
+    let (mut data, mut checksum) = (DeflateDecoder::new(&mut input), Hasher::new());
+    while let len @ 1.. = data.read(buffer).map_err(Error::Read)? {
+        checksum.update(&buffer[..len]);
+        put(&buffer[..len])?;
+    }
+    let expected = [checksum.finalize(), data.total_out() as u32].map(u32::to_le_bytes);
+    if read_array::<8>(&mut input).map_err(Error::Read)? != expected.as_flattened() {
+        return Err(Error::MalformedGzip("its checksum or length does not match".to_owned()));
+    }
+    Ok(())
+}
+
+fn malformed(error: &io::Error) -> Error {
+    Error::MalformedGzip(match error.kind() {
+        ErrorKind::UnexpectedEof => "it is truncated".to_owned(),
+        _ => error.to_string(),
+    })
 }

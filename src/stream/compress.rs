@@ -63,15 +63,15 @@ impl Compressor {
             && (rest.len() >= self.spanning.max_len || must_take_all && !rest.is_empty())
         {
             let span = Block { bytes: &rest[..self.spanning.first_len(rest)], offset: sums.len };
-            sums.add(span.bytes.len(), self.encoder.encode(span, false, output));
+            sums.add(span.bytes.len(), self.encoder.encode(span, output));
         }
         (sums.len - first) as usize
     }
 
     /// Appends the last bytes of a frame, and its end.
     pub fn finish(&mut self, sums: &mut End, input: &[u8], output: &mut Vec<u8>) {
-        if sums.len == 0 && BlockEncoder::is_sole(input.len() as u64) {
-            self.encoder.encode(Block { bytes: input, offset: 0 }, true, output);
+        if sums.len == 0 && BlockEncoder::is_short(input.len() as u64) {
+            self.encoder.encode_frame(input, output);
         } else {
             self.append(sums, input, true, output);
             sums.write(output);
@@ -92,7 +92,7 @@ impl Compressor {
             |span| span.len > 0 || span.offset == 0,
             true,
         )?;
-        if !BlockEncoder::is_sole(sums.len) {
+        if !BlockEncoder::is_short(sums.len) {
             sums.write(&mut end);
         }
         output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
@@ -118,10 +118,12 @@ impl Compressor {
             },
             work: &|encoder, Job { span, output, digest }| {
                 let block = Block { bytes: span.bytes(), offset: first + span.offset };
-                let sole =
-                    span.is_last && block.offset == 0 && BlockEncoder::is_sole(span.len as u64);
                 output.clear();
-                *digest = encoder.encode(block, sole, output);
+                if span.is_last && block.offset == 0 && BlockEncoder::is_short(span.len as u64) {
+                    encoder.encode_frame(block.bytes, output);
+                } else {
+                    *digest = encoder.encode(block, output);
+                }
                 // While two methods were compared it held both their bodies.
                 output.shrink_to(span.len + span.len / 4);
                 if reports {

@@ -14,11 +14,19 @@ const OUTPUT_DESCRIPTOR: u32 = 4;
 pub fn refuse_nameless_files(command: &mut std::process::Command) {
     let nameless = (libc::O_TMPFILE & !libc::O_DIRECTORY) as u32;
     // SAFETY: `break_call` makes only system calls.
-    unsafe { command.pre_exec(move || break_call(libc::SYS_openat, 2, BPF_JSET, nameless)) };
+    unsafe {
+        command.pre_exec(move || break_call(libc::SYS_openat, 2, BPF_JSET, nameless, libc::EIO))
+    };
 }
 
-/// Makes one system call fail with an I/O error, if one of its arguments passes a test.
-fn break_call(call: c_long, argument: u32, test: u32, value: u32) -> std::io::Result<()> {
+/// Makes one system call fail with this error, if one of its arguments passes a test.
+fn break_call(
+    call: c_long,
+    argument: u32,
+    test: u32,
+    value: u32,
+    error: i32,
+) -> std::io::Result<()> {
     let step = |code: u32, k: u32, skip: u8| sock_filter { code: code as u16, jt: 0, jf: skip, k };
     let load = |offset: u32| step(BPF_LD | BPF_W | BPF_ABS, offset, 0);
     let mut steps = [
@@ -26,7 +34,7 @@ fn break_call(call: c_long, argument: u32, test: u32, value: u32) -> std::io::Re
         step(BPF_JMP | BPF_JEQ, call as u32, 3),
         load(8 * argument + if cfg!(target_endian = "little") { 16 } else { 20 }),
         step(BPF_JMP | test, value, 1),
-        step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EIO as u32, 0),
+        step(BPF_RET, libc::SECCOMP_RET_ERRNO | error as u32, 0),
         step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
     ];
     let filter = sock_fprog { len: steps.len() as u16, filter: steps.as_mut_ptr() };
@@ -47,11 +55,52 @@ fn a_failed_close_or_sync_leaves_both_old_files_and_nothing_else() {
     for (call, flag) in [(libc::SYS_close, "--keep"), (libc::SYS_fsync, "--rm")] {
         let mut command = sandbox.program(HUFF);
         // SAFETY: `break_call` makes only system calls.
-        unsafe { command.pre_exec(move || break_call(call, 0, BPF_JEQ, OUTPUT_DESCRIPTOR)) };
+        unsafe {
+            command.pre_exec(move || break_call(call, 0, BPF_JEQ, OUTPUT_DESCRIPTOR, libc::EIO))
+        };
         let output = command.args(["-f", flag, "in.txt"]).output().unwrap();
         assert_eq!(output.status.code(), Some(1));
         assert!(output.stderr.starts_with(b"huff: in.txt.huf: cannot write: "));
         assert_eq!(sandbox.names(), "in.txt in.txt.huf");
         assert_eq!(sandbox.read("in.txt.huf"), b"old");
     }
+}
+
+#[test]
+fn rm_goes_on_where_a_folder_cannot_be_synced_but_not_where_that_fails() {
+    // The folder is opened once the output is closed, and so gets its descriptor.
+    const FIRST_FREE: u32 = OUTPUT_DESCRIPTOR;
+    for (error, names) in
+        [(libc::EINVAL, "in.txt.huf"), (libc::ENOTSUP, "in.txt.huf"), (libc::EIO, "in.txt")]
+    {
+        let sandbox = Sandbox::new();
+        let mut command = sandbox.program(HUFF);
+        // SAFETY: `break_call` makes only system calls.
+        unsafe {
+            command.pre_exec(move || break_call(libc::SYS_fsync, 0, BPF_JEQ, FIRST_FREE, error))
+        };
+        let status = command.args(["--rm", "in.txt"]).output().unwrap().status;
+        assert_eq!((status.success(), &*sandbox.names()), (error != libc::EIO, names));
+    }
+}
+
+#[test]
+fn the_mode_and_the_name_are_given_before_the_owner() {
+    const CAP_FOWNER: libc::c_ulong = 3;
+    let sandbox = Sandbox::new();
+    // Only root may give a file away. Anyone else gets their own back.
+    sandbox.ok("chmod 644 in.txt; chown 1234:1234 in.txt 2> /dev/null || true");
+    let mut command = sandbox.program(HUFF);
+    let drop_right = || {
+        // SAFETY: the call takes no pointer.
+        unsafe { libc::prctl(libc::PR_CAPBSET_DROP, CAP_FOWNER, 0, 0, 0) };
+        Ok(())
+    };
+    // SAFETY: it makes only a system call.
+    unsafe { command.pre_exec(drop_right) };
+    assert!(command.arg("in.txt").status().unwrap().success());
+    assert_eq!(
+        sandbox.ok("stat -c '%a %u %g' in.txt.huf"),
+        sandbox.ok("stat -c '%a %u %g' in.txt")
+    );
 }

@@ -34,7 +34,8 @@ fn gz_files_are_read_by_their_content() {
 #[test]
 fn folders_give_their_gz_files_only_with_the_flag() {
     let sandbox = Sandbox::new();
-    let script = "mkdir d; gzip -c in.txt > d/a.gz; huff -dr d; ls d; huff -dr --gzip --rm d; ls d";
+    let script =
+        "mkdir d; gzip -c in.txt > d/a.gz; huff -qdr d; ls d; huff -dr --gzip --rm d; ls d";
     assert_eq!(sandbox.ok(script), "a.gz\na\n");
 }
 
@@ -66,4 +67,35 @@ fn with_force_what_is_not_compressed_passes_to_standard_output() {
     sandbox.ok("huff in.txt; gzip -k in.txt; : > empty; cat in.txt in.txt in.txt > three
         huff -dcf in.txt empty in.txt.huf in.txt.gz | cmp - three");
     sandbox.refuses("huff -dc in.txt", "not a huff file");
+}
+
+#[test]
+fn bytes_behind_the_last_member_are_named_or_passed_on() {
+    let sandbox = Sandbox::new();
+    for tail in [r"\r\n", "x", r"\0\0more", "longer than any header is"] {
+        sandbox.ok(&format!(
+            "(gzip -c in.txt; printf '{tail}') > a.gz; (cat in.txt; printf '{tail}') > all
+            huff -dcf a.gz | cmp - all"
+        ));
+        sandbox.refuses("huff -d a.gz", "other bytes follow");
+    }
+}
+
+#[test]
+fn names_and_comments_may_have_any_length() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("gzip -n in.txt");
+    let (bare, long) = (sandbox.read("in.txt.gz"), [vec![b'n'; 70_000], vec![0]].concat());
+    let with =
+        |flags: u8, texts: &[u8]| [&bare[..3], &[flags], &bare[4..10], texts, &bare[10..]].concat();
+    sandbox.write("a.gz", with(8, &long));
+    sandbox.write("b.gz", with(8 | 16, &[&b"back\\slash\0"[..], &long].concat()));
+    sandbox.ok("huff -d in.txt.gz a.gz; huff -dN b.gz; cmp in.txt a; cmp in.txt 'back\\slash'");
+}
+
+#[test]
+fn gzips_other_suffixes_and_spellings_are_known() {
+    let script = "for name in a.GZ b.taz c-gz d.z; do gzip -c in.txt > $name; done
+        huff --silent --decomp --rm a.GZ b.taz c-gz d.z; ls";
+    assert_eq!(Sandbox::new().ok(script), "a\nb.tar\nc\nd\nin.txt\n");
 }

@@ -19,7 +19,7 @@ fn folders_are_walked_without_following_links() {
     sandbox.ok("mkdir -p top/deep; cp in.txt top/a; cp in.txt top/deep/b; ln -s .. top/up");
     sandbox.refuses("huff top", "is a directory");
     let files = "find . -type f | sort";
-    let compressed = sandbox.ok(&format!("huff -r --rm top; huff -r top; huff -rt top; {files}"));
+    let compressed = sandbox.ok(&format!("huff -r --rm top; huff -qr top; huff -rt top; {files}"));
     assert_eq!(compressed, "./in.txt\n./top/a.huf\n./top/deep/b.huf\n");
     let restored = sandbox.ok(&format!("huff -dr --rm top; cmp top/deep/b in.txt; {files}"));
     assert_eq!(restored, "./in.txt\n./top/a\n./top/deep/b\n");

@@ -32,6 +32,24 @@ fn send(signal: c_int, child: &Child) {
     assert_eq!(unsafe { libc::kill(child.id() as _, signal) }, 0);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_burst_of_signals_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    for _ in 0..20 {
+        let mut command = sandbox.program(HUFF);
+        crate::faulty_disk::refuse_nameless_files(&mut command);
+        let mut child =
+            command.args(["compress", "-1", "-T4", "/dev/zero", "a.huf"]).spawn().unwrap();
+        wait_until_at_work(&sandbox, &mut child);
+        for signal in [SIGTERM, libc::SIGALRM, libc::SIGUSR2].repeat(30) {
+            send(signal, &child);
+        }
+        assert!(child.wait().unwrap().signal().is_some());
+        assert_eq!(sandbox.names(), "in.txt");
+    }
+}
+
 #[test]
 fn a_signal_leaves_the_old_file_and_nothing_else() {
     let sandbox = Sandbox::new();

@@ -36,3 +36,20 @@ fn a_mistake_in_a_key_is_named_with_its_file_and_line() {
     sandbox.write("typed.key", "Symbol,Count\r\na,1\r\nb,2\r\na,3\r\n");
     sandbox.refuses("huff codes --key typed.key", "typed.key: line 4: the symbol a is already");
 }
+
+#[test]
+fn the_key_is_never_removed_by_any_name() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "mkdir d; cp in.txt d/a; huff key in.txt -o d/a.key; ln d/a.key twin; ln -s d/a.key link",
+    );
+    for (key, input) in
+        [("d/a.key", "d/a.key"), ("link", "d/a.key"), ("d/a.key", "twin"), ("link", "link")]
+    {
+        sandbox.refuses(&format!("huff --rm --key {key} {input}"), "it is the key");
+    }
+    let script =
+        "huff -r --rm --key d/a.key d; ls d; huff -dc --key d/a.key d/a.huf | cmp - in.txt";
+    let (listing, notice) = sandbox.exits(0, script);
+    assert!(listing == "a.huf\na.key\n" && notice.contains("it is the key"));
+}

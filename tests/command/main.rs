@@ -4,6 +4,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod as_gzip;
+mod conveniences;
 mod damage;
 mod exercises;
 #[cfg(target_os = "linux")]
@@ -15,6 +17,8 @@ mod keys;
 mod legacy;
 mod main_job;
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod outputs;
 mod sandbox;
 mod surroundings;

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use crate::sandbox::Sandbox;
 
-const COMMANDS: [&str; 12] = [
+const COMMANDS: [&str; 13] = [
     "compress",
     "decompress",
+    "cat",
     "test",
     "info",
     "codes",

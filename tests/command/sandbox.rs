@@ -51,7 +51,10 @@ impl Sandbox {
     pub fn program(&self, name: impl AsRef<OsStr>) -> Command {
         let folder = Path::new(HUFF).parent().unwrap().display();
         let mut command = Command::new(name);
-        command.current_dir(self.0.path()).stdin(Stdio::null()).env_remove("HUFF_KERNEL");
+        command.current_dir(self.0.path()).stdin(Stdio::null());
+        for variable in ["HUFF_KERNEL", "HUFF_LEVEL", "HUFF_THREADS"] {
+            command.env_remove(variable);
+        }
         command.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
         command
     }

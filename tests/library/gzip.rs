@@ -112,3 +112,18 @@ fn more_than_four_gibibytes_come_back() {
         .unwrap();
     assert_eq!(codec.decompress_stream(&file[..], io::sink()).unwrap().original, LEN);
 }
+
+#[test]
+fn ten_insertions_in_twelve_megabytes_leave_most_of_an_rsyncable_file_as_it_was() {
+    let before = log(12_000_000);
+    let after = Vec::from_iter(before.chunks(1_100_000)).join(&b"an insertion"[..]);
+    let [old, new] = [before, after].map(|input| {
+        let (mut codec, mut file) =
+            (huff::gzip::Codec::new(Options::new().rsyncable(true)), Vec::new());
+        codec.compress_stream(&input[..], &mut file, &Default::default()).unwrap();
+        file
+    });
+    let known: std::collections::HashSet<_> = old.windows(64).collect();
+    let kept = new.chunks(64).filter(|piece| known.contains(piece)).count();
+    assert!(100 * 64 * kept >= 85 * new.len());
+}

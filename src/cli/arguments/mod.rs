@@ -1,5 +1,6 @@
 //! The commands and their options. Help, completions and the manual page all come from here.
 
+mod environment;
 mod level;
 mod size;
 mod usage;
@@ -23,12 +24,17 @@ pub const EXAMPLES: &str = "Examples:
   huff tree --text abracadabra       See the algorithm at work
 
 Exit status: 0 for success, 1 for any failure, 2 for wrong usage.
+HUFF_LEVEL and HUFF_THREADS set the defaults for the level and for -T.
 HUFF_KERNEL=avx512, avx2 or portable forces a kernel.";
 
 /// A fast, safe Huffman compressor that shows its work
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
-#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    infer_long_args = true
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -51,6 +57,9 @@ pub enum Command {
   huff decompress -c --range 2G:1M big.huf     Print 1 MiB from the middle
   huff decompress --salvage bad.huf saved.txt  Get what is left")]
     Decompress(Decompress),
+    /// Print the contents of .huf, .gz and plain files
+    #[command(after_help = "Example:\n  huff cat app.log.2.gz app.log.1.huf app.log | grep ERROR")]
+    Cat(Cat),
     /// Verify compressed files, and write nothing
     Test(Test),
     /// Describe compressed files without decoding them
@@ -81,6 +90,17 @@ pub enum Command {
     Man,
 }
 
+/// huff under one of gzip's names, where no word is a command
+#[derive(Parser)]
+#[command(name = "gzip (huff)", version, args_override_self = true, infer_long_args = true)]
+pub struct GzipCli {
+    #[command(flatten)]
+    pub form: GzipForm,
+    /// Print the version
+    #[arg(short = 'L', long, hide = true, action = clap::ArgAction::Version)]
+    license: Option<bool>,
+}
+
 #[derive(Args)]
 pub struct GzipForm {
     /// Files to compress, each to FILE.huf. With none, or -, filter standard input
@@ -98,6 +118,9 @@ pub struct GzipForm {
     /// Take the files in folders, at any depth
     #[arg(short, long)]
     pub recursive: bool,
+    /// gzip on Unix accepts this, and does nothing with it
+    #[arg(short, long, hide = true)]
+    ascii: bool,
     #[command(flatten)]
     pub format: Format,
     #[command(flatten)]
@@ -113,7 +136,7 @@ pub struct Compress {
     /// The file to read. With none, or -, standard input
     pub input: Option<PathBuf>,
     /// The file to write [default: INPUT with .huf added or stripped, or standard output]
-    #[arg(value_name = "OUTPUT", conflicts_with_all = ["stdout", "output"])]
+    #[arg(value_name = "OUTPUT", conflicts_with_all = ["stdout", "output", "output_dir"])]
     pub target: Option<PathBuf>,
     #[command(flatten)]
     pub format: Format,
@@ -143,7 +166,7 @@ pub struct Decompress {
     /// Recover every intact block, with zeros where data is lost
     #[arg(long, conflicts_with_all = ["range", "rm"])]
     pub salvage: bool,
-    /// Decode only these original bytes. Takes K, M, G and T
+    /// Decode only these original bytes, or with START: all from there on. Takes K, M, G and T
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with = "rm")]
     pub range: Option<Range<u64>>,
 }
@@ -153,6 +176,18 @@ pub struct Decompress {
 pub struct Test {
     #[command(flatten)]
     pub files: Files,
+    #[command(flatten)]
+    pub coding: Coding,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+#[derive(Args)]
+#[command(mut_args = hide_unused(true))]
+pub struct Cat {
+    /// Files of any of those kinds. With none, or -, standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
@@ -173,14 +208,14 @@ pub struct Files {
     /// Compressed files. With none, or -, standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Take the *.huf files in folders, at any depth
+    /// Take the *.huf and *.gz files in folders, at any depth
     #[arg(short, long)]
     pub recursive: bool,
     #[command(flatten)]
     pub format: Format,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Format {
     /// Use gzip's format and .gz: to write, and for the files that -r takes
     #[arg(long)]
@@ -202,6 +237,9 @@ pub struct Writing {
     /// The file to write, for one input
     #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
     pub output: Option<PathBuf>,
+    /// Write the files into this folder. With -r it gets the same folders as the input
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]
+    pub output_dir: Option<PathBuf>,
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
@@ -210,10 +248,13 @@ pub struct Writing {
     pub force: bool,
     /// Keep the input, which is the default
     #[arg(short, long, overrides_with = "rm")]
-    keep: bool,
+    pub keep: bool,
     /// Remove the input once the output is safely on disk
     #[arg(long)]
     pub rm: bool,
+    /// Put the output safely on disk, even without --rm
+    #[arg(long)]
+    pub synchronous: bool,
     /// Keep the name and time out of a .gz file, and do not restore them from one
     #[arg(short, long, overrides_with = "name")]
     pub no_name: bool,
@@ -225,10 +266,10 @@ pub struct Writing {
 #[derive(Args, Default)]
 pub struct Coding {
     #[command(flatten)]
-    pub level: LevelFlags,
-    /// The most threads to use. 0 is one for each core, up to 8, or 4 at -8 and -9
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
-    pub threads: usize,
+    level: LevelFlags,
+    /// The most threads to use. The default, 0, is one for each core, up to 8, or 4 at -8 and -9
+    #[arg(short = 'T', long, value_name = "N")]
+    threads: Option<usize>,
     /// End blocks where the content says, so that a change stays local
     #[arg(long)]
     pub rsyncable: bool,
@@ -236,7 +277,7 @@ pub struct Coding {
     #[arg(long, value_name = "FILE")]
     pub key: Option<PathBuf>,
     /// Print errors only
-    #[arg(short, long, overrides_with_all = ["verbose", "progress"])]
+    #[arg(short, long, alias = "silent", overrides_with_all = ["verbose", "progress"])]
     pub quiet: bool,
     /// Print both sizes, the ratio, time, speed and kernel
     #[arg(short, long)]

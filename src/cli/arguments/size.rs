@@ -18,9 +18,11 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 }
 
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
-    let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 2G:1M")?;
+    let (start, len) =
+        text.split_once(':').ok_or("expected START:LENGTH or START:, such as 2G:1M")?;
     let start = parse_size(start)?;
-    Ok(start..start.saturating_add(parse_size(len)?))
+    let len = if len.is_empty() { u64::MAX } else { parse_size(len)? };
+    Ok(start..start.saturating_add(len))
 }
 
 #[cfg(test)]

@@ -5,15 +5,16 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
-use super::Cli;
+use super::level::cap_levels;
+use super::{Cli, GzipCli};
 use crate::cli::system;
-use crate::cli::terminal::{print, say, shown};
+use crate::cli::terminal::{Name, print, say, shown};
 
 /// What people guess that a command is called.
-const GUESSES: [(&str, &[&str]); 4] = [
+const GUESSES: [(&str, &[&str]); 5] = [
     (
         "compress",
         &[
@@ -42,17 +43,80 @@ const GUESSES: [(&str, &[&str]); 4] = [
             "unzip",
         ],
     ),
+    ("cat", &["grep", "head", "less", "more", "print", "tail", "view", "zcat", "zgrep", "zless"]),
     ("test", &["t", "check", "validate", "verify"]),
     ("info", &["l", "describe", "inspect", "list", "ls", "show"]),
 ];
 
+/// Commands that came after scripts could rely on such a word being a file.
+const NEWER_COMMANDS: [&str; 1] = ["cat"];
+
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {
     let mut words = system::arguments();
+    if let Some(level) = cap_levels(&mut words).filter(|_| !is_quiet(&words)) {
+        say(format_args!("the highest level is 9, so -{level} is taken as -9"));
+    }
+    let parsed = if Name::is_gzips() {
+        parse_gzip_form(&words).map(in_gzips_place)
+    } else if starts_with_file(&words) {
+        parse_gzip_form(&words)
+    } else {
+        parse_either_form(&mut words)
+    };
+    match parsed {
+        Ok(cli) => Ok(cli),
+        Err(error) if error.use_stderr() => exit_with_names_as_text(&error, &words),
+        Err(help) => {
+            match io::stdout().is_terminal() {
+                true => help.print().context("standard output")?,
+                false => print(|out| write!(out, "{}", help.render()).context("standard output"))?,
+            }
+            std::process::exit(0)
+        }
+    }
+}
+
+fn is_quiet(words: &[OsString]) -> bool {
+    ["-q", "--quiet", "--silent"].iter().any(|flag| words.iter().any(|word| word == flag))
+}
+
+fn parse_gzip_form(words: &[OsString]) -> Result<Cli, clap::Error> {
+    GzipCli::try_parse_from(words).map(|cli| Cli { command: None, gzip_form: cli.form })
+}
+
+/// What gzip's names imply.
+fn in_gzips_place(mut cli: Cli) -> Cli {
+    let form = &mut cli.gzip_form;
+    form.format.gzip = true;
+    form.decompress |= Name::own() != Name::Gzip;
+    form.writing.stdout |= Name::own() == Name::Zcat;
+    form.writing.rm = !(form.writing.keep || form.writing.stdout || form.test);
+    cli
+}
+
+/// Whether the first word is a newer command, and also something that there is to compress.
+fn starts_with_file(words: &[OsString]) -> bool {
+    let Some(word) = words.get(1).filter(|word| NEWER_COMMANDS.iter().any(|it| word == it)) else {
+        return false;
+    };
+    let is_file = std::fs::metadata(word).is_ok_and(|found| {
+        !found.is_dir() || parse_gzip_form(words).is_ok_and(|cli| cli.gzip_form.recursive)
+    });
+    if is_file && io::stderr().is_terminal() && !is_quiet(words) {
+        say(format_args!(
+            "'{}' is taken as the file of that name, not as the command",
+            shown(word)
+        ));
+    }
+    is_file
+}
+
+fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
     if words.len() < 2 && io::stdin().is_terminal() && io::stdout().is_terminal() {
         words.push("--help".into());
     }
-    let mut parsed = Cli::try_parse_from(&words);
+    let mut parsed = Cli::try_parse_from(&*words);
     let operand = match &parsed {
         Ok(cli) => cli.gzip_form.files.first().map(|file| file.as_os_str()),
         Err(_) => words.get(1).map(|word| &**word),
@@ -70,43 +134,54 @@ pub fn parse() -> Result<Cli> {
         }
         // Options came before the command.
         words[1..=index].rotate_right(1);
-        parsed = Cli::try_parse_from(&words);
+        parsed = Cli::try_parse_from(&*words);
     }
-    match parsed {
-        Ok(cli) => {
-            if cli.command.is_some()
-                && Path::new(&words[1]).is_file()
-                && !words.iter().any(|word| word == "-q" || word == "--quiet")
-            {
-                say(format_args!(
-                    "'{0}' is taken as the command; `huff -- {0}` compresses the file of that name",
-                    shown(&words[1])
-                ));
-            }
-            Ok(cli)
-        }
-        Err(error) if error.use_stderr() => exit_with_names_as_text(&error, &words),
-        Err(help) => {
-            match io::stdout().is_terminal() {
-                true => help.print().context("standard output")?,
-                false => print(|out| write!(out, "{}", help.render()).context("standard output"))?,
-            }
-            std::process::exit(0)
-        }
+    let is_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
+    if is_command && Path::new(&words[1]).is_file() && !is_quiet(words) {
+        say(format_args!(
+            "'{0}' is taken as the command; `huff -- {0}` compresses the file of that name",
+            shown(&words[1])
+        ));
     }
+    parsed
 }
 
 /// Exits with a usage error.
 pub fn refuse(reason: String) -> ! {
-    Cli::command().error(ErrorKind::ArgumentConflict, reason).exit()
+    let mut command = if Name::is_gzips() { GzipCli::command() } else { Cli::command() };
+    exit_with(&command.error(ErrorKind::ArgumentConflict, reason))
+}
+
+/// For gzip, 2 is a warning.
+fn exit_with(error: &clap::Error) -> ! {
+    drop(error.print());
+    std::process::exit(if Name::is_gzips() { 1 } else { 2 })
 }
 
 /// clap quotes words as they are, so it is asked again about words that cannot work a terminal.
 fn exit_with_names_as_text(error: &clap::Error, words: &[OsString]) -> ! {
-    match Cli::try_parse_from(words.iter().map(shown)) {
-        Err(error) if error.use_stderr() => error.exit(),
+    if let Some(ContextValue::String(option)) = error.get(ContextKind::InvalidArg)
+        && error.kind() == ErrorKind::UnknownArgument
+        && let Some(command) = command_with(option)
+    {
+        refuse(format!("'{option}' belongs to the command `huff {command}`"));
+    }
+    let words = Vec::from_iter(words.iter().map(|word| shown(word).into()));
+    let again = if Name::is_gzips() { parse_gzip_form(&words) } else { Cli::try_parse_from(words) };
+    match again {
+        Err(error) if error.use_stderr() => exit_with(&error),
         _ => refuse(error.kind().to_string()),
     }
+}
+
+/// The first command that has this long option.
+fn command_with(option: &str) -> Option<String> {
+    let (long, mut cli) = (option.strip_prefix("--")?, Cli::command());
+    cli.build();
+    let has_it = |command: &&clap::Command| {
+        command.get_arguments().any(|argument| argument.get_long() == Some(long))
+    };
+    cli.get_subcommands().find(has_it).map(|command| command.get_name().to_owned())
 }
 
 fn nearest_command(word: &str) -> Option<String> {

@@ -1,12 +1,13 @@
 //! Hands one input to the part of the library that it is for.
 
-use std::io::{self, Read, Write};
-use std::ops::Range;
+use std::io::{self, BufRead, Read, Write};
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
-use huff::{Codec, Kernel, Loss, Options, gzip};
+use huff::{Codec, Error, Kernel, Level, Loss, Options, gzip};
 
+use super::legacy::copy_range;
+use super::settings::Part;
 use crate::cli::arguments::{Coding, Limit};
 use crate::cli::files::{Input, Layout};
 use crate::cli::system;
@@ -15,12 +16,12 @@ use crate::cli::terminal::progress;
 /// Below this, no limit on memory can matter, and a small file would feel the time to look one up.
 const SMALL_INPUT: u64 = 64 << 10;
 
-/// What to decompress of a file.
-#[derive(PartialEq, Eq)]
-pub enum Part {
-    All,
-    Range(Range<u64>),
-    Intact,
+/// What becomes of other bytes behind the last member of a `.gz` file.
+#[derive(Clone, Copy)]
+pub enum Trailing {
+    Refused,
+    Ignored,
+    PassedOn,
 }
 
 pub struct Coder {
@@ -35,8 +36,8 @@ pub struct Coder {
 impl Coder {
     pub fn new(coding: &Coding, limit: &Limit, is_compressing: bool) -> Result<Self> {
         let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
-        let mut options =
-            Options::new().level(coding.level.0).threads(coding.threads).kernel(kernel);
+        let level = if is_compressing { coding.level() } else { Level::Default };
+        let mut options = Options::new().level(level).threads(coding.threads()).kernel(kernel);
         options = options.rsyncable(coding.rsyncable).progress(progress::done().clone());
         options = options.max_size(limit.max_size.unwrap_or(u64::MAX));
         if let Some(path) = &coding.key {
@@ -89,7 +90,6 @@ impl Coder {
             (Layout::Legacy, _) => {
                 return super::legacy::copy(Counted(input), output, 0..u64::MAX, self.max_size);
             }
-            (Layout::Gzip, _) => self.gzip.decompress_stream(input, output),
             (_, Part::All) => self.huf.decompress_stream(input, output),
             (_, Part::Range(range)) => self.huf.decompress_range(input, output, range.clone()),
             (_, Part::Intact) => self.huf.salvage(input, output, on_loss),
@@ -97,10 +97,44 @@ impl Coder {
         Ok(sizes?.original)
     }
 
+    /// Returns the number of bytes written, and whether other bytes than zeros were ignored.
+    pub fn decompress_gzip(
+        &mut self,
+        input: &mut Input,
+        mut output: impl Write,
+        trailing: Trailing,
+    ) -> huff::Result<(u64, bool)> {
+        if let Trailing::Refused = trailing {
+            return Ok((self.gzip.decompress_stream(input, output)?.original, false));
+        }
+        let (sizes, mut rest) = self.gzip.decompress_members(input, &mut output)?;
+        let zeros = pass_zeros(&mut rest).map_err(Error::Read)?;
+        if rest.fill_buf().map_err(Error::Read)?.is_empty() {
+            return Ok((sizes.original, false));
+        }
+        if let Trailing::Ignored = trailing {
+            io::copy(&mut rest, &mut io::sink()).map_err(Error::Read)?;
+            return Ok((sizes.original, true));
+        }
+        let (rest, limit) = (io::repeat(0).take(zeros).chain(rest), self.max_size);
+        let copied = copy_range(rest, output, 0..u64::MAX, limit.map(|it| it - sizes.original));
+        Ok((sizes.original + copied?, false))
+    }
+
     /// Copies input that is not compressed, and returns its length.
     pub fn pass_through(&self, input: &mut Input, output: impl Write) -> huff::Result<u64> {
-        super::legacy::copy_range(Counted(input), output, 0..u64::MAX, self.max_size)
+        copy_range(Counted(input), output, 0..u64::MAX, self.max_size)
     }
+}
+
+/// Reads up to the first byte that is not zero, and returns how many were.
+fn pass_zeros(input: &mut impl BufRead) -> io::Result<u64> {
+    let mut count = 0;
+    while let len @ 1.. = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+        input.consume(len);
+        count += len as u64;
+    }
+    Ok(count)
 }
 
 /// An input that is finished with as soon as it is read.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff::{Options, Sizes, gzip};
@@ -18,7 +18,7 @@ pub struct Listing(Vec<Entry>);
 
 #[derive(Default)]
 struct Entry {
-    path: String,
+    path: PathBuf,
     name: String,
     format: &'static str,
     /// Only our own format has one.
@@ -69,8 +69,13 @@ impl Listing {
                     }),
             };
         let entry = entry.with_context(|| input.name.clone())?;
-        self.0.push(Entry { path: path.to_string_lossy().into(), name: input.name, ..entry });
+        self.0.push(Entry { path: path.to_owned(), name: input.name, ..entry });
         Ok(())
+    }
+
+    /// Each file with its compressed and its original size.
+    pub fn sizes(&self) -> impl ExactSizeIterator<Item = (&Path, u64, u64)> {
+        self.0.iter().map(|entry| (&*entry.path, entry.compressed, entry.original))
     }
 
     pub fn print(&self, json: bool, out: &mut dyn Write) -> io::Result<()> {
@@ -105,7 +110,7 @@ impl Entry {
 
     fn json(&self) -> serde_json::Value {
         json!({
-            "file": self.path,
+            "file": self.path.to_string_lossy(),
             "format": self.format,
             "version": self.version,
             "original_bytes": self.original,

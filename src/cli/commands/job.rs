@@ -1,27 +1,22 @@
 //! Both forms of the command line become one job: an action, and the files to take it on.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
-use walkdir::WalkDir;
+use anyhow::Result;
 
-use super::coder::Part;
+use super::as_gzip;
 use super::info::Listing;
-use super::transfer::{Action, Settings, Transfer};
-use crate::cli::arguments::{self as args, Format, Limit, Writing};
-use crate::cli::files::STANDARD;
-use crate::cli::terminal::{complain, print, shown};
+use super::operands::{self, Operand};
+use super::outcome::Outcome;
+use super::settings::{Action, Part, Settings};
+use super::transfer::Transfer;
+use crate::cli::arguments::{self as args, Limit, Writing};
+use crate::cli::terminal::{Name, print};
 
 pub struct Job {
-    operands: Vec<PathBuf>,
+    names: Vec<PathBuf>,
     recursive: bool,
-    format: Format,
-    task: Task,
-}
-
-enum Task {
-    Transfer(Settings),
-    List { json: bool },
+    settings: Settings,
 }
 
 impl Job {
@@ -30,16 +25,17 @@ impl Job {
         if writing.output.is_some() && (files.len() > 1 || recursive) {
             args::refuse("-o names the output of one file; -c joins those of several".to_owned());
         }
-        let action = match (args.test, args.decompress) {
-            (true, _) => Action::Test,
-            (_, true) => Action::Decompress(Part::All),
+        let action = match (args.list, args.test, args.decompress) {
+            (true, ..) => Action::List { json: false },
+            (_, true, _) => Action::Test,
+            (.., true) => Action::Decompress(Part::All),
             _ => Action::Compress,
         };
-        let task = match args.list {
-            true => Task::List { json: false },
-            false => Task::Transfer(Settings { action, writing, coding, limit }),
-        };
-        Self { operands: files, recursive, format, task }
+        Self {
+            names: files,
+            recursive,
+            settings: Settings { action, format, writing, coding, limit },
+        }
     }
 
     pub fn of_compress(args: args::Compress) -> Self {
@@ -52,98 +48,69 @@ impl Job {
         Self::of_one_file(Action::Decompress(part), args.common, args.limit)
     }
 
+    /// It is `-dcf`.
+    pub fn of_cat(args::Cat { files, coding, limit }: args::Cat) -> Self {
+        let writing = Writing { stdout: true, force: true, ..Writing::default() };
+        let settings =
+            Settings { writing, coding, limit, ..Settings::new(Action::Decompress(Part::All)) };
+        Self { names: files, recursive: false, settings }
+    }
+
     pub fn of_test(args::Test { files, coding, limit }: args::Test) -> Self {
-        Self::of_files(
-            files,
-            Task::Transfer(Settings {
-                action: Action::Test,
-                writing: Writing::default(),
-                coding,
-                limit,
-            }),
-        )
+        Self::of_files(files, Settings { coding, limit, ..Settings::new(Action::Test) })
     }
 
     pub fn of_info(args: args::Info) -> Self {
-        Self::of_files(args.files, Task::List { json: args.json })
+        Self::of_files(args.files, Settings::new(Action::List { json: args.json }))
     }
 
     fn of_one_file(action: Action, args: args::Compress, limit: Limit) -> Self {
         let args::Compress { input, target, format, mut writing, coding } = args;
         writing.output = writing.output.or(target);
-        let task = Task::Transfer(Settings { action, writing, coding, limit });
-        Self { operands: Vec::from_iter(input), recursive: false, format, task }
+        let settings = Settings { action, format, writing, coding, limit };
+        Self { names: Vec::from_iter(input), recursive: false, settings }
     }
 
-    fn of_files(args::Files { files, recursive, format }: args::Files, task: Task) -> Self {
-        Self { operands: files, recursive, format, task }
+    fn of_files(args::Files { files, recursive, format }: args::Files, settings: Settings) -> Self {
+        Self { names: files, recursive, settings: Settings { format, ..settings } }
     }
 
-    /// Goes through all the files, whatever becomes of each. Tells whether none failed.
-    pub fn run(self) -> Result<bool> {
-        let (files, mut all_well) = self.files();
-        match &self.task {
-            Task::Transfer(settings) => {
-                if self.format.gzip && settings.coding.key.is_some() {
-                    args::refuse(
-                        "--gzip cannot be used with --key: gzip's format has no place for a key"
-                            .to_owned(),
-                    );
-                }
-                let mut transfer = Transfer::new(settings, &self.format, &files)?;
-                files.iter().for_each(|file| all_well &= transfer.run(file));
-            }
-            Task::List { json } => {
-                let mut listing = Listing::default();
-                for file in &files {
-                    all_well &= listing.add(file).inspect_err(complain).is_ok();
-                }
-                print(|out| Ok(listing.print(*json, out)?))?;
-            }
+    /// Goes through all the files, whatever becomes of each.
+    pub fn run(self) -> Result<Outcome> {
+        let settings = &self.settings;
+        if settings.format.gzip && settings.coding.key.is_some() {
+            args::refuse(
+                "--gzip cannot be used with --key: gzip's format has no place for a key".to_owned(),
+            );
         }
-        Ok(all_well)
+        let (operands, gathered) = operands::gather(&self.names, self.recursive, settings);
+        let Action::List { json } = settings.action else {
+            let mut transfer = Transfer::new(settings, &operands)?;
+            return Ok(gathered.max(self.for_each(&operands, |operand| transfer.run(operand))));
+        };
+        let mut listing = Listing::default();
+        let listed = self.for_each(&operands, |operand| listing.add(&operand.path));
+        print(|out| match Name::is_gzips() {
+            true => Ok(as_gzip::list(&listing, settings, out)?),
+            false => Ok(listing.print(json, out)?),
+        })?;
+        Ok(gathered.max(listed))
     }
 
-    /// The inputs, and whether every folder could be read.
-    fn files(&self) -> (Vec<PathBuf>, bool) {
-        if self.operands.is_empty() {
-            return (vec![STANDARD.into()], true);
-        }
-        let (mut files, mut all_well) = (Vec::new(), true);
-        for operand in &self.operands {
-            if self.recursive && operand.is_dir() {
-                all_well &= self.gather(operand, &mut files);
-            } else {
-                files.push(operand.clone());
-            }
-        }
-        (files, all_well)
-    }
-
-    /// Adds the regular files that the task applies to. Links are not followed.
-    fn gather(&self, folder: &Path, files: &mut Vec<PathBuf>) -> bool {
-        let wants_compressed =
-            !matches!(self.task, Task::Transfer(Settings { action: Action::Compress, .. }));
-        let mut all_well = true;
-        for entry in WalkDir::new(folder).sort_by_file_name() {
-            match entry {
-                Ok(entry) => {
-                    let is_wanted = entry.file_type().is_file()
-                        && self.format.looks_compressed(entry.path()) == wants_compressed;
-                    files.extend(is_wanted.then(|| entry.into_path()));
-                }
-                Err(error) => {
-                    let name = shown(error.path().unwrap_or(folder));
-                    complain(
-                        &error
-                            .into_io_error()
-                            .map_or(anyhow!("cannot be read"), Into::into)
-                            .context(name),
-                    );
-                    all_well = false;
-                }
-            }
-        }
-        all_well
+    fn for_each(
+        &self,
+        operands: &[Operand],
+        mut work: impl FnMut(&Operand) -> Result<()>,
+    ) -> Outcome {
+        let outcomes = operands.iter().map(|operand| {
+            let is_taken = match Name::is_gzips() {
+                true => as_gzip::takes(&operand.path, &self.settings),
+                false => Ok(true),
+            };
+            let result =
+                is_taken.and_then(|is_taken| if is_taken { work(operand) } else { Ok(()) });
+            Outcome::reported(result, self.settings.coding.quiet)
+        });
+        outcomes.fold(Outcome::Success, Outcome::max)
     }
 }

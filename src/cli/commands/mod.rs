@@ -1,28 +1,35 @@
 //! What each command does.
 
+mod as_gzip;
 mod coder;
+mod destination;
 mod info;
 mod job;
 mod key;
 mod legacy;
 mod manual;
 mod names;
+mod operands;
+mod outcome;
+mod settings;
 mod symbols;
 mod transfer;
 mod view;
 
 use anyhow::Result;
 use job::Job;
+pub use outcome::Outcome;
 
 use super::arguments::{Cli, Command};
 use super::terminal::print;
 
-/// Tells whether all went well. Failures of single files have been reported by then.
-pub fn run(cli: Cli) -> Result<bool> {
+/// Failures of single files have been reported when it returns.
+pub fn run(cli: Cli) -> Result<Outcome> {
     let Some(command) = cli.command else { return Job::of_gzip_form(cli.gzip_form).run() };
     let outcome = match command {
         Command::Compress(args) => return Job::of_compress(args).run(),
         Command::Decompress(args) => return Job::of_decompress(args).run(),
+        Command::Cat(args) => return Job::of_cat(args).run(),
         Command::Test(args) => return Job::of_test(args).run(),
         Command::Info(args) => return Job::of_info(args).run(),
         Command::Key(args) => key::write(&args),
@@ -34,5 +41,5 @@ pub fn run(cli: Cli) -> Result<bool> {
         Command::Completions { shell } => print(|out| manual::completions(shell, out)),
         Command::Man => print(manual::page),
     };
-    outcome.map(|()| true)
+    outcome.map(|()| Outcome::Success)
 }

@@ -10,21 +10,28 @@ use anyhow::{Context, Result};
 use crate::cli::arguments::Format;
 use crate::cli::files::{Replace, STANDARD};
 use crate::cli::system;
-use crate::cli::terminal::shown;
+use crate::cli::terminal::{Name, shown};
 
 pub const HUF: &str = ".huf";
 pub const GZ: &str = ".gz";
 
-/// What the name of a compressed file may end in, and what the original's then ends in.
-const ENDINGS: [(&str, &str); 3] = [(HUF, ""), (GZ, ""), (".tgz", ".tar")];
+/// What the name of a gzip file may end in, and what the original's then ends in.
+const GZIP_ENDINGS: [(&str, &str); 4] = [(GZ, ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", "")];
 
-/// The file's name without the suffix, if it has that and more.
+/// gzip knows these too. Other files may end so, and only under gzip's names does `-r` go by them.
+const OLD_GZIP_ENDINGS: [(&str, &str); 3] = [(".z", ""), ("-z", ""), ("_z", "")];
+
+/// The file's name without the suffix, in either case, if it has that and more.
 fn stem<'a>(path: &'a Path, suffix: &str) -> Option<&'a [u8]> {
     let name = path.file_name()?.as_encoded_bytes();
     let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
-    let is_suffix =
-        end == suffix.as_bytes() || (cfg!(windows) && end.eq_ignore_ascii_case(suffix.as_bytes()));
-    (is_suffix && !stem.is_empty()).then_some(stem)
+    (end.eq_ignore_ascii_case(suffix.as_bytes()) && !stem.is_empty()).then_some(stem)
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
 }
 
 pub fn ends_in(path: &Path, suffix: &str) -> bool {
@@ -38,24 +45,35 @@ fn beside(path: &Path, name: &OsStr) -> PathBuf {
 }
 
 impl Format {
-    fn suffix(&self) -> &str {
+    pub fn suffix(&self) -> &str {
         self.suffix.as_deref().unwrap_or(if self.gzip { GZ } else { HUF })
     }
 
     /// Whether `-r` takes a file for a compressed one.
-    pub fn looks_compressed(&self, path: &Path) -> bool {
-        let endings = if self.gzip { &ENDINGS[..] } else { &ENDINGS[..1] };
-        ends_in(path, self.suffix()) || endings.iter().any(|(suffix, _)| ends_in(path, suffix))
+    pub fn looks_compressed(&self, path: &Path, with_gzip: bool) -> bool {
+        let has_any = |endings: &[(&str, &str)]| endings.iter().any(|it| ends_in(path, it.0));
+        ends_in(path, self.suffix())
+            || match Name::is_gzips() {
+                true => has_any(&GZIP_ENDINGS) || has_any(&OLD_GZIP_ENDINGS),
+                false => ends_in(path, HUF) || with_gzip && has_any(&GZIP_ENDINGS),
+            }
     }
 
     pub fn compressed_name(&self, input: &Path) -> PathBuf {
-        let mut name = input.as_os_str().to_owned();
-        name.push(self.suffix());
-        name.into()
+        with_suffix(input, self.suffix())
+    }
+
+    /// The name itself, or if there is no such file, the name with a suffix that gzip would try.
+    pub fn completed_name(&self, name: &Path) -> PathBuf {
+        let suffixes = ["", self.suffix(), GZ].into_iter().chain(OLD_GZIP_ENDINGS.map(|it| it.0));
+        let mut names = suffixes.map(|suffix| with_suffix(name, suffix));
+        let is_there = |path: &PathBuf| path.as_os_str() == STANDARD || path.exists();
+        names.find(is_there).unwrap_or_else(|| name.to_owned())
     }
 
     pub fn original_name(&self, input: &Path) -> Result<PathBuf> {
-        let mut endings = [(self.suffix(), "")].into_iter().chain(ENDINGS);
+        let own = [(self.suffix(), ""), (HUF, "")].into_iter();
+        let mut endings = own.chain(GZIP_ENDINGS).chain(OLD_GZIP_ENDINGS);
         let name = endings.find_map(|(suffix, instead)| {
             system::file_name(&[stem(input, suffix)?, instead.as_bytes()].concat())
         });
@@ -69,7 +87,7 @@ impl Format {
 /// The last part of a name that a `.gz` file holds, in the folder of that file.
 pub fn stored_name(input: &Path, stored: &[u8]) -> Option<PathBuf> {
     let last = stored
-        .rsplit(|byte| b"/\\".contains(byte))
+        .rsplit(|&byte| std::path::is_separator(byte.into()))
         .next()
         .filter(|last| !matches!(*last, b"" | b"." | b".."))?;
     Some(beside(input, &system::file_name(last)?))

@@ -10,36 +10,24 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::gzip::Header;
 use huff::{Error, Loss};
 
-use super::coder::{Coder, Part};
+use super::coder::{Coder, Trailing};
+use super::destination::Destinations;
 use super::names;
-use crate::cli::arguments::{Coding, Format, Limit, Writing};
-use crate::cli::files::{Input, Layout, Output, Replace, STANDARD, Target};
-use crate::cli::system::{self, Identity, Standard};
+use super::operands::Operand;
+use super::outcome::Warning;
+use super::settings::{Action, Part, Settings};
+use crate::cli::files::{Input, Layout, Output, STANDARD};
+use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{complain, say};
+use crate::cli::terminal::{Name, say};
 
-/// Room for a gzip header with the longest extra field and name that are read.
-const MAX_GZIP_HEADER_LEN: usize = 256 << 10;
-
-#[derive(PartialEq, Eq)]
-pub enum Action {
-    Compress,
-    Decompress(Part),
-    Test,
-}
-
-pub struct Settings {
-    pub action: Action,
-    pub writing: Writing,
-    pub coding: Coding,
-    pub limit: Limit,
-}
+/// Room for a gzip header with the longest extra field and name, and a long comment.
+const MAX_GZIP_HEADER_LEN: usize = 1 << 20;
 
 pub struct Transfer<'a> {
     settings: &'a Settings,
-    format: &'a Format,
     coder: Coder,
-    key_file: Option<Identity>,
+    destinations: Destinations<'a>,
     progress: Progress,
 }
 
@@ -47,16 +35,23 @@ pub struct Transfer<'a> {
 enum Way {
     ToHuf,
     ToGzip(Header),
-    /// The header is there if its name and time are to be used.
-    From(Layout, Header),
+    FromHuf(Layout),
+    /// The header has the name and time, if they are to be used.
+    FromGzip(Header, Trailing),
     Through,
 }
 
+/// What coding got past.
+#[derive(Default)]
+struct Flaws {
+    has_losses: bool,
+    has_trailing_bytes: bool,
+}
+
 impl<'a> Transfer<'a> {
-    pub fn new(settings: &'a Settings, format: &'a Format, files: &[PathBuf]) -> Result<Self> {
+    pub fn new(settings: &'a Settings, operands: &[Operand]) -> Result<Self> {
         let coding = &settings.coding;
         let coder = Coder::new(coding, &settings.limit, settings.action == Action::Compress)?;
-        let key_file = coding.key.as_deref().and_then(Identity::of_path);
         let show = if coding.progress {
             Show::Always
         } else if coding.quiet {
@@ -64,44 +59,48 @@ impl<'a> Transfer<'a> {
         } else {
             Show::IfLong
         };
-        let files = files.to_vec();
+        let operands = operands.to_vec();
         let progress =
-            Progress::start(show, move || files.iter().map(|path| known_len(path)).sum());
-        Ok(Self { settings, format, coder, key_file, progress })
+            Progress::start(show, move || operands.iter().map(|it| known_len(&it.path)).sum());
+        Ok(Self { settings, coder, destinations: Destinations::new(settings), progress })
     }
 
-    /// Reports a failure, and tells whether there was none.
-    pub fn run(&mut self, path: &Path) -> bool {
-        self.try_run(path).inspect_err(complain).is_ok()
-    }
-
-    fn try_run(&mut self, path: &Path) -> Result<()> {
+    pub fn run(&mut self, operand: &Operand) -> Result<()> {
         let Settings { action, writing, coding, .. } = self.settings;
         let start = Instant::now();
-        let mut input = Input::open(path)?;
+        let mut input = Input::open(&operand.path)?;
+        if let Some(role) = self.destinations.role_of(&input).filter(|_| writing.rm) {
+            let reason = format!("left as it is: it is the {role}, which decompressing needs");
+            ensure!(operand.depth.is_some(), "{}: {reason}", input.name);
+            self.notice(&input, reason);
+            return Ok(());
+        }
         let way = self.way_for(&mut input)?;
-        let mut output =
-            (*action != Action::Test).then(|| self.output_for(&input, &way)).transpose()?;
+        let opened = (*action != Action::Test).then(|| self.output_for(operand, &input, &way));
+        let (output_path, mut output) = opened.transpose()?.unzip();
         if input.is_terminal() && !coding.quiet {
             self.progress.give_way();
             input.announce_waiting();
         }
 
-        let mut losses = 0_u64;
+        let mut flaws = Flaws::default();
         let coded = match &mut output {
-            Some(output) => self.code(&mut input, &way, output, &mut losses),
-            None => self.code(&mut input, &way, io::sink(), &mut losses),
+            Some(output) => self.code(&mut input, &way, output, &mut flaws),
+            None => self.code(&mut input, &way, io::sink(), &mut flaws),
         };
         let written = coded.map_err(|error| match (&error, &output) {
             (Error::Write(_), Some(output)) => anyhow!(error).context(output.name.clone()),
             _ => anyhow!("{}: {error}{}", input.name, hint(&error, action)),
         })?;
         let removes = writing.rm && output.as_ref().is_some_and(|output| !output.is_stream());
-        let modified = if let Way::From(_, header) = &way { header.modified } else { None };
-        output.map(|output| output.finish(Some(&input), modified, removes)).transpose()?;
+        let modified = if let Way::FromGzip(header, _) = &way { header.modified } else { None };
+        if let Some((path, output)) = output_path.zip(output) {
+            output.finish(Some(&input), modified, removes || writing.synchronous)?;
+            self.destinations.note(&path);
+        }
 
         match way {
-            Way::From(Layout::Legacy, _) => {
+            Way::FromHuf(Layout::Legacy) => {
                 self.notice(&input, "this is the old .huf layout, which has no checksum")
             }
             Way::ToHuf | Way::ToGzip(_) if input.has_shrunk() => {
@@ -118,22 +117,28 @@ impl<'a> Transfer<'a> {
         if coding.verbose {
             self.notice(&input, self.summary(input.taken(), written, start));
         }
-        ensure!(losses == 0, "{}: damaged; all that is intact was recovered", input.name);
+        let name = input.name.clone();
+        ensure!(!flaws.has_losses, "{name}: damaged; all that is intact was recovered");
         if removes && input.heritage().is_some() {
-            let name = input.name.clone();
-            input.remove(path).with_context(|| format!("{name}: not removed"))?;
+            input.remove(&operand.path).with_context(|| format!("{name}: not removed"))?;
         } else if writing.rm && input.path.is_some() {
             self.notice(&input, "kept: --rm needs a file on both sides");
         }
+        let ignored = Warning(format!("{name}: decompression OK, trailing garbage ignored"));
+        ensure!(!flaws.has_trailing_bytes, ignored);
         Ok(())
     }
 
     fn way_for(&self, input: &mut Input) -> Result<Way> {
-        let Settings { action, writing, .. } = self.settings;
+        let Settings { action, format, writing, .. } = self.settings;
         if *action == Action::Compress {
             // To look at a terminal's input would be to wait for it before saying so.
-            if input.metadata.is_some() && huff::is_compressed(input.peek(3)?) {
-                self.notice(input, "it is compressed already; -d decompresses it");
+            if input.metadata.is_some() && !Name::is_gzips() && huff::is_compressed(input.peek(3)?)
+            {
+                self.notice(
+                    input,
+                    "compressing it again, though it is a .huf file; -d decompresses",
+                );
             }
             let mut header = Header::default();
             if let Some((path, file)) =
@@ -142,78 +147,68 @@ impl<'a> Transfer<'a> {
                 header.name = path.file_name().map(|name| name.as_encoded_bytes().to_vec());
                 header.modified = file.modified().ok();
             }
-            return Ok(if self.format.gzip { Way::ToGzip(header) } else { Way::ToHuf });
+            return Ok(if format.gzip { Way::ToGzip(header) } else { Way::ToHuf });
         }
         ensure!(
             writing.force || !input.is_terminal(),
             "compressed data is not read from a terminal; -f forces it"
         );
-        Ok(match (input.layout()?, action) {
-            (Layout::Unknown, Action::Decompress(Part::All)) if writing.force && writing.stdout => {
-                Way::Through
+        let is_filter = Name::is_gzips() && input.path.is_none();
+        let passes_on = *action == Action::Decompress(Part::All)
+            && writing.force
+            && (writing.stdout || is_filter);
+        match (input.layout()?, action) {
+            (Layout::Unknown, _) if passes_on => {
+                if let Some(format) = input.other_format().filter(|_| !Name::is_gzips()) {
+                    self.notice(input, format_args!("passed on as it is: {format}"));
+                }
+                Ok(Way::Through)
             }
+            (Layout::Unknown, _) if Name::is_gzips() => bail!("{}: not in gzip format", input.name),
             (Layout::Gzip, Action::Decompress(Part::Range(_) | Part::Intact)) => {
                 bail!(
                     "{}: --range and --salvage need the blocks of a .huf file, and this is a gzip file",
                     input.name
                 )
             }
-            (Layout::Gzip, _) if writing.name => Way::From(
-                Layout::Gzip,
-                Header::read(input.peek(MAX_GZIP_HEADER_LEN)?).unwrap_or_default(),
-            ),
-            (layout, _) => {
-                input.refuse_other_formats().map(|()| Way::From(layout, Header::default()))?
+            (Layout::Gzip, _) => {
+                let start = if writing.name { input.peek(MAX_GZIP_HEADER_LEN)? } else { &[] };
+                let trailing = match (passes_on, Name::is_gzips()) {
+                    (true, _) => Trailing::PassedOn,
+                    (_, true) => Trailing::Ignored,
+                    _ => Trailing::Refused,
+                };
+                Ok(Way::FromGzip(Header::read(start).unwrap_or_default(), trailing))
             }
-        })
+            (layout, _) => input.refuse_other_formats().map(|()| Way::FromHuf(layout)),
+        }
     }
 
-    fn output_for(&mut self, input: &Input, way: &Way) -> Result<Output> {
+    fn output_for(
+        &mut self,
+        operand: &Operand,
+        input: &Input,
+        way: &Way,
+    ) -> Result<(PathBuf, Output)> {
         let Settings { action, writing, .. } = self.settings;
-        let is_compressing = *action == Action::Compress;
-        let is_gzip = matches!(way, Way::ToGzip(_) | Way::From(Layout::Gzip, _));
-        let (path, replace) = match (&writing.output, &input.path) {
-            (Some(path), _) => (path.clone(), names::replaceable(is_compressing, is_gzip)),
-            (None, Some(path)) if !writing.stdout => (
-                self.derived_name(path, way).with_context(|| input.name.clone())?,
-                Replace::Nothing,
-            ),
-            (None, _) => (STANDARD.into(), Replace::Nothing),
-        };
-        let is_misnamed = matches!(way, Way::ToHuf) && names::ends_in(&path, names::GZ);
-        let output = Output::create(&Target {
-            path,
-            replace: if writing.force { Replace::Anything } else { replace },
-            guards_contents: !is_compressing,
-            heir_of: Some(input),
-            inputs: self.key_file.iter().chain(&input.identity).collect(),
-        })?;
+        let is_gzip = matches!(way, Way::ToGzip(_) | Way::FromGzip(..));
+        let stored_name =
+            if let Way::FromGzip(header, _) = way { header.name.as_deref() } else { None };
+        let (path, output) = self.destinations.open(operand, input, is_gzip, stored_name)?;
         if output.is_terminal() {
             ensure!(
-                !is_compressing || writing.force,
+                *action != Action::Compress || writing.force,
                 "compressed data is not written to a terminal; -f forces it"
             );
             self.progress.give_way();
         }
-        if is_misnamed {
+        if matches!(way, Way::ToHuf) && names::ends_in(&path, names::GZ) {
             self.notice(
                 input,
                 format_args!("{} is written in huff's format; --gzip writes gzip's", output.name),
             );
         }
-        Ok(output)
-    }
-
-    fn derived_name(&self, input: &Path, way: &Way) -> Result<PathBuf> {
-        match way {
-            Way::From(_, Header { name: Some(name), .. })
-                if let Some(path) = names::stored_name(input, name) =>
-            {
-                Ok(path)
-            }
-            Way::From(..) | Way::Through => self.format.original_name(input),
-            Way::ToHuf | Way::ToGzip(_) => Ok(self.format.compressed_name(input)),
-        }
+        Ok((path, output))
     }
 
     /// Returns the number of bytes written.
@@ -222,7 +217,7 @@ impl<'a> Transfer<'a> {
         input: &mut Input,
         way: &Way,
         output: impl Write + Send,
-        losses: &mut u64,
+        flaws: &mut Flaws,
     ) -> huff::Result<u64> {
         let (name, done_before) = (input.name.clone(), progress::done().load(Ordering::Relaxed));
         let len = input.metadata.as_ref().map(|file| file.len());
@@ -233,8 +228,14 @@ impl<'a> Transfer<'a> {
             Way::ToHuf => self.coder.compress(input, output, None),
             Way::ToGzip(header) => self.coder.compress(input, output, Some(header.clone())),
             Way::Through => self.coder.pass_through(input, output),
-            Way::From(layout, _) => self.coder.decompress(input, *layout, part, output, |loss| {
-                *losses += 1;
+            Way::FromGzip(_, trailing) => self.coder.decompress_gzip(input, output, *trailing).map(
+                |(written, has_ignored)| {
+                    flaws.has_trailing_bytes = has_ignored;
+                    written
+                },
+            ),
+            Way::FromHuf(layout) => self.coder.decompress(input, *layout, part, output, |loss| {
+                flaws.has_losses = true;
                 say(format_args!("{name}: {}", describe(loss)));
             }),
         };
@@ -273,8 +274,10 @@ fn known_len(path: &Path) -> Option<u64> {
 
 fn hint(error: &Error, action: &Action) -> &'static str {
     match error {
+        // No block is whole, so there is nothing to recover.
+        Error::Truncated(place) if place.block == 0 => "",
         Error::Damaged { .. } | Error::Truncated(_) | Error::TrailingBytes => {
-            "; `decompress --salvage` recovers the intact blocks"
+            "; `huff decompress --salvage` recovers the intact blocks"
         }
         Error::MissingKey => "; give it with --key",
         Error::TooLarge(_) => " set by --max-size",

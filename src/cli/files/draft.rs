@@ -1,6 +1,6 @@
 //! Write aside, finish, rename: a file that is already there stays whole until the new one is.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -38,7 +38,7 @@ impl HiddenName {
 
     fn rename(&self, target: &Path, may_replace: bool) -> io::Result<()> {
         if may_replace {
-            return fs::rename(&self.0, target);
+            return system::replace(&self.0, target);
         }
         match fs::hard_link(&self.0, target) {
             // Some file systems have no way to give a name without replacing.
@@ -93,12 +93,18 @@ impl Draft {
         Ok(true)
     }
 
-    /// Puts the file in its place. If it must be `durable`, it is on the disk under its name when this returns.
-    pub fn commit(self, may_replace: bool, durable: bool) -> Result<()> {
+    /// Puts the file in its place, and then gives it the owner that it inherits. If it must be
+    /// `durable`, it is on the disk under its name when this returns.
+    pub fn commit(
+        self,
+        may_replace: bool,
+        heritage: Option<&Metadata>,
+        durable: bool,
+    ) -> Result<()> {
         let Self { file, target, hidden, .. } = self;
         let put_in_place = || {
             if durable {
-                file.sync_all()?;
+                system::sync(&file)?;
             }
             let kept = file.try_clone()?;
             system::close(file)?;
@@ -112,6 +118,9 @@ impl Draft {
                     }
                     named => named?,
                 },
+            }
+            if heritage.is_some_and(|metadata| system::hand_over(&kept, metadata)) && durable {
+                system::sync(&kept)?;
             }
             io::Result::Ok(kept)
         };

@@ -21,12 +21,17 @@ pub enum Layout {
     Unknown,
 }
 
-const OTHER_FORMATS: [(&[u8], &str, &str); 5] = [
+/// How each starts, its name, and the command that reads it.
+const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
     (b"\x28\xB5\x2F\xFD", "a zstd", "zstd -d"),
     (b"\xFD7zXZ\0", "an xz", "xz -d"),
     (b"BZh", "a bzip2", "bzip2 -d"),
     (b"PK\x03\x04", "a zip", "unzip"),
     (b"PK\x05\x06", "a zip", "unzip"),
+    (b"\x04\x22\x4D\x18", "an lz4", "lz4 -d"),
+    (b"LZIP\x01", "an lzip", "lzip -d"),
+    (b"7z\xBC\xAF\x27\x1C", "a 7-Zip", "7z x"),
+    (b"\x1F\x9D", "a .Z", "uncompress"),
 ];
 
 pub struct Input {
@@ -110,14 +115,20 @@ impl Input {
         })
     }
 
-    /// Fails with the name of the tool to use, if its layout showed another tool's format.
+    /// What to say if its layout showed another tool's format.
+    pub fn other_format(&self) -> Option<String> {
+        let (_, format, tool) =
+            OTHER_FORMATS.iter().find(|(magic, ..)| self.peeked.starts_with(magic))?;
+        Some(format!("this is {format} file, not a huff file; try `{tool}`"))
+    }
+
+    /// Fails if its layout showed another tool's format, or nothing at all.
     pub fn refuse_other_formats(&self) -> Result<()> {
-        match OTHER_FORMATS.iter().find(|(magic, ..)| self.peeked.starts_with(magic)) {
-            Some((_, format, tool)) => {
-                bail!("{}: this is {format} file, not a huff file; try `{tool}`", self.name)
-            }
-            None => Ok(()),
+        if let Some(reason) = self.other_format() {
+            bail!("{}: {reason}", self.name);
         }
+        ensure!(!self.peeked.is_empty(), "{}: truncated: it is empty", self.name);
+        Ok(())
     }
 
     /// Whether the file, which has been read to its end, ended sooner than it did when it was opened.

@@ -167,7 +167,7 @@ impl Output {
                 if let Some((file, metadata)) = heritage {
                     system::inherit(&draft.file, file, metadata);
                 }
-                draft.commit(may_replace, durable)
+                draft.commit(may_replace, heritage.map(|(_, metadata)| metadata), durable)
             }
         };
         finish().with_context(|| name.clone())

@@ -1,5 +1,6 @@
 //! What differs between systems, behind one list of names. All of the command's `unsafe` is here.
 
+mod allocator;
 mod patient;
 #[cfg(unix)]
 mod unix;
@@ -15,9 +16,10 @@ use unix as native;
 use windows as native;
 
 pub use native::{
-    END_OF_INPUT, Identity, arguments, close, create_named, create_nameless, file_name, give_name,
-    inherit, is_open_stream, is_typed_by_a_person, is_write_protected, last_change, memory_limit,
-    prepare, remove_on_signal, standard, sync_folder, text_stream,
+    END_OF_INPUT, Identity, arguments, close, create_folder_like, create_named, create_nameless,
+    file_name, give_name, hand_over, inherit, is_open_stream, is_typed_by_a_person,
+    is_write_protected, last_change, memory_limit, oddity, prepare, remove_on_signal, replace,
+    standard, sync, sync_folder, text_stream,
 };
 
 #[derive(Clone, Copy)]

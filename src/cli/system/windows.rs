@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::windows::fs::FileTimesExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 
 use super::{Standard, Status};
@@ -37,6 +38,19 @@ pub fn remove_on_signal(path: Option<&Path>) {
         }));
     });
     *UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
+}
+
+/// Ends the process with exit code 1. It waits for no lock, since this thread may hold it.
+pub fn fail_at_once(line: &str) -> ! {
+    static IS_ENDING: AtomicBool = AtomicBool::new(false);
+    // Removing a file takes memory too, and may lead here again.
+    if !IS_ENDING.swap(true, Ordering::SeqCst) {
+        drop(io::stderr().write_all(line.as_bytes()));
+        if let Ok(unfinished) = UNFINISHED.try_lock() {
+            drop(unfinished.as_ref().map(fs::remove_file));
+        }
+    }
+    std::process::exit(1)
 }
 
 /// As a file, a stream has no text mode.
@@ -97,9 +111,11 @@ pub fn last_change(file: &Metadata) -> impl PartialEq + use<> {
     (file.len(), file.modified().ok())
 }
 
-/// A colon would name a drive or a hidden stream.
+/// Bytes that are not UTF-8 are Latin-1, as gzip's format says. A colon would name a drive or a
+/// hidden stream.
 pub fn file_name(bytes: &[u8]) -> Option<OsString> {
-    let name = String::from_utf8_lossy(bytes).into_owned();
+    let latin_1 = |_| bytes.iter().copied().map(char::from).collect();
+    let name = String::from_utf8(bytes.to_vec()).unwrap_or_else(latin_1);
     (!name.contains([':', '\\']) && !is_open_stream(Path::new(""), name.as_ref()))
         .then(|| name.into())
 }
@@ -138,6 +154,34 @@ pub fn inherit(output: &File, _input: &File, metadata: &Metadata) {
         permissions.set_readonly(true);
         drop(output.set_permissions(permissions));
     }
+}
+
+/// A file's owner is up to its folder too.
+pub fn hand_over(_: &File, _: &Metadata) -> bool {
+    false
+}
+
+pub fn create_folder_like(path: &Path, _model: &Metadata) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
+/// A rename does not replace a read-only file, so that mark is taken off first.
+pub fn replace(from: &Path, target: &Path) -> io::Result<()> {
+    let protected = target.metadata().map(|it| it.permissions()).ok().filter(|it| it.readonly());
+    let Some(protected) = protected else { return fs::rename(from, target) };
+    let mut open = protected.clone();
+    #[expect(clippy::permissions_set_readonly_false, reason = "here it is one flag")]
+    open.set_readonly(false);
+    fs::set_permissions(target, open)?;
+    fs::rename(from, target).inspect_err(|_| drop(fs::set_permissions(target, protected)))
+}
+
+pub fn oddity(_: &Metadata) -> Option<&'static str> {
+    None
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
 }
 
 /// Closing a handle reports nothing.

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io;
 
+use super::name::Name;
 use super::progress::aside;
 use crate::cli::system::{self, Standard};
 
@@ -13,13 +14,13 @@ fn write(text: &str) {
 }
 
 pub fn say(text: impl Display) {
-    aside(|| write(&format!("huff: {text}\n")));
+    aside(|| write(&format!("{}: {text}\n", Name::own().text())));
 }
 
 /// Asks at the terminal. Anything but a yes is a no.
 pub fn agrees(question: impl Display) -> bool {
     aside(|| {
-        write(&format!("huff: {question} [y/N] "));
+        write(&format!("{}: {question} [y/N] ", Name::own().text()));
         let mut answer = String::new();
         io::stdin().read_line(&mut answer).is_ok()
             && ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())

@@ -2,6 +2,7 @@
 
 mod json;
 mod message;
+mod name;
 pub mod progress;
 mod table;
 
@@ -11,6 +12,7 @@ use anyhow::{Context, Result};
 
 pub use json::{print_json, print_json_array};
 pub use message::{agrees, complain, say, shown};
+pub use name::Name;
 pub use table::Table;
 
 use super::system::{self, Standard};

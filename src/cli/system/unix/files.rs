@@ -5,7 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 use rustix::fs::{Access, AtFlags, CWD};
@@ -74,6 +74,24 @@ pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
     None
 }
 
+/// Makes a folder that lets in nobody whom the model keeps out.
+pub fn create_folder_like(path: &Path, model: &Metadata) -> io::Result<()> {
+    fs::DirBuilder::new().mode(model.mode() & 0o777 | 0o700).create(path)
+}
+
+pub fn replace(from: &Path, target: &Path) -> io::Result<()> {
+    fs::rename(from, target)
+}
+
+/// What would be lost if a compressed file took this one's place.
+pub fn oddity(file: &Metadata) -> Option<&'static str> {
+    match (file.nlink(), file.mode() & 0o7000) {
+        (2.., _) => Some("has other links"),
+        (_, 1..) => Some("has a set-id or sticky bit"),
+        _ => None,
+    }
+}
+
 /// Gives a nameless file a name that is not taken.
 pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
     Ok(rustix::fs::linkat(CWD, link_to(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
@@ -92,6 +110,20 @@ pub fn close(file: File) -> io::Result<()> {
     }
 }
 
+/// Puts a file or a folder on the disk, as far as its file system has a way to.
+pub fn sync(file: &File) -> io::Result<()> {
+    let is_unsupported = |error: &io::Error| {
+        let codes = [libc::EINVAL, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY, libc::ENOSYS];
+        error.raw_os_error().is_some_and(|code| codes.contains(&code))
+    };
+    let mut outcome = file.sync_all();
+    // On macOS that was F_FULLFSYNC, which fewer file systems have.
+    if outcome.as_ref().is_err_and(is_unsupported) {
+        outcome = rustix::fs::fsync(file).map_err(io::Error::from);
+    }
+    outcome.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
 /// Puts the name of a file in the folder on the disk.
 pub fn sync_folder(folder: &Path, _file: &File) -> io::Result<()> {
     match File::open(folder) {
@@ -100,6 +132,6 @@ pub fn sync_folder(folder: &Path, _file: &File) -> io::Result<()> {
         Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(rustix::fs::syncfs(_file)?),
         #[cfg(not(target_os = "linux"))]
         Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(rustix::fs::sync()),
-        opened => opened?.sync_all(),
+        opened => sync(&opened?),
     }
 }

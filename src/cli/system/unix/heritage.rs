@@ -4,14 +4,15 @@
 use std::fs::{File, Metadata, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
+/// Set-user-id, set-group-id and sticky.
+const SPECIAL_BITS: u32 = 0o7000;
+
+/// Gives all but the owner, which [`hand_over`] does last: a file that is given away may no longer be
+/// ours to change or to name.
 pub fn inherit(output: &File, input: &File, metadata: &Metadata) {
-    let mut mode = metadata.mode() & 0o7777;
+    let mut mode = metadata.mode() & 0o777;
     attributes::copy_users(input, output);
-    let has_owner = fchown(output, Some(metadata.uid()), Some(metadata.gid())).is_ok();
-    let has_group = has_owner || fchown(output, None, Some(metadata.gid())).is_ok();
-    if !has_owner {
-        mode &= 0o777;
-    }
+    let has_group = fchown(output, None, Some(metadata.gid())).is_ok();
     let acl = attributes::acl(input);
     if !(has_group && acl.as_ref().is_some_and(|acl| attributes::set_acl(output, acl))) {
         mode = acl.map_or(mode, |acl| without_acl(mode, &acl));
@@ -25,6 +26,21 @@ pub fn inherit(output: &File, input: &File, metadata: &Metadata) {
         }
     }
     drop(output.set_permissions(Permissions::from_mode(mode)));
+}
+
+/// Gives the owner, and the bits that would be dangerous with another. Tells whether anything changed.
+pub fn hand_over(output: &File, metadata: &Metadata) -> bool {
+    let (Ok(own), special) = (output.metadata(), metadata.mode() & SPECIAL_BITS) else {
+        return false;
+    };
+    if own.uid() == metadata.uid() && special == 0 {
+        return false;
+    }
+    let has_owner = fchown(output, Some(metadata.uid()), Some(metadata.gid())).is_ok();
+    if has_owner && special != 0 {
+        drop(output.set_permissions(Permissions::from_mode(own.mode() | special)));
+    }
+    has_owner
 }
 
 /// The mode with no more for the group and the others than these three bits.

@@ -3,16 +3,35 @@
 use std::fs;
 use std::path::Path;
 
+use rustix::process::{Resource, getrlimit};
+
 /// What the program takes before any block.
 const OWN_MEMORY: u64 = 4 << 20;
 
-/// glibc gives each thread a heap that takes 64 MiB of addresses. Where those are limited, one must do.
+/// More than the deepest calls take.
+const STACK_LEN: usize = 512 << 10;
+
+/// Makes the most of a limit on addresses or on data, if there is one.
 pub fn spare_addresses() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
-        // SAFETY: the call only sets a number, and no other thread has started.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    if [Resource::As, Resource::Data].into_iter().all(|it| getrlimit(it).current.is_none()) {
+        return;
     }
+    // glibc gives each thread a heap that takes 64 MiB of addresses, and keeps freed buffers.
+    // SAFETY: the calls only set numbers, and no other thread has started.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+    if getrlimit(Resource::Stack).current.is_none_or(|limit| limit > 2 * STACK_LEN as u64) {
+        grow_stack();
+    }
+}
+
+/// A stack that cannot grow is a crash, so it grows before the buffers have taken all addresses.
+#[inline(never)]
+fn grow_stack() {
+    std::hint::black_box(&mut [0_u8; STACK_LEN]);
 }
 
 /// What a control group leaves for the codec. Going beyond that is no failed call, but the end.

@@ -9,9 +9,9 @@ mod streams;
 use std::ffi::OsString;
 
 pub use files::*;
-pub use heritage::inherit;
+pub use heritage::{hand_over, inherit};
 pub use limits::memory_limit;
-pub use signals::remove_on_signal;
+pub use signals::{fail_at_once, remove_on_signal};
 pub use streams::*;
 
 // Makes the unwinder part of the binary. Loading it as a library takes a tenth of a small file's time.

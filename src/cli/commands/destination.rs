@@ -1,0 +1,103 @@
+//! Where each input's output goes.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::operands::Operand;
+use super::settings::{Action, Needed, Settings};
+use super::{as_gzip, names};
+use crate::cli::files::{Input, Output, Replace, STANDARD, Target, folder};
+use crate::cli::system;
+use crate::cli::terminal::{Name, shown};
+
+pub struct Destinations<'a> {
+    settings: &'a Settings,
+    needed: Vec<Needed>,
+    /// The outputs that `-f` must not let a later input replace.
+    taken: HashSet<PathBuf>,
+}
+
+impl<'a> Destinations<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self { settings, needed: settings.needed_files(), taken: HashSet::new() }
+    }
+
+    /// What the input is needed as, if decompressing needs it.
+    pub fn role_of(&self, input: &Input) -> Option<&'static str> {
+        let is_input = |needed: &&Needed| input.identity.as_ref() == Some(&needed.identity);
+        self.needed.iter().find(is_input).map(|needed| needed.role)
+    }
+
+    /// Opens the output. `stored_name` is what a `.gz` file calls its original, if that is to be used.
+    pub fn open(
+        &mut self,
+        operand: &Operand,
+        input: &Input,
+        is_gzip: bool,
+        stored_name: Option<&[u8]>,
+    ) -> Result<(PathBuf, Output)> {
+        let Settings { action, writing, .. } = self.settings;
+        let is_compressing = *action == Action::Compress;
+        let (path, replace) = match (&writing.output, &input.path) {
+            (Some(path), _) => (path.clone(), names::replaceable(is_compressing, is_gzip)),
+            (None, Some(_)) if !writing.stdout => {
+                let path = self.derive(operand, stored_name).with_context(|| input.name.clone())?;
+                let is_agreed = Name::is_gzips() && !writing.force && as_gzip::may_replace(&path)?;
+                (path, if is_agreed { Replace::Anything } else { Replace::Nothing })
+            }
+            (None, _) => (STANDARD.into(), Replace::Nothing),
+        };
+        let output = Output::create(&Target {
+            path: path.clone(),
+            replace: if writing.force { Replace::Anything } else { replace },
+            guards_contents: !is_compressing,
+            heir_of: Some(input),
+            inputs: self.needed.iter().map(|it| &it.identity).chain(&input.identity).collect(),
+        })?;
+        Ok((path, output))
+    }
+
+    /// Notes an output that is complete.
+    pub fn note(&mut self, output: &Path) {
+        let writing = &self.settings.writing;
+        if writing.force && (writing.rm || writing.output_dir.is_some()) {
+            self.taken.extend(fs::canonicalize(output));
+        }
+    }
+
+    fn derive(&self, operand: &Operand, stored_name: Option<&[u8]>) -> Result<PathBuf> {
+        let Settings { action, format, writing, .. } = self.settings;
+        let stored = stored_name.and_then(|name| names::stored_name(&operand.path, name));
+        let mut path = match (action, stored) {
+            (Action::Compress, _) => format.compressed_name(&operand.path),
+            (_, Some(stored)) => stored,
+            (_, None) => format.original_name(&operand.path)?,
+        };
+        if let Some(top) = &writing.output_dir {
+            let mirror = mirror(top, folder(&operand.path), operand.depth.unwrap_or(0));
+            let mirror =
+                mirror.with_context(|| format!("cannot make its folder in {}", shown(top)))?;
+            path = mirror.join(path.file_name().unwrap_or_default());
+        }
+        let is_taken = !self.taken.is_empty()
+            && fs::canonicalize(&path).is_ok_and(|real| self.taken.contains(&real));
+        ensure!(!is_taken, "{} is already the output of another input", shown(&path));
+        Ok(path)
+    }
+}
+
+/// Makes the last `depth` folders of `source` within `top`, and returns the innermost.
+fn mirror(top: &Path, source: &Path, depth: usize) -> Result<PathBuf> {
+    let Some(name) = source.file_name().filter(|_| depth > 0) else {
+        fs::create_dir_all(top)?;
+        return Ok(top.to_owned());
+    };
+    let path = mirror(top, folder(source), depth - 1)?.join(name);
+    if !path.is_dir() {
+        system::create_folder_like(&path, &source.metadata()?)?;
+    }
+    Ok(path)
+}

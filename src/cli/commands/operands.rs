@@ -1,0 +1,81 @@
+//! From the names on the command line to the files to work on.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::anyhow;
+use walkdir::WalkDir;
+
+use super::outcome::Outcome;
+use super::settings::{Action, Settings};
+use crate::cli::files::STANDARD;
+use crate::cli::terminal::{Name, complain, say, shown};
+
+#[derive(Clone)]
+pub struct Operand {
+    pub path: PathBuf,
+    /// For a file that `-r` found: how many of the folders around it `--output-dir` mirrors.
+    pub depth: Option<usize>,
+}
+
+/// The inputs, and whether every folder could be read.
+pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<Operand>, Outcome) {
+    let named = |path: PathBuf| Operand { path, depth: None };
+    if names.is_empty() {
+        return (vec![named(STANDARD.into())], Outcome::Success);
+    }
+    let (mut operands, mut outcome) = (Vec::new(), Outcome::Success);
+    for name in names {
+        if recursive && name.is_dir() {
+            outcome = outcome.max(walk(name, settings, &mut operands));
+        } else if Name::is_gzips() && settings.action != Action::Compress {
+            operands.push(named(settings.format.completed_name(name)));
+        } else {
+            operands.push(named(name.clone()));
+        }
+    }
+    (operands, outcome)
+}
+
+/// Adds the regular files that the action applies to. Links are not followed.
+fn walk(folder: &Path, settings: &Settings, operands: &mut Vec<Operand>) -> Outcome {
+    let (before, mut outcome) = (operands.len(), Outcome::Success);
+    // `.` and `..` have no name to mirror.
+    let nameless = usize::from(folder.file_name().is_none());
+    for entry in WalkDir::new(folder).sort_by_file_name() {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), settings) => {
+                let depth = Some(entry.depth() - nameless);
+                operands.push(Operand { path: entry.into_path(), depth });
+            }
+            Ok(_) => {}
+            Err(error) => {
+                let name = shown(error.path().unwrap_or(folder));
+                let cause = error.into_io_error().map_or(anyhow!("cannot be read"), Into::into);
+                complain(&cause.context(name));
+                outcome = Outcome::Failure;
+            }
+        }
+    }
+    if operands.len() == before && outcome == Outcome::Success && !settings.coding.quiet {
+        say(format_args!("{}: nothing to do: {}", shown(folder), lack(settings)));
+    }
+    outcome
+}
+
+fn is_wanted(path: &Path, Settings { action, format, .. }: &Settings) -> bool {
+    match action {
+        Action::Compress => !format.looks_compressed(path, format.gzip),
+        Action::Decompress(_) => format.looks_compressed(path, format.gzip),
+        Action::Test | Action::List { .. } => format.looks_compressed(path, true),
+    }
+}
+
+fn lack(Settings { action, format, .. }: &Settings) -> String {
+    match action {
+        Action::Compress => "it has no file that is not compressed".to_owned(),
+        Action::Decompress(_) if !format.gzip => {
+            format!("it has no *{} file; --gzip takes *.gz too", shown(format.suffix()))
+        }
+        _ => "it has no compressed file".to_owned(),
+    }
+}

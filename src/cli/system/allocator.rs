@@ -1,0 +1,44 @@
+//! The last guard against running out of memory.
+//!
+//! The library asks for a block's memory before it starts on it, and returns an error if that is not
+//! there. Should any allocation fail all the same, Rust would abort. Every allocation comes through
+//! here, so the command instead says so, removes its unfinished file and exits with 1.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use super::native::fail_at_once;
+
+#[global_allocator]
+static ALLOCATOR: Guarded = Guarded;
+
+struct Guarded;
+
+fn checked(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() {
+        fail_at_once("huff: not enough memory; fewer threads (-T) or a lower level need less\n");
+    }
+    memory
+}
+
+// SAFETY: each function hands its arguments to the system's allocator, and returns its answer.
+unsafe impl GlobalAlloc for Guarded {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps this function's contract.
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, len: usize) -> *mut u8 {
+        // SAFETY: as above.
+        checked(unsafe { System.realloc(memory, layout, len) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
