@@ -147,6 +147,9 @@ impl From<Error> for io::Error {
 pub(crate) struct Fault(pub &'static str);
 
 impl Fault {
+    /// The one fault that is not the block's.
+    pub const NO_MEMORY: Self = Self("there is no memory for its streams");
+
     pub fn at(self, place: Place) -> Error {
         Error::Damaged { place, reason: self.0 }
     }

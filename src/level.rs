@@ -1,6 +1,7 @@
 //! The levels, and the one table that says what each does. No other code compares levels.
 
 use crate::lz::{Greedy, Lazy, Search, Thorough};
+use crate::transform::Kind;
 
 /// How hard to try, from 1 to 9. Decompression needs no level.
 ///
@@ -19,7 +20,7 @@ pub enum Level {
     /// Level 6: finds repeats, or applies a transform where that does better.
     #[default]
     Default,
-    /// Level 9: block sorting or the parse of level 8, whichever is smaller.
+    /// Level 9: adds block sorting, and runs level 8's parse only where that has a chance to beat it.
     Best,
     /// Cheap transforms, and no search for repeats.
     Two,
@@ -27,7 +28,7 @@ pub enum Level {
     Three,
     /// Like level 3, with a longer memory.
     Four,
-    /// Like the default, with a shorter memory.
+    /// Like the default, without the methods for records.
     Five,
     /// A deeper search for repeats.
     Seven,
@@ -40,98 +41,150 @@ pub(crate) struct Effort {
     level: Level,
     /// The input that a thread takes at a time, and so the longest block.
     pub span_len: usize,
-    pub transforms: bool,
-    /// Fitted prediction, which is several times slower than the other transforms.
-    pub sound: bool,
-    pub search: Option<Search>,
-    /// Whether it trusts estimates in a close call, and keeps the chunks of repeats even.
-    pub hurries: bool,
-    #[cfg_attr(not(feature = "gzip"), expect(dead_code))]
-    pub gzip_search: Option<Search>,
-    /// Block sorting is tried too, and first set against what this quicker level makes of a block.
-    pub sorts_against: Option<Level>,
+    /// The kinds of transform that it looks for.
+    pub kinds: &'static [Kind],
+    /// Quickest first. Each runs only if the sizes so far leave it a chance.
+    pub searches: &'static [Search],
+    #[cfg_attr(not(feature = "gzip"), allow(dead_code))]
+    pub gzip_searches: &'static [Search],
+    pub pace: Pace,
+    pub sorts: bool,
     /// Beyond eight threads, reading and writing set the pace. Slow levels are held back for memory.
     pub default_threads: usize,
     /// The most memory that a thread takes.
     pub memory: usize,
 }
 
+/// How far a level goes by estimates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// It trusts them even in a close call, and keeps the chunks of repeats even.
+    Hurried,
+    /// It tries both ways in a close call.
+    Usual,
+    /// It tries rather than guesses.
+    Careful,
+}
+
 const MIB: usize = 1 << 20;
 
-/// Whole pages that nearly fill 18 long chunks, so that the thirds of a span waste no chunk.
+/// Whole pages, just under 18 long chunks, so that each third of a span fills six.
 /// With 3 MiB, two threads would pass 48 MiB on a mixture of noise and programs.
 const USUAL_SPAN: usize = 2636 << 10;
 
-const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Option<Search> {
-    Some(Search::Greedy(Greedy {
-        short_bytes,
-        short_bits,
-        long_bits,
-        patience: Greedy::MOST_PATIENCE,
-    }))
+const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Search {
+    Search::Greedy(Greedy { short_bytes, short_bits, long_bits, patience: Greedy::MOST_PATIENCE })
+}
+
+const fn lazy(bytes: u32) -> Search {
+    let (depth, next_depth) = (16, 16);
+    Search::Lazy(Lazy {
+        bytes,
+        row_bits: 16,
+        depth,
+        next_depth,
+        good_len: 64,
+        finds_triples: false,
+    })
+}
+
+/// It is meant to be as quick as libdeflate, so it tries only a part of each row.
+const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
+    let next_depth = depth / 3;
+    let good_len = if next_depth > 0 { 16 } else { 0 };
+    Search::Lazy(Lazy { bytes: 4, row_bits, depth, next_depth, good_len, finds_triples: true })
+}
+
+const fn thorough(depth: usize, passes: usize) -> Search {
+    Search::Thorough(Thorough { depth, passes })
 }
 
 /// A greedy search that soon looks at only every other place.
-const fn hasty(short_bytes: u32, short_bits: u32) -> Option<Search> {
-    Some(Search::Greedy(Greedy { short_bytes, short_bits, long_bits: 0, patience: 8 }))
-}
+const HASTY: Search =
+    Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, patience: 8 });
+const ONE_TABLE: Search = greedy(6, 15, 0);
+const TWO_TABLES: Search = greedy(5, 14, 16);
+const LAZY: Search = lazy(5);
+const THOROUGH: Search = thorough(24, 1);
+const GZIP_GREEDY: Search = greedy(5, 14, 0);
+const GZIP_SHALLOW: Search = gzip_lazy(11, 2);
+const GZIP_LAZY: Search = gzip_lazy(12, 12);
 
-const fn lazy(bytes: u32, row_bits: u32, depth: usize) -> Option<Search> {
-    // A search that does not try whole rows is meant to be quick, and is so in all else too.
-    let (next_depth, good_len) = if depth < 16 { (depth / 3, 16) } else { (depth, 64) };
-    Some(Search::Lazy(Lazy { bytes, row_bits, depth, next_depth, good_len }))
-}
+/// Bytes that shrink to one part in so many are so regular that the luck of a search decides their
+/// size. Other searches are then tried too, which is quick on such bytes.
+pub(crate) const ERRATIC_ONE_IN: usize = 50;
 
-const fn thorough(depth: usize, passes: usize) -> Option<Search> {
-    Some(Search::Thorough(Thorough { depth, passes }))
-}
+/// Those other searches, for gzip's format.
+#[cfg(feature = "gzip")]
+pub(crate) const GZIP_RIVALS: [Search; 2] = [GZIP_GREEDY, GZIP_LAZY];
 
 const PLAIN: Effort = Effort {
     level: Level::Fast,
     span_len: MIB,
-    transforms: false,
-    sound: false,
-    search: None,
-    hurries: false,
-    gzip_search: None,
-    sorts_against: None,
+    kinds: &[],
+    searches: &[],
+    gzip_searches: &[],
+    pace: Pace::Usual,
+    sorts: false,
     default_threads: 8,
     memory: 6 * MIB,
 };
-const CHEAP: Effort = Effort { transforms: true, memory: 10 * MIB, ..PLAIN };
-const QUICK: Effort = Effort { span_len: 2 * MIB, sound: true, memory: 18 * MIB, ..CHEAP };
-const HURRIED: Effort = Effort { hurries: true, ..USUAL };
-const USUAL: Effort = Effort { span_len: USUAL_SPAN, memory: 9 * USUAL_SPAN, ..QUICK };
-const DEEP: Effort = Effort { span_len: 8 * MIB, memory: 64 * MIB, ..QUICK };
-const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..QUICK };
-const SORTING: Effort = Effort { sorts_against: Some(Level::Default), ..SLOW };
+const CHEAP: Effort =
+    Effort { kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels], memory: 10 * MIB, ..PLAIN };
+const QUICK: Effort = Effort {
+    span_len: USUAL_SPAN,
+    kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound],
+    memory: 9 * USUAL_SPAN,
+    ..CHEAP
+};
+const HURRIED: Effort = Effort { pace: Pace::Hurried, ..QUICK };
+const USUAL: Effort = QUICK;
+const DEEP: Effort = Effort { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
+const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
+const SORTING: Effort = Effort { sorts: true, ..SLOW };
 
 #[rustfmt::skip]
 static TABLE: [Effort; 9] = [
-    Effort { level: Level::Fast,    search: None,              gzip_search: None,              ..PLAIN },
-    Effort { level: Level::Two,     search: None,              gzip_search: greedy(6, 13, 0),  ..CHEAP },
-    Effort { level: Level::Three,   search: hasty(7, 14),      gzip_search: greedy(5, 14, 0),  ..HURRIED },
-    Effort { level: Level::Four,    search: greedy(6, 15, 0),  gzip_search: greedy(4, 14, 14), ..QUICK },
-    Effort { level: Level::Five,    search: greedy(5, 13, 14), gzip_search: lazy(5, 11, 3),    ..QUICK },
-    Effort { level: Level::Default, search: greedy(5, 14, 16), gzip_search: lazy(5, 12, 12),   ..USUAL },
-    Effort { level: Level::Seven,   search: lazy(5, 16, 16),   gzip_search: thorough(6, 1),    ..DEEP },
-    Effort { level: Level::Eight,   search: thorough(24, 1),   gzip_search: thorough(24, 1),   ..SLOW },
-    Effort { level: Level::Best,    search: thorough(24, 1),   gzip_search: thorough(48, 2),   ..SORTING },
+    Effort { level: Level::Fast,    searches: &[],                           gzip_searches: &[GZIP_GREEDY],                ..PLAIN },
+    Effort { level: Level::Two,     searches: &[],                           gzip_searches: &[GZIP_GREEDY],                ..CHEAP },
+    Effort { level: Level::Three,   searches: &[HASTY],                      gzip_searches: &[greedy(4, 14, 14)],          ..HURRIED },
+    Effort { level: Level::Four,    searches: &[ONE_TABLE],                  gzip_searches: &[GZIP_SHALLOW],               ..QUICK },
+    Effort { level: Level::Five,    searches: &[TWO_TABLES],                 gzip_searches: &[gzip_lazy(11, 5)],           ..QUICK },
+    Effort { level: Level::Default, searches: &[TWO_TABLES],                 gzip_searches: &[GZIP_LAZY],                  ..USUAL },
+    Effort { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],           gzip_searches: &[GZIP_LAZY, thorough(6, 1)],  ..DEEP },
+    Effort { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, THOROUGH], gzip_searches: &[GZIP_LAZY, THOROUGH],        ..SLOW },
+    Effort { level: Level::Best,    searches: &[TWO_TABLES, LAZY, THOROUGH], gzip_searches: &[GZIP_LAZY, thorough(48, 2)], ..SORTING },
 ];
 
 impl Effort {
     /// In a block of up to this length, tables weigh so much that every match counts.
     const SHORT_BLOCK: usize = 32 << 10;
 
-    pub fn search_for(&self, block_len: usize) -> Option<Search> {
-        match self.search? {
-            Search::Greedy(Greedy { long_bits: 1.., .. }) | Search::Lazy(_)
-                if block_len <= Self::SHORT_BLOCK =>
-            {
-                lazy(4, 16, 16)
-            }
-            search => Some(search),
-        }
+    /// The search to run first on a block, and those that may follow.
+    pub fn searches_for(&self, block_len: usize) -> Option<(Search, &'static [Search])> {
+        let (&first, deeper) = self.searches.split_first()?;
+        Some(match first {
+            _ if block_len > Self::SHORT_BLOCK => (first, deeper),
+            TWO_TABLES => (lazy(4), deeper.get(1..).unwrap_or_default()),
+            _ => (greedy(5, 14, 0), deeper),
+        })
+    }
+
+    /// Tables of numbers repeat in threes and fours of bytes, which the greedy search does not see.
+    #[cfg(feature = "gzip")]
+    pub fn gzip_searches_for(&self, is_text: bool) -> impl Iterator<Item = Search> {
+        self.gzip_searches.iter().map(move |&search| match search {
+            Search::Greedy(_) if !is_text => GZIP_SHALLOW,
+            _ => search,
+        })
+    }
+
+    /// The searches of lower levels that this one does not run anyway.
+    pub fn lower_searches(&self) -> impl Iterator<Item = Search> {
+        let first = self.searches.first();
+        [HASTY, ONE_TABLE]
+            .into_iter()
+            .take_while(move |search| first.is_some_and(|it| it != search))
     }
 }
 

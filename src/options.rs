@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::key::Key;
-use crate::level::Level;
+use crate::level::{Effort, Level};
 
 /// Settings for a [`Codec`](crate::Codec), [`Encoder`](crate::Encoder) or
-/// [`Decoder`](crate::Decoder). Only the level, the key and `rsyncable` change the bytes written.
+/// [`Decoder`](crate::Decoder). Only the level, the key, `huffman_only` and `rsyncable` change the bytes written.
 ///
 /// ```
 /// let options = huff::Options::new().level(huff::Level::Best).threads(2);
@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) key: Option<Key>,
     pub(crate) kernel: Kernel,
     pub(crate) rsyncable: bool,
+    pub(crate) huffman_only: bool,
     pub(crate) max_memory: u64,
     threads: usize,
     max_size: u64,
@@ -44,6 +45,7 @@ impl Options {
             key: None,
             kernel,
             rsyncable: false,
+            huffman_only: false,
             max_memory: u64::MAX,
             threads: 1,
             max_size: u64::MAX,
@@ -54,6 +56,12 @@ impl Options {
     /// Sets the level of compression.
     pub fn level(self, level: Level) -> Self {
         Self { level, ..self }
+    }
+
+    /// Codes bytes with Huffman's code alone, at any level. For `.huf` that is [`Level::Fast`], which in
+    /// gzip's format finds repeats, as gzip's own level 1 does.
+    pub fn huffman_only(self, huffman_only: bool) -> Self {
+        Self { huffman_only, ..self }
     }
 
     /// Sets the most threads to use, up to 256. They start only once there are blocks for them.
@@ -95,11 +103,15 @@ impl Options {
         Self { kernel, ..self }
     }
 
+    pub(crate) fn effort(&self) -> &'static Effort {
+        if self.huffman_only { Level::Fast.effort() } else { self.level.effort() }
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         if self.threads > 0 {
             return self.threads.min(256);
         }
-        let most = self.level.effort().default_threads;
+        let most = self.effort().default_threads;
         std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
     }
 

@@ -1,7 +1,7 @@
 //! Has a block's body decoded, and verifies the result.
 
 use super::record::{BlockHeader, start_checksum};
-use crate::error::{Error, Place, Result, check};
+use crate::error::{Error, Fault, Place, Result, check};
 use crate::key::Key;
 use crate::method::{self, BodyDecoder};
 use crate::options::Options;
@@ -35,6 +35,9 @@ impl BlockDecoder {
                 hasher.update(piece)
             })
             .and_then(|()| check(hasher.finalize() == header.checksum, "checksum mismatch"))
-            .map_err(|fault| fault.at(place))
+            .map_err(|fault| match fault {
+                Fault::NO_MEMORY => Error::OutOfMemory(header.memory() as u64),
+                _ => fault.at(place),
+            })
     }
 }

@@ -1,13 +1,15 @@
 //! A span as deflate blocks, with a new one wherever a new code pays for itself.
 
-use super::alphabet::{Counts, WINDOW, for_each_piece};
+use super::alphabet::{Counts, MAX_MATCH, WINDOW, for_each_piece};
 use super::bit_writer::{BitWriter, Waiting};
 use super::block::{Block, write_stored};
 use super::prices::SymbolPrices;
 use crate::huffman::count_bytes;
 use crate::kernel::{Kernel, accelerated};
+use crate::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
 use crate::lz::{Finder, Format, Match, Search, Sink};
 use crate::options::Options;
+use crate::transform::Sample;
 
 /// A block may end after this many symbols, and after each further so many.
 const STEP_SYMBOLS: usize = 4096;
@@ -19,18 +21,44 @@ const NEW_CODES_BITS: u64 = 8 * 70;
 
 pub struct Deflater {
     kernel: Kernel,
-    search: Option<Search>,
+    /// `None` for Huffman coding alone.
+    effort: Option<&'static Effort>,
     finder: Finder,
 }
 
 impl Deflater {
     pub fn new(options: &Options) -> Self {
-        let (kernel, search) = (options.kernel, options.level.effort().gzip_search);
-        Self { kernel, search, finder: Finder::new(kernel) }
+        let effort = (!options.huffman_only).then(|| options.level.effort());
+        Self { kernel: options.kernel, effort, finder: Finder::new(options.kernel) }
     }
 
-    /// Appends whole bytes of blocks for the bytes from `start` on.
+    /// Appends whole bytes of blocks for the bytes from `start` on, by the search that does best.
     pub fn deflate(&mut self, bytes: &[u8], start: usize, is_last: bool, output: &mut Vec<u8>) {
+        let span = crate::transform::Block { bytes: &bytes[start..], offset: 0 };
+        let is_text = Sample::of(span).is_some_and(|sample| sample.is_ascii_text);
+        let searches =
+            Vec::from_iter(self.effort.iter().flat_map(|it| it.gzip_searches_for(is_text)));
+        let begin = output.len();
+        self.write(searches.first().copied(), bytes, start, is_last, output);
+        let is_erratic =
+            !searches.is_empty() && output.len() - begin < span.bytes.len() / ERRATIC_ONE_IN;
+        let rivals = GZIP_RIVALS.iter().filter(|rival| is_erratic && !searches.contains(rival));
+        for &search in searches.iter().skip(1).chain(rivals) {
+            let second = output.len();
+            self.write(Some(search), bytes, start, is_last, output);
+            let is_smaller = output.len() - second < second - begin;
+            output.drain(if is_smaller { begin..second } else { second..output.len() });
+        }
+    }
+
+    fn write(
+        &mut self,
+        search: Option<Search>,
+        bytes: &[u8],
+        start: usize,
+        is_last: bool,
+        output: &mut Vec<u8>,
+    ) {
         let mut writer = Writer {
             kernel: self.kernel,
             rest: &bytes[start..],
@@ -40,7 +68,7 @@ impl Deflater {
             waiting: Waiting::default(),
             output,
         };
-        if let Some(search) = self.search {
+        if let Some(search) = search {
             self.finder.parse(search, bytes, start, &mut writer);
         }
         writer.finish(is_last);
@@ -128,6 +156,12 @@ impl Writer<'_> {
 impl Sink for Writer<'_> {
     const MAX_OFFSET: usize = WINDOW;
     const REUSES_OFFSETS: bool = false;
+
+    #[inline(always)]
+    fn trimmed(len: usize) -> usize {
+        const PIECE: usize = MAX_MATCH as usize;
+        if len > PIECE { len - len % PIECE } else { len }
+    }
 
     fn put(&mut self, matches: &[Match]) {
         for &found in matches {

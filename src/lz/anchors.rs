@@ -2,7 +2,17 @@
 
 use std::ops::Range;
 
-use super::text::{STRIDE, hasher, short_match_len, word_at};
+use super::far::MIN_FAR_LEN;
+use super::text::{STRIDE, hasher, match_len, short_match_len, word_at};
+
+/// Roughly how much of some bytes also stands somewhere else, in percent.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Repeated {
+    /// In pieces of 32 bytes or more.
+    pub any: usize,
+    /// In pieces that are long enough for the far search.
+    pub long: usize,
+}
 
 /// One place in [`Self::STEP`] goes into a table, and a few
 /// stretches of so many places in a row are looked up. If a stretch is part of a long repeat, one
@@ -16,7 +26,9 @@ pub struct Anchors<'a> {
 impl<'a> Anchors<'a> {
     /// A prime, so that records of a round size are seen in all their parts.
     const STEP: usize = 1021;
-    const STRETCHES: usize = 4;
+    /// One stretch is looked up for so many bytes, which takes under 1% of the quickest search's time.
+    const BYTES_PER_STRETCH: usize = 128 << 10;
+    const FEWEST_STRETCHES: usize = 6;
 
     pub fn new(bytes: &'a [u8]) -> Self {
         let mut anchors =
@@ -34,21 +46,39 @@ impl<'a> Anchors<'a> {
         ((hash >> 8) as usize & (self.table.len() - 1), hash as u8)
     }
 
-    /// Roughly how much of the range also stands somewhere else, in long pieces.
-    pub fn repeated_percent(&self, range: Range<usize>) -> usize {
-        let Some(room) = range.len().checked_sub(Self::STEP + STRIDE) else { return 0 };
-        let is_repeat = |at: usize| {
+    pub fn repeated(&self, range: Range<usize>) -> Repeated {
+        let Some(room) = range.len().checked_sub(Self::STEP + STRIDE) else {
+            return Repeated::default();
+        };
+        let count = (range.len() / Self::BYTES_PER_STRETCH).max(Self::FEWEST_STRETCHES);
+        let (mut any, mut long) = (0, 0);
+        for index in 0..count {
+            let start = range.start + (2 * index + 1) * (room / count / 2);
+            let longest = self.longest_repeat(start..start + Self::STEP);
+            any += usize::from(longest > 0);
+            long += usize::from(longest >= MIN_FAR_LEN);
+        }
+        Repeated { any: 100 * any / count, long: 100 * long / count }
+    }
+
+    /// It is measured no further than what counts as long.
+    fn longest_repeat(&self, places: Range<usize>) -> usize {
+        /// In a stretch of many short repeats, the rest would be alike.
+        const MOST_MEASURED: usize = 4;
+        let bytes = self.bytes;
+        let source_of = |at: usize| {
             let (slot, tag) = self.slot_and_tag(at);
             let other = self.table[slot] as usize >> 8;
             // Runs of one short pattern are left out, since the transforms do well on them too.
-            self.table[slot] as u8 == tag
+            let is_repeat = self.table[slot] as u8 == tag
                 && other != at
-                && short_match_len(self.bytes, other, at) == STRIDE
-                && word_at(self.bytes, at) != word_at(self.bytes, at + 24)
+                && short_match_len(bytes, other, at) == STRIDE
+                && word_at(bytes, at) != word_at(bytes, at + 24);
+            is_repeat.then(|| (other.min(at), other.max(at)))
         };
-        let starts = (0..Self::STRETCHES)
-            .map(|index| range.start + (2 * index + 1) * (room / Self::STRETCHES / 2));
-        100 * starts.filter(|&start| (start..start + Self::STEP).any(is_repeat)).count()
-            / Self::STRETCHES
+        let measure = |(earlier, later): (usize, usize)| {
+            match_len(&bytes[..bytes.len().min(later + MIN_FAR_LEN)], earlier, later)
+        };
+        places.filter_map(source_of).take(MOST_MEASURED).map(measure).max().unwrap_or(0)
     }
 }

@@ -9,7 +9,7 @@ use super::{Format, MIN_MATCH, Match, Prices, RECENT_OFFSETS};
 use crate::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Thorough {
     /// The most places of a tree to compare with.
     pub depth: usize,
@@ -22,9 +22,6 @@ const PIECE_LEN: usize = 32 << 10;
 
 /// The first piece has only guesses to go by, and so gets this many passes more.
 const WARM_UP_PASSES: usize = 3;
-
-/// Of a very long match only the last places go into the trees: the rest is known from its source.
-const REMEMBERED_TAIL: usize = 256;
 
 /// The last offset, and the recent ones before it.
 type History = [u32; 1 + RECENT_OFFSETS];
@@ -39,7 +36,7 @@ struct Choices {
 
 impl Choices {
     #[inline(always)]
-    fn gather(&mut self, trees: &mut Trees, bytes: &[u8], piece: Range<usize>) {
+    fn gather<F: Format>(&mut self, trees: &mut Trees, bytes: &[u8], piece: Range<usize>) {
         self.found.clear();
         self.starts.clear();
         let mut at = piece.start;
@@ -51,10 +48,11 @@ impl Choices {
             if let Some(last) =
                 self.found[first..].last_mut().filter(|last| last.len as usize == NICE_LEN)
             {
-                last.len = match_len(&bytes[..piece.end], at - last.offset as usize, at) as u32;
+                last.len = F::trimmed(match_len(&bytes[..piece.end], at - last.offset as usize, at))
+                    as u32;
                 next = at + last.len as usize;
                 // In a run of a short period, one period has all the texts that there are.
-                let tail = REMEMBERED_TAIL.min(last.offset as usize + 16);
+                let tail = trees.remembered_tail().min(last.offset as usize + 16);
                 (next.saturating_sub(tail).max(at + 1)..next)
                     .for_each(|at| trees.insert(at, |_| ()));
                 self.starts.resize(next - piece.start, self.found.len() as u32);
@@ -214,7 +212,7 @@ impl Thorough {
         let mut held: Option<Match> = None;
         for piece_start in (start..bytes.len()).step_by(PIECE_LEN) {
             let piece = piece_start..bytes.len().min(piece_start + PIECE_LEN);
-            accelerated!(kernel, choices.gather(&mut trees, bytes, piece.clone()));
+            accelerated!(kernel, choices.gather::<F>(&mut trees, bytes, piece.clone()));
             let (text, first, known) = (&bytes[..piece.end], state, prices.clone());
             for _ in 0..self.passes + if piece.start == start { WARM_UP_PASSES } else { 0 } {
                 state = accelerated!(

@@ -6,7 +6,7 @@ use super::text::{STRIDE, Text, hasher, match_len, step_after, table_bits, word_
 use super::{BATCH, Match, Sink};
 use crate::kernel::{Kernel, accelerated};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Greedy {
     /// The bytes that the first table hashes.
     pub short_bytes: u32,

@@ -6,7 +6,7 @@ use super::text::{
 use super::{BATCH, MIN_MATCH, Match, Sink};
 use crate::kernel::{equal_bytes, prefetch_near};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Lazy {
     /// The bytes that are hashed.
     pub bytes: u32,
@@ -17,9 +17,14 @@ pub struct Lazy {
     pub next_depth: usize,
     /// A match of this length is taken without a look at the next place.
     pub good_len: usize,
+    /// Whether it also tries the last place with the same three bytes, as tables of numbers need.
+    pub finds_triples: bool,
 }
 
 const ROW: usize = 16;
+
+/// A match of three bytes pays only nearby, so a small table will do.
+const TRIPLE_BITS: u32 = 12;
 
 /// Within a window of this length, all that the search touches is in the cache already.
 const CACHED_WINDOW: usize = 64 << 10;
@@ -32,6 +37,9 @@ const PATIENCE: usize = 256;
 
 /// Of a long match, only so many places at each end are remembered: the rest is known from its source.
 const REMEMBERED_ENDS: usize = 32;
+
+/// The offset of such a match is tried again for so many matches.
+const LONG_OFFSET_TRIES: usize = 4;
 
 /// Rough prices in bits: what a matched byte saves, and what a match costs beside its offset's bits.
 const BYTE_BITS: i32 = 6;
@@ -75,6 +83,12 @@ impl Candidate {
         Self::new(BYTE_BITS * len as i32 - MATCH_BITS - offset_bits, len, offset)
     }
 
+    /// The same for an offset that is not a recent one.
+    #[inline(always)]
+    fn measure_new(bytes: &[u8], at: usize, offset: usize) -> Self {
+        Self::measure(bytes, at, offset, (offset | 1).ilog2() as i32 + 2)
+    }
+
     fn gain(self) -> i32 {
         (self.0 >> 32) as i32
     }
@@ -88,16 +102,25 @@ impl Candidate {
     }
 }
 
-struct Searcher<'a> {
+struct Searcher<'a, const TRIPLES: bool> {
     bytes: &'a [u8],
     rows: &'a mut [Row],
+    triples: &'a mut [u32; 1 << TRIPLE_BITS],
     hasher: u64,
     shift: u32,
     /// The first place that is not in the rows.
     known: usize,
+    /// The offset of a long match just before, which the rows may have forgotten. Otherwise 0.
+    long_offset: usize,
 }
 
-impl Searcher<'_> {
+impl<const TRIPLES: bool> Searcher<'_, TRIPLES> {
+    #[inline(always)]
+    fn triple_at(&mut self, at: usize) -> &mut u32 {
+        let hash = word_at(self.bytes, at).wrapping_mul(hasher(MIN_MATCH as u32));
+        &mut self.triples[(hash >> (64 - TRIPLE_BITS)) as usize]
+    }
+
     #[inline(always)]
     fn row_and_tag(&self, at: usize) -> (usize, u8) {
         let hash = word_at(self.bytes, at).wrapping_mul(self.hasher) >> self.shift;
@@ -111,6 +134,9 @@ impl Searcher<'_> {
                 let (coming, _) = self.row_and_tag(at + LOOKAHEAD);
                 let coming = self.rows.as_ptr().wrapping_add(coming).cast::<u8>();
                 [0, size_of::<Row>() - 1].into_iter().for_each(|byte| prefetch_near(coming, byte));
+            }
+            if TRIPLES {
+                *self.triple_at(at) = at as u32;
             }
             let (row, tag) = self.row_and_tag(at);
             let row = &mut self.rows[row];
@@ -130,6 +156,7 @@ impl Searcher<'_> {
         depth: usize,
     ) -> Option<Candidate> {
         self.remember_up_to::<S>(at);
+        let triple = if TRIPLES { *self.triple_at(at) as usize } else { 0 };
         let (bytes, (row, tag)) = (self.bytes, self.row_and_tag(at));
         let Row { tags, head, places } = &self.rows[row];
         let head = usize::from(*head);
@@ -148,12 +175,18 @@ impl Searcher<'_> {
                 best = best.max(Candidate::measure(bytes, at, offset, bits));
             }
         }
+        if TRIPLES && at - triple <= S::MAX_OFFSET {
+            best = best.max(Candidate::measure_new(bytes, at, at - triple));
+        }
+        if !S::REUSES_OFFSETS && self.long_offset > 0 {
+            best = best.max(Candidate::measure_new(bytes, at, self.long_offset));
+        }
         for _ in 0..depth.min(hits.count_ones() as usize) {
             let offset = at - place_of(hits);
             if offset > S::MAX_OFFSET {
                 break;
             }
-            best = best.max(Candidate::measure(bytes, at, offset, (offset | 1).ilog2() as i32 + 2));
+            best = best.max(Candidate::measure_new(bytes, at, offset));
             hits &= hits - 1;
         }
         (best.len() >= MIN_MATCH).then_some(best)
@@ -162,7 +195,7 @@ impl Searcher<'_> {
 
 impl Lazy {
     #[inline(always)]
-    pub(super) fn parse<S: Sink>(
+    pub(super) fn parse<S: Sink, const TRIPLES: bool>(
         self,
         rows: &mut Vec<Row>,
         bytes: &[u8],
@@ -172,11 +205,20 @@ impl Lazy {
         let bits = table_bits(self.row_bits, bytes.len() / ROW);
         rows.clear();
         rows.resize(1 << bits, Row::default());
-        let mut searcher =
-            Searcher { bytes, rows, hasher: hasher(self.bytes), shift: 64 - 8 - bits, known: 0 };
+        let triples = &mut [0; _];
+        let mut searcher = Searcher::<TRIPLES> {
+            bytes,
+            rows,
+            triples,
+            hasher: hasher(self.bytes),
+            shift: 64 - 8 - bits,
+            known: 0,
+            long_offset: 0,
+        };
         let end = bytes.len().saturating_sub(STRIDE);
         let (mut at, mut anchor, mut recent) = (start.max(1), start, [1; 3]);
         let mut matches: Vec<Match> = Vec::with_capacity(BATCH);
+        let mut tries_left = 0;
         while at < end {
             let Some(mut found) = searcher.best::<S>(at, recent, 0, self.depth) else {
                 let step = step_after(at - anchor, PATIENCE);
@@ -196,7 +238,7 @@ impl Lazy {
             }
             let (offset, mut stop) = (found.offset(), at + found.len());
             if found.len() == Candidate::MAX_LEN {
-                stop += match_len(bytes, stop - offset, stop);
+                stop = at + S::trimmed(found.len() + match_len(bytes, stop - offset, stop));
             }
             let before = match_len_before(bytes, at - offset, at);
             if let Some(last) = matches.pop_if(|last| last.is_covered(anchor, at - before)) {
@@ -208,6 +250,12 @@ impl Lazy {
             }
             let begin = anchor.max(at - before);
             matches.push(Match::new(anchor, begin..stop, offset));
+            if stop - at > 2 * REMEMBERED_ENDS {
+                (searcher.long_offset, tries_left) = (offset, LONG_OFFSET_TRIES);
+            } else if tries_left == 0 {
+                searcher.long_offset = 0;
+            }
+            tries_left = tries_left.saturating_sub(1);
             if offset != recent[0] {
                 recent = [offset, recent[0], recent[1]];
             }

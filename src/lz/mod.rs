@@ -4,21 +4,25 @@
 //! |---|---|---|
 //! | [`Greedy`] | The last place for each hash | The first match that it meets |
 //! | [`Lazy`] | The last 16 places for each hash | The best, unless the next byte starts a better one |
-//! | [`Thorough`] | Every place, in binary trees | The cheapest way through all of them |
+//! | [`Thorough`] | The last 8 MiB, in binary trees | The cheapest way through all their matches |
+//! | [`far`] | One place in 64 | Long copies alone |
 //!
 //! Nothing here knows how matches are stored. A [`Sink`] says what they may be, and takes them.
 
 mod anchors;
 mod cheapest;
+mod far;
 mod greedy;
 mod lazy;
 mod prices;
+#[cfg(test)]
+mod tests;
 mod text;
 mod trees;
 
 use std::ops::Range;
 
-pub use anchors::Anchors;
+pub use anchors::{Anchors, Repeated};
 pub use cheapest::Thorough;
 pub use greedy::Greedy;
 pub use lazy::Lazy;
@@ -74,6 +78,12 @@ pub trait Sink {
             & (Self::MAX_OFFSET >= MAX_LEN - 1 || at.wrapping_sub(source) <= Self::MAX_OFFSET)
     }
 
+    /// What to take of a long match. A format that stores it in pieces prefers whole ones.
+    #[inline(always)]
+    fn trimmed(len: usize) -> usize {
+        len
+    }
+
     /// Takes the next matches. The bytes after the last of all are literals.
     fn put(&mut self, matches: &[Match]);
 }
@@ -85,11 +95,12 @@ pub trait Format: Sink {
     fn prices(&self) -> Self::Prices;
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Search {
     Greedy(Greedy),
     Lazy(Lazy),
     Thorough(Thorough),
+    Far,
 }
 
 /// The searches' tables. They are kept for their memory alone: no input affects the next.
@@ -109,10 +120,18 @@ impl Finder {
         let kernel = self.kernel;
         match search {
             Search::Greedy(greedy) => greedy.parse(kernel, &mut self.greedy, bytes, start, format),
+            // No level asks for triples where offsets can be reused, which spares a copy of the search.
+            Search::Lazy(lazy) if !F::REUSES_OFFSETS && lazy.finds_triples => {
+                accelerated!(kernel, lazy.parse::<F, true>(&mut self.lazy, bytes, start, format));
+            }
             Search::Lazy(lazy) => {
-                accelerated!(kernel, lazy.parse(&mut self.lazy, bytes, start, format));
+                accelerated!(kernel, lazy.parse::<F, false>(&mut self.lazy, bytes, start, format));
             }
             Search::Thorough(thorough) => thorough.parse(kernel, bytes, start, format),
+            Search::Far => {
+                debug_assert!(start == 0 && F::MAX_OFFSET >= bytes.len().saturating_sub(1));
+                accelerated!(kernel, far::parse(bytes, format));
+            }
         }
     }
 }

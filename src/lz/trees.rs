@@ -57,6 +57,13 @@ impl<'a> Trees<'a> {
         Self { bytes, depth, max_offset, near, roots, children: children.as_chunks_mut().0 }
     }
 
+    /// Of a very long match only so many last places need to be added: the rest is known from its
+    /// source. In a short window, that source is soon out of reach.
+    #[inline(always)]
+    pub fn remembered_tail(&self) -> usize {
+        if self.max_offset < MAX_OFFSET { usize::MAX } else { NICE_LEN }
+    }
+
     #[inline(always)]
     fn slot(&self, table: &[u32], hashed: u32, at: usize) -> usize {
         let hash = word_at(self.bytes, at).wrapping_mul(hasher(hashed));

@@ -3,13 +3,16 @@
 //! A cut loses the repeats across it. So only measurements that a transform clearly suits are cut
 //! out, and all that lies between them stays together.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::plan::{Plan, near_repeats_permille};
+use super::decide::{self, Cutting, Stretch, WHOLE_UP_TO};
+use super::estimate::near_repeats_permille;
+use super::plan::Plan;
 use super::texture::{Texture, Textures};
 use crate::level::Effort;
-use crate::lz::{Anchors, Finder};
-use crate::transform::{Block, Parts, Sample, picture};
+use crate::lz::Anchors;
+use crate::transform::{Block, Kind, Parts, Sample, picture};
 
 /// Numbers and sound are planned anew after this many bytes, for their kind may change unseen.
 const PLAN_LEN: usize = 1 << 20;
@@ -21,12 +24,6 @@ const SEARCH_AGAIN_FROM: usize = 128 << 10;
 
 /// Less than this between blocks, such as a file's header, joins a neighbour.
 const MIN_BLOCK_LEN: usize = 8 << 10;
-
-/// What a block must promise to save, to make up for the repeats that are lost across its ends.
-const MIN_GAIN: usize = 8 << 10;
-
-/// A span of up to this length stays whole.
-pub const WHOLE_UP_TO: usize = 64 << 10;
 
 /// A block, by its place in the span.
 #[derive(Clone)]
@@ -44,27 +41,26 @@ impl Cut {
     }
 }
 
-pub struct Cutter<'a> {
-    span: Block<'a>,
+pub struct Cutter<'a, 's> {
+    span: Block<'s>,
     effort: &'a Effort,
-    finder: &'a mut Finder,
     scratch: &'a mut Parts,
-    anchors: Option<Anchors<'a>>,
+    anchors: &'a OnceCell<Anchors<'s>>,
     /// The searches for a picture that led to no block.
     misses: u32,
     cuts: Vec<Cut>,
 }
 
-impl<'a> Cutter<'a> {
+impl<'a, 's> Cutter<'a, 's> {
+    /// The anchors are the span's, and are made if they are needed.
     pub fn cut(
-        span: Block<'a>,
+        span: Block<'s>,
         effort: &'a Effort,
-        finder: &'a mut Finder,
+        anchors: &'a OnceCell<Anchors<'s>>,
         scratch: &'a mut Parts,
     ) -> Vec<Cut> {
-        let mut cutter =
-            Self { span, effort, finder, scratch, anchors: None, misses: 0, cuts: Vec::new() };
-        if effort.transforms {
+        let mut cutter = Self { span, effort, scratch, anchors, misses: 0, cuts: Vec::new() };
+        if !effort.kinds.is_empty() {
             let (textures, mut at) = (Textures::of(cutter.scratch.kernel, span.bytes), 0);
             while let Some((stretch, texture)) =
                 textures.next_stretch(at).filter(|_| at < span.bytes.len())
@@ -102,8 +98,7 @@ impl<'a> Cutter<'a> {
             let range = self
                 .widened(start.max(self.end())..stretch.end.min(start + step.next_multiple_of(8)));
             let Some(sample) = Sample::of(self.span.part(range.clone())) else { continue };
-            let may_be_sound = self.effort.sound && texture != Texture::Floats;
-            if let Some(plan) = Plan::for_sample(&sample, may_be_sound, self.scratch) {
+            if let Some(plan) = self.best_plan(&sample, texture != Texture::Floats) {
                 self.cut_if_it_wins(range, plan);
             }
         }
@@ -133,9 +128,10 @@ impl<'a> Cutter<'a> {
         let reach = range.start.max(pixels.start.saturating_sub(MIN_BLOCK_LEN))
             ..range.end.min(pixels.end + MIN_BLOCK_LEN);
         let layout = picture::Layout { lead: pixels.start, ..layout }.stretched(reach, range.start);
-        let plan = Plan::for_picture(&sample, layout, bits)?;
-        let rival = Plan::for_sample(&sample, self.effort.sound, self.scratch);
-        if rival.is_some_and(|rival| rival.len < plan.len) {
+        let plan = Plan::for_picture(&sample, layout, bits);
+        if !decide::is_worthwhile(plan.len, plan.plain_len)
+            || self.best_plan(&sample, true).is_some_and(|rival| rival.len < plan.len)
+        {
             return None;
         }
         self.cut_if_it_wins(range.clone(), plan);
@@ -150,32 +146,35 @@ impl<'a> Cutter<'a> {
         begin..if end - range.end < least { end } else { range.end }
     }
 
-    fn cut_if_it_wins(&mut self, range: Range<usize>, plan: Plan) {
-        let mut may_repeat = true;
-        if self.effort.search.is_some() && self.span.bytes.len() > WHOLE_UP_TO {
-            if !plan.is_signal() {
-                return;
-            }
-            let (span, len) = (self.span.bytes, range.len() as u64);
-            let near = near_repeats_permille(&span[range.clone()], self.finder, self.scratch);
-            let far = self
-                .anchors
-                .get_or_insert_with(|| Anchors::new(span))
-                .repeated_percent(range.clone());
-            let repeats_len =
-                (len * near.unwrap_or(1000) as u64 * (100 - far as u64) / 100_000) as usize;
-            // A whole block has more to find than short pieces do, so a close call is tried both
-            // ways. That is worth two cuts only for a good part of the span.
-            may_repeat = near.is_some() && repeats_len - repeats_len / 8 < plan.len;
-            let wins = match range.len() > span.len() / 2 {
-                true => repeats_len > plan.len - plan.len / 4,
-                false => !may_repeat && repeats_len > plan.len + MIN_GAIN,
-            };
-            may_repeat &= !self.effort.hurries || repeats_len < plan.len;
-            if !wins {
-                return;
-            }
+    fn best_plan(&mut self, sample: &Sample, may_be_sound: bool) -> Option<Plan> {
+        let is_wanted =
+            |kind| self.effort.kinds.contains(&kind) && (kind != Kind::Sound || may_be_sound);
+        let best = Plan::for_sample(sample, is_wanted, self.scratch).into_iter().next();
+        best.filter(|plan| decide::is_worthwhile(plan.len, plan.plain_len))
+    }
+
+    fn measure(&mut self, range: Range<usize>, plan: &Plan) -> Stretch {
+        let span = self.span.bytes;
+        Stretch {
+            len: range.len(),
+            span_len: span.len(),
+            plan_len: plan.len,
+            near_permille: near_repeats_permille(&span[range.clone()], self.scratch),
+            repeated: self.anchors.get_or_init(|| Anchors::new(span)).repeated(range),
         }
+    }
+
+    fn cut_if_it_wins(&mut self, range: Range<usize>, plan: Plan) {
+        let cutting =
+            match decide::competes_with_repeats(self.effort, self.span.bytes.len(), plan.kind()) {
+                None => Cutting::PlanAndRepeats,
+                Some(false) => Cutting::None,
+                Some(true) => decide::cutting(self.effort.pace, self.measure(range.clone(), &plan)),
+            };
+        if cutting == Cutting::None {
+            return;
+        }
+        let may_repeat = cutting == Cutting::PlanAndRepeats;
         if self.end() < range.start {
             self.cuts.push(Cut::unplanned(self.end()..range.start));
         }

@@ -1,13 +1,23 @@
 //! Methods: the ways from a block's bytes to its body and back, and the choice among them.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`table`] | Lists the methods, and the limits of a body |
+//! | [`texture`], [`plan`], [`estimate`] | Measure. They decide nothing |
+//! | [`decide`] | Says from those figures what is worth trying. It sees no bytes |
+//! | [`cut`], [`choose`] | Ask both, try what they are told to, and keep the smallest |
+//! | [`decode`] | Turns a body back |
 
 mod choose;
 mod cut;
+mod decide;
 mod decode;
+mod estimate;
 mod plan;
 mod table;
 mod texture;
 
 pub use choose::{Choice, Chooser};
-pub use cut::WHOLE_UP_TO;
+pub use decide::WHOLE_UP_TO;
 pub use decode::BodyDecoder;
 pub use table::{decoding_memory_per_byte, name};

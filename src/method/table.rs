@@ -1,78 +1,72 @@
-//! Every method, by its number in a block's header.
+//! The list of methods, and the limits that all their bodies keep to.
 
 use crate::error::{Error, Result};
-use crate::filter::Filter;
-use crate::transform::{Join, block_sort, characters, numbers, picture, repeats, runs, sound};
+use crate::transform::{
+    Body, Method, block_sort, characters, numbers, picture, repeats, runs, sound,
+};
 
-pub const PLAIN: u8 = 0;
-pub const KEYED: u8 = 1;
-pub const NUMBERS: u8 = 2;
-pub const PICTURE: u8 = 3;
-pub const CHARACTERS: u8 = 4;
-pub const RUNS: u8 = 5;
-pub const BLOCK_SORT: u8 = 6;
-pub const REPEATS: u8 = 7;
-pub const SOUND: u8 = 12;
-pub const PICTURE_LOW_FIRST: u8 = 13;
+pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
+pub const KEYED: Method = Method::new(1, "key", Body::KeyCodes);
 
-/// What a body consists of.
-#[derive(Clone, Copy)]
-pub enum Body {
-    Chunks,
-    KeyCodes,
-    Streams(Join),
-}
-
-pub struct Method {
-    name: &'static str,
-    pub body: Body,
-    /// What the block went through before its body was made.
-    pub filter: Option<Filter>,
-}
-
-const fn transform(name: &'static str, join: Join, filter: Option<Filter>) -> Method {
-    Method { name, body: Body::Streams(join), filter }
-}
-
-static METHODS: [Method; 14] = [
-    Method { name: "plain", body: Body::Chunks, filter: None },
-    Method { name: "key", body: Body::KeyCodes, filter: None },
-    transform("numbers", numbers::join, None),
-    transform("picture", picture::join::<false>, None),
-    transform("characters", characters::join, None),
-    transform("runs", runs::join, None),
-    transform("block-sort", block_sort::join, None),
-    transform("repeats", repeats::join, None),
-    transform("x86+block-sort", block_sort::join, Some(Filter::X86)),
-    transform("x86+repeats", repeats::join, Some(Filter::X86)),
-    transform("arm64+block-sort", block_sort::join, Some(Filter::Arm64)),
-    transform("arm64+repeats", repeats::join, Some(Filter::Arm64)),
-    transform("sound", sound::join, None),
-    transform("picture", picture::join::<true>, None),
+/// One line for each transform.
+static METHODS: &[&[Method]] = &[
+    &[PLAIN, KEYED],
+    &numbers::METHODS,
+    &picture::METHODS,
+    &characters::METHODS,
+    &runs::METHODS,
+    &block_sort::METHODS,
+    &repeats::METHODS,
+    &sound::METHODS,
 ];
 
-/// The number for block sorting or repeats behind a filter.
-pub fn behind(filter: Option<Filter>, method: u8) -> u8 {
-    debug_assert!([BLOCK_SORT, REPEATS].contains(&method));
-    match filter {
-        None => method,
-        Some(Filter::X86) => method + 2,
-        Some(Filter::Arm64) => method + 4,
-    }
+/// Added to a transform's number if each of its streams names a method of its own.
+pub const NESTED: u8 = 64;
+
+/// The most transforms on the way from a block to its chunks.
+pub const MAX_DEPTH: usize = 4;
+
+pub const MAX_SETTINGS: usize = 64;
+pub const MAX_SETTING: usize = 1 << 24;
+
+/// A transform's streams together have at most this many times its bytes.
+pub const MAX_SPREAD: usize = 2;
+
+/// The streams at all depths together have at most this many times the bytes of their block.
+pub const MAX_UNFOLDING: usize = 4;
+
+pub fn all() -> impl Iterator<Item = &'static Method> {
+    METHODS.iter().copied().flatten()
 }
 
-pub fn find(number: u8) -> Result<&'static Method> {
-    METHODS.get(usize::from(number)).ok_or(Error::UnknownMethod(number))
+/// The method, and whether its streams are nested.
+pub fn find(number: u8) -> Result<(&'static Method, bool)> {
+    let is_nested = number & NESTED != 0;
+    let may_nest = |method: &Method| matches!(method.body, Body::Streams(_));
+    let found = all().find(|it| it.number == number & !NESTED && (!is_nested || may_nest(it)));
+    found.map(|method| (method, is_nested)).ok_or(Error::UnknownMethod(number))
 }
 
 pub fn name(number: u8) -> Result<&'static str> {
-    find(number).map(|method| method.name)
+    find(number).map(|(method, _)| method.name)
 }
 
-/// The block, its streams, and a share of the blocks that wait their turn. Unsorting adds its links.
 pub fn decoding_memory_per_byte(number: u8) -> usize {
-    let is_sorted = [None, Some(Filter::X86), Some(Filter::Arm64)]
-        .iter()
-        .any(|&filter| behind(filter, BLOCK_SORT) == number);
-    if is_sorted { 7 } else { 4 }
+    let (method, is_nested) = find(number).unwrap_or((&PLAIN, false));
+    method.memory_per_byte + if is_nested { MAX_UNFOLDING - MAX_SPREAD } else { 0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_taken_once_and_leave_room_for_nesting() {
+        let mut numbers = Vec::from_iter(all().map(|method| method.number));
+        numbers.sort_unstable();
+        assert!(
+            numbers.iter().copied().eq(0..numbers.len() as u8) && numbers.len() <= NESTED.into()
+        );
+        assert!(find(NESTED + PLAIN.number).is_err() && find(NESTED + KEYED.number).is_err());
+    }
 }

@@ -26,7 +26,7 @@ struct Job {
 
 impl Compressor {
     pub fn new(options: &Options) -> Self {
-        let effort = options.level.effort();
+        let effort = options.effort();
         let spanning = Spanning::new(options, effort.span_len, effort.memory);
         Self {
             options: options.clone(),

@@ -8,9 +8,11 @@
 //!
 //! Only the sorting is done by a C library, and decoding never calls it.
 
+use super::descriptor::{Body, Method, Settings};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::buffer::Workspace;
 use crate::error::{Fault, check};
+use crate::filter::Filter;
 use crate::kernel::{accelerated, prefetch};
 
 /// Unsorting jumps about in memory. With this many segments under way at once, their waits overlap.
@@ -33,7 +35,30 @@ fn segment_len(block_len: usize) -> usize {
     block_len.div_ceil(MAX_SEGMENTS).next_power_of_two().max(4096)
 }
 
-pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
+/// Unsorting adds its links to the usual memory.
+const METHOD: Method =
+    Method { memory_per_byte: 7, ..Method::new(6, "block-sort", Body::Streams(join)) };
+
+pub static METHODS: [Method; 3] = [
+    METHOD,
+    METHOD.behind(Filter::X86, 8, "x86+block-sort"),
+    METHOD.behind(Filter::Arm64, 10, "arm64+block-sort"),
+];
+
+/// There is nothing to set.
+pub struct Sorting;
+
+impl Settings for Sorting {
+    fn methods(&self) -> &'static [Method] {
+        &METHODS
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        split(bytes, parts)
+    }
+}
+
+fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let mut sorted = vec![0; bytes.len()];
     parts.settings = sort(bytes, &mut sorted)?;
     let equal = sorted.iter().zip(&sorted[1..]).filter(|(left, right)| left == right).count();
@@ -48,7 +73,7 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let starts = &parts.settings;
     check(
         starts.len() == bytes.len().div_ceil(segment_len(bytes.len())),

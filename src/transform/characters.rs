@@ -7,7 +7,8 @@
 use std::cmp::Reverse;
 
 use super::cuts::for_each_cut;
-use super::parts::{Chunking, Guess, Parts};
+use super::descriptor::{Body, Guess, Kind, Method, Settings};
+use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
@@ -22,14 +23,34 @@ const MAX_CHARACTERS: usize = 1 << 16;
 
 const WRONG_LENGTH: &str = "its characters do not make its length";
 
-pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+pub static METHODS: [Method; 1] = [Method {
+    kind: Kind::Symbols,
+    guess: Some(guess),
+    ..Method::new(4, "characters", Body::Streams(join))
+}];
+
+/// The least bytes in a character.
+#[derive(Clone, Copy)]
+pub struct Unit(pub usize);
+
+impl Settings for Unit {
+    fn methods(&self) -> &'static [Method] {
+        &METHODS
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        split(self.0, bytes, parts)
+    }
+}
+
+fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
     let unit = encoding(sample)?;
     let mut table = Table::with_slots(sample.bytes().len().next_power_of_two());
     for_each_character(sample.bytes(), unit, |character| _ = table.add(character));
     let counts: Vec<u32> = table.entries().map(|(_, entry)| entry.count).collect();
     // Characters that were seen once stand for many that were not seen at all.
     let rare = counts.iter().filter(|&&count| count == 1).count() as u64;
-    Some(Guess { settings: vec![unit], bits: coded_bits(&counts) + 3 * rare })
+    Some(Guess::new(Unit(unit), coded_bits(&counts) + 3 * rare))
 }
 
 fn encoding(sample: &Sample) -> Option<usize> {
@@ -134,8 +155,9 @@ fn groups<T>(dictionary: &mut [T]) -> impl Iterator<Item = &mut [T]> {
     std::iter::once(direct).chain(paged.chunks_mut(256))
 }
 
-pub fn split(text: &[u8], parts: &mut Parts) -> Option<()> {
-    let ([unit], kernel) = (parts.settings().ok()?, parts.kernel);
+fn split(unit: usize, text: &[u8], parts: &mut Parts) -> Option<()> {
+    let kernel = parts.kernel;
+    parts.settings = vec![unit];
     let mut table = Table::with_slots((2 * text.len()).next_power_of_two().min(MAX_CHARACTERS));
     let mut slots = vec![0_u16; text.len()];
     let len = accelerated!(kernel, {
@@ -208,7 +230,7 @@ fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Faul
     Ok(spellings)
 }
 
-pub fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
+fn join(parts: &mut Parts, text: &mut [u8]) -> Result<(), Fault> {
     let [unit @ (UTF8 | UTF16)] = parts.settings()? else {
         return Err(Fault("its characters are of no known kind"));
     };

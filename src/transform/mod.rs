@@ -1,12 +1,13 @@
 //! Reversible steps in front of the Huffman coder.
 //!
 //! Huffman coding sees only how often each byte occurs. A transform splits a block into streams in
-//! which that is all there is to see, and joins them again. `method/` numbers and chooses them.
+//! which that is all there is to see, and joins them again. `method/` lists and chooses them.
 
 mod bit_fields;
 pub mod block_sort;
 pub mod characters;
 mod cuts;
+mod descriptor;
 pub mod numbers;
 mod parts;
 pub mod picture;
@@ -18,5 +19,6 @@ pub mod sound;
 mod tests;
 mod zigzag;
 
-pub use parts::{Chunking, Guess, Join, Parts, Split};
+pub use descriptor::{Body, Guess, Kind, Method, Settings};
+pub use parts::{Chunking, KEPT_LEN, Parts};
 pub use sample::{Block, Sample, coded_bits, is_text_byte, scattered, surely_below_plain};

@@ -1,27 +1,13 @@
-//! What every transform makes of a block, a few settings and some streams, and how that is stored.
+//! What every transform makes of a block: a few settings and some streams.
 
-use crate::chunk::{ChunkReader, ChunkWriter};
 use crate::error::Fault;
 use crate::kernel::Kernel;
-use crate::wire::{Cursor, put_size};
-
-const MAX_SETTINGS: usize = 64;
-const MAX_SETTING: usize = 1 << 24;
-const MAX_STREAMS: usize = 16;
-
-/// All streams together have at most this many times the bytes of their block.
-const MAX_SPREAD: usize = 2;
+use crate::lz::Finder;
 
 /// The memory that each stream keeps when the transform changes.
-const KEPT_LEN: usize = 640 << 10;
+pub const KEPT_LEN: usize = 640 << 10;
 
 pub const WRONG_STREAM_COUNT: Fault = Fault("its transform has another number of streams");
-
-/// Fills the streams, following the settings. It may give up.
-pub type Split = fn(&[u8], &mut Parts) -> Option<()>;
-
-/// The inverse. Settings and streams are untrusted.
-pub type Join = fn(&mut Parts, &mut [u8]) -> Result<(), Fault>;
 
 /// How a stream is cut into chunks.
 #[derive(Clone, Copy)]
@@ -32,17 +18,15 @@ pub enum Chunking {
     Fitted,
     /// It is noise, and no code is tried.
     Stored,
+    /// It is bytes like a block's, and gets the method that suits them.
+    Chosen,
 }
 
-/// What a transform makes of a sample.
-pub struct Guess {
-    pub settings: Vec<usize>,
-    /// What the sample would come to.
-    pub bits: u64,
-}
-
+/// It is kept from block to block, for its memory alone.
 pub struct Parts {
     pub kernel: Kernel,
+    pub finder: Finder,
+    /// As the body has them. Each transform reads them into a type of its own.
     pub settings: Vec<usize>,
     pub streams: Vec<Vec<u8>>,
     /// One for each stream.
@@ -51,7 +35,8 @@ pub struct Parts {
 
 impl Parts {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, settings: Vec::new(), streams: Vec::new(), chunking: Vec::new() }
+        let (settings, streams, chunking) = Default::default();
+        Self { kernel, finder: Finder::new(kernel), settings, streams, chunking }
     }
 
     /// Makes this many streams to fill. They may hold leftovers.
@@ -63,13 +48,10 @@ impl Parts {
     }
 
     /// Another transform fills its streams to other lengths. To keep the longest of each would add up.
-    fn set_count(&mut self, streams: usize) {
+    pub fn set_count(&mut self, streams: usize) {
         if streams != self.streams.len() {
             self.streams.resize_with(streams, Vec::new);
-            for stream in &mut self.streams {
-                stream.truncate(KEPT_LEN);
-                stream.shrink_to(KEPT_LEN);
-            }
+            self.shrink();
         }
     }
 
@@ -99,54 +81,11 @@ impl Parts {
         outcome
     }
 
-    /// Appends the body of a block, unless it is beyond a limit that [`Self::read`] would hold it to.
-    pub fn write(
-        &self,
-        block_len: usize,
-        chunks: &mut ChunkWriter,
-        output: &mut Vec<u8>,
-    ) -> Option<()> {
-        let is_in_limits = self.settings.len() <= MAX_SETTINGS
-            && self.settings.iter().all(|&setting| setting <= MAX_SETTING)
-            && self.streams.len() <= MAX_STREAMS
-            && self.streams.iter().map(Vec::len).sum::<usize>() <= MAX_SPREAD * block_len;
-        is_in_limits.then_some(())?;
-        put_size(output, self.settings.len());
-        for &setting in &self.settings {
-            put_size(output, setting);
-        }
-        put_size(output, self.streams.len());
-        for (stream, chunking) in self.streams.iter().zip(&self.chunking) {
-            put_size(output, stream.len());
-            match *chunking {
-                Chunking::Even(chunk_len) => chunks.write(stream, chunk_len, output),
-                Chunking::Fitted => chunks.write_fitted(stream, output),
-                Chunking::Stored => chunks.store(stream, output),
-            }
-        }
-        Some(())
-    }
-
-    pub fn read(
-        &mut self,
-        chunks: &mut ChunkReader,
-        input: &mut Cursor,
-        block_len: usize,
-    ) -> Result<(), Fault> {
-        self.settings.clear();
-        for _ in 0..input.size(MAX_SETTINGS)? {
-            self.settings.push(input.size(MAX_SETTING)?);
-        }
-        self.set_count(input.size(MAX_STREAMS)?);
-        let mut room = MAX_SPREAD * block_len;
+    /// Gives back the memory of long streams.
+    pub fn shrink(&mut self) {
         for stream in &mut self.streams {
-            let len = input.size(room)?;
-            room -= len;
-            stream.resize(len, 0);
-            // Otherwise each stream would keep the most that any block ever asked of it.
-            stream.shrink_to(len + KEPT_LEN);
-            chunks.read(input, stream)?;
+            stream.truncate(KEPT_LEN);
+            stream.shrink_to(KEPT_LEN);
         }
-        Ok(())
     }
 }

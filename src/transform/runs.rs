@@ -5,7 +5,8 @@
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
 use super::cuts::for_each_cut;
-use super::parts::{Chunking, Guess, Parts};
+use super::descriptor::{Body, Guess, Kind, Method, Settings};
+use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
 use crate::buffer::grown;
 use crate::error::{Fault, check};
@@ -15,24 +16,44 @@ use crate::wire::Cursor;
 
 const TOO_LONG: Fault = Fault("its literals or a run go beyond the block");
 
-pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+pub static METHODS: [Method; 1] = [Method {
+    kind: Kind::Symbols,
+    guess: Some(guess),
+    ..Method::new(5, "runs", Body::Streams(join))
+}];
+
+#[derive(Clone, Copy)]
+pub struct Background(pub u8);
+
+impl Settings for Background {
+    fn methods(&self) -> &'static [Method] {
+        &METHODS
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        split(self.0, bytes, parts)
+    }
+}
+
+fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     let bytes = sample.bytes();
     let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
     if words.filter(|&word| word == word.rotate_left(8)).count() < bytes.len() / 8 / 16 {
         return None;
     }
     let counts = count_bytes([bytes]);
-    scratch.settings = vec![(0..256).max_by_key(|&byte| counts[byte])?];
-    split(bytes, scratch)?;
+    let background = (0..=u8::MAX).max_by_key(|&byte| counts[usize::from(byte)])?;
+    split(background, bytes, scratch)?;
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
     // Short runs are slow to find, so each must also earn a toll.
     let toll = 4 * (scratch.streams[1].len() + scratch.streams[2].len()) as u64;
-    Some(Guess { settings: scratch.settings.clone(), bits: bits + toll })
+    Some(Guess::new(Background(background), bits + toll))
 }
 
-pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
-    let (background, kernel) = (parts.settings::<1>().ok()?[0] as u8, parts.kernel);
+fn split(background: u8, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    let kernel = parts.kernel;
+    parts.settings = vec![background.into()];
     let streams: &mut [_; 3] = parts.start(3, Chunking::Even(64 << 10)).try_into().ok()?;
     // Every run is written to all the streams, and only moves on in those that it belongs to.
     let lens = accelerated!(kernel, {
@@ -72,7 +93,7 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-pub fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
+fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
     let background =
         u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
     let [literals, background_counts, other_counts] = &*parts.streams_mut()?;

@@ -4,7 +4,6 @@ use fastrand::Rng;
 
 use super::*;
 use crate::kernel::Kernel;
-use crate::lz::Finder;
 
 /// Stretches of noise, runs, text and broken text.
 fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
@@ -28,17 +27,14 @@ fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
 }
 
 /// Checks the round trip, then that changed settings and streams never make the inverse panic.
-fn check_transform(
-    split: impl Fn(&[u8], &mut Parts) -> Option<()>,
-    join: Join,
-    settings: impl Fn(&mut Rng, usize) -> Vec<usize>,
-) {
+fn check_transform<S: Settings>(settings: impl Fn(&mut Rng, usize) -> S) {
     let mut rng = Rng::with_seed(10);
     let mut round_trips = 0;
     for kernel in Kernel::available().collect::<Vec<_>>().repeat(150) {
         let (bytes, mut parts) = (mixed_bytes(&mut rng), Parts::new(kernel));
-        parts.settings = settings(&mut rng, bytes.len());
-        if split(&bytes, &mut parts).is_none() {
+        let settings = settings(&mut rng, bytes.len());
+        let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
+        if settings.split(&bytes, &mut parts).is_none() {
             continue;
         }
         let mut copy = vec![0xAA; bytes.len()];
@@ -65,55 +61,49 @@ fn check_transform(
 
 #[test]
 fn numbers_come_back() {
-    check_transform(numbers::split, numbers::join, |rng, _| {
+    check_transform(|rng, _| {
         let width = 2 << rng.u32(..3);
-        vec![rng.usize(..6), 4 * width + rng.usize(..width), width]
+        numbers::Layout { filter: rng.usize(..6), lead: 4 * width + rng.usize(..width), width }
     });
 }
 
 #[test]
 fn pictures_come_back() {
-    let settings = |rng: &mut Rng, len: usize| {
+    check_transform(|rng, len| {
         let (channels, depth) = (rng.choice([1, 3, 4]).unwrap(), rng.usize(1..=2));
         let (lead, width) = (rng.usize(..10), rng.usize(1..=(len / 40).isqrt()));
         let stride = width * channels * depth + rng.usize(..4);
-        vec![lead, rng.usize(1..=(len - lead) / stride), stride, width, channels, depth]
-    };
-    check_transform(picture::split::<false>, picture::join::<false>, settings);
-    check_transform(picture::split::<true>, picture::join::<true>, settings);
+        let rows = rng.usize(1..=(len - lead) / stride);
+        picture::Layout { lead, rows, stride, width, channels, depth, low_first: rng.bool() }
+    });
 }
 
 #[test]
 fn characters_come_back() {
-    check_transform(characters::split, characters::join, |rng, _| vec![rng.usize(1..=2)]);
+    check_transform(|rng, _| characters::Unit(rng.usize(1..=2)));
 }
 
 #[test]
 fn runs_come_back() {
-    check_transform(runs::split, runs::join, |rng, _| {
-        vec![rng.choice([0, 0x80, 0xFF, 99]).unwrap()]
-    });
+    check_transform(|rng, _| runs::Background(rng.choice([0, 0x80, 0xFF, 99]).unwrap()));
 }
 
 #[cfg(feature = "suffix-sort")]
 #[test]
 fn sorted_blocks_come_back() {
-    check_transform(block_sort::split, block_sort::join, |_, _| Vec::new());
+    check_transform(|_, _| block_sort::Sorting);
 }
 
 #[test]
 fn repeats_come_back() {
-    let search = crate::Level::Default.effort().search.unwrap();
-    let split = |bytes: &[u8], parts: &mut Parts| {
-        repeats::split(bytes, &mut Finder::new(parts.kernel), search, Chunking::Fitted, parts)
-    };
-    check_transform(split, repeats::join, |_, _| Vec::new());
+    let search = crate::Level::Default.effort().searches[0];
+    check_transform(|_, _| repeats::Repeats { search, chunking: Chunking::Fitted });
 }
 
 #[test]
 fn sound_comes_back() {
-    check_transform(sound::split, sound::join, |rng, _| {
-        let channels = rng.usize(1..=2);
-        vec![rng.usize(..9), rng.usize(2..=3), channels, rng.usize(..channels), 0]
+    check_transform(|rng, _| {
+        let (lead, depth, channels) = (rng.usize(..9), rng.usize(2..=3), rng.usize(1..=2));
+        sound::Layout { lead, depth, channels, is_joint: rng.usize(..channels) == 1, spare_bits: 0 }
     });
 }

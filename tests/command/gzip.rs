@@ -99,3 +99,14 @@ fn gzips_other_suffixes_and_spellings_are_known() {
         huff --silent --decomp --rm a.GZ b.taz c-gz d.z; ls";
     assert_eq!(Sandbox::new().ok(script), "a\nb.tar\nc\nd\nin.txt\n");
 }
+
+#[test]
+fn level_one_finds_repeats_and_huffman_alone_does_not() {
+    let sandbox = Sandbox::new();
+    sandbox.write("twice", noise(9000).repeat(2));
+    sandbox.ok(
+        "huff --gzip -1 < twice > one; huff --gzip -9H < twice > bare; gzip -d < bare | cmp - twice
+        huff -1 < in.txt > plain; huff -H < in.txt | cmp - plain",
+    );
+    assert!(sandbox.read("one").len() < 10_000 && sandbox.read("bare").len() > 18_000);
+}

@@ -20,6 +20,7 @@ mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
 mod outputs;
+mod promises;
 mod sandbox;
 mod surroundings;
 mod terminal;

@@ -78,3 +78,8 @@ pub fn legacy(codes: &[(u8, &str)], bits: &str) -> Vec<u8> {
     file.extend(padded.as_bytes().chunks(8).map(byte).chain([pad_count as u8]));
     file
 }
+
+/// The body of nested `repeats` with no match: so many literals, with this method and body.
+pub fn only_literals(len: usize, method: u8, body: &[u8]) -> Vec<u8> {
+    [&[1, 0, 7], &varint(len as u64)[..], &[method], body, &[0; 6]].concat()
+}

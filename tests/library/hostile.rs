@@ -104,3 +104,35 @@ fn a_forged_offset_does_not_buy_endless_zeros() {
     let sizes = Codec::default().salvage(&file[..], io::sink(), |loss| losses.push(loss.len));
     assert_eq!((sizes.unwrap().original, losses), (1, vec![None, None]));
 }
+
+#[test]
+fn nesting_ends_at_four_transforms_and_four_times_the_block() {
+    const NESTED_REPEATS: u8 = 64 + 7;
+    let original = text(100);
+    let nested = |depth: usize| {
+        let innermost = only_literals(100, 0, &stored_chunk(&original));
+        (1..depth).fold(innermost, |body, _| only_literals(100, NESTED_REPEATS, &body))
+    };
+    let file = frame(NESTED_REPEATS, &nested(4), &original);
+    assert_eq!(huff::decompress(&file).unwrap(), original);
+    assert_eq!(spec::Decoder::default().file(&file), Some(original.clone()));
+
+    // Four deep, with one byte more in a stream of the outermost.
+    let mut too_wide = nested(4);
+    too_wide.splice(too_wide.len() - 1.., [1, 0, 4, 1]);
+    for (method, body, words) in [
+        (NESTED_REPEATS, nested(5), "too deeply"),
+        (NESTED_REPEATS, nested(90), "too deeply"),
+        (NESTED_REPEATS, too_wide, "too many bytes"),
+        (NESTED_REPEATS, only_literals(101, NESTED_REPEATS, &[]), "longer than"),
+        (NESTED_REPEATS, only_literals(100, 1, &[]), "unknown"),
+    ] {
+        let file = frame(method, &body, &original);
+        let error = huff::decompress(&file).unwrap_err();
+        assert!(
+            matches!(error, Error::Damaged { reason, .. } if reason.contains(words)),
+            "{error}"
+        );
+        assert_eq!(spec::Decoder::default().file(&file), None);
+    }
+}

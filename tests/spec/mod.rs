@@ -22,6 +22,8 @@ pub struct Decoder {
     pub seen: BTreeSet<String>,
     /// That of the block being decoded.
     pub offset: u64,
+    /// The bytes that its streams may still have.
+    pub budget: usize,
 }
 
 impl Decoder {
@@ -78,10 +80,11 @@ impl Decoder {
     pub fn body(&mut self, method: u8, body: &[u8], length: usize) -> Option<Vec<u8>> {
         self.see(&format!("method {method}"));
         let mut input = Fields(body);
+        self.budget = 4 * length;
         let bytes = match method {
             0 => self.chunks(&mut input, length),
             1 => key::decode(&self.key, &mut input, length),
-            _ => self.transform(method, &mut input, length),
+            _ => self.transform(method, &mut input, length, 1),
         }?;
         must(input.0.is_empty() && bytes.len() == length)?;
         Some(bytes)

@@ -1,4 +1,4 @@
-//! "Methods" 2 to 13
+//! "Methods" from 2 on, and "Nested streams"
 
 use super::fields::{Fields, lowest_first, must, zigzag};
 use super::{Decoder, filters, repeats, sound};
@@ -11,14 +11,28 @@ impl Decoder {
         method: u8,
         input: &mut Fields,
         length: usize,
+        depth: usize,
     ) -> Option<Vec<u8>> {
+        let offset = if depth == 1 { self.offset } else { 0 };
         let settings = (0..input.at_most(64)?).map(|_| input.at_most(1 << 24));
         let settings: Vec<usize> = settings.collect::<Option<_>>()?;
+        let (is_nested, method) = (method >= 64, method % 64);
         let (mut streams, mut room) = (Vec::new(), 2 * length);
         for _ in 0..input.at_most(16)? {
             let stream_length = input.at_most(room)?;
             room -= stream_length;
-            streams.push(self.chunks(input, stream_length)?);
+            self.budget = self.budget.checked_sub(stream_length)?;
+            streams.push(
+                match if is_nested && stream_length > 0 { input.unsigned(1)? } else { 0 } {
+                    0 => self.chunks(input, stream_length)?,
+                    inner => {
+                        must(stream_length <= length && depth < 4 && inner < 128)?;
+                        self.see(&format!("depth {}", depth + 1));
+                        let bytes = self.transform(inner as u8, input, stream_length, depth + 1)?;
+                        must(bytes.len() == stream_length).map(|()| bytes)?
+                    }
+                },
+            );
         }
         let bytes = match (method, &settings[..]) {
             (2, &[filter, lead, width]) => {
@@ -58,7 +72,7 @@ impl Decoder {
         }?;
         Some(match method {
             8 | 9 => filters::x86(bytes),
-            10 | 11 => filters::arm64(bytes, self.offset),
+            10 | 11 => filters::arm64(bytes, offset),
             _ => bytes,
         })
     }

@@ -15,7 +15,9 @@ impl Args for LevelFlags {
         command.args(DIGITS.into_iter().zip('1'..).map(|(id, digit)| {
             let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
             match digit {
-                '1' => flag.long("fast").help("Plain Huffman coding of bytes, and nothing else"),
+                '1' => flag.long("fast").help(
+                    "Plain Huffman coding of bytes. With --gzip, the quickest search for repeats",
+                ),
                 '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
                 '3' => {
                     flag.help("Find repeats quickly. -4 and -5 lie between this and the default")
@@ -25,7 +27,9 @@ impl Args for LevelFlags {
                 '8' => {
                     flag.help("Take the cheapest way through all repeats: slow, but quick to read")
                 }
-                '9' => flag.long("best").help("Block sorting or -8, whichever is smaller"),
+                '9' => flag
+                    .long("best")
+                    .help("Add block sorting: the smallest files, but slow to read"),
                 _ => flag.hide(true),
             }
         }))

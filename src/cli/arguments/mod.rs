@@ -150,8 +150,9 @@ pub struct Compress {
 fn hide_unused(is_gzip_unused: bool) -> impl Fn(Arg) -> Arg {
     move |arg| {
         let id = arg.get_id().as_str();
-        let is_unused =
-            id == "rsyncable" || id.parse::<u8>().is_ok() || (is_gzip_unused && id == "gzip");
+        let is_unused = ["rsyncable", "huffman"].contains(&id)
+            || id.parse::<u8>().is_ok()
+            || (is_gzip_unused && id == "gzip");
         if is_unused { arg.hide(true) } else { arg }
     }
 }
@@ -267,6 +268,9 @@ pub struct Writing {
 pub struct Coding {
     #[command(flatten)]
     level: LevelFlags,
+    /// Huffman coding alone: -1 for .huf, and for --gzip no search for repeats
+    #[arg(short = 'H', long)]
+    pub huffman: bool,
     /// The most threads to use. The default, 0, is one for each core, up to 8, or 4 at -8 and -9
     #[arg(short = 'T', long, value_name = "N")]
     threads: Option<usize>,

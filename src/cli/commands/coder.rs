@@ -38,6 +38,7 @@ impl Coder {
         let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
         let level = if is_compressing { coding.level() } else { Level::Default };
         let mut options = Options::new().level(level).threads(coding.threads()).kernel(kernel);
+        options = options.huffman_only(coding.huffman);
         options = options.rsyncable(coding.rsyncable).progress(progress::done().clone());
         options = options.max_size(limit.max_size.unwrap_or(u64::MAX));
         if let Some(path) = &coding.key {

@@ -1,68 +1,72 @@
 //! The chooser: it has a span cut into blocks, tries the methods that have a chance on each, and
 //! keeps the smallest body.
+//!
+//! This file compares ways to cut a span, [`block`] the methods for one block, and [`body`] writes them.
 
-mod sorting;
+mod best;
+mod block;
+mod body;
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
+use best::Best;
+use body::{Nest, Writer};
+
 use super::cut::{Cut, Cutter};
-use super::plan::Plan;
-use super::table::{self, KEYED, PLAIN, REPEATS};
-use crate::chunk::{ChunkWriter, LONG_CHUNK};
-use crate::filter::{Direction, Filter};
+use super::decide::{self, Copies};
+use super::estimate::near_repeats_permille;
+use super::table::{KEYED, MAX_DEPTH, NESTED};
+use crate::chunk::ChunkWriter;
 use crate::key::Key;
 use crate::level::Effort;
-use crate::lz::{Finder, Search};
+use crate::lz::{Anchors, Search};
 use crate::options::Options;
-use crate::transform::{Block, Chunking, Parts, Sample, repeats, surely_below_plain};
+use crate::transform::block_sort::Sorting;
+use crate::transform::repeats::{self, Repeats};
+use crate::transform::{Block, Chunking, Kind, Parts, Settings};
 
 /// A key's code is slow, and saves no more than a table, which only a short block notices.
 const KEYED_UP_TO: usize = 64 << 10;
 
-/// Long enough for its counts to be estimated from a sample.
-const HURRIED_CHUNK: usize = 100 << 10;
-
-/// A gain of one part in so many of a block is not worth another pass over it.
-const NEGLIGIBLE_ONE_IN: usize = 2048;
-
 /// One of the blocks that a span becomes.
-pub struct Choice {
-    cut: Cut,
-    /// Its method and body, if they had to be made to choose it.
-    done: Option<(u8, Vec<u8>)>,
+pub enum Choice {
+    Open(Cut),
+    /// Its body had to be made to choose it.
+    Done(Done),
+}
+
+pub struct Done {
+    range: Range<usize>,
+    method: u8,
+    body: Vec<u8>,
 }
 
 impl Choice {
     pub fn range(&self) -> Range<usize> {
-        self.cut.range.clone()
-    }
-}
-
-/// The smallest body so far, at the end of the output.
-struct Best<'a> {
-    output: &'a mut Vec<u8>,
-    start: usize,
-    method: Option<u8>,
-}
-
-impl<'a> Best<'a> {
-    fn new(output: &'a mut Vec<u8>) -> Self {
-        Self { start: output.len(), output, method: None }
-    }
-
-    fn len(&self) -> usize {
-        self.method.map_or(usize::MAX, |_| self.output.len() - self.start)
-    }
-
-    /// Has `write` append another body, unless it gives up, and keeps the smaller.
-    fn offer(&mut self, method: u8, write: impl FnOnce(&mut Vec<u8>) -> Option<()>) {
-        let (to_beat, second) = (self.len(), self.output.len());
-        if write(self.output).is_some() && self.output.len() - second < to_beat {
-            self.output.drain(self.start..second);
-            self.method = Some(method);
-        } else {
-            self.output.truncate(second);
+        match self {
+            Self::Open(Cut { range, .. }) | Self::Done(Done { range, .. }) => range.clone(),
         }
+    }
+}
+
+impl Done {
+    fn by(range: Range<usize>, write: impl FnOnce(&mut Vec<u8>) -> Option<u8>) -> Option<Self> {
+        let mut body = Vec::new();
+        let method = write(&mut body)?;
+        body.shrink_to_fit();
+        Some(Self { range, method, body })
+    }
+
+    /// The blocks, or one that takes the place of them all if that is smaller.
+    fn smaller(blocks: Vec<Self>, whole: Option<Self>) -> Vec<Self> {
+        whole
+            .filter(|whole| whole.body.len() < Self::size(&blocks))
+            .map_or(blocks, |whole| vec![whole])
+    }
+
+    fn size(blocks: &[Self]) -> usize {
+        blocks.iter().map(|block| block.body.len()).sum()
     }
 }
 
@@ -70,19 +74,18 @@ pub struct Chooser {
     effort: &'static Effort,
     key: Option<Key>,
     chunks: ChunkWriter,
-    parts: Parts,
-    finder: Finder,
+    /// One for each depth.
+    parts: [Parts; MAX_DEPTH],
     filtered: Vec<u8>,
 }
 
 impl Chooser {
     pub fn new(options: &Options) -> Self {
         Self {
-            effort: options.level.effort(),
+            effort: options.effort(),
             key: options.key.clone(),
             chunks: ChunkWriter::new(options.kernel),
-            parts: Parts::new(options.kernel),
-            finder: Finder::new(options.kernel),
+            parts: [(); _].map(|()| Parts::new(options.kernel)),
             filtered: Vec::new(),
         }
     }
@@ -90,92 +93,84 @@ impl Chooser {
     /// The blocks that the span becomes. There is only one, if it has at most
     /// [`WHOLE_UP_TO`](super::WHOLE_UP_TO) bytes.
     pub fn cut(&mut self, span: Block) -> Vec<Choice> {
-        let cuts = Cutter::cut(span, self.effort, &mut self.finder, &mut self.parts);
-        match self.effort.sorts_against {
-            Some(quick) => self.sort_where_it_wins(span, &cuts, quick),
-            None => cuts.into_iter().map(|cut| Choice { cut, done: None }).collect(),
+        let (anchors, len) = (OnceCell::new(), span.bytes.len());
+        let cuts = Cutter::cut(span, self.effort, &anchors, &mut self.parts[0]);
+        let long_percent =
+            || anchors.get_or_init(|| Anchors::new(span.bytes)).repeated(0..len).long;
+        let may_have_copies = decide::may_have_copies(self.effort, len, long_percent);
+        if !may_have_copies {
+            return cuts.into_iter().map(Choice::Open).collect();
         }
+        // Sorting gains from length. Only pictures and sound, which it hardly ever wins, stay apart.
+        let sorts = self.effort.sorts;
+        let may_join =
+            |cut: &Cut| sorts && cut.plan.as_ref().is_none_or(|it| it.kind() == Kind::Numbers);
+        let groups = cuts.chunk_by(|left, right| may_join(left) && may_join(right));
+        let blocks = Vec::from_iter(groups.flat_map(|group| self.encode_group(span, group)));
+        let copies_first = self.copies_first(span, &blocks);
+        Done::smaller(blocks, copies_first).into_iter().map(Choice::Done).collect()
     }
 
     /// Appends the body of one of those blocks, and returns its method.
     pub fn encode(&mut self, span: Block, choice: Choice, output: &mut Vec<u8>) -> u8 {
-        match choice.done {
-            Some((method, body)) => {
+        let cut = match choice {
+            Choice::Open(cut) => cut,
+            Choice::Done(Done { method, body, .. }) => {
                 output.extend(body);
-                method
+                return method;
             }
-            None => self.smallest(span, choice.cut, self.effort, output),
-        }
-    }
-
-    /// Appends the smallest body that the effort finds for a block, and returns its method.
-    fn smallest(&mut self, span: Block, cut: Cut, effort: &Effort, output: &mut Vec<u8>) -> u8 {
-        let (block, plan) = (span.part(cut.range), cut.plan);
-        let (bytes, mut best) = (block.bytes, Best::new(output));
-        let sample = (effort.transforms && cut.may_repeat).then(|| Sample::of(block)).flatten();
-        if let Some(search) = effort.search_for(bytes.len()).filter(|_| cut.may_repeat) {
-            let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
-            self.offer_repeats(block, search, may_be_code, &mut best);
-        }
-        let plan = plan.or_else(|| Plan::for_sample(&sample?, effort.sound, &mut self.parts));
-        // An estimate may be a little too high.
-        if let Some(plan) = plan
-            .filter(|plan| plan.len - plan.len / 8 + bytes.len() / NEGLIGIBLE_ONE_IN < best.len())
-        {
-            self.parts.settings = plan.settings;
-            best.offer(plan.method, |output| {
-                (plan.split)(bytes, &mut self.parts)?;
-                self.parts.write(bytes.len(), &mut self.chunks, output)
+        };
+        let (block, mut best) = (span.part(cut.range.clone()), Best::new(output));
+        let sorts = self.effort.sorts;
+        self.writer(block).offer_all(block, cut, sorts, &mut best);
+        if let Some(key) = self.key.as_ref().filter(|_| block.bytes.len() <= KEYED_UP_TO) {
+            best.offer(|output| {
+                key.encode(block.bytes, output);
+                Some(KEYED.number)
             });
         }
-        // Unless something beat plain coding by a wide margin, try that too.
-        if best.method.is_none() || best.len() >= surely_below_plain(bytes) {
-            best.offer(PLAIN, |output| {
-                self.chunks.write(bytes, LONG_CHUNK, output);
-                Some(())
-            });
-        }
-        if let Some(key) = self.key.as_ref().filter(|_| bytes.len() <= KEYED_UP_TO) {
-            best.offer(KEYED, |output| {
-                key.encode(bytes, output);
-                Some(())
-            });
-        }
-        best.method.unwrap_or(PLAIN)
+        best.method.expect("plain coding is tried if all else fails")
     }
 
-    fn offer_repeats(&mut self, block: Block, search: Search, may_be_code: bool, best: &mut Best) {
-        let chunking =
-            if self.effort.hurries { Chunking::Even(HURRIED_CHUNK) } else { Chunking::Fitted };
-        self.offer_filtered(REPEATS, block, may_be_code, best, |bytes, finder, parts| {
-            repeats::split(bytes, finder, search, chunking, parts)
-        });
+    fn writer(&mut self, block: Block) -> Writer<'_> {
+        let Self { effort, chunks, parts, filtered, .. } = self;
+        Writer { effort, chunks, filtered, nest: Nest::of_block(parts, block.bytes.len()) }
     }
 
-    /// Offers a transform, behind the filter that suits the block if there is one.
-    fn offer_filtered(
-        &mut self,
-        method: u8,
-        block: Block,
-        may_be_code: bool,
-        best: &mut Best,
-        split: impl FnOnce(&[u8], &mut Finder, &mut Parts) -> Option<()>,
-    ) {
-        let filter = may_be_code.then(|| Filter::suiting(block.bytes, block.offset)).flatten();
-        let mut bytes = block.bytes;
-        if let Some(filter) = filter {
-            bytes.clone_into(&mut self.filtered);
-            filter.apply(
-                self.parts.kernel,
-                Direction::ToPositions,
-                &mut self.filtered,
-                block.offset,
-            );
-            bytes = &self.filtered;
-        }
-        best.offer(table::behind(filter, method), |output| {
-            split(bytes, &mut self.finder, &mut self.parts)?;
-            self.parts.write(bytes.len(), &mut self.chunks, output)
-        });
+    /// The blocks each on their own, or all of them as one sorted block.
+    fn encode_group(&mut self, span: Block, cuts: &[Cut]) -> Vec<Done> {
+        let sorts_each = self.effort.sorts && cuts.len() == 1;
+        let blocks = Vec::from_iter(cuts.iter().filter_map(|cut| {
+            Done::by(cut.range.clone(), |body| {
+                let (block, mut best) = (span.part(cut.range.clone()), Best::new(body));
+                self.writer(block).offer_all(block, cut.clone(), sorts_each, &mut best);
+                best.method
+            })
+        }));
+        let [first, .., last] = cuts else { return blocks };
+        let range = first.range.start..last.range.end;
+        let block = span.part(range.clone());
+        let sorted = Done::by(range, |body| self.writer(block).write(&Sorting, block, true, body));
+        Done::smaller(blocks, sorted)
+    }
+
+    /// The span as its long copies, and the rest by the method that suits that.
+    fn copies_first(&mut self, span: Block, usual: &[Done]) -> Option<Done> {
+        let (span_len, scratch) = (span.bytes.len(), &mut self.parts[0]);
+        let near_permille = near_repeats_permille(span.bytes, scratch);
+        let far = Repeats { search: Search::Far, chunking: Chunking::Fitted };
+        far.split(span.bytes, scratch)?;
+        let is_search = |method: u8| method & !NESTED == repeats::METHODS[0].number;
+        let copies = Copies {
+            span_len,
+            unique_len: scratch.streams[0].len(),
+            usual_len: Done::size(usual),
+            was_searched: matches!(usual, [only] if is_search(only.method)),
+            near_permille,
+        };
+        decide::tries_copies_first(copies).then_some(())?;
+        Done::by(0..span_len, |body| {
+            self.writer(span).write_parts(&far.methods()[0], span_len, body)
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! Telling numbers from their bytes: they show as a pattern of smooth and rough ones.
 
 use super::number::{Number, by_width};
-use super::{DELTA, HISTORY, ROTATE, STEREO_SLOPE, UNCHANGED, apply_filter};
+use super::{DELTA, HISTORY, Layout, ROTATE, STEREO_SLOPE, UNCHANGED, apply_filter};
 use crate::huffman::count_bytes;
-use crate::transform::parts::{Guess, Parts};
 use crate::transform::sample::{PIECE_LEN, Sample, coded_bits};
+use crate::transform::{Guess, Parts};
 
 /// A plane needs this many numbers to pay for its table.
 const MIN_NUMBERS: usize = 512;
@@ -34,10 +34,10 @@ pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
                 // Rotating costs no time, and a sample is too small to show all that it gains.
                 let margin = if filter == ROTATE { 0 } else { bits / CLEARLY_ONE_IN };
                 if best.as_ref().is_none_or(|best| bits + margin < best.bits) {
-                    best = Some(Guess {
-                        settings: vec![filter, start + HISTORY * width, width],
+                    best = Some(Guess::new(
+                        Layout { filter, lead: start + HISTORY * width, width },
                         bits,
-                    });
+                    ));
                 }
             }
         }

@@ -6,9 +6,10 @@
 mod find;
 mod number;
 
-pub use find::guess;
+use find::guess;
 use number::{Number, by_width};
 
+use super::descriptor::{Body, Kind, Method, Settings};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
@@ -30,8 +31,32 @@ const HISTORY: usize = 4;
 /// Numbers go through in tiles that stay in the L1 cache.
 const TILE: usize = 1024;
 
-pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
-    let [filter, lead, width] = parts.settings().ok()?;
+pub static METHODS: [Method; 1] = [Method {
+    kind: Kind::Numbers,
+    guess: Some(guess),
+    ..Method::new(2, "numbers", Body::Streams(join))
+}];
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub filter: usize,
+    /// The bytes before the array, which end in its history.
+    pub lead: usize,
+    pub width: usize,
+}
+
+impl Settings for Layout {
+    fn methods(&self) -> &'static [Method] {
+        &METHODS
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        split(*self, bytes, parts)
+    }
+}
+
+fn split(Layout { filter, lead, width }: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    parts.settings = vec![filter, lead, width];
     let count = bytes.len().checked_sub(lead)? / width;
     let kernel = parts.kernel;
     // Signals change as they go, and weights do not.
@@ -44,7 +69,7 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let [filter, lead, width] = parts.settings()?;
     let (edges, planes) = parts.streams.split_first().ok_or(WRONG_STREAM_COUNT)?;
     check(

@@ -257,8 +257,10 @@ fn bits_per_kib(bytes: &[u8], layout: Layout) -> u64 {
     let width = layout.width.min(BAND_BYTES / pixel);
     let (mut misses, mut planes) = (vec![Vec::new(); pixel], vec![Vec::new(); pixel]);
     for band in 0..BANDS {
+        // An enlarged picture has each row twice, so the bands start at even and odd rows in turn.
+        let row = ((layout.rows - 1) * band / BANDS / 2 * 2 + band % 2).min(layout.rows - 2);
         let skipped = (layout.width - width) * (band * 5 % BANDS) / (BANDS - 1) * pixel;
-        let start = layout.lead + (layout.rows - 1) * band / BANDS * layout.stride + skipped;
+        let start = layout.lead + row * layout.stride + skipped;
         split_rows(&bytes[start..], Layout { lead: 0, rows: 2, width, ..layout }, &mut planes);
         for (all, plane) in misses.iter_mut().zip(&planes) {
             all.extend_from_slice(&plane[width..]);

@@ -10,4 +10,24 @@ mod planes;
 
 pub use find::find;
 pub use layout::Layout;
-pub use planes::{join, split};
+use planes::join;
+
+use super::descriptor::{Body, Kind, Method, Settings};
+use super::parts::Parts;
+
+/// With a sample's highest byte first, and with its lowest.
+pub static METHODS: [Method; 2] = [
+    Method { kind: Kind::Pixels, ..Method::new(3, "picture", Body::Streams(join::<false>)) },
+    Method { kind: Kind::Pixels, ..Method::new(13, "picture", Body::Streams(join::<true>)) },
+];
+
+impl Settings for Layout {
+    fn methods(&self) -> &'static [Method] {
+        std::slice::from_ref(&METHODS[usize::from(self.low_first)])
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        parts.settings = self.settings();
+        planes::split(Layout::checked(parts, bytes.len(), self.low_first).ok()?, bytes, parts)
+    }
+}

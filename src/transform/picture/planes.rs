@@ -6,8 +6,8 @@ use crate::kernel::{Kernel, accelerated};
 use crate::transform::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::transform::zigzag::Zigzag;
 
-pub fn split<const LOW_FIRST: bool>(bytes: &[u8], parts: &mut Parts) -> Option<()> {
-    let (layout, kernel) = (Layout::checked(parts, bytes.len(), LOW_FIRST).ok()?, parts.kernel);
+pub fn split(layout: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    let kernel = parts.kernel;
     let (others, planes) =
         parts.start(1 + layout.channels * layout.depth, Chunking::Fitted).split_first_mut()?;
     others.clear();

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::fields::*;
 use super::prices::StreamPrices;
 use crate::kernel::{BATCH, Kernel, Stretches, accelerated, places_of};
-use crate::lz::{Finder, Format, MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Search, Sink};
+use crate::lz::{Format, MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Search, Sink};
 use crate::transform::bit_fields::FieldWriter;
 use crate::transform::parts::{Chunking, Parts};
 use crate::wire::put_varint;
@@ -16,20 +16,18 @@ const HISTORY: usize = 1 + RECENT_OFFSETS;
 /// With less than one byte in so many matched, the streams are not worth writing.
 const MATCHED_ONE_IN: usize = 1024;
 
-pub fn split(
-    bytes: &[u8],
-    finder: &mut Finder,
-    search: Search,
-    chunking: Chunking,
-    parts: &mut Parts,
-) -> Option<()> {
+pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts) -> Option<()> {
     // Finer codes need a longer table, which only a longer block pays for.
     let precision = (bytes.len().max(1).ilog2().saturating_sub(13) / 2).min(MAX_PRECISION);
     let (kernel, coder) = (parts.kernel, OffsetCoder { precision });
     parts.settings = vec![precision as usize];
     parts.start(STREAMS, chunking).iter_mut().for_each(Vec::clear);
     parts.chunking[STREAMS - 1] = Chunking::Stored;
-    let streams = parts.streams_mut().ok()?.each_mut().into();
+    if let Search::Far = search {
+        // Its literals are all that is not a long copy, and have yet to be compressed.
+        parts.chunking[0] = Chunking::Chosen;
+    }
+    let streams = <&mut [_; STREAMS]>::try_from(&mut parts.streams[..]).ok()?.each_mut().into();
     let mut writer = Writer {
         kernel,
         coder,
@@ -39,7 +37,7 @@ pub fn split(
         columns: Columns { counts: [0; _], lens: [0; _], offsets: [1; _] },
         bits: FieldWriter::default(),
     };
-    finder.parse(search, bytes, 0, &mut writer);
+    parts.finder.parse(search, bytes, 0, &mut writer);
     let Writer { rest, streams, .. } = writer;
     let matched = bytes.len() - rest.len() - streams.literals.len();
     (matched > bytes.len() / MATCHED_ONE_IN).then(|| streams.literals.extend_from_slice(rest))

@@ -3,8 +3,8 @@
 use super::layout::{Layout, sample};
 use crate::huffman::{LOG_FRACTION_BITS, log2};
 use crate::kernel::accelerated;
-use crate::transform::parts::{Guess, Parts};
 use crate::transform::sample::{PIECE_LEN, Sample};
+use crate::transform::{Guess, Parts};
 
 /// Below this, the predictors would take more than they save.
 const MIN_LEN: usize = 2048;
@@ -39,7 +39,7 @@ pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     let layouts = [Layout { channels: 1, ..stereo }, stereo, Layout { is_joint: true, ..stereo }];
     let (layout, bits) =
         layouts.into_iter().filter_map(|layout| priced(layout, 2)).min_by_key(|&(_, bits)| bits)?;
-    Some(Guess { settings: layout.settings(), bits })
+    Some(Guess::new(layout, bits))
 }
 
 /// What the sample would take by the better of two fixed predictors, if it is sound in this layout.

@@ -8,12 +8,13 @@ mod layout;
 mod misses;
 mod predictor;
 
-pub use find::guess;
-use layout::Layout;
+use find::guess;
+pub use layout::Layout;
 use misses::{MissReader, MissWriter};
 use predictor::{ORDER, Predictor, STRETCH};
 
 use super::bit_fields::PADDING;
+use super::descriptor::{Body, Kind, Method, Settings};
 use super::parts::{Chunking, Parts};
 use crate::chunk::LONG_CHUNK;
 use crate::error::{Fault, check};
@@ -25,9 +26,24 @@ const STREAMS: usize = 6;
 /// For each channel, a stretch of values behind the last few of the stretch before.
 type Channels = [[i32; ORDER + STRETCH]; 2];
 
-pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
-    let (guessed, kernel) = (Layout::checked(parts, bytes.len()).ok()?, parts.kernel);
-    let samples = &bytes[guessed.range(bytes.len())];
+pub static METHODS: [Method; 1] = [Method {
+    kind: Kind::Sound,
+    guess: Some(guess),
+    ..Method::new(12, "sound", Body::Streams(join))
+}];
+
+impl Settings for Layout {
+    fn methods(&self) -> &'static [Method] {
+        &METHODS
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        split(*self, bytes, parts)
+    }
+}
+
+fn split(guessed: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+    let (samples, kernel) = (&bytes[guessed.range(bytes.len())], parts.kernel);
     let layout =
         Layout { spare_bits: accelerated!(kernel, guessed.spare_bits_in(samples)), ..guessed };
     parts.settings = layout.settings();
@@ -53,7 +69,7 @@ pub fn split(bytes: &[u8], parts: &mut Parts) -> Option<()> {
     Some(())
 }
 
-pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let (layout, kernel) = (Layout::checked(parts, bytes.len())?, parts.kernel);
     parts.with_padding(PADDING, |[edges, predictors, shifts, highs, excesses, _], [.., lows]| {
         let range = layout.range(bytes.len());

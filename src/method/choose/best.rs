@@ -1,0 +1,42 @@
+//! The smallest of several bodies.
+
+/// The smallest body so far, at the end of the output.
+pub struct Best<'a> {
+    output: &'a mut Vec<u8>,
+    start: usize,
+    pub method: Option<u8>,
+}
+
+impl<'a> Best<'a> {
+    pub fn new(output: &'a mut Vec<u8>) -> Self {
+        Self { start: output.len(), output, method: None }
+    }
+
+    pub fn len(&self) -> usize {
+        self.method.map_or(usize::MAX, |_| self.output.len() - self.start)
+    }
+
+    /// Has `write` append another body and name its method, unless it gives up, and keeps the
+    /// smaller. Returns the new one's method and length.
+    pub fn offer(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Option<u8>) -> Option<(u8, usize)> {
+        self.offer_below(self.len(), write)
+    }
+
+    /// The same for a body that must be shorter than `limit` too.
+    pub fn offer_below(
+        &mut self,
+        limit: usize,
+        write: impl FnOnce(&mut Vec<u8>) -> Option<u8>,
+    ) -> Option<(u8, usize)> {
+        let (to_beat, second) = (limit.min(self.len()), self.output.len());
+        let written = write(self.output).map(|method| (method, self.output.len() - second));
+        match written {
+            Some((method, len)) if len < to_beat => {
+                self.output.drain(self.start..second);
+                self.method = Some(method);
+            }
+            _ => self.output.truncate(second),
+        }
+        written
+    }
+}

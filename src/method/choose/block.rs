@@ -1,0 +1,132 @@
+//! Trying the methods on one block, or on a stream that is treated as one.
+
+use super::best::Best;
+use super::body::Writer;
+use crate::chunk::LONG_CHUNK;
+use crate::level::Pace;
+use crate::lz::Search;
+use crate::method::cut::Cut;
+use crate::method::decide::{self, Chance, Standing};
+use crate::method::plan::Plan;
+use crate::method::table::{NESTED, PLAIN};
+use crate::transform::block_sort::Sorting;
+use crate::transform::repeats::Repeats;
+use crate::transform::{Block, Chunking, Sample, surely_below_plain};
+
+/// Long enough for its counts to be estimated from a sample.
+const HURRIED_CHUNK: usize = 100 << 10;
+
+/// The piece on which sorting and the thorough search are set against each other.
+const TRIAL_LEN: usize = 64 << 10;
+
+impl Writer<'_> {
+    /// Offers every method that has a chance.
+    pub fn offer_all(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
+        self.offer_transforms(block, cut, sorts, best);
+        // Unless something beat plain coding by a wide margin, try that too.
+        if best.method.is_none() || best.len() >= surely_below_plain(block.bytes) {
+            best.offer(|output| {
+                self.chunks.write(block.bytes, LONG_CHUNK, output);
+                Some(PLAIN.number)
+            });
+        }
+    }
+
+    pub fn offer_transforms(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
+        let block_len = block.bytes.len();
+        let sample =
+            (!self.effort.kinds.is_empty() && cut.may_repeat).then(|| Sample::of(block)).flatten();
+        let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
+        let searches = self.effort.searches_for(block_len).filter(|_| cut.may_repeat);
+        let mut searched_len = searches
+            .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
+
+        let plans = self.plans(cut.plan, sample.as_ref());
+        for (rank, plan) in plans.iter().enumerate() {
+            if decide::tries_plan(self.effort.pace, rank, block_len, plan.len, best.len()) {
+                best.offer(|output| self.write(&*plan.settings, block, false, output));
+            }
+        }
+        let unsorted_len = best.len();
+        if sorts {
+            best.offer(|output| self.write(&Sorting, block, true, output));
+        }
+
+        let (plain_len, is_sorted) =
+            (plans.first().map(|it| it.plain_len), best.len() < unsorted_len);
+        let quick_len = searched_len;
+        for &search in searches.map_or(&[][..], |(_, deeper)| deeper) {
+            // The chances are known as shares of the quick search's size, if that found anything.
+            let is_found = |len: &usize| plain_len.is_none_or(|it| decide::is_worthwhile(*len, it));
+            let measure = quick_len.filter(is_found).or(searched_len);
+            let standing = Standing {
+                block_len,
+                searched_len: measure,
+                best_len: best.len(),
+                plain_len,
+                is_sorted,
+            };
+            let has_chance = match decide::chance_of(search, standing) {
+                Chance::None => false,
+                Chance::Slight => self.rivals_sorting(block, search),
+                Chance::Fair => true,
+            };
+            if has_chance {
+                let written = best
+                    .offer(|output| self.write(&self.repeats(search), block, may_be_code, output));
+                searched_len = written.map(|(_, len)| len).or(searched_len);
+            }
+        }
+    }
+
+    /// Returns the size that the first search left, if it found anything.
+    fn offer_quick_searches(
+        &mut self,
+        block: Block,
+        first: Search,
+        may_be_code: bool,
+        best: &mut Best,
+    ) -> Option<usize> {
+        let (method, len) =
+            best.offer(|output| self.write(&self.repeats(first), block, may_be_code, output))?;
+        if decide::is_erratic(block.bytes.len(), len, method & NESTED != 0) {
+            for search in self.effort.lower_searches() {
+                best.offer(|output| self.write(&self.repeats(search), block, may_be_code, output));
+            }
+        }
+        Some(len)
+    }
+
+    /// The plan that the block was cut out for, and those that a sample shows.
+    fn plans(&mut self, planned: Option<Plan>, sample: Option<&Sample>) -> Vec<Plan> {
+        let effort = self.effort;
+        let mut plans = Vec::from_iter(planned);
+        let has_time = plans.is_empty() || effort.pace == Pace::Careful;
+        if let (Some(sample), Some(scratch), true) = (sample, self.nest.scratch(), has_time) {
+            let taken = plans.first().map(Plan::kind);
+            let is_wanted = |kind| effort.kinds.contains(&kind) && Some(kind) != taken;
+            let sampled = Plan::for_sample(sample, is_wanted, scratch).into_iter();
+            plans.extend(sampled.filter(|plan| decide::is_worthwhile(plan.len, plan.plain_len)));
+        }
+        plans
+    }
+
+    fn repeats(&self, search: Search) -> Repeats {
+        let is_hurried = self.effort.pace == Pace::Hurried;
+        Repeats {
+            search,
+            chunking: if is_hurried { Chunking::Even(HURRIED_CHUNK) } else { Chunking::Fitted },
+        }
+    }
+
+    /// Sorting gains more from length than a search does, so what it clearly wins on a piece it
+    /// wins on the whole.
+    fn rivals_sorting(&mut self, block: Block, search: Search) -> bool {
+        let middle = block.bytes.len() / 2;
+        let (piece, mut searched, mut sorted) =
+            (block.part(middle..middle + TRIAL_LEN), Vec::new(), Vec::new());
+        self.write(&self.repeats(search), piece, false, &mut searched);
+        self.write(&Sorting, piece, true, &mut sorted).is_none()
+            || sorted.len() > searched.len() - searched.len() / 32
+    }
+}

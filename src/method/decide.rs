@@ -1,0 +1,215 @@
+//! What is worth trying, from sizes alone. Every function here is pure.
+
+use super::estimate::Probing;
+use crate::level::{ERRATIC_ONE_IN, Effort, Pace};
+use crate::lz::{Repeated, Search};
+use crate::transform::Kind;
+
+/// A span of up to this length stays whole.
+pub const WHOLE_UP_TO: usize = 64 << 10;
+
+/// What a block must promise to save, to make up for the repeats that are lost across its ends.
+const MIN_GAIN: usize = 8 << 10;
+
+/// A gain of one part in so many of a block is not worth another pass over it.
+const NEGLIGIBLE_ONE_IN: usize = 2048;
+
+/// A transform must promise to leave no more than this of plain coding's size, to be worth its time.
+const WORTHWHILE_PERCENT: u64 = 97;
+
+/// Up to this length, a thorough search gains little over a quick one.
+const SHORT_BLOCK: usize = 512 << 10;
+
+/// Where sorting leaves more than this of a quick search's size, a thorough one is always tried.
+const CLOSE_CALL_PERCENT: usize = 80;
+
+fn percent(part: usize, whole: usize) -> usize {
+    (part as u64)
+        .saturating_mul(100)
+        .checked_div(whole as u64)
+        .map_or(100, |it| it.min(1000) as usize)
+}
+
+/// What an estimate comes to if it is a little too high.
+fn at_best(len: usize) -> usize {
+    len - len / 8
+}
+
+pub fn is_worthwhile(plan_len: usize, plain_len: usize) -> bool {
+    100 * (plan_len as u64) < WORTHWHILE_PERCENT * plain_len as u64
+}
+
+/// Whether a plan is set against repeats before its stretch is cut out. `None` if the span needs no
+/// such care, and `Some(false)` if the plan is not worth a cut.
+pub fn competes_with_repeats(effort: &Effort, span_len: usize, kind: Kind) -> Option<bool> {
+    (!effort.searches.is_empty() && span_len > WHOLE_UP_TO).then_some(kind != Kind::Symbols)
+}
+
+/// What is known of a stretch that a transform suits.
+#[derive(Debug, Clone, Copy)]
+pub struct Stretch {
+    pub len: usize,
+    pub span_len: usize,
+    pub plan_len: usize,
+    /// What repeats leave of a few short pieces, in thousandths, if they find anything.
+    pub near_permille: Option<usize>,
+    pub repeated: Repeated,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cutting {
+    /// It stays with its neighbours.
+    None,
+    PlanAlone,
+    PlanAndRepeats,
+}
+
+pub fn cutting(pace: Pace, stretch: Stretch) -> Cutting {
+    let Stretch { len, span_len, plan_len, near_permille, repeated } = stretch;
+    let left_permille = near_permille.unwrap_or(1000) * (100 - repeated.any) / 100;
+    let repeats_len = (len as u64 * left_permille as u64 / 1000) as usize;
+    // A whole block has more to find than short pieces do, so a close call is tried both ways.
+    let is_close = (near_permille.is_some() || repeated.any > 0) && at_best(repeats_len) < plan_len;
+    // That is worth two cuts only for a good part of the span.
+    let is_worth_a_cut = match len > span_len / 2 {
+        true => len == span_len || repeats_len > plan_len - plan_len / 4,
+        false => !is_close && repeats_len > plan_len + MIN_GAIN,
+    };
+    let may_repeat = match pace {
+        Pace::Hurried => is_close && repeats_len < plan_len,
+        Pace::Usual => is_close,
+        Pace::Careful => true,
+    };
+    match (is_worth_a_cut, may_repeat) {
+        (false, _) => Cutting::None,
+        (true, false) => Cutting::PlanAlone,
+        (true, true) => Cutting::PlanAndRepeats,
+    }
+}
+
+/// Whether to write a block by its plan of this rank, where 0 promises the most.
+pub fn tries_plan(
+    pace: Pace,
+    rank: usize,
+    block_len: usize,
+    plan_len: usize,
+    best_len: usize,
+) -> bool {
+    match pace {
+        // A sample can be far off where nearly all is runs.
+        Pace::Careful => plan_len / 2 < best_len || best_len < block_len / ERRATIC_ONE_IN,
+        _ => rank == 0 && at_best(plan_len) + block_len / NEGLIGIBLE_ONE_IN < best_len,
+    }
+}
+
+/// What a block has come to so far.
+#[derive(Debug, Clone, Copy)]
+pub struct Standing {
+    pub block_len: usize,
+    /// The least that a search has left, if one found anything.
+    pub searched_len: Option<usize>,
+    pub best_len: usize,
+    /// What plain coding promises, if a transform suits the block.
+    pub plain_len: Option<usize>,
+    pub is_sorted: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Chance {
+    None,
+    /// Only if it holds its own against sorting on a piece.
+    Slight,
+    Fair,
+}
+
+/// Whether a deeper search, which takes several times as long as all before it, could win.
+pub fn chance_of(search: Search, standing: Standing) -> Chance {
+    let Standing { block_len, searched_len, best_len, plain_len, is_sorted } = standing;
+    let is_thorough = matches!(search, Search::Thorough(_));
+    let found_nothing = match (searched_len, plain_len) {
+        (Some(searched_len), Some(plain_len)) => !is_worthwhile(searched_len, plain_len),
+        (searched_len, _) => searched_len.is_none(),
+    };
+    // The quick search skips through what looks like noise, and the lazy one does not give up so soon.
+    if found_nothing {
+        let is_hopeless = is_thorough && block_len > SHORT_BLOCK;
+        return if is_hopeless { Chance::None } else { Chance::Fair };
+    }
+    let searched_len = searched_len.unwrap_or(block_len);
+    // The least that a thorough search has been seen to leave of a quick one's size. It gains more
+    // the longer a block is, and the less of it the quick one leaves.
+    let least_percent = match percent(searched_len, block_len) {
+        ..3 => 0,
+        3..20 => 58,
+        _ if block_len > SHORT_BLOCK => 68,
+        _ => 80,
+    };
+    match percent(best_len, searched_len) {
+        left if left < least_percent => Chance::None,
+        _ if !is_sorted || least_percent == 0 || block_len <= SHORT_BLOCK => Chance::Fair,
+        left if left > CLOSE_CALL_PERCENT => Chance::Fair,
+        _ if is_thorough => Chance::Slight,
+        _ => Chance::None,
+    }
+}
+
+/// Whether the lower levels' searches are tried too. Any of them may be the lucky one.
+pub fn is_erratic(block_len: usize, searched_len: usize, has_regular_streams: bool) -> bool {
+    let is_tiny = searched_len < block_len / ERRATIC_ONE_IN;
+    searched_len > block_len / NEGLIGIBLE_ONE_IN && (is_tiny || has_regular_streams)
+}
+
+/// Whether a span may have enough long copies to matter. Only a search can rule out a few.
+pub fn may_have_copies(
+    effort: &Effort,
+    span_len: usize,
+    long_percent: impl FnOnce() -> usize,
+) -> bool {
+    let is_searched = !effort.searches.is_empty() && span_len > WHOLE_UP_TO;
+    is_searched && (effort.pace == Pace::Careful || long_percent() > 0)
+}
+
+/// What a span with long copies came to in the usual way.
+#[derive(Debug, Clone, Copy)]
+pub struct Copies {
+    pub span_len: usize,
+    /// The bytes that are not such copies.
+    pub unique_len: usize,
+    pub usual_len: usize,
+    /// Whether that was a search of the whole span with no filter, and so could find them.
+    pub was_searched: bool,
+    pub near_permille: Option<usize>,
+}
+
+/// Whether to take out the long copies first, and compress what is left.
+pub fn tries_copies_first(copies: Copies) -> bool {
+    /// Fewer save too little to tell from the noise of the other methods.
+    const LEAST_PERCENT: usize = 3;
+    let Copies { span_len, unique_len, usual_len, was_searched, near_permille } = copies;
+    // A search that found them leaves well under what short pieces promise for the rest.
+    let if_found = unique_len as u64 * near_permille.unwrap_or(1000) as u64 / 1000 / 2;
+    percent(span_len - unique_len, span_len) >= LEAST_PERCENT
+        && usual_len > span_len / NEGLIGIBLE_ONE_IN
+        && (!was_searched || usual_len as u64 > if_found)
+}
+
+/// How to probe a transform's stream for repeats, if it is long enough to matter.
+pub fn probing(effort: &Effort, block_len: usize, stream_len: usize) -> Option<Probing> {
+    /// A method's own fields take some dozens of bytes.
+    const SHORTEST: usize = 256;
+    let probing = match effort.pace {
+        Pace::Careful => Probing { probes: 16, hits: 3, len: 12, reach: 16 << 10 },
+        _ => Probing { probes: 6, hits: 4, len: 24, reach: 4 << 10 },
+    };
+    let is_worthwhile =
+        !effort.searches.is_empty() && stream_len >= SHORTEST.max(block_len / NEGLIGIBLE_ONE_IN);
+    is_worthwhile.then_some(probing)
+}
+
+/// What a nested stream must stay under. It is slower to read, so it has to save a sixteenth.
+pub fn nested_limit(plain_len: usize) -> usize {
+    plain_len - plain_len / 16
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,99 @@
+//! Each decision, from a table of figures.
+
+use super::*;
+use crate::Level;
+
+const MB: usize = 1_000_000;
+
+#[test]
+fn a_stretch_is_cut_out_where_its_plan_holds_its_own_against_repeats() {
+    use Cutting::{None as Stays, PlanAlone, PlanAndRepeats};
+    // The plan promises half of each stretch, in a span of 4 MB.
+    for (pace, len, near_permille, any, expected) in [
+        (Pace::Usual, 4 * MB, None, 0, PlanAlone),
+        (Pace::Usual, 4 * MB, Some(900), 0, PlanAlone),
+        (Pace::Usual, 4 * MB, Some(540), 0, PlanAndRepeats),
+        (Pace::Hurried, 4 * MB, Some(540), 0, PlanAlone),
+        (Pace::Careful, 4 * MB, None, 0, PlanAndRepeats),
+        (Pace::Usual, 4 * MB, None, 90, PlanAndRepeats),
+        (Pace::Usual, 3 * MB, None, 90, Stays),
+        (Pace::Usual, MB, Some(900), 0, PlanAlone),
+        (Pace::Usual, MB, Some(540), 0, Stays),
+        (Pace::Usual, 10_000, Some(900), 0, Stays),
+    ] {
+        let repeated = Repeated { any, long: 0 };
+        let stretch = Stretch { len, span_len: 4 * MB, plan_len: len / 2, near_permille, repeated };
+        assert_eq!(cutting(pace, stretch), expected, "{pace:?} {stretch:?}");
+    }
+}
+
+#[test]
+fn a_plan_is_tried_unless_its_promise_is_clearly_beaten() {
+    for (pace, rank, plan_len, best_len, expected) in [
+        (Pace::Usual, 0, 500_000, usize::MAX, true),
+        (Pace::Usual, 0, 500_000, 450_000, true),
+        (Pace::Usual, 0, 500_000, 430_000, false),
+        (Pace::Usual, 1, 100_000, 430_000, false),
+        (Pace::Usual, 0, 10, 400, false),
+        (Pace::Careful, 1, 500_000, 260_000, true),
+        (Pace::Careful, 0, 500_000, 240_000, false),
+        (Pace::Careful, 0, 500_000, 9_000, true),
+    ] {
+        let answer = tries_plan(pace, rank, MB, plan_len, best_len);
+        assert_eq!(answer, expected, "{pace:?} {rank} {plan_len} {best_len}");
+    }
+}
+
+#[test]
+fn a_deeper_search_runs_only_where_it_could_win() {
+    let &[_, lazy, thorough] = Level::Best.effort().searches else { panic!("three searches") };
+    for (search, searched_len, best_len, plain_len, is_sorted, expected) in [
+        (lazy, None, MB, None, false, Chance::Fair),
+        (thorough, None, MB, None, false, Chance::None),
+        (thorough, Some(790_000), 660_000, Some(800_000), false, Chance::None),
+        (thorough, Some(300_000), 300_000, None, false, Chance::Fair),
+        (thorough, Some(300_000), 150_000, None, false, Chance::None),
+        (thorough, Some(300_000), 220_000, None, true, Chance::Slight),
+        (lazy, Some(300_000), 220_000, None, true, Chance::None),
+        (thorough, Some(300_000), 260_000, None, true, Chance::Fair),
+        (thorough, Some(20_000), 5_000, None, true, Chance::Fair),
+    ] {
+        let standing = Standing { block_len: MB, searched_len, best_len, plain_len, is_sorted };
+        assert_eq!(chance_of(search, standing), expected, "{search:?} {standing:?}");
+    }
+}
+
+#[test]
+fn long_copies_go_first_where_the_usual_way_may_have_missed_them() {
+    for (unique_len, usual_len, was_searched, near_permille, expected) in [
+        (800_000, 830_000, false, None, true),
+        (990_000, 830_000, false, None, false),
+        (250_000, 490_000, true, None, true),
+        (800_000, 40_000, true, Some(200), false),
+        (1_000, 300, false, None, false),
+    ] {
+        let copies = Copies { span_len: MB, unique_len, usual_len, was_searched, near_permille };
+        assert_eq!(tries_copies_first(copies), expected, "{copies:?}");
+    }
+}
+
+#[test]
+fn copies_are_sought_on_a_hint_and_from_level_seven_without_one() {
+    for (level, hint, expected) in [
+        (Level::Two, 50, false),
+        (Level::Three, 0, false),
+        (Level::Three, 5, true),
+        (Level::Seven, 0, true),
+    ] {
+        assert_eq!(may_have_copies(level.effort(), MB, || hint), expected, "{level:?} {hint}");
+    }
+}
+
+#[test]
+fn only_very_regular_blocks_get_further_searches() {
+    for (searched_len, is_nested, expected) in
+        [(300_000, false, false), (300_000, true, true), (15_000, false, true), (300, true, false)]
+    {
+        assert_eq!(is_erratic(MB, searched_len, is_nested), expected, "{searched_len}");
+    }
+}
