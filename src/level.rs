@@ -138,7 +138,11 @@ const QUICK: Effort = Effort {
     ..CHEAP
 };
 const HURRIED: Effort = Effort { pace: Pace::Hurried, ..QUICK };
-const USUAL: Effort = QUICK;
+const USUAL: Effort = Effort {
+    kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound, Kind::Rows, Kind::Records],
+    memory: 12 * USUAL_SPAN,
+    ..QUICK
+};
 const DEEP: Effort = Effort { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
 const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
 const SORTING: Effort = Effort { sorts: true, ..SLOW };

@@ -199,6 +199,12 @@ impl Kernel {
         dispatch!(self, add_predictions(planes, width));
     }
 
+    /// For each index, the byte that has it, or 0 for an index of 128 or more. Others are below 16.
+    #[inline(always)]
+    pub(crate) fn shuffle(self, bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
+        dispatch!(self, shuffle(bytes, indexes))
+    }
+
     /// Makes each number the sum of `start`, itself and those before it.
     #[inline(always)]
     fn running_sums(self, numbers: &mut [u32; BATCH], start: u32) {

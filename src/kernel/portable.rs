@@ -91,6 +91,11 @@ pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u
 }
 
 #[inline(always)]
+pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
+    indexes.map(|index| bytes[usize::from(index % 16)] & !((index as i8 >> 7) as u8))
+}
+
+#[inline(always)]
 pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) {
     for number in numbers {
         sum = sum.wrapping_add(*number);

@@ -61,24 +61,51 @@ impl<'a> Anchors<'a> {
         Repeated { any: 100 * any / count, long: 100 * long / count }
     }
 
+    /// Roughly how much of the bytes, in percent, is in whole lines or records that stand somewhere
+    /// else, but not within `reach` before.
+    pub fn far_percent(&self, reach: usize) -> usize {
+        const STRETCHES: usize = 8;
+        /// Longer than most texts between the values of a record.
+        const LEN: usize = 96;
+        let Some(room) = self.bytes.len().checked_sub(Self::STEP + LEN) else { return 0 };
+        let is_far = |index: &usize| {
+            let start = (2 * index + 1) * (room / STRETCHES / 2);
+            let mut repeats =
+                (start..start + Self::STEP).filter_map(|at| Some((at, self.source_of(at)?)));
+            repeats.find(|&(at, other)| self.shared_len(at, other, LEN) == LEN).is_some_and(
+                |(at, _)| {
+                    let near = &self.bytes[at.saturating_sub(reach)..at + LEN - 1];
+                    memchr::memmem::find(near, &self.bytes[at..at + LEN]).is_none()
+                },
+            )
+        };
+        100 * (0..STRETCHES).filter(is_far).count() / STRETCHES
+    }
+
     /// It is measured no further than what counts as long.
     fn longest_repeat(&self, places: Range<usize>) -> usize {
         /// In a stretch of many short repeats, the rest would be alike.
         const MOST_MEASURED: usize = 4;
-        let bytes = self.bytes;
-        let source_of = |at: usize| {
-            let (slot, tag) = self.slot_and_tag(at);
-            let other = self.table[slot] as usize >> 8;
-            // Runs of one short pattern are left out, since the transforms do well on them too.
-            let is_repeat = self.table[slot] as u8 == tag
-                && other != at
-                && short_match_len(bytes, other, at) == STRIDE
-                && word_at(bytes, at) != word_at(bytes, at + 24);
-            is_repeat.then(|| (other.min(at), other.max(at)))
-        };
-        let measure = |(earlier, later): (usize, usize)| {
-            match_len(&bytes[..bytes.len().min(later + MIN_FAR_LEN)], earlier, later)
-        };
-        places.filter_map(source_of).take(MOST_MEASURED).map(measure).max().unwrap_or(0)
+        let lens =
+            places.filter_map(|at| Some(self.shared_len(at, self.source_of(at)?, MIN_FAR_LEN)));
+        lens.take(MOST_MEASURED).max().unwrap_or(0)
+    }
+
+    /// Another place that starts with the same stride of bytes.
+    #[inline(always)]
+    fn source_of(&self, at: usize) -> Option<usize> {
+        let (bytes, (slot, tag)) = (self.bytes, self.slot_and_tag(at));
+        let other = self.table[slot] as usize >> 8;
+        // Runs of one short pattern are left out, since the transforms do well on them too.
+        let is_repeat = self.table[slot] as u8 == tag
+            && other != at
+            && short_match_len(bytes, other, at) == STRIDE
+            && word_at(bytes, at) != word_at(bytes, at + 24);
+        is_repeat.then_some(other)
+    }
+
+    fn shared_len(&self, one: usize, other: usize, most: usize) -> usize {
+        let later = one.max(other);
+        match_len(&self.bytes[..self.bytes.len().min(later + most)], one.min(other), later)
     }
 }

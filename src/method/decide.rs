@@ -193,6 +193,39 @@ pub fn tries_copies_first(copies: Copies) -> bool {
         && (!was_searched || usual_len as u64 > if_found)
 }
 
+/// Whether a stretch that looks like records is long enough to pay for its columns, and for a cut.
+pub fn tries_records(pace: Pace, len: usize, span_len: usize) -> bool {
+    match pace {
+        _ if len < span_len => len >= WHOLE_UP_TO,
+        Pace::Careful => len >= 2 << 10,
+        _ => len > 32 << 10,
+    }
+}
+
+/// What another method must stay under to be taken in place of records. They are slower to read, so
+/// a level that minds its speed takes them only where they save about a quarter.
+pub fn rival_limit(pace: Pace, records_len: usize) -> usize {
+    if pace == Pace::Careful { records_len } else { records_len + records_len * 3 / 10 }
+}
+
+/// The piece of a block whose search may stand in for a search of all.
+pub fn rival_piece_len(pace: Pace, block_len: usize) -> Option<usize> {
+    const SHORTEST: usize = 48 << 10;
+    (pace != Pace::Careful && block_len >= 4 * SHORTEST).then_some(SHORTEST.max(block_len / 32))
+}
+
+/// `searched_len` is what the piece promises for all. The whole block has more to find, by a fifth
+/// or so, and by the share of it that repeats what is further back than the piece is long.
+pub fn records_clearly_win(
+    records_len: usize,
+    searched_len: usize,
+    far_percent: impl FnOnce() -> usize,
+) -> bool {
+    const CLEARLY_PERCENT: usize = 62;
+    let left = percent(records_len, searched_len);
+    left <= CLEARLY_PERCENT && 100 * left <= CLEARLY_PERCENT * (100 - far_percent())
+}
+
 /// How to probe a transform's stream for repeats, if it is long enough to matter.
 pub fn probing(effort: &Effort, block_len: usize, stream_len: usize) -> Option<Probing> {
     /// A method's own fields take some dozens of bytes.

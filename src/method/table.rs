@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::transform::{
-    Body, Method, block_sort, characters, numbers, picture, repeats, runs, sound,
+    Body, Method, block_sort, characters, numbers, picture, records, repeats, rows, runs, sound,
 };
 
 pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
@@ -18,6 +18,8 @@ static METHODS: &[&[Method]] = &[
     &block_sort::METHODS,
     &repeats::METHODS,
     &sound::METHODS,
+    &records::METHODS,
+    &rows::METHODS,
 ];
 
 /// Added to a transform's number if each of its streams names a method of its own.

@@ -43,6 +43,10 @@ pub enum Kind {
     Pixels,
     /// Samples for fitted prediction, which is several times slower than the other transforms.
     Sound,
+    /// Fields of binary rows, which take longer still.
+    Rows,
+    /// Columns of text, which take the longest to find and to read.
+    Records,
 }
 
 /// Fills a block from settings and streams, which are untrusted.

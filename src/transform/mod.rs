@@ -11,9 +11,12 @@ mod descriptor;
 pub mod numbers;
 mod parts;
 pub mod picture;
+pub mod records;
 pub mod repeats;
+pub mod rows;
 pub mod runs;
 mod sample;
+mod sequence;
 pub mod sound;
 #[cfg(test)]
 mod tests;
@@ -22,3 +25,4 @@ mod zigzag;
 pub use descriptor::{Body, Guess, Kind, Method, Settings};
 pub use parts::{Chunking, KEPT_LEN, Parts};
 pub use sample::{Block, Sample, coded_bits, is_text_byte, scattered, surely_below_plain};
+pub use sequence::Care;

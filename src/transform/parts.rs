@@ -1,5 +1,8 @@
 //! What every transform makes of a block: a few settings and some streams.
 
+use std::any::Any;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use crate::error::Fault;
 use crate::kernel::Kernel;
 use crate::lz::Finder;
@@ -31,12 +34,18 @@ pub struct Parts {
     pub streams: Vec<Vec<u8>>,
     /// One for each stream.
     pub chunking: Vec<Chunking>,
+    memory: Option<Box<dyn Memory>>,
 }
+
+/// What a transform keeps for its next block. The bounds are those that the public types have.
+pub trait Memory: Any + Send + Sync + UnwindSafe + RefUnwindSafe {}
+
+impl<T: Any + Send + Sync + UnwindSafe + RefUnwindSafe> Memory for T {}
 
 impl Parts {
     pub fn new(kernel: Kernel) -> Self {
         let (settings, streams, chunking) = Default::default();
-        Self { kernel, finder: Finder::new(kernel), settings, streams, chunking }
+        Self { kernel, finder: Finder::new(kernel), settings, streams, chunking, memory: None }
     }
 
     /// Makes this many streams to fill. They may hold leftovers.
@@ -79,6 +88,18 @@ impl Parts {
         let outcome = read(padded.map(|stream| &stream[..stream.len() - padding]), padded);
         streams.iter_mut().for_each(|stream| stream.truncate(stream.len() - padding));
         outcome
+    }
+
+    /// Lends `work` what it left here last time, unless another transform has left its own since.
+    pub fn with_memory<M: Memory + Default, T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut M) -> T,
+    ) -> T {
+        let kept = self.memory.take().and_then(|memory| (memory as Box<dyn Any>).downcast().ok());
+        let mut memory: Box<M> = kept.unwrap_or_default();
+        let result = work(self, &mut memory);
+        self.memory = Some(memory);
+        result
     }
 
     /// Gives back the memory of long streams.

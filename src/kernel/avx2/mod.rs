@@ -33,6 +33,12 @@ pub fn run_with_shift<T>(count: u64, work: impl FnOnce(u64) -> T) -> T {
     work(opaque(count))
 }
 
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
+    cast(_mm_shuffle_epi8(cast(bytes), cast(indexes)))
+}
+
 /// Tests 128 bytes at a time against the set, and looks closer only when one is missing from it.
 #[target_feature(enable = "avx2")]
 pub fn find_bytes(input: &[u8], set: &mut ByteSet) {

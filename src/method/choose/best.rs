@@ -5,15 +5,21 @@ pub struct Best<'a> {
     output: &'a mut Vec<u8>,
     start: usize,
     pub method: Option<u8>,
+    /// What the first body must be shorter than.
+    limit: usize,
 }
 
 impl<'a> Best<'a> {
     pub fn new(output: &'a mut Vec<u8>) -> Self {
-        Self { start: output.len(), output, method: None }
+        Self::to_beat(output, usize::MAX)
+    }
+
+    pub fn to_beat(output: &'a mut Vec<u8>, limit: usize) -> Self {
+        Self { start: output.len(), output, method: None, limit }
     }
 
     pub fn len(&self) -> usize {
-        self.method.map_or(usize::MAX, |_| self.output.len() - self.start)
+        self.method.map_or(self.limit, |_| self.output.len() - self.start)
     }
 
     /// Has `write` append another body and name its method, unless it gives up, and keeps the

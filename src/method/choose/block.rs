@@ -111,7 +111,7 @@ impl Writer<'_> {
         plans
     }
 
-    fn repeats(&self, search: Search) -> Repeats {
+    pub fn repeats(&self, search: Search) -> Repeats {
         let is_hurried = self.effort.pace == Pace::Hurried;
         Repeats {
             search,

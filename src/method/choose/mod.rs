@@ -6,6 +6,7 @@
 mod best;
 mod block;
 mod body;
+mod records;
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -90,9 +91,31 @@ impl Chooser {
         }
     }
 
-    /// The blocks that the span becomes. There is only one, if it has at most
-    /// [`WHOLE_UP_TO`](super::WHOLE_UP_TO) bytes.
+    /// The blocks that the span becomes.
     pub fn cut(&mut self, span: Block) -> Vec<Choice> {
+        let (mut choices, mut end) = (Vec::new(), 0);
+        for done in self.take_records(span) {
+            if end < done.range.start {
+                choices.extend(self.cut_part(span, end..done.range.start));
+            }
+            end = done.range.end;
+            choices.push(Choice::Done(done));
+        }
+        if end < span.bytes.len() || choices.is_empty() {
+            choices.extend(self.cut_part(span, end..span.bytes.len()));
+        }
+        choices
+    }
+
+    fn cut_part(&mut self, span: Block, part: Range<usize>) -> Vec<Choice> {
+        let mut choices = self.cut_by_texture(span.part(part.clone()));
+        for Choice::Open(Cut { range, .. }) | Choice::Done(Done { range, .. }) in &mut choices {
+            *range = part.start + range.start..part.start + range.end;
+        }
+        choices
+    }
+
+    fn cut_by_texture(&mut self, span: Block) -> Vec<Choice> {
         let (anchors, len) = (OnceCell::new(), span.bytes.len());
         let cuts = Cutter::cut(span, self.effort, &anchors, &mut self.parts[0]);
         let long_percent =

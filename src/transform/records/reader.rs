@@ -1,0 +1,291 @@
+//! From sequences and text to columns. All of it is untrusted.
+
+use super::borrow::Trim;
+use super::shapes::{Digits, MAX_NUMBER, MAX_SHAPES, Stencil, has_blanks};
+use super::value::{MAX_VALUE_LEN, Value, WINDOW, find_from, len_of, start_of, text_of, value};
+use super::walk::{self, Edge, Lane};
+use super::{ColumnKind, MAX_COLUMNS, MAX_DEPTH, MAX_LEN, MAX_TEXT_SPREAD};
+use crate::buffer::grown;
+use crate::error::{Fault, check};
+use crate::kernel::accelerated;
+use crate::transform::Parts;
+use crate::transform::sequence::{Reader, Spares, max_count};
+use crate::transform::zigzag::Zigzag;
+
+const TOO_MUCH_TEXT: &str = "its columns have too much text";
+const BAD_LENDER: Fault = Fault("a column borrows what is not there");
+
+/// It is kept from block to block, for its memory alone.
+#[derive(Default)]
+struct Memory {
+    spares: Spares<u64>,
+    text: Vec<u8>,
+    values: Vec<Value>,
+    choices: Vec<u32>,
+}
+
+struct ColumnReader<'a> {
+    input: Reader<'a>,
+    /// All that values and edges refer to, and then leftovers.
+    text: &'a mut Vec<u8>,
+    text_len: usize,
+    max_text_len: usize,
+    /// The values of each column in turn.
+    values: &'a mut Vec<Value>,
+    lanes: Vec<Lane>,
+}
+
+pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+    let [] = parts.settings()?;
+    check(bytes.len() <= MAX_LEN, "it is too long for records")?;
+    parts.with_memory(|parts, Memory { spares, text, values, choices }| {
+        let input = Reader::new(parts.kernel, bytes.len(), &parts.streams, spares)?;
+        let max_text_len = MAX_TEXT_SPREAD * bytes.len();
+        values.clear();
+        choices.clear();
+        let mut reader =
+            ColumnReader { input, text, text_len: 0, max_text_len, values, lanes: Vec::new() };
+        let columns = reader.input.field(MAX_COLUMNS, "it has too many columns")?;
+        let counts = bounded(reader.input.read(columns)?, 0, max_count(bytes.len()), bytes.len())
+            .ok_or(Fault("its columns have too many values"))?;
+        let edge_counts = bounded(reader.input.read(columns)?, 1, bytes.len(), bytes.len())
+            .ok_or(Fault("its columns have too many edges"))?;
+        reader.values.try_reserve_exact(counts.iter().sum()).map_err(|_| Fault::NO_MEMORY)?;
+        let edges = reader.read_edges(&edge_counts)?;
+        let mut first_edge = 0;
+        for (count, edge_count) in counts.into_iter().zip(edge_counts) {
+            let start = reader.values.len();
+            reader.read_column(count, 1)?;
+            let mut lane = Lane::new(start..start + count, edges[first_edge]);
+            if edge_count > 1 {
+                lane.choose_from(choices.len());
+                let chosen = reader.input.read(count)?;
+                check(
+                    is_below(&chosen, edge_count as u64),
+                    "a choice goes beyond its column's edges",
+                )?;
+                choices.extend(chosen.iter().map(|&choice| first_edge as u32 + choice as u32));
+                reader.input.spares.give(chosen);
+            }
+            reader.lanes.push(lane);
+            first_edge += edge_count;
+        }
+        let ColumnReader { input, mut lanes, .. } = reader;
+        input.finish()?;
+        accelerated!(parts.kernel, walk::walk(&mut lanes, values, choices, &edges, text, bytes))
+    })
+}
+
+/// The numbers with `added`, if each is within one limit and their sum within the other.
+fn bounded(numbers: Vec<u64>, added: usize, each: usize, sum: usize) -> Option<Vec<usize>> {
+    is_below(&numbers, each as u64 + 1).then_some(())?;
+    let total: u64 = numbers.iter().map(|number| number + added as u64).sum();
+    (total <= sum as u64).then(|| numbers.iter().map(|&number| number as usize + added).collect())
+}
+
+#[inline(always)]
+fn is_below(numbers: &[u64], limit: u64) -> bool {
+    // With no comparison, which a CPU's oldest vectors lack for such wide numbers.
+    let tops = numbers
+        .iter()
+        .fold(0, |all, &number| all | number | limit.wrapping_sub(1).wrapping_sub(number));
+    tops >> 63 == 0
+}
+
+impl ColumnReader<'_> {
+    /// Room for up to so many more bytes of text, and a window to spare.
+    fn make_room(&mut self, len: usize) {
+        grown(self.text, self.max_text_len.min(self.text_len + len) + WINDOW);
+    }
+
+    /// Returns where it starts.
+    fn add_text(&mut self, text: &[u8]) -> Result<usize, Fault> {
+        let start = self.text_len;
+        check(text.len() <= self.max_text_len - start, TOO_MUCH_TEXT)?;
+        self.make_room(text.len());
+        self.text[start..][..text.len()].copy_from_slice(text);
+        self.text_len += text.len();
+        Ok(start)
+    }
+
+    fn read_edges(&mut self, edge_counts: &[usize]) -> Result<Vec<Edge>, Fault> {
+        let count = edge_counts.iter().sum();
+        let targets = self.input.read(count)?;
+        let lens = bounded(self.input.read(count)?, 0, self.max_text_len, self.max_text_len);
+        let lens = lens.ok_or(Fault(TOO_MUCH_TEXT))?;
+        let text = self.input.named_stream()?.split_off(..lens.iter().sum());
+        let mut start = self.add_text(text.ok_or(Fault("an edge's text is missing"))?)?;
+        let owners = edge_counts
+            .iter()
+            .zip(0_u64..)
+            .flat_map(|(&count, own)| std::iter::repeat_n(own, count));
+        let edges = owners.zip(targets).zip(lens).map(|((own, step), len)| {
+            let target = (own + 1).wrapping_add(step.unfolded());
+            check(target < edge_counts.len() as u64, "an edge leads to no column")?;
+            start += len;
+            Ok(Edge { start: (start - len) as u32, len: len as u32, target: target as u32 })
+        });
+        edges.collect()
+    }
+
+    /// Appends so many values.
+    fn read_column(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
+        use ColumnKind::*;
+        if count == 0 {
+            return Ok(());
+        }
+        check(depth <= MAX_DEPTH, "a column's kinds nest too deeply")?;
+        let kinds = [Text, Words, Numbers, Borrowed];
+        match kinds[self.input.field(kinds.len() - 1, "a column's kind is unknown")?] {
+            Text => self.read_text(count),
+            Words => self.read_words(count, depth),
+            Numbers => self.read_numbers(count, depth),
+            Borrowed => self.read_borrowed(count, depth),
+        }
+    }
+
+    /// The values of a column within a column.
+    fn read_inner(&mut self, count: usize, depth: usize) -> Result<Vec<Value>, Fault> {
+        let start = self.values.len();
+        self.read_column(count, depth + 1)?;
+        Ok(self.values.split_off(start))
+    }
+
+    fn read_text(&mut self, count: usize) -> Result<(), Fault> {
+        let index = self.input.stream_index()?;
+        let ending = self.input.field(u8::MAX.into(), "a column's ending is no byte")? as u8;
+        let (rest, start, mut at) = (*self.input.stream(index), self.text_len, 0);
+        let find_end = |at: usize| {
+            find_from(rest, at, |byte| byte == ending)
+                .or_else(|| Some(at + memchr::memchr(ending, &rest[at..])?))
+        };
+        for _ in 0..count {
+            let end = find_end(at).ok_or(Fault("a column's text is missing"))?;
+            check(end - at <= MAX_VALUE_LEN, "a value is too long")?;
+            check(start + end < self.max_text_len, TOO_MUCH_TEXT)?;
+            self.values.push(value(start + at, end - at));
+            at = end + 1;
+        }
+        *self.input.stream(index) = &rest[at..];
+        self.add_text(&rest[..at]).map(drop)
+    }
+
+    fn read_words(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
+        let len = self.input.field(count, "a column's dictionary is longer than it")?;
+        let ids = self.input.read(count)?;
+        let words = self.read_inner(len, depth)?;
+        accelerated!(self.input.kernel, {
+            check(is_below(&ids, len as u64), "an id goes beyond its dictionary")?;
+            self.values.extend(ids.iter().map(|&id| words[id as usize]));
+            Ok(())
+        })?;
+        self.input.spares.give(ids);
+        Ok(())
+    }
+
+    fn read_numbers(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
+        let len = self.input.field(count.min(MAX_SHAPES), "a column has too many shapes")?;
+        let shapes = self.read_inner(len, depth)?;
+        let ids = self.input.read(count)?;
+        check(is_below(&ids, len as u64), "an id goes beyond its column's shapes")?;
+        let are_numbered =
+            Vec::from_iter(shapes.iter().map(|&shape| has_blanks(text_of(self.text, shape))));
+        let numbered = match are_numbered.contains(&false) {
+            true => ids.iter().filter(|&&id| are_numbered[id as usize]).count(),
+            false => count,
+        };
+        let numbers = self.input.read(numbered)?;
+        check(is_below(&numbers, MAX_NUMBER + 1), "a number has too many digits")?;
+        self.make_room(numbered * WINDOW);
+        accelerated!(self.input.kernel, self.fill_shapes(&shapes, &are_numbered, &ids, &numbers))?;
+        self.input.spares.give(ids);
+        self.input.spares.give(numbers);
+        check(self.text_len <= self.max_text_len, TOO_MUCH_TEXT)
+    }
+
+    #[inline(always)]
+    fn fill_shapes(
+        &mut self,
+        shapes: &[Value],
+        are_numbered: &[bool],
+        ids: &[u64],
+        numbers: &[u64],
+    ) -> Result<(), Fault> {
+        // For each shape and each length of number, a stencil's index once it is made.
+        let (mut made, mut stencils) = (vec![u16::MAX; shapes.len() * Digits::LENGTHS], Vec::new());
+        let (kernel, text, mut numbers, mut at) =
+            (self.input.kernel, &mut self.text[..], numbers.iter(), self.text_len);
+        let start = self.values.len();
+        self.values.resize(start + ids.len(), 0);
+        for (place, id) in self.values[start..].iter_mut().zip(ids.iter().map(|&id| id as usize)) {
+            if !are_numbered[id] {
+                *place = shapes[id];
+                continue;
+            }
+            let digits = Digits::of(numbers.next().copied().unwrap_or(0));
+            let index = &mut made[id * Digits::LENGTHS + digits.len()];
+            if *index == u16::MAX {
+                *index = stencils.len() as u16;
+                let stencil = Stencil::new(text_of(text, shapes[id]), digits.len());
+                stencils.push(stencil.ok_or(Fault("a number is too long for its shape"))?);
+            }
+            let stencil = &stencils[usize::from(*index)];
+            let window = text
+                .get_mut(at..)
+                .and_then(<[u8]>::first_chunk_mut)
+                .filter(|_| at <= self.max_text_len);
+            stencil.fill(kernel, digits, window.ok_or(Fault(TOO_MUCH_TEXT))?);
+            *place = value(at, stencil.len);
+            at += stencil.len;
+        }
+        self.text_len = at;
+        Ok(())
+    }
+
+    fn read_borrowed(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
+        check(depth == 1, "a column within a column borrows")?;
+        let distance = self.input.field(self.lanes.len(), BAD_LENDER.0)?;
+        let lender = self.lanes.get(self.lanes.len() - distance).ok_or(BAD_LENDER)?.values();
+        let front = self.input.field(MAX_VALUE_LEN, BAD_LENDER.0)?;
+        let trim = Trim { front, back: self.input.field(MAX_VALUE_LEN, BAD_LENDER.0)? };
+        let (indexes, flags) = (Reader::indexes(self.input.read(count)?), self.input.read(count)?);
+        check(is_below(&indexes, lender.len() as u64), BAD_LENDER.0)?;
+        let borrowing = flags.iter().filter(|&&flag| flag == 0).count();
+        let (befores, behinds) =
+            (self.read_inner(borrowing, depth)?, self.read_inner(borrowing, depth)?);
+        let (mut arounds, mut others) = (
+            befores.into_iter().zip(behinds),
+            self.read_inner(count - borrowing, depth)?.into_iter(),
+        );
+        for (&index, &flag) in indexes.iter().zip(&flags) {
+            let own = if flag == 0 {
+                let core =
+                    trim.apply(self.values[lender.start + index as usize]).ok_or(BAD_LENDER)?;
+                let (before, behind) = arounds.next().unwrap_or_default();
+                if len_of(before | behind) == 0 {
+                    core
+                } else {
+                    self.join_texts([before, core, behind])?
+                }
+            } else {
+                others.next().unwrap_or_default()
+            };
+            self.values.push(own);
+        }
+        self.input.spares.give(indexes);
+        self.input.spares.give(flags);
+        Ok(())
+    }
+
+    fn join_texts(&mut self, parts: [Value; 3]) -> Result<Value, Fault> {
+        let (start, len) = (self.text_len, parts.map(len_of).iter().sum());
+        check(len <= MAX_VALUE_LEN, "a value is too long")?;
+        check(len <= self.max_text_len - start, TOO_MUCH_TEXT)?;
+        self.make_room(len);
+        for part in parts {
+            self.text.copy_within(start_of(part)..start_of(part) + len_of(part), self.text_len);
+            self.text_len += len_of(part);
+        }
+        Ok(value(start, len))
+    }
+}

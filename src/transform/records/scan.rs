@@ -1,0 +1,215 @@
+//! Walking through a block, to sort its values into columns.
+
+use std::collections::HashMap;
+
+use super::MAX_COLUMNS;
+use super::dialect::{Dialect, Grammar, Json, Key, Log, Sql, Table};
+use super::value::{Value, WINDOW, are_equal, hash_of, is_same, len_of, value};
+use crate::kernel::{Kernel, accelerated};
+use crate::transform::sequence::max_count;
+
+/// No value comes this close to the end, so that whole windows can be read behind each.
+const MARGIN: usize = 2 * WINDOW;
+
+/// The edges are found by a hash. One that is not within so many slots is made a second time.
+const MOST_PROBES: usize = 8;
+const MAX_SLOT_BITS: u32 = 16;
+
+/// The scan gives up once the edges' text is over half of the bytes so far, and this much more.
+const PATIENCE: usize = 96 << 10;
+
+/// What an edge takes beside its text, in bytes of text that it is as bad as.
+const EDGE_TOLL: usize = 16;
+
+/// The text between two values, where it first stood, and the column of the second.
+#[derive(Clone, Copy, Default)]
+pub struct Edge {
+    pub start: u32,
+    pub len: u32,
+    pub target: u32,
+}
+
+/// From this value of a column on, this edge was taken.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    pub value: u32,
+    pub edge: u32,
+}
+
+#[derive(Default)]
+pub struct Column {
+    pub values: Vec<Value>,
+    /// The edge that was taken last, which is tried first.
+    last: Option<Edge>,
+    pub edges: Vec<Edge>,
+    pub turns: Vec<Turn>,
+    key: Key,
+}
+
+/// It is kept from block to block, for its memory alone.
+#[derive(Default)]
+pub struct Scanner {
+    columns: Vec<Column>,
+    /// The columns of this block.
+    used: usize,
+    by_key: HashMap<Key, u32>,
+    /// A column and one of its edges, counted from 1.
+    slots: Vec<[u32; 2]>,
+    /// The bytes that the edges so far stand for.
+    edge_bytes: usize,
+}
+
+impl Scanner {
+    /// The first column has one empty value, ahead of all bytes. `None` if these are no records.
+    pub fn scan(&mut self, kernel: Kernel, dialect: Dialect, bytes: &[u8]) -> Option<&[Column]> {
+        self.by_key.clear();
+        self.slots.clear();
+        self.slots
+            .resize((bytes.len() / 32).next_power_of_two().clamp(2, 1 << MAX_SLOT_BITS), [0; 2]);
+        (self.used, self.edge_bytes) = (0, 0);
+        let outcome = match dialect {
+            Dialect::Table(separator) => {
+                accelerated!(kernel, self.walk(Table { separator }, bytes))
+            }
+            Dialect::Json => accelerated!(kernel, self.walk(Json::new(), bytes)),
+            Dialect::Sql => accelerated!(kernel, self.walk(Sql, bytes)),
+            Dialect::Log => accelerated!(kernel, self.walk(Log, bytes)),
+        };
+        // The next block's columns may be others, which must not each grow to the longest.
+        self.columns.truncate(self.used);
+        self.columns.iter_mut().for_each(|it| it.values.shrink_to(it.values.len() * 5 / 4));
+        outcome?;
+        if self.columns.iter().any(|column| column.values.len() > max_count(bytes.len())) {
+            return None;
+        }
+        self.fuse_constants(bytes);
+        Some(&self.columns)
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, mut grammar: impl Grammar, bytes: &[u8]) -> Option<()> {
+        let end = bytes.len().checked_sub(MARGIN)?;
+        let (mut index, mut start, mut len) = (self.add_column(0), 0, 0);
+        loop {
+            let (column, at) = (&mut self.columns[index], start + len);
+            column.values.push(value(start, len));
+            if let Some(edge) = column.last
+                && is_same(bytes, edge.start as usize, at, edge.len as usize)
+                && let Some(found) = grammar.value_len(bytes, at + edge.len as usize)
+                && (at + 1..=end).contains(&(at + edge.len as usize + found))
+            {
+                (index, start, len) = (edge.target as usize, at + edge.len as usize, found);
+                continue;
+            }
+            let next = grammar.next_value(bytes, at, column.key);
+            let found = next.and_then(|next| Some((next, grammar.value_len(bytes, next)?)));
+            let Some(found) = found.filter(|(next, len)| (at + 1..=end).contains(&(next + len)))
+            else {
+                let edge = self.add_edge(index, at, bytes.len() - at, 0);
+                self.turn(index, edge);
+                return Some(());
+            };
+            (start, len) = found;
+            let edge = self.edge_for(&mut grammar, bytes, index, at, start - at);
+            index = self.turn(index, edge);
+            (self.edge_bytes <= start / 2 + PATIENCE).then_some(())?;
+        }
+    }
+
+    /// Notes that the column's last value is followed by this edge, and returns its target.
+    #[inline(always)]
+    fn turn(&mut self, index: usize, edge: usize) -> usize {
+        let column = &mut self.columns[index];
+        column.turns.push(Turn { value: column.values.len() as u32 - 1, edge: edge as u32 });
+        column.last.insert(column.edges[edge]).target as usize
+    }
+
+    /// The column's edge with this text, which is made if need be.
+    #[inline(always)]
+    fn edge_for(
+        &mut self,
+        grammar: &mut impl Grammar,
+        bytes: &[u8],
+        index: usize,
+        start: usize,
+        len: usize,
+    ) -> usize {
+        let first = (hash_of(bytes, start, len) >> 40) as usize + 7 * index;
+        let (column, mut slot) = (&self.columns[index], 0);
+        for probe in first..first + MOST_PROBES {
+            slot = probe & (self.slots.len() - 1);
+            let [owner, number] = self.slots[slot].map(|it| it as usize);
+            if number == 0 {
+                break;
+            }
+            if let Some(edge) = column.edges.get(number - 1).filter(|_| owner == index)
+                && edge.len as usize == len
+                && is_same(bytes, edge.start as usize, start, len)
+            {
+                return number - 1;
+            }
+        }
+        let key = grammar.next_key(column.key, &bytes[start..][..len]);
+        let target = match self.by_key.get(&key) {
+            Some(&known) => known as usize,
+            None if self.used == MAX_COLUMNS => MAX_COLUMNS - 1,
+            None => {
+                self.by_key.insert(key, self.used as u32);
+                self.add_column(key)
+            }
+        };
+        let edge = self.add_edge(index, start, len, target);
+        self.slots[slot] = [index as u32, edge as u32 + 1];
+        edge
+    }
+
+    fn add_edge(&mut self, index: usize, start: usize, len: usize, target: usize) -> usize {
+        let edges = &mut self.columns[index].edges;
+        edges.push(Edge { start: start as u32, len: len as u32, target: target as u32 });
+        self.edge_bytes += len + EDGE_TOLL;
+        edges.len() - 1
+    }
+
+    fn add_column(&mut self, key: Key) -> usize {
+        if self.used == self.columns.len() {
+            self.columns.push(Column::default());
+        }
+        let column = &mut self.columns[self.used];
+        let mut values = std::mem::take(&mut column.values);
+        values.clear();
+        *column = Column { values, key, ..Column::default() };
+        self.used += 1;
+        self.used - 1
+    }
+
+    /// A column with one way in, one way out and one value is only more text for the edge before it.
+    /// It is left without edges.
+    fn fuse_constants(&mut self, bytes: &[u8]) {
+        let mut ways_in = vec![0_u32; self.columns.len()];
+        self.columns
+            .iter()
+            .flat_map(|it| &it.edges)
+            .for_each(|edge| ways_in[edge.target as usize] += 1);
+        let is_constant = |index: usize| {
+            let Column { values, edges, .. } = &self.columns[index];
+            index > 0
+                && ways_in[index] == 1
+                && edges.len() == 1
+                && values.iter().all(|&it| are_equal(bytes, values[0], it))
+        };
+        let are_constant = Vec::from_iter((0..self.columns.len()).map(is_constant));
+        for index in (0..self.columns.len()).filter(|&index| !are_constant[index]) {
+            let mut edges = std::mem::take(&mut self.columns[index].edges);
+            for edge in &mut edges {
+                // The three texts first stood side by side, since there is no other way through.
+                while are_constant[edge.target as usize] {
+                    let fused = &mut self.columns[edge.target as usize];
+                    let Some(next) = fused.edges.pop() else { break };
+                    edge.len += len_of(fused.values[0]) as u32 + next.len;
+                    edge.target = next.target;
+                }
+            }
+            self.columns[index].edges = edges;
+        }
+    }
+}
