@@ -6,7 +6,7 @@
 //! | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise | `avx2` |
 //! | `avx512` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left | `avx2` |
 //!
-//! `compare`, `copy`, `hints` and `stretches` serve all kernels alike.
+//! `compare`, `copy`, `hints`, `stretches` and `walk` serve all kernels alike.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -24,6 +24,7 @@ mod strips;
 #[cfg(test)]
 mod tests;
 mod unpack;
+pub(crate) mod walk;
 
 use std::str::FromStr;
 use std::sync::OnceLock;

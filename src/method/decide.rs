@@ -205,7 +205,7 @@ pub fn tries_records(pace: Pace, len: usize, span_len: usize) -> bool {
 /// What another method must stay under to be taken in place of records. They are slower to read, so
 /// a level that minds its speed takes them only where they save about a quarter.
 pub fn rival_limit(pace: Pace, records_len: usize) -> usize {
-    if pace == Pace::Careful { records_len } else { records_len + records_len * 3 / 10 }
+    if pace == Pace::Careful { records_len } else { records_len + records_len / 3 }
 }
 
 /// The piece of a block whose search may stand in for a search of all.

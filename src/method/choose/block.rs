@@ -37,7 +37,10 @@ impl Writer<'_> {
         let sample =
             (!self.effort.kinds.is_empty() && cut.may_repeat).then(|| Sample::of(block)).flatten();
         let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
-        let searches = self.effort.searches_for(block_len).filter(|_| cut.may_repeat);
+        // A short stream is a small part of its block, and not worth a short block's slower search.
+        let is_hasty = self.nest.is_stream() && self.effort.pace != Pace::Careful;
+        let searches = self.effort.searches_for(if is_hasty { usize::MAX } else { block_len });
+        let searches = searches.filter(|_| cut.may_repeat);
         let mut searched_len = searches
             .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
 

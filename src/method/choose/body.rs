@@ -9,7 +9,9 @@ use crate::level::Effort;
 use crate::method::cut::{Cut, Cutter};
 use crate::method::decide;
 use crate::method::estimate::is_regular;
-use crate::method::table::{MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN};
+use crate::method::table::{
+    MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
+};
 use crate::transform::{Block, Chunking, Method, Parts, Settings};
 use crate::wire::put_size;
 
@@ -24,6 +26,10 @@ pub struct Nest<'a> {
 impl<'a> Nest<'a> {
     pub fn of_block(parts: &'a mut [Parts], block_len: usize) -> Self {
         Self { parts, budget: MAX_UNFOLDING * block_len }
+    }
+
+    pub fn is_stream(&self) -> bool {
+        self.parts.len() < MAX_DEPTH
     }
 
     pub fn scratch(&mut self) -> Option<&mut Parts> {

@@ -41,12 +41,28 @@ fn lines(piece: &[u8]) -> impl Iterator<Item = &[u8]> {
     memchr_iter(b'\n', piece).filter_map(move |end| Some(&piece[last.replace(end)? + 1..end]))
 }
 
+/// Whether a time of day stands near the start of the line.
+fn has_time(line: &[u8]) -> bool {
+    let start = &line[..line.len().min(48)];
+    start.windows(5).any(|it| matches!(it, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', b':']))
+}
+
+/// Whether the line's first comma is that of a log's time, as in `16:31:49,497 INFO`.
+fn starts_with_time(line: &[u8]) -> bool {
+    let comma = memchr::memchr(b',', line).and_then(|at| at.checked_sub(3));
+    let around = comma.and_then(|start| line[start..].first_chunk());
+    matches!(around, Some([b':', _, _, _, b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ' | b']']))
+}
+
 /// Whether most lines have about as many of this separator, outside quotes, and little prose between them.
 fn is_table(piece: &[u8], separator: u8) -> bool {
     /// Enough to tell, and few enough to be quick.
     const MOST_ROWS: usize = 12;
     let (mut counts, mut spaces) = (Vec::new(), 0);
     for line in lines(piece).take(MOST_ROWS) {
+        if separator == b',' && starts_with_time(line) {
+            return false;
+        }
         let outside = line.split(|&byte| byte == b'"').step_by(2);
         counts
             .push(outside.clone().map(|text| count(text, |byte| byte == separator)).sum::<usize>());
@@ -99,7 +115,11 @@ fn dialect_at(bytes: &[u8]) -> Option<Dialect> {
             return Some(Dialect::Table(separator));
         }
     }
-    (digits > len / DIGIT_ONE_IN).then_some(Dialect::Log)
+    let is_timed = || {
+        digits > len / (4 * DIGIT_ONE_IN)
+            && lines(rows).take(4).filter(|it| has_time(it)).count() >= 2
+    };
+    (digits > len / DIGIT_ONE_IN || is_timed()).then_some(Dialect::Log)
 }
 
 /// The parts of a span that look like records, in order.

@@ -14,7 +14,7 @@
 //! |---|---|
 //! | [`find`], [`dialect`], [`scan`] | From bytes to columns |
 //! | [`writer`], with [`words`], [`shapes`] and [`borrow`] | From columns to sequences and text |
-//! | [`reader`], [`walk`] | And back |
+//! | [`reader`] | And back. The walk itself is a kernel |
 
 mod borrow;
 mod dialect;
@@ -23,7 +23,6 @@ mod reader;
 mod scan;
 mod shapes;
 mod value;
-mod walk;
 mod words;
 mod writer;
 

@@ -1,13 +1,15 @@
 //! From sequences and text to columns. All of it is untrusted.
 
 use super::borrow::Trim;
-use super::shapes::{Digits, MAX_NUMBER, MAX_SHAPES, Stencil, has_blanks};
+use super::shapes::{
+    BATCH, LENGTHS, MAX_NUMBER, MAX_SHAPES, Stencil, fill_digits, has_blanks, length_of,
+};
 use super::value::{MAX_VALUE_LEN, Value, WINDOW, find_from, len_of, start_of, text_of, value};
-use super::walk::{self, Edge, Lane};
 use super::{ColumnKind, MAX_COLUMNS, MAX_DEPTH, MAX_LEN, MAX_TEXT_SPREAD};
 use crate::buffer::grown;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
+use crate::kernel::walk::{Column, Edge, Exit, Walk};
 use crate::transform::Parts;
 use crate::transform::sequence::{Reader, Spares, max_count};
 use crate::transform::zigzag::Zigzag;
@@ -32,7 +34,7 @@ struct ColumnReader<'a> {
     max_text_len: usize,
     /// The values of each column in turn.
     values: &'a mut Vec<Value>,
-    lanes: Vec<Lane>,
+    columns: Vec<Column>,
 }
 
 pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
@@ -44,7 +46,7 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
         values.clear();
         choices.clear();
         let mut reader =
-            ColumnReader { input, text, text_len: 0, max_text_len, values, lanes: Vec::new() };
+            ColumnReader { input, text, text_len: 0, max_text_len, values, columns: Vec::new() };
         let columns = reader.input.field(MAX_COLUMNS, "it has too many columns")?;
         let counts = bounded(reader.input.read(columns)?, 0, max_count(bytes.len()), bytes.len())
             .ok_or(Fault("its columns have too many values"))?;
@@ -56,9 +58,9 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
         for (count, edge_count) in counts.into_iter().zip(edge_counts) {
             let start = reader.values.len();
             reader.read_column(count, 1)?;
-            let mut lane = Lane::new(start..start + count, edges[first_edge]);
+            let exit =
+                if edge_count > 1 { Exit::Chosen(choices.len()) } else { Exit::Only(first_edge) };
             if edge_count > 1 {
-                lane.choose_from(choices.len());
                 let chosen = reader.input.read(count)?;
                 check(
                     is_below(&chosen, edge_count as u64),
@@ -67,12 +69,16 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
                 choices.extend(chosen.iter().map(|&choice| first_edge as u32 + choice as u32));
                 reader.input.spares.give(chosen);
             }
-            reader.lanes.push(lane);
+            reader.columns.push(Column { values: start..start + count, exit });
             first_edge += edge_count;
         }
-        let ColumnReader { input, mut lanes, .. } = reader;
+        let ColumnReader { input, columns, .. } = reader;
         input.finish()?;
-        accelerated!(parts.kernel, walk::walk(&mut lanes, values, choices, &edges, text, bytes))
+        let walk = Walk { columns: &columns, values, choices, edges: &edges, text };
+        check(
+            accelerated!(parts.kernel, walk.fill(bytes)),
+            "its values and edges do not make its length",
+        )
     })
 }
 
@@ -173,10 +179,14 @@ impl ColumnReader<'_> {
     fn read_words(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
         let len = self.input.field(count, "a column's dictionary is longer than it")?;
         let ids = self.input.read(count)?;
-        let words = self.read_inner(len, depth)?;
+        let mut words = self.read_inner(len, depth)?;
         accelerated!(self.input.kernel, {
             check(is_below(&ids, len as u64), "an id goes beyond its dictionary")?;
-            self.values.extend(ids.iter().map(|&id| words[id as usize]));
+            // A table whose length is a power of two needs no check for each id.
+            let mask = len.next_power_of_two() - 1;
+            words.resize(mask + 1, 0);
+            let words = &words[..=mask];
+            self.values.extend(ids.iter().map(|&id| words[id as usize & mask]));
             Ok(())
         })?;
         self.input.spares.give(ids);
@@ -212,31 +222,33 @@ impl ColumnReader<'_> {
         numbers: &[u64],
     ) -> Result<(), Fault> {
         // For each shape and each length of number, a stencil's index once it is made.
-        let (mut made, mut stencils) = (vec![u16::MAX; shapes.len() * Digits::LENGTHS], Vec::new());
-        let (kernel, text, mut numbers, mut at) =
-            (self.input.kernel, &mut self.text[..], numbers.iter(), self.text_len);
-        let start = self.values.len();
+        let (mut made, mut stencils) = (vec![u16::MAX; shapes.len() * LENGTHS], Vec::new());
+        let text_end = self.text.len().min(self.max_text_len + WINDOW);
+        let (kernel, text, mut at) = (self.input.kernel, &mut self.text[..text_end], self.text_len);
+        let (start, mut batch, mut taken) = (self.values.len(), [[0; _]; BATCH], 0);
         self.values.resize(start + ids.len(), 0);
         for (place, id) in self.values[start..].iter_mut().zip(ids.iter().map(|&id| id as usize)) {
             if !are_numbered[id] {
                 *place = shapes[id];
                 continue;
             }
-            let digits = Digits::of(numbers.next().copied().unwrap_or(0));
-            let index = &mut made[id * Digits::LENGTHS + digits.len()];
-            if *index == u16::MAX {
-                *index = stencils.len() as u16;
-                let stencil = Stencil::new(text_of(text, shapes[id]), digits.len());
-                stencils.push(stencil.ok_or(Fault("a number is too long for its shape"))?);
+            if taken % BATCH == 0 {
+                fill_digits(&numbers[taken..], &mut batch);
             }
-            let stencil = &stencils[usize::from(*index)];
-            let window = text
-                .get_mut(at..)
-                .and_then(<[u8]>::first_chunk_mut)
-                .filter(|_| at <= self.max_text_len);
+            let digits = batch[taken % BATCH];
+            let kind = id * LENGTHS + length_of(&digits);
+            let stencil: &Stencil = match stencils.get(usize::from(made[kind])) {
+                Some(stencil) => stencil,
+                None => {
+                    let stencil = Stencil::new(text_of(text, shapes[id]), kind % LENGTHS);
+                    made[kind] = stencils.len() as u16;
+                    stencils.push_mut(stencil.ok_or(Fault("a number is too long for its shape"))?)
+                }
+            };
+            let window = text.get_mut(at..).and_then(<[u8]>::first_chunk_mut);
             stencil.fill(kernel, digits, window.ok_or(Fault(TOO_MUCH_TEXT))?);
             *place = value(at, stencil.len);
-            at += stencil.len;
+            (at, taken) = (at + stencil.len, taken + 1);
         }
         self.text_len = at;
         Ok(())
@@ -244,8 +256,9 @@ impl ColumnReader<'_> {
 
     fn read_borrowed(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
         check(depth == 1, "a column within a column borrows")?;
-        let distance = self.input.field(self.lanes.len(), BAD_LENDER.0)?;
-        let lender = self.lanes.get(self.lanes.len() - distance).ok_or(BAD_LENDER)?.values();
+        let distance = self.input.field(self.columns.len(), BAD_LENDER.0)?;
+        let lender =
+            self.columns.get(self.columns.len() - distance).ok_or(BAD_LENDER)?.values.clone();
         let front = self.input.field(MAX_VALUE_LEN, BAD_LENDER.0)?;
         let trim = Trim { front, back: self.input.field(MAX_VALUE_LEN, BAD_LENDER.0)? };
         let (indexes, flags) = (Reader::indexes(self.input.read(count)?), self.input.read(count)?);

@@ -5,11 +5,14 @@ use std::collections::HashMap;
 use super::MAX_COLUMNS;
 use super::dialect::{Dialect, Grammar, Json, Key, Log, Sql, Table};
 use super::value::{Value, WINDOW, are_equal, hash_of, is_same, len_of, value};
-use crate::kernel::{Kernel, accelerated};
+use crate::kernel::{Kernel, accelerated, prefetch_near};
 use crate::transform::sequence::max_count;
 
 /// No value comes this close to the end, so that whole windows can be read behind each.
 const MARGIN: usize = 2 * WINDOW;
+
+/// With so many columns being written, the CPU does not fetch the bytes ahead on its own.
+const LOOKAHEAD: usize = 768;
 
 /// The edges are found by a hash. One that is not within so many slots is made a second time.
 const MOST_PROBES: usize = 8;
@@ -82,7 +85,7 @@ impl Scanner {
         if self.columns.iter().any(|column| column.values.len() > max_count(bytes.len())) {
             return None;
         }
-        self.fuse_constants(bytes);
+        accelerated!(kernel, self.fuse_constants(bytes));
         Some(&self.columns)
     }
 
@@ -93,6 +96,7 @@ impl Scanner {
         loop {
             let (column, at) = (&mut self.columns[index], start + len);
             column.values.push(value(start, len));
+            prefetch_near(bytes.as_ptr(), at + LOOKAHEAD);
             if let Some(edge) = column.last
                 && is_same(bytes, edge.start as usize, at, edge.len as usize)
                 && let Some(found) = grammar.value_len(bytes, at + edge.len as usize)
@@ -184,20 +188,23 @@ impl Scanner {
 
     /// A column with one way in, one way out and one value is only more text for the edge before it.
     /// It is left without edges.
+    #[inline(always)]
     fn fuse_constants(&mut self, bytes: &[u8]) {
         let mut ways_in = vec![0_u32; self.columns.len()];
         self.columns
             .iter()
             .flat_map(|it| &it.edges)
             .for_each(|edge| ways_in[edge.target as usize] += 1);
-        let is_constant = |index: usize| {
-            let Column { values, edges, .. } = &self.columns[index];
-            index > 0
-                && ways_in[index] == 1
-                && edges.len() == 1
-                && values.iter().all(|&it| are_equal(bytes, values[0], it))
-        };
-        let are_constant = Vec::from_iter((0..self.columns.len()).map(is_constant));
+        let mut are_constant = vec![false; self.columns.len()];
+        for (index, Column { values, edges, .. }) in self.columns.iter().enumerate().skip(1) {
+            let mut rest = values.iter().rev();
+            are_constant[index] = ways_in[index] == 1 && edges.len() == 1;
+            while are_constant[index]
+                && let Some(&value) = rest.next()
+            {
+                are_constant[index] = are_equal(bytes, values[0], value);
+            }
+        }
         for index in (0..self.columns.len()).filter(|&index| !are_constant[index]) {
             let mut edges = std::mem::take(&mut self.columns[index].edges);
             for edge in &mut edges {

@@ -6,7 +6,10 @@
 
 use std::collections::HashMap;
 
-use super::value::{Value, WINDOW, Window, len_of, mask_of, start_of, text_of, value, window_at};
+use super::value::{
+    Value, WINDOW, Window, first_bits, first_lanes, hash_window, len_of, mask_of, start_of,
+    text_of, value, window_at,
+};
 use super::words::LOOKAHEAD;
 use crate::kernel::{Kernel, equal_bytes, prefetch_near};
 
@@ -20,27 +23,28 @@ const NO_LANE: u8 = 0x80;
 
 pub const MAX_SHAPES: usize = 1024;
 
-/// [`WINDOW`] bytes of all ones and as many zeros. A window from the middle has so many ones.
-const ONES_THEN_ZEROS: [u8; 2 * WINDOW] = {
-    let (mut bytes, mut index) = ([0; 2 * WINDOW], 0);
-    while index < WINDOW {
-        bytes[index] = u8::MAX;
-        index += 1;
+/// The places of a shape's blanks: its last digits. A shape that is longer than a window has none.
+fn blanks(shape: &[u8]) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
+    let mut window = [0; WINDOW];
+    if let Some(start) = window.get_mut(..shape.len()) {
+        start.copy_from_slice(shape);
     }
-    bytes
-};
-
-#[inline(always)]
-fn first_lanes(count: usize) -> &'static Window {
-    window_at(&ONES_THEN_ZEROS, WINDOW - count.min(WINDOW)).expect("both halves are a window long")
+    let mut digits = last_digits(&window, WINDOW);
+    (0..digits.count_ones()).map(move |_| {
+        let at = digits.trailing_zeros() as usize;
+        digits &= digits - 1;
+        at
+    })
 }
 
-/// The places of a shape's blanks: its last digits. A shape that is longer than a window has none.
-fn blanks(shape: &[u8]) -> Vec<usize> {
-    let digits = (0..shape.len()).filter(|&at| shape[at].is_ascii_digit() && shape.len() <= WINDOW);
-    let mut blanks = Vec::from_iter(digits.rev().take(MAX_DIGITS));
-    blanks.reverse();
-    blanks
+/// A bit for each of the last digits among so many bytes.
+#[inline(always)]
+fn last_digits(window: &Window, len: usize) -> u32 {
+    let mut digits = mask_of(window, |byte| byte.is_ascii_digit()) & first_bits(len);
+    while digits.count_ones() as usize > MAX_DIGITS {
+        digits &= digits - 1;
+    }
+    digits
 }
 
 pub fn has_blanks(shape: &[u8]) -> bool {
@@ -54,16 +58,6 @@ fn number_of(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
-/// The inverse. Each step halves the lanes, and divides them all with one product.
-#[inline(always)]
-fn digits_of(number: u64) -> u64 {
-    let fours = (number / 10_000) | (number % 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
-    let pairs = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
-    tens | (pairs - 10 * tens) << 8
 }
 
 /// All values with the same text around the same digits.
@@ -80,10 +74,10 @@ struct Pattern {
 impl Pattern {
     fn new(blanked: Window, len: usize) -> Self {
         let (blanks, mut gather) = (blanks(&blanked[..len]), [[NO_LANE; 16]; 2]);
-        for (digit, &at) in (MAX_DIGITS - blanks.len()..).zip(&blanks) {
+        for (digit, at) in (MAX_DIGITS - blanks.len()..).zip(blanks.clone()) {
             gather[at / 16][digit] = (at % 16) as u8;
         }
-        Self { blanked, len, gather, first_blank: blanks.first().copied(), shapes: [None; 2] }
+        Self { blanked, len, gather, first_blank: blanks.min(), shapes: [None; 2] }
     }
 
     fn shape(&self, is_whole: bool) -> Vec<u8> {
@@ -128,11 +122,7 @@ pub struct Split {
 /// The value with zeros for its last digits and for all that follows it.
 #[inline(always)]
 fn blanked(window: &Window, len: usize) -> Window {
-    let mut digits = mask_of(window, |byte| byte.is_ascii_digit())
-        & u32::MAX.unbounded_shr((WINDOW - len) as u32);
-    while digits.count_ones() as usize > MAX_DIGITS {
-        digits &= digits - 1;
-    }
+    let digits = last_digits(window, len);
     let (inside, kept) = (first_lanes(len), first_lanes(digits.trailing_zeros() as usize));
     let mut blanked = [0; WINDOW];
     for at in 0..WINDOW {
@@ -178,11 +168,8 @@ impl Split {
                 continue;
             }
             let blanked = blanked(window, len);
-            let [a, b, c, d]: [u64; 4] =
-                bytemuck::must_cast::<_, [u64; 4]>(blanked).map(u64::from_le);
-            let mixed = (a ^ c.rotate_left(13)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                ^ (b ^ d.rotate_left(13));
-            let first = ((mixed ^ mixed >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 48) as usize;
+            // Through memory, or the compiler builds each word from single bytes.
+            let first = (hash_window(std::hint::black_box(&blanked), WINDOW) >> 48) as usize;
             let mut probe = first;
             let pattern = loop {
                 let number = usize::from(slots[probe % SLOTS]);
@@ -208,11 +195,11 @@ impl Split {
             };
             self.ids.push(id.into());
             if pattern.first_blank.is_some() {
-                let halves = window.as_chunks().0;
-                let [low, high] = [0, 1].map(|half| {
-                    u128::from_le_bytes(kernel.shuffle(halves[half], pattern.gather[half]))
-                });
-                let digits = (low | high) & u128::from_le_bytes([0x0F; 16]);
+                let ([front, back], [from_front, from_back]) =
+                    (bytemuck::must_cast(*window), pattern.gather);
+                let front = u128::from_le_bytes(kernel.shuffle(front, from_front));
+                let back = u128::from_le_bytes(kernel.shuffle(back, from_back));
+                let digits = (front | back) & u128::from_le_bytes([0x0F; 16]);
                 self.numbers
                     .push(number_of(digits as u64) * HALF + number_of((digits >> 64) as u64));
                 self.numbered.push(value);
@@ -231,37 +218,52 @@ pub struct Stencil {
     pub len: usize,
 }
 
-/// A number's 16 digits, each a byte from 0 to 9.
-#[derive(Clone, Copy)]
-pub struct Digits(u128);
+/// A number's digits, each a byte from 0 to 9.
+pub type Digits = [u8; MAX_DIGITS];
 
-impl Digits {
-    pub const LENGTHS: usize = MAX_DIGITS + 1;
+/// The numbers that get their digits at a time.
+pub const BATCH: usize = 32;
 
-    /// The number must be at most [`MAX_NUMBER`].
-    #[inline(always)]
-    pub fn of(number: u64) -> Self {
-        let (high, low) =
-            if number < HALF { (0, number) } else { (digits_of(number / HALF), number % HALF) };
-        Self(u128::from(high) | u128::from(digits_of(low)) << 64)
+/// From 0 digits behind the leading zeros to all.
+pub const LENGTHS: usize = MAX_DIGITS + 1;
+
+/// Fills in the digits of up to a batch of numbers, each at most [`MAX_NUMBER`]. Each step halves
+/// the groups of digits, and runs on vectors.
+#[inline(always)]
+pub fn fill_digits(numbers: &[u64], digits: &mut [Digits; BATCH]) {
+    let (mut eights, mut fours, mut pairs) =
+        ([[0_u32; 2]; BATCH], [[0_u16; 2]; 2 * BATCH], [[0_u16; 2]; 4 * BATCH]);
+    for (halves, number) in eights.iter_mut().zip(numbers) {
+        *halves = [(number / HALF) as u32, (number % HALF) as u32];
     }
-
-    /// Those behind the leading zeros.
-    #[inline(always)]
-    pub fn len(self) -> usize {
-        MAX_DIGITS - self.0.trailing_zeros() as usize / 8
+    for (halves, eight) in fours.iter_mut().zip(eights.as_flattened()) {
+        *halves = [(eight / 10_000) as u16, (eight % 10_000) as u16];
     }
+    for (halves, four) in pairs.iter_mut().zip(fours.as_flattened()) {
+        *halves = [four / 100, four % 100];
+    }
+    for (halves, pair) in
+        digits.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(pairs.as_flattened())
+    {
+        *halves = (pair / 10 + (pair % 10) * 256).to_le_bytes();
+    }
+}
+
+/// The digits behind the leading zeros.
+#[inline(always)]
+pub fn length_of(digits: &Digits) -> usize {
+    MAX_DIGITS - equal_bytes(digits, &[0; MAX_DIGITS]).trailing_ones() as usize
 }
 
 impl Stencil {
     /// `None` if the shape has no blank, or would grow beyond a window.
     pub fn new(shape: &[u8], digits: usize) -> Option<Self> {
         let blanks = blanks(shape);
-        let (&first, extra) = (blanks.first()?, digits.saturating_sub(blanks.len()));
+        let (first, extra) = (blanks.clone().next()?, digits.saturating_sub(blanks.len()));
         let (mut text, mut scatter, len) = ([0; WINDOW], [NO_LANE; WINDOW], shape.len() + extra);
         text.get_mut(first + extra..len)?.copy_from_slice(&shape[first..]);
         text[..first].copy_from_slice(&shape[..first]);
-        let places = (first..first + extra).chain(blanks.iter().map(|at| at + extra));
+        let places = (first..first + extra).chain(blanks.clone().map(|at| at + extra));
         for (at, digit) in places.zip(MAX_DIGITS - blanks.len() - extra..) {
             (text[at], scatter[at]) = (b'0', digit as u8);
         }
@@ -272,7 +274,7 @@ impl Stencil {
     pub fn fill(&self, kernel: Kernel, digits: Digits, output: &mut Window) {
         let halves = output.as_chunks_mut::<16>().0.iter_mut().zip(self.text.as_chunks::<16>().0);
         for ((output, text), scatter) in halves.zip(self.scatter) {
-            let digits = kernel.shuffle(digits.0.to_le_bytes(), scatter);
+            let digits = kernel.shuffle(digits, scatter);
             *output = std::array::from_fn(|at| text[at] | digits[at]);
         }
     }
@@ -287,11 +289,14 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let edges = (0..16).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power)]);
         for number in edges.chain((0..9999).map(|_| rng.u64(..=MAX_NUMBER) >> rng.u32(..50))) {
-            let digits = Digits::of(number).0;
+            let mut batch = [[0; _]; _];
+            fill_digits(&[number], &mut batch);
+            assert_eq!(batch[0].map(|digit| digit + b'0'), format!("{number:016}").as_bytes());
             assert_eq!(
-                digits.to_le_bytes().map(|digit| digit + b'0'),
-                format!("{number:016}").as_bytes()
+                length_of(&batch[0]),
+                number.checked_ilog10().map_or(0, |it| it as usize + 1)
             );
+            let digits = u128::from_le_bytes(batch[0]);
             assert_eq!(number_of(digits as u64) * HALF + number_of((digits >> 64) as u64), number);
         }
     }

@@ -1,6 +1,6 @@
 //! A value of a column, and looking at many of its bytes at once.
 
-use crate::kernel::equal_bytes;
+use crate::kernel::{Stretches, equal_bytes};
 
 /// The bytes that are looked at or moved at a time. So many follow every value.
 pub const WINDOW: usize = 32;
@@ -36,9 +36,23 @@ pub fn text_of(bytes: &[u8], value: Value) -> &[u8] {
 
 #[inline(always)]
 pub fn window_at(bytes: &[u8], at: usize) -> Option<&Window> {
-    // Known to be short, the place cannot overflow, which saves a check.
-    let at = at as u32 as usize;
-    bytes.get(at..at.wrapping_add(WINDOW))?.first_chunk()
+    Stretches::of(bytes).get(at)
+}
+
+/// [`WINDOW`] bytes of all ones and as many zeros. A window from the middle has so many ones.
+static ONES_THEN_ZEROS: [[u8; WINDOW]; 2] = [[u8::MAX; WINDOW], [0; WINDOW]];
+
+/// All ones in so many bytes, and zeros in the rest.
+#[inline(always)]
+pub fn first_lanes(count: usize) -> &'static Window {
+    window_at(ONES_THEN_ZEROS.as_flattened(), WINDOW - count.min(WINDOW))
+        .expect("both halves are a window long")
+}
+
+/// A bit for each of so many bytes of a window.
+#[inline(always)]
+pub fn first_bits(count: usize) -> u32 {
+    ((1_u64 << count.min(WINDOW)) - 1) as u32
 }
 
 /// A bit for each byte that passes the test, lowest first. The test should have no branches.
@@ -64,16 +78,17 @@ pub fn find_from(bytes: &[u8], mut at: usize, test: impl Fn(u8) -> bool) -> Opti
 
 /// Whether so many bytes are the same in both places. Near the end of the bytes it says no.
 #[inline(always)]
-pub fn is_same(bytes: &[u8], left: usize, right: usize, len: usize) -> bool {
-    let mut done = 0;
-    while let Some((left, right)) =
-        window_at(bytes, left + done).zip(window_at(bytes, right + done))
+pub fn is_same(bytes: &[u8], mut left: usize, mut right: usize, mut len: usize) -> bool {
+    while let Some(one) = window_at(bytes, left)
+        && let Some(other) = window_at(bytes, right)
     {
-        let equal = equal_bytes(left, right).trailing_ones() as usize;
-        if done + equal >= len || equal < WINDOW {
-            return done + equal >= len;
+        let unequal = !equal_bytes(one, other);
+        if len <= WINDOW {
+            return unequal & first_bits(len) == 0;
+        } else if unequal != 0 {
+            break;
         }
-        done += WINDOW;
+        (left, right, len) = (left + WINDOW, right + WINDOW, len - WINDOW);
     }
     false
 }
@@ -83,20 +98,25 @@ pub fn are_equal(bytes: &[u8], left: Value, right: Value) -> bool {
     len_of(left) == len_of(right) && is_same(bytes, start_of(left), start_of(right), len_of(left))
 }
 
-/// A hash of so many bytes, best in its top bits. Eight more must follow them.
+/// A hash of the first so many bytes of a window, best in its top bits.
 #[inline(always)]
-pub fn hash_of(bytes: &[u8], start: usize, len: usize) -> u64 {
-    const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
-    let word =
-        |at: usize| bytes[start + at..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
-    // Most values have up to two words, and take the same steps whatever their length.
-    let first = word(0) & u64::MAX.unbounded_shr(64 - 8 * len.min(8) as u32);
-    let last = word(len.saturating_sub(8)) * u64::from(len > 8);
-    let mut hash = (first ^ len as u64).wrapping_mul(MIXER).rotate_left(29) ^ last;
-    let mut at = 8;
-    while at + 8 < len {
-        hash = hash.wrapping_mul(MIXER).rotate_left(29) ^ word(at);
-        at += 8;
+pub fn hash_window(window: &Window, len: usize) -> u64 {
+    let (words, inside) = (window.as_chunks().0, first_lanes(len).as_chunks().0);
+    let word = |index: usize| u64::from_le_bytes(words[index]) & u64::from_le_bytes(inside[index]);
+    let (front, back) = (word(0) ^ word(2).rotate_left(29), word(1) ^ word(3).rotate_left(29));
+    let mixed = front.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32) ^ back;
+    mixed.wrapping_mul(0xBF58_476D_1CE4_E5B9)
+}
+
+/// A hash of so many bytes. A window must follow them.
+#[inline(always)]
+pub fn hash_of(bytes: &[u8], mut start: usize, mut len: usize) -> u64 {
+    let mut hash = 0_u64;
+    while len > WINDOW
+        && let Some(window) = window_at(bytes, start)
+    {
+        hash = (hash ^ hash_window(window, WINDOW)).rotate_left(23);
+        (start, len) = (start + WINDOW, len - WINDOW);
     }
-    hash.wrapping_mul(MIXER)
+    hash ^ window_at(bytes, start).map_or(0, |window| hash_window(window, len))
 }

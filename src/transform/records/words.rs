@@ -8,11 +8,90 @@ use crate::kernel::prefetch_near;
 const MOST_PROBES: usize = 8;
 const MAX_SLOT_BITS: u32 = 17;
 
+/// So few words share a first slot that looking further is rare.
+const SLOTS_PER_WORD: usize = 4;
+
 /// Values lie a record apart, which the CPU does not foresee.
 pub const LOOKAHEAD: usize = 12;
 
-/// Appends each value's id, and returns the words in the order that they came. At each power of four
-/// it asks `is_hopeless` with the values and the words so far, and may give up.
+/// A word and its id, counted from 1.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    word: Value,
+    number: u32,
+}
+
+struct Dictionary<'a> {
+    bytes: &'a [u8],
+    words: Vec<Value>,
+    /// A power of two of them. The table stays small while the words are few.
+    slots: Vec<Slot>,
+}
+
+#[inline(always)]
+fn first_slot(bytes: &[u8], value: Value) -> usize {
+    (hash_of(bytes, start_of(value), len_of(value)) >> (u64::BITS - MAX_SLOT_BITS)) as usize
+}
+
+impl Dictionary<'_> {
+    /// Gives ids to the values while each is in the first slot that it tries. Returns how many.
+    #[inline(always)]
+    fn look_up(&self, values: &[Value], ids: &mut [u64]) -> usize {
+        let (bytes, mask) = (self.bytes, self.slots.len() - 1);
+        let slots = &self.slots[..=mask];
+        for (index, (&value, id)) in values.iter().zip(ids).enumerate() {
+            if let Some(&coming) = values.get(index + LOOKAHEAD) {
+                prefetch_near(bytes.as_ptr(), start_of(coming));
+            }
+            let slot = slots[first_slot(bytes, value) & mask];
+            if slot.number == 0 || !are_equal(bytes, slot.word, value) {
+                return index;
+            }
+            *id = u64::from(slot.number - 1);
+        }
+        values.len()
+    }
+
+    /// The value's id, which may be a new one.
+    #[inline(always)]
+    fn add(&mut self, value: Value) -> u64 {
+        let (first, mask) = (first_slot(self.bytes, value), self.slots.len() - 1);
+        let mut index = 0;
+        for probe in first..first + MOST_PROBES {
+            index = probe & mask;
+            match self.slots[index] {
+                Slot { number: 0, .. } => break,
+                Slot { word, number } if are_equal(self.bytes, word, value) => {
+                    return u64::from(number - 1);
+                }
+                _ => {}
+            }
+        }
+        self.words.push(value);
+        self.slots[index] = Slot { word: value, number: self.words.len() as u32 };
+        self.words.len() as u64 - 1
+    }
+
+    #[inline(always)]
+    fn grow_if_crowded(&mut self) {
+        if SLOTS_PER_WORD * self.words.len() <= self.slots.len()
+            || self.slots.len() >> MAX_SLOT_BITS > 0
+        {
+            return;
+        }
+        let len = (8 * self.slots.len()).min(1 << MAX_SLOT_BITS);
+        self.slots = vec![Slot::default(); len];
+        for (&word, number) in self.words.iter().zip(1..) {
+            let first = first_slot(self.bytes, word);
+            let free = (first..first + MOST_PROBES)
+                .find(|probe| self.slots[probe & (len - 1)].number == 0);
+            self.slots[free.unwrap_or(first) & (len - 1)] = Slot { word, number };
+        }
+    }
+}
+
+/// Gives each value its id, and returns the words in the order that they came. Each time that the
+/// values so far have doubled, it asks `is_hopeless` with their number and the words', and may give up.
 #[inline(always)]
 pub fn intern(
     bytes: &[u8],
@@ -20,55 +99,22 @@ pub fn intern(
     ids: &mut Vec<u64>,
     is_hopeless: impl Fn(usize, usize) -> bool,
 ) -> Option<Vec<Value>> {
-    let (mut words, mut slots, mut done) = (Vec::new(), Vec::new(), 0);
-    ids.resize(values.len(), 0);
+    let slots = vec![Slot::default(); (values.len() / 2).next_power_of_two().clamp(64, 2048)];
+    let (mut dictionary, mut done) = (Dictionary { bytes, words: Vec::new(), slots }, 0);
     while done < values.len() {
-        let end = (4 * done).max(16).min(values.len());
-        // The table has room for all of the next values to be new, and stays small while few are.
-        let bits = (2 * (words.len() + (end - done).min(4 * words.len() + 256)))
-            .next_power_of_two()
-            .ilog2();
-        let bits = bits.min(MAX_SLOT_BITS).max(slots.len().max(1).ilog2());
-        if slots.len() < 1 << bits {
-            slots = vec![0; 1 << bits];
-            let known = std::mem::take(&mut words);
-            for &word in &known {
-                let slot = slot_for(bytes, word, &slots, &words).1;
-                words.push(word);
-                slots[slot] = words.len() as u32;
+        let end = (2 * done).max(16).min(values.len());
+        ids.resize(end, 0);
+        while done < end {
+            done += dictionary.look_up(&values[done..end], &mut ids[done..]);
+            if done < end {
+                dictionary.grow_if_crowded();
+                ids[done] = dictionary.add(values[done]);
+                done += 1;
             }
         }
-        for index in done..end {
-            if let Some(&coming) = values.get(index + LOOKAHEAD) {
-                prefetch_near(bytes.as_ptr(), start_of(coming));
-            }
-            let (is_known, slot) = slot_for(bytes, values[index], &slots, &words);
-            if !is_known {
-                words.push(values[index]);
-                slots[slot] = words.len() as u32;
-            }
-            ids[index] = u64::from(slots[slot] - 1);
-        }
-        done = end;
-        (!is_hopeless(done, words.len())).then_some(())?;
+        (!is_hopeless(done, dictionary.words.len())).then_some(())?;
     }
-    Some(words)
-}
-
-/// Whether the value is a word already, and the slot that has it or that it should take.
-#[inline(always)]
-fn slot_for(bytes: &[u8], value: Value, slots: &[u32], words: &[Value]) -> (bool, usize) {
-    let first = (hash_of(bytes, start_of(value), len_of(value)) >> 40) as usize;
-    let mut slot = 0;
-    for probe in first..first + MOST_PROBES {
-        slot = probe & (slots.len() - 1);
-        match words.get((slots[slot] as usize).wrapping_sub(1)) {
-            Some(&word) if are_equal(bytes, word, value) => return (true, slot),
-            Some(_) => {}
-            None => break,
-        }
-    }
-    (false, slot)
+    Some(dictionary.words)
 }
 
 /// A decimal number in billionths, for sorting. `None` for any other text.
@@ -81,9 +127,9 @@ pub fn amount(bytes: &[u8], value: Value) -> Option<i64> {
         digits.split_at(digits.iter().take_while(|it| it.is_ascii_digit()).count());
     let fraction = fraction.strip_prefix(b".").unwrap_or(fraction);
     (!whole.is_empty() && fraction.iter().all(u8::is_ascii_digit)).then_some(())?;
-    let padded = whole.iter().chain(fraction.iter().chain(&[b'0'; DECIMALS]).take(DECIMALS));
-    Some(
-        sign * padded
-            .fold(0_i64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into())),
-    )
+    let decimals = &fraction[..fraction.len().min(DECIMALS)];
+    let append = |sum: i64, digit: &u8| sum.wrapping_mul(10).wrapping_add((digit - b'0').into());
+    let number = decimals.iter().fold(whole.iter().fold(0, append), append);
+    // Beyond nine whole digits the order is wrong, which costs only size.
+    Some(number.wrapping_mul(sign * 10_i64.pow((DECIMALS - decimals.len()) as u32)))
 }

@@ -2,6 +2,7 @@
 //! which is noise, stays raw.
 
 use crate::error::{Fault, check};
+use crate::kernel::Stretches;
 
 /// With it, every number below 256 is its own code.
 pub const MAX_PRECISION: u32 = 7;
@@ -103,7 +104,7 @@ impl<'a> RawReader<'a> {
         }
     }
 
-    /// Appends the number of each code.
+    /// Fills an empty vector with the number of each code.
     #[inline(always)]
     pub fn join(
         &mut self,
@@ -117,15 +118,28 @@ impl<'a> RawReader<'a> {
             numbers.extend(codes.iter().map(|&code| u64::from(code)));
             return Ok(());
         }
-        // A copy stays in registers.
-        let mut reader = Self { ..*self };
-        numbers.resize(codes.len(), 0);
-        for (number, &code) in numbers.iter_mut().zip(codes) {
-            let width = width_of(code, precision);
-            let top = u32::from(code) - (width << precision);
-            *number = u64::from(top) << width | reader.field(width);
+        // Widths and top bits are worked out on vectors, and only the raw bits one by one.
+        let widths = || codes.iter().map(|&code| width_of(code, precision));
+        let tops = codes
+            .iter()
+            .zip(widths())
+            .map(|(&code, width)| u64::from(u32::from(code) - (width << precision)) << width);
+        numbers.extend(tops);
+        let (words, mut position, mut done) = (Stretches::of(self.bytes), self.position, 0);
+        if widest <= WORD_BITS {
+            for (number, &code) in numbers.iter_mut().zip(codes) {
+                let (Some(&word), width) = (words.get(position / 8), width_of(code, precision))
+                else {
+                    break;
+                };
+                *number |= low_bits(u64::from_le_bytes(word) >> (position % 8), width);
+                (position, done) = (position + width as usize, done + 1);
+            }
         }
-        *self = reader;
+        self.position = position;
+        for (number, &code) in numbers[done..].iter_mut().zip(&codes[done..]) {
+            *number |= self.field(width_of(code, precision));
+        }
         check(self.position <= 8 * self.bytes.len(), MISCOUNTED)
     }
 

@@ -19,9 +19,9 @@ pub struct Care {
 
 impl Care {
     pub const QUICK: Self =
-        Self { tried_one_in: 32, fewest_tried: 48, links: 4, own_code_from: 600 };
+        Self { tried_one_in: 32, fewest_tried: 48, links: 4, own_code_from: 1200 };
     pub const THOROUGH: Self =
-        Self { tried_one_in: 8, fewest_tried: 256, links: 24, own_code_from: 200 };
+        Self { tried_one_in: 8, fewest_tried: 256, links: 24, own_code_from: 600 };
 
     /// The part of a sequence to try forms on. The start is often unlike the rest.
     pub(super) fn trial(self, count: usize) -> Range<usize> {

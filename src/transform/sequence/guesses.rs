@@ -45,3 +45,19 @@ impl Guesser {
         id
     }
 }
+
+/// Turns codes into ids where there is only one context, so that the guess is the id before.
+pub fn repeat(mut codes: Vec<u64>) -> Vec<u64> {
+    let (mut id, mut next_new) = (0, 0);
+    for code in &mut codes {
+        let missed = std::hint::select_unpredictable(
+            *code == NEW,
+            next_new,
+            code.wrapping_sub(OTHERS) as u32,
+        );
+        id = std::hint::select_unpredictable(*code == RIGHT, id, missed);
+        next_new += u32::from(id == next_new);
+        *code = id.into();
+    }
+    codes
+}

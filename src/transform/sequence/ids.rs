@@ -47,6 +47,15 @@ fn guessed(
     )
 }
 
+/// The bits for all but the first so many codes.
+#[inline(always)]
+fn bits_after(learnt: usize, mut codes: impl Iterator<Item = u64>) -> u64 {
+    for _ in 0..learnt {
+        codes.next();
+    }
+    bits_of(codes)
+}
+
 /// The distinct numbers in the order that they come, and each number's index among them. `None` if
 /// there are more than `most`.
 #[inline(always)]
@@ -201,14 +210,14 @@ impl Writer<'_> {
                 best.1
             };
             let toll = counted / 32;
-            offer(Way::Repeating, bits_of(guessed(part, 1, |_| 0).skip(learnt)), toll);
+            offer(Way::Repeating, bits_after(learnt, guessed(part, 1, |_| 0)), toll);
             offer(
                 Way::Following,
-                bits_of(guessed(part, len.min(distinct), |previous| previous).skip(learnt)),
+                bits_after(learnt, guessed(part, len.min(distinct), |previous| previous)),
                 toll,
             );
             let mut least =
-                offer(Way::Recent, bits_of(distances(part, distinct).skip(learnt)), toll);
+                offer(Way::Recent, bits_after(learnt, distances(part, distinct.min(len))), toll);
             if let Some(ranks) = ranks {
                 // A sorted dictionary takes some bits less for each word.
                 let saved = 4 * distinct as u64 * counted / ids.len() as u64;
@@ -226,8 +235,15 @@ impl Writer<'_> {
                     break;
                 }
                 let mut partners = self.history.sources[index].partners(places, 0..len);
-                let bits =
-                    bits_of(guessed(part, len, |_| partners.next().unwrap_or(0)).skip(learnt));
+                let bits = bits_after(
+                    learnt,
+                    guessed(
+                        part,
+                        len,
+                        #[inline(always)]
+                        |_| partners.next().unwrap_or(0),
+                    ),
+                );
                 least = offer(Way::Accompanying(index), bits, bits / 16 + 4 * toll);
             }
             best

@@ -1,7 +1,7 @@
 //! Following the script, to get each sequence back. All of it is untrusted.
 
 use super::codes::{MAX_PRECISION, RawReader};
-use super::guesses::Guesser;
+use super::guesses::{Guesser, repeat};
 use super::spares::Spares;
 use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::error::{Fault, check};
@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
                 Ok(values)
             }
             Form::Recent => self.inner(count, depth).and_then(recall),
-            Form::Repeating => self.inner(count, depth).map(|codes| unguess(codes, 1, |_, _| 0)),
+            Form::Repeating => self.inner(count, depth).map(repeat),
             Form::Following => {
                 self.inner(count, depth).map(|codes| unguess(codes, count, |_, previous| previous))
             }
