@@ -203,9 +203,9 @@ pub fn tries_records(pace: Pace, len: usize, span_len: usize) -> bool {
 }
 
 /// What another method must stay under to be taken in place of records. They are slower to read, so
-/// a level that minds its speed takes them only where they save about a quarter.
+/// a level that minds its speed takes them only where they save 22% or more.
 pub fn rival_limit(pace: Pace, records_len: usize) -> usize {
-    if pace == Pace::Careful { records_len } else { records_len + records_len / 3 }
+    if pace == Pace::Careful { records_len } else { records_len + records_len * 5 / 18 }
 }
 
 /// The piece of a block whose search may stand in for a search of all.

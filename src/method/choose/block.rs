@@ -11,7 +11,7 @@ use crate::method::plan::Plan;
 use crate::method::table::{NESTED, PLAIN};
 use crate::transform::block_sort::Sorting;
 use crate::transform::repeats::Repeats;
-use crate::transform::{Block, Chunking, Sample, surely_below_plain};
+use crate::transform::{Block, Chunking, Kind, Sample, surely_below_plain};
 
 /// Long enough for its counts to be estimated from a sample.
 const HURRIED_CHUNK: usize = 100 << 10;
@@ -37,9 +37,8 @@ impl Writer<'_> {
         let sample =
             (!self.effort.kinds.is_empty() && cut.may_repeat).then(|| Sample::of(block)).flatten();
         let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
-        // A short stream is a small part of its block, and not worth a short block's slower search.
-        let is_hasty = self.nest.is_stream() && self.effort.pace != Pace::Careful;
-        let searches = self.effort.searches_for(if is_hasty { usize::MAX } else { block_len });
+        let searches =
+            self.effort.searches_for(if self.is_hasty() { usize::MAX } else { block_len });
         let searches = searches.filter(|_| cut.may_repeat);
         let mut searched_len = searches
             .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
@@ -102,16 +101,26 @@ impl Writer<'_> {
 
     /// The plan that the block was cut out for, and those that a sample shows.
     fn plans(&mut self, planned: Option<Plan>, sample: Option<&Sample>) -> Vec<Plan> {
-        let effort = self.effort;
+        let (effort, is_hasty) = (self.effort, self.is_hasty());
         let mut plans = Vec::from_iter(planned);
         let has_time = plans.is_empty() || effort.pace == Pace::Careful;
         if let (Some(sample), Some(scratch), true) = (sample, self.nest.scratch(), has_time) {
             let taken = plans.first().map(Plan::kind);
-            let is_wanted = |kind| effort.kinds.contains(&kind) && Some(kind) != taken;
+            // The cutter has looked for measurements in a stream that may have them.
+            let is_wanted = |kind| {
+                effort.kinds.contains(&kind)
+                    && Some(kind) != taken
+                    && (kind == Kind::Symbols || !is_hasty)
+            };
             let sampled = Plan::for_sample(sample, is_wanted, scratch).into_iter();
             plans.extend(sampled.filter(|plan| decide::is_worthwhile(plan.len, plan.plain_len)));
         }
         plans
+    }
+
+    /// A stream is a small part of its block, and below the careful levels gets only the quickest tries.
+    fn is_hasty(&self) -> bool {
+        self.nest.is_stream() && self.effort.pace != Pace::Careful
     }
 
     pub fn repeats(&self, search: Search) -> Repeats {

@@ -48,9 +48,6 @@ impl Chooser {
                 Done::by(piece, |body| self.writer(block).write(&settings, block, false, body))
             })
             .collect();
-        if std::env::var("D").is_ok() {
-            eprintln!("{range:?} {dialect:?} {:?}", blocks.as_deref().map(Done::size));
-        }
         let Some(blocks) = blocks else { return Vec::new() };
         let records_len = Done::size(&blocks);
         if self.clearly_wins(block, records_len) {

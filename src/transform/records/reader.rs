@@ -4,7 +4,9 @@ use super::borrow::Trim;
 use super::shapes::{
     BATCH, LENGTHS, MAX_NUMBER, MAX_SHAPES, Stencil, fill_digits, has_blanks, length_of,
 };
-use super::value::{MAX_VALUE_LEN, Value, WINDOW, find_from, len_of, start_of, text_of, value};
+use super::value::{
+    MAX_VALUE_LEN, Value, WINDOW, find_from, len_of, start_of, text_of, value, window_at,
+};
 use super::{ColumnKind, MAX_COLUMNS, MAX_DEPTH, MAX_LEN, MAX_TEXT_SPREAD};
 use crate::buffer::grown;
 use crate::error::{Fault, check};
@@ -143,10 +145,10 @@ impl ColumnReader<'_> {
         check(depth <= MAX_DEPTH, "a column's kinds nest too deeply")?;
         let kinds = [Text, Words, Numbers, Borrowed];
         match kinds[self.input.field(kinds.len() - 1, "a column's kind is unknown")?] {
-            Text => self.read_text(count),
+            Text => accelerated!(self.input.kernel, self.read_text(count)),
             Words => self.read_words(count, depth),
             Numbers => self.read_numbers(count, depth),
-            Borrowed => self.read_borrowed(count, depth),
+            Borrowed => accelerated!(self.input.kernel, self.read_borrowed(count, depth)),
         }
     }
 
@@ -157,6 +159,7 @@ impl ColumnReader<'_> {
         Ok(self.values.split_off(start))
     }
 
+    #[inline(always)]
     fn read_text(&mut self, count: usize) -> Result<(), Fault> {
         let index = self.input.stream_index()?;
         let ending = self.input.field(u8::MAX.into(), "a column's ending is no byte")? as u8;
@@ -254,6 +257,7 @@ impl ColumnReader<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn read_borrowed(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
         check(depth == 1, "a column within a column borrows")?;
         let distance = self.input.field(self.columns.len(), BAD_LENDER.0)?;
@@ -290,13 +294,22 @@ impl ColumnReader<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn join_texts(&mut self, parts: [Value; 3]) -> Result<Value, Fault> {
-        let (start, len) = (self.text_len, parts.map(len_of).iter().sum());
+        let (start, len) = (self.text_len, len_of(parts[0]) + len_of(parts[1]) + len_of(parts[2]));
         check(len <= MAX_VALUE_LEN, "a value is too long")?;
         check(len <= self.max_text_len - start, TOO_MUCH_TEXT)?;
-        self.make_room(len);
+        if self.text.len() < start + len + WINDOW {
+            self.make_room(len.max(start / 8));
+        }
         for part in parts {
-            self.text.copy_within(start_of(part)..start_of(part) + len_of(part), self.text_len);
+            let (from, to) = (start_of(part), self.text_len);
+            match window_at(self.text, from).copied() {
+                Some(window) if len_of(part) <= WINDOW => {
+                    self.text[to..][..WINDOW].copy_from_slice(&window)
+                }
+                _ => self.text.copy_within(from..from + len_of(part), to),
+            }
             self.text_len += len_of(part);
         }
         Ok(value(start, len))

@@ -49,32 +49,9 @@ pub fn write(
     let mut writer = ColumnWriter { bytes, out, shared_text, lenders: Vec::new(), text_len: 0 };
     let kept = Vec::from_iter(columns.iter().filter(|column| !column.edges.is_empty()));
     writer.write_edges(columns, &kept);
-    let mut last = writer.out.dbg();
-    if last > 0 {
-        eprintln!("edges {last} cols {} len {}", kept.len(), bytes.len());
-    } //DBG
     for (number, column) in kept.iter().enumerate() {
         writer.write_column(number, &column.values)?;
-        let mid = writer.out.dbg();
         writer.write_choices(column);
-        if last > 0 {
-            let now = writer.out.dbg();
-            if now - last > 500 {
-                eprintln!(
-                    "{number} n={} e={} {} + {} {:?} {:?}",
-                    column.values.len(),
-                    column.edges.len(),
-                    mid - last,
-                    now - mid,
-                    String::from_utf8_lossy(text_of(bytes, column.values[column.values.len() / 2])),
-                    String::from_utf8_lossy(
-                        &bytes[column.edges[0].start as usize..]
-                            [..column.edges[0].len.min(30) as usize]
-                    )
-                );
-            }
-            last = now;
-        } //DBG
     }
     let steps: usize = kept.iter().map(|column| column.values.len()).sum();
     (steps <= bytes.len() && writer.text_len <= MAX_TEXT_SPREAD * bytes.len()).then_some(())?;

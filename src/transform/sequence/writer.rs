@@ -78,18 +78,6 @@ impl<'a> Writer<'a> {
         (!self.has_failed && self.streams.len() <= MAX_STREAMS).then_some(())
     }
 
-    pub fn dbg(&self) -> u64 {
-        static D: std::sync::LazyLock<bool> =
-            std::sync::LazyLock::new(|| std::env::var("D").is_ok());
-        if !*D {
-            return 0;
-        }
-        self.streams[..self.chunking.len()]
-            .iter()
-            .map(|s| crate::huffman::entropy_bits(&crate::huffman::count_bytes([&s[..]])) / 8)
-            .sum()
-    }
-
     /// Returns its index.
     pub fn add_stream(&mut self, chunking: Chunking) -> usize {
         let index = self.chunking.len();
