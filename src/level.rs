@@ -17,7 +17,8 @@ use crate::transform::Kind;
 pub enum Level {
     /// Level 1: plain Huffman coding of bytes.
     Fast,
-    /// Level 6: finds repeats, or applies a transform where that does better.
+    /// Level 6: finds repeats, or applies a transform where that does better. Logs, tables and JSON
+    /// are split into columns.
     #[default]
     Default,
     /// Level 9: adds block sorting, and runs level 8's parse only where that has a chance to beat it.

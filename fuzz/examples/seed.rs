@@ -7,7 +7,7 @@ use std::path::Path;
 use huff_fuzz::forge;
 
 /// The target for each method, from 2 on.
-const TRANSFORMS: [&str; 12] = [
+const TRANSFORMS: [&str; 14] = [
     "numbers",
     "picture",
     "characters",
@@ -20,6 +20,8 @@ const TRANSFORMS: [&str; 12] = [
     "arm64",
     "sound",
     "picture_low_first",
+    "records",
+    "rows",
 ];
 
 fn main() -> Result<()> {
@@ -30,6 +32,14 @@ fn main() -> Result<()> {
     };
     write("key_text", "table", &["Sym,Count\r\n\"a\",1\nspace;2\n\\xFF\t3\nU+4E2D 4".as_bytes()])?;
     write("legacy", "abc", &[&forge::legacy(&[(b'a', "0"), (b'b', "10"), (b'c', "11")], "10110")])?;
+    write("records_round_trip", "table", &[b"17,\"a b\",0.59,\n"])?;
+    write("records_round_trip", "json", &[b"{\"a\":[19,\"x77\"],\"b\":null}\n"])?;
+    write("records_round_trip", "log", &[b"10:19:58 sent \"a\" to 10.0.0.79\n"])?;
+    write("records_round_trip", "sql", &[b"(19,'a',NULL),"])?;
+    write("records_round_trip", "rows", &[b"\x01\x027\0\0\0\0\x40"])?;
+    // Two columns of one value, as length, script, raw bits, text and codes.
+    let script = [2, 0, 1, 0, 0, 1, 2, 3, 1, 7, 3, 2, 0, 2, 10, 0, 2, 10];
+    write("records", "two", &[&[8, 40], &script, b"|\x01|", &[b'a'; 40], b"\n\n|", &[0, 3, 40, 0]])?;
     // A short chunk for the widest kernel: 4,480 bytes with 16 codes of 4 bits, in 64 runs.
     let [start, payload_len, base] = [4 * 4480 + 2, 2240, 280].map(forge::varint);
     let header = [&[0x80, 0x11, 0], &start[..], &[0x4C, 0xC0], &payload_len, &[0]].concat();
@@ -51,6 +61,7 @@ fn main() -> Result<()> {
         write("round_trip", &name, &[&[1], &original])?;
         match usize::from(file[5]).checked_sub(2) {
             None => write("chunks", &name, &[&block])?,
+            Some(index @ 64..) => write("nested", &name, &[&[index as u8 - 64], &block])?,
             Some(index) => {
                 write(TRANSFORMS[index], &name, &[&[0], &block])?;
                 write(TRANSFORMS[index], &format!("{name}.original"), &[&[1], &original])?;

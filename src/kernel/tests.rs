@@ -212,3 +212,54 @@ fn wide_copies_are_right_and_stay_inside_their_buffers() {
         assert!(batch.copy(Kernel::default(), &literals, &mut vec![0; 1 << 17], done).is_none());
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_walk_stays_between_guard_pages_or_is_refused() {
+    use walk::{Column, Edge, Exit, MOVE_LEN, Walk};
+    let mut rng = Rng::with_seed(8);
+    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    for round in 0..300 {
+        let text = Vec::from_iter((0..300 + MOVE_LEN).map(|_| rng.u8(..)));
+        let mut piece = || {
+            let len = rng.u32(..=255) >> rng.u32(..8);
+            (if rng.bool() { 300 - len } else { 0 }, len)
+        };
+        let edges = [piece(), piece()].map(|(start, len)| Edge { start, len, target: 0 });
+        let values = Vec::from_iter((0..40).map(|_| piece()).map(|(start, len)| start << 8 | len));
+        let choices = Vec::from_iter((0..40).map(|_| rng.u32(..2)));
+        let pieces = values.iter().zip(&choices).flat_map(|(value, &choice)| {
+            [(value >> 8, value & 0xFF), (edges[choice as usize].start, edges[choice as usize].len)]
+        });
+        let expected = Vec::from_iter(
+            pieces.flat_map(|(start, len)| &text[start as usize..][..len as usize]).copied(),
+        );
+        let columns = &[Column { values: 0..40, exit: Exit::Chosen(0) }];
+        for kernel in Kernel::available() {
+            // The whole, then one byte too few of the output, and too few of the text.
+            for (text_len, len, fits) in [
+                (text.len(), expected.len(), true),
+                (text.len(), expected.len() - 1, false),
+                (299, expected.len(), false),
+            ] {
+                let text = source.place(&text[..text_len], round % 4 > 0);
+                let output = target.place(&vec![0; len], round % 4 > 0);
+                let walk =
+                    Walk { columns, values: &values, choices: &choices, edges: &edges, text };
+                assert_eq!(accelerated!(kernel, walk.fill(output)), fits);
+                assert!(!fits || *output == expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn kernels_shuffle_alike() {
+    let mut rng = Rng::with_seed(9);
+    for kernel in Kernel::available().collect::<Vec<_>>().repeat(99) {
+        let (bytes, indexes) =
+            ([(); 16].map(|()| rng.u8(..)), [(); 16].map(|()| rng.u8(..) & 0x8F));
+        let expected = indexes.map(|index| bytes.get(usize::from(index)).copied().unwrap_or(0));
+        assert_eq!(kernel.shuffle(bytes, indexes), expected);
+    }
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::far::MIN_FAR_LEN;
-use super::text::{STRIDE, hasher, match_len, short_match_len, word_at};
+use super::text::{STRIDE, hasher, match_len, match_len_before, short_match_len, word_at};
 
 /// Roughly how much of some bytes also stands somewhere else, in percent.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -66,18 +66,20 @@ impl<'a> Anchors<'a> {
     pub fn far_percent(&self, reach: usize) -> usize {
         const STRETCHES: usize = 8;
         /// Longer than most texts between the values of a record.
-        const LEN: usize = 96;
+        const LEN: usize = 64;
         let Some(room) = self.bytes.len().checked_sub(Self::STEP + LEN) else { return 0 };
+        let repeat_at = |at: usize| {
+            let other = self.source_of(at)?;
+            let behind = match_len_before(self.bytes, other.min(at), other.max(at));
+            let len = behind + self.shared_len(at, other, 2 * LEN);
+            (len >= LEN).then_some(at - behind..at - behind + len)
+        };
         let is_far = |index: &usize| {
             let start = (2 * index + 1) * (room / STRETCHES / 2);
-            let mut repeats =
-                (start..start + Self::STEP).filter_map(|at| Some((at, self.source_of(at)?)));
-            repeats.find(|&(at, other)| self.shared_len(at, other, LEN) == LEN).is_some_and(
-                |(at, _)| {
-                    let near = &self.bytes[at.saturating_sub(reach)..at + LEN - 1];
-                    memchr::memmem::find(near, &self.bytes[at..at + LEN]).is_none()
-                },
-            )
+            (start..start + Self::STEP).filter_map(repeat_at).take(2).any(|repeat| {
+                let near = &self.bytes[repeat.start.saturating_sub(reach)..repeat.end - 1];
+                memchr::memmem::find(near, &self.bytes[repeat]).is_none()
+            })
         };
         100 * (0..STRETCHES).filter(is_far).count() / STRETCHES
     }

@@ -159,6 +159,7 @@ impl<'a, 's> Cutter<'a, 's> {
             len: range.len(),
             span_len: span.len(),
             plan_len: plan.len,
+            kind: plan.kind(),
             near_permille: near_repeats_permille(&span[range.clone()], self.scratch),
             repeated: self.anchors.get_or_init(|| Anchors::new(span)).repeated(range),
         }

@@ -51,6 +51,7 @@ pub struct Stretch {
     pub len: usize,
     pub span_len: usize,
     pub plan_len: usize,
+    pub kind: Kind,
     /// What repeats leave of a few short pieces, in thousandths, if they find anything.
     pub near_permille: Option<usize>,
     pub repeated: Repeated,
@@ -65,7 +66,9 @@ pub enum Cutting {
 }
 
 pub fn cutting(pace: Pace, stretch: Stretch) -> Cutting {
-    let Stretch { len, span_len, plan_len, near_permille, repeated } = stretch;
+    let Stretch { len, span_len, plan_len, kind, near_permille, repeated } = stretch;
+    // Pages of a database pass for rows, but have repeats that short pieces do not show.
+    let plan_len = if kind == Kind::Rows { 2 * plan_len } else { plan_len };
     let left_permille = near_permille.unwrap_or(1000) * (100 - repeated.any) / 100;
     let repeats_len = (len as u64 * left_permille as u64 / 1000) as usize;
     // A whole block has more to find than short pieces do, so a close call is tried both ways.
@@ -98,7 +101,10 @@ pub fn tries_plan(
     match pace {
         // A sample can be far off where nearly all is runs.
         Pace::Careful => plan_len / 2 < best_len || best_len < block_len / ERRATIC_ONE_IN,
-        _ => rank == 0 && at_best(plan_len) + block_len / NEGLIGIBLE_ONE_IN < best_len,
+        _ => {
+            (rank == 0 || best_len > plan_len + plan_len / 16)
+                && at_best(plan_len) + block_len / NEGLIGIBLE_ONE_IN < best_len
+        }
     }
 }
 
@@ -204,14 +210,25 @@ pub fn tries_records(pace: Pace, len: usize, span_len: usize) -> bool {
 
 /// What another method must stay under to be taken in place of records. They are slower to read, so
 /// a level that minds its speed takes them only where they save 22% or more.
-pub fn rival_limit(pace: Pace, records_len: usize) -> usize {
-    if pace == Pace::Careful { records_len } else { records_len + records_len * 5 / 18 }
+/// So does any level for a part of a span, since a cut loses the repeats across it.
+pub fn rival_limit(pace: Pace, is_whole_span: bool, records_len: usize) -> usize {
+    if pace == Pace::Careful && is_whole_span {
+        records_len
+    } else {
+        records_len + records_len * 5 / 18
+    }
 }
 
 /// The piece of a block whose search may stand in for a search of all.
 pub fn rival_piece_len(pace: Pace, block_len: usize) -> Option<usize> {
     const SHORTEST: usize = 48 << 10;
     (pace != Pace::Careful && block_len >= 4 * SHORTEST).then_some(SHORTEST.max(block_len / 32))
+}
+
+/// Where a search leaves next to nothing, records could only take longer.
+pub fn leaves_room_for_records(block_len: usize, searched_len: usize) -> bool {
+    const NEXT_TO_NOTHING_ONE_IN: usize = 400;
+    searched_len > block_len / NEXT_TO_NOTHING_ONE_IN
 }
 
 /// `searched_len` is what the piece promises for all. The whole block has more to find, by a fifth

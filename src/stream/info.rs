@@ -21,7 +21,7 @@ pub struct Info {
     /// The number of blocks in all frames.
     pub blocks: u64,
     /// The number of blocks for each method in use: `plain`, `key`, `numbers`, `picture`,
-    /// `characters`, `runs`, `block-sort`, `repeats` or `sound`. A filter for machine code puts
+    /// `characters`, `runs`, `block-sort`, `repeats`, `sound`, `records` or `rows`. A filter for machine code puts
     /// `x86+` or `arm64+` in front.
     pub methods: BTreeMap<&'static str, u64>,
     /// Whether decompression needs a key.

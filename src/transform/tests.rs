@@ -28,10 +28,18 @@ fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
 
 /// Checks the round trip, then that changed settings and streams never make the inverse panic.
 fn check_transform<S: Settings>(settings: impl Fn(&mut Rng, usize) -> S) {
+    check_on(mixed_bytes, settings);
+}
+
+/// The same on other inputs.
+fn check_on<S: Settings>(
+    input: impl Fn(&mut Rng) -> Vec<u8>,
+    settings: impl Fn(&mut Rng, usize) -> S,
+) {
     let mut rng = Rng::with_seed(10);
     let mut round_trips = 0;
     for kernel in Kernel::available().collect::<Vec<_>>().repeat(150) {
-        let (bytes, mut parts) = (mixed_bytes(&mut rng), Parts::new(kernel));
+        let (bytes, mut parts) = (input(&mut rng), Parts::new(kernel));
         let settings = settings(&mut rng, bytes.len());
         let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
         if settings.split(&bytes, &mut parts).is_none() {
@@ -43,12 +51,14 @@ fn check_transform<S: Settings>(settings: impl Fn(&mut Rng, usize) -> S) {
         round_trips += 1;
 
         for _ in 0..6 {
-            let (stream, setting) =
-                (rng.usize(..parts.streams.len()), rng.usize(..parts.settings.len()));
+            // The first stream of records and rows steers all the others.
+            let stream = rng.usize(..parts.streams.len()) * usize::from(rng.u8(..4) > 0);
             let stream = &mut parts.streams[stream];
             let at = rng.usize(..=stream.len());
             match (rng.u8(..8), stream.get_mut(at)) {
-                (0, _) => parts.settings[setting] = rng.usize(..=bytes.len()) >> rng.u32(..12),
+                (0, _) if let Some(setting) = rng.choice(&mut parts.settings) => {
+                    *setting = rng.usize(..=bytes.len()) >> rng.u32(..12);
+                }
                 (1, _) => stream.truncate(at),
                 (_, Some(byte)) => *byte = rng.u8(..),
                 (_, None) => stream.push(1),
@@ -106,4 +116,76 @@ fn sound_comes_back() {
         let (lead, depth, channels) = (rng.usize(..9), rng.usize(2..=3), rng.usize(1..=2));
         sound::Layout { lead, depth, channels, is_joint: rng.usize(..channels) == 1, spare_bits: 0 }
     });
+}
+
+/// Lines of fields of many kinds, with some bytes changed.
+fn record_like(rng: &mut Rng) -> Vec<u8> {
+    const BETWEEN: [&str; 8] = [",", ",", ",\"name\":", " from ", "),(", ":[", "],", ", "];
+    const WORDS: [&str; 8] = ["", "null", "\"a,b\"", "'it''s'", "-0", "007", "1e5", "\"\n\""];
+    let columns = Vec::from_iter(
+        (0..rng.usize(2..12))
+            .map(|_| (rng.u8(..7), rng.u32(..128), *rng.choice(&BETWEEN).unwrap())),
+    );
+    let (mut text, mut counter) = (String::new(), 0);
+    for _ in 0..rng.usize(10..300) {
+        let word = String::from_iter((0..rng.usize(5..20)).map(|_| rng.alphabetic()));
+        for &(kind, shift, between) in &columns {
+            counter += rng.u64(..3) << (shift / 4);
+            text += &match kind {
+                0 => (rng.u128(..) >> shift).to_string(),
+                1 => format!("{:09}.{}", counter / 7, rng.u32(..) >> (shift % 32)),
+                2 => counter.to_string(),
+                3 => format!("\"{word}\""),
+                4 => format!("\"see/{word}.html\""),
+                5 => (rng.i32(-9..9) * 1001).to_string(),
+                _ => WORDS[rng.usize(..=shift as usize % 8)].to_owned(),
+            };
+            text += between;
+        }
+        text += "\n";
+    }
+    let mut bytes = text.into_bytes();
+    for _ in 0..rng.usize(..9) {
+        *rng.choice(&mut bytes).unwrap() = rng.u8(..) >> rng.u32(..8);
+    }
+    bytes
+}
+
+#[test]
+fn records_come_back_in_any_dialect() {
+    use records::Dialect::{Json, Log, Sql, Table};
+    for dialect in [Table(b','), Json, Sql, Log] {
+        check_on(record_like, |rng, _| records::Records {
+            dialect,
+            care: rng.choice([Care::QUICK, Care::THOROUGH]).unwrap(),
+        });
+    }
+}
+
+#[test]
+fn rows_come_back_with_any_fields() {
+    check_transform(|rng, _| {
+        let field = |_| match rng.usize(1..=10) {
+            width @ ..=8 => rows::Field { width, decimals: None },
+            other => rows::Field { width: 4 * (other - 8), decimals: Some(rng.usize(..16)) },
+        };
+        rows::Layout { fields: (0..3).map(field).collect(), lead: rng.usize(..9) }
+    });
+}
+
+/// It asserts no time. A search that began again at each byte would run for hours.
+#[test]
+fn records_come_back_where_a_value_never_ends() {
+    use records::Dialect::{Json, Log, Sql, Table};
+    let endless: [&[u8]; 8] = [b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a"];
+    for (dialect, unit) in
+        [Table(b','), Json, Sql, Log].into_iter().flat_map(|it| endless.map(|unit| (it, unit)))
+    {
+        let bytes = [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
+        let (mut parts, mut copy) = (Parts::new(Kernel::default()), vec![0; bytes.len()]);
+        let Body::Streams(join) = records::METHODS[0].body else { panic!("it has no join") };
+        if (records::Records { dialect, care: Care::QUICK }).split(&bytes, &mut parts).is_some() {
+            assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
+        }
+    }
 }

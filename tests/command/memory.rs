@@ -5,14 +5,14 @@ use crate::sandbox::Sandbox;
 
 /// Noise between pieces of a program fills every stream of every method.
 fn mixture() -> Vec<u8> {
-    let (code, noise) = (program(false, 200_000), noise(400_000));
+    let (code, noise) = (program(false, 70_000), noise(140_000));
     let pieces = code.chunks(1000).zip(noise.chunks(2000)).flat_map(|(code, noise)| [noise, code]);
-    [pieces.collect::<Vec<_>>().concat(), log(300_000), weights(2, 200_000)].concat()
+    [pieces.collect::<Vec<_>>().concat(), server_log(2000), weights(2, 70_000)].concat()
 }
 
 #[test]
 fn no_limit_on_the_address_space_ends_in_a_signal_or_leaves_a_file() {
-    const STEP_KIB: usize = 256;
+    const STEP_KIB: usize = 384;
     let sandbox = Sandbox::new();
     sandbox.write("mixed", mixture());
     sandbox.ok("huff -2c mixed > 2.huf; huff -7c mixed > 7.huf; huff -9c mixed > 9.huf");

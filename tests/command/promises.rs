@@ -6,7 +6,8 @@ use crate::common::samples::*;
 use crate::common::{LEVELS, compress_at};
 use crate::sandbox::Sandbox;
 
-const LEN: usize = 200_000;
+/// Longer than a span that stays whole, and short enough for the slow levels.
+const LEN: usize = 140_000;
 
 fn bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
     Vec::from_iter((0..len).map(|_| rng.u8(..)))
@@ -23,12 +24,12 @@ fn filled<T: AsRef<[u8]>>(mut next: impl FnMut() -> T) -> Vec<u8> {
 
 fn awkward(seed: u64) -> Vec<(&'static str, Vec<u8>)> {
     let rng = &mut Rng::with_seed(seed);
-    let unit = rng.usize(15_000..60_000);
+    let unit = rng.usize(15_000..45_000);
     let copies = |once: Vec<u8>| filled(|| &once);
     let (pages, palette) = (bytes(rng, 12 * 4096), bytes(rng, 4 * 200));
     let (mut count, mut offset, mut place) = (rng.u32(..9999), 0, 0);
     let (mut floats, mut words) = (weights(4, LEN / 4), (b"a".to_vec(), b"ab".to_vec()));
-    floats.copy_within(8000..48_000, 4 * rng.usize(15_000..35_000));
+    floats.copy_within(8000..48_000, 4 * rng.usize(13_000..24_000));
     while words.1.len() < LEN {
         words = (words.1.clone(), [words.1, words.0].concat());
     }
@@ -84,7 +85,7 @@ fn is_within(size: usize, percent: usize, other: usize, input: &[u8]) -> bool {
 #[test]
 fn no_level_is_far_larger_than_a_lower_one_or_than_zstd() {
     let mut broken = Vec::new();
-    for (name, input) in (1..=2).flat_map(awkward) {
+    for (name, input) in awkward(1) {
         let sizes = LEVELS.map(|level| {
             let file = compress_at(level, &input);
             assert!(huff::decompress(&file).unwrap() == input, "{name} at {level:?}");

@@ -239,3 +239,123 @@ pub fn photograph([width, height]: [usize; 2], channels: usize, depth: usize) ->
 pub fn with_pairs_swapped(bytes: &[u8]) -> Vec<u8> {
     bytes.chunks(2).flat_map(|pair| pair.iter().rev()).copied().collect()
 }
+
+/// An order's fields: an id, a time, a customer and their town, an amount, when it was sent, a
+/// state that mostly stays, a step that goes round, a code, and a link with that code.
+fn orders() -> impl Iterator<Item = [String; 10]> {
+    let (mut dice, names) = (Dice(10), words('a', 26, 3000));
+    let names = Vec::from_iter(names.split_whitespace().map(str::to_owned));
+    let (mut time, mut cents, mut state, mut customer) = (0, 50_000, 0, 0);
+    (0..).map(move |index: usize| {
+        time += 1 + dice.skewed(900);
+        cents += dice.around_zero(90);
+        state = if dice.below(40) == 0 { dice.below(5) } else { state };
+        customer = if dice.below(3) == 0 { dice.skewed(200) } else { customer };
+        let (ordered, sent) = (1_700_000_000 + 7 * time, 1_700_000_000 + 7 * time + dice.below(9));
+        let code = String::from_iter((0..9).map(|_| char::from(b'a' + dice.below(26) as u8)));
+        [
+            (1000 + 10 * index).to_string(),
+            ordered.to_string(),
+            format!("\"{}\"", names[customer]),
+            format!("\"{}\"", names[200 + customer * 7 % 31]),
+            if dice.below(30) == 0 {
+                "null".into()
+            } else {
+                format!("{}.{:02}", cents / 100, cents % 100)
+            },
+            sent.to_string(),
+            format!("\"{}\"", names[300 + state]),
+            format!("\"{}\"", names[310 + index * 3 % 7]),
+            format!("\"{code}\""),
+            format!("\"/orders/{code}.html\""),
+        ]
+    })
+}
+
+pub fn table(separator: &str, rows: usize) -> Vec<u8> {
+    orders().take(rows).flat_map(|order| (order.join(separator) + "\n").into_bytes()).collect()
+}
+
+pub fn inserts(rows: usize) -> Vec<u8> {
+    let line = |order: [String; 10]| format!("INSERT INTO orders VALUES ({});\n", order.join(", "));
+    let text = String::from_iter(orders().take(rows).map(line));
+    text.replace('"', "'").replace("null", "NULL").into_bytes()
+}
+
+/// The same orders as JSON, with `space` between the members and `between` between the objects.
+pub fn json(space: &str, between: &str, rows: usize) -> Vec<u8> {
+    let names = ["id", "time", "name", "town", "amount", "sent", "state", "step", "code", "link"];
+    let object = |order: [String; 10]| {
+        let members = Vec::from_iter(
+            names.iter().zip(order).map(|(name, it)| format!("{space}\"{name}\": {it}")),
+        );
+        format!("{{{}{space}}}", members.join(","))
+    };
+    Vec::from_iter(orders().take(rows).map(object)).join(between).into_bytes()
+}
+
+/// Lines of a few kinds, each with a time and some numbers.
+pub fn server_log(lines: usize) -> Vec<u8> {
+    let (mut dice, mut millis, mut process) = (Dice(11), 0, 4000);
+    let line = |_| {
+        millis += dice.skewed(4000);
+        process += usize::from(dice.below(4) == 0);
+        let (host, port) = (dice.skewed(40), 1024 + dice.below(60_000));
+        let message = match dice.skewed(4) {
+            0 => format!("Accepted a connection from 10.0.{}.{host} on port {port}", host % 3),
+            1 => format!(
+                "Sent {} bytes of \"/files/{host}.png\" in {} ms",
+                977 * host,
+                dice.skewed(90)
+            ),
+            _ => "Closed the session, as the client asked".to_owned(),
+        };
+        let [hour, minute, second] =
+            [millis / 3_600_000 % 24, millis / 60_000 % 60, millis / 1000 % 60];
+        format!(
+            "2024-05-06 {hour:02}:{minute:02}:{second:02},{:03} INFO server[{process}]: {message}\n",
+            millis % 1000
+        )
+    };
+    String::from_iter((0..lines).map(line)).into_bytes()
+}
+
+/// Structures of 27 bytes: a clock, two decimals, one of a few floats, a small signed number and a flag.
+pub fn packed_rows(count: usize) -> Vec<u8> {
+    let (mut dice, palette, mut clock, mut cents) = (Dice(12), weights(4, 9), 1 << 40, 2000);
+    let row = |_| {
+        clock += 995 + dice.below(10) as u64;
+        cents += dice.around_zero(9);
+        // A division is rounded alike on every machine.
+        let price =
+            if dice.below(50) == 0 { f64::from_bits(0x7FF8 << 48) } else { cents as f64 / 100.0 };
+        let level = (dice.below(4000) as f64 / 10.0) as f32;
+        let small = (dice.around_zero(60) as i16).to_le_bytes();
+        let shade = &palette[4 * dice.below(9)..][..4];
+        [
+            &clock.to_le_bytes()[..],
+            &price.to_le_bytes(),
+            &level.to_le_bytes(),
+            shade,
+            &small,
+            &[dice.below(2) as u8],
+        ]
+        .concat()
+    };
+    (0..count).flat_map(row).collect()
+}
+
+pub fn counting(count: usize) -> Vec<u8> {
+    (0..count).flat_map(|number| format!("{number}\n").into_bytes()).collect()
+}
+
+/// A table whose first column takes turns among a few ids, which come and go.
+pub fn sessions(rows: usize) -> Vec<u8> {
+    let (mut dice, names) = (Dice(13), words('a', 26, 40_000));
+    let names = Vec::from_iter(names.split_whitespace());
+    let row = |index: usize| {
+        let session = index / 8 + dice.below(4);
+        format!("{}-{},{}\n", names[2 * session], names[2 * session + 1], dice.below(99_999))
+    };
+    String::from_iter((0..rows).map(row)).into_bytes()
+}

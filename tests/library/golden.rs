@@ -76,6 +76,13 @@ fn cases() -> Vec<Case> {
         ("sound-24-mono", tones(3, 1, 4, 3000), usual),
         ("sound-24-stereo", tones(3, 2, 0, 2500), usual),
         ("picture-low-first", with_pairs_swapped(&photograph([70, 45], 1, 2)), usual),
+        ("copies-first", program(false, 9000).repeat(9), usual),
+        ("nested-deep", counting(60_000), |input| compress_at(Level::Eight, input)),
+        ("records-sessions", sessions(2000), usual),
+        ("records-table", table(",", 600), |input| compress_at(Level::Seven, input)),
+        ("records-json", json(" ", "\n", 300), usual),
+        ("records-log", server_log(700), usual),
+        ("rows", [&b"odd"[..], &packed_rows(900), b"ends"].concat(), usual),
     ]
 }
 
@@ -102,6 +109,12 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     }
     let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
     wanted.extend((0..=13).map(|method| format!("method {method}")));
+    wanted.extend([71, 78, 15].map(|method| format!("method {method}")));
+    wanted.extend((0..=10).map(|form| format!("form {form}")));
+    wanted.extend((0..=3).map(|kind| format!("column kind {kind}")));
+    wanted.extend(
+        ["depth 2", "depth 3", "decimals of 4 bytes", "decimals of 8 bytes"].map(String::from),
+    );
     wanted.extend((0..=2).map(|kind| format!("chunk kind {kind}")));
     wanted.extend((0..=13).map(|digit| format!("table digit {digit}")));
     wanted.extend([1, 5, 63, 64].map(|strips| format!("{strips} strips")));

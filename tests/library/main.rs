@@ -12,6 +12,7 @@ mod gzip;
 mod hostile;
 mod keys;
 mod legacy;
+mod records;
 mod repeats;
 mod round_trip;
 mod salvage;

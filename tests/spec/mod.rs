@@ -6,7 +6,9 @@ mod chunks;
 mod fields;
 mod filters;
 mod key;
+mod records;
 mod repeats;
+mod sequences;
 mod sound;
 mod transforms;
 

@@ -1,7 +1,8 @@
 //! "Methods" from 2 on, and "Nested streams"
 
 use super::fields::{Fields, lowest_first, must, zigzag};
-use super::{Decoder, filters, repeats, sound};
+use super::sequences::Sequences;
+use super::{Decoder, filters, records, repeats, sound};
 
 pub type Streams = [Vec<u8>];
 
@@ -18,7 +19,7 @@ impl Decoder {
         let settings: Vec<usize> = settings.collect::<Option<_>>()?;
         let (is_nested, method) = (method >= 64, method % 64);
         let (mut streams, mut room) = (Vec::new(), 2 * length);
-        for _ in 0..input.at_most(16)? {
+        for _ in 0..input.at_most(if method >= 14 { 4096 } else { 16 })? {
             let stream_length = input.at_most(room)?;
             room -= stream_length;
             self.budget = self.budget.checked_sub(stream_length)?;
@@ -68,6 +69,8 @@ impl Decoder {
                     &mut |feature| self.see(feature),
                 )
             }
+            (14, []) => records::records(Sequences::new(&streams, length, &mut self.seen)?, length),
+            (15, []) => records::rows(Sequences::new(&streams, length, &mut self.seen)?, length),
             _ => None,
         }?;
         Some(match method {

@@ -19,10 +19,9 @@ impl Args for LevelFlags {
                     "Plain Huffman coding of bytes. With --gzip, the quickest search for repeats",
                 ),
                 '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
-                '3' => {
-                    flag.help("Find repeats quickly. -4 and -5 lie between this and the default")
-                }
-                '6' => flag.help("The default: find repeats, or apply the transform that suits"),
+                '3' => flag.help("Find repeats quickly. -4 looks a little harder"),
+                '5' => flag.help("Find repeats, or apply the transform that suits"),
+                '6' => flag.help("The default: also split logs, tables and JSON into columns"),
                 '7' => flag.help("Search deeper"),
                 '8' => {
                     flag.help("Take the cheapest way through all repeats: slow, but quick to read")

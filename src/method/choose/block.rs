@@ -103,7 +103,9 @@ impl Writer<'_> {
     fn plans(&mut self, planned: Option<Plan>, sample: Option<&Sample>) -> Vec<Plan> {
         let (effort, is_hasty) = (self.effort, self.is_hasty());
         let mut plans = Vec::from_iter(planned);
-        let has_time = plans.is_empty() || effort.pace == Pace::Careful;
+        // The estimate for rows is the roughest, so the plans that it beat keep their chance.
+        let has_time =
+            plans.iter().all(|plan| plan.kind() == Kind::Rows) || effort.pace == Pace::Careful;
         if let (Some(sample), Some(scratch), true) = (sample, self.nest.scratch(), has_time) {
             let taken = plans.first().map(Plan::kind);
             // The cutter has looked for measurements in a stream that may have them.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::best::Best;
 use super::{Chooser, Done};
 use crate::level::Pace;
+use crate::lz::Anchors;
 use crate::method::cut::Cut;
 use crate::method::decide;
 use crate::method::estimate::far_percent;
@@ -40,6 +41,12 @@ impl Chooser {
             dialect,
             care: if pace == Pace::Careful { Care::THOROUGH } else { Care::QUICK },
         };
+        let estimate = self.estimate_repeats(block);
+        if estimate.is_some_and(|(_, searched_len)| {
+            !decide::leaves_room_for_records(range.len(), searched_len)
+        }) {
+            return Vec::new();
+        }
         let step = range.len().div_ceil(range.len().div_ceil(MAX_LEN));
         let pieces = range.clone().step_by(step).map(|start| start..range.end.min(start + step));
         let blocks: Option<Vec<Done>> = pieces
@@ -50,12 +57,17 @@ impl Chooser {
             .collect();
         let Some(blocks) = blocks else { return Vec::new() };
         let records_len = Done::size(&blocks);
-        if self.clearly_wins(block, records_len) {
+        if let Some((piece_len, searched_len)) = estimate
+            && decide::records_clearly_win(records_len, searched_len, || {
+                far_percent(block.bytes, piece_len)
+            })
+        {
             return blocks;
         }
+        let is_whole_span = range.len() == span.bytes.len();
+        let limit = decide::rival_limit(pace, is_whole_span, records_len);
         let rival = Done::by(range.clone(), |body| {
-            let (mut best, sorts) =
-                (Best::to_beat(body, decide::rival_limit(pace, records_len)), self.effort.sorts);
+            let (mut best, sorts) = (Best::to_beat(body, limit), self.effort.sorts);
             self.writer(block).offer_transforms(
                 block,
                 Cut::unplanned(0..range.len()),
@@ -66,23 +78,25 @@ impl Chooser {
         });
         match rival {
             None => blocks,
-            Some(rival) => Vec::from_iter((range.len() == span.bytes.len()).then_some(rival)),
+            // With long copies, the usual way has more to try.
+            Some(rival) => {
+                let long_percent = || Anchors::new(block.bytes).repeated(0..range.len()).long;
+                let is_settled = is_whole_span && long_percent() == 0;
+                Vec::from_iter(is_settled.then_some(rival))
+            }
         }
     }
 
-    /// Whether a search of one piece shows that repeats need not be tried on all.
-    fn clearly_wins(&mut self, block: Block, records_len: usize) -> bool {
+    /// The length of a piece that was searched, and what that promises for the whole block.
+    fn estimate_repeats(&mut self, block: Block) -> Option<(usize, usize)> {
         let len = block.bytes.len();
-        let Some(piece_len) = decide::rival_piece_len(self.effort.pace, len) else { return false };
+        let piece_len = decide::rival_piece_len(self.effort.pace, len)?;
+        let (search, _) = self.effort.searches_for(len)?;
         let (start, mut body) = ((len - piece_len) / 2, Vec::new());
         let piece = block.part(start..start + piece_len);
         let mut writer = self.writer(piece);
-        let Some((search, _)) = writer.effort.searches_for(len) else { return true };
         let written = writer.write(&writer.repeats(search), piece, false, &mut body);
-        let searched_len =
-            written.map_or(len as u64, |_| body.len() as u64 * len as u64 / piece_len as u64);
-        decide::records_clearly_win(records_len, searched_len as usize, || {
-            far_percent(block.bytes, piece_len)
-        })
+        let scaled_up = body.len() as u64 * len as u64 / piece_len as u64;
+        Some((piece_len, written.map_or(len, |_| scaled_up as usize)))
     }
 }

@@ -22,7 +22,14 @@ fn a_stretch_is_cut_out_where_its_plan_holds_its_own_against_repeats() {
         (Pace::Usual, 10_000, Some(900), 0, Stays),
     ] {
         let repeated = Repeated { any, long: 0 };
-        let stretch = Stretch { len, span_len: 4 * MB, plan_len: len / 2, near_permille, repeated };
+        let stretch = Stretch {
+            len,
+            span_len: 4 * MB,
+            plan_len: len / 2,
+            kind: Kind::Numbers,
+            near_permille,
+            repeated,
+        };
         assert_eq!(cutting(pace, stretch), expected, "{pace:?} {stretch:?}");
     }
 }
@@ -33,7 +40,8 @@ fn a_plan_is_tried_unless_its_promise_is_clearly_beaten() {
         (Pace::Usual, 0, 500_000, usize::MAX, true),
         (Pace::Usual, 0, 500_000, 450_000, true),
         (Pace::Usual, 0, 500_000, 430_000, false),
-        (Pace::Usual, 1, 100_000, 430_000, false),
+        (Pace::Usual, 1, 420_000, 430_000, false),
+        (Pace::Usual, 1, 300_000, 430_000, true),
         (Pace::Usual, 0, 10, 400, false),
         (Pace::Careful, 1, 500_000, 260_000, true),
         (Pace::Careful, 0, 500_000, 240_000, false),
@@ -96,4 +104,22 @@ fn only_very_regular_blocks_get_further_searches() {
     {
         assert_eq!(is_erratic(MB, searched_len, is_nested), expected, "{searched_len}");
     }
+}
+
+#[test]
+fn records_stand_in_for_a_search_only_with_a_wide_margin() {
+    for (records_len, far_percent, expected) in
+        [(50, 0, true), (50, 25, false), (30, 25, true), (70, 0, false)]
+    {
+        assert_eq!(
+            records_clearly_win(records_len, 100, || far_percent),
+            expected,
+            "{records_len} {far_percent}"
+        );
+    }
+    assert_eq!(
+        [(Pace::Usual, true), (Pace::Careful, true), (Pace::Careful, false)]
+            .map(|(pace, is_whole)| rival_limit(pace, is_whole, 783)),
+        [1000, 783, 1000]
+    );
 }

@@ -47,7 +47,7 @@ pub fn judge(bytes: &[u8], values: &[Value], lender: &[Value]) -> Option<(Trim, 
     if equal.clone().count() >= SAMPLES / 3 {
         return Some((Trim::default(), equal.map(|&(own, _)| len_of(own)).sum()));
     }
-    let back = usize::from(text_of(bytes, pairs[0].1).ends_with(b"\""));
+    let back = usize::from(matches!(text_of(bytes, pairs[0].1), [.., b'"' | b'\'']));
     let (mut front, mut misses) = (0, 0);
     for (own, lent) in pairs {
         let lent = &text_of(bytes, lent)[..len_of(lent).saturating_sub(back)];

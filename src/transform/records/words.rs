@@ -121,7 +121,10 @@ pub fn intern(
 pub fn amount(bytes: &[u8], value: Value) -> Option<i64> {
     const DECIMALS: usize = 9;
     let text = text_of(bytes, value);
-    let text = text.strip_prefix(b"\"").and_then(|it| it.strip_suffix(b"\"")).unwrap_or(text);
+    let text = match text {
+        [b'"', inside @ .., b'"'] | [b'\'', inside @ .., b'\''] => inside,
+        _ => text,
+    };
     let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |rest| (-1, rest));
     let (whole, fraction) =
         digits.split_at(digits.iter().take_while(|it| it.is_ascii_digit()).count());
@@ -132,4 +135,25 @@ pub fn amount(bytes: &[u8], value: Value) -> Option<i64> {
     let number = decimals.iter().fold(whole.iter().fold(0, append), append);
     // Beyond nine whole digits the order is wrong, which costs only size.
     Some(number.wrapping_mul(sign * 10_i64.pow((DECIMALS - decimals.len()) as u32)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::value::{WINDOW, value};
+    use super::*;
+
+    #[test]
+    fn words_whose_hashes_collide_get_right_ids_within_a_few_probes() {
+        // The hash joins the first and the third eight bytes, so these all have the same.
+        let word = |index: u64| [index.rotate_left(29), 0, index].map(u64::to_le_bytes);
+        let mut bytes = Vec::from_iter((0..6000).flat_map(|index| word(index % 2000)).flatten());
+        bytes.extend([0; WINDOW]);
+        let (values, mut ids) =
+            (Vec::from_iter((0..6000).map(|index| value(24 * index, 24))), Vec::new());
+        assert!(values.iter().all(|&it| first_slot(&bytes, it) == first_slot(&bytes, values[0])));
+        let words = intern(&bytes, &values, &mut ids, |_, _| false).unwrap();
+        assert!(values.iter().zip(ids).all(|(&it, id)| are_equal(&bytes, it, words[id as usize])));
+        // To have found them all again, it would have had to look at all.
+        assert!(words.len() > 5000);
+    }
 }

@@ -29,7 +29,11 @@ pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     if sample.is_ascii_text || bytes.len() < 8 * FEWEST_ROWS {
         return None;
     }
-    let row_len = accelerated!(scratch.kernel, row_len(bytes))?;
+    let row_len = match accelerated!(scratch.kernel, row_len(bytes)) {
+        // Pixels and samples have methods of their own.
+        Some(len) => Some(len).filter(|&len| len >= 4),
+        None => has_recurring_words(sample).then_some(8),
+    }?;
     let (layout, bits) = accelerated!(scratch.kernel, cheapest_fields(bytes, row_len));
     let bits = bits * sample.bytes().len() as u64 / (SAMPLED_ROWS * row_len) as u64;
     Some(Guess::new(layout, bits + bits / SLOWNESS_ONE_IN))
@@ -57,9 +61,20 @@ fn row_len(bytes: &[u8]) -> Option<usize> {
         multiples.clone().sum::<u32>() / multiples.len() as u32
     };
     let is_near = |&lag: &usize| unlike[lag].min(mean_at(lag)) <= least + (mean - least) / 4;
-    let lag = (2..=most).find(is_near).filter(|_| 16 * least < 15 * mean)?;
-    // Pixels and samples have methods of their own.
-    (lag >= 4).then_some(lag)
+    (2..=most).find(is_near).filter(|_| 16 * least < 15 * mean)
+}
+
+/// Numbers from a small set, such as hashes, need have no byte that is like the one a row before.
+fn has_recurring_words(sample: &Sample) -> bool {
+    /// About two would be chance.
+    const FEWEST: usize = 12;
+    let (mut seen, mut recurring) = ([0_u64; 1024], 0);
+    for word in sample.bytes()[..512].array_windows().map(|&word| u32::from_le_bytes(word)) {
+        let hash = word.wrapping_mul(0x9E37_79B1) as usize >> 16;
+        recurring += (seen[hash / 64] >> (hash % 64)) as usize & 1;
+        seen[hash / 64] |= 1 << (hash % 64);
+    }
+    recurring >= FEWEST
 }
 
 /// The layout, and the bits that the sampled rows take in it.

@@ -74,7 +74,7 @@ impl Grammar for Log {
                 let letters =
                     bytes[at..found].iter().rev().take_while(|byte| byte.is_ascii_alphabetic());
                 let start = found - letters.count();
-                (start, word_at(bytes, start).map(|(len, _)| len))
+                (start, Some(word_at(bytes, start)?.0))
             };
             match len {
                 Some(..=MAX_VALUE_LEN) => return Some(start),

@@ -24,6 +24,7 @@ pub enum Dialect {
 /// What tells a column from the others. The first has 0.
 pub type Key = u64;
 
+/// A search that fails must not be begun again within what it has passed, which would take quadratic time.
 pub trait Grammar {
     /// The length of the value that starts here, if one does. It is asked for every value.
     fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize>;

@@ -26,7 +26,7 @@ fn literal_end(bytes: &[u8], at: usize) -> Option<usize> {
         | [b'N', b'U', b'L', b'L']
         | [b't', b'r', b'u', b'e']
         | [b'f', b'a', b'l', b's'] => {
-            find_from(bytes, at, |byte| (byte == b',') | (byte == b')') | (byte == b'\n'))
+            find_from(bytes, at, |byte| matches!(byte, b',' | b'(' | b')' | b'\n'))
         }
         _ => None,
     }
