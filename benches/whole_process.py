@@ -35,6 +35,7 @@ QUICK = {
     "huff --fast": of_huff("--fast"),
     "huff -2": of_huff("-2"),
     "huff -3": of_huff("-3"),
+    "huff -5": of_huff("-5"),
     "huff": of_huff(""),
     "pigz -H": of_filter("pigz", "-H"),
     "lz4 -1": of_filter("lz4", "-1"),
@@ -132,7 +133,7 @@ def habits() -> None:
 
 def as_gzip() -> None:
     print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
-    rivals = [("-6 -T1", "libdeflate-gzip -6"), ("-6", "pigz -6"), ("-1", "pigz -H")]
+    rivals = [("-6 -T1", "libdeflate-gzip -6"), ("-6", "pigz -6"), ("-1 -T1", "igzip -1"), ("-H", "pigz -H")]
     for flags, rival in rivals:
         ours, check = f"huff --gzip {flags} < once > packed", "gzip -d < packed | cmp - once"
         race(f"`--gzip {flags}` over `{rival}`", ours, f"{rival} < once > copy", "rm -f packed copy", check)

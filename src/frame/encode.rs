@@ -1,5 +1,7 @@
 //! Puts headers and checksums around the bodies that the chooser makes.
 
+use std::ops::Range;
+
 use super::record::{BlockHeader, End, MAGIC, start_checksum};
 use crate::key::{Key, KeyId};
 use crate::method::{Choice, Chooser, WHOLE_UP_TO};
@@ -28,7 +30,7 @@ impl BlockEncoder {
     pub fn encode_frame(&mut self, bytes: &[u8], output: &mut Vec<u8>) {
         let span = Block { bytes, offset: 0 };
         output.extend(MAGIC);
-        match <[Choice; 1]>::try_from(self.chooser.cut(span)) {
+        match <[Choice; 1]>::try_from(self.cut(span)) {
             Ok([sole]) => _ = self.write_block(span, sole, true, output),
             Err(several) => self.write_blocks(span, several, output).write(output),
         }
@@ -40,8 +42,17 @@ impl BlockEncoder {
         if span.offset == 0 {
             output.extend(MAGIC);
         }
-        let choices = self.chooser.cut(span);
+        let choices = self.cut(span);
         self.write_blocks(span, choices, output).digest
+    }
+
+    /// A gap would lose bytes in silence, and `--rm` would trust the result.
+    fn cut(&mut self, span: Block) -> Vec<Choice> {
+        let choices = self.chooser.cut(span);
+        let follows = |end: usize, range: Range<usize>| (range.start == end).then_some(range.end);
+        let end = choices.iter().map(Choice::range).try_fold(0, follows);
+        assert_eq!(end, Some(span.bytes.len()), "the blocks make up their span");
+        choices
     }
 
     fn write_blocks(&mut self, span: Block, choices: Vec<Choice>, output: &mut Vec<u8>) -> End {

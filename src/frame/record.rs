@@ -65,6 +65,10 @@ impl BlockHeader {
     }
 
     pub fn write(&self, output: &mut Vec<u8>) {
+        assert!(
+            self.body_len <= self.len + MAX_GROWTH,
+            "no body is kept that loses to plain chunks"
+        );
         let start = output.len();
         output.push(if self.sole { SOLE_BLOCK } else { BLOCK });
         output.push(self.method | self.key.map_or(0, |_| HAS_KEY));

@@ -61,13 +61,13 @@ impl<'a> Anchors<'a> {
         Repeated { any: 100 * any / count, long: 100 * long / count }
     }
 
-    /// Roughly how much of the bytes, in percent, is in whole lines or records that stand somewhere
+    /// Roughly how much of the range, in percent, is in whole lines or records that stand somewhere
     /// else, but not within `reach` before.
-    pub fn far_percent(&self, reach: usize) -> usize {
+    pub fn far_percent(&self, range: Range<usize>, reach: usize) -> usize {
         const STRETCHES: usize = 8;
         /// Longer than most texts between the values of a record.
         const LEN: usize = 64;
-        let Some(room) = self.bytes.len().checked_sub(Self::STEP + LEN) else { return 0 };
+        let Some(room) = range.len().checked_sub(Self::STEP + LEN) else { return 0 };
         let repeat_at = |at: usize| {
             let other = self.source_of(at)?;
             let behind = match_len_before(self.bytes, other.min(at), other.max(at));
@@ -75,7 +75,7 @@ impl<'a> Anchors<'a> {
             (len >= LEN).then_some(at - behind..at - behind + len)
         };
         let is_far = |index: &usize| {
-            let start = (2 * index + 1) * (room / STRETCHES / 2);
+            let start = range.start + (2 * index + 1) * (room / STRETCHES / 2);
             (start..start + Self::STEP).filter_map(repeat_at).take(2).any(|repeat| {
                 let near = &self.bytes[repeat.start.saturating_sub(reach)..repeat.end - 1];
                 memchr::memmem::find(near, &self.bytes[repeat]).is_none()

@@ -98,7 +98,7 @@ impl<'a, 's> Cutter<'a, 's> {
             let range = self
                 .widened(start.max(self.end())..stretch.end.min(start + step.next_multiple_of(8)));
             let Some(sample) = Sample::of(self.span.part(range.clone())) else { continue };
-            if let Some(plan) = self.best_plan(&sample, texture != Texture::Floats) {
+            if let Some(plan) = self.best_plan(&sample, texture) {
                 self.cut_if_it_wins(range, plan);
             }
         }
@@ -130,7 +130,12 @@ impl<'a, 's> Cutter<'a, 's> {
         let layout = picture::Layout { lead: pixels.start, ..layout }.stretched(reach, range.start);
         let plan = Plan::for_picture(&sample, layout, bits);
         if !decide::is_worthwhile(plan.len, plan.plain_len)
-            || self.best_plan(&sample, true).is_some_and(|rival| rival.len < plan.len)
+            || self
+                .best_plan(
+                    &sample,
+                    if layout.channels == 3 { Texture::Triples } else { Texture::Bytes },
+                )
+                .is_some_and(|rival| rival.len < plan.len)
         {
             return None;
         }
@@ -146,9 +151,17 @@ impl<'a, 's> Cutter<'a, 's> {
         begin..if end - range.end < least { end } else { range.end }
     }
 
-    fn best_plan(&mut self, sample: &Sample, may_be_sound: bool) -> Option<Plan> {
-        let is_wanted =
-            |kind| self.effort.kinds.contains(&kind) && (kind != Kind::Sound || may_be_sound);
+    fn best_plan(&mut self, sample: &Sample, texture: Texture) -> Option<Plan> {
+        let (effort, len, span_len) =
+            (self.effort, sample.block.bytes.len(), self.span.bytes.len());
+        let may_be = |kind| match kind {
+            Kind::Sound => texture != Texture::Floats,
+            Kind::Rows => {
+                texture != Texture::Triples && decide::seeks_rows(effort.pace, len, span_len)
+            }
+            _ => true,
+        };
+        let is_wanted = |kind| effort.kinds.contains(&kind) && may_be(kind);
         let best = Plan::for_sample(sample, is_wanted, self.scratch).into_iter().next();
         best.filter(|plan| decide::is_worthwhile(plan.len, plan.plain_len))
     }

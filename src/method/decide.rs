@@ -69,10 +69,12 @@ pub fn cutting(pace: Pace, stretch: Stretch) -> Cutting {
     let Stretch { len, span_len, plan_len, kind, near_permille, repeated } = stretch;
     // Pages of a database pass for rows, but have repeats that short pieces do not show.
     let plan_len = if kind == Kind::Rows { 2 * plan_len } else { plan_len };
-    let left_permille = near_permille.unwrap_or(1000) * (100 - repeated.any) / 100;
+    // Fewer hits are the edges of a flat background, which the plan does well on too.
+    let far_percent = if repeated.any >= 50 { repeated.any } else { 0 };
+    let left_permille = near_permille.unwrap_or(1000) * (100 - far_percent) / 100;
     let repeats_len = (len as u64 * left_permille as u64 / 1000) as usize;
     // A whole block has more to find than short pieces do, so a close call is tried both ways.
-    let is_close = (near_permille.is_some() || repeated.any > 0) && at_best(repeats_len) < plan_len;
+    let is_close = (near_permille.is_some() || far_percent > 0) && at_best(repeats_len) < plan_len;
     // That is worth two cuts only for a good part of the span.
     let is_worth_a_cut = match len > span_len / 2 {
         true => len == span_len || repeats_len > plan_len - plan_len / 4,
@@ -93,6 +95,7 @@ pub fn cutting(pace: Pace, stretch: Stretch) -> Cutting {
 /// Whether to write a block by its plan of this rank, where 0 promises the most.
 pub fn tries_plan(
     pace: Pace,
+    kind: Kind,
     rank: usize,
     block_len: usize,
     plan_len: usize,
@@ -101,6 +104,8 @@ pub fn tries_plan(
     match pace {
         // A sample can be far off where nearly all is runs.
         Pace::Careful => plan_len / 2 < best_len || best_len < block_len / ERRATIC_ONE_IN,
+        // They are slower to write and to read, and their estimate is the roughest.
+        _ if kind == Kind::Rows => plan_len < best_len - best_len / 8,
         _ => {
             (rank == 0 || best_len > plan_len + plan_len / 16)
                 && at_best(plan_len) + block_len / NEGLIGIBLE_ONE_IN < best_len
@@ -162,17 +167,25 @@ pub fn chance_of(search: Search, standing: Standing) -> Chance {
 /// Whether the lower levels' searches are tried too. Any of them may be the lucky one.
 pub fn is_erratic(block_len: usize, searched_len: usize, has_regular_streams: bool) -> bool {
     let is_tiny = searched_len < block_len / ERRATIC_ONE_IN;
-    searched_len > block_len / NEGLIGIBLE_ONE_IN && (is_tiny || has_regular_streams)
+    searched_len > block_len / NEGLIGIBLE_ONE_IN
+        && (is_tiny || has_regular_streams && searched_len < block_len / 6)
 }
 
-/// Whether a span may have enough long copies to matter. Only a search can rule out a few.
-pub fn may_have_copies(
+/// A span with fewer long copies, in percent, gains too little from taking them out.
+const FEWEST_COPIES_PERCENT: usize = 5;
+
+/// Roughly the bytes of a span that are not long copies, if there may be enough of those to matter.
+/// A careful level leaves it to a search to rule them out.
+pub fn unique_len(
     effort: &Effort,
     span_len: usize,
     long_percent: impl FnOnce() -> usize,
-) -> bool {
-    let is_searched = !effort.searches.is_empty() && span_len > WHOLE_UP_TO;
-    is_searched && (effort.pace == Pace::Careful || long_percent() > 0)
+) -> Option<usize> {
+    (!effort.searches.is_empty() && span_len > WHOLE_UP_TO).then_some(())?;
+    /// A probe finds a copy and its source alike, so this is twice the share of copies.
+    const FEWEST_HITS_PERCENT: usize = 30;
+    let long_percent = if effort.pace == Pace::Careful { 100 } else { long_percent() };
+    (long_percent >= FEWEST_HITS_PERCENT).then(|| span_len / 100 * (100 - long_percent))
 }
 
 /// What a span with long copies came to in the usual way.
@@ -184,19 +197,17 @@ pub struct Copies {
     pub usual_len: usize,
     /// Whether that was a search of the whole span with no filter, and so could find them.
     pub was_searched: bool,
-    pub near_permille: Option<usize>,
 }
 
 /// Whether to take out the long copies first, and compress what is left.
-pub fn tries_copies_first(copies: Copies) -> bool {
-    /// Fewer save too little to tell from the noise of the other methods.
-    const LEAST_PERCENT: usize = 3;
-    let Copies { span_len, unique_len, usual_len, was_searched, near_permille } = copies;
-    // A search that found them leaves well under what short pieces promise for the rest.
-    let if_found = unique_len as u64 * near_permille.unwrap_or(1000) as u64 / 1000 / 2;
-    percent(span_len - unique_len, span_len) >= LEAST_PERCENT
+pub fn tries_copies_first(
+    Copies { span_len, unique_len, usual_len, was_searched }: Copies,
+) -> bool {
+    /// A search forgets or skips where it finds little. Where it leaves less than this, it has not.
+    const FORGETFUL_PERCENT: usize = 25;
+    percent(span_len - unique_len, span_len) >= FEWEST_COPIES_PERCENT
         && usual_len > span_len / NEGLIGIBLE_ONE_IN
-        && (!was_searched || usual_len as u64 > if_found)
+        && (!was_searched || percent(usual_len, unique_len) >= FORGETFUL_PERCENT)
 }
 
 /// Whether a stretch that looks like records is long enough to pay for its columns, and for a cut.
@@ -225,6 +236,20 @@ pub fn rival_piece_len(pace: Pace, block_len: usize) -> Option<usize> {
     (pace != Pace::Careful && block_len >= 4 * SHORTEST).then_some(SHORTEST.max(block_len / 32))
 }
 
+/// What records must save for each cut that parts them from other bytes.
+pub const CUT_TOLL: usize = MIN_GAIN;
+
+/// Whether text with many digits, which may be no records at all, is worth splitting, by what that
+/// and a search leave of a piece. Records gain more from length.
+pub fn piece_speaks_for_records(records_len: usize, searched_len: usize) -> bool {
+    records_len < searched_len - searched_len / 6
+}
+
+/// Whether a stretch is long enough to look for rows in. Programs have many short tables.
+pub fn seeks_rows(pace: Pace, len: usize, span_len: usize) -> bool {
+    pace == Pace::Careful || len >= (span_len / 2).min(400 << 10)
+}
+
 /// Where a search leaves next to nothing, records could only take longer.
 pub fn leaves_room_for_records(block_len: usize, searched_len: usize) -> bool {
     const NEXT_TO_NOTHING_ONE_IN: usize = 400;
@@ -244,21 +269,28 @@ pub fn records_clearly_win(
 }
 
 /// How to probe a transform's stream for repeats, if it is long enough to matter.
-pub fn probing(effort: &Effort, block_len: usize, stream_len: usize) -> Option<Probing> {
+pub fn probing(
+    effort: &Effort,
+    kind: Kind,
+    block_len: usize,
+    stream_len: usize,
+) -> Option<Probing> {
     /// A method's own fields take some dozens of bytes.
     const SHORTEST: usize = 256;
     let probing = match effort.pace {
         Pace::Careful => Probing { probes: 16, hits: 3, len: 12, reach: 16 << 10 },
-        _ => Probing { probes: 6, hits: 4, len: 24, reach: 4 << 10 },
+        // A plane is as long as its picture, and a flat one is cheap already.
+        _ if kind == Kind::Pixels => return None,
+        _ => Probing { probes: 8, hits: 8, len: 24, reach: 4 << 10 },
     };
     let is_worthwhile =
         !effort.searches.is_empty() && stream_len >= SHORTEST.max(block_len / NEGLIGIBLE_ONE_IN);
     is_worthwhile.then_some(probing)
 }
 
-/// What a nested stream must stay under. It is slower to read, so it has to save a sixteenth.
+/// What a nested stream must stay under. It is slower to read, so it has to save a tenth.
 pub fn nested_limit(plain_len: usize) -> usize {
-    plain_len - plain_len / 16
+    plain_len - plain_len / 10
 }
 
 #[cfg(test)]

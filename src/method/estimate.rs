@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use crate::huffman::count_bytes;
-use crate::lz::{Anchors, Greedy, Search};
+use crate::lz::{Greedy, Search};
 use crate::transform::repeats::Repeats;
 use crate::transform::{Chunking, Parts, Settings, coded_bits, scattered};
 
@@ -25,11 +25,6 @@ pub fn near_repeats_permille(bytes: &[u8], scratch: &mut Parts) -> Option<usize>
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
     Some(bits as usize * 125 / (PIECES * len))
-}
-
-/// Roughly how much of the bytes, in percent, repeats what stands only further away than `reach`.
-pub fn far_percent(bytes: &[u8], reach: usize) -> usize {
-    Anchors::new(bytes).far_percent(reach)
 }
 
 /// How to tell whether a stream still has repeats.

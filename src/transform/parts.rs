@@ -102,6 +102,11 @@ impl Parts {
         result
     }
 
+    /// Gives back all memory.
+    pub fn free(&mut self) {
+        *self = Self::new(self.kernel);
+    }
+
     /// Gives back the memory of long streams.
     pub fn shrink(&mut self) {
         for stream in &mut self.streams {

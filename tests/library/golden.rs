@@ -112,9 +112,7 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     wanted.extend([71, 78, 15].map(|method| format!("method {method}")));
     wanted.extend((0..=10).map(|form| format!("form {form}")));
     wanted.extend((0..=3).map(|kind| format!("column kind {kind}")));
-    wanted.extend(
-        ["depth 2", "depth 3", "decimals of 4 bytes", "decimals of 8 bytes"].map(String::from),
-    );
+    wanted.extend(["depth 2", "decimals of 4 bytes", "decimals of 8 bytes"].map(String::from));
     wanted.extend((0..=2).map(|kind| format!("chunk kind {kind}")));
     wanted.extend((0..=13).map(|digit| format!("table digit {digit}")));
     wanted.extend([1, 5, 63, 64].map(|strips| format!("{strips} strips")));

@@ -178,3 +178,16 @@ fn a_forged_field_is_refused_by_its_name() {
         assert_eq!(spec::Decoder::default().file(&file(&forged)), None);
     }
 }
+
+#[test]
+fn a_table_of_noise_is_no_larger_than_plain_coding_makes_it() {
+    let spelt = |&byte: &u8| if byte < 32 || b" ,\"".contains(&byte) { byte | 128 } else { byte };
+    let cells = Vec::from_iter(noise(150_000).iter().map(spelt));
+    let rows = cells.chunks(400).map(|row| Vec::from_iter(row.chunks(20)).join(&b','));
+    let input = Vec::from_iter(rows).join(&b'\n');
+    for level in [Level::Default, Level::Seven] {
+        let file = compress_at(level, &input);
+        assert!(huff::decompress(&file).unwrap() == input);
+        assert!(file.len() <= compress_at(Level::Fast, &input).len());
+    }
+}

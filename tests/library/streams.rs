@@ -228,7 +228,7 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
 fn too_little_memory_means_fewer_threads_and_then_an_error() {
     let (input, mut file) = (text(7 * MIB), Vec::new());
     let within = |mebibytes: u64| Codec::new(Options::new().threads(4).max_memory(mebibytes << 20));
-    within(30).compress_stream(&input[..], &mut file).unwrap();
+    within(40).compress_stream(&input[..], &mut file).unwrap();
     assert!(file == huff::compress(&input));
     assert!(matches!(
         within(9).compress_stream(&input[..], io::sink()),

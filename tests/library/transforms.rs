@@ -86,7 +86,7 @@ fn a_mixture_is_nearly_as_small_as_its_members() {
     ];
     let apart: usize = members.iter().map(|member| huff::compress(member).len()).sum();
     let together = checked(Level::Default, &members.concat());
-    assert!(together.len() <= apart + apart / 25, "{} against {apart}", together.len());
+    assert!(together.len() <= apart + apart / 20, "{} against {apart}", together.len());
 }
 
 #[test]

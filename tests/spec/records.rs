@@ -45,7 +45,8 @@ pub fn records(mut input: Sequences, length: usize) -> Option<Vec<u8>> {
         records.columns.push(values);
     }
     let (mut column, mut output) = (0, Vec::new());
-    while let Some((value, (text, target))) = steps[column].next() {
+    let mut next_in = |column: usize| steps[column].next();
+    while let Some((value, (text, target))) = next_in(column) {
         output.extend(value.iter().chain(text));
         must(output.len() <= length)?;
         column = target;

@@ -13,13 +13,13 @@ const USAGE: &str = "usage: cargo bench -- [PART...] [FILE or FOLDER...]
   hot      --fast against huff0, each file whole
   cold     the same, each file repeated to 64 MiB, with emptied caches
   small    the same, on inputs of 4 KiB
-  levels   levels 3, 6, 7 and 8 against zstd's 1, 3, 9 and 19
+  levels   levels 3, 5, 6, 7 and 8 against zstd's 1, 3, 3, 9 and 19
   best     --best against bzip2 -9
   N:M      level N against zstd's level M
 Without a PART, the first three run, on every kernel or the one in HUFF_KERNEL.";
 
 const PARTS: [&str; 5] = ["hot", "cold", "small", "levels", "best"];
-const LEVELS: [&str; 4] = ["3:1", "6:3", "7:9", "8:19"];
+const LEVELS: [&str; 5] = ["3:1", "5:3", "6:3", "7:9", "8:19"];
 
 type Files = Vec<(String, Vec<u8>)>;
 

@@ -1,5 +1,8 @@
 //! The smallest of several bodies.
 
+/// More than the bodies of the quick levels take, so that those never shrink the output.
+const KEPT_SPARE: usize = 8 << 20;
+
 /// The smallest body so far, at the end of the output.
 pub struct Best<'a> {
     output: &'a mut Vec<u8>,
@@ -43,6 +46,8 @@ impl<'a> Best<'a> {
             }
             _ => self.output.truncate(second),
         }
+        // A loser may have been as long as the block, and a slow method may be next.
+        self.output.shrink_to(self.output.len() + KEPT_SPARE);
         written
     }
 }

@@ -24,7 +24,7 @@ impl Writer<'_> {
     pub fn offer_all(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
         self.offer_transforms(block, cut, sorts, best);
         // Unless something beat plain coding by a wide margin, try that too.
-        if best.method.is_none() || best.len() >= surely_below_plain(block.bytes) {
+        if best.len() == usize::MAX || best.len() >= surely_below_plain(block.bytes) {
             best.offer(|output| {
                 self.chunks.write(block.bytes, LONG_CHUNK, output);
                 Some(PLAIN.number)
@@ -45,7 +45,14 @@ impl Writer<'_> {
 
         let plans = self.plans(cut.plan, sample.as_ref());
         for (rank, plan) in plans.iter().enumerate() {
-            if decide::tries_plan(self.effort.pace, rank, block_len, plan.len, best.len()) {
+            if decide::tries_plan(
+                self.effort.pace,
+                plan.kind(),
+                rank,
+                block_len,
+                plan.len,
+                best.len(),
+            ) {
                 best.offer(|output| self.write(&*plan.settings, block, false, output));
             }
         }
@@ -91,7 +98,7 @@ impl Writer<'_> {
     ) -> Option<usize> {
         let (method, len) =
             best.offer(|output| self.write(&self.repeats(first), block, may_be_code, output))?;
-        if decide::is_erratic(block.bytes.len(), len, method & NESTED != 0) {
+        if !self.is_hasty() && decide::is_erratic(block.bytes.len(), len, method & NESTED != 0) {
             for search in self.effort.lower_searches() {
                 best.offer(|output| self.write(&self.repeats(search), block, may_be_code, output));
             }

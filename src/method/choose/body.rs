@@ -12,8 +12,12 @@ use crate::method::estimate::is_regular;
 use crate::method::table::{
     MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
 };
-use crate::transform::{Block, Chunking, Method, Parts, Settings};
+use crate::transform::{Block, Chunking, Kind, Method, Parts, Settings};
 use crate::wire::put_size;
+
+/// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
+/// again is a small part of a slow level's time.
+const LONG_BLOCK: usize = 4 << 20;
 
 /// What is left of a block's limits for one body within it.
 pub struct Nest<'a> {
@@ -63,7 +67,15 @@ impl Writer<'_> {
             filter.apply(parts.kernel, Direction::ToPositions, self.filtered, block.offset);
             bytes = self.filtered;
         }
-        settings.split(bytes, parts)?;
+        let is_long = bytes.len() > LONG_BLOCK;
+        if is_long {
+            parts.free();
+        }
+        let outcome = settings.split(bytes, parts);
+        if is_long {
+            *self.filtered = Vec::new();
+        }
+        outcome?;
         self.write_parts(method, block.bytes.len(), output)
     }
 
@@ -83,7 +95,12 @@ impl Writer<'_> {
             let budget = (spare as u64 * stream.len() as u64 / total.max(1) as u64) as usize;
             let nest = Nest { parts: deeper, budget };
             let (effort, chunks, filtered) = (self.effort, &mut *self.chunks, &mut *self.filtered);
-            Writer { effort, chunks, filtered, nest }.try_methods(stream, chunking, len)
+            Writer { effort, chunks, filtered, nest }.try_methods(
+                stream,
+                chunking,
+                method.kind,
+                len,
+            )
         }));
         let is_nested = bodies.iter().flatten().any(|&(method, _)| method != PLAIN.number);
 
@@ -101,6 +118,9 @@ impl Writer<'_> {
             }
         }
         deeper.iter_mut().for_each(Parts::shrink);
+        if len > LONG_BLOCK {
+            self.nest.parts.iter_mut().for_each(Parts::free);
+        }
         Some(method.number + if is_nested { NESTED } else { 0 })
     }
 
@@ -109,6 +129,7 @@ impl Writer<'_> {
         &mut self,
         stream: &[u8],
         chunking: Chunking,
+        outer_kind: Kind,
         outer_len: usize,
     ) -> Option<(u8, Vec<u8>)> {
         let scratch = self.nest.scratch().filter(|_| (1..=outer_len).contains(&stream.len()))?;
@@ -120,7 +141,7 @@ impl Writer<'_> {
             let cut = <[Cut; 1]>::try_from(cuts).map_or(whole, |[only]| only);
             self.offer_all(block, cut, sorts, &mut best);
         } else {
-            let probing = decide::probing(self.effort, outer_len, stream.len())?;
+            let probing = decide::probing(self.effort, outer_kind, outer_len, stream.len())?;
             is_regular(stream, probing).then_some(())?;
             let (_, plain_len) = best.offer(|output| {
                 write_chunks(self.chunks, stream, chunking, output);

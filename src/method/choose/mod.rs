@@ -16,7 +16,6 @@ use body::{Nest, Writer};
 
 use super::cut::{Cut, Cutter};
 use super::decide::{self, Copies};
-use super::estimate::near_repeats_permille;
 use super::table::{KEYED, MAX_DEPTH, NESTED};
 use crate::chunk::ChunkWriter;
 use crate::key::Key;
@@ -120,17 +119,16 @@ impl Chooser {
         let cuts = Cutter::cut(span, self.effort, &anchors, &mut self.parts[0]);
         let long_percent =
             || anchors.get_or_init(|| Anchors::new(span.bytes)).repeated(0..len).long;
-        let may_have_copies = decide::may_have_copies(self.effort, len, long_percent);
-        if !may_have_copies {
+        let Some(unique_len) = decide::unique_len(self.effort, len, long_percent) else {
             return cuts.into_iter().map(Choice::Open).collect();
-        }
+        };
         // Sorting gains from length. Only pictures and sound, which it hardly ever wins, stay apart.
         let sorts = self.effort.sorts;
         let may_join =
             |cut: &Cut| sorts && cut.plan.as_ref().is_none_or(|it| it.kind() == Kind::Numbers);
         let groups = cuts.chunk_by(|left, right| may_join(left) && may_join(right));
         let blocks = Vec::from_iter(groups.flat_map(|group| self.encode_group(span, group)));
-        let copies_first = self.copies_first(span, &blocks);
+        let copies_first = self.copies_first(span, unique_len, &blocks);
         Done::smaller(blocks, copies_first).into_iter().map(Choice::Done).collect()
     }
 
@@ -178,20 +176,16 @@ impl Chooser {
     }
 
     /// The span as its long copies, and the rest by the method that suits that.
-    fn copies_first(&mut self, span: Block, usual: &[Done]) -> Option<Done> {
+    fn copies_first(&mut self, span: Block, unique_len: usize, usual: &[Done]) -> Option<Done> {
         let (span_len, scratch) = (span.bytes.len(), &mut self.parts[0]);
-        let near_permille = near_repeats_permille(span.bytes, scratch);
+        let is_search = |method: u8| method & !NESTED == repeats::METHODS[0].number;
+        let was_searched = matches!(usual, [only] if is_search(only.method));
+        let guessed = Copies { span_len, unique_len, usual_len: Done::size(usual), was_searched };
+        decide::tries_copies_first(guessed).then_some(())?;
         let far = Repeats { search: Search::Far, chunking: Chunking::Fitted };
         far.split(span.bytes, scratch)?;
-        let is_search = |method: u8| method & !NESTED == repeats::METHODS[0].number;
-        let copies = Copies {
-            span_len,
-            unique_len: scratch.streams[0].len(),
-            usual_len: Done::size(usual),
-            was_searched: matches!(usual, [only] if is_search(only.method)),
-            near_permille,
-        };
-        decide::tries_copies_first(copies).then_some(())?;
+        decide::tries_copies_first(Copies { unique_len: scratch.streams[0].len(), ..guessed })
+            .then_some(())?;
         Done::by(0..span_len, |body| {
             self.writer(span).write_parts(&far.methods()[0], span_len, body)
         })

@@ -8,95 +8,112 @@ use crate::level::Pace;
 use crate::lz::Anchors;
 use crate::method::cut::Cut;
 use crate::method::decide;
-use crate::method::estimate::far_percent;
 use crate::transform::records::{self, Dialect, MAX_LEN, Records};
-use crate::transform::{Block, Care, Kind};
+use crate::transform::{Block, Care, Kind, Settings};
+
+/// A piece of a stretch that stands in for all of it, and what a search leaves of the piece.
+#[derive(Clone, Copy)]
+struct Trial<'a> {
+    piece: Block<'a>,
+    searched_len: usize,
+}
+
+/// Whether only their digits speak for these bytes being records.
+fn is_doubtful(dialect: Dialect, bytes: &[u8]) -> bool {
+    dialect == Dialect::Log && !records::is_timed(bytes)
+}
 
 impl Chooser {
     /// The blocks that are settled by trying records, in order.
     pub(super) fn take_records(&mut self, span: Block) -> Vec<Done> {
-        let (effort, span_len) = (self.effort, span.bytes.len());
-        if !effort.kinds.contains(&Kind::Records)
-            || !decide::tries_records(effort.pace, span_len, span_len)
+        let (pace, span_len) = (self.effort.pace, span.bytes.len());
+        if !self.effort.kinds.contains(&Kind::Records)
+            || !decide::tries_records(pace, span_len, span_len)
         {
             return Vec::new();
         }
         let mut stretches = records::stretches(self.parts[0].kernel, span.bytes);
-        stretches.retain(|(range, _)| decide::tries_records(effort.pace, range.len(), span_len));
-        stretches
-            .into_iter()
-            .flat_map(|(range, dialect)| self.records_or_rival(span, range, dialect))
-            .collect()
+        stretches.retain(|(range, dialect)| {
+            // Source and markup have short stretches with many digits.
+            let is_sure =
+                pace == Pace::Careful || !is_doubtful(*dialect, &span.bytes[range.clone()]);
+            decide::tries_records(pace, range.len(), span_len)
+                && (is_sure || 2 * range.len() > span_len)
+        });
+        let care = if pace == Pace::Careful { Care::THOROUGH } else { Care::QUICK };
+        let settled = stretches.iter().filter_map(|(range, dialect)| {
+            let is_free_start =
+                range.start == 0 || stretches.iter().any(|(it, _)| it.end == range.start);
+            let is_free_end =
+                range.end == span_len || stretches.iter().any(|(it, _)| it.start == range.end);
+            let toll = decide::CUT_TOLL * (usize::from(!is_free_start) + usize::from(!is_free_end));
+            self.records_or_rival(span, range.clone(), Records { dialect: *dialect, care }, toll)
+        });
+        settled.flatten().collect()
     }
 
-    /// No blocks if records lose, and the stretch had better stay with its neighbours.
+    /// `None` if records lose, and the stretch had better go the usual way.
     fn records_or_rival(
         &mut self,
         span: Block,
         range: Range<usize>,
-        dialect: Dialect,
-    ) -> Vec<Done> {
-        let (pace, block) = (self.effort.pace, span.part(range.clone()));
-        let settings = Records {
-            dialect,
-            care: if pace == Pace::Careful { Care::THOROUGH } else { Care::QUICK },
-        };
-        let estimate = self.estimate_repeats(block);
-        if estimate.is_some_and(|(_, searched_len)| {
-            !decide::leaves_room_for_records(range.len(), searched_len)
-        }) {
-            return Vec::new();
-        }
-        let step = range.len().div_ceil(range.len().div_ceil(MAX_LEN));
-        let pieces = range.clone().step_by(step).map(|start| start..range.end.min(start + step));
-        let blocks: Option<Vec<Done>> = pieces
-            .map(|piece| {
-                let block = span.part(piece.clone());
-                Done::by(piece, |body| self.writer(block).write(&settings, block, false, body))
-            })
-            .collect();
-        let Some(blocks) = blocks else { return Vec::new() };
-        let records_len = Done::size(&blocks);
-        if let Some((piece_len, searched_len)) = estimate
-            && decide::records_clearly_win(records_len, searched_len, || {
-                far_percent(block.bytes, piece_len)
-            })
-        {
-            return blocks;
-        }
-        let is_whole_span = range.len() == span.bytes.len();
-        let limit = decide::rival_limit(pace, is_whole_span, records_len);
-        let rival = Done::by(range.clone(), |body| {
-            let (mut best, sorts) = (Best::to_beat(body, limit), self.effort.sorts);
-            self.writer(block).offer_transforms(
-                block,
-                Cut::unplanned(0..range.len()),
-                sorts,
-                &mut best,
-            );
-            best.method
+        settings: Records,
+        toll: usize,
+    ) -> Option<Vec<Done>> {
+        let (block, len) = (span.part(range.clone()), range.len());
+        let estimate = self.trial(block).map(|trial| {
+            let scaled_up = trial.searched_len as u64 * len as u64 / trial.piece.bytes.len() as u64;
+            (trial, scaled_up as usize)
         });
-        match rival {
-            None => blocks,
-            // With long copies, the usual way has more to try.
-            Some(rival) => {
-                let long_percent = || Anchors::new(block.bytes).repeated(0..range.len()).long;
-                let is_settled = is_whole_span && long_percent() == 0;
-                Vec::from_iter(is_settled.then_some(rival))
+        if let Some((Trial { piece, searched_len }, for_all)) = estimate {
+            decide::leaves_room_for_records(len, for_all).then_some(())?;
+            if is_doubtful(settings.dialect, piece.bytes) {
+                decide::piece_speaks_for_records(self.size_by(&settings, piece)?, searched_len)
+                    .then_some(())?;
             }
         }
+
+        let step = len.div_ceil(len.div_ceil(MAX_LEN));
+        let blocks = range.clone().step_by(step).map(|start| {
+            let part = start..range.end.min(start + step);
+            let block = span.part(part.clone());
+            Done::by(part, |body| self.writer(block).write(&settings, block, false, body))
+        });
+        let blocks: Vec<Done> = blocks.collect::<Option<_>>()?;
+        let (records_len, anchors) = (Done::size(&blocks) + toll, Anchors::new(span.bytes));
+        if let Some((Trial { piece, .. }, for_all)) = estimate
+            && decide::records_clearly_win(records_len, for_all, || {
+                anchors.far_percent(range.clone(), piece.bytes.len())
+            })
+        {
+            return Some(blocks);
+        }
+
+        let is_whole_span = len == span.bytes.len();
+        let (limit, sorts) =
+            (decide::rival_limit(self.effort.pace, is_whole_span, records_len), self.effort.sorts);
+        let rival = Done::by(range.clone(), |body| {
+            let mut best = Best::to_beat(body, limit);
+            self.writer(block).offer_all(block, Cut::unplanned(0..len), sorts, &mut best);
+            best.method
+        });
+        // With long copies, the usual way has more to try.
+        rival.map_or(Some(blocks), |rival| {
+            (is_whole_span && anchors.repeated(range).long == 0).then(|| vec![rival])
+        })
     }
 
-    /// The length of a piece that was searched, and what that promises for the whole block.
-    fn estimate_repeats(&mut self, block: Block) -> Option<(usize, usize)> {
+    fn trial<'a>(&mut self, block: Block<'a>) -> Option<Trial<'a>> {
         let len = block.bytes.len();
         let piece_len = decide::rival_piece_len(self.effort.pace, len)?;
+        let piece = block.part((len - piece_len) / 2..(len + piece_len) / 2);
         let (search, _) = self.effort.searches_for(len)?;
-        let (start, mut body) = ((len - piece_len) / 2, Vec::new());
-        let piece = block.part(start..start + piece_len);
-        let mut writer = self.writer(piece);
-        let written = writer.write(&writer.repeats(search), piece, false, &mut body);
-        let scaled_up = body.len() as u64 * len as u64 / piece_len as u64;
-        Some((piece_len, written.map_or(len, |_| scaled_up as usize)))
+        let repeats = self.writer(piece).repeats(search);
+        Some(Trial { piece, searched_len: self.size_by(&repeats, piece).unwrap_or(piece_len) })
+    }
+
+    fn size_by(&mut self, settings: &dyn Settings, piece: Block) -> Option<usize> {
+        let mut body = Vec::new();
+        self.writer(piece).write(settings, piece, false, &mut body).map(|_| body.len())
     }
 }

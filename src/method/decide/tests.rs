@@ -47,7 +47,7 @@ fn a_plan_is_tried_unless_its_promise_is_clearly_beaten() {
         (Pace::Careful, 0, 500_000, 240_000, false),
         (Pace::Careful, 0, 500_000, 9_000, true),
     ] {
-        let answer = tries_plan(pace, rank, MB, plan_len, best_len);
+        let answer = tries_plan(pace, Kind::Numbers, rank, MB, plan_len, best_len);
         assert_eq!(answer, expected, "{pace:?} {rank} {plan_len} {best_len}");
     }
 }
@@ -73,14 +73,15 @@ fn a_deeper_search_runs_only_where_it_could_win() {
 
 #[test]
 fn long_copies_go_first_where_the_usual_way_may_have_missed_them() {
-    for (unique_len, usual_len, was_searched, near_permille, expected) in [
-        (800_000, 830_000, false, None, true),
-        (990_000, 830_000, false, None, false),
-        (250_000, 490_000, true, None, true),
-        (800_000, 40_000, true, Some(200), false),
-        (1_000, 300, false, None, false),
+    for (unique_len, usual_len, was_searched, expected) in [
+        (800_000, 830_000, false, true),
+        (990_000, 830_000, false, false),
+        (250_000, 490_000, true, true),
+        (0, 40_000, true, true),
+        (500_000, 40_000, true, false),
+        (1_000, 300, false, false),
     ] {
-        let copies = Copies { span_len: MB, unique_len, usual_len, was_searched, near_permille };
+        let copies = Copies { span_len: MB, unique_len, usual_len, was_searched };
         assert_eq!(tries_copies_first(copies), expected, "{copies:?}");
     }
 }
@@ -88,19 +89,19 @@ fn long_copies_go_first_where_the_usual_way_may_have_missed_them() {
 #[test]
 fn copies_are_sought_on_a_hint_and_from_level_seven_without_one() {
     for (level, hint, expected) in [
-        (Level::Two, 50, false),
-        (Level::Three, 0, false),
-        (Level::Three, 5, true),
-        (Level::Seven, 0, true),
+        (Level::Two, 50, None),
+        (Level::Three, 5, None),
+        (Level::Three, 40, Some(600_000)),
+        (Level::Seven, 0, Some(0)),
     ] {
-        assert_eq!(may_have_copies(level.effort(), MB, || hint), expected, "{level:?} {hint}");
+        assert_eq!(unique_len(level.effort(), MB, || hint), expected, "{level:?} {hint}");
     }
 }
 
 #[test]
 fn only_very_regular_blocks_get_further_searches() {
     for (searched_len, is_nested, expected) in
-        [(300_000, false, false), (300_000, true, true), (15_000, false, true), (300, true, false)]
+        [(300_000, false, false), (100_000, true, true), (15_000, false, true), (300, true, false)]
     {
         assert_eq!(is_erratic(MB, searched_len, is_nested), expected, "{searched_len}");
     }

@@ -41,6 +41,11 @@ fn lines(piece: &[u8]) -> impl Iterator<Item = &[u8]> {
     memchr_iter(b'\n', piece).filter_map(move |end| Some(&piece[last.replace(end)? + 1..end]))
 }
 
+/// Whether some of the first lines start with a time of day, as a log's do.
+pub fn is_timed(bytes: &[u8]) -> bool {
+    lines(bytes).take(64).filter(|line| has_time(line)).nth(1).is_some()
+}
+
 /// Whether a time of day stands near the start of the line.
 fn has_time(line: &[u8]) -> bool {
     let start = &line[..line.len().min(48)];
@@ -83,7 +88,7 @@ fn dialect_at(bytes: &[u8]) -> Option<Dialect> {
     // Zeros may be a tar's padding between two files of records, and are left out.
     let len = piece.len() - count(piece, |byte| byte == 0);
     let controls = count(piece, |byte| (1..b'\t').contains(&byte) | (14..b' ').contains(&byte));
-    if 3 * len < piece.len() || controls > len / 64 {
+    if 3 * len < piece.len() || controls > len / 128 {
         return None;
     }
     let (newlines, digits) =
@@ -115,11 +120,11 @@ fn dialect_at(bytes: &[u8]) -> Option<Dialect> {
             return Some(Dialect::Table(separator));
         }
     }
-    let is_timed = || {
-        digits > len / (4 * DIGIT_ONE_IN)
-            && lines(rows).take(4).filter(|it| has_time(it)).count() >= 2
-    };
-    (digits > len / DIGIT_ONE_IN || is_timed()).then_some(Dialect::Log)
+    // A dark picture can have the values of digits, but has no lines.
+    let has_lines = newlines > 0 || rows.contains(&b'\n');
+    let is_log =
+        digits > len / DIGIT_ONE_IN || digits > len / (4 * DIGIT_ONE_IN) && is_timed(piece);
+    (has_lines && is_log).then_some(Dialect::Log)
 }
 
 /// The parts of a span that look like records, in order.

@@ -27,7 +27,7 @@ mod words;
 mod writer;
 
 pub use dialect::Dialect;
-pub use find::stretches;
+pub use find::{is_timed, stretches};
 
 use super::descriptor::{Body, Kind, Method, Settings};
 use super::parts::Parts;
@@ -36,7 +36,7 @@ use super::sequence::{Care, MAX_STREAMS};
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Records,
     max_streams: MAX_STREAMS,
-    memory_per_byte: 9,
+    memory_per_byte: 11,
     ..Method::new(14, "records", Body::Streams(reader::join))
 }];
 

@@ -11,6 +11,9 @@ use crate::transform::sequence::max_count;
 /// No value comes this close to the end, so that whole windows can be read behind each.
 const MARGIN: usize = 2 * WINDOW;
 
+/// The first whole record is sought within so many bytes.
+const LONGEST_RECORD: usize = 16 << 10;
+
 /// With so many columns being written, the CPU does not fetch the bytes ahead on its own.
 const LOOKAHEAD: usize = 768;
 
@@ -20,6 +23,9 @@ const MAX_SLOT_BITS: u32 = 16;
 
 /// The scan gives up once the edges' text is over half of the bytes so far, and this much more.
 const PATIENCE: usize = 96 << 10;
+
+/// It also gives up once over half of the edges are not the one taken last, and this many more.
+const FREE_SURPRISES: usize = 1500;
 
 /// What an edge takes beside its text, in bytes of text that it is as bad as.
 const EDGE_TOLL: usize = 16;
@@ -93,7 +99,10 @@ impl Scanner {
     fn walk(&mut self, mut grammar: impl Grammar, bytes: &[u8]) -> Option<()> {
         let end = bytes.len().checked_sub(MARGIN)?;
         let (mut index, mut start, mut len) = (self.add_column(0), 0, 0);
+        let first_record = grammar.first_record(&bytes[..(bytes.len() / 8).min(LONGEST_RECORD)]);
+        let (mut steps, mut surprises) = (0, 0);
         loop {
+            steps += 1;
             let (column, at) = (&mut self.columns[index], start + len);
             column.values.push(value(start, len));
             prefetch_near(bytes.as_ptr(), at + LOOKAHEAD);
@@ -105,7 +114,7 @@ impl Scanner {
                 (index, start, len) = (edge.target as usize, at + edge.len as usize, found);
                 continue;
             }
-            let next = grammar.next_value(bytes, at, column.key);
+            let next = grammar.next_value(bytes, at.max(first_record));
             let found = next.and_then(|next| Some((next, grammar.value_len(bytes, next)?)));
             let Some(found) = found.filter(|(next, len)| (at + 1..=end).contains(&(next + len)))
             else {
@@ -116,7 +125,9 @@ impl Scanner {
             (start, len) = found;
             let edge = self.edge_for(&mut grammar, bytes, index, at, start - at);
             index = self.turn(index, edge);
-            (self.edge_bytes <= start / 2 + PATIENCE).then_some(())?;
+            surprises += 1;
+            let is_orderly = surprises <= steps / 2 + FREE_SURPRISES;
+            (is_orderly && self.edge_bytes <= start / 2 + PATIENCE).then_some(())?;
         }
     }
 

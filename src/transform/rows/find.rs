@@ -8,7 +8,7 @@ use crate::transform::sequence::bits_of;
 use crate::transform::zigzag::Zigzag;
 use crate::transform::{Guess, Parts, Sample, scattered};
 
-const MAX_ROW_LEN: usize = 512;
+const MAX_ROW_LEN: usize = 256;
 
 /// Fewer rows do not pay for their sequences' tables.
 const FEWEST_ROWS: usize = 256;
@@ -22,26 +22,33 @@ const SAMPLED_ROWS: usize = RUNS * RUN_ROWS;
 const FIELD_TOLL_BITS: u64 = SAMPLED_ROWS as u64 / 4;
 
 /// Rows are slower than the other transforms, and so promise one part in so many more than they expect.
-const SLOWNESS_ONE_IN: u64 = 8;
+const SLOWNESS_ONE_IN: u64 = 4;
 
 pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     let bytes = sample.block.bytes;
     if sample.is_ascii_text || bytes.len() < 8 * FEWEST_ROWS {
         return None;
     }
-    let row_len = match accelerated!(scratch.kernel, row_len(bytes)) {
+    let mut row_lens = match accelerated!(scratch.kernel, row_lens(bytes)) {
         // Pixels and samples have methods of their own.
-        Some(len) => Some(len).filter(|&len| len >= 4),
-        None => has_recurring_words(sample).then_some(8),
-    }?;
-    let (layout, bits) = accelerated!(scratch.kernel, cheapest_fields(bytes, row_len));
-    let bits = bits * sample.bytes().len() as u64 / (SAMPLED_ROWS * row_len) as u64;
+        Some(lens) => Vec::from_iter(lens.into_iter().filter(|_| lens[0] >= 4)),
+        None => Vec::from_iter(has_recurring_words(sample).then_some(8)),
+    };
+    row_lens.dedup();
+    let priced = row_lens.into_iter().map(|row_len| {
+        let (layout, bits) = accelerated!(scratch.kernel, cheapest_fields(bytes, row_len));
+        (layout, bits * sample.bytes().len() as u64 / (SAMPLED_ROWS * row_len) as u64)
+    });
+    // A multiple of the true length looks a little cheaper, for it has more tables to fit its sample.
+    let (layout, bits) =
+        priced.reduce(|short, long| if long.1 < short.1 - short.1 / 8 { long } else { short })?;
     Some(Guess::new(layout, bits + bits / SLOWNESS_ONE_IN))
 }
 
-/// The shortest distance at which bytes are about as alike as at any, if that stands out.
+/// The shortest distances at which bytes are about as alike as at any, and very nearly so, if that
+/// stands out. They differ where a row has several fields of one size.
 #[inline(always)]
-fn row_len(bytes: &[u8]) -> Option<usize> {
+fn row_lens(bytes: &[u8]) -> Option<[usize; 2]> {
     const PIECE: usize = 128;
     const PIECES: usize = 8;
     /// A difference counts up to this, so that it is mostly equal bytes that are counted.
@@ -60,8 +67,12 @@ fn row_len(bytes: &[u8]) -> Option<usize> {
         let multiples = unlike[lag..].iter().step_by(lag).take(4);
         multiples.clone().sum::<u32>() / multiples.len() as u32
     };
-    let is_near = |&lag: &usize| unlike[lag].min(mean_at(lag)) <= least + (mean - least) / 4;
-    (2..=most).find(is_near).filter(|_| 16 * least < 15 * mean)
+    let shortest =
+        |within: u32| (2..=most).find(|&lag| unlike[lag].min(mean_at(lag)) <= least + within);
+    (16 * least < 15 * mean).then_some(())?;
+    let about = shortest((mean - least) / 4)?;
+    let is_clearly_better = 4 * least < 3 * mean_at(about);
+    Some([about, if is_clearly_better { shortest((mean - least) / 16)? } else { about }])
 }
 
 /// Numbers from a small set, such as hashes, need have no byte that is like the one a row before.
@@ -165,13 +176,17 @@ fn table_bits(values: &[u64; SAMPLED_ROWS], width: usize) -> u64 {
     if width < 4 {
         return u64::MAX;
     }
-    let mut sorted = *values;
-    sorted.sort_unstable();
-    let groups = sorted.chunk_by(|left, right| left == right).map(|group| group.len() as u32);
-    let (alone, most) =
-        (groups.clone().filter(|&len| len == 1).count(), groups.clone().max().unwrap_or(0));
+    let (mut counts, mut pairs, mut alone, mut most) = ([0_u8; 1 << 13], 0, 0, 0);
+    for value in values {
+        let count =
+            &mut counts[((value ^ value >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 51) as usize];
+        pairs += u32::from(*count);
+        alone = alone + usize::from(*count == 0) - usize::from(*count == 1);
+        *count += 1;
+        most = u32::from(*count).max(most);
+    }
     // One common value, such as 0, says nothing of the others.
-    let pairs = groups.map(|len| len * (len - 1) / 2).sum::<u32>() - most * (most - 1) / 2;
+    let pairs = pairs - most * (most - 1) / 2;
     let others = SAMPLED_ROWS as u32 - most;
     if pairs < FEWEST_PAIRS {
         return if alone < 4 { 2 * SAMPLED_ROWS as u64 } else { u64::MAX };

@@ -106,6 +106,18 @@ fn is_name(bytes: &[u8], end: usize) -> bool {
 }
 
 impl Grammar for Json {
+    /// It is where the brackets first close furthest.
+    fn first_record(&self, start: &[u8]) -> usize {
+        let (mut depth, mut least, mut place) = (0, 0, 0);
+        for (at, byte) in start.iter().enumerate() {
+            depth += i32::from(byte | 0x20 == b'{') - i32::from(byte | 0x20 == b'}');
+            if depth < least {
+                (least, place) = (depth, at);
+            }
+        }
+        place
+    }
+
     #[inline(always)]
     fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize> {
         let end = match *bytes.get(at)? {
@@ -120,7 +132,7 @@ impl Grammar for Json {
 
     /// A value is sought only behind what can come before one. So a block that starts in a string
     /// soon falls into step.
-    fn next_value(&self, bytes: &[u8], mut at: usize, _: Key) -> Option<usize> {
+    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
             at += 1 + memchr3(b':', b',', b'[', &bytes[at..])?;
             at += bytes[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();

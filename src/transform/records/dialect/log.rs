@@ -65,7 +65,7 @@ impl Grammar for Log {
     }
 
     #[inline(always)]
-    fn next_value(&self, bytes: &[u8], mut at: usize, _: Key) -> Option<usize> {
+    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
             let found = find_from(bytes, at, |byte| is_digit(byte) | (byte == b'"'))?;
             let (start, len) = if bytes[found] == b'"' {

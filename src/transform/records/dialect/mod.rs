@@ -26,12 +26,18 @@ pub type Key = u64;
 
 /// A search that fails must not be begun again within what it has passed, which would take quadratic time.
 pub trait Grammar {
+    /// Where to start looking for values: near the start of the first whole record, so that the columns
+    /// come in a record's order, and each can refer to those before it.
+    fn first_record(&self, start: &[u8]) -> usize {
+        memchr::memchr2(b'\n', b'\r', start).unwrap_or(0)
+    }
+
     /// The length of the value that starts here, if one does. It is asked for every value.
     fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize>;
 
-    /// Where the next value starts, behind a value of this column that ended at `at`. It is asked
+    /// Where the next value starts, behind a value that ended at `at`. It is asked
     /// only when the text between them is not the same as last time.
-    fn next_value(&self, bytes: &[u8], at: usize, key: Key) -> Option<usize>;
+    fn next_value(&self, bytes: &[u8], at: usize) -> Option<usize>;
 
     /// The column that this text leads to. It is asked once for each edge.
     fn next_key(&mut self, key: Key, text: &[u8]) -> Key;

@@ -33,12 +33,16 @@ fn literal_end(bytes: &[u8], at: usize) -> Option<usize> {
 }
 
 impl Grammar for Sql {
+    fn first_record(&self, start: &[u8]) -> usize {
+        memchr::memchr(b'(', start).unwrap_or(0)
+    }
+
     #[inline(always)]
     fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize> {
         Some(literal_end(bytes, at)? - at).filter(|&len| len <= MAX_VALUE_LEN)
     }
 
-    fn next_value(&self, bytes: &[u8], mut at: usize, _: Key) -> Option<usize> {
+    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
             at += 1 + memchr2(b'(', b',', &bytes[at..])?;
             at += bytes[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();

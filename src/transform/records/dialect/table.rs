@@ -1,6 +1,6 @@
 //! Tables: CSV and its kin, and the rows of PostgreSQL's `COPY`.
 
-use memchr::{memchr, memchr2, memrchr};
+use memchr::{memchr, memrchr};
 
 use super::{Grammar, Key, LAST_PLACE, mixed, next_place};
 use crate::transform::records::value::{MAX_VALUE_LEN, find_from};
@@ -49,11 +49,7 @@ impl Grammar for Table {
         Some(self.field_end(bytes, at)? - at).filter(|&len| len <= MAX_VALUE_LEN)
     }
 
-    fn next_value(&self, bytes: &[u8], mut at: usize, key: Key) -> Option<usize> {
-        if key == 0 {
-            // The first line is a header, or the end of a row.
-            at += memchr2(b'\n', b'\r', &bytes[at..])?;
-        }
+    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
             at = if *bytes.get(at)? == self.separator {
                 at + 1
