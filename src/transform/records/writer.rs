@@ -126,6 +126,17 @@ impl<'a> ColumnWriter<'a> {
         numbers > 3 * others
     }
 
+    /// Roughly how many values are empty or a short word such as `null`, which numbers store as cheaply
+    /// as a dictionary does.
+    fn count_blank(&self, values: &[Value]) -> usize {
+        let sample = values.iter().step_by(values.len().div_ceil(8 * GLANCE));
+        let is_blank = |value: &&Value| {
+            !text_of(self.bytes, **value).iter().take(5).any(u8::is_ascii_digit)
+                && len_of(**value) <= 4
+        };
+        values.len() * sample.clone().filter(is_blank).count() / sample.len()
+    }
+
     /// Whether the values differ a lot from record to record, and are more than plain amounts.
     fn is_varied_text(&self, values: &[Value]) -> bool {
         let mut texts =
@@ -185,14 +196,17 @@ impl<'a> ColumnWriter<'a> {
             return self.write_text(self.bytes, values);
         }
         let (is_numeric, count) = (self.is_numeric(values), values.len());
+        let mut ids = self.out.spares.with_capacity(count);
         // Numbers have a good way of their own, so a dictionary must do more for them.
         let is_hopeless = |seen: usize, words: usize| match (seen == count, is_numeric) {
-            (true, true) => 2 * words > count,
+            (true, true) => {
+                2 * words > count
+                    || 8 * words > count && 4 * words > 3 * (count - self.count_blank(values))
+            }
             (true, false) => 8 * words > 7 * count,
             (false, true) => 32 * seen >= count.min(8192) && 8 * words > 7 * seen,
             (false, false) => 8 * seen >= count.min(8192) && 32 * words > 31 * seen,
         };
-        let mut ids = self.out.spares.with_capacity(count);
         match accelerated!(
             self.out.kernel,
             words::intern(self.bytes, values, &mut ids, is_hopeless)

@@ -119,7 +119,7 @@ fn cheapest_fields(bytes: &[u8], row_len: usize) -> (Layout, u64) {
                 }
             }
         }
-        if best.as_ref().is_none_or(|&(_, bits)| ways[row_len].0 + bits / 64 < bits) {
+        if best.as_ref().is_none_or(|&(_, bits)| ways[row_len].0 + bits / 16 < bits) {
             let ends = std::iter::successors(Some(row_len), |&end| {
                 Some(end - ways[end].1.width).filter(|&it| it > 0)
             });
@@ -138,6 +138,8 @@ fn price(values: [u64; SAMPLED_ROWS], width: usize) -> (u64, Option<usize>) {
         return (0, None);
     }
     let bits = number_bits(&values, width).min(table_bits(&values, width));
+    // Two fields that a sample finds as cheap as one do better apart, with all their rows to learn from.
+    let bits = if width == 8 { bits + bits / 10 } else { bits };
     let as_decimals = || {
         let count = decimals_in(&values, width)?;
         let (mut numbers, mut exceptions) = (values, Vec::new());
