@@ -164,7 +164,7 @@ unsafe fn follow(first: *mut Lane, links: &[Link], text: *const u8, output: &mut
             prefetch_near(source, CACHE_LINE);
             let (middle, behind) = (target.wrapping_add(len), target.addr() + (len + link.len));
             if behind <= roomy_end {
-                move_at_least::<16>(source, target, len);
+                move_at_least::<MOVE_LEN>(source, target, len);
                 move_at_least::<4>(link.text, middle, link.len);
             } else if behind <= end.addr() {
                 std::hint::cold_path();

@@ -12,11 +12,12 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`find`], [`dialect`], [`scan`] | From bytes to columns |
+//! | [`find`], [`dialect`], [`scan`], [`mod@column`] | From bytes to columns |
 //! | [`writer`], with [`words`], [`shapes`] and [`borrow`] | From columns to sequences and text |
 //! | [`reader`] | And back. The walk itself is a kernel |
 
 mod borrow;
+mod column;
 mod dialect;
 mod find;
 mod reader;

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::MAX_COLUMNS;
+use super::column::{Column, Edge, Turn, fuse_constants};
 use super::dialect::{Dialect, Grammar, Json, Key, Log, Sql, Table};
-use super::value::{Value, WINDOW, are_equal, hash_of, is_same, len_of, value};
+use super::value::{WINDOW, hash_of, is_same, value};
 use crate::kernel::{Kernel, accelerated, prefetch_near};
 use crate::transform::sequence::max_count;
 
@@ -29,31 +30,6 @@ const FREE_SURPRISES: usize = 1500;
 
 /// What an edge takes beside its text, in bytes of text that it is as bad as.
 const EDGE_TOLL: usize = 16;
-
-/// The text between two values, where it first stood, and the column of the second.
-#[derive(Clone, Copy, Default)]
-pub struct Edge {
-    pub start: u32,
-    pub len: u32,
-    pub target: u32,
-}
-
-/// From this value of a column on, this edge was taken.
-#[derive(Clone, Copy)]
-pub struct Turn {
-    pub value: u32,
-    pub edge: u32,
-}
-
-#[derive(Default)]
-pub struct Column {
-    pub values: Vec<Value>,
-    /// The edge that was taken last, which is tried first.
-    last: Option<Edge>,
-    pub edges: Vec<Edge>,
-    pub turns: Vec<Turn>,
-    key: Key,
-}
 
 /// It is kept from block to block, for its memory alone.
 #[derive(Default)]
@@ -91,7 +67,7 @@ impl Scanner {
         if self.columns.iter().any(|column| column.values.len() > max_count(bytes.len())) {
             return None;
         }
-        accelerated!(kernel, self.fuse_constants(bytes));
+        accelerated!(kernel, fuse_constants(&mut self.columns, bytes));
         Some(&self.columns)
     }
 
@@ -195,39 +171,5 @@ impl Scanner {
         *column = Column { values, key, ..Column::default() };
         self.used += 1;
         self.used - 1
-    }
-
-    /// A column with one way in, one way out and one value is only more text for the edge before it.
-    /// It is left without edges.
-    #[inline(always)]
-    fn fuse_constants(&mut self, bytes: &[u8]) {
-        let mut ways_in = vec![0_u32; self.columns.len()];
-        self.columns
-            .iter()
-            .flat_map(|it| &it.edges)
-            .for_each(|edge| ways_in[edge.target as usize] += 1);
-        let mut are_constant = vec![false; self.columns.len()];
-        for (index, Column { values, edges, .. }) in self.columns.iter().enumerate().skip(1) {
-            let mut rest = values.iter().rev();
-            are_constant[index] = ways_in[index] == 1 && edges.len() == 1;
-            while are_constant[index]
-                && let Some(&value) = rest.next()
-            {
-                are_constant[index] = are_equal(bytes, values[0], value);
-            }
-        }
-        for index in (0..self.columns.len()).filter(|&index| !are_constant[index]) {
-            let mut edges = std::mem::take(&mut self.columns[index].edges);
-            for edge in &mut edges {
-                // The three texts first stood side by side, since there is no other way through.
-                while are_constant[edge.target as usize] {
-                    let fused = &mut self.columns[edge.target as usize];
-                    let Some(next) = fused.edges.pop() else { break };
-                    edge.len += len_of(fused.values[0]) as u32 + next.len;
-                    edge.target = next.target;
-                }
-            }
-            self.columns[index].edges = edges;
-        }
     }
 }

@@ -273,7 +273,7 @@ impl Stencil {
     #[inline(always)]
     pub fn fill(&self, kernel: Kernel, digits: Digits, output: &mut Window) {
         let halves = output.as_chunks_mut::<16>().0.iter_mut().zip(self.text.as_chunks::<16>().0);
-        for ((output, text), scatter) in halves.zip(self.scatter).take(self.len.div_ceil(16)) {
+        for ((output, text), scatter) in halves.zip(self.scatter) {
             let digits = kernel.shuffle(digits, scatter);
             *output = std::array::from_fn(|at| text[at] | digits[at]);
         }

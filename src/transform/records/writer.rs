@@ -1,7 +1,7 @@
 //! From columns to sequences and text: choosing how each column is stored.
 
 use super::borrow::{self, Trim};
-use super::scan::Column;
+use super::column::Column;
 use super::shapes::{Shapes, Split};
 use super::value::{Value, WINDOW, len_of, mask_of, start_of, text_of, window_at};
 use super::{ColumnKind, MAX_DEPTH, MAX_TEXT_SPREAD, words};
