@@ -70,7 +70,7 @@ pub(crate) enum Pace {
 const MIB: usize = 1 << 20;
 
 /// Whole pages, just under 18 long chunks, so that each third of a span fills six.
-/// With 3 MiB, two threads would pass 48 MiB on a mixture of noise and programs.
+/// With 3 MiB, two threads would pass 64 MiB on a column of short numbers.
 const USUAL_SPAN: usize = 2636 << 10;
 
 const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Search {

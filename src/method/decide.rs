@@ -113,6 +113,11 @@ pub fn tries_plan(
     }
 }
 
+/// Whether a plan that was trusted alone has missed its promise by so much that the others get a try.
+pub fn has_misled(block_len: usize, plan_len: usize, best_len: usize) -> bool {
+    best_len > plan_len + plan_len / 3 + block_len / NEGLIGIBLE_ONE_IN
+}
+
 /// What a block has come to so far.
 #[derive(Debug, Clone, Copy)]
 pub struct Standing {

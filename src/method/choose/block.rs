@@ -22,7 +22,13 @@ const TRIAL_LEN: usize = 64 << 10;
 impl Writer<'_> {
     /// Offers every method that has a chance.
     pub fn offer_all(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
+        let trusted = cut.plan.as_ref().filter(|_| !cut.may_repeat).map(|plan| plan.len);
         self.offer_transforms(block, cut, sorts, best);
+        if trusted
+            .is_some_and(|promised| decide::has_misled(block.bytes.len(), promised, best.len()))
+        {
+            self.offer_transforms(block, Cut::unplanned(0..block.bytes.len()), false, best);
+        }
         // Unless something beat plain coding by a wide margin, try that too.
         if best.len() == usize::MAX || best.len() >= surely_below_plain(block.bytes) {
             best.offer(|output| {

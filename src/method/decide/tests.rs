@@ -124,3 +124,8 @@ fn records_stand_in_for_a_search_only_with_a_wide_margin() {
         [1000, 783, 1000]
     );
 }
+
+#[test]
+fn a_plan_loses_its_trust_by_a_wide_miss() {
+    assert_eq!([310_000, 410_000].map(|best_len| has_misled(MB, 300_000, best_len)), [false, true]);
+}
