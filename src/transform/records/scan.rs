@@ -25,7 +25,7 @@ const MAX_SLOT_BITS: u32 = 16;
 /// The scan gives up once the edges' text is over half of the bytes so far, and this much more.
 const PATIENCE: usize = 96 << 10;
 
-/// It also gives up once over half of the edges are not the one taken last, and this many more.
+/// It also gives up once three quarters of the edges are not the one taken last, and this many more.
 const FREE_SURPRISES: usize = 1500;
 
 /// What an edge takes beside its text, in bytes of text that it is as bad as.
@@ -102,7 +102,7 @@ impl Scanner {
             let edge = self.edge_for(&mut grammar, bytes, index, at, start - at);
             index = self.turn(index, edge);
             surprises += 1;
-            let is_orderly = surprises <= steps / 2 + FREE_SURPRISES;
+            let is_orderly = surprises <= steps - steps / 4 + FREE_SURPRISES;
             (is_orderly && self.edge_bytes <= start / 2 + PATIENCE).then_some(())?;
         }
     }
