@@ -39,7 +39,11 @@ fn main() -> Result<()> {
     write("records_round_trip", "rows", &[b"\x01\x027\0\0\0\0\x40"])?;
     // Two columns of one value, as length, script, raw bits, text and codes.
     let script = [2, 0, 1, 0, 0, 1, 2, 3, 1, 7, 3, 2, 0, 2, 10, 0, 2, 10];
-    write("records", "two", &[&[8, 40], &script, b"|\x01|", &[b'a'; 40], b"\n\n|", &[0, 3, 40, 0]])?;
+    write(
+        "records",
+        "two",
+        &[&[8, 40], &script, b"|\x01|", &[b'a'; 40], b"\n\n|", &[0, 3, 40, 0]],
+    )?;
     // A short chunk for the widest kernel: 4,480 bytes with 16 codes of 4 bits, in 64 runs.
     let [start, payload_len, base] = [4 * 4480 + 2, 2240, 280].map(forge::varint);
     let header = [&[0x80, 0x11, 0], &start[..], &[0x4C, 0xC0], &payload_len, &[0]].concat();
