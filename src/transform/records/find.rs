@@ -142,11 +142,11 @@ pub fn stretches(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)> {
         if is_steady && current.is_some_and(|current| current != run[0]) {
             // The change is somewhere before this run's first piece.
             let (mut before, mut after) = (middle(first - 1).max(start), middle(first));
-            while after - before > PIECE / 2 {
+            while after > before + PIECE / 2 {
                 let between = before.midpoint(after);
                 *(if look(between) == run[0] { &mut after } else { &mut before }) = between;
             }
-            let border = after + PIECE / 2;
+            let border = (after + PIECE / 2).clamp(start, bytes.len());
             stretches.extend(current.flatten().map(|dialect| (start..border, dialect)));
             start = border;
         }
@@ -156,4 +156,24 @@ pub fn stretches(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)> {
     let last = current.unwrap_or_else(|| cells.get(cells.len() / 2).copied().flatten());
     stretches.extend(last.map(|dialect| (start..bytes.len(), dialect)));
     stretches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretches_lie_in_order_within_a_span_of_any_length() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let lines: [&[u8]; 4] =
+            [b"1,2,3\n", b"10:00:01 sent 5\n", b"{\"a\":1,\"b\":2},", b"\x01\x02\x03"];
+        for _ in 0..300 {
+            let parts =
+                (0..4).map(|_| lines[rng.usize(..4)].repeat(rng.usize(..2000) >> rng.u32(..6)));
+            let bytes = Vec::from_iter(parts).concat();
+            let found = stretches(Kernel::default(), &bytes);
+            let ends = found.iter().flat_map(|(range, _)| [range.start, range.end]);
+            assert!(ends.chain([bytes.len()]).is_sorted(), "{found:?}");
+        }
+    }
 }
