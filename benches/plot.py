@@ -37,7 +37,8 @@ def place_label(name: str, x: int, y: int, taken: list[Box]) -> Box:
 
 def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
     lowest = math.floor(math.log10(min(speed for _, _, speed in points)))
-    highest = math.ceil(math.log10(max(speed for _, _, speed in points)))
+    # Room for the quickest point's label.
+    highest = math.ceil(math.log10(1.5 * max(speed for _, _, speed in points)))
     most = 10 * (1 + int(max(percent for _, percent, _ in points)) // 10)
 
     def x_of(speed: float) -> int:
