@@ -176,10 +176,12 @@ impl Effort {
     }
 
     /// Tables of numbers repeat in threes and fours of bytes, which the greedy search does not see.
+    /// In text a match of three bytes hardly ever pays.
     #[cfg(feature = "gzip")]
     pub fn gzip_searches_for(&self, is_text: bool) -> impl Iterator<Item = Search> {
         self.gzip_searches.iter().map(move |&search| match search {
             Search::Greedy(_) if !is_text => GZIP_SHALLOW,
+            Search::Lazy(lazy) if is_text => Search::Lazy(Lazy { finds_triples: false, ..lazy }),
             _ => search,
         })
     }

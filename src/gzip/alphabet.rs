@@ -10,6 +10,10 @@ pub const END_OF_BLOCK: usize = 256;
 pub const MAIN_SYMBOLS: usize = 286;
 pub const DISTANCE_SYMBOLS: usize = 30;
 
+/// Most matches have no more literals before them. To handle so many, and let those that are none
+/// count for nothing, is quicker than a loop whose end the CPU cannot foresee.
+pub const FEW_LITERALS: usize = 3;
+
 /// A number as a symbol, and the raw bits that follow its code.
 #[derive(Clone, Copy)]
 pub struct Split {
@@ -62,9 +66,17 @@ pub struct Counts {
 impl Counts {
     pub const NONE: Self = Self { main: [0; _], distances: [0; _], raw_bits: 0 };
 
+    /// Counts the first `len` bytes.
     #[inline(always)]
-    pub fn add_literals(&mut self, literals: &[u8]) {
-        literals.iter().for_each(|&byte| self.main[usize::from(byte)] += 1);
+    pub fn add_literals(&mut self, bytes: &[u8], len: usize) {
+        match bytes.first_chunk::<FEW_LITERALS>() {
+            Some(few) if len <= FEW_LITERALS => {
+                for (index, &byte) in few.iter().enumerate() {
+                    self.main[usize::from(byte)] += u32::from(index < len);
+                }
+            }
+            _ => bytes[..len].iter().for_each(|&byte| self.main[usize::from(byte)] += 1),
+        }
     }
 
     #[inline(always)]

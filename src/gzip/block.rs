@@ -1,5 +1,7 @@
 //! One deflate block, of the smallest kind: stored, with the fixed codes, or with its own.
 
+use std::hint::select_unpredictable;
+
 use super::alphabet::*;
 use super::bit_writer::{BitWriter, Waiting};
 use crate::huffman::{canonical_codes, code_lengths};
@@ -31,10 +33,13 @@ pub struct Block<'a> {
     pub is_last: bool,
 }
 
-/// A code for up to 288 symbols, with its bits reversed, since a code starts with its top bit.
+/// The first number behind the longest alphabet. Its code has no bits.
+const NO_SYMBOL: usize = 288;
+
+/// A code with its bits reversed, since a code starts with its top bit.
 struct Code {
-    lengths: [u8; 288],
-    bits: [u16; 288],
+    lengths: [u8; NO_SYMBOL + 1],
+    bits: [u16; NO_SYMBOL + 1],
 }
 
 impl Code {
@@ -147,9 +152,16 @@ impl Codes {
             + counts.raw_bits
     }
 
+    /// Writes the first `len` bytes.
     #[inline(always)]
-    fn put_literals(&self, literals: &[u8], writer: &mut BitWriter) {
-        let (groups, rest) = literals.as_chunks::<4>();
+    fn put_literals(&self, bytes: &[u8], len: usize, writer: &mut BitWriter) {
+        if let Some(few) = bytes.first_chunk::<FEW_LITERALS>().filter(|_| len <= FEW_LITERALS) {
+            for (index, &byte) in few.iter().enumerate() {
+                self.main.put(select_unpredictable(index < len, byte.into(), NO_SYMBOL), writer);
+            }
+            return writer.flush();
+        }
+        let (groups, rest) = bytes[..len].as_chunks::<4>();
         for group in groups {
             group.iter().for_each(|&byte| self.main.put(byte.into(), writer));
             writer.flush();
@@ -167,13 +179,13 @@ impl Codes {
         }
         let mut rest = block.bytes;
         for found in block.matches {
-            self.put_literals(&rest[..found.literals as usize], writer);
+            self.put_literals(rest, found.literals as usize, writer);
             self.main.put_split(split_length(found.len), writer);
             self.distances.put_split(split_distance(found.offset), writer);
             writer.flush();
             rest = &rest[(found.literals + found.len) as usize..];
         }
-        self.put_literals(rest, writer);
+        self.put_literals(rest, rest.len(), writer);
         self.main.put(END_OF_BLOCK, writer);
     }
 }
@@ -268,7 +280,7 @@ mod tests {
         literals.extend([1, 1, 1 << 15, 1 << 16, 1 << 17]);
         fastrand::Rng::with_seed(1).shuffle(&mut literals);
         (0..).zip(literals).for_each(|(byte, count)| bytes.extend(vec![byte; count]));
-        counts.add_literals(&bytes);
+        counts.add_literals(&bytes, bytes.len());
         let (mut matches, mut literals) = (Vec::new(), bytes.len() as u32);
         let offsets = (1..).filter(|&offset| split_distance(offset).raw == 0).take(19);
         for offset in offsets.zip(fibonacci).flat_map(|(offset, count)| vec![offset; count]) {

@@ -100,6 +100,27 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    #[inline(always)]
+    fn count(&mut self, matches: &[Match]) {
+        for &found in matches {
+            for_each_piece(
+                found,
+                #[inline(always)]
+                |piece| {
+                    let (step, literals) = (&mut self.step, piece.literals as usize);
+                    step.counts.add_literals(&self.rest[self.block.len + step.len..], literals);
+                    step.counts.add_match(piece);
+                    step.len += literals + piece.len as usize;
+                    (step.matches, step.symbols) = (step.matches + 1, step.symbols + literals + 1);
+                    self.matches.push(piece);
+                },
+            );
+            if self.step.symbols >= STEP_SYMBOLS {
+                self.end_step();
+            }
+        }
+    }
+
     fn end_step(&mut self) {
         let step = std::mem::replace(&mut self.step, Stretch::EMPTY);
         let (joint, block) = (self.block.counts.joined(&step.counts), &mut self.block);
@@ -164,23 +185,7 @@ impl Sink for Writer<'_> {
     }
 
     fn put(&mut self, matches: &[Match]) {
-        for &found in matches {
-            for_each_piece(
-                found,
-                #[inline(always)]
-                |piece| {
-                    let (step, literals) = (&mut self.step, piece.literals as usize);
-                    step.counts.add_literals(&self.rest[self.block.len + step.len..][..literals]);
-                    step.counts.add_match(piece);
-                    step.len += literals + piece.len as usize;
-                    (step.matches, step.symbols) = (step.matches + 1, step.symbols + literals + 1);
-                    self.matches.push(piece);
-                },
-            );
-            if self.step.symbols >= STEP_SYMBOLS {
-                self.end_step();
-            }
-        }
+        accelerated!(self.kernel, self.count(matches));
     }
 }
 

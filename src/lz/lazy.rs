@@ -26,7 +26,7 @@ const ROW: usize = 16;
 /// A match of three bytes pays only nearby, so a small table will do.
 const TRIPLE_BITS: u32 = 12;
 
-/// Within a window of this length, all that the search touches is in the cache already.
+/// Within a window of this length, all that the search touches is in the L2 cache already.
 const CACHED_WINDOW: usize = 64 << 10;
 
 /// A row is asked for this many places before it is needed.
@@ -116,29 +116,35 @@ struct Searcher<'a, const TRIPLES: bool> {
 
 impl<const TRIPLES: bool> Searcher<'_, TRIPLES> {
     #[inline(always)]
-    fn triple_at(&mut self, at: usize) -> &mut u32 {
-        let hash = word_at(self.bytes, at).wrapping_mul(hasher(MIN_MATCH as u32));
+    fn triple_of(&mut self, word: u64) -> &mut u32 {
+        let hash = word.wrapping_mul(hasher(MIN_MATCH as u32));
         &mut self.triples[(hash >> (64 - TRIPLE_BITS)) as usize]
     }
 
     #[inline(always)]
-    fn row_and_tag(&self, at: usize) -> (usize, u8) {
-        let hash = word_at(self.bytes, at).wrapping_mul(self.hasher) >> self.shift;
+    fn row_and_tag(&self, word: u64) -> (usize, u8) {
+        let hash = word.wrapping_mul(self.hasher) >> self.shift;
         ((hash >> 8) as usize, hash as u8)
     }
 
     #[inline(always)]
+    fn prefetch_row(&self, row: usize) {
+        let row = self.rows.as_ptr().wrapping_add(row).cast::<u8>();
+        [0, size_of::<Row>() - 1].into_iter().for_each(|byte| prefetch_near(row, byte));
+    }
+
+    #[inline(always)]
     fn remember_up_to<S: Sink>(&mut self, end: usize) {
-        for at in self.known..end {
+        let (bytes, start) = (self.bytes, self.known.min(end));
+        for (at, &word) in (start..).zip(bytes[start..end + 7].array_windows()) {
             if S::MAX_OFFSET > CACHED_WINDOW {
-                let (coming, _) = self.row_and_tag(at + LOOKAHEAD);
-                let coming = self.rows.as_ptr().wrapping_add(coming).cast::<u8>();
-                [0, size_of::<Row>() - 1].into_iter().for_each(|byte| prefetch_near(coming, byte));
+                self.prefetch_row(self.row_and_tag(word_at(bytes, at + LOOKAHEAD)).0);
             }
+            let word = u64::from_le_bytes(word);
             if TRIPLES {
-                *self.triple_at(at) = at as u32;
+                *self.triple_of(word) = at as u32;
             }
-            let (row, tag) = self.row_and_tag(at);
+            let (row, tag) = self.row_and_tag(word);
             let row = &mut self.rows[row];
             let head = usize::from(row.head.wrapping_sub(1)) % ROW;
             (row.head, row.tags[head], row.places[head]) = (head as u8, tag, at as u32);
@@ -155,9 +161,13 @@ impl<const TRIPLES: bool> Searcher<'_, TRIPLES> {
         to_beat: i32,
         depth: usize,
     ) -> Option<Candidate> {
+        let (bytes, word) = (self.bytes, word_at(self.bytes, at));
+        let (row, tag) = self.row_and_tag(word);
+        if S::MAX_OFFSET <= CACHED_WINDOW {
+            self.prefetch_row(row);
+        }
         self.remember_up_to::<S>(at);
-        let triple = if TRIPLES { *self.triple_at(at) as usize } else { 0 };
-        let (bytes, (row, tag)) = (self.bytes, self.row_and_tag(at));
+        let triple = if TRIPLES { *self.triple_of(word) as usize } else { 0 };
         let Row { tags, head, places } = &self.rows[row];
         let head = usize::from(*head);
         let mut hits = (equal_bytes(tags, &[tag; ROW]) as u16).rotate_right(head as u32);
@@ -175,8 +185,9 @@ impl<const TRIPLES: bool> Searcher<'_, TRIPLES> {
                 best = best.max(Candidate::measure(bytes, at, offset, bits));
             }
         }
-        if TRIPLES && at - triple <= S::MAX_OFFSET {
-            best = best.max(Candidate::measure_new(bytes, at, at - triple));
+        if TRIPLES {
+            // To measure in vain costs less than a branch.
+            best = best.max(Candidate::measure_new(bytes, at, (at - triple).min(S::MAX_OFFSET)));
         }
         if !S::REUSES_OFFSETS && self.long_offset > 0 {
             best = best.max(Candidate::measure_new(bytes, at, self.long_offset));
