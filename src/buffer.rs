@@ -1,6 +1,7 @@
 //! Buffers that are used again and again.
 
 use std::io;
+use std::ops::{Deref, DerefMut};
 
 use memmap2::MmapMut;
 
@@ -37,8 +38,11 @@ fn try_zeros(len: usize) -> Result<Vec<u8>> {
 ///
 /// It asks the system and not the allocator, which may end the program rather than say no.
 pub fn can_allocate(len: usize) -> bool {
-    let is_refusal = |error: io::Error| error.kind() != io::ErrorKind::Unsupported;
-    !MmapMut::map_anon(len).is_err_and(is_refusal)
+    !MmapMut::map_anon(len).is_err_and(|error| is_refusal(&error))
+}
+
+fn is_refusal(error: &io::Error) -> bool {
+    error.kind() != io::ErrorKind::Unsupported
 }
 
 /// Bytes that start on a page. Large allocations start 16 bytes into one, and some CPUs copy slowly
@@ -74,26 +78,64 @@ impl Pages {
     }
 }
 
-/// Memory for a table that is read all over. Large pages make jumping about in it much cheaper.
-#[derive(Default)]
-pub struct Workspace {
-    mapped: Option<MmapMut>,
-    plain: Vec<u32>,
+/// Zeroed memory that is read all over. Large pages make jumping about in it much cheaper.
+/// It is aligned for any number.
+pub enum Large {
+    Mapped(MmapMut),
+    Plain(Vec<u64>),
 }
 
-impl Workspace {
-    /// Fewer numbers would leave most of a large page unused.
-    const MAPPED_FROM: usize = 1 << 18;
+impl Large {
+    /// Less would leave most of a large page unused.
+    const MAPPED_FROM: usize = 1 << 20;
 
-    pub fn zeros(&mut self, len: usize) -> &mut [u32] {
-        *self = Self::default();
-        if len >= Self::MAPPED_FROM
-            && let Ok(map) = MmapMut::map_anon(len * size_of::<u32>())
-        {
-            #[cfg(target_os = "linux")]
-            drop(map.advise(memmap2::Advice::HugePage));
-            return bytemuck::cast_slice_mut(self.mapped.insert(map));
+    /// A short length is rounded up to whole words.
+    pub fn zeros(len: usize) -> Result<Self> {
+        match (len >= Self::MAPPED_FROM).then(|| MmapMut::map_anon(len)) {
+            Some(Ok(map)) => {
+                #[cfg(target_os = "linux")]
+                drop(map.advise(memmap2::Advice::HugePage));
+                Ok(Self::Mapped(map))
+            }
+            Some(Err(error)) if is_refusal(&error) => Err(Error::OutOfMemory(len as u64)),
+            _ => Ok(Self::plain(len)),
         }
-        grown(&mut self.plain, len)
+    }
+
+    fn plain(len: usize) -> Self {
+        Self::Plain(vec![0; len.div_ceil(size_of::<u64>())])
+    }
+}
+
+impl Deref for Large {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Plain(words) => bytemuck::cast_slice(words),
+        }
+    }
+}
+
+impl DerefMut for Large {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Plain(words) => bytemuck::cast_slice_mut(words),
+        }
+    }
+}
+
+/// Such memory for one table after another, where a budget has already been checked.
+#[derive(Default)]
+pub struct Workspace(Option<Large>);
+
+impl Workspace {
+    pub fn zeros(&mut self, len: usize) -> &mut [u32] {
+        self.0 = None;
+        let bytes = len * size_of::<u32>();
+        let memory = self.0.insert(Large::zeros(bytes).unwrap_or_else(|_| Large::plain(bytes)));
+        bytemuck::cast_slice_mut(&mut memory[..bytes])
     }
 }

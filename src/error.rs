@@ -63,6 +63,40 @@ pub enum Error {
     OutOfMemory(u64),
     /// A `.gz` file is truncated or damaged, for this reason. The wording may change.
     MalformedGzip(String),
+    /// The data is a patch from this old file, and none was given.
+    MissingOldFile(OldFileId),
+    /// The data is a patch from this old file, and another was given.
+    WrongOldFile(OldFileId),
+    /// The old file could not be read, or changed meanwhile.
+    ReadOldFile(io::Error),
+    /// The data was compressed with a dictionary, and none was given.
+    MissingDictionary,
+    /// The data was compressed with another dictionary than the one given.
+    WrongDictionary,
+    /// These bytes are no dictionary, for this reason. The wording may change.
+    MalformedDictionary(&'static str),
+    /// The samples are too few or too short to learn a dictionary from.
+    TooFewSamples,
+    /// The slice that was given for the output is too short.
+    OutputTooShort,
+    /// The flag of [`Options::cancel`](crate::Options::cancel) was set.
+    Cancelled,
+}
+
+/// What a patch says of the old file that it was made from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OldFileId {
+    /// Its number of bytes.
+    pub len: u64,
+    /// Their CRC-32, as in gzip.
+    pub checksum: u32,
+}
+
+impl fmt::Display for OldFileId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes, CRC-32 {:08x}", self.len, self.checksum)
+    }
 }
 
 /// A block's position in the original data.
@@ -124,11 +158,31 @@ impl fmt::Display for Error {
                 write!(f, "not enough memory: it needs {} MiB", bytes.div_ceil(1 << 20))
             }
             Self::MalformedGzip(reason) => write!(f, "damaged gzip file: {reason}"),
+            Self::MissingOldFile(id) => {
+                write!(f, "missing old file: it is a patch from one of {id}")
+            }
+            Self::WrongOldFile(id) => write!(f, "wrong old file: it is a patch from one of {id}"),
+            Self::ReadOldFile(error) => write!(f, "cannot read the old file: {error}"),
+            Self::MissingDictionary => write!(f, "missing dictionary: it was compressed with one"),
+            Self::WrongDictionary => write!(f, "wrong dictionary: it was compressed with another"),
+            Self::MalformedDictionary(reason) => write!(f, "not a usable dictionary: {reason}"),
+            Self::TooFewSamples => {
+                write!(f, "too little to learn from: it takes at least 8 samples, and 2 KiB in all")
+            }
+            Self::OutputTooShort => write!(f, "the output does not fit its slice"),
+            Self::Cancelled => write!(f, "cancelled"),
         }
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read(error) | Self::Write(error) | Self::ReadOldFile(error) => Some(error),
+            _ => None,
+        }
+    }
+}
 
 /// I/O errors come out as they went in. The others can be had back with [`io::Error::downcast`].
 impl From<Error> for io::Error {
@@ -137,6 +191,7 @@ impl From<Error> for io::Error {
             Error::Read(error) | Error::Write(error) => error,
             Error::Truncated(_) => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::OutOfMemory(_) => Self::new(io::ErrorKind::OutOfMemory, error),
+            Error::ReadOldFile(_) | Error::Cancelled => Self::other(error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -12,8 +12,11 @@
 //! |---|---|
 //! | code a slice | [`compress`] and [`decompress`] |
 //! | wrap a writer or a reader | [`Encoder`] and [`Decoder`] |
+//! | read here and there in a large file | [`SeekableDecoder`] |
+//! | hand over input and take output, as async code must | [`Compression`] and [`Decompression`] |
+//! | shrink backups, new versions or short messages | [`Options::long`], [`OldFile`] and [`Dictionary`] |
 //! | choose level, threads, key or a size limit | [`Options`] |
-//! | reuse buffers, code whole files, decode a range, salvage | [`Codec`] |
+//! | reuse buffers, code into a slice, code whole files, decode a range, salvage | [`Codec`] |
 //! | describe a file without decoding it | [`info`] |
 //! | take the textbook's steps one by one | [`huffman`] |
 //! | write and read `.gz` files | `gzip` |
@@ -22,7 +25,9 @@
 
 mod buffer;
 mod chunk;
+mod dictionary;
 mod error;
+mod far;
 mod filter;
 mod frame;
 #[cfg(feature = "gzip")]
@@ -32,26 +37,37 @@ mod kernel;
 mod key;
 pub mod legacy;
 mod level;
+mod low_bits;
 mod lz;
 mod method;
 mod options;
+mod pipeline;
 mod stream;
 mod transform;
 mod wire;
 
-pub use error::{Error, Place, Result};
+pub use dictionary::Dictionary;
+pub use error::{Error, OldFileId, Place, Result};
+pub use far::OldFile;
 pub use frame::is_compressed;
 pub use kernel::Kernel;
 pub use key::{Key, Row, Symbol, Table};
 pub use level::Level;
 pub use options::Options;
-pub use stream::{Codec, Decoder, Encoder, Info, Loss, Sizes, info};
+pub use stream::{
+    Codec, Compression, Decoder, Decompression, Encoder, Info, Loss, SeekableDecoder, Sizes, info,
+};
 
 /// Compresses at the default level, on this thread.
 pub fn compress(input: &[u8]) -> Vec<u8> {
     let mut output = Vec::new();
     Codec::default().compress(input, &mut output);
     output
+}
+
+/// The most that so many bytes compress to, with any options, unless they are flushed on the way.
+pub fn compress_bound(len: usize) -> usize {
+    frame::frame_bound(len)
 }
 
 /// Decompresses one frame, or several that follow each other, on this thread.

@@ -14,6 +14,10 @@ pub fn put_varint(output: &mut Vec<u8>, mut value: u64) {
     output.push(value as u8);
 }
 
+pub fn varint_len(value: u64) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}
+
 pub fn put_size(output: &mut Vec<u8>, size: usize) {
     put_varint(output, size as u64);
 }
@@ -68,6 +72,7 @@ mod tests {
             let mut bytes = Vec::new();
             put_varint(&mut bytes, value);
             assert_eq!(Cursor(&bytes).varint(), Ok(value));
+            assert_eq!(varint_len(value), bytes.len());
         }
     }
 

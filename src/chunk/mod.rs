@@ -5,7 +5,7 @@
 mod entry_points;
 mod header;
 mod reader;
-mod symbol_table;
+pub mod symbol_table;
 mod writer;
 
 pub use reader::ChunkReader;

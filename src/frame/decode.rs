@@ -1,43 +1,182 @@
 //! Has a block's body decoded, and verifies the result.
 
 use super::record::{BlockHeader, start_checksum};
+use crate::dictionary;
 use crate::error::{Error, Fault, Place, Result, check};
-use crate::key::Key;
-use crate::method::{self, BodyDecoder};
+use crate::far::{self, FarCopy, OldFile, Reach};
+use crate::method::{self, BodyDecoder, DICTIONARY, PIECES_FOLLOW};
 use crate::options::Options;
+use crate::wire::Cursor;
 
 pub struct BlockDecoder {
-    key: Option<Key>,
+    options: Options,
     bodies: BodyDecoder,
+    dictionary: Option<dictionary::Reader>,
+}
+
+/// A block as it stands in its frame.
+#[derive(Clone, Copy)]
+pub struct Coded<'a> {
+    pub header: &'a BlockHeader,
+    pub place: Place,
+    pub body: &'a [u8],
+}
+
+/// What a decoded block has to do with the others of its frame.
+#[derive(Default)]
+pub struct Ties {
+    /// How far back later blocks may copy from.
+    pub window: Option<u64>,
+    /// Its copies from earlier blocks, by their offsets in the frame. If there are any, the block is
+    /// neither complete nor verified until they are made.
+    pub copies: Vec<FarCopy>,
+}
+
+impl Coded<'_> {
+    pub fn verify(self, original: &[u8]) -> Result<()> {
+        let mut hasher = start_checksum(self.header.offset);
+        hasher.update(original);
+        self.check_sum(hasher.finalize())
+    }
+
+    fn check_sum(self, checksum: u32) -> Result<()> {
+        self.checked(check(checksum == self.header.checksum, "checksum mismatch"))
+    }
+
+    fn check_used_up(self, rest: &Cursor) -> Result<()> {
+        self.checked(check(rest.0.is_empty(), "it has bytes left over"))
+    }
+
+    fn checked<T>(self, outcome: Result<T, Fault>) -> Result<T> {
+        outcome.map_err(|fault| match fault {
+            Fault::NO_MEMORY => Error::OutOfMemory(self.header.memory() as u64),
+            _ => fault.at(self.place),
+        })
+    }
+
+    /// What the start of the body says of its sources, if it has far copies.
+    pub fn reach(self) -> Result<Option<Reach>> {
+        self.checked(method::read_reach(self.header.method, &mut Cursor(self.body)))
+    }
 }
 
 impl BlockDecoder {
     pub fn new(options: &Options) -> Self {
-        Self { key: options.key.clone(), bodies: BodyDecoder::new(options.kernel) }
+        let dictionary =
+            options.dictionary.as_ref().map(|it| dictionary::Reader::new(options.kernel, it));
+        Self { options: options.clone(), bodies: BodyDecoder::new(options.kernel), dictionary }
     }
 
-    /// Fills the output, which has the block's length. After an error it holds nothing of use.
-    pub fn decode(
-        &mut self,
-        header: &BlockHeader,
-        place: Place,
-        body: &[u8],
-        output: &mut [u8],
-    ) -> Result<()> {
+    /// Fills the output, which has the block's length, but for the copies that it leaves in `ties`.
+    /// After an error it holds nothing of use.
+    pub fn decode(&mut self, block: Coded, output: &mut [u8], ties: &mut Ties) -> Result<()> {
+        let (header, mut input) = (block.header, Cursor(block.body));
         method::name(header.method)?;
+        ties.copies.clear();
+        ties.window = None;
+        if header.method == DICTIONARY.number {
+            return self.decode_from_dictionary(block, output);
+        }
         let key = header.key.map(|id| {
-            let key = self.key.as_ref().ok_or(Error::MissingKey)?;
+            let key = self.options.key.as_ref().ok_or(Error::MissingKey)?;
             key.tables_for(id).ok_or(Error::WrongKey)
         });
+        let key = key.transpose()?;
+        if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {
+            return self.decode_far(block, reach, input, output, ties);
+        }
         let mut hasher = start_checksum(header.offset);
-        self.bodies
-            .decode(header.method, header.offset, key.transpose()?, body, output, |piece| {
-                hasher.update(piece)
-            })
-            .and_then(|()| check(hasher.finalize() == header.checksum, "checksum mismatch"))
-            .map_err(|fault| match fault {
-                Fault::NO_MEMORY => Error::OutOfMemory(header.memory() as u64),
-                _ => fault.at(place),
-            })
+        let on_part = |part: &[u8]| hasher.update(part);
+        block.checked(self.bodies.decode(
+            header.method,
+            header.offset,
+            key,
+            &mut input,
+            output,
+            on_part,
+        ))?;
+        block.check_used_up(&input)?;
+        block.check_sum(hasher.finalize())
+    }
+
+    /// Finds a block's ties, and decodes none of its bytes.
+    pub fn decode_ties(&mut self, block: Coded, ties: &mut Ties) -> Result<()> {
+        let (header, mut input) = (block.header, Cursor(block.body));
+        *ties = Ties::default();
+        if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {
+            let extent = (header.offset, header.len);
+            block.checked(self.bodies.decode_copies(
+                reach,
+                extent,
+                &mut input,
+                &mut ties.copies,
+            ))?;
+            ties.part_from_old(reach);
+        }
+        Ok(())
+    }
+
+    fn decode_from_dictionary(&mut self, block: Coded, output: &mut [u8]) -> Result<()> {
+        let id = block.checked(block.header.key.ok_or(Fault("it names no dictionary")))?;
+        let reader = match &mut self.dictionary {
+            None => return Err(Error::MissingDictionary),
+            Some(reader) if reader.id() != id => return Err(Error::WrongDictionary),
+            Some(reader) => reader,
+        };
+        if let [PIECES_FOLLOW, pieces @ ..] = block.body {
+            let mut input = Cursor(pieces);
+            block.checked(self.bodies.decode_pieces(block.header.offset, &mut input, output))?;
+            block.check_used_up(&input)?;
+        } else {
+            block.checked(reader.read(block.body, output))?;
+        }
+        block.verify(output)
+    }
+
+    fn decode_far(
+        &mut self,
+        block: Coded,
+        reach: Reach,
+        mut input: Cursor,
+        output: &mut [u8],
+        ties: &mut Ties,
+    ) -> Result<()> {
+        let (old, offset) = (self.old_file_for(reach)?, block.header.offset);
+        let extent = (offset, output.len());
+        block.checked(self.bodies.decode_copies(reach, extent, &mut input, &mut ties.copies))?;
+        // The bytes between the copies are decoded at the end of the block, and then move forward.
+        let mut from = far::copied_len(&ties.copies);
+        block.checked(self.bodies.decode_pieces(offset, &mut input, &mut output[from..]))?;
+        block.check_used_up(&input)?;
+        for gap in far::gaps(&ties.copies, output.len()) {
+            if from != gap.start {
+                output.copy_within(from..from + gap.len(), gap.start);
+            }
+            from += gap.len();
+        }
+        let mut from_old = ties.part_from_old(reach);
+        if let Some(old) = old {
+            far::fetch(&mut from_old, output, |place, buffer| old.read(place, buffer))?;
+            old.check_unchanged()?;
+        }
+        if ties.copies.is_empty() { block.verify(output) } else { Ok(()) }
+    }
+
+    fn old_file_for(&self, reach: Reach) -> Result<Option<OldFile>> {
+        let Some(id) = reach.old else { return Ok(None) };
+        let old = self.options.old.as_ref().ok_or(Error::MissingOldFile(id))?;
+        let is_right =
+            old.len() == id.len && old.survey(None, || self.options.thread_count())?.id == id;
+        if is_right { Ok(Some(old.clone())) } else { Err(Error::WrongOldFile(id)) }
+    }
+}
+
+impl Ties {
+    /// Takes out the copies from the old file, and lets the others count from the start of the frame.
+    fn part_from_old(&mut self, reach: Reach) -> Vec<FarCopy> {
+        let from_old = self.copies.extract_if(.., |copy| copy.source < reach.origin()).collect();
+        self.copies.iter_mut().for_each(|copy| copy.source -= reach.origin());
+        self.window = reach.window;
+        from_old
     }
 }

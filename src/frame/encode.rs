@@ -1,95 +1,129 @@
 //! Puts headers and checksums around the bodies that the chooser makes.
 
-use std::ops::Range;
-
 use super::record::{BlockHeader, End, MAGIC, start_checksum};
+use crate::dictionary::{self, Dictionary};
+use crate::far::{FarCopy, Reach};
 use crate::key::{Key, KeyId};
 use crate::method::{Choice, Chooser, WHOLE_UP_TO};
 use crate::options::Options;
 use crate::transform::Block;
 
+/// A span's far copies, and the sources that were searched for them.
+#[derive(Default)]
+pub struct Found {
+    pub reach: Reach,
+    pub copies: Vec<FarCopy>,
+}
+
 pub struct BlockEncoder {
-    key: Option<KeyId>,
+    /// That of the key or the dictionary.
+    id: Option<KeyId>,
     chooser: Chooser,
+    dictionary: Option<dictionary::Writer>,
     header: Vec<u8>,
+}
+
+/// How to get a block's body.
+enum Source<'a> {
+    Chosen(Choice),
+    Far(&'a Found),
+    Dictionary,
+    Plain,
+}
+
+/// The most that a frame of so many bytes comes to, if it is not flushed.
+pub fn frame_bound(len: usize) -> usize {
+    // A span has half a MiB or more, so its header is within the share of the next.
+    len.saturating_add(len / 1024).saturating_add(128)
+}
+
+/// What a span's blocks may come to. One plain block stays below that.
+fn span_bound(len: usize) -> usize {
+    len + len / 2048 + 96
 }
 
 impl BlockEncoder {
     pub fn new(options: &Options) -> Self {
-        let key = options.key.as_ref().map(Key::id);
-        Self { key, chooser: Chooser::new(options), header: Vec::new() }
+        let dictionary = options.dictionary_for_writing();
+        Self {
+            id: dictionary.map(Dictionary::header_id).or(options.key_for_writing().map(Key::id)),
+            chooser: Chooser::new(options),
+            dictionary: dictionary.map(|it| dictionary::Writer::new(options.kernel, it)),
+            header: Vec::new(),
+        }
     }
 
-    /// Whether a frame of this length goes through [`Self::encode_frame`]. Only for so short a frame
-    /// are the few bytes of an end marker worth saving.
+    /// Whether a frame of this length is written as a sole block. Only for so short a frame are the few
+    /// bytes of an end marker worth saving.
     pub fn is_short(frame_len: u64) -> bool {
         frame_len <= WHOLE_UP_TO as u64
     }
 
-    /// Appends a whole frame: as a sole block if the bytes stay in one piece.
-    pub fn encode_frame(&mut self, bytes: &[u8], output: &mut Vec<u8>) {
-        let span = Block { bytes, offset: 0 };
-        output.extend(MAGIC);
-        match <[Choice; 1]>::try_from(self.cut(span)) {
-            Ok([sole]) => _ = self.write_block(span, sole, true, output),
-            Err(several) => self.write_blocks(span, several, output).write(output),
-        }
-    }
-
-    /// Appends a span of a frame that will get an end marker, behind the magic number if it is the
-    /// first. Returns the sum of its blocks' checksums.
-    pub fn encode(&mut self, span: Block, output: &mut Vec<u8>) -> u32 {
+    /// Appends a span, behind the magic number if it is the first. If it `is_frame`, nothing need
+    /// follow. Otherwise it returns the sum of its blocks' checksums, for the end marker.
+    pub fn encode(
+        &mut self,
+        span: Block,
+        found: &Found,
+        is_frame: bool,
+        output: &mut Vec<u8>,
+    ) -> u32 {
         if span.offset == 0 {
             output.extend(MAGIC);
         }
-        let choices = self.cut(span);
-        self.write_blocks(span, choices, output).digest
-    }
-
-    /// A gap would lose bytes in silence, and `--rm` would trust the result.
-    fn cut(&mut self, span: Block) -> Vec<Choice> {
-        let choices = self.chooser.cut(span);
-        let follows = |end: usize, range: Range<usize>| (range.start == end).then_some(range.end);
-        let end = choices.iter().map(Choice::range).try_fold(0, follows);
-        assert_eq!(end, Some(span.bytes.len()), "the blocks make up their span");
-        choices
-    }
-
-    fn write_blocks(&mut self, span: Block, choices: Vec<Choice>, output: &mut Vec<u8>) -> End {
+        let start = output.len();
         let mut sums = End::default();
-        for choice in choices {
-            sums.add(choice.range().len(), self.write_block(span, choice, false, output));
+        if found.reach != Reach::default() {
+            return self.write_block(span, Source::Far(found), is_frame, output);
+        } else if self.dictionary.is_some() {
+            return self.write_block(span, Source::Dictionary, is_frame, output);
         }
-        sums
+        let choices = self.chooser.cut(span);
+        let is_sole = is_frame && choices.len() == 1;
+        for choice in choices {
+            sums.add(
+                choice.range().len(),
+                self.write_block(span, Source::Chosen(choice), is_sole, output),
+            );
+        }
+        if is_frame && !is_sole {
+            sums.write(output);
+        }
+        if output.len() - start > span_bound(span.bytes.len()) {
+            output.truncate(start);
+            return self.write_block(span, Source::Plain, is_frame, output);
+        }
+        sums.digest
     }
 
     /// Returns the checksum.
     fn write_block(
         &mut self,
         span: Block,
-        choice: Choice,
+        source: Source,
         sole: bool,
         output: &mut Vec<u8>,
     ) -> u32 {
-        let block = span.part(choice.range());
+        let block =
+            if let Source::Chosen(choice) = &source { span.part(choice.range()) } else { span };
         let mut hasher = start_checksum(block.offset);
         hasher.update(block.bytes);
         let (offset, len, checksum) = (block.offset, block.bytes.len(), hasher.finalize());
-        let guess = BlockHeader {
-            sole,
-            method: 0,
-            offset,
-            len,
-            body_len: len / 3,
-            key: self.key,
-            checksum,
-        };
+        let guess =
+            BlockHeader { sole, method: 0, offset, len, body_len: len / 3, key: self.id, checksum };
 
         // The true header nearly always has the length of the guess, so the body need not move.
         let start = output.len();
-        guess.write(output);
+        output.resize(start + guess.written_len(), 0);
         let body = output.len();
-        let method = self.chooser.encode(span, choice, output);
+        let method = match (source, &mut self.dictionary) {
+            (Source::Chosen(choice), _) => self.chooser.encode(span, choice, output),
+            (Source::Far(found), _) => {
+                self.chooser.encode_far(span, found.reach, &found.copies, output)
+            }
+            (Source::Dictionary, Some(writer)) => self.chooser.encode_from(writer, span, output),
+            _ => self.chooser.encode_plainly(span.bytes, output),
+        };
         self.header.clear();
         BlockHeader { method, body_len: output.len() - body, ..guess }.write(&mut self.header);
         output.splice(start..body, self.header.iter().copied());
@@ -106,8 +140,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let numbers = (0..100_000).flat_map(|_| rng.u32(..5000).to_le_bytes());
         let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
-        let mut file = Vec::new();
-        BlockEncoder::new(&Options::new().level(crate::Level::Two)).encode_frame(&input, &mut file);
+        let (span, mut file) = (Block { bytes: &input, offset: 0 }, Vec::new());
+        let mut encoder = BlockEncoder::new(&Options::new().level(crate::Level::Two));
+        encoder.encode(span, &Found::default(), true, &mut file);
         assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
         assert!(crate::decompress(&file).unwrap() == input);
     }

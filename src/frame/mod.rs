@@ -1,12 +1,14 @@
-//! Frames: a magic number, independent blocks with checksums, and an end marker.
+//! Frames: a magic number, blocks with checksums, and an end marker.
 
 mod decode;
 mod encode;
+mod parser;
 mod reader;
 mod record;
 
-pub use decode::BlockDecoder;
-pub use encode::BlockEncoder;
+pub use decode::{BlockDecoder, Coded, Ties};
+pub use encode::{BlockEncoder, Found, frame_bound};
+pub use parser::Parser;
 pub use reader::FrameReader;
 #[cfg(feature = "gzip")]
 pub use reader::skip_zeros;

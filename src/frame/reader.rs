@@ -1,60 +1,36 @@
-//! Follows the records of one frame after another, and checks that they fit together.
+//! The blocks of a reader that waits for its input.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
-use super::record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+use super::parser::Parser;
+use super::record::BlockHeader;
 use crate::buffer::try_grown;
-use crate::error::{Error, Fault, Place, Result, check};
-use crate::wire::RAN_OUT;
+use crate::error::{Error, Place, Result};
 
 pub struct FrameReader<R> {
     pub input: R,
-    /// The compressed bytes so far, including the body of the latest block.
-    pub consumed: u64,
-    pub frames: u64,
-    /// The place of the next block, counted over all frames.
-    pub next: Place,
-    /// What the blocks of the current frame add up to. `None` between frames.
-    open: Option<End>,
-    record: Vec<u8>,
+    pub parser: Parser,
 }
 
 impl<R: BufRead> FrameReader<R> {
-    pub fn new(input: R) -> Self {
-        let next = Place::default();
-        Self { input, consumed: 0, frames: 0, next, open: None, record: Vec::new() }
+    pub fn new(input: R, stops_after_frame: bool) -> Self {
+        Self { input, parser: Parser::new(stops_after_frame) }
     }
 
-    /// Reads up to the next block's body, which the caller must then read or skip.
+    /// Reads up to the next block's body, which the caller must then read or skip. It waits for no
+    /// more input than the records have, so that a flushed block is never held up.
     pub fn next_block(&mut self) -> Result<Option<(BlockHeader, Place)>> {
-        loop {
-            if self.open.is_none() && !self.start_frame()? {
-                return Ok(None);
+        while !self.parser.has_stopped() {
+            let available @ [_, ..] = peek(&mut self.input)? else { break };
+            let mut rest = available;
+            let block = self.parser.feed(&mut rest)?;
+            let taken = available.len() - rest.len();
+            self.input.consume(taken);
+            if block.is_some() {
+                return Ok(block);
             }
-            let mut sums = self.open.take().unwrap_or_default();
-            let header = match self.read_record()? {
-                Record::Block(header) => header,
-                Record::End(end) => {
-                    let reason = if end.len == sums.len {
-                        "the end marker shows that a block before it is from another file"
-                    } else {
-                        "it is missing or out of order"
-                    };
-                    check(end == sums, reason).map_err(|fault| fault.at(self.next))?;
-                    continue;
-                }
-            };
-            let place = Place { len: Some(header.len as u64), ..self.next };
-            if header.offset != sums.len {
-                return Err(Fault("it is missing or out of order").at(place));
-            }
-            sums.add(header.len, header.checksum);
-            self.open = (!header.sole).then_some(sums);
-            self.consumed += header.body_len as u64;
-            self.next.block += 1;
-            self.next.start += header.len as u64;
-            return Ok(Some((header, place)));
         }
+        self.parser.end().map(|()| None)
     }
 
     pub fn read_body(&mut self, len: usize, place: Place, buffer: &mut Vec<u8>) -> Result<()> {
@@ -63,72 +39,17 @@ impl<R: BufRead> FrameReader<R> {
             _ => Error::Read(error),
         })
     }
-
-    /// Reads a magic number, unless the input ends here or only zeros are left.
-    fn start_frame(&mut self) -> Result<bool> {
-        if self.frames > 0 && peek(&mut self.input)?.first().is_none_or(|&byte| byte == 0) {
-            self.consumed += skip_zeros(&mut self.input)?;
-            return Ok(false);
-        }
-        for (index, expected) in MAGIC.into_iter().enumerate() {
-            match peek(&mut self.input)?.first() {
-                None => return Err(Error::Truncated(self.next)),
-                Some(&byte) if byte == expected => self.consume(1),
-                Some(&version) if index == 3 && version > VERSION => {
-                    return Err(Error::UnknownVersion(version));
-                }
-                _ if self.frames == 0 => return Err(Error::NotHuff),
-                _ => return Err(Error::TrailingBytes),
-            }
-        }
-        self.frames += 1;
-        Ok(true)
-    }
-
-    /// Waits for no more input than the record has, so that a flushed block is never held up.
-    fn read_record(&mut self) -> Result<Record> {
-        self.record.clear();
-        loop {
-            let known = self.record.len();
-            let available = peek(&mut self.input)?;
-            self.record.extend(&available[..available.len().min(MAX_RECORD_LEN)]);
-            match Record::read(&self.record) {
-                Ok((record, len)) => {
-                    self.consume(len - known);
-                    return Ok(record);
-                }
-                Err(RAN_OUT) if self.record.len() > known => {
-                    self.consume(self.record.len() - known)
-                }
-                Err(RAN_OUT) => return Err(Error::Truncated(self.next)),
-                Err(fault) => return Err(fault.at(self.next)),
-            }
-        }
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.input.consume(len);
-        self.consumed += len as u64;
-    }
-}
-
-impl<R> FrameReader<BufReader<R>> {
-    /// Whether the next block can be had without reading.
-    pub fn has_buffered_block(&self) -> bool {
-        let buffer = self.input.buffer();
-        self.open.is_some()
-            && matches!(Record::read(buffer), Ok((Record::Block(header), len)) if len + header.body_len <= buffer.len())
-    }
 }
 
 impl<R: Read + Seek> FrameReader<BufReader<R>> {
     /// For hopping from header to header: the buffer takes in little else.
-    pub fn hopping(input: R) -> Self {
-        Self::new(BufReader::with_capacity(256, input))
+    pub fn hopping(input: R, stops_after_frame: bool) -> Self {
+        Self::new(BufReader::with_capacity(256, input), stops_after_frame)
     }
 
-    pub fn skip_body(&mut self, header: &BlockHeader, place: Place) -> Result<()> {
-        let mut left = header.body_len as u64;
+    /// Passes over a body, of which so many bytes have been read.
+    pub fn skip_body(&mut self, header: &BlockHeader, place: Place, read: usize) -> Result<()> {
+        let mut left = (header.body_len - read) as u64;
         // A seek does not notice the end of a file, so only the next read can. And a pipe cannot seek.
         if !header.sole && self.input.seek_relative(left as i64).is_ok() {
             return Ok(());
@@ -144,6 +65,7 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 }
 
 /// Reads to the end of the input, which must be all zeros, and returns how many.
+#[cfg(feature = "gzip")]
 pub fn skip_zeros(input: &mut impl BufRead) -> Result<u64> {
     let mut count = 0;
     loop {

@@ -5,7 +5,7 @@ use crc32fast::Hasher;
 use crate::error::{Fault, check};
 use crate::key::KeyId;
 use crate::method;
-use crate::wire::{Cursor, put_size, put_varint};
+use crate::wire::{Cursor, put_size, put_varint, varint_len};
 
 pub const VERSION: u8 = 1;
 
@@ -22,7 +22,7 @@ const BLOCK: u8 = 0xB1;
 const SOLE_BLOCK: u8 = 0xB2;
 const END: u8 = 0xBE;
 
-/// Set in the method byte if a key's id follows.
+/// Set in the method byte if the id of a key or a dictionary follows.
 const HAS_KEY: u8 = 0x80;
 
 pub enum Record {
@@ -62,6 +62,12 @@ impl BlockHeader {
     /// The most memory that a thread takes to decode such blocks.
     pub fn memory(&self) -> usize {
         self.body_len + self.len * method::decoding_memory_per_byte(self.method)
+    }
+
+    pub fn written_len(&self) -> usize {
+        let offset_len = if self.sole { 0 } else { varint_len(self.offset) };
+        let sizes_len = varint_len(self.len as u64) + varint_len(self.body_len as u64);
+        2 + offset_len + sizes_len + self.key.map_or(0, |id| id.len()) + 6
     }
 
     pub fn write(&self, output: &mut Vec<u8>) {

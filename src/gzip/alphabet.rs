@@ -1,6 +1,8 @@
 //! The symbols of a deflate block: one alphabet for literals and lengths, and one for distances.
 
 use crate::huffman::entropy_bits;
+pub use crate::low_bits::Split;
+use crate::low_bits::split;
 use crate::lz::{MIN_MATCH, Match};
 
 pub const WINDOW: usize = 32 << 10;
@@ -13,22 +15,6 @@ pub const DISTANCE_SYMBOLS: usize = 30;
 /// Most matches have no more literals before them. To handle so many, and let those that are none
 /// count for nothing, is quicker than a loop whose end the CPU cannot foresee.
 pub const FEW_LITERALS: usize = 3;
-
-/// A number as a symbol, and the raw bits that follow its code.
-#[derive(Clone, Copy)]
-pub struct Split {
-    pub symbol: usize,
-    pub width: u32,
-    pub raw: u32,
-}
-
-/// Like a float: the symbol has the number's size, and `precision` bits behind its leading one.
-#[inline(always)]
-fn split(number: u32, precision: u32) -> Split {
-    let width = (number | 1 << precision).ilog2() - precision;
-    let top = number >> width;
-    Split { symbol: ((width << precision) + top) as usize, width, raw: number - (top << width) }
-}
 
 #[inline(always)]
 pub fn split_length(len: u32) -> Split {

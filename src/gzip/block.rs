@@ -3,9 +3,9 @@
 use std::hint::select_unpredictable;
 
 use super::alphabet::*;
-use super::bit_writer::{BitWriter, Waiting};
 use crate::huffman::{canonical_codes, code_lengths};
 use crate::kernel::{Kernel, accelerated};
+use crate::low_bits::{BitWriter, Waiting, reversed};
 use crate::lz::Match;
 
 const STORED: u32 = 0;
@@ -48,7 +48,7 @@ impl Code {
         lengths[..given.len()].copy_from_slice(given);
         for ((bits, code), &length) in bits.iter_mut().zip(canonical_codes::<16>(given)).zip(given)
         {
-            *bits = ((code as u32).reverse_bits() >> 16 >> (16 - length)) as u16;
+            *bits = reversed(code, length);
         }
         Self { lengths, bits }
     }

@@ -1,12 +1,12 @@
 //! A span as deflate blocks, with a new one wherever a new code pays for itself.
 
 use super::alphabet::{Counts, MAX_MATCH, WINDOW, for_each_piece};
-use super::bit_writer::{BitWriter, Waiting};
 use super::block::{Block, write_stored};
 use super::prices::SymbolPrices;
 use crate::huffman::count_bytes;
 use crate::kernel::{Kernel, accelerated};
 use crate::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
+use crate::low_bits::{BitWriter, Waiting};
 use crate::lz::{Finder, Format, Match, Search, Sink};
 use crate::options::Options;
 use crate::transform::Sample;

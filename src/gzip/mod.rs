@@ -14,7 +14,6 @@
 //! ```
 
 mod alphabet;
-mod bit_writer;
 mod block;
 mod deflate;
 mod header;
@@ -30,7 +29,7 @@ pub use header::{Header, is_compressed};
 
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::stream::pipeline::{self, Steps};
+use crate::pipeline::{self, Steps};
 use crate::stream::{Budget, Sizes, Span, SpanReader, Spanning};
 
 /// Long enough that reading the history again costs little.

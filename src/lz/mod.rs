@@ -13,11 +13,12 @@ mod anchors;
 mod cheapest;
 mod far;
 mod greedy;
+pub mod landmarks;
 mod lazy;
 mod prices;
 #[cfg(test)]
 mod tests;
-mod text;
+pub mod text;
 mod trees;
 
 use std::ops::Range;

@@ -235,6 +235,37 @@ pub fn rival_limit(pace: Pace, is_whole_span: bool, records_len: usize) -> usize
     }
 }
 
+/// Whether to write a span both with these records and without, where a rival stayed under that limit.
+pub fn is_close_call(pace: Pace, records_len: usize, rival_len: usize) -> bool {
+    pace == Pace::Careful && records_len < rival_len
+}
+
+/// Whether a span's far copies are so many and so cheap that it need not be written without them too.
+pub fn trusts_far_copies(
+    span_len: usize,
+    copied_len: usize,
+    list_len: usize,
+    rest_len: usize,
+) -> bool {
+    /// A copied byte must cost so many times less than one that was left.
+    const CHEAPER: u64 = 6;
+    let left_len = span_len - copied_len;
+    copied_len >= left_len
+        && CHEAPER * list_len as u64 * left_len as u64 <= rest_len as u64 * copied_len as u64
+}
+
+/// Whether far copies could save enough to be worth writing a span twice.
+pub fn tries_far_copies(span_len: usize, copied_len: usize) -> bool {
+    const FEWEST_ONE_IN: usize = 64;
+    copied_len > span_len / FEWEST_ONE_IN
+}
+
+/// Whether a block that a dictionary can code is long enough to do better with codes of its own.
+pub fn rivals_dictionary(block_len: usize, coded_len: usize) -> bool {
+    const SHORTEST: usize = 4 << 10;
+    block_len >= SHORTEST || coded_len > block_len - block_len / 4
+}
+
 /// The piece of a block whose search may stand in for a search of all.
 pub fn rival_piece_len(pace: Pace, block_len: usize) -> Option<usize> {
     const SHORTEST: usize = 48 << 10;

@@ -3,6 +3,7 @@
 use super::table::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
 use crate::chunk::ChunkReader;
 use crate::error::{Fault, check};
+use crate::far::{self, FarCopy, MIN_COPY_LEN, Reach};
 use crate::filter::Direction;
 use crate::kernel::Kernel;
 use crate::key::Tables;
@@ -16,9 +17,9 @@ pub struct BodyDecoder {
 }
 
 /// One block's body, on its way through.
-struct Reader<'a> {
+struct Reader<'a, 'b> {
     chunks: &'a mut ChunkReader,
-    input: Cursor<'a>,
+    input: &'a mut Cursor<'b>,
     /// The bytes that its streams may still unfold to.
     budget: usize,
 }
@@ -28,40 +29,85 @@ impl BodyDecoder {
         Self { chunks: ChunkReader::new(kernel), parts: [(); _].map(|()| Parts::new(kernel)) }
     }
 
-    /// Fills the output, and shows each piece of it to `on_piece` as soon as it is done, which is
-    /// while it is still in the cache.
+    /// Fills the output from the start of the input, and shows each part of it to `on_part` as soon as
+    /// it is done, which is while it is still in the cache.
     pub fn decode(
         &mut self,
         method: u8,
         offset: u64,
         key: Option<&Tables>,
-        body: &[u8],
+        input: &mut Cursor,
         output: &mut [u8],
-        mut on_piece: impl FnMut(&[u8]),
+        mut on_part: impl FnMut(&[u8]),
     ) -> Result<(), Fault> {
         let budget = MAX_UNFOLDING * output.len();
-        let mut reader = Reader { chunks: &mut self.chunks, input: Cursor(body), budget };
+        let mut reader = Reader { chunks: &mut self.chunks, input, budget };
         let mut shown = 0;
         match table::find(method).map(|(method, _)| method.body) {
             Ok(Body::Chunks) => {
                 while shown < output.len() {
-                    let chunk =
-                        reader.chunks.read_chunk(&mut reader.input, &mut output[shown..])?;
-                    on_piece(chunk);
+                    let chunk = reader.chunks.read_chunk(reader.input, &mut output[shown..])?;
+                    on_part(chunk);
                     shown += chunk.len();
                 }
             }
             Ok(Body::KeyCodes) => {
-                key.ok_or(Fault("it names no key"))?.decode(&mut reader.input, output)?;
+                key.ok_or(Fault("it names no key"))?.decode(reader.input, output)?
             }
             _ => reader.read_transform(method, offset, &mut self.parts, output)?,
         }
-        on_piece(&output[shown..]);
-        check(reader.input.0.is_empty(), "it has bytes left over")
+        on_part(&output[shown..]);
+        Ok(())
+    }
+
+    /// Fills the output from pieces, each of which is a length, a method and a body.
+    pub fn decode_pieces(
+        &mut self,
+        offset: u64,
+        input: &mut Cursor,
+        output: &mut [u8],
+    ) -> Result<(), Fault> {
+        let mut done = 0;
+        while done < output.len() {
+            let (len, method) = (input.size(output.len() - done)?, input.byte()?);
+            check(len > 0, "a piece is empty")?;
+            self.decode(
+                method,
+                offset + done as u64,
+                None,
+                input,
+                &mut output[done..][..len],
+                |_| {},
+            )?;
+            done += len;
+        }
+        Ok(())
+    }
+
+    /// Reads the far copies of a block that has this offset and length.
+    pub fn decode_copies(
+        &mut self,
+        reach: Reach,
+        (offset, len): (u64, usize),
+        input: &mut Cursor,
+        copies: &mut Vec<FarCopy>,
+    ) -> Result<(), Fault> {
+        /// A number has at most nine bytes.
+        const MOST_FURTHER_BYTES: usize = 8;
+        let (count, mut streams) = (input.size(len / MIN_COPY_LEN)?, far::list::Streams::default());
+        for (index, stream) in streams.iter_mut().enumerate().filter(|_| count > 0) {
+            let has_own_len = far::list::has_own_len(index);
+            resize(
+                stream,
+                if has_own_len { input.size(MOST_FURTHER_BYTES * count)? } else { count },
+            )?;
+            self.decode_pieces(0, input, stream)?;
+        }
+        far::list::join(&streams, reach, offset, len, copies)
     }
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     /// The first of the parts is for this transform, and the others for those within it.
     fn read_transform(
         &mut self,
@@ -88,7 +134,7 @@ impl Reader<'_> {
             resize(stream, len)?;
             let inner = if is_nested && len > 0 { self.input.byte()? } else { PLAIN.number };
             if inner == PLAIN.number {
-                self.chunks.read(&mut self.input, stream)?;
+                self.chunks.read(self.input, stream)?;
             } else {
                 check(len <= output.len(), "a nested stream is longer than what it is part of")?;
                 self.read_transform(inner, 0, deeper, stream)?;

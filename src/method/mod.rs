@@ -20,4 +20,6 @@ mod texture;
 pub use choose::{Choice, Chooser};
 pub use decide::WHOLE_UP_TO;
 pub use decode::BodyDecoder;
-pub use table::{decoding_memory_per_byte, name};
+pub use table::{
+    DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_reach, has_window, name, read_reach,
+};

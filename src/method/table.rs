@@ -1,12 +1,29 @@
 //! The list of methods, and the limits that all their bodies keep to.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Fault, Result};
+use crate::far::Reach;
 use crate::transform::{
     Body, Method, block_sort, characters, numbers, picture, records, repeats, rows, runs, sound,
 };
+use crate::wire::Cursor;
 
 pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
 pub const KEYED: Method = Method::new(1, "key", Body::KeyCodes);
+pub const DICTIONARY: Method = of_pieces(19, "dictionary", Body::DictionaryCodes);
+
+const FAR: [Method; 3] = [
+    of_pieces(16, "long", Body::FarCopies { has_old: false, has_window: true }),
+    of_pieces(17, "patch", Body::FarCopies { has_old: true, has_window: false }),
+    of_pieces(18, "patch+long", Body::FarCopies { has_old: true, has_window: true }),
+];
+
+/// The first byte of a `dictionary` body that makes no use of its dictionary. Codes start with a 0 bit.
+pub const PIECES_FOLLOW: u8 = 1;
+
+/// Its pieces may have any method, and mostly have one that takes no more memory than this.
+const fn of_pieces(number: u8, name: &'static str, body: Body) -> Method {
+    Method { memory_per_byte: 7, ..Method::new(number, name, body) }
+}
 
 /// One line for each transform.
 static METHODS: &[&[Method]] = &[
@@ -20,6 +37,8 @@ static METHODS: &[&[Method]] = &[
     &sound::METHODS,
     &records::METHODS,
     &rows::METHODS,
+    &FAR,
+    &[DICTIONARY],
 ];
 
 /// Added to a transform's number if each of its streams names a method of its own.
@@ -41,12 +60,49 @@ pub fn all() -> impl Iterator<Item = &'static Method> {
     METHODS.iter().copied().flatten()
 }
 
+static BY_NUMBER: [Option<&Method>; NESTED as usize] = {
+    let (mut table, mut groups) = ([None; _], METHODS);
+    while let [group, later @ ..] = groups {
+        let mut methods = *group;
+        while let [method, rest @ ..] = methods {
+            (table[method.number as usize], methods) = (Some(method), rest);
+        }
+        groups = later;
+    }
+    table
+};
+
 /// The method, and whether its streams are nested.
 pub fn find(number: u8) -> Result<(&'static Method, bool)> {
     let is_nested = number & NESTED != 0;
-    let may_nest = |method: &Method| matches!(method.body, Body::Streams(_));
-    let found = all().find(|it| it.number == number & !NESTED && (!is_nested || may_nest(it)));
-    found.map(|method| (method, is_nested)).ok_or(Error::UnknownMethod(number))
+    let found = BY_NUMBER.get(usize::from(number & !NESTED)).copied().flatten();
+    match found.filter(|method| !is_nested || matches!(method.body, Body::Streams(_))) {
+        Some(method) => Ok((method, is_nested)),
+        None => Err(Error::UnknownMethod(number)),
+    }
+}
+
+pub fn for_reach(reach: Reach) -> u8 {
+    FAR[usize::from(reach.old.is_some()) * (1 + usize::from(reach.window.is_some()))].number
+}
+
+/// Reads what a body of this method says of its sources, if the method has any.
+pub fn read_reach(number: u8, body: &mut Cursor) -> Result<Option<Reach>, Fault> {
+    match find(number).map(|(method, _)| method.body) {
+        Ok(Body::FarCopies { has_old, has_window }) => {
+            Reach::read(body, has_old, has_window).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
+pub fn has_reach(number: u8) -> bool {
+    matches!(find(number).map(|(it, _)| it.body), Ok(Body::FarCopies { .. }))
+}
+
+/// Whether blocks of this method may need earlier ones.
+pub fn has_window(number: u8) -> bool {
+    matches!(find(number).map(|(it, _)| it.body), Ok(Body::FarCopies { has_window: true, .. }))
 }
 
 pub fn name(number: u8) -> Result<&'static str> {

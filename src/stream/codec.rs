@@ -1,14 +1,14 @@
 //! Whole inputs in one call, with tables and scratch space that are kept for the next.
 
 use std::fmt;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::Range;
 
 use super::compress::Compressor;
-use super::decompress::{ALL, Decompressor, LARGE_BLOCK};
+use super::decompress::{Decompressor, read_back};
+use super::reading::keeping_position;
 use super::salvage::{self, Loss};
 use crate::error::{Error, Result};
-use crate::frame::{End, FrameReader};
 use crate::options::Options;
 
 /// How many bytes a stream had on each side.
@@ -36,6 +36,8 @@ pub struct Sizes {
 pub struct Codec {
     compressor: Compressor,
     decompressor: Decompressor,
+    /// For a span's blocks on their way into a slice.
+    spare: Vec<u8>,
 }
 
 impl Default for Codec {
@@ -53,41 +55,97 @@ impl fmt::Debug for Codec {
 impl Codec {
     /// Makes a codec. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
-        Self { compressor: Compressor::new(&options), decompressor: Decompressor::new(&options) }
+        Self {
+            compressor: Compressor::new(&options),
+            decompressor: Decompressor::new(&options),
+            spare: Vec::new(),
+        }
     }
 
     /// Replaces the contents of `output` with the compressed input. Like any growing vector, it ends
-    /// the program if memory runs out; [`Self::compress_stream`] returns an error.
+    /// the program if memory runs out. If an old file cannot be read or a window does not fit, it does
+    /// without far copies. [`Self::compress_slice`] returns an error for all of these.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
         output.clear();
-        self.compressor.finish(&mut End::default(), input, output);
+        if self.compressor.suits_threads(input.len())
+            && self.compressor.stream(input, &mut *output).is_ok()
+        {
+            return;
+        }
+        output.clear();
+        if self.compressor.frame(input, output, |_, _| Ok(())).is_err() {
+            let mut options = self.compressor.options.clone();
+            (options.old, options.window) = (None, None);
+            Self::new(options).compress(input, output);
+        }
+    }
+
+    /// Compresses into the start of a slice, and returns the length that it took.
+    /// [`compress_bound`](crate::compress_bound) is always enough.
+    ///
+    /// ```
+    /// let (mut codec, text) = (huff::Codec::default(), b"to and fro, to and fro");
+    /// let (mut compressed, mut copy) = (vec![0; huff::compress_bound(text.len())], [0; 22]);
+    /// let len = codec.compress_slice(text, &mut compressed)?;
+    /// assert_eq!(codec.decompress_slice(&compressed[..len], &mut copy)?.original, 22);
+    /// assert_eq!(&copy, text);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::OutputTooShort`], [`Error::OutOfMemory`] or [`Error::ReadOldFile`].
+    pub fn compress_slice(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize> {
+        let (capacity, mut room) = (output.len(), output);
+        if self.compressor.suits_threads(input.len()) {
+            self.compressor.stream(input, &mut room).map_err(too_short)?;
+        } else {
+            self.compressor.check_memory(input.len())?;
+            self.compressor.frame(input, &mut self.spare, |written, options| {
+                let outcome = room.write_all(written).map_err(|_| Error::OutputTooShort);
+                written.clear();
+                outcome.and_then(|()| options.check_cancelled())
+            })?;
+        }
+        Ok(capacity - room.len())
     }
 
     /// Replaces the contents of `output` with the decompressed input.
     ///
     /// # Errors
-    /// If the input is not ours, is truncated or damaged, needs another key or more memory than there
-    /// is, or exceeds [`Options::max_size`]. The output is then empty.
+    /// If the input is not ours, is truncated or damaged, needs another key, dictionary or old file,
+    /// needs more memory than there is, or exceeds [`Options::max_size`]. The output is then empty.
     pub fn decompress(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let outcome = if input.len() > LARGE_BLOCK / 4
-            && self.decompressor.options.thread_count() > 1
-        {
+        let outcome = if self.decompressor.suits_threads(input.len()) {
             output.clear();
-            self.decompress_stream(input, Growing(output)).map(drop).map_err(|error| match error {
+            let outcome =
+                self.decompressor.stream(input, Growing(output), Some(Growing::read_back));
+            outcome.map_err(|error| match error {
                 Error::Write(_) => Error::OutOfMemory(output.len() as u64),
                 error => error,
             })
         } else {
             self.decompressor.in_place(input, output)
         };
-        outcome.inspect_err(|_| output.clear())
+        output.truncate(outcome.as_ref().map_or(0, |sizes| sizes.original as usize));
+        outcome.map(drop)
+    }
+
+    /// Decompresses into the start of a slice. [`info`](crate::info) tells how long that must be.
+    ///
+    /// # Errors
+    /// As [`Self::decompress`], and [`Error::OutputTooShort`]. The slice then holds nothing of use.
+    pub fn decompress_slice(&mut self, input: &[u8], output: &mut [u8]) -> Result<Sizes> {
+        match self.decompressor.suits_threads(input.len()) {
+            true => self.decompress_to_file(input, Cursor::new(output)).map_err(too_short),
+            false => self.decompressor.in_place(input, output),
+        }
     }
 
     /// Compresses from a reader to a writer, in bounded memory. With several threads, reading,
     /// coding and writing overlap, which makes this quicker than an [`Encoder`](crate::Encoder).
     ///
     /// # Errors
-    /// [`Error::Read`], [`Error::Write`] or [`Error::OutOfMemory`].
+    /// [`Error::Read`], [`Error::Write`], [`Error::OutOfMemory`] or [`Error::ReadOldFile`].
     pub fn compress_stream(
         &mut self,
         input: impl Read + Send,
@@ -107,17 +165,26 @@ impl Codec {
         input: impl Read + Send,
         output: impl Write + Send,
     ) -> Result<Sizes> {
-        let mut frames = FrameReader::new(BufReader::new(input));
-        let original = self.decompressor.pump(
-            |job, options| job.load_next(&mut frames, options),
-            ALL,
-            output,
-        )?;
-        Ok(Sizes { original, compressed: frames.consumed })
+        self.decompressor.stream(input, output, None)
     }
 
-    /// Decompresses a range of the original bytes, or as much of it as there is. Other blocks are
-    /// neither read nor verified, except that an input which fails to seek is read past them.
+    /// The same into an output that can be read back, from its position on. Then what was compressed
+    /// with [`Options::long`] needs no window in memory.
+    ///
+    /// # Errors
+    /// As [`Self::decompress_stream`].
+    pub fn decompress_to_file(
+        &mut self,
+        input: impl Read + Send,
+        output: impl Read + Write + Seek + Send,
+    ) -> Result<Sizes> {
+        self.decompressor.stream(input, output, Some(read_back))
+    }
+
+    /// Decompresses a range of the original bytes, or as much of it as there is. It reads and verifies
+    /// only the blocks that the range needs, except that an input which fails to seek is read past the
+    /// others. The input is left at the position that it had. For many ranges, a
+    /// [`SeekableDecoder`](crate::SeekableDecoder) is quicker.
     ///
     /// ```
     /// let compressed = std::io::Cursor::new(huff::compress(b"haystack needle haystack"));
@@ -135,29 +202,8 @@ impl Codec {
         output: impl Write + Send,
         range: Range<u64>,
     ) -> Result<Sizes> {
-        let (start, end) = (range.start, range.end.max(range.start));
-        let mut frames = FrameReader::hopping(input);
-        let mut compressed = 0;
-        let original = self.decompressor.pump(
-            |job, options| {
-                while frames.frames == 0 || frames.next.start < end {
-                    let Some((header, place)) = frames.next_block()? else { break };
-                    if frames.next.start > start {
-                        options.check_size(frames.next.start.min(end) - start)?;
-                        compressed += header.body_len as u64;
-                        return job.load(&mut frames, header, place).map(|()| true);
-                    }
-                    frames.skip_body(&header, place)?;
-                }
-                match frames.next.start {
-                    len if len < start => Err(Error::RangeBeyondEnd(len)),
-                    _ => Ok(false),
-                }
-            },
-            start..end,
-            output,
-        )?;
-        Ok(Sizes { original, compressed })
+        let range = range.start..range.end.max(range.start);
+        keeping_position(input, |input| self.decompressor.range(input, output, range))
     }
 
     /// Decompresses every intact block of a damaged input, on this thread. Zeros stand in for
@@ -178,8 +224,18 @@ impl Codec {
     }
 }
 
+fn too_short(error: Error) -> Error {
+    if let Error::Write(_) = error { Error::OutputTooShort } else { error }
+}
+
 /// A vector as a writer that fails when it cannot grow.
 struct Growing<'a>(&'a mut Vec<u8>);
+
+impl Growing<'_> {
+    fn read_back(&mut self, back: u64, buffer: &mut [u8]) -> io::Result<()> {
+        (&self.0[self.0.len() - back as usize..]).read_exact(buffer)
+    }
+}
 
 impl Write for Growing<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

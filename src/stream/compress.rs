@@ -1,80 +1,77 @@
-//! Has spans of input encoded, on this thread or through the pipeline.
+//! Compresses a whole input, on this thread or through the pipeline.
 
 use std::io::{Read, Write};
 
+use super::encoding::{self, Input, Leader, SpanEncoder};
 use super::memory::Budget;
-use super::pipeline::{self, Steps};
 use super::spans::{Span, SpanReader, Spanning};
 use crate::error::{Error, Result};
-use crate::frame::{BlockEncoder, End};
+use crate::frame::{BlockEncoder, End, Found};
 use crate::options::Options;
+use crate::pipeline::{self, Filled, Steps};
 use crate::transform::Block;
 
 pub struct Compressor {
     pub options: Options,
-    pub spanning: Spanning,
-    encoder: BlockEncoder,
+    spanning: Spanning,
+    encoder: SpanEncoder,
     budget: Budget,
 }
 
 #[derive(Default)]
 struct Job {
     span: Span,
+    found: Found,
     output: Vec<u8>,
     digest: u32,
 }
 
+fn input_of(span: &Span) -> Input<'_> {
+    Input { span: Block { bytes: span.bytes(), offset: span.offset }, is_last: span.is_last }
+}
+
 impl Compressor {
     pub fn new(options: &Options) -> Self {
-        let effort = options.effort();
-        let spanning = Spanning::new(options, effort.span_len, effort.memory);
-        Self {
-            options: options.clone(),
-            spanning,
-            encoder: BlockEncoder::new(options),
-            budget: Budget::default(),
-        }
+        let (spanning, encoder) = (encoding::spanning(options), SpanEncoder::new(options));
+        Self { options: options.clone(), spanning, encoder, budget: Budget::default() }
     }
 
-    /// Makes sure that there is memory to append so many bytes, which the caller holds.
+    /// Whether an input of this length is worth the copying that threads take.
+    pub fn suits_threads(&self, len: usize) -> bool {
+        len > self.spanning.max_len && self.options.thread_count() > 1
+    }
+
+    /// Makes sure that there is memory for an input of this length, which the caller holds.
     pub fn check_memory(&mut self, len: usize) -> Result<()> {
-        self.budget.check(
-            &self.options,
-            self.spanning.memory_for(len),
-            len.min(self.spanning.max_len),
-        )
+        let held = len.min(self.spanning.max_len);
+        self.budget.check(&self.options, self.spanning.memory_for(len), held)
     }
 
-    /// Appends the next bytes of a frame, of which `sums` tells what has been written. Unless it
-    /// `must_take_all`, it leaves the bytes whose span may still grow. Returns how many it took.
-    pub fn append(
+    /// Appends the input as one frame, on this thread. `after_span` may take what is in the output.
+    pub fn frame(
         &mut self,
-        sums: &mut End,
-        input: &[u8],
-        must_take_all: bool,
+        mut bytes: &[u8],
         output: &mut Vec<u8>,
-    ) -> usize {
-        let first = sums.len;
-        if input.len() > self.spanning.max_len && self.options.thread_count() > 1 {
-            // Only memory can fail here. Then this thread goes on from the last span that was written.
-            drop(self.pump(sums, input, &mut *output, |span| !span.is_last, false));
-        }
-        while let rest = &input[(sums.len - first) as usize..]
-            && (rest.len() >= self.spanning.max_len || must_take_all && !rest.is_empty())
-        {
-            let span = Block { bytes: &rest[..self.spanning.first_len(rest)], offset: sums.len };
-            sums.add(span.bytes.len(), self.encoder.encode(span, output));
-        }
-        (sums.len - first) as usize
-    }
-
-    /// Appends the last bytes of a frame, and its end.
-    pub fn finish(&mut self, sums: &mut End, input: &[u8], output: &mut Vec<u8>) {
-        if sums.len == 0 && BlockEncoder::is_short(input.len() as u64) {
-            self.encoder.encode_frame(input, output);
-        } else {
-            self.append(sums, input, true, output);
-            sums.write(output);
+        mut after_span: impl FnMut(&mut Vec<u8>, &Options) -> Result<()>,
+    ) -> Result<()> {
+        let (mut leader, mut found, mut sums) =
+            (Leader::default(), Found::default(), End::default());
+        loop {
+            let (first, rest) = bytes.split_at(self.spanning.first_len(bytes));
+            let input =
+                Input { span: Block { bytes: first, offset: sums.len }, is_last: rest.is_empty() };
+            if self.options.has_far_copies() {
+                leader.prepare(&self.options, &mut self.budget, input, &mut found)?;
+            }
+            sums.add(first.len(), self.encoder.encode(input, &mut found, output)?);
+            if input.is_last && !input.is_frame() {
+                sums.write(output);
+            }
+            after_span(output, &self.options)?;
+            if input.is_last {
+                return Ok(());
+            }
+            bytes = rest;
         }
     }
 
@@ -84,51 +81,26 @@ impl Compressor {
         input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<(u64, u64)> {
-        let (mut sums, mut end) = (End::default(), Vec::new());
-        let written = self.pump(
-            &mut sums,
-            input,
-            &mut output,
-            |span| span.len > 0 || span.offset == 0,
-            true,
-        )?;
-        if !BlockEncoder::is_short(sums.len) {
-            sums.write(&mut end);
-        }
-        output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
-        Ok((sums.len, written + end.len() as u64))
-    }
-
-    /// Writes the spans of the input that are `wanted` as blocks of the frame.
-    fn pump(
-        &mut self,
-        sums: &mut End,
-        input: impl Read + Send,
-        mut output: impl Write + Send,
-        wanted: fn(&Span) -> bool,
-        reports: bool,
-    ) -> Result<u64> {
-        let (options, first, mut written) = (&self.options, sums.len, 0);
+        let (options, mut sums, mut written) = (&self.options, End::default(), 0);
         let mut spans = SpanReader::new(input, self.spanning, options, &mut self.budget);
+        let mut leader = Leader::default();
         let steps = Steps {
-            new_worker: &|| BlockEncoder::new(options),
+            new_worker: &|| SpanEncoder::new(options),
             fill: &mut |job: &mut Job| {
                 let filled = spans.fill(&mut job.span)?;
-                Ok(if wanted(&job.span) { filled } else { pipeline::Filled::Nothing })
-            },
-            work: &|encoder, Job { span, output, digest }| {
-                let block = Block { bytes: span.bytes(), offset: first + span.offset };
-                output.clear();
-                if span.is_last && block.offset == 0 && BlockEncoder::is_short(span.len as u64) {
-                    encoder.encode_frame(block.bytes, output);
+                if matches!(filled, Filled::Nothing) || job.span.len == 0 && job.span.offset > 0 {
+                    return Ok(Filled::Nothing);
+                }
+                leader.prepare(options, spans.budget, input_of(&job.span), &mut job.found)?;
+                Ok(if job.span.is_last {
+                    Filled::Small
                 } else {
-                    *digest = encoder.encode(block, output);
-                }
-                // While two methods were compared it held both their bodies.
-                output.shrink_to(span.len + span.len / 4);
-                if reports {
-                    options.report(span.len);
-                }
+                    Filled::Large { threads: spans.budget.threads(options) }
+                })
+            },
+            work: &|encoder, Job { span, found, output, digest }| {
+                *digest = encoder.encode_aside(input_of(span), found, output)?;
+                options.report(span.len);
                 Ok(())
             },
             drain: &mut |job| {
@@ -138,6 +110,11 @@ impl Compressor {
             },
         };
         pipeline::run(&mut self.encoder, steps)?;
-        Ok(written)
+        let mut end = Vec::new();
+        if !BlockEncoder::is_short(sums.len) {
+            sums.write(&mut end);
+        }
+        output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
+        Ok((sums.len, written + end.len() as u64))
     }
 }

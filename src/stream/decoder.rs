@@ -1,21 +1,29 @@
 //! Decompression behind `Read`.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
+use std::ops::Range;
 
-use super::decompress::{ALL, Decompressor, Job};
-use crate::error::Result;
-use crate::frame::FrameReader;
+use super::decompression::Decompression;
+use crate::buffer::try_grown;
 use crate::options::Options;
 
 /// Room for a few blocks, so that one read can bring work for several threads.
 const READ_AHEAD_PER_THREAD: usize = 4 << 20;
 
+/// The first read asks for this much, and each that gets all it asks for doubles that.
+const FIRST_READ: usize = 8 << 10;
+const LONGEST_READ_FOR_ONE_THREAD: usize = 128 << 10;
+
+/// What is read ahead takes at most one part in so many of the memory.
+const READ_AHEAD_ONE_IN: u64 = 16;
+
 /// A reader that decompresses what it reads: every frame, up to the end of the input.
 ///
-/// It gives out only verified bytes. Once it has failed it keeps failing, so the inner reader
-/// must block. The first [`io::Error`] holds a [`huff::Error`](crate::Error), unless it came from
-/// the inner reader.
+/// It gives out only verified bytes. After [`ErrorKind::WouldBlock`] or [`ErrorKind::TimedOut`] from
+/// the inner reader, a read can be tried again and nothing is lost. After any other error it keeps
+/// failing. The first [`io::Error`] holds a [`huff::Error`](crate::Error), unless it came from the
+/// inner reader.
 ///
 /// ```
 /// use std::io::Read;
@@ -30,15 +38,14 @@ const READ_AHEAD_PER_THREAD: usize = 4 << 20;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    frames: FrameReader<BufReader<R>>,
-    decompressor: Decompressor,
-    /// One for each thread.
-    jobs: Vec<Job>,
-    /// Verified bytes. The caller has had the first `given` of them.
-    output: Vec<u8>,
-    given: usize,
-    /// How the input ended, which the caller learns after the last good byte.
-    end: Option<io::Result<()>>,
+    reader: R,
+    machine: Decompression,
+    /// What was read last. The machine has yet to take the `unread` part.
+    buffer: Vec<u8>,
+    unread: Range<usize>,
+    longest_read: usize,
+    /// The lasting error of the inner reader.
+    failure: Option<String>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -49,76 +56,75 @@ impl<R: Read> Decoder<R> {
 
     /// Decompresses from `reader`.
     pub fn with_options(reader: R, options: Options) -> Self {
-        let threads = options.thread_count();
-        let capacity =
-            ((threads - 1) * READ_AHEAD_PER_THREAD).clamp(8 << 10, 16 * READ_AHEAD_PER_THREAD);
+        let for_threads = (options.thread_count() - 1).min(16) * READ_AHEAD_PER_THREAD;
+        let for_threads = (for_threads as u64).min(options.max_memory / READ_AHEAD_ONE_IN) as usize;
         Self {
-            frames: FrameReader::new(BufReader::with_capacity(capacity, reader)),
-            decompressor: Decompressor::new(&options),
-            jobs: (0..threads).map(|_| Job::default()).collect(),
-            output: Vec::new(),
-            given: 0,
-            end: None,
+            reader,
+            machine: Decompression::new(options),
+            buffer: Vec::new(),
+            unread: 0..0,
+            longest_read: for_threads.max(LONGEST_READ_FOR_ONE_THREAD),
+            failure: None,
         }
     }
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        self.frames.input.get_ref()
+        &self.reader
     }
 
     /// The inner reader. Reading from it damages the frame.
     pub fn get_mut(&mut self) -> &mut R {
-        self.frames.input.get_mut()
+        &mut self.reader
     }
 
-    /// Returns the inner reader. What was read ahead from it is lost.
+    /// Returns the inner reader. What was read ahead from it is lost, but with
+    /// [`Options::single_frame`] nothing beyond the frame was.
     pub fn into_inner(self) -> R {
-        self.frames.input.into_inner()
+        self.reader
     }
 
-    /// Decodes a block, and one for each further thread if it has already been read. Tells whether more may follow.
-    fn decode_batch(&mut self) -> Result<bool> {
-        let (mut loaded, mut more) = (0, Ok(true));
-        // To wait for a further block would hold back those that were flushed before it.
-        while loaded < self.jobs.len()
-            && matches!(more, Ok(true))
-            && (loaded == 0 || self.frames.has_buffered_block())
-        {
-            more = self.jobs[loaded].load_next(&mut self.frames, &self.decompressor.options);
-            loaded += usize::from(matches!(more, Ok(true)));
+    fn read_more(&mut self) -> io::Result<()> {
+        if let Some(text) = &self.failure {
+            return Err(io::Error::new(ErrorKind::InvalidData, text.clone()));
         }
-        let mut jobs = self.jobs[..loaded].iter_mut();
-        let fill = |job: &mut Job, _: &Options| {
-            Ok(jobs.next().map(|next| *job = std::mem::take(next)).is_some())
+        let len = match self.machine.options().single_frame {
+            true => self.machine.needed(),
+            false if self.unread.end < self.buffer.len() => self.buffer.len(),
+            false => FIRST_READ.max(2 * self.buffer.len()),
         };
-        self.decompressor.pump(fill, ALL, &mut self.output)?;
-        more
+        let buffer = try_grown(&mut self.buffer, len.min(self.longest_read))?;
+        match self.reader.read(buffer) {
+            Ok(0) => self.machine.finish(),
+            Ok(len) => self.unread = 0..len,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => {
+                let may_pass = matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut);
+                self.failure = (!may_pass).then(|| error.to_string());
+                return Err(error);
+            }
+        }
+        Ok(())
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.given == self.output.len() {
-            self.output.clear();
-            self.given = 0;
-            match &mut self.end {
-                Some(Ok(())) => break,
-                Some(Err(error)) => {
-                    let again = io::Error::new(ErrorKind::InvalidData, error.to_string());
-                    return Err(std::mem::replace(error, again));
-                }
-                None => match self.decode_batch() {
-                    Ok(true) => {}
-                    outcome => self.end = Some(outcome.map(drop).map_err(io::Error::from)),
-                },
+        while self.machine.ready().is_empty() {
+            self.unread.start += self.machine.put(&self.buffer[self.unread.clone()]);
+            if !self.machine.output()?.is_empty() || self.machine.is_done() {
+                break;
+            }
+            // It waits for input only when it has nothing to give, so a flushed block is never held up.
+            if self.unread.is_empty() {
+                self.read_more()?;
             }
         }
-        Ok(&self.output[self.given..])
+        Ok(self.machine.ready())
     }
 
     fn consume(&mut self, len: usize) {
-        self.given = self.given.saturating_add(len).min(self.output.len());
+        self.machine.consume(len);
     }
 }
 
@@ -132,6 +138,6 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R> fmt::Debug for Decoder<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Decoder").field(&self.decompressor.options).finish()
+        f.debug_tuple("Decoder").field(self.machine.options()).finish()
     }
 }

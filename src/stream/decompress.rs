@@ -1,59 +1,43 @@
-//! Reads blocks and has them decoded, on this thread or through the pipeline.
+//! Decompresses a whole input, on this thread or through the pipeline.
 
-use std::io::{BufRead, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 use std::ops::Range;
 
+use super::codec::Sizes;
+use super::decoding::{ALL, Job, LARGE_BLOCK};
 use super::memory::Budget;
-use super::pipeline::{self, Filled, Steps};
-use crate::buffer::{Pages, try_grown};
-use crate::error::{Error, Place, Result};
-use crate::frame::{BlockDecoder, BlockHeader, FrameReader};
+use crate::buffer::try_grown;
+use crate::error::{Error, Result};
+use crate::far::History;
+use crate::frame::{BlockDecoder, Coded, FrameReader, Parser, Ties};
 use crate::options::Options;
+use crate::pipeline::{self, Filled, Steps};
 
-/// A block of this length is worth starting a thread for.
-pub const LARGE_BLOCK: usize = 256 << 10;
+/// Fills a buffer from so many bytes before the end of what has been written.
+pub type ReadBack<W> = fn(&mut W, u64, &mut [u8]) -> io::Result<()>;
 
-/// A block on its way from the input to the output.
-#[derive(Default)]
-pub struct Job {
-    header: BlockHeader,
-    place: Place,
-    body: Vec<u8>,
-    original: Pages,
+pub fn read_back(output: &mut (impl Read + Seek), back: u64, buffer: &mut [u8]) -> io::Result<()> {
+    output.seek_relative(-(back as i64))?;
+    output.read_exact(buffer)?;
+    output.seek_relative(back as i64 - buffer.len() as i64)
 }
 
-impl Job {
-    /// Takes in the block whose header was just read.
-    pub fn load(
-        &mut self,
-        frames: &mut FrameReader<impl BufRead>,
-        header: BlockHeader,
-        place: Place,
-    ) -> Result<()> {
-        (self.header, self.place) = (header, place);
-        frames.read_body(header.body_len, place, &mut self.body)
-    }
+/// Memory that blocks are decoded straight into.
+pub trait Room {
+    fn first(&mut self, len: usize) -> Result<&mut [u8]>;
+}
 
-    /// Takes in the next block and tells whether there was one, unless it would go beyond the limit
-    /// on the output.
-    pub fn load_next(
-        &mut self,
-        frames: &mut FrameReader<impl BufRead>,
-        options: &Options,
-    ) -> Result<bool> {
-        let Some((header, place)) = frames.next_block()? else { return Ok(false) };
-        options.check_size(frames.next.start)?;
-        self.load(frames, header, place).map(|()| true)
-    }
-
-    fn decode(&mut self, decoder: &mut BlockDecoder) -> Result<()> {
-        let (body, len) = (&self.body[..self.header.body_len], self.header.len);
-        decoder.decode(&self.header, self.place, body, self.original.room(len)?)
+impl Room for Vec<u8> {
+    fn first(&mut self, len: usize) -> Result<&mut [u8]> {
+        try_grown(self, len)
     }
 }
 
-/// Every byte that there can be.
-pub const ALL: Range<u64> = 0..u64::MAX;
+impl Room for [u8] {
+    fn first(&mut self, len: usize) -> Result<&mut [u8]> {
+        self.get_mut(..len).ok_or(Error::OutputTooShort)
+    }
+}
 
 pub struct Decompressor {
     pub options: Options,
@@ -70,42 +54,79 @@ impl Decompressor {
         }
     }
 
-    /// Decodes straight from the input into the output, over whatever that holds.
-    pub fn in_place(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let mut frames = FrameReader::new(input);
-        let mut len = 0;
-        while let Some((header, place)) = frames.next_block()? {
-            self.options.check_size(frames.next.start)?;
-            self.budget.check(&self.options, header.memory(), header.body_len + header.len)?;
-            let body = frames.input.split_off(..header.body_len).ok_or(Error::Truncated(place))?;
-            self.decoder.decode(
-                &header,
-                place,
-                body,
-                &mut try_grown(output, len + header.len)?[len..],
-            )?;
-            len += header.len;
-        }
-        output.truncate(len);
-        Ok(())
+    /// Whether an input of this length is worth the copying that threads take.
+    pub fn suits_threads(&self, len: usize) -> bool {
+        len > LARGE_BLOCK / 4 && self.options.thread_count() > 1
     }
 
-    /// Decodes the blocks that `fill` brings, and writes what they have of the range.
-    /// Returns the number of bytes written.
-    pub fn pump(
+    /// Decodes straight from the input into the output, over whatever that holds.
+    pub fn in_place(
+        &mut self,
+        mut input: &[u8],
+        output: &mut (impl Room + ?Sized),
+    ) -> Result<Sizes> {
+        let (mut parser, mut ties, mut len) =
+            (Parser::new(self.options.single_frame), Ties::default(), 0);
+        while let Some((header, place)) = parser.feed(&mut input)? {
+            self.options.check_size(parser.next.start)?;
+            self.budget.check(&self.options, header.memory(), header.body_len + header.len)?;
+            let Some(body) = input.split_off(..header.body_len) else {
+                return Err(Error::Truncated(place));
+            };
+            let (earlier, room) = output.first(len + header.len)?.split_at_mut(len);
+            let block = Coded { header: &header, place, body };
+            self.decoder.decode(block, room, &mut ties)?;
+            if !ties.copies.is_empty() {
+                let frame = &earlier[len - header.offset as usize..];
+                for copy in &ties.copies {
+                    room[copy.range()].copy_from_slice(&frame[copy.source as usize..][..copy.len]);
+                }
+                block.verify(room)?;
+            }
+            len += header.len;
+        }
+        parser.end()?;
+        Ok(Sizes { original: len as u64, compressed: parser.consumed })
+    }
+
+    pub fn stream<W: Write + Send>(
+        &mut self,
+        input: impl Read + Send,
+        output: W,
+        read_back: Option<ReadBack<W>>,
+    ) -> Result<Sizes> {
+        // A buffer of one byte takes nothing that follows the frame, and bodies go past it.
+        let single_frame = self.options.single_frame;
+        let input =
+            if single_frame { BufReader::with_capacity(1, input) } else { BufReader::new(input) };
+        let mut frames = FrameReader::new(input, single_frame);
+        let fill = |job: &mut Job, options: &Options| {
+            let Some((header, place)) = frames.next_block()? else { return Ok(false) };
+            options.check_size(frames.parser.next.start)?;
+            job.load(&mut frames, header, place).map(|()| true)
+        };
+        let original = self.pump(fill, ALL, output, read_back)?;
+        Ok(Sizes { original, compressed: frames.parser.consumed })
+    }
+
+    /// Decodes the blocks that `fill` brings, and writes what they have of the range. Without a way to
+    /// read that back, it holds their window in memory. Returns the number of bytes written.
+    pub fn pump<W: Write + Send>(
         &mut self,
         mut fill: impl FnMut(&mut Job, &Options) -> Result<bool> + Send,
         range: Range<u64>,
-        mut output: impl Write + Send,
+        mut output: W,
+        read_back: Option<ReadBack<W>>,
     ) -> Result<u64> {
-        let (options, budget, mut written) = (&self.options, &mut self.budget, 0);
+        let (options, budget) = (&self.options, &mut self.budget);
+        let (mut history, mut written) = (History::default(), 0);
         let steps = Steps {
             new_worker: &|| BlockDecoder::new(options),
             fill: &mut |job: &mut Job| {
                 if !fill(job, options)? {
                     return Ok(Filled::Nothing);
                 }
-                budget.check(options, job.header.memory(), job.header.body_len)?;
+                job.check_memory(options, budget, read_back.is_none())?;
                 let is_large = job.header.len >= LARGE_BLOCK;
                 Ok(if is_large {
                     Filled::Large { threads: budget.threads(options) }
@@ -117,10 +138,13 @@ impl Decompressor {
                 job.decode(decoder).inspect(|()| options.report(job.header.body_len))
             },
             drain: &mut |job| {
-                let index = |at: u64| {
-                    at.saturating_sub(job.place.start).min(job.header.len as u64) as usize
-                };
-                let wanted = &job.original.first(index(range.end))[index(range.start)..];
+                match read_back {
+                    Some(read) => job.complete_by(|back, buffer| {
+                        read(&mut output, back, buffer).map_err(Error::Write)
+                    })?,
+                    None => job.settle(&mut history)?,
+                }
+                let wanted = job.bytes_in(&range);
                 written += wanted.len() as u64;
                 output.write_all(wanted).map_err(Error::Write)
             },

@@ -3,15 +3,19 @@
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
-use super::compress::Compressor;
-use crate::frame::End;
+use super::compression::Compression;
 use crate::options::Options;
 
 /// A writer that compresses what it is given.
 ///
 /// Call [`finish`](Self::finish) at the end. Dropping the encoder also finishes the frame, but
-/// cannot report a failure. [`flush`](Write::flush) ends the current block, so that a reader can
-/// decode everything so far, at some cost in size.
+/// cannot report a failure. After an error of the inner writer, such as [`ErrorKind::WouldBlock`] or
+/// [`ErrorKind::TimedOut`], a call can be made again and nothing is lost.
+///
+/// [`flush`](Write::flush) ends the current block, so that a reader can decode everything so far.
+/// The next block starts with a header of about 14 bytes, and knows nothing of those before it.
+/// A web server's log that takes FLUSH0 of its size takes FLUSH1 if it is flushed every 64 KiB, FLUSH2
+/// every 4 KiB, and FLUSH3 after each line. With a [`Dictionary`](crate::Dictionary) the last is FLUSH4.
 ///
 /// ```
 /// use std::io::Write;
@@ -25,22 +29,7 @@ use crate::options::Options;
 pub struct Encoder<W: Write> {
     /// Only `finish` takes it.
     writer: Option<W>,
-    compressor: Compressor,
-    sums: End,
-    /// A span for each thread.
-    batch_len: usize,
-    input: Vec<u8>,
-    /// Compressed bytes. The writer has accepted the first `sent` of them.
-    output: Vec<u8>,
-    sent: usize,
-}
-
-/// How much of the input to compress.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Upto {
-    WholeSpans,
-    Now,
-    End,
+    machine: Compression,
 }
 
 const HAS_WRITER: &str = "only finishing takes the writer, and that consumes the encoder";
@@ -53,16 +42,7 @@ impl<W: Write> Encoder<W> {
 
     /// Compresses into `writer`.
     pub fn with_options(writer: W, options: Options) -> Self {
-        let compressor = Compressor::new(&options);
-        Self {
-            writer: Some(writer),
-            sums: End::default(),
-            batch_len: compressor.spanning.max_len.saturating_mul(options.thread_count()),
-            compressor,
-            input: Vec::new(),
-            output: Vec::new(),
-            sent: 0,
-        }
+        Self { writer: Some(writer), machine: Compression::new(options) }
     }
 
     /// The inner writer.
@@ -80,50 +60,47 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// Those of the inner writer, or [`ErrorKind::OutOfMemory`].
     pub fn finish(mut self) -> io::Result<W> {
-        let outcome = self.send(Upto::End).and_then(|()| self.get_mut().flush());
+        let outcome = self.try_finish();
         let writer = self.writer.take().expect(HAS_WRITER);
         outcome.map(|()| writer)
     }
 
-    /// Compresses the input so far and writes it. After an error it can be called again.
-    fn send(&mut self, upto: Upto) -> io::Result<()> {
-        let Self { compressor, sums, input, output, .. } = self;
-        compressor.check_memory(input.len())?;
-        match upto {
-            Upto::End => compressor.finish(sums, &std::mem::take(input), output),
-            _ => {
-                let taken = compressor.append(sums, input, upto == Upto::Now, output);
-                input.drain(..taken);
-            }
-        }
+    /// Ends the frame and flushes the inner writer. It can be called again after an error, and
+    /// nothing can be written after it.
+    ///
+    /// # Errors
+    /// As [`Self::finish`].
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.machine.finish();
+        self.flush()
+    }
+
+    /// Writes all the output that there is.
+    fn send(&mut self) -> io::Result<()> {
         let writer = self.writer.as_mut().expect(HAS_WRITER);
-        while self.sent < self.output.len() {
-            match writer.write(&self.output[self.sent..]) {
+        while let output @ [_, ..] = self.machine.output()? {
+            match writer.write(output) {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),
-                Ok(len) => self.sent += len,
+                Ok(len) => self.machine.consume(len),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
         }
-        self.output.clear();
-        self.sent = 0;
         Ok(())
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.input.len() == self.batch_len || !self.output.is_empty() {
-            self.send(Upto::WholeSpans)?;
+        match self.machine.put(bytes)? {
+            0 if !bytes.is_empty() => self.send().and_then(|()| Ok(self.machine.put(bytes)?)),
+            taken => Ok(taken),
         }
-        let taken = bytes.len().min(self.batch_len - self.input.len());
-        self.input.try_reserve(taken)?;
-        self.input.extend_from_slice(&bytes[..taken]);
-        Ok(taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.send(Upto::Now)?;
+        self.machine.flush();
+        self.send()?;
         self.get_mut().flush()
     }
 }
@@ -132,13 +109,14 @@ impl<W: Write> Drop for Encoder<W> {
     fn drop(&mut self) {
         // After a panic the data is probably incomplete, and should not pass for whole.
         if self.writer.is_some() && !std::thread::panicking() {
-            drop(self.send(Upto::End));
+            self.machine.finish();
+            drop(self.send());
         }
     }
 }
 
 impl<W: Write> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Encoder").field(&self.compressor.options).finish()
+        f.debug_tuple("Encoder").field(self.machine.options()).finish()
     }
 }

@@ -1,11 +1,14 @@
 //! What the headers tell without any decoding.
 
 use std::collections::BTreeMap;
-use std::io::{Read, Seek};
+use std::io::{BufReader, Read, Seek};
 
 use super::codec::Sizes;
-use crate::error::Result;
-use crate::frame::{FrameReader, VERSION};
+use super::reading::keeping_position;
+use crate::dictionary::Dictionary;
+use crate::error::{OldFileId, Result};
+use crate::far::Reach;
+use crate::frame::{Coded, FrameReader, Parser, VERSION};
 use crate::method;
 
 /// A description of compressed data, from [`info`].
@@ -21,14 +24,22 @@ pub struct Info {
     /// The number of blocks in all frames.
     pub blocks: u64,
     /// The number of blocks for each method in use: `plain`, `key`, `numbers`, `picture`,
-    /// `characters`, `runs`, `block-sort`, `repeats`, `sound`, `records` or `rows`. A filter for machine code puts
+    /// `characters`, `runs`, `block-sort`, `repeats`, `sound`, `records`, `rows`, `long`, `patch`,
+    /// `patch+long` or `dictionary`. A filter for machine code puts
     /// `x86+` or `arm64+` in front.
     pub methods: BTreeMap<&'static str, u64>,
     /// Whether decompression needs a key.
     pub needs_key: bool,
+    /// How far back blocks may copy from, if they were compressed with [`long`](crate::Options::long).
+    pub window: Option<u64>,
+    /// The old file that decompression needs. Of several frames, it is the first that names one.
+    pub old_file: Option<OldFileId>,
+    /// The same for the [id](Dictionary::id) of a dictionary.
+    pub dictionary: Option<u32>,
 }
 
 /// Describes compressed data from its headers. The blocks are skipped, and so not verified.
+/// The input is left at the position that it had.
 ///
 /// ```
 /// let info = huff::info(std::io::Cursor::new(huff::compress(b"hello")))?;
@@ -39,20 +50,38 @@ pub struct Info {
 /// # Errors
 /// If the input cannot be read, is not ours, is truncated, or has a damaged header.
 pub fn info(input: impl Read + Seek) -> Result<Info> {
-    let mut frames = FrameReader::hopping(input);
-    let (mut methods, mut needs_key) = (BTreeMap::new(), false);
+    keeping_position(input, |input| describe(FrameReader::hopping(input, false)))
+}
+
+fn describe(mut frames: FrameReader<BufReader<impl Read + Seek>>) -> Result<Info> {
+    let (mut methods, mut needs_key, mut start) = (BTreeMap::new(), false, Vec::new());
+    let (mut window, mut old_file, mut dictionary) = (None, None, None);
     while let Some((header, place)) = frames.next_block()? {
         *methods.entry(method::name(header.method)?).or_default() += 1;
-        needs_key |= header.key.is_some();
-        frames.skip_body(&header, place)?;
+        if header.method == method::DICTIONARY.number {
+            dictionary = dictionary.or(header.key.map(Dictionary::number_of));
+        } else {
+            needs_key |= header.key.is_some();
+        }
+        let len =
+            if method::has_reach(header.method) { header.body_len.min(Reach::MAX_LEN) } else { 0 };
+        frames.read_body(len, place, &mut start)?;
+        let reach =
+            Coded { header: &header, place, body: &start[..len] }.reach()?.unwrap_or_default();
+        (window, old_file) = (window.max(reach.window), old_file.or(reach.old));
+        frames.skip_body(&header, place, len)?;
     }
-    let sizes = Sizes { original: frames.next.start, compressed: frames.consumed };
+    let Parser { next, consumed, frames, .. } = frames.parser;
+    let (sizes, blocks) = (Sizes { original: next.start, compressed: consumed }, next.block);
     Ok(Info {
         version: VERSION,
         sizes,
-        frames: frames.frames,
-        blocks: frames.next.block,
+        frames,
+        blocks,
         methods,
         needs_key,
+        window,
+        old_file,
+        dictionary,
     })
 }

@@ -3,12 +3,12 @@
 use std::io::Read;
 
 use super::memory::Budget;
-use super::pipeline::Filled;
-use super::window::read_up_to;
+use super::reading::read_up_to;
 use crate::buffer::Pages;
 use crate::error::Result;
 use crate::kernel::{Kernel, accelerated};
 use crate::options::Options;
+use crate::pipeline::Filled;
 
 /// With `rsyncable`, no span is longer than this, for a change spoils the span that it is in.
 const MAX_RSYNCABLE_LEN: usize = 4 << 20;
@@ -108,7 +108,7 @@ pub struct SpanReader<'a, R> {
     input: R,
     spanning: Spanning,
     options: &'a Options,
-    budget: &'a mut Budget,
+    pub budget: &'a mut Budget,
     /// The next span's history, and then what was read of that span.
     carried: Vec<u8>,
     history_len: usize,
@@ -146,6 +146,7 @@ impl<'a, R: Read> SpanReader<'a, R> {
         self.history_len = self.spanning.history_len.min(end);
         bytes[end - self.history_len..].clone_into(&mut self.carried);
         (self.offset, self.ended) = (self.offset + span.len as u64, span.is_last);
+        self.options.check_cancelled()?;
         self.budget.check(self.options, self.spanning.memory_for(read - span.history_len), read)?;
         Ok(if span.is_last {
             Filled::Small

@@ -30,6 +30,12 @@ pub enum Body {
     Chunks,
     KeyCodes,
     Streams(Join),
+    /// Copies from an old file or from earlier blocks, and the bytes between them.
+    FarCopies {
+        has_old: bool,
+        has_window: bool,
+    },
+    DictionaryCodes,
 }
 
 /// What a method is for. The table of levels says which kinds each level tries.

@@ -26,3 +26,4 @@ pub use descriptor::{Body, Guess, Kind, Method, Settings};
 pub use parts::{Chunking, KEPT_LEN, Parts};
 pub use sample::{Block, Sample, coded_bits, is_text_byte, scattered, surely_below_plain};
 pub use sequence::Care;
+pub use zigzag::Zigzag;

@@ -12,7 +12,8 @@ use std::path::PathBuf;
 use clap::{Arg, Args, Parser, Subcommand};
 
 use level::LevelFlags;
-use size::{parse_range, parse_size};
+pub use size::size_text;
+use size::{parse_range, parse_size, parse_text_len, parse_window};
 pub use usage::{parse, refuse};
 
 pub const EXAMPLES: &str = "Examples:
@@ -21,6 +22,7 @@ pub const EXAMPLES: &str = "Examples:
   huff -r logs/                      Compress each file in a folder, as gzip does
   huff --gzip notes.txt              Write notes.txt.gz, for those without huff
   tar -I huff -cf src.tar.huf src/   Make an archive
+  huff --patch-from old.tar new.tar  Store only what has changed
   huff tree --text abracadabra       See the algorithm at work
 
 Exit status: 0 for success, 1 for any failure, 2 for wrong usage.
@@ -81,6 +83,11 @@ pub enum Command {
     /// Count the symbols of samples, for use with --key
     #[command(after_help = "Example:\n  huff key novel.txt -o english.key")]
     Key(Key),
+    /// Learn a dictionary from short messages, for use with -D
+    #[command(after_help = "Examples:
+  huff train requests/ -o requests.dict      Each file in the folder is a sample
+  huff train --lines app.log -o app.dict     Each line is one")]
+    Train(Train),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -150,7 +157,7 @@ pub struct Compress {
 fn hide_unused(is_gzip_unused: bool) -> impl Fn(Arg) -> Arg {
     move |arg| {
         let id = arg.get_id().as_str();
-        let is_unused = ["rsyncable", "huffman"].contains(&id)
+        let is_unused = ["rsyncable", "huffman", "long"].contains(&id)
             || id.parse::<u8>().is_ok()
             || (is_gzip_unused && id == "gzip");
         if is_unused { arg.hide(true) } else { arg }
@@ -280,6 +287,16 @@ pub struct Coding {
     /// Read the code table from this key file, which `huff key` makes, so that short messages shrink
     #[arg(long, value_name = "FILE")]
     pub key: Option<PathBuf>,
+    /// Also copy from up to SIZE back, as backups need. 128M unless given, up to 64G; 27 is 2^27, as in zstd
+    #[arg(long, value_name = "SIZE", value_parser = parse_window)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
+    pub long: Option<u64>,
+    /// Copy from this earlier version of the file, which decompressing needs too
+    #[arg(long, value_name = "OLD")]
+    pub patch_from: Option<PathBuf>,
+    /// Start each block from this dictionary, which `huff train` makes, so that short messages shrink
+    #[arg(short = 'D', long, value_name = "FILE")]
+    pub dictionary: Option<PathBuf>,
     /// Print errors only
     #[arg(short, long, alias = "silent", overrides_with_all = ["verbose", "progress"])]
     pub quiet: bool,
@@ -381,4 +398,26 @@ pub struct Key {
     /// Replace an existing file that is no key which huff wrote
     #[arg(short, long)]
     pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Train {
+    /// Messages like those that the dictionary is for, or folders of them. With none, or -, standard input
+    #[arg(value_name = "SAMPLE")]
+    pub samples: Vec<PathBuf>,
+    /// The dictionary to write, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Take each line as a sample, in place of each file
+    #[arg(long)]
+    pub lines: bool,
+    /// The most text to keep, up to 1M
+    #[arg(long, value_name = "SIZE", value_parser = parse_text_len, default_value = "110K")]
+    pub size: usize,
+    /// Replace an existing file that is no dictionary
+    #[arg(short, long)]
+    pub force: bool,
+    /// Folders are always taken at any depth, but zstd's users type this
+    #[arg(short, long, hide = true)]
+    recursive: bool,
 }

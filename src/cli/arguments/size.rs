@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use huff::{Dictionary, Options};
+
 /// Reads a number of bytes. `K`, `KB` and `KiB` all mean 1,024, and so on up to `T`.
 pub fn parse_size(text: &str) -> Result<u64, String> {
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
@@ -15,6 +17,31 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     };
     let size = || digits.parse::<u64>().ok()?.checked_mul(1 << shift?);
     size().ok_or_else(|| "expected a whole number below 2^64, such as 500, 64K or 2G".to_owned())
+}
+
+/// zstd's users give a window by its logarithm, and no window is as short as those numbers.
+pub fn parse_window(text: &str) -> Result<u64, String> {
+    let window = match text.parse::<u32>() {
+        Ok(bits @ 10..=36) => 1 << bits,
+        _ => parse_size(text)?,
+    };
+    match (1 << 10..=Options::MAX_WINDOW).contains(&window) {
+        true => Ok(window),
+        false => Err("expected a size from 1K to 64G".to_owned()),
+    }
+}
+
+pub fn parse_text_len(text: &str) -> Result<usize, String> {
+    match usize::try_from(parse_size(text)?) {
+        Ok(len @ 256..=Dictionary::MAX_TEXT_LEN) => Ok(len),
+        _ => Err("expected a size from 256 to 1M".to_owned()),
+    }
+}
+
+/// The shortest text that [`parse_size`] reads as this number.
+pub fn size_text(size: u64) -> String {
+    let power = (size.trailing_zeros() / 10).min(4) * u32::from(size > 0);
+    format!("{}{}", size >> (10 * power), ["", "K", "M", "G", "T"][power as usize])
 }
 
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {

@@ -49,7 +49,7 @@ const GUESSES: [(&str, &[&str]); 5] = [
 ];
 
 /// Commands that came after scripts could rely on such a word being a file.
-const NEWER_COMMANDS: [&str; 1] = ["cat"];
+const NEWER_COMMANDS: [&str; 2] = ["cat", "train"];
 
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {

@@ -8,8 +8,9 @@ use huff::{Codec, Error, Kernel, Level, Loss, Options, gzip};
 
 use super::legacy::copy_range;
 use super::settings::Part;
+use super::sources;
 use crate::cli::arguments::{Coding, Limit};
-use crate::cli::files::{Input, Layout};
+use crate::cli::files::{Input, Layout, Output};
 use crate::cli::system;
 use crate::cli::terminal::progress;
 
@@ -44,6 +45,13 @@ impl Coder {
         if let Some(path) = &coding.key {
             options = options.key(super::key::read(path, is_compressing, coding.quiet)?);
         }
+        if let Some(path) = &coding.dictionary {
+            options = options.dictionary(sources::read_dictionary(path)?);
+        }
+        if let Some(path) = &coding.patch_from {
+            options = options.patch_from(sources::open_old_file(path)?);
+        }
+        options = options.long(coding.long.unwrap_or(0));
         let (huf, gzip) = (Codec::new(options.clone()), gzip::Codec::new(options.clone()));
         Ok(Self { kernel, options, knows_memory: false, max_size: limit.max_size, huf, gzip })
     }
@@ -80,7 +88,7 @@ impl Coder {
         input: &mut Input,
         layout: Layout,
         part: &Part,
-        output: impl Write + Send,
+        output: &mut Output,
         on_loss: impl FnMut(Loss),
     ) -> huff::Result<u64> {
         self.heed_memory_limit();
@@ -90,6 +98,9 @@ impl Coder {
             }
             (Layout::Legacy, _) => {
                 return super::legacy::copy(Counted(input), output, 0..u64::MAX, self.max_size);
+            }
+            (_, Part::All) if output.can_be_read_back() => {
+                self.huf.decompress_to_file(input, output)
             }
             (_, Part::All) => self.huf.decompress_stream(input, output),
             (_, Part::Range(range)) => self.huf.decompress_range(input, output, range.clone()),

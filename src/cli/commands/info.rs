@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use huff::{Options, Sizes, gzip};
+use huff::{OldFileId, Options, Sizes, gzip};
 use serde_json::json;
 
+use crate::cli::arguments::size_text;
 use crate::cli::files::{Input, Layout};
 use crate::cli::terminal::{Table, print_json_array};
 
@@ -29,6 +30,9 @@ struct Entry {
     blocks: u64,
     methods: BTreeMap<&'static str, u64>,
     needs_key: bool,
+    window: Option<u64>,
+    old_file: Option<OldFileId>,
+    dictionary: Option<u32>,
 }
 
 impl Listing {
@@ -48,6 +52,9 @@ impl Listing {
                     blocks: info.blocks,
                     methods: info.methods,
                     needs_key: info.needs_key,
+                    window: info.window,
+                    old_file: info.old_file,
+                    dictionary: info.dictionary,
                     ..Entry::default()
                 }),
                 // That layout does not store its original size.
@@ -95,15 +102,20 @@ impl Entry {
 
     fn row(&self) -> [String; 7] {
         let methods = self.methods.iter().map(|(method, blocks)| format!("{method} {blocks}"));
-        let notes = [(self.needs_key, "needs a key"), (self.format == LEGACY, "no checksum")];
-        let notes = notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned());
+        let notes = [
+            self.needs_key.then(|| "needs a key".to_owned()),
+            self.dictionary.map(|id| format!("needs dictionary {id:06x}")),
+            self.old_file.map(|id| format!("needs an old file ({id})")),
+            self.window.map(|window| format!("window {}", size_text(window))),
+            (self.format == LEGACY).then(|| "no checksum".to_owned()),
+        ];
         [
             self.original.to_string(),
             self.compressed.to_string(),
             format!("{:.3}", self.ratio()),
             self.version.map_or(self.format.to_owned(), |version| version.to_string()),
             self.blocks.to_string(),
-            Vec::from_iter(methods.chain(notes)).join(", "),
+            Vec::from_iter(methods.chain(notes.into_iter().flatten())).join(", "),
             self.name.clone(),
         ]
     }
@@ -121,6 +133,9 @@ impl Entry {
             "methods": self.methods,
             "checksum": self.format != LEGACY,
             "needs_key": self.needs_key,
+            "needs_dictionary": self.dictionary.map(|id| format!("{id:06x}")),
+            "needs_old_file": self.old_file.map(|id| json!({"bytes": id.len, "crc32": format!("{:08x}", id.checksum)})),
+            "window_bytes": self.window,
         })
     }
 }

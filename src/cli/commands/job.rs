@@ -78,10 +78,8 @@ impl Job {
     /// Goes through all the files, whatever becomes of each.
     pub fn run(self) -> Result<Outcome> {
         let settings = &self.settings;
-        if settings.format.gzip && settings.coding.key.is_some() {
-            args::refuse(
-                "--gzip cannot be used with --key: gzip's format has no place for a key".to_owned(),
-            );
+        if let Some(conflict) = settings.conflict() {
+            args::refuse(conflict);
         }
         let (operands, gathered) = operands::gather(&self.names, self.recursive, settings);
         let Action::List { json } = settings.action else {

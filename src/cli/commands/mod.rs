@@ -12,7 +12,9 @@ mod names;
 mod operands;
 mod outcome;
 mod settings;
+mod sources;
 mod symbols;
+mod train;
 mod transfer;
 mod view;
 
@@ -33,6 +35,7 @@ pub fn run(cli: Cli) -> Result<Outcome> {
         Command::Test(args) => return Job::of_test(args).run(),
         Command::Info(args) => return Job::of_info(args).run(),
         Command::Key(args) => key::write(&args),
+        Command::Train(args) => train::write(&args),
         Command::Codes(args) => print(|out| view::codes(&args, out)),
         Command::Tree(args) => print(|out| view::tree(&args, out)),
         Command::Bits(args) => print(|out| view::bits(&args, out)),

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::anyhow;
-use walkdir::WalkDir;
+use anyhow::{Result, anyhow};
+use walkdir::{DirEntry, WalkDir};
 
 use super::outcome::Outcome;
 use super::settings::{Action, Settings};
@@ -36,22 +36,33 @@ pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<O
     (operands, outcome)
 }
 
-/// Adds the regular files that the action applies to. Links are not followed.
+/// Those in a folder at any depth, in order. Links are not followed.
+pub fn regular_files(folder: &Path) -> impl Iterator<Item = Result<DirEntry>> {
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
+    let explain = |error: walkdir::Error| {
+        let name = shown(error.path().unwrap_or(folder));
+        error.into_io_error().map_or(anyhow!("cannot be read"), Into::into).context(name)
+    };
+    let is_kept = |entry: &walkdir::Result<DirEntry>| {
+        entry.as_ref().map_or(true, |it| it.file_type().is_file())
+    };
+    entries.filter(is_kept).map(move |entry| entry.map_err(explain))
+}
+
+/// Adds the regular files that the action applies to.
 fn walk(folder: &Path, settings: &Settings, operands: &mut Vec<Operand>) -> Outcome {
     let (before, mut outcome) = (operands.len(), Outcome::Success);
     // `.` and `..` have no name to mirror.
     let nameless = usize::from(folder.file_name().is_none());
-    for entry in WalkDir::new(folder).sort_by_file_name() {
+    for entry in regular_files(folder) {
         match entry {
-            Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), settings) => {
+            Ok(entry) if is_wanted(entry.path(), settings) => {
                 let depth = Some(entry.depth() - nameless);
                 operands.push(Operand { path: entry.into_path(), depth });
             }
             Ok(_) => {}
             Err(error) => {
-                let name = shown(error.path().unwrap_or(folder));
-                let cause = error.into_io_error().map_or(anyhow!("cannot be read"), Into::into);
-                complain(&cause.context(name));
+                complain(&error);
                 outcome = Outcome::Failure;
             }
         }

@@ -43,10 +43,47 @@ impl Settings {
     }
 
     pub fn needed_files(&self) -> Vec<Needed> {
-        let named = [(&self.coding.key, "key")];
+        let named = [
+            (&self.coding.key, "key"),
+            (&self.coding.patch_from, "old file"),
+            (&self.coding.dictionary, "dictionary"),
+        ];
         let identified =
             |path: &Path, role| Some(Needed { identity: Identity::of_path(path)?, role });
         named.iter().filter_map(|(path, role)| identified(path.as_ref()?, role)).collect()
+    }
+
+    /// Why two of the options cannot work together, if they cannot.
+    pub fn conflict(&self) -> Option<String> {
+        let Coding { key, long, patch_from, dictionary, rsyncable, .. } = &self.coding;
+        let (key, dictionary) =
+            (key.as_ref().map(|_| "--key"), dictionary.as_ref().map(|_| "--dictionary"));
+        let long = long.map(|_| "--long");
+        let far = patch_from.as_ref().map(|_| "--patch-from").or(long);
+        let gzip = self.format.gzip.then_some("--gzip");
+        // Each of the files to be read may need another of these.
+        let writing =
+            |option: Option<&'static str>| option.filter(|_| self.action == Action::Compress);
+        let pairs = [
+            (gzip, key, "gzip's format has no place for a key"),
+            (writing(gzip), dictionary, "gzip's format has no place for a dictionary"),
+            (writing(gzip), far, "gzip's format copies from at most 32 KiB back"),
+            (writing(key), dictionary.or(far), "a key codes a whole block, byte by byte"),
+            (
+                writing(dictionary),
+                far,
+                "a dictionary is for short messages, and far copies are for long files",
+            ),
+            (
+                writing(long),
+                rsyncable.then_some("--rsyncable"),
+                "a change would also change the blocks that copy from it",
+            ),
+        ];
+        let explain = |(one, other, reason): (Option<_>, Option<_>, _)| {
+            Some(format!("{} cannot be used with {}: {reason}", one?, other?))
+        };
+        pairs.into_iter().find_map(explain)
     }
 
     pub fn writes_files(&self) -> bool {

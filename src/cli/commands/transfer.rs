@@ -1,7 +1,6 @@
 //! One file's way through the codec: from its input, to its output or to nowhere.
 
 use std::fmt::Display;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -76,28 +75,25 @@ impl<'a> Transfer<'a> {
             return Ok(());
         }
         let way = self.way_for(&mut input)?;
-        let opened = (*action != Action::Test).then(|| self.output_for(operand, &input, &way));
-        let (output_path, mut output) = opened.transpose()?.unzip();
+        let (output_path, mut output) = match action {
+            Action::Test => (PathBuf::new(), Output::nowhere()),
+            _ => self.output_for(operand, &input, &way)?,
+        };
         if input.is_terminal() && !coding.quiet {
             self.progress.give_way();
             input.announce_waiting();
         }
 
         let mut flaws = Flaws::default();
-        let coded = match &mut output {
-            Some(output) => self.code(&mut input, &way, output, &mut flaws),
-            None => self.code(&mut input, &way, io::sink(), &mut flaws),
-        };
-        let written = coded.map_err(|error| match (&error, &output) {
-            (Error::Write(_), Some(output)) => anyhow!(error).context(output.name.clone()),
-            _ => anyhow!("{}: {error}{}", input.name, hint(&error, action)),
+        let coded = self.code(&mut input, &way, &mut output, &mut flaws);
+        let written = coded.map_err(|error| match error {
+            Error::Write(_) => anyhow!("{}: {error}", output.name),
+            _ => anyhow!("{}: {error}{}", input.name, hint(&error, self.settings)),
         })?;
-        let removes = writing.rm && output.as_ref().is_some_and(|output| !output.is_stream());
+        let removes = writing.rm && output.is_file();
         let modified = if let Way::FromGzip(header, _) = &way { header.modified } else { None };
-        if let Some((path, output)) = output_path.zip(output) {
-            output.finish(Some(&input), modified, removes || writing.synchronous)?;
-            self.destinations.note(&path);
-        }
+        output.finish(Some(&input), modified, removes || writing.synchronous)?;
+        self.destinations.note(&output_path);
 
         match way {
             Way::FromHuf(Layout::Legacy) => {
@@ -216,7 +212,7 @@ impl<'a> Transfer<'a> {
         &mut self,
         input: &mut Input,
         way: &Way,
-        output: impl Write + Send,
+        output: &mut Output,
         flaws: &mut Flaws,
     ) -> huff::Result<u64> {
         let (name, done_before) = (input.name.clone(), progress::done().load(Ordering::Relaxed));
@@ -272,7 +268,7 @@ fn known_len(path: &Path) -> Option<u64> {
     metadata.map_or(Some(0), |file| file.is_file().then_some(file.len()))
 }
 
-fn hint(error: &Error, action: &Action) -> &'static str {
+fn hint(error: &Error, Settings { action, coding, .. }: &Settings) -> &'static str {
     match error {
         // No block is whole, so there is nothing to recover.
         Error::Truncated(place) if place.block == 0 => "",
@@ -281,6 +277,11 @@ fn hint(error: &Error, action: &Action) -> &'static str {
         }
         Error::MissingKey => "; give it with --key",
         Error::TooLarge(_) => " set by --max-size",
+        Error::MissingOldFile(_) => "; give it with --patch-from",
+        Error::MissingDictionary => "; give it with -D",
+        Error::OutOfMemory(_) if *action == Action::Compress && coding.long.is_some() => {
+            "; a shorter --long or a lower level needs less"
+        }
         Error::OutOfMemory(_) if *action == Action::Compress => "; a lower level needs less",
         _ => "",
     }

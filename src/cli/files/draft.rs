@@ -69,9 +69,13 @@ impl Draft {
         Ok(Self { file, target, hidden, len: 0, hole: 0 })
     }
 
-    /// Gives the file its full length.
+    /// Gives the file the length of all that has been written.
     pub fn end(&mut self) -> io::Result<()> {
-        if self.hole > 0 { self.file.set_len(self.len) } else { Ok(()) }
+        if std::mem::take(&mut self.hole) > 0 {
+            self.file.set_len(self.len)?;
+            self.file.seek(SeekFrom::Start(self.len))?;
+        }
+        Ok(())
     }
 
     /// Whether the target already has the same contents.

@@ -1,7 +1,7 @@
 //! An output, and the rules for what it may replace.
 
 use std::fs::{self, File, FileTimes};
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -44,8 +44,9 @@ pub struct Output {
 }
 
 enum Sink {
-    /// Standard output, a device or a FIFO.
-    Stream(Patient),
+    Nowhere,
+    /// Standard output, a device or a FIFO. If it is a regular file, there may be a way to read it too.
+    Stream(Patient, Option<File>),
     File {
         draft: Draft,
         may_replace: bool,
@@ -67,7 +68,7 @@ impl Target<'_> {
         if path.as_os_str() == STANDARD {
             let file = system::standard(Standard::Output)?;
             self.check_distinct(Identity::of_file(&file))?;
-            return Ok(Sink::Stream(Patient::new(file)));
+            return Ok(Sink::Stream(Patient::new(file), None));
         }
         let may_replace = !matches!(self.replace, Replace::Nothing);
         let draft = |target: PathBuf, asks_if_changed: bool| {
@@ -87,9 +88,10 @@ impl Target<'_> {
         ensure!(may_replace, "already exists; -f replaces it");
         let is_special = existing.as_ref().is_some_and(|existing| !existing.is_file());
         let Some(target) = follow_links(path)?.filter(|_| !is_special) else {
-            return Ok(Sink::Stream(Patient::new(
-                File::options().write(true).append(!is_special).open(path)?,
-            )));
+            return Ok(Sink::Stream(
+                Patient::new(File::options().write(true).append(!is_special).open(path)?),
+                None,
+            ));
         };
         let (Replace::Only(may_go, reason), Some(existing)) = (self.replace, existing) else {
             return draft(target, false);
@@ -125,12 +127,30 @@ impl Output {
         Ok(Self { sink: target.open(&name).with_context(|| name.clone())?, name })
     }
 
-    pub fn is_stream(&self) -> bool {
-        matches!(self.sink, Sink::Stream(_))
+    /// An output that takes all bytes, and keeps none.
+    pub fn nowhere() -> Self {
+        Self { name: String::new(), sink: Sink::Nowhere }
+    }
+
+    /// Whether it is a new file.
+    pub fn is_file(&self) -> bool {
+        matches!(self.sink, Sink::File { .. })
+    }
+
+    /// Whether it can be used as a reader that seeks, for what has been written.
+    pub fn can_be_read_back(&mut self) -> bool {
+        match &mut self.sink {
+            Sink::Nowhere => false,
+            Sink::Stream(stream, reader) => {
+                *reader = system::reopen_to_read(&stream.file);
+                reader.is_some()
+            }
+            Sink::File { .. } => true,
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(&self.sink, Sink::Stream(stream) if stream.file.is_terminal())
+        matches!(&self.sink, Sink::Stream(stream, _) if stream.file.is_terminal())
     }
 
     /// Puts a file in its place, with what it inherits from the input. `modified` takes the place
@@ -143,7 +163,8 @@ impl Output {
     ) -> Result<()> {
         let Self { name, sink } = self;
         let finish = || match sink {
-            Sink::Stream(stream) => system::close(stream.file).context("cannot write"),
+            Sink::Nowhere => Ok(()),
+            Sink::Stream(stream, _) => system::close(stream.file).context("cannot write"),
             Sink::File { mut draft, may_replace, asks_if_changed } => {
                 draft.end().context("cannot write")?;
                 if asks_if_changed && !draft.changes_nothing().unwrap_or(false) {
@@ -177,12 +198,44 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.sink {
-            Sink::Stream(stream) => stream.write(bytes),
+            Sink::Nowhere => Ok(bytes.len()),
+            Sink::Stream(stream, _) => stream.write(bytes),
             Sink::File { draft, .. } => draft.write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+impl Output {
+    /// The file that reads what has been written.
+    fn reader(&mut self) -> io::Result<&File> {
+        match &mut self.sink {
+            Sink::File { draft, .. } => draft.end().map(|()| &draft.file),
+            Sink::Stream(_, Some(reader)) => Ok(reader),
+            _ => Err(ErrorKind::NotSeekable.into()),
+        }
+    }
+}
+
+impl Read for Output {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader()?.read(buffer)?;
+        if let Sink::Stream(stream, _) = &mut self.sink {
+            stream.file.seek_relative(len as i64)?;
+        }
+        Ok(len)
+    }
+}
+
+impl Seek for Output {
+    fn seek(&mut self, mut target: SeekFrom) -> io::Result<u64> {
+        // A stream's reader has a position of its own, which follows the writer's.
+        if let Sink::Stream(stream, _) = &mut self.sink {
+            target = SeekFrom::Start(stream.file.seek(target)?);
+        }
+        self.reader()?.seek(target)
     }
 }

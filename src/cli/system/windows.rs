@@ -193,3 +193,7 @@ pub fn close(_: File) -> io::Result<()> {
 pub fn sync_folder(_folder: &Path, file: &File) -> io::Result<()> {
     file.sync_all()
 }
+
+pub fn reopen_to_read(_file: &File) -> Option<File> {
+    None
+}

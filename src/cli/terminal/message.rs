@@ -28,15 +28,18 @@ pub fn agrees(question: impl Display) -> bool {
 }
 
 pub fn complain(error: &anyhow::Error) {
-    let causes = error.chain().map(|cause| {
-        let mut text = cause.to_string();
-        // The words are for people, and the number adds nothing to them.
-        if let Some(start) = text.rfind(" (os error ").filter(|_| text.ends_with(')')) {
-            text.truncate(start);
+    let mut text = String::new();
+    for cause in error.chain().map(ToString::to_string) {
+        // The library's errors quote their source.
+        if !text.ends_with(&cause) {
+            text = if text.is_empty() { cause } else { format!("{text}: {cause}") };
         }
-        text
-    });
-    say(Vec::from_iter(causes).join(": "));
+    }
+    // The words are for people, and the number adds nothing to them.
+    if let Some(start) = text.rfind(" (os error ").filter(|_| text.ends_with(')')) {
+        text.truncate(start);
+    }
+    say(text);
 }
 
 /// Whether a character could work the terminal, or turn the text around it.

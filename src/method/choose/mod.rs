@@ -2,11 +2,13 @@
 //! keeps the smallest body.
 //!
 //! This file compares ways to cut a span, [`block`] the methods for one block, and [`body`] writes them.
+//! [`sourced`] has the bodies that lean on an old file, on earlier blocks or on a dictionary.
 
 mod best;
 mod block;
 mod body;
 mod records;
+mod sourced;
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -16,8 +18,8 @@ use body::{Nest, Writer};
 
 use super::cut::{Cut, Cutter};
 use super::decide::{self, Copies};
-use super::table::{KEYED, MAX_DEPTH, NESTED};
-use crate::chunk::ChunkWriter;
+use super::table::{KEYED, MAX_DEPTH, NESTED, PLAIN};
+use crate::chunk::{ChunkWriter, LONG_CHUNK};
 use crate::key::Key;
 use crate::level::Effort;
 use crate::lz::{Anchors, Search};
@@ -36,6 +38,7 @@ pub enum Choice {
     Done(Done),
 }
 
+#[derive(Clone)]
 pub struct Done {
     range: Range<usize>,
     method: u8,
@@ -83,7 +86,7 @@ impl Chooser {
     pub fn new(options: &Options) -> Self {
         Self {
             effort: options.effort(),
-            key: options.key.clone(),
+            key: options.key_for_writing().cloned(),
             chunks: ChunkWriter::new(options.kernel),
             parts: [(); _].map(|()| Parts::new(options.kernel)),
             filtered: Vec::new(),
@@ -92,8 +95,34 @@ impl Chooser {
 
     /// The blocks that the span becomes.
     pub fn cut(&mut self, span: Block) -> Vec<Choice> {
+        let choices = self.cut_at_records(span);
+        // A gap would lose bytes in silence, and `--rm` would trust the result.
+        let follows = |end: usize, range: Range<usize>| (range.start == end).then_some(range.end);
+        let end = choices.iter().map(Choice::range).try_fold(0, follows);
+        assert_eq!(end, Some(span.bytes.len()), "the blocks make up their span");
+        choices
+    }
+
+    fn cut_at_records(&mut self, span: Block) -> Vec<Choice> {
+        let settled = self.take_records(span);
+        if !settled.iter().any(|it| it.is_close_call) {
+            return self.cut_around(span, settled.into_iter().flat_map(|it| it.blocks));
+        }
+        let ways = [false, true].map(|with_close_calls| {
+            let taken = settled.iter().filter(|it| with_close_calls || !it.is_close_call);
+            let choices = self.cut_around(span, taken.flat_map(|it| it.blocks.clone()));
+            Vec::from_iter(choices.into_iter().filter_map(|choice| {
+                Done::by(choice.range(), |body| Some(self.encode(span, choice, body)))
+            }))
+        });
+        let smaller = ways.into_iter().min_by_key(|blocks| Done::size(blocks));
+        smaller.into_iter().flatten().map(Choice::Done).collect()
+    }
+
+    /// These blocks, and those that the bytes between them become.
+    fn cut_around(&mut self, span: Block, blocks: impl Iterator<Item = Done>) -> Vec<Choice> {
         let (mut choices, mut end) = (Vec::new(), 0);
-        for done in self.take_records(span) {
+        for done in blocks {
             if end < done.range.start {
                 choices.extend(self.cut_part(span, end..done.range.start));
             }
@@ -151,6 +180,12 @@ impl Chooser {
             });
         }
         best.method.expect("plain coding is tried if all else fails")
+    }
+
+    /// Appends a body that is hardly longer than the bytes, whatever they are, and returns its method.
+    pub fn encode_plainly(&mut self, bytes: &[u8], output: &mut Vec<u8>) -> u8 {
+        self.chunks.write(bytes, LONG_CHUNK, output);
+        PLAIN.number
     }
 
     fn writer(&mut self, block: Block) -> Writer<'_> {

@@ -23,9 +23,16 @@ fn is_doubtful(dialect: Dialect, bytes: &[u8]) -> bool {
     dialect == Dialect::Log && !records::is_timed(bytes)
 }
 
+/// The blocks for one stretch.
+pub struct Settled {
+    pub blocks: Vec<Done>,
+    /// They are smaller than their rival, but perhaps not by enough to pay for their cuts.
+    pub is_close_call: bool,
+}
+
 impl Chooser {
-    /// The blocks that are settled by trying records, in order.
-    pub(super) fn take_records(&mut self, span: Block) -> Vec<Done> {
+    /// The stretches that are settled by trying records, in order.
+    pub(super) fn take_records(&mut self, span: Block) -> Vec<Settled> {
         let (pace, span_len) = (self.effort.pace, span.bytes.len());
         if !self.effort.kinds.contains(&Kind::Records)
             || !decide::tries_records(pace, span_len, span_len)
@@ -49,7 +56,7 @@ impl Chooser {
             let toll = decide::CUT_TOLL * (usize::from(!is_free_start) + usize::from(!is_free_end));
             self.records_or_rival(span, range.clone(), Records { dialect: *dialect, care }, toll)
         });
-        settled.flatten().collect()
+        settled.collect()
     }
 
     /// `None` if records lose, and the stretch had better go the usual way.
@@ -59,7 +66,7 @@ impl Chooser {
         range: Range<usize>,
         settings: Records,
         toll: usize,
-    ) -> Option<Vec<Done>> {
+    ) -> Option<Settled> {
         let (block, len) = (span.part(range.clone()), range.len());
         let estimate = self.trial(block).map(|trial| {
             let scaled_up = trial.searched_len as u64 * len as u64 / trial.piece.bytes.len() as u64;
@@ -86,7 +93,7 @@ impl Chooser {
                 anchors.far_percent(range.clone(), piece.bytes.len())
             })
         {
-            return Some(blocks);
+            return Some(Settled { blocks, is_close_call: false });
         }
 
         let is_whole_span = len == span.bytes.len();
@@ -97,10 +104,14 @@ impl Chooser {
             self.writer(block).offer_all(block, Cut::unplanned(0..len), sorts, &mut best);
             best.method
         });
-        // With long copies, the usual way has more to try.
-        rival.map_or(Some(blocks), |rival| {
-            (is_whole_span && anchors.repeated(range).long == 0).then(|| vec![rival])
-        })
+        match rival {
+            None => Some(Settled { blocks, is_close_call: false }),
+            // With long copies, the usual way has more to try.
+            Some(rival) if is_whole_span => (anchors.repeated(range).long == 0)
+                .then(|| Settled { blocks: vec![rival], is_close_call: false }),
+            Some(rival) => decide::is_close_call(self.effort.pace, records_len, rival.body.len())
+                .then_some(Settled { blocks, is_close_call: true }),
+        }
     }
 
     fn trial<'a>(&mut self, block: Block<'a>) -> Option<Trial<'a>> {

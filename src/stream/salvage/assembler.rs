@@ -51,7 +51,7 @@ impl<'a> Assembler<'a> {
         Ok(self.written)
     }
 
-    pub fn place(&mut self, header: &BlockHeader, bytes: &[u8]) -> Result<()> {
+    pub fn place(&mut self, header: &BlockHeader, bytes: &[u8], window: Option<u64>) -> Result<()> {
         match self.frame.arrival(header) {
             Arrival::InOrder | Arrival::Early => {}
             Arrival::InOrderAfterDamage => self.report(Some(0)),
@@ -62,6 +62,9 @@ impl<'a> Assembler<'a> {
             }
         }
         self.frame.note_verified();
+        if let Some(window) = window {
+            self.frame.history.keep(header.offset, bytes, window)?;
+        }
 
         self.release(|held| held.offset < header.offset)?;
         if header.offset > self.frame.sums.len && self.frame.held.is_none() {

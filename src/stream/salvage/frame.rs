@@ -1,5 +1,6 @@
 //! What is known of the frame that is being salvaged, and what a verified block means for it.
 
+use crate::far::History;
 use crate::frame::{BlockHeader, End, MAGIC};
 
 /// What a verified block turns out to be.
@@ -36,6 +37,8 @@ pub struct Frame {
     pub claim: Claim,
     /// A block that came early. The ones before it may only have been swapped with it.
     pub held: Option<(BlockHeader, Vec<u8>)>,
+    /// The verified blocks that later ones may copy from, by their offsets.
+    pub history: History,
 }
 
 impl Frame {

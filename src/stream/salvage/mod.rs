@@ -12,10 +12,11 @@ use std::io::{Read, Write};
 use assembler::Assembler;
 pub use assembler::Loss;
 
+use super::decoding::Job;
 use super::decompress::Decompressor;
-use super::window::Window;
-use crate::buffer::try_grown;
+use super::reading::Lookahead;
 use crate::error::{Error, Place, Result};
+use crate::far::History;
 use crate::frame::{BlockHeader, MAGIC, MAX_RECORD_LEN, Record};
 
 /// Blocks that fail share a budget of work, or a flood of false headers would take quadratic time.
@@ -27,6 +28,21 @@ fn work_for(header: &BlockHeader) -> u64 {
     (header.len + header.body_len) as u64
 }
 
+/// Leaves the verified block in the job. A block whose source is lost counts as damaged.
+fn decode(
+    Decompressor { options, decoder, budget }: &mut Decompressor,
+    header: BlockHeader,
+    body: &[u8],
+    history: &History,
+    job: &mut Job,
+) -> Result<()> {
+    (job.header, job.place) = (header, Place { start: header.offset, ..Place::default() });
+    body.clone_into(&mut job.body);
+    job.check_memory(options, budget, true)?;
+    job.decode(decoder)?;
+    job.complete_from(history)
+}
+
 /// Returns the number of bytes written and read.
 pub fn run(
     decompressor: &mut Decompressor,
@@ -34,46 +50,46 @@ pub fn run(
     output: &mut dyn Write,
     on_loss: &mut dyn FnMut(Loss),
 ) -> Result<(u64, u64)> {
-    let Decompressor { options, decoder, budget } = decompressor;
-    let mut window = Window::new(input);
+    let options = &decompressor.options.clone();
+    let mut lookahead = Lookahead::new(input);
     let mut writer = Assembler::new(output, on_loss, options);
-    let (mut block, mut wasted, mut is_ours) = (Vec::new(), 0, false);
+    let (mut job, mut wasted, mut is_ours) = (Job::default(), 0, false);
     loop {
-        options.report((window.position - writer.read) as usize);
-        writer.read = window.position;
-        let ahead = window.ahead(MAX_RECORD_LEN)?;
+        options.report((lookahead.position - writer.read) as usize);
+        writer.read = lookahead.position;
+        let ahead = lookahead.ahead(MAX_RECORD_LEN)?;
         if ahead.is_empty() {
             break;
         }
         let in_step = writer.frame.is_in_step();
         if ahead.starts_with(&MAGIC) && writer.frame.take_magic() {
             is_ours = true;
-            window.pass(MAGIC.len());
+            lookahead.pass(MAGIC.len());
             continue;
         }
         match Record::read(ahead) {
             Ok((Record::End(end), len)) => {
                 is_ours = true;
                 writer.end_frame(end)?;
-                window.pass(len);
+                lookahead.pass(len);
                 continue;
             }
             Ok((Record::Block(header), len))
                 if wasted + work_for(&header) <= work_budget(writer.read, writer.written) =>
             {
-                budget.check(options, header.memory(), 0)?;
-                let (block_len, nowhere) = (len + header.body_len, Place::default());
-                let outcome = match window.ahead(block_len)?.get(len..block_len) {
+                decompressor.budget.check(options, header.memory(), 0)?;
+                let block_len = len + header.body_len;
+                let outcome = match lookahead.ahead(block_len)?.get(len..block_len) {
                     Some(body) => {
-                        decoder.decode(&header, nowhere, body, try_grown(&mut block, header.len)?)
+                        decode(decompressor, header, body, &writer.frame.history, &mut job)
                     }
-                    None => Err(Error::Truncated(nowhere)),
+                    None => Err(Error::Truncated(Place::default())),
                 };
                 match outcome {
                     Ok(()) => {
                         is_ours = true;
-                        writer.place(&header, &block[..header.len])?;
-                        window.pass(block_len);
+                        writer.place(&header, job.bytes(), job.ties.window)?;
+                        lookahead.pass(block_len);
                         continue;
                     }
                     Err(Error::Damaged { .. } | Error::Truncated(_)) => {
@@ -88,15 +104,15 @@ pub fn run(
             _ => {}
         }
         // Bytes may be missing, so not even a good header tells where the next record is.
-        let ahead = window.ahead(1)?;
+        let ahead = lookahead.ahead(1)?;
         let [first, second, third] = Record::TAGS;
         let junk = memchr::memchr3(first, second, third, &ahead[1..])
             .map_or(ahead.len(), |index| index + 1);
         writer.frame.note_junk(&ahead[..junk]);
-        window.pass(junk);
+        lookahead.pass(junk);
     }
     if !is_ours {
         return Err(Error::NotHuff);
     }
-    Ok((writer.finish()?, window.position))
+    Ok((writer.finish()?, lookahead.position))
 }

@@ -45,6 +45,12 @@ pub fn is_open_stream(folder: &Path, _path: &Path) -> bool {
         .is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd"))
 }
 
+/// A second way into a regular file that is open only for writing, as after `> file`.
+pub fn reopen_to_read(file: &File) -> Option<File> {
+    file.metadata().ok().filter(|it| it.is_file() && cfg!(target_os = "linux"))?;
+    File::open(format!("/proc/self/fd/{}", file.as_raw_fd())).ok()
+}
+
 /// Root may write anything, but has still been told not to.
 pub fn is_write_protected(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.permissions().readonly())

@@ -34,7 +34,7 @@ pub struct Steps<'a, Worker, Job> {
 }
 
 type Fill<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Filled> + Send);
-type Drain<'a, Job> = &'a mut (dyn FnMut(&Job) -> Result<()> + Send);
+type Drain<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<()> + Send);
 
 /// Runs until the input ends, or up to the first job that fails in any step.
 pub fn run<Worker, Job: Default + Send>(
@@ -186,7 +186,7 @@ impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
             && let Some(outcome) = sink.waiting.remove(&due)
         {
             drop(sink);
-            let outcome = outcome.and_then(|job| drain(&job).map(|()| job));
+            let outcome = outcome.and_then(|mut job| drain(&mut job).map(|()| job));
             sink = lock(&self.sink);
             match outcome {
                 Ok(job) => sink.spare.push(job),

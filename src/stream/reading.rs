@@ -1,6 +1,6 @@
 //! Reading that does not depend on how the reader splits its input.
 
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
 
 use crate::buffer::Pages;
 use crate::error::{Error, Result};
@@ -32,8 +32,16 @@ fn read_fully(input: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> Result<usi
     Ok(len)
 }
 
+/// Lends the input to `work`, and then puts it back where it was, if it can seek.
+pub fn keeping_position<R: Seek, T>(mut input: R, work: impl FnOnce(&mut R) -> T) -> T {
+    let start = input.stream_position();
+    let result = work(&mut input);
+    drop(start.and_then(|start| input.seek(SeekFrom::Start(start))));
+    result
+}
+
 /// A reader that can be looked into as far ahead as a block is long.
-pub struct Window<'a> {
+pub struct Lookahead<'a> {
     input: &'a mut dyn Read,
     ended: bool,
     buffer: Vec<u8>,
@@ -42,7 +50,7 @@ pub struct Window<'a> {
     pub position: u64,
 }
 
-impl<'a> Window<'a> {
+impl<'a> Lookahead<'a> {
     pub fn new(input: &'a mut dyn Read) -> Self {
         Self { input, ended: false, buffer: Vec::new(), start: 0, position: 0 }
     }

@@ -1,4 +1,25 @@
-//! Bits in deflate's order: the lowest of each byte first.
+//! Codes and raw bits in one stream, with the lowest bit of each byte first, as deflate has them.
+
+/// A number as a symbol, and the raw bits that follow its code.
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub symbol: usize,
+    pub width: u32,
+    pub raw: u32,
+}
+
+/// Like a float: the symbol has the number's size, and `precision` bits behind its leading one.
+#[inline(always)]
+pub fn split(number: u32, precision: u32) -> Split {
+    let width = (number | 1 << precision).ilog2() - precision;
+    let top = number >> width;
+    Split { symbol: ((width << precision) + top) as usize, width, raw: number - (top << width) }
+}
+
+/// A code starts with its top bit, so here its bits are turned round. It has at most 16.
+pub fn reversed(code: u64, length: u8) -> u16 {
+    ((code as u32).reverse_bits() >> 16 >> (16 - length)) as u16
+}
 
 /// The bits that have not yet made a whole byte.
 #[derive(Default, Clone, Copy)]

@@ -1,0 +1,129 @@
+//! Dictionaries: a text to copy from and four codes, which both sides have before a block starts.
+//!
+//! A short block cannot pay for streams and their tables. Here its literals and matches go into one
+//! bitstream, in codes that take no header.
+
+mod codes;
+mod reader;
+mod search;
+mod train;
+mod writer;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use codes::Codes;
+pub(crate) use reader::Reader;
+use search::Tables;
+pub(crate) use writer::Writer;
+
+use crate::error::{Error, Fault, Result, check};
+use crate::key::KeyId;
+use crate::wire::Cursor;
+
+/// "HUD" with its first bit set, and the version.
+const MAGIC: [u8; 4] = [b'H' | 0x80, b'U', b'D', 1];
+
+/// The longest block that is coded from a dictionary. A longer one gains more from codes of its own.
+pub(crate) const MAX_BLOCK_LEN: usize = 64 << 10;
+
+/// What [`train`](Self::train) has learnt of some kind of short message, for
+/// [`Options::dictionary`](crate::Options::dictionary). A clone is cheap.
+///
+/// ```
+/// use huff::{Codec, Dictionary, Options};
+///
+/// let message = |id: u32| format!(r#"{{"id": {id}, "kind": "order", "state": "sent to the customer"}}"#);
+/// let dictionary = Dictionary::train((0..200).map(message), Dictionary::USUAL_TEXT_LEN)?;
+/// let mut codec = Codec::new(Options::new().dictionary(dictionary));
+/// let mut small = Vec::new();
+/// codec.compress(message(777).as_bytes(), &mut small);
+/// assert!(small.len() < huff::compress(message(777).as_bytes()).len() / 2);
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary(Arc<Contents>);
+
+struct Contents {
+    file: Vec<u8>,
+    id: KeyId,
+    text: Vec<u8>,
+    codes: Codes,
+    /// Only compressing needs them.
+    tables: OnceLock<Tables>,
+}
+
+impl Dictionary {
+    /// The length of text that suits most messages: 110 KiB.
+    pub const USUAL_TEXT_LEN: usize = 110 << 10;
+
+    /// The longest text: 1 MiB.
+    pub const MAX_TEXT_LEN: usize = 1 << 20;
+
+    /// Learns from samples, with a text of at most `text_len` bytes, and no more than
+    /// [`MAX_TEXT_LEN`](Self::MAX_TEXT_LEN). It holds them all in memory.
+    ///
+    /// # Errors
+    /// [`Error::TooFewSamples`] for fewer than 8 samples that are not empty, or under 2 KiB in all.
+    pub fn train(samples: impl IntoIterator<Item: AsRef<[u8]>>, text_len: usize) -> Result<Self> {
+        let samples = Vec::from_iter(samples);
+        let samples = Vec::from_iter(samples.iter().map(AsRef::as_ref));
+        let (text, codes) = train::learn(&samples, text_len.min(Self::MAX_TEXT_LEN))?;
+        let mut file = MAGIC.to_vec();
+        codes.write(&mut file);
+        file.extend(text);
+        file.extend(crc32fast::hash(&file).to_le_bytes());
+        Self::from_bytes(&file)
+    }
+
+    /// Reads what [`as_bytes`](Self::as_bytes) gave, or `huff train` wrote.
+    ///
+    /// # Errors
+    /// [`Error::MalformedDictionary`].
+    pub fn from_bytes(file: &[u8]) -> Result<Self> {
+        Self::read(file).map_err(|Fault(reason)| Error::MalformedDictionary(reason))
+    }
+
+    fn read(file: &[u8]) -> Result<Self, Fault> {
+        const DAMAGED: &str = "it is truncated or damaged";
+        check(file.starts_with(&MAGIC[..3]), "it is not one that huff has trained")?;
+        let (fields, &checksum) = file.split_last_chunk().ok_or(Fault(DAMAGED))?;
+        check(crc32fast::hash(fields) == u32::from_le_bytes(checksum), DAMAGED)?;
+        let mut input = Cursor(fields);
+        check(input.array()? == MAGIC, "it was written by a newer huff")?;
+        let codes = Codes::read(&mut input)?;
+        check(input.0.len() <= Self::MAX_TEXT_LEN, "its text is too long")?;
+        let ([id @ .., _], text) = (checksum, input.0.to_vec());
+        Ok(Self(Arc::new(Contents {
+            file: file.to_vec(),
+            id,
+            text,
+            codes,
+            tables: OnceLock::new(),
+        })))
+    }
+
+    /// The dictionary as a file.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0.file
+    }
+
+    /// The number of 24 bits by which compressed data names it, as in [`Info`](crate::Info).
+    pub fn id(&self) -> u32 {
+        Self::number_of(self.0.id)
+    }
+
+    pub(crate) fn number_of([low, middle, high]: KeyId) -> u32 {
+        u32::from_le_bytes([low, middle, high, 0])
+    }
+
+    pub(crate) fn header_id(&self) -> KeyId {
+        self.0.id
+    }
+}
+
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dictionary").field("id", &self.id()).finish_non_exhaustive()
+    }
+}

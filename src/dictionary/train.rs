@@ -1,0 +1,94 @@
+//! Learning a text and its codes from samples.
+//!
+//! A *phrase* is eight bytes in a row, and is worth as much as there are samples with it. The text is
+//! made of the pieces of samples whose phrases are worth the most, where each phrase counts only once.
+
+use std::collections::BinaryHeap;
+
+use super::MAX_BLOCK_LEN;
+use super::codes::{Codes, Counts, for_each_field};
+use super::search::{Searcher, Tables};
+use crate::error::{Error, Result};
+use crate::lz::text::hasher;
+
+const FEWEST_SAMPLES: usize = 8;
+const FEWEST_BYTES: usize = 2 << 10;
+
+/// Long enough to keep most messages whole, so that one match can follow another.
+const PIECE_LEN: usize = 1024;
+
+/// Phrases are counted by a hash of so many bits.
+const HASH_BITS: u32 = 22;
+
+/// One sample in so many is kept out of a first text. The codes are made from those, since a sample
+/// that is in the text would be one long match, unlike any later message.
+const HELD_OUT_ONE_IN: usize = 4;
+
+/// The most bytes whose symbols are counted. More would change no code.
+const MOST_COUNTED: usize = 8 << 20;
+
+pub fn learn(samples: &[&[u8]], text_len: usize) -> Result<(Vec<u8>, Codes)> {
+    let samples = samples.iter().filter(|sample| !sample.is_empty());
+    let samples = Vec::from_iter(samples.map(|sample| &sample[..sample.len().min(MAX_BLOCK_LEN)]));
+    let total: usize = samples.iter().map(|sample| sample.len()).sum();
+    if samples.len() < FEWEST_SAMPLES || total < FEWEST_BYTES {
+        return Err(Error::TooFewSamples);
+    }
+    let groups = samples.chunks(HELD_OUT_ONE_IN);
+    let others = Vec::from_iter(groups.clone().flat_map(|group| &group[1..]).copied());
+    let held_out =
+        groups.map(|group| group[0]).step_by((total / HELD_OUT_ONE_IN).div_ceil(MOST_COUNTED));
+    let counts = count_symbols(&choose_text(&others, text_len), held_out);
+    Ok((choose_text(&samples, text_len), Codes::for_counts(&counts)))
+}
+
+fn count_symbols<'a>(text: &[u8], samples: impl Iterator<Item = &'a [u8]>) -> Counts {
+    let (tables, mut searcher, mut counts) = (Tables::new(text), Searcher::new(text), [[0; _]; _]);
+    for sample in samples {
+        let matches = searcher.parse(&tables, sample);
+        for_each_field(sample, matches, |field, it| counts[field as usize][it.symbol] += 1);
+    }
+    counts
+}
+
+/// The hashes of the phrases in some bytes, each once.
+fn phrases(bytes: &[u8]) -> Vec<usize> {
+    let hash =
+        |&word: &[u8; 8]| u64::from_le_bytes(word).wrapping_mul(hasher(8)) >> (64 - HASH_BITS);
+    let mut hashes = Vec::from_iter(bytes.array_windows().map(|word| hash(word) as usize));
+    hashes.sort_unstable();
+    hashes.dedup();
+    hashes
+}
+
+fn choose_text(samples: &[&[u8]], text_len: usize) -> Vec<u8> {
+    let mut worths = vec![0_u32; 1 << HASH_BITS];
+    samples.iter().flat_map(|sample| phrases(sample)).for_each(|phrase| worths[phrase] += 1);
+    // A phrase that only its own sample has is unlikely to come again.
+    let worth_per_kib = |piece: &[u8], worths: &[u32]| {
+        let sum: u64 =
+            phrases(piece).iter().map(|&it| u64::from(worths[it].saturating_sub(1))).sum();
+        (sum << 10) / piece.len() as u64
+    };
+    let even_pieces = |len: usize| len.div_ceil(len.div_ceil(PIECE_LEN.min(text_len).max(1)));
+    let pieces = samples.iter().flat_map(|sample| sample.chunks(even_pieces(sample.len())));
+    let mut queue =
+        BinaryHeap::from_iter(pieces.map(|piece| (worth_per_kib(piece, &worths), piece)));
+
+    let (mut chosen, mut room) = (Vec::new(), text_len);
+    while let Some((once, piece)) = queue.pop().filter(|&(worth, it)| worth > 0 && it.len() <= room)
+    {
+        // A piece only ever loses worth, so it is weighed again only when it comes to the top.
+        let now = worth_per_kib(piece, &worths);
+        if now < once {
+            queue.push((now, piece));
+            continue;
+        }
+        phrases(piece).into_iter().for_each(|phrase| worths[phrase] = 0);
+        chosen.push(piece);
+        room -= piece.len();
+    }
+    // The best come last, where offsets are shortest.
+    chosen.reverse();
+    chosen.concat()
+}
