@@ -45,7 +45,7 @@ impl History {
                 continue;
             }
             let free_len =
-                self.segments.range(start..end).next().map_or(end, |(&at, _)| at) - start;
+                self.segments.range(start + 1..end).next().map_or(end, |(&at, _)| at) - start;
             let before = self.segments.range_mut(..=start).next_back();
             let before = before.filter(|(at, it)| *at + it.len as u64 == start).map(|(_, it)| it);
             match before {
