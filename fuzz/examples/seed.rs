@@ -48,6 +48,11 @@ fn main() -> Result<()> {
     let [start, payload_len, base] = [4 * 4480 + 2, 2240, 280].map(forge::varint);
     let header = [&[0x80, 0x11, 0], &start[..], &[0x4C, 0xC0], &payload_len, &[0]].concat();
     write("chunks", "wide", &[&header, &[0x1E; 2240], &[63], &base, &[1], &[0; 8]])?;
+    let dictionary = fs::read(home.join("../tests/golden/messages.dict"))?;
+    write("dictionary", "file", &[&[0], &dictionary[..dictionary.len() - 4]])?;
+    write("dictionary", "message", &[&dictionary[dictionary.len() - 500..]])?;
+    write("far", "text", &[&[0, 3], &dictionary])?;
+    write("far", "copies", &[&[200, 60, 1, 2, 40, 0, 0, 0, 3, 1, 200]])?;
     for entry in fs::read_dir(home.join("../tests/golden"))? {
         let entry = entry?;
         if entry.path().is_dir() {
@@ -66,6 +71,7 @@ fn main() -> Result<()> {
         match usize::from(file[5]).checked_sub(2) {
             None => write("chunks", &name, &[&block])?,
             Some(index @ 64..) => write("nested", &name, &[&[index as u8 - 64], &block])?,
+            Some(index) if index >= TRANSFORMS.len() => {}
             Some(index) => {
                 write(TRANSFORMS[index], &name, &[&[0], &block])?;
                 write(TRANSFORMS[index], &format!("{name}.original"), &[&[1], &original])?;

@@ -26,7 +26,7 @@ use crate::transform::Block;
 ///         compression.finish();
 ///     }
 ///     let output = compression.output()?;
-///     compressed.extend(output);
+///     compressed.extend_from_slice(output);
 ///     let len = output.len();
 ///     compression.consume(len);
 /// }

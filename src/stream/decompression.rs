@@ -28,7 +28,7 @@ use crate::options::Options;
 ///         decompression.finish();
 ///     }
 ///     let output = decompression.output()?;
-///     text.extend(output);
+///     text.extend_from_slice(output);
 ///     let len = output.len();
 ///     decompression.consume(len);
 /// }

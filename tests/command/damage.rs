@@ -116,6 +116,9 @@ fn info_describes_a_file_without_decoding_it() {
         "methods": { "plain": 4 },
         "checksum": true,
         "needs_key": false,
+        "needs_dictionary": null,
+        "needs_old_file": null,
+        "window_bytes": null,
     }]);
     assert_eq!(sandbox.ok("huff info --json bad.huf"), format!("{expected:#}\n"));
     let table = sandbox.ok("cat bad.huf | huff info");

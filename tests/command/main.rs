@@ -5,6 +5,7 @@
 mod common;
 
 mod as_gzip;
+mod backups;
 mod conveniences;
 mod damage;
 mod exercises;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::sandbox::Sandbox;
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 14] = [
     "compress",
     "decompress",
     "cat",
@@ -16,6 +16,7 @@ const COMMANDS: [&str; 13] = [
     "stats",
     "compare",
     "key",
+    "train",
     "completions",
     "man",
 ];

@@ -83,3 +83,45 @@ pub fn legacy(codes: &[(u8, &str)], bits: &str) -> Vec<u8> {
 pub fn only_literals(len: usize, method: u8, body: &[u8]) -> Vec<u8> {
     [&[1, 0, 7], &varint(len as u64)[..], &[method], body, &[0; 6]].concat()
 }
+
+/// One stored piece, or none.
+pub fn pieces(bytes: &[u8]) -> Vec<u8> {
+    match bytes {
+        [] => Vec::new(),
+        _ => [varint(bytes.len() as u64), vec![0], stored_chunk(bytes)].concat(),
+    }
+}
+
+/// The body of a block with far copies, each a gap, a length less 8 and a shift code.
+pub fn far_body(
+    old: Option<&[u8]>,
+    window: Option<u64>,
+    copies: &[[u64; 3]],
+    rest: &[u8],
+) -> Vec<u8> {
+    let mut body = Vec::new();
+    if let Some(old) = old {
+        body.extend(varint(old.len() as u64).into_iter().chain(crc(old).to_le_bytes()));
+    }
+    body.extend(window.into_iter().flat_map(varint));
+    body.extend((crc(&body) as u16).to_le_bytes());
+    body.extend(varint(copies.len() as u64));
+    for field in (0..3).filter(|_| !copies.is_empty()) {
+        let numbers = copies.iter().map(|copy| copy[field]);
+        let firsts = Vec::from_iter(numbers.clone().map(|number| varint(number)[0]));
+        let further = Vec::from_iter(numbers.flat_map(|number| varint(number).split_off(1)));
+        body.extend([pieces(&firsts), varint(further.len() as u64), pieces(&further)].concat());
+    }
+    [body, pieces(rest)].concat()
+}
+
+/// A frame with a block for each body, which claims to decode to the bytes beside it.
+pub fn frame_of(method: u8, blocks: &[(Vec<u8>, Vec<u8>)]) -> Vec<u8> {
+    let (mut frame, mut offset, mut digest) = (MAGIC.to_vec(), 0, 0_u32);
+    for (body, original) in blocks {
+        let (lens, sum) = ([original.len() as u64, body.len() as u64], checksum(offset, original));
+        frame.extend(header(method, Some(offset), lens, sum).iter().chain(body));
+        (offset, digest) = (offset + lens[0], digest.wrapping_add(sum));
+    }
+    [frame, end_marker(offset, digest)].concat()
+}

@@ -26,13 +26,23 @@ pub fn compress_with(options: Options, input: &[u8]) -> Vec<u8> {
     output
 }
 
+pub fn decompress_with(options: Options, file: &[u8]) -> huff::Result<Vec<u8>> {
+    let mut output = Vec::new();
+    Codec::new(options).decompress(file, &mut output).map(|()| output)
+}
+
 pub fn compress_at(level: Level, input: &[u8]) -> Vec<u8> {
     compress_with(Options::new().level(level), input)
 }
 
 /// A frame with a block for each piece, however short.
 pub fn compress_in_blocks(input: &[u8], block_len: usize) -> Vec<u8> {
-    let mut encoder = Encoder::new(Vec::new());
+    flushing(Options::new(), input, block_len)
+}
+
+/// The same with options.
+pub fn flushing(options: Options, input: &[u8], block_len: usize) -> Vec<u8> {
+    let mut encoder = Encoder::with_options(Vec::new(), options);
     for piece in input.chunks(block_len) {
         encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
     }

@@ -359,3 +359,26 @@ pub fn sessions(rows: usize) -> Vec<u8> {
     };
     String::from_iter((0..rows).map(row)).into_bytes()
 }
+
+/// A later version: about once in so many bytes, a few are changed, added, dropped or brought from elsewhere.
+pub fn edited(old: &[u8], one_in: usize) -> Vec<u8> {
+    let (mut dice, mut new, mut at) = (Dice(one_in as u64), Vec::new(), 0);
+    while at < old.len() {
+        let end = old.len().min(at + 1 + dice.below(2 * one_in));
+        new.extend(&old[at..end]);
+        let (len, elsewhere) = (1 + dice.skewed(200), dice.below(old.len()));
+        let kind = dice.below(4);
+        match kind {
+            0 | 1 => new.extend(noise(len)),
+            2 => new.extend(old[elsewhere..].iter().take(4 * len)),
+            _ => {}
+        }
+        at = end + [len, 0, 4 * len, len][kind];
+    }
+    new
+}
+
+/// Short messages of one kind.
+pub fn messages(count: usize) -> Vec<Vec<u8>> {
+    json(" ", "\n", count).split_inclusive(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect()
+}

@@ -5,10 +5,10 @@
 use std::fs;
 use std::path::PathBuf;
 
-use huff::{Codec, Kernel, Key, Level, Options};
+use huff::{Codec, Dictionary, Kernel, Key, Level, OldFile, Options};
 
 use crate::common::samples::*;
-use crate::common::{compress_at, compress_in_blocks, compress_with};
+use crate::common::{compress_at, compress_in_blocks, compress_with, flushing};
 use crate::spec;
 
 /// The same key twice: as text, and as the numbers and counts of docs/format.md.
@@ -20,6 +20,25 @@ type Case = (&'static str, Vec<u8>, fn(&[u8]) -> Vec<u8>);
 
 fn keyed() -> Options {
     Options::new().key(KEY.parse::<Key>().unwrap())
+}
+
+const DICTIONARY: &[u8] = include_bytes!("../golden/messages.dict");
+
+fn with_dictionary(options: Options) -> Options {
+    options.dictionary(Dictionary::from_bytes(DICTIONARY).unwrap())
+}
+
+fn old_file() -> Vec<u8> {
+    text(30_000)
+}
+
+fn patching(options: Options) -> Options {
+    options.patch_from(OldFile::from_bytes(old_file()))
+}
+
+fn specification() -> spec::Decoder {
+    let (key, dictionary) = (KEY_NUMBERS.to_vec(), DICTIONARY.to_vec());
+    spec::Decoder { key, old: old_file(), dictionary, ..Default::default() }
 }
 
 fn cases() -> Vec<Case> {
@@ -83,6 +102,16 @@ fn cases() -> Vec<Case> {
         ("records-json", json(" ", "\n", 300), usual),
         ("records-log", server_log(700), usual),
         ("rows", [&b"odd"[..], &packed_rows(900), b"ends"].concat(), usual),
+        ("long", [log(9000), edited(&log(9000), 700)].concat(), |input| {
+            flushing(Options::new().long(20_000), input, 5000)
+        }),
+        ("patch", edited(&old_file(), 500), |input| compress_with(patching(Options::new()), input)),
+        ("patch-long", [noise(900), edited(&old_file(), 2000), noise(900)].concat(), |input| {
+            flushing(patching(Options::new().long(1 << 20)), input, 9000)
+        }),
+        ("dictionary", [messages(210)[200..].concat(), noise(300)].concat(), |input| {
+            flushing(with_dictionary(Options::new()), input, 250)
+        }),
     ]
 }
 
@@ -95,7 +124,8 @@ fn golden_files_decode_on_every_kernel() {
     for (name, original, _) in cases() {
         for kernel in Kernel::available() {
             let (file, mut copy) = (fs::read(path(name)).unwrap(), Vec::new());
-            Codec::new(keyed().kernel(kernel)).decompress(&file, &mut copy).unwrap();
+            let options = patching(with_dictionary(keyed())).kernel(kernel);
+            Codec::new(options).decompress(&file, &mut copy).unwrap();
             assert!(copy == original, "{name} on {kernel:?}");
         }
     }
@@ -103,13 +133,14 @@ fn golden_files_decode_on_every_kernel() {
 
 #[test]
 fn the_specification_decodes_the_golden_files_and_they_cover_it() {
-    let mut decoder = spec::Decoder { key: KEY_NUMBERS.to_vec(), ..Default::default() };
+    let mut decoder = specification();
     for (name, original, _) in cases() {
         assert!(decoder.file(&fs::read(path(name)).unwrap()) == Some(original), "{name}");
     }
     let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
     wanted.extend((0..=13).map(|method| format!("method {method}")));
-    wanted.extend([71, 78, 15].map(|method| format!("method {method}")));
+    wanted.extend([71, 78, 15, 16, 17, 18, 19].map(|method| format!("method {method}")));
+    wanted.extend((0..=2).map(|code| format!("shift code {code}")));
     wanted.extend((0..=10).map(|form| format!("form {form}")));
     wanted.extend((0..=3).map(|kind| format!("column kind {kind}")));
     wanted.extend(["depth 2", "decimals of 4 bytes", "decimals of 8 bytes"].map(String::from));
@@ -135,6 +166,7 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
         "spare bits",
         "silent group",
         "excess",
+        "dictionary unused",
     ];
     wanted.extend(details.map(String::from));
     wanted.retain(|feature| !decoder.seen.contains(feature));
@@ -143,7 +175,7 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
 
 #[test]
 fn the_specification_decodes_what_is_written_today() {
-    let mut decoder = spec::Decoder { key: KEY_NUMBERS.to_vec(), ..Default::default() };
+    let mut decoder = specification();
     for (name, original, compress) in cases() {
         assert!(decoder.file(&compress(&original)) == Some(original), "{name}");
     }

@@ -6,12 +6,15 @@ mod common;
 mod spec;
 
 mod damage;
+mod dictionaries;
+mod far;
 mod golden;
 #[cfg(feature = "gzip")]
 mod gzip;
 mod hostile;
 mod keys;
 mod legacy;
+mod machines;
 mod records;
 mod repeats;
 mod round_trip;

@@ -1,12 +1,13 @@
 //! The encoder, the decoder, ranges, and readers and writers that misbehave.
 
-use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, Cursor, ErrorKind, Read, Write};
 
 use fastrand::Rng;
 use huff::{Codec, Decoder, Encoder, Error, Level, Options};
 
 use crate::common::samples::*;
 use crate::common::{LEVELS, compress_in_blocks, compress_with, forge};
+use crate::machines::Metered;
 
 /// Moves a few bytes at a time, and is often interrupted.
 struct Fitful<T>(T, Rng);
@@ -47,21 +48,6 @@ struct Broken;
 impl Read for Broken {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         Err(ErrorKind::HostUnreachable.into())
-    }
-}
-
-/// Counts the bytes that are read.
-struct Metered<'a>(Cursor<&'a [u8]>, usize);
-
-impl Read for Metered<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|len| self.1 += len)
-    }
-}
-
-impl Seek for Metered<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
     }
 }
 

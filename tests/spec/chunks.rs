@@ -46,7 +46,7 @@ impl Decoder {
         Some(symbols)
     }
 
-    fn symbol_table(&mut self, digits: &mut Bits) -> Option<Vec<usize>> {
+    pub(super) fn symbol_table(&mut self, digits: &mut Bits) -> Option<Vec<usize>> {
         let (mut lengths, mut places) = (Vec::new(), 0);
         while places < 2048 {
             let digit = digits.number(4)?;
@@ -83,7 +83,7 @@ impl Decoder {
 }
 
 /// Each byte, under the length and the value of its code.
-fn canonical_codes(lengths: &[usize]) -> BTreeMap<(usize, usize), u8> {
+pub fn canonical_codes(lengths: &[usize]) -> BTreeMap<(usize, usize), u8> {
     let mut sorted = Vec::from_iter(lengths.iter().copied().zip(0..=u8::MAX));
     sorted.retain(|&(length, _)| length > 0);
     sorted.sort();

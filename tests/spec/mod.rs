@@ -3,6 +3,8 @@
 //! Each function is named after a section of that page. `None` means that a "must" is broken.
 
 mod chunks;
+mod dictionary;
+mod far;
 mod fields;
 mod filters;
 mod key;
@@ -20,6 +22,12 @@ use fields::{Fields, crc, must};
 pub struct Decoder {
     /// Each symbol's number and count, by rising number.
     pub key: Vec<(u32, u64)>,
+    /// The file that patches copy from.
+    pub old: Vec<u8>,
+    /// A dictionary's file.
+    pub dictionary: Vec<u8>,
+    /// The frame's bytes before the block being decoded.
+    pub earlier: Vec<u8>,
     /// The features of the format that have come up.
     pub seen: BTreeSet<String>,
     /// That of the block being decoded.
@@ -41,16 +49,18 @@ impl Decoder {
 
     fn frame(&mut self, input: &mut Fields) -> Option<Vec<u8>> {
         must(input.bytes(4)? == [0xC8, 0x55, 0x46, 1])?;
+        self.earlier.clear();
         if input.0.first() == Some(&0xB2) {
             self.see("sole block");
             return Some(self.block(input, 0xB2, 0)?.0);
         }
-        let (mut output, mut digest) = (Vec::new(), 0);
+        let mut digest = 0;
         while input.0.first() != Some(&0xBE) {
-            let (bytes, checksum) = self.block(input, 0xB1, output.len() as u64)?;
-            output.extend(bytes);
+            let (bytes, checksum) = self.block(input, 0xB1, self.earlier.len() as u64)?;
+            self.earlier.extend(bytes);
             digest += checksum;
         }
+        let output = std::mem::take(&mut self.earlier);
         self.see("end marker");
         let start = input.0;
         input.unsigned(1)?;
@@ -68,11 +78,14 @@ impl Decoder {
         let length = input.at_most(16 << 20)?;
         must(is_sole || length > 0)?;
         let body_length = input.at_most(length + 1024)?;
-        if method >= 0x80 {
+        if method == 0x80 + 19 {
+            must(input.unsigned(3)? == dictionary::id(&self.dictionary)?)?;
+        } else if method >= 0x80 {
             must(input.unsigned(3)? == key::id(&self.key))?;
         }
         let checksum = input.unsigned(4)?;
-        must(u64::from(crc(input.since(start)) & 0xFFFF) == input.unsigned(2)? && method != 1)?;
+        must(u64::from(crc(input.since(start)) & 0xFFFF) == input.unsigned(2)?)?;
+        must(method != 1 && method != 19)?;
         self.offset = offset;
         let bytes = self.body(method & 0x7F, input.bytes(body_length)?, length)?;
         must(u64::from(crc(&[&offset.to_le_bytes()[..], &bytes].concat())) == checksum)?;
@@ -86,6 +99,8 @@ impl Decoder {
         let bytes = match method {
             0 => self.chunks(&mut input, length),
             1 => key::decode(&self.key, &mut input, length),
+            16..=18 => self.far_copies(method, &mut input, length),
+            19 => self.with_dictionary(&mut input, length),
             _ => self.transform(method, &mut input, length, 1),
         }?;
         must(input.0.is_empty() && bytes.len() == length)?;

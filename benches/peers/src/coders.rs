@@ -143,6 +143,23 @@ impl Zstd {
             Self(compressor, zstd_sys::ZSTD_createDCtx())
         }
     }
+
+    /// With a dictionary of its own training, which it loads once.
+    pub fn trained(level: c_int, samples: &[&[u8]], dictionary_len: usize) -> Self {
+        let (zstd, mut dictionary) = (Self::new(level), vec![0_u8; dictionary_len]);
+        let (joined, lens) = (samples.concat(), Vec::from_iter(samples.iter().map(|it| it.len())));
+        let (room, bytes) = (dictionary.as_mut_ptr().cast(), joined.as_ptr().cast());
+        // SAFETY: the contexts are live, and every buffer comes with its true size.
+        unsafe {
+            let count = lens.len() as c_uint;
+            let len =
+                zstd_sys::ZDICT_trainFromBuffer(room, dictionary_len, bytes, lens.as_ptr(), count);
+            assert!(len <= dictionary_len, "zstd finds too little to learn from");
+            zstd_sys::ZSTD_CCtx_loadDictionary(zstd.0, room, len);
+            zstd_sys::ZSTD_DCtx_loadDictionary(zstd.1, room, len);
+        }
+        zstd
+    }
 }
 
 impl Coder for Zstd {

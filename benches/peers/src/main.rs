@@ -2,12 +2,14 @@
 
 mod coders;
 mod race;
+mod report;
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use coders::{Bzip2, Coder, Huff0, Zstd};
-use huff::{Codec, Kernel, Level, Options};
+use huff::{Codec, Dictionary, Kernel, Level, Options};
+use report::Report;
 
 const USAGE: &str = "usage: cargo bench -- [PART...] [FILE or FOLDER...]
   hot      --fast against huff0, each file whole
@@ -16,9 +18,11 @@ const USAGE: &str = "usage: cargo bench -- [PART...] [FILE or FOLDER...]
   levels   levels 3, 5, 6, 7 and 8 against zstd's 1, 3, 3, 9 and 19
   best     --best against bzip2 -9
   N:M      level N against zstd's level M
+  pieces   the default against zstd -3, on pieces of 4 to 32 KiB
+  messages the same with dictionaries, for each FOLDER that has the folders train and test
 Without a PART, the first three run, on every kernel or the one in HUFF_KERNEL.";
 
-const PARTS: [&str; 5] = ["hot", "cold", "small", "levels", "best"];
+const PARTS: [&str; 7] = ["hot", "cold", "small", "levels", "best", "pieces", "messages"];
 const LEVELS: [&str; 5] = ["3:1", "5:3", "6:3", "7:9", "8:19"];
 
 type Files = Vec<(String, Vec<u8>)>;
@@ -31,6 +35,9 @@ fn main() -> Result<()> {
     }
     if places.is_empty() {
         places.push("../shared/corpus/silesia".into());
+    }
+    if parts == ["messages"] {
+        return messages(&places);
     }
     let mut files = Files::new();
     for place in &places {
@@ -51,6 +58,11 @@ fn main() -> Result<()> {
             let title =
                 format!("-{} over zstd -{peer}, {}", level.number(), Kernel::default().name());
             table(&title, &files, part, [&mut at(level), &mut Zstd::new(peer)]);
+        } else if part == "pieces" {
+            for kib in ["4", "8", "16", "32"] {
+                let title = format!("default over zstd -3, {kib} KiB");
+                table(&title, &files, kib, [&mut at(Level::Default), &mut Zstd::new(3)]);
+            }
         } else if part == "best" {
             table("--best over bzip2 -9", &files, part, [&mut at(Level::Best), &mut Bzip2]);
         } else {
@@ -81,9 +93,28 @@ fn read_files(place: &Path) -> Result<Files> {
     paths.iter().map(|path| Ok((name(path), std::fs::read(path)?))).collect()
 }
 
+/// About 1 MiB in pieces of so many KiB, from all over the file.
+fn pieces(bytes: &[u8], kib: usize) -> Vec<&[u8]> {
+    bytes.chunks(kib << 10).step_by(bytes.len().div_ceil(1 << 20)).collect()
+}
+
+fn messages(folders: &[String]) -> Result<()> {
+    let mut report = Report::start("-D over zstd -3 -D");
+    for folder in folders {
+        let [train, test] = ["train", "test"].map(|name| read_files(&Path::new(folder).join(name)));
+        let files = [train?, test?];
+        let [train, test] =
+            files.each_ref().map(|it| Vec::from_iter(it.iter().map(|it| &it.1[..])));
+        let len = Dictionary::USUAL_TEXT_LEN;
+        let mut ours = Codec::new(Options::new().dictionary(Dictionary::train(&train, len)?));
+        report.row(folder, [&mut ours, &mut Zstd::trained(3, &train, len)], &test, false);
+    }
+    report.end();
+    Ok(())
+}
+
 fn table(title: &str, files: &Files, part: &str, [ours, peer]: [&mut dyn Coder; 2]) {
-    println!("\n{title:<38} compress    MB/s  decompress    MB/s    size  over peer");
-    let mut logs = [0.0; 3];
+    let mut report = Report::start(title);
     for (name, bytes) in files {
         let repeated: Vec<u8>;
         let inputs = match part {
@@ -91,20 +122,10 @@ fn table(title: &str, files: &Files, part: &str, [ours, peer]: [&mut dyn Coder; 
                 repeated = bytes.iter().copied().cycle().take(64 << 20).collect();
                 vec![&repeated[..]]
             }
-            "small" => bytes.chunks(4096).step_by(bytes.len().div_ceil(4096 * 256)).collect(),
-            _ => vec![&bytes[..]],
+            "small" => pieces(bytes, 4),
+            _ => part.parse().map_or_else(|_| vec![&bytes[..]], |kib| pieces(bytes, kib)),
         };
-        let race::Outcome { ratios, speeds, sizes } =
-            race::race([ours, peer], &inputs, part == "cold");
-        let percent =
-            100.0 * sizes[0] as f64 / inputs.iter().map(|input| input.len()).sum::<usize>() as f64;
-        let over_peer = sizes[0] as f64 / sizes[1] as f64;
-        println!(
-            "{name:<38} {:>7.2}x {:>7.0} {:>10.2}x {:>7.0} {percent:>6.2}% {over_peer:>9.3}x",
-            ratios[0], speeds[0], ratios[1], speeds[1]
-        );
-        logs = [0, 1, 2].map(|at| logs[at] + [ratios[0], ratios[1], over_peer][at].ln());
+        report.row(name, [ours, peer], &inputs, part == "cold");
     }
-    let [compress, decompress, size] = logs.map(|sum| (sum / files.len() as f64).exp());
-    println!("{:<38} {compress:>7.2}x {decompress:>18.2}x {size:>25.3}x", "geometric mean");
+    report.end();
 }

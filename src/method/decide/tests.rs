@@ -129,3 +129,31 @@ fn records_stand_in_for_a_search_only_with_a_wide_margin() {
 fn a_plan_loses_its_trust_by_a_wide_miss() {
     assert_eq!([310_000, 410_000].map(|best_len| has_misled(MB, 300_000, best_len)), [false, true]);
 }
+
+#[test]
+fn only_a_careful_level_writes_a_span_both_with_records_and_without() {
+    for (pace, rival_len, expected) in
+        [(Pace::Careful, 1100, true), (Pace::Careful, 900, false), (Pace::Usual, 1100, false)]
+    {
+        assert_eq!(is_close_call(pace, 1000, rival_len), expected, "{rival_len}");
+    }
+}
+
+#[test]
+fn far_copies_are_tried_if_there_are_some_and_trusted_if_they_are_many_and_cheap() {
+    assert_eq!([10_000, 20_000].map(|copied_len| tries_far_copies(MB, copied_len)), [false, true]);
+    // What is left shrinks to a quarter.
+    for (copied_len, list_len, expected) in
+        [(MB, 20, true), (900_000, 9000, true), (900_000, 90_000, false), (400_000, 20, false)]
+    {
+        let rest_len = (MB - copied_len) / 4;
+        assert_eq!(trusts_far_copies(MB, copied_len, list_len, rest_len), expected, "{list_len}");
+    }
+}
+
+#[test]
+fn a_dictionary_has_rivals_only_for_long_blocks_and_those_that_it_does_not_suit() {
+    for (len, coded_len, expected) in [(300, 60, false), (300, 280, true), (9000, 900, true)] {
+        assert_eq!(rivals_dictionary(len, coded_len), expected, "{len} {coded_len}");
+    }
+}
