@@ -65,6 +65,7 @@ impl BitWriter<'_> {
     #[inline(always)]
     pub fn flush(&mut self) {
         let Waiting { bits, count } = self.waiting;
+        debug_assert!(count < Self::MAX_BITS + u8::BITS);
         let at = self.len as u32 as usize;
         self.room[at..at + 8].copy_from_slice(&bits.to_le_bytes());
         self.len += count as usize / 8;

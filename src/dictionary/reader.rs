@@ -9,7 +9,7 @@ use crate::key::KeyId;
 use crate::lz::MIN_MATCH;
 
 /// Matches are copied in pieces of this length, of which the last may reach beyond them.
-const PIECE: usize = 16;
+const PIECE: usize = 32;
 
 const TOO_LONG: &str = "its literals and matches go beyond the block";
 
@@ -20,6 +20,7 @@ pub struct Reader {
     bytes: Vec<u8>,
 }
 
+#[derive(Clone, Copy)]
 struct Bits<'a> {
     codes: &'a Codes,
     body: &'a [u8],
@@ -38,14 +39,16 @@ impl Bits<'_> {
         word >> (self.position % 8)
     }
 
+    /// Takes a number from the start of what was peeked, which has enough for two.
     #[inline(always)]
-    fn number(&mut self, field: Field) -> usize {
-        let bits = self.peek();
-        let (symbol, length) = self.codes.of(field).first_symbol(bits);
+    fn number(&mut self, field: Field, peeked: &mut u64) -> usize {
+        let (symbol, length) = self.codes.of(field).first_symbol(*peeked);
         let width = usize::from(symbol >> field.precision()).saturating_sub(1);
         let top = usize::from(symbol) - (width << field.precision());
+        let raw = (*peeked >> length) as usize & ((1 << width) - 1);
         self.position += usize::from(length) + width;
-        top << width | (bits >> length) as usize & ((1 << width) - 1)
+        *peeked >>= usize::from(length) + width;
+        top << width | raw
     }
 
     #[inline(always)]
@@ -81,8 +84,8 @@ impl Reader {
         let contents = &*self.dictionary.0;
         let (start, end) = (contents.text.len(), contents.text.len() + output.len());
         let bytes = grown(&mut self.bytes, end + PIECE);
-        let mut bits = Bits { codes: &contents.codes, body, position: 1 };
-        accelerated!(self.kernel, fill(&mut bits, bytes, start, end))?;
+        let bits = Bits { codes: &contents.codes, body, position: 1 };
+        let bits = accelerated!(self.kernel, fill(bits, bytes, start, end))?;
         let is_used_up = bits.position.div_ceil(8) == body.len() && bits.peek() == 0;
         check(is_used_up, "its codes do not end where its body does")?;
         output.copy_from_slice(&bytes[start..end]);
@@ -91,18 +94,24 @@ impl Reader {
 }
 
 #[inline(always)]
-fn fill(bits: &mut Bits, bytes: &mut [u8], mut at: usize, end: usize) -> Result<(), Fault> {
+fn fill<'a>(
+    mut bits: Bits<'a>,
+    bytes: &mut [u8],
+    mut at: usize,
+    end: usize,
+) -> Result<Bits<'a>, Fault> {
     let mut offset = 0;
     while at < end {
-        let count = bits.number(Field::Count);
+        let count = bits.number(Field::Count, &mut bits.peek());
         check(count <= end - at, TOO_LONG)?;
         bits.literals(&mut bytes[at..at + count]);
         at += count;
         if at == end {
             break;
         }
-        let len = MIN_MATCH + bits.number(Field::Length);
-        let new_offset = bits.number(Field::Offset);
+        let mut peeked = bits.peek();
+        let len = MIN_MATCH + bits.number(Field::Length, &mut peeked);
+        let new_offset = bits.number(Field::Offset, &mut peeked);
         offset = if new_offset == 0 { offset } else { new_offset };
         check(len <= end - at, TOO_LONG)?;
         check((1..=at).contains(&offset), "a match's offset reaches before the dictionary")?;
@@ -115,5 +124,5 @@ fn fill(bits: &mut Bits, bytes: &mut [u8], mut at: usize, end: usize) -> Result<
         }
         at += len;
     }
-    Ok(())
+    Ok(bits)
 }

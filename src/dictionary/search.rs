@@ -10,14 +10,17 @@ const LONG: u32 = 16;
 /// The bytes that the block's own table hashes. A match nearby is cheaper, so a shorter one pays.
 const OWN: u32 = 4;
 
-const MOST_BITS: u32 = 17;
+const MOST_BITS: u32 = 18;
+
+/// The text's tables have a slot for so many bytes or fewer. Larger ones gain 2%, but leave the cache.
+const BYTES_PER_SLOT: usize = 4;
 
 /// Rough prices in bits: what a matched byte saves, and what a match costs beside its offset's bits.
 const BYTE_BITS: i32 = 5;
 const MATCH_BITS: i32 = 10;
 
 /// A match of this length is taken without a look at the next place.
-const GOOD_LEN: usize = 12;
+const GOOD_LEN: usize = 6;
 
 /// The last place for each hash.
 #[derive(Default)]
@@ -64,8 +67,8 @@ pub struct Tables {
 impl Tables {
     pub fn new(text: &[u8]) -> Self {
         let mut tables = Self::default();
-        tables.short.clear_for(text.len());
-        tables.long.clear_for(text.len());
+        tables.short.clear_for(text.len() / BYTES_PER_SLOT);
+        tables.long.clear_for(text.len() / BYTES_PER_SLOT);
         for at in 0..text.len().saturating_sub(LONG as usize) {
             tables.short.swap::<SHORT>(text, at);
             tables.long.swap::<LONG>(text, at);
