@@ -249,8 +249,11 @@ pub fn trusts_far_copies(
 ) -> bool {
     /// A copied byte must cost so many times less than one that was left.
     const CHEAPER: u64 = 6;
+    /// A shorter span is soon written twice.
+    const SHORTEST: usize = 128 << 10;
     let left_len = span_len - copied_len;
-    copied_len >= left_len
+    span_len >= SHORTEST
+        && copied_len >= left_len
         && CHEAPER * list_len as u64 * left_len as u64 <= rest_len as u64 * copied_len as u64
 }
 
