@@ -24,7 +24,9 @@
 //! | read the older `.huf` layout | [`legacy`] |
 
 mod buffer;
+mod byte_code;
 mod chunk;
+mod counts;
 mod dictionary;
 mod error;
 mod far;

@@ -1,8 +1,9 @@
 //! What stands ahead of a chunk's payload.
 
 use super::symbol_table;
+use crate::byte_code::ByteCode;
 use crate::error::{Fault, check};
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::huffman::MAX_CODE_BITS;
 use crate::wire::{Cursor, put_size};
 
 pub const MAX_CHUNK_LEN: usize = 1 << 20;

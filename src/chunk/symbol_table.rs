@@ -2,8 +2,9 @@
 //!
 //! It has no end mark. It ends when the lengths make a complete code.
 
+use crate::byte_code::ByteCode;
 use crate::error::{Fault, check};
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::huffman::MAX_CODE_BITS;
 use crate::wire::{Cursor, RAN_OUT};
 
 /// Followed by one digit: the previous length again, `MIN_REPEAT` times more than it says.

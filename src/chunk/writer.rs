@@ -2,7 +2,8 @@
 
 use super::header::{Header, Kind, MAX_CHUNK_LEN, STORED_OFFSET, write_start};
 use super::{LONG_CHUNK, entry_points, symbol_table};
-use crate::huffman::{ByteCode, ByteCounts, count_bytes, entropy_bits};
+use crate::byte_code::ByteCode;
+use crate::counts::{ByteCounts, count_bytes, entropy_bits};
 use crate::kernel::{Kernel, Packer, accelerated};
 
 /// Counting takes longer than packing, so chunks of this length and more are only sampled.

@@ -1,9 +1,11 @@
 //! A dictionary's four codes, and the symbols that a block comes to.
 
 use super::{Dictionary, MAX_BLOCK_LEN};
+use crate::byte_code::ByteCode;
 use crate::chunk::symbol_table;
+use crate::counts::ByteCounts;
 use crate::error::{Fault, check};
-use crate::huffman::{ByteCode, ByteCounts, MAX_CODE_BITS};
+use crate::huffman::MAX_CODE_BITS;
 use crate::low_bits::{Split, reversed, split};
 use crate::lz::{MIN_MATCH, Match};
 use crate::wire::Cursor;

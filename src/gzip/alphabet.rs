@@ -1,6 +1,6 @@
 //! The symbols of a deflate block: one alphabet for literals and lengths, and one for distances.
 
-use crate::huffman::entropy_bits;
+use crate::counts::entropy_bits;
 pub use crate::low_bits::Split;
 use crate::low_bits::split;
 use crate::lz::{MIN_MATCH, Match};

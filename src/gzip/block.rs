@@ -3,7 +3,8 @@
 use std::hint::select_unpredictable;
 
 use super::alphabet::*;
-use crate::huffman::{canonical_codes, code_lengths};
+use crate::byte_code::code_lengths;
+use crate::huffman::canonical_codes;
 use crate::kernel::{Kernel, accelerated};
 use crate::low_bits::{BitWriter, Waiting, reversed};
 use crate::lz::Match;

@@ -3,7 +3,7 @@
 use super::alphabet::{Counts, MAX_MATCH, WINDOW, for_each_piece};
 use super::block::{Block, write_stored};
 use super::prices::SymbolPrices;
-use crate::huffman::count_bytes;
+use crate::counts::count_bytes;
 use crate::kernel::{Kernel, accelerated};
 use crate::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
 use crate::low_bits::{BitWriter, Waiting};

@@ -15,21 +15,25 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! The compressor builds its codes with this same tree.
+//! The compressor builds its codes with this same tree. It then limits their length (`limit.rs`), and
+//! makes them canonical (`canonical.rs`).
 
 mod canonical;
 mod code_table;
 mod frequency;
+mod from_codes;
+mod habits;
 mod heap;
 mod limit;
 mod tree;
 
-pub(crate) use canonical::{ByteCode, MAX_CODE_BITS};
 #[cfg(feature = "gzip")]
-pub(crate) use canonical::{canonical_codes, code_lengths};
+pub(crate) use canonical::canonical_codes;
+pub(crate) use canonical::{MAX_CODE_BITS, count_up, first_codes};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
-pub(crate) use frequency::{ByteCounts, LOG_FRACTION_BITS, count_bytes, entropy_bits, log2};
+pub use habits::Habits;
+pub(crate) use limit::limited_lengths;
 pub use tree::{Node, Tree};
 
 /// A sequence of bits, packed most significant first.

@@ -1,6 +1,7 @@
 //! Step 2: build the tree with a min-heap. Decoding is a walk down it.
 
-use super::heap::{Entry, MinHeap, Packed, Weighted, Wide};
+use super::habits::{Entry, Habits};
+use super::heap::MinHeap;
 use super::{BitStr, Frequencies};
 use crate::error::{Error, Result};
 
@@ -16,41 +17,39 @@ pub enum Node<S> {
 /// A Huffman tree.
 ///
 /// Nodes are numbered as they are made: the leaves in symbol order, then one branch for each
-/// merge. Of two nodes with equal weight the one with the lower number leaves the heap first, and
-/// the first to leave goes on the left.
+/// merge. With the default [`Habits`], of two nodes with equal weight the one with the lower number
+/// leaves the heap first, and the first to leave goes on the left.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Tree<S> {
-    nodes: Vec<Node<S>>,
-    weights: Vec<u64>,
+    pub(super) nodes: Vec<Node<S>>,
+    pub(super) weights: Vec<u64>,
 }
 
 impl<S: Clone> Tree<S> {
     /// Merges the two lightest nodes until one is left.
     #[inline]
     pub fn new(frequencies: &Frequencies<S>) -> Self {
+        Self::with_habits(frequencies, Habits::default())
+    }
+
+    /// The same with the habits of some other book.
+    #[inline]
+    pub fn with_habits(frequencies: &Frequencies<S>, habits: Habits) -> Self {
         let capacity = 2 * frequencies.iter().len();
-        let mut nodes = Vec::with_capacity(capacity);
-        let mut weights = Vec::with_capacity(capacity);
+        let (mut nodes, mut weights) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         nodes.extend(frequencies.iter().map(|(symbol, _)| Node::Leaf(symbol.clone())));
         weights.extend(frequencies.iter().map(|(_, count)| count));
 
-        let mut tree = Self { nodes, weights };
-        if Packed::suits(tree.nodes.len(), frequencies.total()) {
-            tree.merge::<Packed>();
-        } else {
-            tree.merge::<Wide>();
+        let leaves = weights.iter().enumerate().map(|(node, &weight)| Entry::new(weight, node));
+        let mut heap = MinHeap::build(leaves.collect());
+        // Pop two, push one.
+        while let (Some(lighter), Some(heavier)) = (heap.pop(), heap.pop()) {
+            let weight = lighter.weight() + heavier.weight();
+            heap.push(habits.merged_entry(weight, nodes.len()));
+            nodes.push(Node::Branch(habits.children(lighter.node(), heavier.node())));
+            weights.push(weight);
         }
-        tree
-    }
-
-    fn merge<E: Entry>(&mut self) {
-        let mut heap = MinHeap::<E>::new(&self.weights);
-        while let (Some(left), Some(right)) = (heap.pop(), heap.peek()) {
-            let weight = left.weight + right.weight;
-            heap.replace_lightest(Weighted { weight, node: self.nodes.len() });
-            self.nodes.push(Node::Branch([left.node, right.node]));
-            self.weights.push(weight);
-        }
+        Self { nodes, weights }
     }
 
     /// Turns bits back into symbols.
@@ -77,35 +76,6 @@ impl<S> Tree<S> {
     /// Each node's weight: the sum of the counts at or below it.
     pub fn weights(&self) -> &[u64] {
         &self.weights
-    }
-
-    /// The tree whose paths are these codes, if they are a complete prefix code, or a lone `0`.
-    /// It serves only for walking, and has no weights.
-    pub(crate) fn of_codes(mut codes: Vec<(&BitStr, S)>) -> Option<Self> {
-        codes.sort_unstable_by_key(|&(code, _)| code);
-        let mut tree = Self::empty();
-        let start = usize::from(matches!(codes[..], [(code, _)] if code.len() == 1 && !code[0]));
-        // In this order the leaves come from left to right, so two nodes that end the same path but
-        // for its last bit meet on top of the stack.
-        let mut open: Vec<(&BitStr, usize)> = Vec::new();
-        for (code, symbol) in codes {
-            let mut path = &code[start..];
-            tree.nodes.push(Node::Leaf(symbol));
-            while let Some((last, parent)) = path.split_last().filter(|(last, _)| **last)
-                && let Some((_, left)) = open.pop_if(|(left, _)| {
-                    left.split_last().is_some_and(|(bit, above)| *bit != *last && above == parent)
-                })
-            {
-                tree.nodes.push(Node::Branch([left, tree.nodes.len() - 1]));
-                path = parent;
-            }
-            open.push((path, tree.nodes.len() - 1));
-        }
-        matches!(open[..], [(path, _)] if path.is_empty()).then_some(tree)
-    }
-
-    pub(crate) fn empty() -> Self {
-        Self { nodes: Vec::new(), weights: Vec::new() }
     }
 
     /// Takes bits until they lead from the root to a leaf. `None` if they end first, or lead nowhere.

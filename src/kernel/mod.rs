@@ -35,8 +35,8 @@ pub(crate) use hints::{opaque, prefetch, prefetch_near};
 pub(crate) use stretches::Stretches;
 
 use crate::buffer::grown;
+use crate::byte_code::ByteCode;
 use crate::error::{Error, Result};
-use crate::huffman::ByteCode;
 
 /// Evaluates ordinary code, compiled for the kernel's CPU as far as it is `#[inline(always)]`.
 macro_rules! accelerated {

@@ -3,7 +3,8 @@
 use super::bit_writer::{BitWriter, MAX_PUT_BITS, Singles};
 use super::{Kernel, accelerated};
 use crate::buffer::grown;
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::byte_code::ByteCode;
+use crate::huffman::MAX_CODE_BITS;
 
 /// Filling the table of pairs pays once a chunk has this many bytes for each distinct one.
 const PAIRS_PAY_FROM: usize = 160;

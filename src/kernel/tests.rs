@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::huffman::{BitStr, CodeTable, Frequencies, MAX_CODE_BITS, Tree, count_bytes};
+use crate::counts::count_bytes;
+use crate::huffman::{BitStr, CodeTable, Frequencies, MAX_CODE_BITS, Tree};
 
 /// Bytes from a random alphabet, anywhere from evenly spread to steep enough for the length limit.
 fn random_input(rng: &mut Rng) -> Vec<u8> {

@@ -1,7 +1,8 @@
 //! What literals and matches would cost, judged by those that came before.
 
 use super::Match;
-use crate::huffman::{LOG_FRACTION_BITS, MAX_CODE_BITS, log2};
+use crate::counts::{LOG_FRACTION_BITS, log2};
+use crate::huffman::MAX_CODE_BITS;
 
 /// Prices are in sixteenths of a bit.
 const FRACTION_BITS: u32 = 4;

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use crate::huffman::count_bytes;
+use crate::counts::count_bytes;
 use crate::lz::{Greedy, Search};
 use crate::transform::repeats::Repeats;
 use crate::transform::{Chunking, Parts, Settings, coded_bits, scattered};

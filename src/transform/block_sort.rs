@@ -122,7 +122,7 @@ fn unsort(starts: &[usize], bytes: &mut [u8]) {
     const TILE: usize = 64;
     // The whole block's row has no byte before it, and is left out.
     let index_of = |row: usize| (row - usize::from(row >= starts[0])) as u32;
-    let mut next_rows = crate::huffman::count_bytes([&*bytes]).map(|count| count as usize);
+    let mut next_rows = crate::counts::count_bytes([&*bytes]).map(|count| count as usize);
     next_rows.iter_mut().fold(1, |row, count| row + std::mem::replace(count, row));
     let mut memory = Workspace::default();
     let links = memory.zeros(bytes.len());

@@ -9,8 +9,8 @@ use super::descriptor::{Body, Guess, Kind, Method, Settings};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
 use crate::buffer::grown;
+use crate::counts::count_bytes;
 use crate::error::{Fault, check};
-use crate::huffman::count_bytes;
 use crate::kernel::accelerated;
 use crate::wire::Cursor;
 

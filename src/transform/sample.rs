@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::chunk::LONG_CHUNK;
-use crate::huffman::{count_bytes, entropy_bits};
+use crate::counts::{count_bytes, entropy_bits};
 
 pub const PIECE_LEN: usize = 256;
 const PIECES: usize = 32;

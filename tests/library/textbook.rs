@@ -1,7 +1,7 @@
 //! The textbook's steps, against answers worked out on paper.
 
 use huff::Error;
-use huff::huffman::{BitStr, CodeTable, Frequencies, Node, Tree};
+use huff::huffman::{BitStr, CodeTable, Frequencies, Habits, Node, Tree};
 
 use crate::common::samples::*;
 
@@ -62,5 +62,46 @@ fn only_the_canonical_code_has_a_length_limit() {
     for (table, longest) in [(CodeTable::new(&tree), 19), (CodeTable::canonical(&tree), 11)] {
         assert_eq!(table.iter().map(|(_, code)| code.len()).max(), Some(longest));
         assert!(table.decode(&table.encode(input.clone()).unwrap()).unwrap() == input);
+    }
+}
+
+/// Examples 3.2.1 and 3.2.2 of Sayood's *Introduction to Data Compression*. It merges the bottom of
+/// a list, so the symbols are numbered from there: a5, a4, a3, a1, a2.
+#[test]
+fn a_book_with_other_habits_gets_its_own_codes() {
+    let frequencies = Frequencies::from_counts([1, 1, 2, 2, 4].into_iter().enumerate()).unwrap();
+    for (merged_goes_first, expected) in
+        [(true, ["0011", "0010", "000", "01", "1"]), (false, ["011", "010", "11", "10", "00"])]
+    {
+        let habits = Habits { heavier_gets_zero: true, merged_goes_first };
+        let table = CodeTable::new(&Tree::with_habits(&frequencies, habits));
+        assert_eq!(Vec::from_iter(table.iter().map(|(_, code)| digits(code))), expected);
+    }
+}
+
+/// Section 16.3 of Cormen, Leiserson, Rivest and Stein's *Introduction to Algorithms*.
+#[test]
+fn a_book_with_the_default_habits_gets_its_codes() {
+    let frequencies = Frequencies::from_counts(('a'..).zip([45, 13, 12, 16, 9, 5])).unwrap();
+    let table = CodeTable::new(&Tree::new(&frequencies));
+    let codes = Vec::from_iter(table.iter().map(|(_, code)| digits(code)));
+    assert_eq!(codes, ["0", "101", "100", "111", "1101", "1100"]);
+}
+
+#[test]
+fn no_habit_changes_the_length_of_a_message() {
+    let mut rng = fastrand::Rng::with_seed(22);
+    for len in 0..200 {
+        let message = Vec::from_iter((0..len).map(|_| rng.u8(..30)));
+        let frequencies = Frequencies::count(message.clone());
+        let lens = [0, 1, 2, 3].map(|choice| {
+            let habits =
+                Habits { heavier_gets_zero: choice > 1, merged_goes_first: choice % 2 == 1 };
+            let tree = Tree::with_habits(&frequencies, habits);
+            let bits = CodeTable::new(&tree).encode(message.clone()).unwrap();
+            assert_eq!(tree.decode(&bits).unwrap(), message);
+            bits.len()
+        });
+        assert_eq!(lens, [lens[0]; 4]);
     }
 }

@@ -11,7 +11,8 @@ use bytemuck::cast;
 
 use super::lanes::{LANES, Positions, Tile, Window, transpose};
 use super::{ByteTable, opaque, vector};
-use crate::huffman::{ByteCode, MAX_CODE_BITS};
+use crate::byte_code::ByteCode;
+use crate::huffman::MAX_CODE_BITS;
 use crate::kernel::strips::{self, Strip};
 
 /// Two groups of lanes take turns, to fill each other's waiting.

@@ -2,7 +2,7 @@
 
 use super::number::{Number, by_width};
 use super::{DELTA, HISTORY, Layout, ROTATE, STEREO_SLOPE, UNCHANGED, apply_filter};
-use crate::huffman::count_bytes;
+use crate::counts::count_bytes;
 use crate::transform::sample::{PIECE_LEN, Sample, coded_bits};
 use crate::transform::{Guess, Parts};
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::layout::Layout;
 use super::planes::split_rows;
-use crate::huffman::count_bytes;
+use crate::counts::count_bytes;
 use crate::kernel::{Kernel, accelerated, distance};
 use crate::transform::sample::{coded_bits, scattered};
 

@@ -5,7 +5,7 @@ use super::column::Column;
 use super::shapes::{Shapes, Split};
 use super::value::{Value, WINDOW, len_of, mask_of, start_of, text_of, window_at};
 use super::{ColumnKind, MAX_DEPTH, MAX_TEXT_SPREAD, words};
-use crate::huffman::count_bytes;
+use crate::counts::count_bytes;
 use crate::kernel::{accelerated, prefetch_near};
 use crate::transform::sequence::{Care, Writer, WriterMemory, align, ranks_after_sorting};
 use crate::transform::zigzag::Zigzag;

@@ -2,7 +2,7 @@
 
 use super::decimals::Decimals;
 use super::{Field, Layout, load};
-use crate::huffman::{LOG_FRACTION_BITS, log2};
+use crate::counts::{LOG_FRACTION_BITS, log2};
 use crate::kernel::{accelerated, distance};
 use crate::transform::sequence::bits_of;
 use crate::transform::zigzag::Zigzag;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::huffman::entropy_bits;
+use crate::counts::entropy_bits;
 
 /// How hard to look for a sequence's best form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -24,7 +24,7 @@ fn bits_beside(first: &[u64], second: &[u64]) -> u64 {
         parts
             .streams
             .iter()
-            .map(|it| coded_bits(&crate::huffman::count_bytes([&it[..]])))
+            .map(|it| coded_bits(&crate::counts::count_bytes([&it[..]])))
             .sum::<u64>()
     };
     bits(&[first, second]) - bits(&[first])

@@ -1,7 +1,7 @@
 //! Telling sound from its bytes: read in the right way, it is a smooth curve around zero.
 
 use super::layout::{Layout, sample};
-use crate::huffman::{LOG_FRACTION_BITS, log2};
+use crate::counts::{LOG_FRACTION_BITS, log2};
 use crate::kernel::accelerated;
 use crate::transform::sample::{PIECE_LEN, Sample};
 use crate::transform::{Guess, Parts};
