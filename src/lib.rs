@@ -45,6 +45,8 @@ mod method;
 mod options;
 mod pipeline;
 mod stream;
+mod symbol;
+mod table;
 mod transform;
 mod wire;
 
@@ -53,12 +55,14 @@ pub use error::{Error, OldFileId, Place, Result};
 pub use far::OldFile;
 pub use frame::is_compressed;
 pub use kernel::Kernel;
-pub use key::{Key, Row, Symbol, Table};
+pub use key::Key;
 pub use level::Level;
 pub use options::Options;
 pub use stream::{
     Codec, Compression, Decoder, Decompression, Encoder, Info, Loss, SeekableDecoder, Sizes, info,
 };
+pub use symbol::Symbol;
+pub use table::{Row, Table};
 
 /// Compresses at the default level, on this thread.
 pub fn compress(input: &[u8]) -> Vec<u8> {

@@ -79,7 +79,7 @@ impl BlockDecoder {
         }
         let key = header.key.map(|id| {
             let key = self.options.key.as_ref().ok_or(Error::MissingKey)?;
-            key.tables_for(id).ok_or(Error::WrongKey)
+            key.coder_for(id).ok_or(Error::WrongKey)
         });
         let key = key.transpose()?;
         if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {

@@ -8,6 +8,9 @@
 //!     8 6   9
 //! ```
 
+// `select_unpredictable(c, a, b)` is `if c { a } else { b }`, without a guess by the CPU.
+use std::hint::select_unpredictable;
+
 pub struct MinHeap<T> {
     items: Vec<T>,
 }
@@ -58,14 +61,17 @@ impl<T: Ord + Copy> MinHeap<T> {
     #[inline]
     fn sift_down(&mut self, mut index: usize, item: T) {
         let items = &mut self.items[..];
-        while 2 * index + 1 < items.len() {
-            let (left, right) = (2 * index + 1, 2 * index + 2);
-            let is_right_less = right < items.len() && items[right] < items[left];
-            let child = left + usize::from(is_right_less);
-            if item <= items[child] {
+        let last = items.len() - 1;
+        while 2 * index < last {
+            // A lone child stands in for its missing sibling.
+            let (left, right) = (2 * index + 1, last.min(2 * index + 2));
+            let is_right_less = items[right] < items[left];
+            let (child, lesser) =
+                select_unpredictable(is_right_less, (right, items[right]), (left, items[left]));
+            if item <= lesser {
                 break;
             }
-            items[index] = items[child];
+            items[index] = lesser;
             index = child;
         }
         items[index] = item;

@@ -1,26 +1,16 @@
 //! Keys: frequency lists that are kept apart from the data, so that short messages shrink.
 
-mod symbol;
-mod table;
-mod text;
-mod utf16;
+mod coder;
 mod version_1;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use bitvec::field::BitField;
-use bitvec::view::BitView;
+pub(crate) use coder::Coder;
 
-pub use symbol::Symbol;
-pub use table::{Row, Table};
-
-use crate::error::{Error, Fault, Result, check};
-use crate::huffman::{BitStr, Bits, CodeTable, Frequencies, Tree};
-use crate::wire::{Cursor, RAN_OUT};
-
-const NO_KEY: &str =
-    "such a table serves `codes`, `tree`, `stats` and `bits`, but is no key to compress with";
+use crate::error::{Error, Result};
+use crate::huffman::Frequencies;
+use crate::{Symbol, Table};
 
 /// Tells a wrong key from damage.
 pub(crate) type KeyId = [u8; 3];
@@ -40,9 +30,8 @@ pub(crate) type KeyId = [u8; 3];
 /// ```
 #[derive(Debug, Clone)]
 pub struct Key {
-    tables: Arc<Tables>,
-    /// What version 1 made of the same text, where that differs.
-    misread: Option<Arc<Tables>>,
+    coder: Arc<Coder>,
+    misreadings: Arc<Misreadings>,
     notes: Vec<String>,
     is_refused: bool,
 }
@@ -55,13 +44,24 @@ impl PartialEq for Key {
 
 impl Eq for Key {}
 
-#[derive(Debug)]
-pub(crate) struct Tables {
-    frequencies: Frequencies<Symbol>,
-    id: KeyId,
-    /// `None` is the escape: eight bits follow, for a byte that the key does not list.
-    tree: Tree<Option<Symbol>>,
-    codes: CodeTable<Option<Symbol>>,
+/// The other ways to read a key's text, among which are those of earlier releases.
+#[derive(Debug, Default)]
+struct Misreadings {
+    text: Vec<u8>,
+    /// They are made only for a file whose key id is not that of the right reading.
+    coders: OnceLock<Vec<Coder>>,
+}
+
+impl Misreadings {
+    fn coders(&self) -> &[Coder] {
+        self.coders.get_or_init(|| {
+            let first = version_1::parse(&self.text).map(Vec::from_iter);
+            let readings = first.into_iter().chain(Table::every_reading(&self.text));
+            readings
+                .filter_map(|counts| Coder::new(Frequencies::from_counts(counts).ok()?).ok())
+                .collect()
+        })
+    }
 }
 
 impl Key {
@@ -70,55 +70,31 @@ impl Key {
     /// # Errors
     /// [`Error::CountOverflow`] if they leave no room in a `u64` for the symbols not listed.
     pub fn new(frequencies: Frequencies<Symbol>) -> Result<Self> {
-        let listed = frequencies.iter().map(|(&symbol, count)| (Some(symbol), count));
-        let escape = (None, 1 + frequencies.total() / 4096);
-        let tree = Tree::new(&Frequencies::from_counts(listed.chain([escape]))?);
-        let mut hasher = crc32fast::Hasher::new();
-        for (symbol, count) in frequencies.iter() {
-            hasher.update(&symbol.number().to_le_bytes());
-            hasher.update(&count.to_le_bytes());
-        }
-        let [id @ .., _] = hasher.finalize().to_le_bytes();
-        let tables = Arc::new(Tables { frequencies, id, codes: CodeTable::new(&tree), tree });
-        Ok(Self { tables, misread: None, notes: Vec::new(), is_refused: false })
+        let (coder, misreadings) = (Arc::new(Coder::new(frequencies)?), Arc::default());
+        Ok(Self { coder, misreadings, notes: Vec::new(), is_refused: false })
     }
 
     /// Reads a [`Table`] of single symbols and whole counts.
     ///
-    /// The first release of huff misread some tables. The key also opens the files that were
-    /// compressed with that reading. For their sake a table that it accepted is never an error here,
+    /// Earlier releases of huff misread some tables. The key also opens the files that were compressed
+    /// with those readings. For their sake a table that one of them accepted is never an error here,
     /// but may be [`for_old_files_only`](Self::for_old_files_only).
     ///
     /// # Errors
     /// [`Error::MalformedKey`] with the line at fault, or [`Error::CountOverflow`].
     pub fn parse(text: &[u8]) -> Result<Self> {
-        let counts = version_1::parse(&text::decode(text)?);
-        let old = counts.and_then(|counts| Self::new(Frequencies::from_counts(counts).ok()?).ok());
-        match (Table::parse(text).and_then(|table| Self::of_table(&table)), old) {
-            (Ok(key), old) => {
-                Ok(Self { misread: old.filter(|old| *old != key).map(|old| old.tables), ..key })
-            }
-            (Err(error), Some(old)) => {
-                Ok(Self { notes: vec![error.to_string()], is_refused: true, ..old })
-            }
-            (Err(error), None) => Err(error),
-        }
-    }
-
-    fn of_table(table: &Table) -> Result<Self> {
-        let unfit = |row: &Row, cell: &str, fault: &str| Error::MalformedKey {
-            line: row.line,
-            reason: format!("{} is {fault}: {NO_KEY}", text::excerpt(cell)),
+        let misreadings = Arc::new(Misreadings { text: text.to_vec(), coders: OnceLock::new() });
+        let (counts, notes, is_refused) = match Table::parse_key(text) {
+            Ok((counts, notes)) => (counts, notes, false),
+            Err(error) => match misreadings.coders().first() {
+                Some(old) => {
+                    let counts = old.frequencies.iter().map(|(&symbol, count)| (symbol, count));
+                    (counts.collect(), vec![error.to_string()], true)
+                }
+                None => return Err(error),
+            },
         };
-        let counts = table.rows().iter().map(|row| match row.symbol {
-            None => Err(unfit(row, &row.name, "a name and not one symbol")),
-            Some(_) if !table.has_counts() && table.show(row.weight).parse::<u64>().is_err() => {
-                Err(unfit(row, &row.typed, "not a count, which is a whole number"))
-            }
-            Some(symbol) => Ok((symbol, row.weight)),
-        });
-        let key = Self::new(Frequencies::from_counts(counts.collect::<Result<Vec<_>>>()?)?)?;
-        Ok(Self { notes: table.notes().to_vec(), ..key })
+        Ok(Self { misreadings, notes, is_refused, ..Self::new(Frequencies::from_counts(counts)?)? })
     }
 
     /// What the person who typed its table should be told, as in [`Table::notes`].
@@ -126,7 +102,7 @@ impl Key {
         &self.notes
     }
 
-    /// Whether its table is faulty, and was read only as the first release read it. The
+    /// Whether its table is faulty, and was read only as an earlier release read it. The
     /// [`notes`](Self::notes) name the fault. Compress nothing new with such a key.
     pub fn for_old_files_only(&self) -> bool {
         self.is_refused
@@ -134,65 +110,21 @@ impl Key {
 
     /// The symbols and their counts.
     pub fn frequencies(&self) -> &Frequencies<Symbol> {
-        &self.tables.frequencies
+        &self.coder.frequencies
     }
 
     pub(crate) fn id(&self) -> KeyId {
-        self.tables.id
+        self.coder.id
     }
 
-    /// The reading that a block with this id was compressed with.
-    pub(crate) fn tables_for(&self, id: KeyId) -> Option<&Tables> {
-        [Some(&*self.tables), self.misread.as_deref()]
-            .into_iter()
-            .flatten()
-            .find(|tables| tables.id == id)
+    pub(crate) fn coder(&self) -> &Coder {
+        &self.coder
     }
 
-    pub(crate) fn encode(&self, mut input: &[u8], output: &mut Vec<u8>) {
-        let mut bits = Bits::new();
-        while let [byte, ..] = *input {
-            let start = input[..input.len().min(4)].utf8_chunks().next();
-            let character = start.and_then(|start| start.valid().chars().next());
-            let choices = [character.map(Symbol::from), Some(Symbol::from(byte))];
-            let symbol = choices
-                .into_iter()
-                .flatten()
-                .find(|&symbol| self.tables.codes.get(&Some(symbol)).is_some());
-            bits.extend_from_bitslice(self.tables.codes.get(&symbol).unwrap_or_default());
-            if symbol.is_none() {
-                bits.extend_from_raw_slice(&[byte]);
-            }
-            input = &input[symbol.map_or(1, |symbol| symbol.encode(&mut [0; 4]).len())..];
-        }
-        bits.set_uninitialized(false);
-        output.extend(bits.as_raw_slice());
-    }
-}
-
-impl Tables {
-    pub fn decode(&self, input: &mut Cursor, mut output: &mut [u8]) -> Result<(), Fault> {
-        let all: &BitStr = input.0.view_bits();
-        let mut bits = all.iter().by_vals();
-        while !output.is_empty() {
-            let symbol = match *self.tree.walk(&mut bits).ok_or(RAN_OUT)? {
-                Some(symbol) => symbol,
-                None => {
-                    let start = all.len() - bits.len();
-                    bits.nth(7).ok_or(RAN_OUT)?;
-                    Symbol::from(all[start..][..8].load_be::<u8>())
-                }
-            };
-            let mut buffer = [0; 4];
-            let bytes = symbol.encode(&mut buffer);
-            output
-                .split_off_mut(..bytes.len())
-                .ok_or(Fault("a symbol is too long"))?
-                .copy_from_slice(bytes);
-        }
-        input.bytes((all.len() - bits.len()).div_ceil(8))?;
-        let pad_count = bits.len() % 8;
-        check(bits.take(pad_count).all(|bit| !bit), "its padding is not zero")
+    /// That of the reading which a block with this id was compressed with.
+    pub(crate) fn coder_for(&self, id: KeyId) -> Option<&Coder> {
+        let misread = || self.misreadings.coders().iter().find(|coder| coder.id == id);
+        Some(self.coder()).filter(|coder| coder.id == id).or_else(misread)
     }
 }
 

@@ -1,12 +1,14 @@
 //! How version 1 of huff read a table. It guessed each line on its own, and misread some tables.
 //!
 //! The files that were compressed with those need the same reading to open, and that is all this is
-//! for. **What it returns must never change**, nor what it uses of `text.rs` and [`Symbol::parse`].
+//! for. **What it returns must never change**, so it shares no helper with today's reader.
 
 use std::collections::BTreeMap;
 
-use super::Symbol;
-use super::text::{QUOTES, SEPARATORS, lines};
+use crate::Symbol;
+
+const SEPARATORS: [char; 6] = ['\t', ',', ';', ':', '=', '|'];
+const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
 /// What the column of counts may be called, in a header row that otherwise looks like an entry.
 const COUNT_NAMES: [&str; 8] =
@@ -16,9 +18,13 @@ const COUNT_NAMES: [&str; 8] =
 const MAX_HEADINGS: usize = 4;
 
 /// Each symbol's count, or `None` for a table that it refused.
-pub fn parse(text: &str) -> Option<BTreeMap<Symbol, u64>> {
-    let (mut entries, mut headings) = (BTreeMap::new(), 0);
-    for text in lines(text).filter(|text| !text.chars().all(|c| is_gap(c) || c == '"')) {
+pub fn parse(bytes: &[u8]) -> Option<BTreeMap<Symbol, u64>> {
+    let (text, mut entries, mut headings) = (decode(bytes)?, BTreeMap::new(), 0);
+    for text in text
+        .trim_start_matches('\u{FEFF}')
+        .split(['\n', '\r'])
+        .filter(|text| !text.chars().all(|c| is_gap(c) || c == '"'))
+    {
         let (symbol_cell, count_cell) = cells(text);
         let symbol = symbol_in(symbol_cell)
             .or_else(|| symbol_in(symbol_cell.trim_start_matches(SEPARATORS)));
@@ -39,8 +45,47 @@ pub fn parse(text: &str) -> Option<BTreeMap<Symbol, u64>> {
     (!entries.is_empty()).then_some(entries)
 }
 
+/// UTF-16 has a byte-order mark, or zero bytes in its digits.
+fn decode(bytes: &[u8]) -> Option<String> {
+    let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    let [little, big] = [u16::from_le_bytes, u16::from_be_bytes]
+        .map(|to_unit| Vec::from_iter(pairs.iter().copied().map(to_unit)));
+    let digits = |units: &[u16]| units.iter().filter(|unit| matches!(unit, 0x30..=0x39)).count();
+    let units = match (little.first(), digits(&little), digits(&big)) {
+        (Some(0xFEFF), ..) => little,
+        (Some(0xFFFE), ..) => big,
+        (_, 0, 0) => return String::from_utf8(bytes.to_vec()).ok(),
+        (_, in_little, in_big) if in_little > in_big => little,
+        _ => big,
+    };
+    String::from_utf16(&units).ok().filter(|_| odd_byte.is_empty())
+}
+
 fn symbol_in(cell: &str) -> Option<Symbol> {
-    Symbol::parse(cell).or_else(|| Symbol::parse(&unquote(cell)?))
+    spelled(cell).or_else(|| spelled(&unquote(cell)?))
+}
+
+fn spelled(cell: &str) -> Option<Symbol> {
+    let lower = cell.to_ascii_lowercase();
+    let within = |open: &str, close: &str| lower.strip_prefix(open)?.strip_suffix(close);
+    let word = within("(", ")").or(within("<", ">")).or(within("[", "]")).unwrap_or(&lower);
+    let hex =
+        |digits: &str| u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
+    let character = match word {
+        _ if cell.chars().count() == 1 => cell.chars().next()?,
+        "space" | "sp" | "blank" | r"\s" => ' ',
+        r"\n" | "newline" | "lf" => '\n',
+        r"\r" | "return" | "cr" => '\r',
+        r"\t" | "tab" => '\t',
+        r"\" | r"\\" => '\\',
+        "\"" | "\\\"" => '"',
+        "'" | r"\'" => '\'',
+        _ => match within(r"\x", "").or(within("0x", "")) {
+            Some(digits) => return u8::try_from(hex(digits)?).ok().map(Symbol::from),
+            None => char::from_u32(hex(within(r"\u{", "}").or(within("u+", ""))?)?)?,
+        },
+    };
+    Some(character.into())
 }
 
 /// Spreadsheets add decimals. Three zeros could also be thousands, and so are refused.

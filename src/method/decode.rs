@@ -6,7 +6,7 @@ use crate::error::{Fault, check};
 use crate::far::{self, FarCopy, MIN_COPY_LEN, Reach};
 use crate::filter::Direction;
 use crate::kernel::Kernel;
-use crate::key::Tables;
+use crate::key::Coder;
 use crate::transform::{Body, KEPT_LEN, Parts};
 use crate::wire::Cursor;
 
@@ -35,7 +35,7 @@ impl BodyDecoder {
         &mut self,
         method: u8,
         offset: u64,
-        key: Option<&Tables>,
+        key: Option<&Coder>,
         input: &mut Cursor,
         output: &mut [u8],
         mut on_part: impl FnMut(&[u8]),

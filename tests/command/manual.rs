@@ -67,10 +67,11 @@ fn the_exercise_in_the_docs_is_true() {
 }
 
 #[test]
-fn the_picture_in_the_docs_is_what_huff_draws() {
+fn the_pictures_in_the_docs_are_what_huff_draws() {
     let sandbox = Sandbox::new();
     sandbox.write("six", crate::common::samples::six_letters());
     assert_eq!(sandbox.ok("huff tree --svg six"), include_str!("../../docs/tree.svg"));
+    assert_eq!(sandbox.ok("huff tree --steps --svg six"), include_str!("../../docs/steps.svg"));
 }
 
 #[test]

@@ -5,13 +5,14 @@ use serde_json::{Value, json};
 use crate::common::samples::*;
 use crate::sandbox::Sandbox;
 
-const VIEWS: [&str; 9] = [
+const VIEWS: [&str; 10] = [
     "codes",
     "codes --canonical",
     "tree",
     "tree --steps",
     "tree --dot",
     "tree --svg",
+    "tree --steps --svg",
     "stats",
     "bits",
     "compare",
@@ -40,6 +41,9 @@ fn six_letters_give_the_known_answers() {
         ("entropy", "2.365"),
         ("mean_length", "2.415"),
         ("length_deviation", "1.175"),
+        ("efficiency", "0.979"),
+        ("redundancy", "0.051"),
+        ("fixed_length", "3.000"),
     ];
     for (field, value) in expected {
         assert_eq!(format!("{:.3}", stats[field].as_f64().unwrap()), value);
@@ -66,14 +70,17 @@ fn the_comparison_has_the_known_sizes() {
     );
 
     sandbox.write("huge.key", "A 99999999999\n");
-    sandbox.refuses("huff compare --key huge.key", "64 MiB");
+    assert_eq!(
+        sandbox.json("huff compare --json --key huge.key")["methods"][2]["bits"],
+        99_999_999_999_u64
+    );
 }
 
 #[test]
 fn a_file_a_pipe_a_text_and_a_key_give_the_same_view() {
     let sandbox = Sandbox::new();
     sandbox.ok("printf Huffman > word; huff key word -o word.key");
-    for view in &VIEWS[..8] {
+    for view in &VIEWS[..9] {
         let expected = sandbox.ok(&format!("huff {view} word"));
         let by_key = if *view == "bits" { "--key word.key word" } else { "--key word.key" };
         for source in ["", "--text Huffman", by_key] {
@@ -129,14 +136,20 @@ fn symbols_stay_text_in_every_format() {
 fn no_two_boxes_of_a_picture_overlap() {
     let sandbox = Sandbox::new();
     sandbox.write("many", [words('!', 80, 90_000).into_bytes(), fibonacci(12), noise(30)].concat());
-    let svg = sandbox.ok("huff tree --svg many");
+    sandbox.write("code", "a 0000\nlong 0011\nc 0100\nd 111\n");
+    for view in ["many", "--steps --text abracadabra", "--code code"] {
+        check_no_overlap(&sandbox.ok(&format!("huff tree --svg {view}")));
+    }
+}
+
+fn check_no_overlap(svg: &str) {
     let boxes =
         Vec::from_iter(svg.lines().filter(|line| line.starts_with("<rect x")).map(|line| {
             [" x=\"", " y=\"", " width=\"", " height=\""].map(|name| -> u32 {
                 line.split_once(name).unwrap().1.split('"').next().unwrap().parse().unwrap()
             })
         }));
-    assert!(boxes.len() > 160);
+    assert!(boxes.len() > 10);
     for (index, [x, y, width, height]) in boxes.iter().enumerate() {
         for [left, top, across, down] in &boxes[..index] {
             assert!(

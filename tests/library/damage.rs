@@ -7,29 +7,31 @@ use huff::{Codec, Decoder, Error, Kernel, Level, Options};
 
 use crate::common::forge::record_starts;
 use crate::common::samples::*;
-use crate::common::{compress_at, compress_in_blocks};
+use crate::common::{compress_at, compress_in_blocks, methods_in};
 
-/// A small file of each method, with its original.
+/// Small files with their originals. The methods that need more bytes are damaged in `golden.rs`.
 fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
-    let cheap = [
-        Vec::new(),
-        six_letters(),
-        noise(40),
-        text(1100),
-        signal(2, true, 2100),
-        netpbm([61, 40], 1, 1),
-        words('а', 32, 2500).into_bytes(),
-        sparse(0, 9000),
+    let cases = [
+        ("plain", Level::Fast, Vec::new()),
+        ("plain", Level::Fast, six_letters()),
+        ("plain", Level::Fast, noise(40)),
+        ("plain", Level::Fast, text(1100)),
+        ("numbers", Level::Two, signal(2, true, 2100)),
+        ("picture", Level::Two, netpbm([61, 40], 1, 1)),
+        ("characters", Level::Two, words('а', 32, 2500).into_bytes()),
+        ("runs", Level::Two, sparse(0, 9000)),
+        ("repeats", Level::Eight, text(300).repeat(15)),
     ];
-    let mut files = Vec::from(cheap.map(|input| (huff::compress(&input), input)));
-    let repeats = text(300).repeat(15);
-    files.push((compress_at(Level::Best, &repeats), repeats));
-    files.push((compress_in_blocks(&text(500), 150), text(500)));
-    files
+    let files = cases.map(|(method, level, input)| {
+        let file = compress_at(level, &input);
+        assert_eq!(methods_in(&file), [method]);
+        (file, input)
+    });
+    files.into_iter().chain([(compress_in_blocks(&text(500), 150), text(500))]).collect()
 }
 
 /// What comes out before the error must be true, too.
-fn assert_refused_or_right(codec: &mut Codec, file: &[u8], original: &[u8]) -> bool {
+pub fn assert_refused_or_right(codec: &mut Codec, file: &[u8], original: &[u8]) -> bool {
     let mut output = Vec::new();
     let refused = codec.decompress_stream(file, &mut output).is_err();
     assert!(if refused { original.starts_with(&output) } else { output == original });

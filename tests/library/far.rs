@@ -57,7 +57,7 @@ fn any_edits_come_back_by_every_way_of_reading() {
 }
 
 #[test]
-fn a_repeat_beyond_the_block_costs_next_to_nothing_on_any_number_of_threads() {
+fn a_repeat_beyond_the_block_costs_next_to_nothing_on_one_thread_and_on_three() {
     let once = noise(2 * MIB);
     let input = [&once[..], &edited(&once, 50_000)].concat();
     for (options, most_len) in [(long(), 2 * MIB + 20_000), (from(&once), 20_000)] {
@@ -103,17 +103,17 @@ fn a_missing_or_wrong_old_file_is_named_before_any_byte_goes_out() {
 }
 
 #[test]
-fn no_changed_byte_goes_unnoticed_or_passes_for_a_wrong_old_file() {
+fn no_changed_bit_gives_wrong_bytes_or_passes_for_a_wrong_old_file() {
     let old = text(3000);
     let input = [noise(400), edited(&old, 300), noise(400)].concat();
     let file = flushing(from(&old).long(1 << 20), &input, 900);
-    for at in 0..file.len() {
+    for bit in 0..8 * file.len() {
         let mut damaged = file.clone();
-        damaged[at] ^= 1 << (at % 8);
+        damaged[bit / 8] ^= 1 << (bit % 8);
         match decompress_with(from(&old), &damaged) {
-            Err(Error::WrongOldFile(_)) => panic!("byte {at}"),
+            Err(Error::WrongOldFile(_)) => panic!("bit {bit}"),
             // Another source may hold the same bytes.
-            Ok(copy) => assert!(copy == input, "byte {at}"),
+            Ok(copy) => assert!(copy == input, "bit {bit}"),
             Err(_) => {}
         }
     }

@@ -9,6 +9,7 @@ use huff::{Codec, Dictionary, Kernel, Key, Level, OldFile, Options};
 
 use crate::common::samples::*;
 use crate::common::{compress_at, compress_in_blocks, compress_with, flushing};
+use crate::damage::assert_refused_or_right;
 use crate::spec;
 
 /// The same key twice: as text, and as the numbers and counts of docs/format.md.
@@ -131,6 +132,22 @@ fn golden_files_decode_on_every_kernel() {
     }
 }
 
+/// The next test shows that these files have every method.
+#[test]
+fn a_sample_of_changed_bits_in_each_golden_file_gives_no_wrong_output() {
+    let (mut codec, mut rng) =
+        (Codec::new(patching(with_dictionary(keyed()))), fastrand::Rng::with_seed(5));
+    for (name, original, _) in cases() {
+        let file = fs::read(path(name)).unwrap();
+        let refused = (0..100).filter(|_| {
+            let mut damaged = file.clone();
+            damaged[rng.usize(..file.len())] ^= 1 << rng.u8(..8);
+            assert_refused_or_right(&mut codec, &damaged, &original)
+        });
+        assert!(refused.count() > 90, "{name}");
+    }
+}
+
 #[test]
 fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     let mut decoder = specification();
@@ -200,14 +217,14 @@ fn write_missing_golden_files() {
     }
 }
 
-/// Version 1 compressed each of these files with the table beside it, which it misread.
+/// A release compressed each of these files with the table beside it, which it misread.
 #[test]
 fn files_that_were_compressed_with_a_misread_table_open_with_it() {
     let folder = path("misread").with_extension("");
     let tables = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let tables =
         Vec::from_iter(tables.filter(|path| path.extension().is_some_and(|it| it == "key")));
-    assert_eq!(tables.len(), 7);
+    assert_eq!(tables.len(), 11);
     for table in tables {
         let (key, mut copy) = (Key::parse(&fs::read(&table).unwrap()).unwrap(), Vec::new());
         Codec::new(Options::new().key(key))

@@ -45,7 +45,7 @@ fn awkward_inputs_come_back_at_every_level() {
 }
 
 #[test]
-fn every_kernel_and_thread_count_writes_the_same_bytes() {
+fn every_kernel_writes_the_same_bytes_on_one_thread_and_on_several() {
     let mixture = [log(MIB), noise(MIB / 2), text(MIB / 2 + 9)].concat();
     for input in [&mixture[..], &mixture[..2 * MIB]] {
         let expected = gzip(Options::new(), input);
@@ -88,8 +88,10 @@ fn every_cut_is_an_error_and_no_changed_bit_gives_wrong_output() {
     let (input, file) = (text(400), gzip(Options::new(), &text(400)));
     for at in 0..file.len() {
         assert!(matches!(gunzip(&file[..at]), Err(Error::MalformedGzip(_))));
-        let changed = [&file[..at], &[file[at] ^ 4], &file[at + 1..]].concat();
-        assert!(gunzip(&changed).ok().is_none_or(|output| output == input));
+        for bit in 0..8 {
+            let changed = [&file[..at], &[file[at] ^ 1 << bit], &file[at + 1..]].concat();
+            assert!(gunzip(&changed).ok().is_none_or(|output| output == input));
+        }
     }
 }
 

@@ -126,7 +126,7 @@ fn a_single_frame_leaves_what_follows_it_to_the_caller() {
             assert!(copy == input && decoder.into_inner() == behind);
 
             let (mut codec, mut rest) = (Codec::new(options), &file[..]);
-            codec.decompress_stream(&mut rest, io::sink()).unwrap();
+            codec.decompress_stream(Read::by_ref(&mut rest), io::sink()).unwrap();
             assert!(rest == behind);
             let sizes = codec.decompress_slice(&file, &mut copy).unwrap();
             assert_eq!(sizes.compressed, frame.len() as u64);

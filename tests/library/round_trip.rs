@@ -68,7 +68,7 @@ fn lengths_around_the_longest_block_come_back() {
 }
 
 #[test]
-fn every_kernel_and_thread_count_writes_the_same_bytes() {
+fn every_kernel_writes_the_same_bytes_on_one_thread_and_on_several() {
     let mixture = [
         text(MIB),
         weights(2, MIB / 2),

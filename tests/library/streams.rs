@@ -1,12 +1,15 @@
 //! The encoder, the decoder, ranges, and readers and writers that misbehave.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::thread::{self, ThreadId};
 
 use fastrand::Rng;
-use huff::{Codec, Decoder, Encoder, Error, Level, Options};
+use huff::huffman::Frequencies;
+use huff::{Codec, Decoder, Encoder, Error, Key, Level, Options, Symbol};
 
 use crate::common::samples::*;
-use crate::common::{LEVELS, compress_in_blocks, compress_with, forge};
+use crate::common::{LEVELS, compress_in_blocks, compress_with, forge, methods_in};
 use crate::machines::Metered;
 
 /// Moves a few bytes at a time, and is often interrupted.
@@ -210,12 +213,31 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
     }
 }
 
+/// Notes the threads that write to it. Each writes the blocks that it has coded.
+#[derive(Default)]
+struct Witness(Vec<u8>, HashSet<ThreadId>);
+
+impl Write for Witness {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.1.insert(thread::current().id());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 #[test]
 fn too_little_memory_means_fewer_threads_and_then_an_error() {
-    let (input, mut file) = (text(7 * MIB), Vec::new());
+    let input = text(9 * MIB);
+    let file = huff::compress(&input);
     let within = |mebibytes: u64| Codec::new(Options::new().threads(4).max_memory(mebibytes << 20));
-    within(40).compress_stream(&input[..], &mut file).unwrap();
-    assert!(file == huff::compress(&input));
+    for (mebibytes, threads) in [(400, 2..=4), (40, 1..=1)] {
+        let mut witness = Witness::default();
+        within(mebibytes).compress_stream(&input[..], &mut witness).unwrap();
+        assert!(witness.0 == file && threads.contains(&witness.1.len()), "{:?}", witness.1);
+    }
     assert!(matches!(
         within(9).compress_stream(&input[..], io::sink()),
         Err(Error::OutOfMemory(_))
@@ -254,17 +276,21 @@ fn with_rsyncable_an_insertion_leaves_later_bodies_as_they_were() {
 }
 
 #[test]
-fn ranges_salvage_and_keys_work_at_every_level() {
-    let input = log(100_000);
-    for level in LEVELS {
-        let options = Options::new().level(level).key("a 1".parse().unwrap());
-        let (mut file, mut codec) =
-            (compress_with(options.clone(), &input).repeat(2), Codec::new(options));
+fn ranges_and_salvage_work_at_every_level_and_with_a_key() {
+    let letters = Frequencies::count(text(50_000).into_iter().map(Symbol::from));
+    let keyed = (Options::new().key(Key::new(letters).unwrap()), text(200), Some("key"));
+    let levels = LEVELS.map(|level| (Options::new().level(level), log(100_000), None));
+    for (options, input, method) in levels.into_iter().chain([keyed]) {
+        let (frame, len) = (compress_with(options.clone(), &input), input.len());
+        assert!(method.is_none_or(|method| methods_in(&frame) == [method]));
+        let (mut file, mut codec) = (frame.repeat(2), Codec::new(options));
         let (mut range, mut saved) = (Vec::new(), Vec::new());
-        codec.decompress_range(Cursor::new(&file), &mut range, 99_990..100_010).unwrap();
-        assert_eq!(range, [&input[99_990..], &input[..10]].concat());
+        codec
+            .decompress_range(Cursor::new(&file), &mut range, len as u64 - 10..len as u64 + 10)
+            .unwrap();
+        assert_eq!(range, [&input[len - 10..], &input[..10]].concat());
         file[99] ^= 1;
         codec.salvage(&file[..], &mut saved, drop).unwrap();
-        assert!(saved == [vec![0; input.len()], input.clone()].concat());
+        assert!(saved == [vec![0; len], input].concat());
     }
 }

@@ -18,7 +18,19 @@ fn awkward_tables_give_their_rows_and_nothing_is_said() {
         ("     45 a\n    170  \n      2 7\n", "a=45|space=170|7=2"),
         ("      3 1\n      5 2\n", "1=3|2=5"),
         ("count,symbol\n3,1\n5,2\n", "1=3|2=5"),
-        ("1 3\n2 5\n", "1=3|2=5"),
+        ("symbol,count\n10,3\n20,5\n30,2\n", "10=3|20=5|30=2"),
+        ("pixel,frequency\n128,4\n255,2\n64,1\n0,9\n", "128=4|255=2|64=1|0=9"),
+        ("Histogram\nGrey level;Hits\n1000;4\n7;2\n", "1000=4|7=2"),
+        ("Occurrences\tValue\n3\t10\n5\t20\n", "10=3|20=5"),
+        ("pixel,frequency\nNaN,4\n255,2\n64,1\n", "NaN=4|255=2|64=1"),
+        ("n,count\n10,3\n20,5\n", "10=3|20=5"),
+        ("x P(x)\n10 3\n20 5\n", "10=3|20=5"),
+        ("0.25 1\n0.75 2\n", "1=1|2=3"),
+        ("la mère\t3\nà côté\t5\n", "la mère=3|à côté=5"),
+        ("é è,3\nun été,5\n", "é è=3|un été=5"),
+        ("São Paulo\t12\nRio\t6\n", "São Paulo=12|Rio=6"),
+        ("symbol,count\nA,10\nB,11\n", "A=10|B=11"),
+        ("a 1\nb 1\nc 10\n", "a=1|b=1|c=10"),
         ("\"\t2\n'\t3\n,\t4\n", "\"=2|'=3|,=4"),
         (",,3\na,1\n\"\"\"\",2\n", ",=3|a=1|\"=2"),
         ("a 0.4\nb .35\nc 0.25\n", "a=8|b=7|c=5"),
@@ -43,6 +55,15 @@ fn what_is_skipped_or_does_not_add_up_is_named() {
         ("Exercise 3\na 0.5\nb 0.5\n", "a=1|b=1", "Exercise 3"),
         ("Exercise 3\na,5\n", "a=5", "Exercise 3"),
         ("th,n/a\nb,2\n", "b=2", "th,n/a"),
+        ("name,count\nalpha,n/a\nbeta,35\n", "beta=35", "line 2: skipped \"alpha,n/a\""),
+        ("name,count\nalpha,\nbeta,35\n", "beta=35", "alpha"),
+        ("alpha unknown\nbeta 35\n", "beta=35", "alpha"),
+        ("name,count\nletter,n/a\nbeta,35\n", "beta=35", "letter"),
+        ("1 3\n2 5\n", "1=3|2=5", "the first column is taken as the symbols"),
+        ("10,3\n20,5\n30,2\n", "10=3|20=5|30=2", "the first column is taken as the symbols"),
+        ("10,3\n10,5\n", "3=10|5=10", "the second column is taken as the symbols"),
+        ("a 5\nb 0\nc 2\nd 0\n", "a=5|b=0|c=2|d=0", "of 0: \"b\" (line 2), \"d\" (line 4)"),
+        ("A 0\nB 1\nC 10\n", "A=0|B=1|C=10", "--code"),
         ("a,many\nb,2\n", "b=2", "a,many"),
         ("a 45\nb 13\nTotal 58\n", "a=45|b=13", "totals"),
         ("a 45\nb 13\nall 58\n", "a=45|b=13|all=58", "the total of the others"),
@@ -77,6 +98,10 @@ fn a_refusal_names_its_line_and_its_cause_and_is_short() {
         ("a 1\nb 99999999999999999999\n", 2, "too many digits"),
         ("x,count\nspace,about 5\nb,2\n", 2, "not a count"),
         (&long, 2, "one symbol"),
+        ("A 0\nB 10\nC 110\nD 111\n", 1, "--code"),
+        ("pixel,frequency\n255,2\n128,n/a\n64,1\n", 3, "not a count"),
+        ("A 01\nB 011\n", 1, "--code"),
+        ("symbol,codeword\nA,10\nB,11\n", 2, "--code"),
         ("", 1, "no symbol"),
     ];
     for (text, wanted_line, words) in tables {
@@ -91,4 +116,39 @@ fn a_table_that_only_the_first_release_accepted_says_so() {
     let key: Key = "a,45\nb,13\n,58\n".parse().unwrap();
     assert!(key.for_old_files_only() && key.notes()[0].contains("totals"));
     assert!(!"a,45\n".parse::<Key>().unwrap().for_old_files_only());
+}
+
+#[test]
+fn codewords_keep_their_zeros_and_must_be_a_prefix_code() {
+    let long = "0".repeat(200);
+    for (text, expected) in [
+        ("Symbol;Code\nA;0\nB;10\nEOF;110\n", ["0", "10", "110"]),
+        ("00 a\n01 b\n1 c\n", ["00", "01", "1"]),
+        (&format!("0: 1\n1: 01\n2: {long}\n"), ["1", "01", &long]),
+    ] {
+        let table = Table::parse_codewords(text.as_bytes()).unwrap();
+        assert!(
+            table.rows().iter().map(|row| &row.typed).eq(expected) && table.notes().is_empty(),
+            "{table:?}"
+        );
+    }
+    for (text, words) in [
+        (
+            "a 011\nb 1\nc 01\n",
+            "line 3: this is no prefix code: 01 for \"c\" is the start of 011 for \"a\"",
+        ),
+        ("a 10\nb 10\n", "is the same as"),
+        ("a 0\nb 12\n", "line 2: \"12\" is no codeword"),
+    ] {
+        let error = Table::parse_codewords(text.as_bytes()).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_key_of_digits_needs_no_note_as_huff_wrote_it_and_takes_the_only_reading_that_is_a_key() {
+    assert!("0\t10\n1\t11\n".parse::<Key>().unwrap().notes().is_empty());
+    let key: Key = "45,1\n13,2\n".parse().unwrap();
+    assert_eq!((&*key.to_string(), key.for_old_files_only()), ("1\t45\n2\t13\n", false));
+    assert!(key.notes()[0].contains("the second column"));
 }

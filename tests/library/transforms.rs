@@ -171,7 +171,9 @@ fn the_best_level_takes_the_thorough_parse_where_that_wins() {
 }
 
 #[test]
+#[cfg(feature = "suffix-sort")]
 fn the_specification_decodes_a_sorted_block_with_the_most_segments() {
     let input = text(MIB / 2);
-    assert!(spec::Decoder::default().file(&compress_at(Level::Best, &input)) == Some(input));
+    let (file, mut decoder) = (compress_at(Level::Best, &input), spec::Decoder::default());
+    assert!(decoder.file(&file) == Some(input) && decoder.seen.contains("64 segments"));
 }

@@ -55,7 +55,10 @@ impl Decoder {
                 characters(unit, &streams)
             }
             (5, &[background @ 0..=255]) => runs(background as u8, &streams, length),
-            (6 | 8 | 10, rows) => unsort(rows, &sorted_bytes(&streams, length)?),
+            (6 | 8 | 10, rows) => {
+                self.see(&format!("{} segments", rows.len()));
+                unsort(rows, &sorted_bytes(&streams, length)?)
+            }
             (7 | 9 | 11, &[precision @ 0..=3]) => {
                 self.see(&format!("precision {precision}"));
                 repeats::decode(precision, &streams, length, &mut |feature| self.see(feature))

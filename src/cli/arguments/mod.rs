@@ -1,11 +1,13 @@
 //! The commands and their options. Help, completions and the manual page all come from here.
+//!
+//! An alias of one letter is a shortened option that a release took, and that a later one would have made ambiguous.
 
 mod environment;
 mod level;
 mod size;
 mod usage;
+mod views;
 
-use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -15,6 +17,7 @@ use level::LevelFlags;
 pub use size::size_text;
 use size::{parse_range, parse_size, parse_text_len, parse_window};
 pub use usage::{parse, refuse};
+pub use views::{Bits, Codes, Message, Report, Source, Stats, Tree};
 
 pub const EXAMPLES: &str = "Examples:
   huff compress in.txt out.huf       Compress
@@ -76,9 +79,9 @@ pub enum Command {
     #[command(after_help = "Example:
   huff bits --key english.key --text hello | huff bits --decode --key english.key")]
     Bits(Bits),
-    /// Show sizes, entropy and code lengths
-    Stats(Report),
-    /// Compare Huffman coding with other classic methods, on up to 64 MiB
+    /// Show sizes, entropy, efficiency and code lengths
+    Stats(Stats),
+    /// Compare Huffman coding with other classic methods, on a table or on up to 64 MiB
     Compare(Report),
     /// Count the symbols of samples, for use with --key
     #[command(after_help = "Example:\n  huff key novel.txt -o english.key")]
@@ -114,13 +117,13 @@ pub struct GzipForm {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Decompress each FILE.huf to FILE
-    #[arg(short, long, alias = "uncompress")]
+    #[arg(short, long, aliases = ["uncompress", "d"])]
     pub decompress: bool,
     /// Verify, as `huff test` does
     #[arg(short, long)]
     pub test: bool,
     /// Describe, as `huff info` does
-    #[arg(short, long, conflicts_with = "test")]
+    #[arg(short, long, conflicts_with = "test", alias = "l")]
     pub list: bool,
     /// Take the files in folders, at any depth
     #[arg(short, long)]
@@ -304,7 +307,7 @@ pub struct Coding {
     #[arg(short, long)]
     pub verbose: bool,
     /// Show a progress bar, even for short work or without a terminal
-    #[arg(long)]
+    #[arg(long, alias = "p")]
     pub progress: bool,
 }
 
@@ -313,75 +316,6 @@ pub struct Limit {
     /// Fail rather than decompress a file to more than this. Takes K, M, G and T
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_size: Option<u64>,
-}
-
-#[derive(Args)]
-pub struct Message {
-    /// The file to read. With none, or -, standard input
-    pub file: Option<PathBuf>,
-    /// Read this text
-    #[arg(long, value_name = "STRING", conflicts_with = "file", allow_hyphen_values = true)]
-    pub text: Option<OsString>,
-    /// Take Unicode characters as the symbols, in place of bytes
-    #[arg(long)]
-    pub chars: bool,
-}
-
-#[derive(Args)]
-pub struct Source {
-    #[command(flatten)]
-    pub message: Message,
-    /// Read the symbols and their counts or probabilities from this table
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text"])]
-    pub key: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Report {
-    #[command(flatten)]
-    pub source: Source,
-    /// Print JSON
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args)]
-pub struct Codes {
-    #[command(flatten)]
-    pub report: Report,
-    /// Show the canonical, length-limited code that .huf files use
-    #[arg(long)]
-    pub canonical: bool,
-}
-
-#[derive(Args)]
-pub struct Tree {
-    #[command(flatten)]
-    pub source: Source,
-    /// List each merge, and what the heap then holds
-    #[arg(long, group = "form")]
-    pub steps: bool,
-    /// Write Graphviz source
-    #[arg(long, group = "form")]
-    pub dot: bool,
-    /// Write a finished picture
-    #[arg(long, group = "form")]
-    pub svg: bool,
-}
-
-#[derive(Args)]
-pub struct Bits {
-    #[command(flatten)]
-    pub message: Message,
-    /// Read this table, and use its code in place of the input's own
-    #[arg(long, value_name = "FILE")]
-    pub key: Option<PathBuf>,
-    /// Turn 0s and 1s back into symbols. White space is ignored
-    #[arg(short, long, requires = "key")]
-    pub decode: bool,
-    /// Put a space between the codes
-    #[arg(short, long)]
-    pub spaces: bool,
 }
 
 #[derive(Args)]

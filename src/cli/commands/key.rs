@@ -38,9 +38,8 @@ pub fn read(path: &Path, is_for_new_work: bool, quiet: bool) -> Result<Key> {
     Ok(key)
 }
 
-pub fn read_table(path: &Path) -> Result<Table> {
-    let table =
-        text_of(path).and_then(|text| Ok(Table::parse(&text)?)).with_context(|| shown(path))?;
+pub fn read_table(path: &Path, parse: fn(&[u8]) -> huff::Result<Table>) -> Result<Table> {
+    let table = text_of(path).and_then(|text| Ok(parse(&text)?)).with_context(|| shown(path))?;
     tell(path, table.notes());
     Ok(table)
 }

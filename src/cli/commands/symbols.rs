@@ -19,11 +19,6 @@ impl Alphabet {
         if chars { Self::Characters } else { Self::Bytes }
     }
 
-    /// The one that has all these symbols.
-    pub fn of(frequencies: &Frequencies<Symbol>) -> Self {
-        Self::new(frequencies.iter().any(|(symbol, _)| symbol.encode(&mut [0; 4]).len() > 1))
-    }
-
     /// Hands each symbol of the input to `visit`, as a byte's value or a code point.
     pub fn scan(
         self,

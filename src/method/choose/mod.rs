@@ -175,7 +175,7 @@ impl Chooser {
         self.writer(block).offer_all(block, cut, sorts, &mut best);
         if let Some(key) = self.key.as_ref().filter(|_| block.bytes.len() <= KEYED_UP_TO) {
             best.offer(|output| {
-                key.encode(block.bytes, output);
+                key.coder().encode(block.bytes, output);
                 Some(KEYED.number)
             });
         }

@@ -13,7 +13,8 @@ use crate::cli::terminal::{Table, print_json_array};
 pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
     let weights = args.report.source.weights()?;
     let make_codes = if args.canonical { CodeTable::canonical } else { CodeTable::new };
-    let codes = make_codes(&Tree::new(&weights.frequencies));
+    let codes =
+        make_codes(&Tree::with_habits(&weights.frequencies, args.report.source.habits.habits()));
     let total = weights.frequencies.total() as f64;
     let entries = || {
         let entries = weights.frequencies.iter().zip(codes.iter());
@@ -39,13 +40,7 @@ pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
         });
         return Ok(print_json_array(entries, out)?);
     }
-    let table = Table([
-        "symbol",
-        if weights.has_counts() { "count>" } else { "weight>" },
-        "share>",
-        "code",
-        "length>",
-    ]);
+    let table = Table(["symbol", weights.heading(), "share>", "code", "length>"]);
     let rows = || {
         entries().map(|(symbol, weight, share, code)| {
             let (share, length) = (format!("{:.2}%", 100.0 * share), code.len().to_string());

@@ -1,8 +1,12 @@
 //! The commands that show the algorithm at work.
 
 mod bits;
+mod code;
 mod codes;
 mod compare;
+mod diagram;
+mod merges;
+mod side_by_side;
 mod source;
 mod stats;
 mod study;

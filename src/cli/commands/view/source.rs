@@ -9,7 +9,6 @@ use huff::huffman::{BitStr, Frequencies};
 
 use super::weights::Weights;
 use crate::cli::arguments::{Message, Source};
-use crate::cli::commands::key;
 use crate::cli::commands::symbols::{Alphabet, Counter};
 use crate::cli::files::{Input, STANDARD};
 use crate::cli::terminal::shown;
@@ -31,6 +30,10 @@ impl Message {
         read(&mut input).context(input.name)
     }
 
+    pub fn is_named(&self) -> bool {
+        self.file.is_some() || self.text.is_some()
+    }
+
     pub fn count(&self, input: impl Read) -> Result<Frequencies<Symbol>> {
         let mut counter = Counter::new(Alphabet::new(self.chars));
         counter.add(input)?;
@@ -41,7 +44,7 @@ impl Message {
 impl Source {
     pub fn weights(&self) -> Result<Weights> {
         match &self.key {
-            Some(path) => Weights::of_table(key::read_table(path)?),
+            Some(path) => Weights::read(path),
             None => Weights::of_counts(&self.message.read(|input| self.message.count(input))?),
         }
     }

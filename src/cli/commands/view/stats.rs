@@ -1,52 +1,156 @@
-//! `huff stats`: what the textbook code saves, and how near it comes to the entropy.
+//! `huff stats`: what a code saves, and how near it comes to the entropy.
 
+use std::collections::HashMap;
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use huff::huffman::{CodeTable, Tree};
 use serde_json::{Number, Value, json};
 
-use super::study::{Lengths, entropy};
+use super::code::Code;
+use super::study::{Lengths, entropy, fixed_width, kraft_sum};
+use super::weights::Weights;
 use crate::cli::arguments as args;
 use crate::cli::terminal::print_json;
 
-pub fn stats(args: &args::Report, out: &mut dyn Write) -> Result<()> {
-    let weights = args.source.weights()?;
-    // Probabilities tell nothing of a message's length.
-    let (frequencies, has_counts) = (&weights.frequencies, weights.has_counts());
-    let codes = CodeTable::new(&Tree::new(frequencies));
-    let before = Lengths::of(frequencies, |&symbol| 8 * weights.bytes(symbol).len()).bits;
-    let Lengths { bits: after, mean, deviation } =
-        Lengths::of(frequencies, |symbol| codes.get(symbol).map_or(0, |code| code.len()));
-    let saved = 100.0 * (before as f64 - after as f64) / before.max(1) as f64;
-    let (symbols, distinct) = (frequencies.total(), frequencies.iter().len());
-    let entropy = entropy(frequencies);
+/// One thing that is said, in both forms. Where it has no text, the JSON has null.
+struct Fact {
+    field: &'static str,
+    value: Value,
+    line: Option<(&'static str, String)>,
+}
 
-    if args.json {
-        // Only a key's counts can be too large for a whole JSON number.
-        let number = |bits: u128| Number::from_u128(bits).map_or(json!(bits as f64), Value::Number);
-        let stats = json!({
-            "symbols": has_counts.then_some(symbols),
-            "distinct_symbols": distinct,
-            "bits_before": has_counts.then(|| number(before)),
-            "bits_after": has_counts.then(|| number(after)),
-            "percent_saved": saved,
-            "entropy": entropy,
-            "mean_length": mean,
-            "length_deviation": deviation,
-        });
-        return Ok(print_json(&stats, out)?);
+fn fact(field: &'static str, value: impl Into<Value>, label: &'static str, text: String) -> Fact {
+    Fact { field, value: value.into(), line: Some((label, text)) }
+}
+
+pub fn stats(args: &args::Stats, out: &mut dyn Write) -> Result<()> {
+    let source = &args.report.source;
+    let facts = match args.code.as_deref().map(Code::read).transpose()? {
+        Some(code) if source.key.is_none() && !source.message.is_named() => {
+            let words = code.words.len();
+            let distinct = fact("distinct_symbols", words, "distinct symbols", words.to_string());
+            vec![distinct, fixed_code(words), kraft(&code)]
+        }
+        Some(code) => {
+            let weights = match source.key {
+                Some(_) => source.weights()?,
+                None => counted_in(&code, &source.message)?,
+            };
+            let mut facts = of_use(&weights, &lengths_in(&code, &weights)?);
+            facts.push(kraft(&code));
+            facts
+        }
+        None => {
+            let weights = source.weights()?;
+            let codes =
+                CodeTable::new(&Tree::with_habits(&weights.frequencies, source.habits.habits()));
+            of_use(&weights, &Vec::from_iter(codes.iter().map(|(_, code)| code.len())))
+        }
+    };
+    if args.report.json {
+        let fields = facts.into_iter().map(|fact| (fact.field.to_owned(), fact.value));
+        return Ok(print_json(&Value::Object(fields.collect()), out)?);
     }
-    if has_counts {
-        writeln!(out, "symbols             {symbols}")?;
+    for (label, text) in facts.into_iter().filter_map(|fact| fact.line) {
+        writeln!(out, "{label:<20}{text}")?;
     }
-    writeln!(out, "distinct symbols    {distinct}")?;
-    if has_counts {
-        writeln!(out, "bits before         {before}")?;
-        writeln!(out, "bits after          {after} (without the table)")?;
-    }
-    writeln!(out, "saved               {saved:.2}%")?;
-    writeln!(out, "entropy             {entropy:.3} bits per symbol")?;
-    writeln!(out, "mean code length    {mean:.3} bits per symbol")?;
-    Ok(writeln!(out, "standard deviation  {deviation:.3} bits")?)
+    Ok(())
+}
+
+/// A message is counted in the code's own symbols, which may be names.
+fn counted_in(code: &Code, message: &args::Message) -> Result<Weights> {
+    let mut counts = vec![0; code.words.len()];
+    let count = |symbol: usize| {
+        counts[symbol] += 1;
+        Ok(())
+    };
+    message.read(|input| code.split(input, message.chars, count))?;
+    code.symbols.with_counts(&counts)
+}
+
+/// The length of each weighted symbol's word.
+fn lengths_in(code: &Code, weights: &Weights) -> Result<Vec<usize>> {
+    let words: HashMap<_, _> = code.by_bytes().collect();
+    let length = |number: usize| {
+        let word = words.get(&weights.bytes(number));
+        word.map(|word| word.len())
+            .with_context(|| format!("the symbol {} is not in the code", weights.label(number)))
+    };
+    (0..weights.len()).map(length).collect()
+}
+
+fn fixed_code(symbols: usize) -> Fact {
+    let width = fixed_width(symbols);
+    fact("fixed_length", width, "fixed-length code", format!("{width} bits per symbol"))
+}
+
+fn kraft(code: &Code) -> Fact {
+    let sum = kraft_sum(code.words.iter().map(String::len));
+    // The sum is rounded, and the tree is exact.
+    let is_complete = code.paths().len() == 2 * code.words.len() - 1;
+    let verdict = if is_complete { "complete" } else { "not complete" };
+    fact("kraft_sum", sum, "Kraft sum", format!("{sum} (the code is {verdict})"))
+}
+
+/// What comes of coding symbols of these weights with words of these lengths.
+fn of_use(weights: &Weights, lengths: &[usize]) -> Vec<Fact> {
+    let (frequencies, distinct, is_of_text) =
+        (&weights.frequencies, weights.len(), weights.is_of_text());
+    // How a name is spelt must not matter, and probabilities tell nothing of a message's bytes.
+    let (baseline, baseline_text) = match is_of_text {
+        true => ("bytes", "8 bits for each byte"),
+        false => ("fixed_length", "the fixed-length code"),
+    };
+    let plain_length = |&symbol: &usize| match is_of_text {
+        true => 8 * weights.bytes(symbol).len(),
+        false => fixed_width(distinct),
+    };
+    let before = Lengths::of(frequencies, plain_length).bits;
+    let Lengths { bits: after, mean, deviation } =
+        Lengths::of(frequencies, |&symbol| lengths[symbol]);
+    let saved = 100.0 * (before as f64 - after as f64) / before.max(1) as f64;
+    let (symbols, entropy) = (frequencies.total(), entropy(frequencies));
+    // Rounding must not take the entropy beyond the mean.
+    let (efficiency, redundancy) = match mean > entropy {
+        true => (entropy / mean, mean - entropy),
+        false => (1.0, 0.0),
+    };
+
+    // Only a key's counts can be too large for a whole JSON number.
+    let number = |bits: u128| Number::from_u128(bits).map_or(json!(bits as f64), Value::Number);
+    let counted = |fact: Fact| match weights.has_counts() {
+        true => fact,
+        false => Fact { value: Value::Null, line: None, ..fact },
+    };
+    let per_symbol = |bits: f64| format!("{bits:.3} bits per symbol");
+    vec![
+        counted(fact("symbols", symbols, "symbols", symbols.to_string())),
+        fact("distinct_symbols", distinct, "distinct symbols", distinct.to_string()),
+        counted(fact("bits_before", number(before), "bits before", before.to_string())),
+        counted(fact(
+            "bits_after",
+            number(after),
+            "bits after",
+            format!("{after} (without the table)"),
+        )),
+        fact("percent_saved", saved, "saved", format!("{saved:.2}% (against {baseline_text})")),
+        fact("entropy", entropy, "entropy", per_symbol(entropy)),
+        fact("mean_length", mean, "mean code length", per_symbol(mean)),
+        fact("length_deviation", deviation, "standard deviation", format!("{deviation:.3} bits")),
+        fact(
+            "efficiency",
+            efficiency,
+            "efficiency",
+            format!("{:.2}% (entropy / mean length)", 100.0 * efficiency),
+        ),
+        fact(
+            "redundancy",
+            redundancy,
+            "redundancy",
+            per_symbol(redundancy) + " (mean length - entropy)",
+        ),
+        fixed_code(distinct),
+        Fact { field: "saved_against", value: baseline.into(), line: None },
+    ]
 }

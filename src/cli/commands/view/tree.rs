@@ -1,113 +1,66 @@
-//! `huff tree`: the tree in the terminal, the merges that made it, or its Graphviz source.
+//! `huff tree`: the tree or the merges that made it, as text, as Graphviz source or as a picture.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
-use huff::huffman::{Node, Tree};
+use huff::huffman::Tree;
 
+use super::code::Code;
+use super::diagram::Diagram;
+use super::merges::{Stage, stages};
 use super::svg;
-use super::weights::Weights;
 use crate::cli::arguments as args;
-
-/// Any heap of bytes is shown whole. One of characters could fill gigabytes.
-const MAX_HEAP_SHOWN: usize = 256;
 
 /// Nobody can read a larger tree.
 const MAX_SYMBOLS: usize = 10_000;
 
+/// Each forest has all the symbols, so the picture grows with their square.
+const MAX_SYMBOLS_IN_FORESTS: usize = 100;
+
 pub fn tree(args: &args::Tree, out: &mut dyn Write) -> Result<()> {
-    let weights = &args.source.weights()?;
+    if let Some(path) = &args.code {
+        let code = Code::read(path)?;
+        check_size(code.words.len())?;
+        return Ok(show(&Diagram::of_code(&code), args, out)?);
+    }
+    let (weights, habits) = (args.source.weights()?, args.source.habits.habits());
+    let symbols = weights.len();
+    check_size(symbols)?;
+    let tree = Tree::with_habits(&weights.frequencies, habits);
+    let diagram = Diagram::of_tree(&tree, &weights);
+    if !args.steps || symbols == 0 {
+        show(&diagram, args, out)?;
+    } else if args.svg {
+        ensure!(
+            symbols <= MAX_SYMBOLS_IN_FORESTS,
+            "the steps are drawn for at most {MAX_SYMBOLS_IN_FORESTS} symbols, and this has {symbols}; without --svg they are listed"
+        );
+        svg::draw_stages(&diagram, stages(&tree, habits, &diagram), out)?;
+    } else {
+        stages(&tree, habits, &diagram).try_for_each(|stage| list(&diagram, stage, out))?;
+    }
+    Ok(())
+}
+
+fn check_size(symbols: usize) -> Result<()> {
     ensure!(
-        weights.len() <= MAX_SYMBOLS,
-        "a tree is drawn for at most 10,000 symbols, and this has {}; `huff codes` lists any number",
-        weights.len()
+        symbols <= MAX_SYMBOLS,
+        "a tree is drawn for at most 10,000 symbols, and this has {symbols}; `huff codes` lists any number"
     );
-    let tree = &Tree::new(&weights.frequencies);
-    match tree.nodes().len().checked_sub(1) {
-        _ if args.dot => dot(tree, weights, out),
-        _ if args.svg => svg::draw(tree, weights, out),
+    Ok(())
+}
+
+fn show(diagram: &Diagram, args: &args::Tree, out: &mut dyn Write) -> io::Result<()> {
+    match diagram.root {
+        _ if args.dot => diagram.print_dot(out),
+        _ if args.svg => svg::draw_tree(diagram, out),
         None => writeln!(out, "The input is empty, so there is no tree."),
-        Some(_) if args.steps => steps(tree, weights, out),
-        Some(root) => draw(tree, weights, root, "", out),
-    }?;
-    Ok(())
-}
-
-/// A leaf is `symbol:weight`, and a branch its weight in brackets.
-fn label(tree: &Tree<usize>, weights: &Weights, node: usize) -> String {
-    match (&tree.nodes()[node], weights.node_weight(tree, node)) {
-        (&Node::Leaf(symbol), weight) => format!("{}:{weight}", weights.label(symbol)),
-        (Node::Branch(_), weight) => format!("({weight})"),
+        Some(root) => diagram.print(root, "", out),
     }
 }
 
-fn draw(
-    tree: &Tree<usize>,
-    weights: &Weights,
-    node: usize,
-    indent: &str,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    writeln!(out, "{}", label(tree, weights, node))?;
-    if let Node::Branch([left, right]) = tree.nodes()[node] {
-        for (child, edge, below) in [(left, " ├─0─ ", " │    "), (right, " └─1─ ", "      ")]
-        {
-            write!(out, "{indent}{edge}")?;
-            draw(tree, weights, child, &format!("{indent}{below}"), out)?;
-        }
-    }
-    Ok(())
-}
-
-/// Replays the merges. The heap is listed in the order in which it gives up its nodes.
-fn steps(tree: &Tree<usize>, weights: &Weights, out: &mut dyn Write) -> io::Result<()> {
-    let entry = |node: usize| (tree.weights()[node], node);
-    let listed = |heap: &BTreeSet<(u64, usize)>| {
-        let shown = heap.iter().take(MAX_HEAP_SHOWN).map(|&(_, node)| label(tree, weights, node));
-        let more = heap.len().checked_sub(MAX_HEAP_SHOWN).filter(|&more| more > 0);
-        Vec::from_iter(shown.chain(more.map(|more| format!("and {more} more")))).join(" ")
-    };
-    let leaves = tree.nodes().len().div_ceil(2);
-    let mut heap = BTreeSet::from_iter((0..leaves).map(entry));
-    writeln!(out, "start\n  heap: {}", listed(&heap))?;
-    for (parent, node) in tree.nodes().iter().enumerate() {
-        if let Node::Branch(children) = *node {
-            let [left, right] = children.map(|child| {
-                heap.remove(&entry(child));
-                label(tree, weights, child)
-            });
-            heap.insert(entry(parent));
-            writeln!(
-                out,
-                "merge {}: {left} + {right} = {}",
-                parent + 1 - leaves,
-                label(tree, weights, parent)
-            )?;
-            writeln!(out, "  heap: {}", listed(&heap))?;
-        }
-    }
-    Ok(())
-}
-
-fn dot(tree: &Tree<usize>, weights: &Weights, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "digraph huffman {{\n  ordering=out;")?;
-    writeln!(out, "  node [fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\"];")?;
-    for (index, node) in tree.nodes().iter().enumerate().rev() {
-        let weight = weights.node_weight(tree, index);
-        match node {
-            Node::Leaf(symbol) => {
-                let text = weights.label(*symbol).replace('\\', r"\\").replace('"', "\\\"");
-                let text = text.replace('&', "&amp;");
-                writeln!(out, "  n{index} [shape=box, label=\"{text}\\n{weight}\"];")?;
-            }
-            Node::Branch(children) => {
-                writeln!(out, "  n{index} [label=\"{weight}\"];")?;
-                for (bit, child) in children.iter().enumerate() {
-                    writeln!(out, "  n{index} -> n{child} [label=\"{bit}\"];")?;
-                }
-            }
-        }
-    }
-    writeln!(out, "}}")
+fn list(diagram: &Diagram, stage: Stage, out: &mut dyn Write) -> io::Result<()> {
+    let labels = stage.heap.iter().map(|&node| diagram.nodes[node].label());
+    let more = (stage.more > 0).then(|| format!("and {} more", stage.more));
+    writeln!(out, "{}\n  heap: {}", stage.caption, Vec::from_iter(labels.chain(more)).join(" "))
 }

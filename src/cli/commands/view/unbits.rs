@@ -1,19 +1,15 @@
 //! `huff bits --decode`: a text of 0s and 1s back into its symbols.
 
-#[path = "../../../key/utf16.rs"]
-mod utf16;
-
 use std::io::{self, BufReader, Read, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 use huff::Symbol;
-use huff::huffman::Tree;
 
-use super::weights::Weights;
+use super::code::Code;
 use crate::cli::commands::symbols::Alphabet;
 
-/// Enough of the start to have a digit, by which UTF-16 is known.
-const SNIFFED_LEN: u64 = 4096;
+/// UTF-16 is known by its first character: a byte-order mark, or ASCII with a zero byte.
+const SNIFFED_LEN: u64 = 2;
 
 /// A character's place in a text, with everything counted from 1.
 #[derive(Clone, Copy)]
@@ -29,35 +25,36 @@ impl std::fmt::Display for Position {
     }
 }
 
-pub fn decode(input: impl Read, weights: &Weights, out: &mut dyn Write) -> Result<()> {
-    ensure!(weights.len() > 0, "every count in the key is 0");
-    let (tree, symbols) = (
-        Tree::new(&weights.frequencies),
-        Vec::from_iter((0..weights.len()).map(|symbol| weights.bytes(symbol))),
-    );
+pub fn decode(input: impl Read, code: &Code, out: &mut dyn Write) -> Result<()> {
+    ensure!(!code.words.is_empty(), "every count in the key is 0");
+    let (steps, symbols) = (code.paths(), Vec::from_iter(code.by_bytes().map(|(bytes, _)| bytes)));
     // Names are set apart, unless a space would be taken for one of the symbols.
-    let between =
-        if weights.has_names() && !symbols.iter().any(|bytes| bytes == b" ") { " " } else { "" };
+    let between = if code.symbols.has_names() && !symbols.iter().any(|bytes| bytes == b" ") {
+        " "
+    } else {
+        ""
+    };
     let mut here = Position { index: 0, line: 1, column: 0 };
-    let (mut code, mut code_start, mut gap) = (Vec::new(), here, "");
+    let (mut node, mut word, mut word_start, mut gap) = (0, String::new(), here, "");
     for_each_character(input, |character| {
         here = Position { index: here.index + 1, column: here.column + 1, ..here };
         match character {
             '\n' => here = Position { line: here.line + 1, column: 0, ..here },
             '0' | '1' => {
-                if code.is_empty() {
-                    code_start = here;
+                if word.is_empty() {
+                    word_start = here;
                 }
-                code.push(character == '1');
-                match tree.walk(&mut code.iter().copied()) {
-                    Some(&symbol) => {
-                        let gap = std::mem::replace(&mut gap, between).as_bytes();
-                        out.write_all(gap)
-                            .and_then(|()| out.write_all(&symbols[symbol]))
-                            .context("cannot write")?;
-                        code.clear();
-                    }
-                    None => ensure!(symbols.len() > 1, "no code starts with the 1 at {here}"),
+                word.push(character);
+                let next = steps[node].children[usize::from(character == '1')];
+                node = next
+                    .with_context(|| format!("no code starts with the {word} at {word_start}"))?;
+                if let Some(symbol) = steps[node].symbol {
+                    let gap = std::mem::replace(&mut gap, between).as_bytes();
+                    out.write_all(gap)
+                        .and_then(|()| out.write_all(&symbols[symbol]))
+                        .context("cannot write")?;
+                    node = 0;
+                    word.clear();
                 }
             }
             _ if character.is_whitespace() || character == '\u{FEFF}' => {}
@@ -65,7 +62,7 @@ pub fn decode(input: impl Read, weights: &Weights, out: &mut dyn Write) -> Resul
         }
         Ok(())
     })?;
-    ensure!(code.is_empty(), "unfinished code at the end: it starts at {code_start}");
+    ensure!(word.is_empty(), "unfinished code at the end: it starts at {word_start}");
     Ok(())
 }
 
@@ -79,8 +76,10 @@ fn for_each_character(
     let mut visit = |number| visit(char::from_u32(number).unwrap_or(char::REPLACEMENT_CHARACTER));
     // A terminal that has ended its input would wait for more if it were asked again.
     let input = io::Read::chain(&start[..], input.take(if has_more { u64::MAX } else { 0 }));
-    let Some(to_unit) = utf16::byte_order(&start) else {
-        return Alphabet::Characters.scan(input, visit);
+    let to_unit = match start[..] {
+        [0xFF, 0xFE] | [_, 0] => u16::from_le_bytes,
+        [0xFE, 0xFF] | [0, _] => u16::from_be_bytes,
+        _ => return Alphabet::Characters.scan(input, visit),
     };
     let mut bytes = BufReader::new(input).bytes();
     while let Some(first) = bytes.next() {

@@ -1,9 +1,12 @@
 //! Symbols with their weights, whether counted or typed. The tree knows them by their numbers.
 
+use std::path::Path;
+
 use anyhow::Result;
 use huff::huffman::{Frequencies, Node, Tree};
 use huff::{Row, Symbol, Table};
 
+use crate::cli::commands::key;
 use crate::cli::terminal::shown;
 
 pub struct Weights {
@@ -27,6 +30,10 @@ impl Weights {
         })
     }
 
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::of_table(key::read_table(path, Table::parse)?)
+    }
+
     /// Single symbols are numbered in their own order. With names among them, it is the table's.
     pub fn of_table(table: Table) -> Result<Self> {
         let rows = table.rows();
@@ -37,6 +44,21 @@ impl Weights {
         let frequencies =
             Frequencies::from_counts(order.iter().map(|&row| rows[row].weight).enumerate())?;
         Ok(Self { frequencies, symbols: Symbols::Typed(table, order) })
+    }
+
+    /// The same symbols with other counts. Those with 0 are left out.
+    pub fn with_counts(&self, counts: &[u64]) -> Result<Self> {
+        let used = || (0..counts.len()).filter(|&number| counts[number] > 0);
+        let symbols = match &self.symbols {
+            Symbols::Counted(symbols) => Symbols::Counted(used().map(|it| symbols[it]).collect()),
+            Symbols::Typed(table, order) => {
+                Symbols::Typed(table.clone(), used().map(|it| order[it]).collect())
+            }
+        };
+        Ok(Self {
+            frequencies: Frequencies::from_counts(used().map(|it| counts[it]).enumerate())?,
+            symbols,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -57,9 +79,9 @@ impl Weights {
     }
 
     /// The table, if it has probabilities in place of counts.
-    fn shares(&self) -> Option<(&Table, &[usize])> {
+    fn shares(&self) -> Option<&Table> {
         match &self.symbols {
-            Symbols::Typed(table, order) if !table.has_counts() => Some((table, order)),
+            Symbols::Typed(table, _) if !table.has_counts() => Some(table),
             _ => None,
         }
     }
@@ -81,19 +103,34 @@ impl Weights {
         )
     }
 
-    /// A symbol's weight: a count, or a probability as it was typed.
-    pub fn shown_weight(&self, number: usize, weight: u64) -> String {
-        self.shares().map_or_else(
-            || weight.to_string(),
-            |(table, order)| shown(&table.rows()[order[number]].typed),
-        )
+    /// What stood beside a symbol in its table.
+    pub fn typed(&self, number: usize) -> Option<&str> {
+        match &self.symbols {
+            Symbols::Counted(_) => None,
+            Symbols::Typed(table, order) => Some(&table.rows()[order[number]].typed),
+        }
     }
 
-    /// The same for any node of their tree.
+    /// A symbol's weight: a count, or a probability as it was typed.
+    pub fn shown_weight(&self, number: usize, weight: u64) -> String {
+        self.typed(number).filter(|_| !self.has_counts()).map_or_else(|| weight.to_string(), shown)
+    }
+
+    pub fn heading(&self) -> &'static str {
+        if self.has_counts() { "count>" } else { "weight>" }
+    }
+
+    /// Whether the symbols and counts are those of some message's bytes or characters.
+    pub fn is_of_text(&self) -> bool {
+        self.has_counts() && !self.has_names()
+    }
+
+    /// The shown weight of any node of their tree.
     pub fn node_weight(&self, tree: &Tree<usize>, node: usize) -> String {
         match (&tree.nodes()[node], self.shares(), tree.weights()[node]) {
-            (Node::Branch(_), Some((table, _)), weight) => table.show(weight),
-            (_, _, weight) => self.shown_weight(node, weight),
+            (Node::Branch(_), Some(table), weight) => table.show(weight),
+            (Node::Branch(_), None, weight) => weight.to_string(),
+            (&Node::Leaf(symbol), _, weight) => self.shown_weight(symbol, weight),
         }
     }
 }

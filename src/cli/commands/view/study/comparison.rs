@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use huff::huffman::Frequencies;
+use huff::huffman::{Frequencies, Habits};
 use huff::{Codec, Level, Options};
 
 use super::bits::BitString;
@@ -16,6 +16,7 @@ pub struct Message<'a> {
     /// Each by a number that is small enough to index a table.
     pub symbols: &'a [u32],
     pub frequencies: &'a Frequencies<u32>,
+    pub habits: Habits,
 }
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ pub struct Outcome {
 }
 
 pub enum Method {
-    Code(fn(&Frequencies<u32>) -> Codes<u32>),
+    Code(fn(&Message) -> Codes<u32>),
     Repeated,
     Bytes(fn(&[u8]) -> Vec<u8>),
     Bits(fn(&[u8]) -> BitString),
@@ -40,9 +41,9 @@ pub enum Method {
 
 /// Methods that are added go last, so that each keeps its place in the JSON.
 pub const METHODS: [(&str, Method); 14] = [
-    ("fixed-length", Method::Code(prefix_codes::fixed_length)),
-    ("Shannon-Fano", Method::Code(prefix_codes::shannon_fano)),
-    ("Huffman", Method::Code(prefix_codes::huffman)),
+    ("fixed-length", Method::Code(|it| prefix_codes::fixed_length(it.frequencies))),
+    ("Shannon-Fano", Method::Code(|it| prefix_codes::shannon_fano(it.frequencies))),
+    ("Huffman", Method::Code(|it| prefix_codes::huffman(it.frequencies, it.habits))),
     ("repeated Huffman", Method::Repeated),
     ("run-length", Method::Bytes(run_length::plain)),
     ("modified run-length", Method::Bytes(run_length::modified)),
@@ -63,7 +64,7 @@ impl Method {
         let with_table = |bits: usize| Outcome { includes_table: Some(true), ..bare(bits) };
         let outcome = match *self {
             Self::Code(make_codes) => {
-                let codes = make_codes(message.frequencies);
+                let codes = make_codes(message);
                 let lengths = Some(Lengths::of(message.frequencies, |symbol| codes[symbol].len()));
                 let bits = prefix_codes::encode(&codes, message.symbols.iter().copied()).len();
                 Outcome { lengths, includes_table: Some(false), ..bare(bits) }

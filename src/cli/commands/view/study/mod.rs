@@ -15,7 +15,8 @@ mod run_length;
 mod statistics;
 
 pub use comparison::{METHODS, Message, Outcome};
-pub use statistics::{Lengths, entropy};
+pub use prefix_codes::{fixed_length, huffman, shannon_fano};
+pub use statistics::{Lengths, entropy, fixed_width, kraft_sum};
 
 /// Short messages, from varied to all one byte, for the coders' tests.
 #[cfg(test)]

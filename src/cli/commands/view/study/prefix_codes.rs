@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use bitvec::field::BitField;
-use huff::huffman::{Bits, CodeTable, Frequencies, Tree};
+use huff::huffman::{Bits, CodeTable, Frequencies, Habits, Tree};
 
 use super::bits::{BitString, as_number};
+use super::statistics::fixed_width;
 
 pub type Codes<S> = BTreeMap<S, Bits>;
 
 /// Numbers the symbols, with the fewest bits that tell them apart, and at least one.
 pub fn fixed_length<S: Ord + Copy>(frequencies: &Frequencies<S>) -> Codes<S> {
-    let width = frequencies.iter().len().max(2).next_power_of_two().ilog2() as usize;
+    let width = fixed_width(frequencies.iter().len());
     let numbered = frequencies.iter().enumerate().map(|(number, (&symbol, _))| {
         let mut code = Bits::repeat(false, width);
         code.store_be(number);
@@ -47,8 +48,8 @@ fn halve<S>(group: &mut [(S, u64, Bits)]) {
     }
 }
 
-pub fn huffman<S: Ord + Copy>(frequencies: &Frequencies<S>) -> Codes<S> {
-    let table = CodeTable::new(&Tree::new(frequencies));
+pub fn huffman<S: Ord + Copy>(frequencies: &Frequencies<S>, habits: Habits) -> Codes<S> {
+    let table = CodeTable::new(&Tree::with_habits(frequencies, habits));
     table.iter().map(|(&symbol, code)| (symbol, code.to_bitvec())).collect()
 }
 
@@ -74,18 +75,19 @@ mod tests {
     fn every_code_decodes_and_none_beats_huffman() {
         for message in super::super::messages() {
             let frequencies = Frequencies::count(message.iter().copied());
-            let sizes = [huffman, shannon_fano, fixed_length].map(|make| {
-                let codes = make(&frequencies);
-                let bits = encode(&codes, message.iter().copied());
-                let (size, mut input) = (bits.len(), BitReader::new(bits));
-                let symbols =
-                    codes.iter().map(|(&symbol, code)| (as_number(code), symbol)).collect();
-                assert!(
-                    message.iter().all(|&byte| input.take_code(&symbols) == byte)
-                        && input.is_at_end()
-                );
-                size
-            });
+            let sizes =
+                [|it: &_| huffman(it, Habits::default()), shannon_fano, fixed_length].map(|make| {
+                    let codes = make(&frequencies);
+                    let bits = encode(&codes, message.iter().copied());
+                    let (size, mut input) = (bits.len(), BitReader::new(bits));
+                    let symbols =
+                        codes.iter().map(|(&symbol, code)| (as_number(code), symbol)).collect();
+                    assert!(
+                        message.iter().all(|&byte| input.take_code(&symbols) == byte)
+                            && input.is_at_end()
+                    );
+                    size
+                });
             assert_eq!(sizes.iter().min(), Some(&sizes[0]));
         }
     }

@@ -28,6 +28,16 @@ pub fn entropy<S>(frequencies: &Frequencies<S>) -> f64 {
     sum(frequencies.iter().map(|(_, count)| count as f64 / total * (total / count as f64).log2()))
 }
 
+/// The fewest bits that tell so many symbols apart. Even a lone one takes a bit.
+pub fn fixed_width(symbols: usize) -> usize {
+    symbols.next_power_of_two().ilog2().max(u32::from(symbols > 0)) as usize
+}
+
+/// The share of all sequences of bits that start with one of the words. For a complete code it is 1.
+pub fn kraft_sum(lengths: impl Iterator<Item = usize>) -> f64 {
+    sum(lengths.map(|length| 0.5_f64.powi(length as i32)))
+}
+
 /// The standard sum of nothing is -0, which would be printed so.
 fn sum(terms: impl Iterator<Item = f64>) -> f64 {
     terms.fold(0.0, |sum, term| sum + term)

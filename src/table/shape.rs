@@ -1,49 +1,54 @@
-//! A table's separator and columns. They are settled once, as those that read most of its rows best.
+//! Reading a record as a row, with a given separator and order of columns.
 
 use std::borrow::Cow;
 
 use super::records::{BLANKS, Record, records};
+use super::text::{SEPARATORS, excerpt};
 use super::weight::{self, Weight};
-use crate::key::Symbol;
-use crate::key::text::{SEPARATORS, excerpt, lines};
-
-/// The start of the text that the shape is settled on.
-const SETTLED_ON_BYTES: usize = 64 << 10;
+use crate::Symbol;
 
 const MAX_NAME_CHARACTERS: usize = 40;
 
-/// What the column of counts may be called.
-const COUNT_NAMES: [&str; 18] = [
-    "count",
-    "freq",
-    "frequency",
-    "weight",
-    "occurrences",
-    "probability",
-    "f",
-    "n",
-    "p",
-    "w",
-    "anzahl",
-    "häufigkeit",
-    "fréquence",
-    "frecuencia",
-    "частота",
-    "次数",
-    "频率",
-    "回数",
-];
+/// A tree for this many bits can still be drawn.
+const MAX_CODEWORD_LEN: usize = 256;
 
-pub fn names_counts(cell: &str) -> bool {
-    COUNT_NAMES.contains(&cell.to_lowercase().as_str())
+/// What stands beside the symbols.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Values {
+    Weights,
+    /// The weights of a key, which has no names.
+    Counts,
+    Codewords,
+}
+
+impl Values {
+    pub fn noun(self) -> &'static str {
+        if self == Self::Codewords { "code" } else { "count" }
+    }
+
+    pub fn parse(self, cell: &str) -> Result<Weight, String> {
+        match self {
+            Self::Codewords if is_codeword(cell.trim()) => Ok(Weight::ONE),
+            Self::Codewords => Err(format!(
+                "{} is no codeword: use up to {MAX_CODEWORD_LEN} 0s and 1s",
+                excerpt(cell)
+            )),
+            _ => Weight::parse(cell).ok_or_else(|| weight::fault(cell)),
+        }
+    }
+}
+
+pub fn is_codeword(cell: &str) -> bool {
+    (1..=MAX_CODEWORD_LEN).contains(&cell.len()) && cell.bytes().all(|byte| b"01".contains(&byte))
 }
 
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub separator: char,
     /// The empty columns before the table.
-    indent: usize,
-    is_count_first: bool,
+    pub indent: usize,
+    pub has_values_first: bool,
+    pub values: Values,
 }
 
 /// A record that reads as a row.
@@ -56,70 +61,16 @@ pub struct Entry {
 }
 
 impl Shape {
-    pub fn of(text: &str) -> Self {
-        let start = &text[..text.floor_char_boundary(SETTLED_ON_BYTES)];
-        let mut shapes = Vec::new();
-        for separator in SEPARATORS.into_iter().chain([BLANKS]) {
-            let records =
-                Vec::from_iter(records(start, separator).filter(|record| !record.cells.is_empty()));
-            let indent =
-                |record: &Record| record.cells.iter().take_while(|cell| cell.is_empty()).count();
-            let has_weight = |record: &&Record| {
-                record.cells.len() > 1
-                    && record.cells.iter().any(|cell| Weight::parse(cell).is_some())
-            };
-            let indent = records
-                .iter()
-                .filter(has_weight)
-                .map(|record| indent(record).min(record.cells.len() - 2))
-                .min()
-                .unwrap_or(0);
-            // Where the symbols are digits, either column could be the counts, and only this tells.
-            let leads_with_count = records
-                .first()
-                .and_then(|header| header.cells.get(indent))
-                .is_some_and(|cell| cell.len() > 1 && names_counts(cell))
-                || (separator == BLANKS && lines(start).all(is_from_uniq));
-            for is_count_first in [leads_with_count, !leads_with_count] {
-                let shape = Self { separator, indent, is_count_first };
-                shapes.push((records.iter().map(|record| shape.fit(record)).sum::<usize>(), shape));
-            }
-        }
-        // Of equal ones the first is taken.
-        shapes
-            .into_iter()
-            .rev()
-            .max_by_key(|&(fit, _)| fit)
-            .map_or(Self { separator: BLANKS, indent: 0, is_count_first: false }, |(_, shape)| {
-                shape
-            })
-    }
-
-    /// A row counts for more the plainer its symbol is. A faulty one still speaks for its separator.
-    fn fit(self, record: &Record) -> usize {
-        match self.read(record) {
-            Ok(Entry { symbol: Some(_), .. }) => 8,
-            Ok(entry)
-                if entry.name.contains(|c: char| c.is_whitespace() || SEPARATORS.contains(&c)) =>
-            {
-                2
-            }
-            Ok(entry) if Weight::parse(&entry.name).is_some() => 4,
-            Ok(_) => 6,
-            Err(_) => 3 * usize::from(self.resembles_row(record)),
-        }
-    }
-
     /// The symbol's cell and the count's, and any others.
     fn columns<'a>(self, record: &'a Record) -> Vec<Cow<'a, str>> {
         let mut cells = Vec::from_iter(
             record.cells.iter().skip(self.indent).map(|cell| Cow::Borrowed(&**cell)),
         );
         let body = record.text.trim_start();
-        match (self.separator, self.is_count_first, &cells[..]) {
+        match (self.separator, self.has_values_first, &cells[..]) {
             // A blank that stands bare where the symbol belongs is the symbol.
             (BLANKS, false, [count])
-                if record.text.len() > body.len() + 1 && Weight::parse(count).is_some() =>
+                if record.text.len() > body.len() + 1 && self.values.parse(count).is_ok() =>
             {
                 cells.insert(0, record.text[..record.text.ceil_char_boundary(1)].into());
             }
@@ -136,7 +87,7 @@ impl Shape {
             }
             _ => {}
         }
-        if self.is_count_first && cells.len() > 1 {
+        if self.has_values_first && cells.len() > 1 {
             cells.swap(0, 1);
         }
         cells
@@ -144,7 +95,7 @@ impl Shape {
 
     /// Reads a record, or says why it is no row.
     pub fn read(self, record: &Record) -> Result<Entry, String> {
-        let (cells, line) = (self.columns(record), excerpt(record.text));
+        let (cells, line, noun) = (self.columns(record), excerpt(record.text), self.values.noun());
         let (name, count) = match &cells[..] {
             _ if record.cells.iter().take(self.indent).any(|cell| !cell.is_empty()) => {
                 return Err(format!("{line} starts in another column than the table"));
@@ -155,24 +106,24 @@ impl Shape {
                 if third.len() == 3 && third.bytes().all(|byte| byte.is_ascii_digit()) =>
             {
                 return Err(format!(
-                    "{line} has a third column, or a thousands separator: a row is one symbol and its count"
+                    "{line} has a third column, or a thousands separator: a row is one symbol and its {noun}"
                 ));
             }
             [_, _, _, ..] => {
                 return Err(format!(
-                    "{line} has a third column: a row is one symbol and its count"
+                    "{line} has a third column: a row is one symbol and its {noun}"
                 ));
             }
             _ => {
                 return Err(format!(
-                    "expected one symbol and its count, separated as in the other rows, not {line}"
+                    "expected one symbol and its {noun}, separated as in the other rows, not {line}"
                 ));
             }
         };
-        let weight = Weight::parse(count).ok_or_else(|| weight::fault(count))?;
+        let weight = self.values.parse(count)?;
         if name.is_empty() {
             return Err(format!(
-                "{line} has a count but no symbol: remove a row of totals, and put a separator in quotes"
+                "{line} has a {noun} but no symbol: remove a row of totals, and put a separator in quotes"
             ));
         }
         let symbol = Symbol::parse(name);
@@ -192,11 +143,11 @@ impl Shape {
 
     /// Reads a row that was typed with another separator than the others, if it can mean only one thing.
     pub fn read_stray(self, record: &Record) -> Option<Entry> {
-        if self.is_count_first || (self.separator != BLANKS && record.cells.len() > 1) {
+        if self.has_values_first || (self.separator != BLANKS && record.cells.len() > 1) {
             return None;
         }
         let mut readings = SEPARATORS.into_iter().chain([BLANKS]).filter_map(|separator| {
-            let shape = Self { separator, indent: 0, is_count_first: false };
+            let shape = Self { separator, indent: 0, ..self };
             shape
                 .read(&records(record.text, separator).next()?)
                 .ok()
@@ -225,7 +176,7 @@ impl Shape {
         has_digit(record.text)
             || match &self.columns(record)[..] {
                 [first] => could_be_symbol(first),
-                [first, second] => first != "#" && could_be_symbol(first) && !names_counts(second),
+                [first, _] => first != "#" && could_be_symbol(first),
                 _ => false,
             }
     }
@@ -241,16 +192,4 @@ pub fn could_be_symbol(cell: &str) -> bool {
 
 fn has_digit(text: &str) -> bool {
     text.contains(char::is_numeric)
-}
-
-/// `uniq -c` puts a count at the right of seven places, and then a space.
-fn is_from_uniq(line: &str) -> bool {
-    line.is_empty()
-        || line.get(..8).is_some_and(|start| {
-            start.starts_with("  ")
-                && start
-                    .trim_start()
-                    .strip_suffix(' ')
-                    .is_some_and(|count| count.parse::<u32>().is_ok())
-        })
 }

@@ -1,6 +1,5 @@
 //! From a table's bytes to its text.
 
-use super::utf16;
 use crate::error::{Error, Result};
 
 pub const SEPARATORS: [char; 6] = ['\t', ',', ';', ':', '=', '|'];
@@ -8,7 +7,7 @@ pub const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'),
 
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let (units, odd_byte) = bytes.as_chunks::<2>();
-    let (text, whole) = match utf16::byte_order(bytes) {
+    let (text, whole) = match byte_order(bytes) {
         Some(to_unit) => {
             let characters = char::decode_utf16(units.iter().copied().map(to_unit));
             let text: String = characters.map_while(Result::ok).collect();
@@ -27,8 +26,29 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.trim_start_matches('\u{FEFF}').to_owned())
 }
 
+type ToUnit = fn([u8; 2]) -> u16;
+
+/// How to read the units, if text that has digits is UTF-16. That is known by its byte-order mark,
+/// or else by the zero bytes in the digits.
+fn byte_order(bytes: &[u8]) -> Option<ToUnit> {
+    let digits = |to_unit: ToUnit| {
+        bytes.as_chunks().0.iter().filter(|&&unit| (0x30..0x3A).contains(&to_unit(unit))).count()
+    };
+    match (bytes, digits(u16::from_le_bytes), digits(u16::from_be_bytes)) {
+        ([0xFF, 0xFE, ..], ..) => Some(u16::from_le_bytes),
+        ([0xFE, 0xFF, ..], ..) => Some(u16::from_be_bytes),
+        (_, 0, 0) => None,
+        (_, little, big) if little > big => Some(u16::from_le_bytes),
+        _ => Some(u16::from_be_bytes),
+    }
+}
+
 pub fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'))
+}
+
+pub fn malformed(line: usize, reason: String) -> Error {
+    Error::MalformedKey { line, reason }
 }
 
 /// The start of some text, in quotes and with escapes, for a message.

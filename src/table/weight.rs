@@ -1,6 +1,6 @@
 //! Weights as they are typed, kept as exact fractions so that ties fall as they do on paper.
 
-use crate::key::text::excerpt;
+use super::text::excerpt;
 
 const TOO_LONG: &str = "has too many digits";
 const THOUSANDS: &str = "seems to have a thousands separator: write the number without one";
@@ -32,6 +32,13 @@ fn whole(digits: &str) -> Option<u128> {
 }
 
 impl Weight {
+    pub const ONE: Self = Self {
+        numerator: 1,
+        denominator: 1,
+        notation: Notation::Decimal(None),
+        is_ambiguous: false,
+    };
+
     pub fn parse(cell: &str) -> Option<Self> {
         let cell = cell.trim();
         let cell = cell.strip_prefix('+').unwrap_or(cell);

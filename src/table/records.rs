@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::key::text::QUOTES;
+use super::text::QUOTES;
 
 /// As a separator, this stands for any amount of white space.
 pub const BLANKS: char = ' ';
@@ -41,7 +41,7 @@ pub fn records(text: &str, separator: char) -> impl Iterator<Item = Record<'_>> 
         // A program that adds a CR to each LF may meet text that has one already.
         let after_returns = rest.trim_start_matches('\r').strip_prefix('\n');
         rest = after_returns.or(rest.strip_prefix('\r')).unwrap_or(rest);
-        line += crate::key::text::lines(text).count();
+        line += super::text::lines(text).count();
         // Blanks are a symbol only in the first cell that has anything.
         let kept =
             cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);

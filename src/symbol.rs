@@ -56,12 +56,12 @@ impl Symbol {
         &buffer[..len]
     }
 
-    pub(super) fn number(self) -> u32 {
+    pub(crate) fn number(self) -> u32 {
         self.0
     }
 
     /// Its number, in a spelling that nothing takes for anything else.
-    pub(super) fn escaped(self) -> String {
+    pub(crate) fn escaped(self) -> String {
         match self.as_char() {
             Some('\u{80}'..) => format!(r"\u{{{:X}}}", self.0),
             _ => format!(r"\x{:02X}", self.0 as u8),
@@ -69,7 +69,7 @@ impl Symbol {
     }
 
     /// Reads what printing wrote, or another common spelling.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         if let Ok(character) = text.parse::<char>() {
             return Some(character.into());
         }

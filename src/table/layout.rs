@@ -1,0 +1,144 @@
+//! Settling a table's shape, once for all its rows.
+
+use std::collections::HashSet;
+
+use super::header::Header;
+use super::records::{BLANKS, Record, records};
+use super::shape::{Entry, Shape, Values};
+use super::text::{SEPARATORS, lines};
+use super::weight::Weight;
+
+/// The start of the text that the shape is settled on.
+const SETTLED_ON_BYTES: usize = 64 << 10;
+
+pub struct Layout {
+    pub shape: Shape,
+    pub header_names: Option<Values>,
+    /// Says which column was taken for the symbols, if either could have been.
+    pub doubt: Option<String>,
+}
+
+fn start_of(text: &str) -> &str {
+    &text[..text.floor_char_boundary(SETTLED_ON_BYTES)]
+}
+
+fn filled_records(text: &str, separator: char) -> Vec<Record<'_>> {
+    records(start_of(text), separator).filter(|record| !record.cells.is_empty()).collect()
+}
+
+/// Each separator, with the symbols first and then with the values first.
+pub fn all_shapes(text: &str, values: Values) -> impl Iterator<Item = Shape> {
+    SEPARATORS.into_iter().chain([BLANKS]).flat_map(move |separator| {
+        let has_value = |record: &&Record| {
+            record.cells.len() > 1 && record.cells.iter().any(|cell| values.parse(cell).is_ok())
+        };
+        let indent_of = |record: &Record| {
+            record
+                .cells
+                .iter()
+                .take_while(|cell| cell.is_empty())
+                .count()
+                .min(record.cells.len() - 2)
+        };
+        let indent = filled_records(text, separator).iter().filter(has_value).map(indent_of).min();
+        [false, true].map(|has_values_first| Shape {
+            separator,
+            indent: indent.unwrap_or(0),
+            has_values_first,
+            values,
+        })
+    })
+}
+
+pub fn settle(text: &str, values: Values) -> Layout {
+    let fits = all_shapes(text, values).map(|shape| {
+        let records = filled_records(text, shape.separator);
+        (records.iter().map(|record| fit(shape, record)).sum::<usize>(), shape)
+    });
+    // Of equal ones the first is taken.
+    let best = fits.reduce(|best, next| if next.0 > best.0 { next } else { best });
+    let (_, best) = best.expect("there are shapes for any text");
+
+    let records = filled_records(text, best.separator);
+    let above_rows = records.iter().take_while(|record| best.read(record).is_err());
+    let header = Header::find(above_rows, best.indent).map(|(_, header)| header);
+    let [usual, swapped] = [false, true].map(|has_values_first| {
+        let shape = Shape { has_values_first, ..best };
+        Vec::from_iter(records.iter().filter_map(|record| shape.read(record).ok()))
+    });
+    let is_uniq = best.separator == BLANKS && lines(start_of(text)).all(is_from_uniq);
+    // An order is possible if it reads at least half as many rows as the other.
+    let is_possible = |values_first: bool| {
+        let (own, other) = if values_first { (&swapped, &usual) } else { (&usual, &swapped) };
+        !own.is_empty() && 2 * own.len() >= other.len()
+    };
+    let only_order = match (is_possible(false), is_possible(true)) {
+        (true, true) => None,
+        (false, false) => Some(best.has_values_first),
+        (_, values_first) => Some(values_first),
+    };
+    let settled = only_order
+        .or(header.and_then(Header::has_values_first))
+        .or(is_uniq.then_some(true))
+        .or((usual.len() > swapped.len()).then_some(false))
+        .or(order_by_numbers(&usual, &swapped))
+        .or((values == Values::Counts && is_from_huff(text)).then_some(false));
+    // The symbols come first, unless only the other column could be symbols.
+    let is_forced = || {
+        usual.len() < swapped.len() || (best.has_values_first && !could_be_symbols(&usual, values))
+    };
+    let has_values_first = settled.unwrap_or_else(is_forced);
+    let doubt = settled.is_none().then(|| {
+        let [symbols, others] = if has_values_first { ["second", "first"] } else { ["first", "second"] };
+        let noun = values.noun();
+        format!("the {symbols} column is taken as the symbols, and the {others} as the {noun}s; a header such as `{noun},symbol` would settle it")
+    });
+    Layout {
+        shape: Shape { has_values_first, ..best },
+        header_names: header.and_then(Header::names),
+        doubt,
+    }
+}
+
+/// A row counts for more the plainer its symbol is. A faulty one still speaks for its separator.
+fn fit(shape: Shape, record: &Record) -> usize {
+    let is_gap = |c: char| c.is_whitespace() || SEPARATORS.contains(&c);
+    match shape.read(record) {
+        Ok(Entry { symbol: Some(_), .. }) => 8,
+        // With a space in a name, the row is no worse than one that is cut at that space and fails.
+        Ok(entry) if entry.name.contains(is_gap) => 2 + usize::from(is_phrase(&entry.name)),
+        Ok(entry) if Weight::parse(&entry.name).is_some() => 4,
+        Ok(_) => 6,
+        Err(_) => 3 * usize::from(shape.resembles_row(record)),
+    }
+}
+
+/// Whether a name is words, and not the first part of a line with several rows on it.
+fn is_phrase(name: &str) -> bool {
+    !name.contains(['\t', '=', ':', '|'])
+}
+
+/// Of two columns of numbers, one with fractions has the weights if the other has none.
+fn order_by_numbers(usual: &[Entry], swapped: &[Entry]) -> Option<bool> {
+    let has_fractions =
+        |entries: &[Entry]| entries.iter().any(|entry| entry.weight.denominator > 1);
+    (has_fractions(usual) != has_fractions(swapped)).then(|| has_fractions(swapped))
+}
+
+fn could_be_symbols(entries: &[Entry], values: Values) -> bool {
+    let names = HashSet::<&str>::from_iter(entries.iter().map(|entry| &*entry.name));
+    let suits = |entry: &Entry| values != Values::Counts || entry.symbol.is_some();
+    names.len() == entries.len() && entries.iter().all(suits)
+}
+
+/// `uniq -c` puts a count at the right of seven places, and then a space.
+fn is_from_uniq(line: &str) -> bool {
+    let count = line.get(..8).filter(|start| start.starts_with("  "));
+    let count = count.and_then(|start| start.trim_start().strip_suffix(' '));
+    line.is_empty() || count.is_some_and(|count| count.parse::<u32>().is_ok())
+}
+
+/// `huff key` writes the digits in their order, each before a tab.
+fn is_from_huff(text: &str) -> bool {
+    text.lines().is_sorted() && text.lines().all(|line| line.find('\t') == Some(1))
+}
