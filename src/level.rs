@@ -162,8 +162,9 @@ static TABLE: [Effort; 9] = [
 ];
 
 impl Effort {
-    /// In a block of up to this length, tables weigh so much that every match counts.
-    const SHORT_BLOCK: usize = 32 << 10;
+    /// In a block of up to this length, tables weigh so much that every match counts. A whole span
+    /// of this length has a method of its own.
+    pub const SHORT_BLOCK: usize = 32 << 10;
 
     /// The search to run first on a block, and those that may follow.
     pub fn searches_for(&self, block_len: usize) -> Option<(Search, &'static [Search])> {

@@ -44,6 +44,7 @@ mod lz;
 mod method;
 mod options;
 mod pipeline;
+mod short;
 mod stream;
 mod symbol;
 mod table;

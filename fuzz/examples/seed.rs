@@ -71,6 +71,7 @@ fn main() -> Result<()> {
         match usize::from(file[5]).checked_sub(2) {
             None => write("chunks", &name, &[&block])?,
             Some(index @ 64..) => write("nested", &name, &[&[index as u8 - 64], &block])?,
+            Some(18) => write("short", &name, &[&block])?,
             Some(index) if index >= TRANSFORMS.len() => {}
             Some(index) => {
                 write(TRANSFORMS[index], &name, &[&[0], &block])?;

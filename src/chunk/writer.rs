@@ -83,6 +83,11 @@ impl ChunkWriter {
         }
     }
 
+    /// Appends one chunk, whose bytes have these counts.
+    pub fn write_counted(&mut self, chunk: &[u8], counts: &ByteCounts, output: &mut Vec<u8>) {
+        self.write_chunk(chunk, counts, output);
+    }
+
     /// Appends the stream without a code.
     pub fn store(&self, stream: &[u8], output: &mut Vec<u8>) {
         for chunk in stream.chunks(MAX_CHUNK_LEN) {

@@ -1,31 +1,26 @@
 //! Dictionaries: a text to copy from and four codes, which both sides have before a block starts.
 //!
-//! A short block cannot pay for streams and their tables. Here its literals and matches go into one
-//! bitstream, in codes that take no header.
+//! Its blocks are written as [`short`] ones are.
 
-mod codes;
-mod reader;
 mod search;
 mod train;
-mod writer;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use codes::Codes;
-pub(crate) use reader::Reader;
+pub(crate) use search::Searcher;
 use search::Tables;
-pub(crate) use writer::Writer;
 
 use crate::error::{Error, Fault, Result, check};
 use crate::key::KeyId;
+use crate::short::{self, Codes, Precisions};
 use crate::wire::Cursor;
 
 /// "HUD" with its first bit set, and the version.
 const MAGIC: [u8; 4] = [b'H' | 0x80, b'U', b'D', 1];
 
-/// The longest block that is coded from a dictionary. A longer one gains more from codes of its own.
-pub(crate) const MAX_BLOCK_LEN: usize = 64 << 10;
+/// Messages of one kind share exact lengths and offsets, so their symbols are fine.
+const PRECISIONS: Precisions = [7, 3, 4, 3];
 
 /// What [`train`](Self::train) has learnt of some kind of short message, for
 /// [`Options::dictionary`](crate::Options::dictionary). A clone is cheap.
@@ -58,7 +53,7 @@ impl Dictionary {
     pub const USUAL_TEXT_LEN: usize = 110 << 10;
 
     /// The longest text: 1 MiB.
-    pub const MAX_TEXT_LEN: usize = 1 << 20;
+    pub const MAX_TEXT_LEN: usize = short::MAX_TEXT_LEN;
 
     /// Learns from samples, with a text of at most `text_len` bytes, and no more than
     /// [`MAX_TEXT_LEN`](Self::MAX_TEXT_LEN). It holds them all in memory.
@@ -91,7 +86,7 @@ impl Dictionary {
         check(crc32fast::hash(fields) == u32::from_le_bytes(checksum), DAMAGED)?;
         let mut input = Cursor(fields);
         check(input.array()? == MAGIC, "it was written by a newer huff")?;
-        let codes = Codes::read(&mut input)?;
+        let codes = Codes::read(&mut input, PRECISIONS)?;
         check(input.0.len() <= Self::MAX_TEXT_LEN, "its text is too long")?;
         let ([id @ .., _], text) = (checksum, input.0.to_vec());
         Ok(Self(Arc::new(Contents {
@@ -119,6 +114,18 @@ impl Dictionary {
 
     pub(crate) fn header_id(&self) -> KeyId {
         self.0.id
+    }
+
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.0.text
+    }
+
+    pub(crate) fn codes(&self) -> &Codes {
+        &self.0.codes
+    }
+
+    pub(crate) fn tables(&self) -> &Tables {
+        self.0.tables.get_or_init(|| Tables::new(self.text()))
     }
 }
 

@@ -5,11 +5,12 @@
 
 use std::collections::BinaryHeap;
 
-use super::MAX_BLOCK_LEN;
-use super::codes::{Codes, Counts, for_each_field};
+use super::PRECISIONS;
 use super::search::{Searcher, Tables};
 use crate::error::{Error, Result};
+use crate::low_bits::split;
 use crate::lz::text::hasher;
+use crate::short::{Codes, Counts, Fields, MAX_BLOCK_LEN, MAX_TEXT_LEN};
 
 const FEWEST_SAMPLES: usize = 8;
 const FEWEST_BYTES: usize = 2 << 10;
@@ -39,16 +40,21 @@ pub fn learn(samples: &[&[u8]], text_len: usize) -> Result<(Vec<u8>, Codes)> {
     let held_out =
         groups.map(|group| group[0]).step_by((total / HELD_OUT_ONE_IN).div_ceil(MOST_COUNTED));
     let counts = count_symbols(&choose_text(&others, text_len), held_out);
-    Ok((choose_text(&samples, text_len), Codes::for_counts(&counts)))
+    let largest = [u8::MAX.into(), MAX_BLOCK_LEN, MAX_BLOCK_LEN, MAX_TEXT_LEN + MAX_BLOCK_LEN];
+    let last_symbols =
+        [0, 1, 2, 3].map(|field| split(largest[field] as u32, PRECISIONS[field]).symbol);
+    Ok((choose_text(&samples, text_len), Codes::for_counts(&counts, last_symbols, PRECISIONS)))
 }
 
 fn count_symbols<'a>(text: &[u8], samples: impl Iterator<Item = &'a [u8]>) -> Counts {
-    let (tables, mut searcher, mut counts) = (Tables::new(text), Searcher::new(text), [[0; _]; _]);
+    let (tables, mut searcher) = (Tables::new(text), Searcher::new(text));
+    let (mut fields, mut sums) = (Fields::default(), [[0; _]; _]);
     for sample in samples {
-        let matches = searcher.parse(&tables, sample);
-        for_each_field(sample, matches, |field, it| counts[field as usize][it.symbol] += 1);
+        let counts = fields.fill(sample, searcher.parse(&tables, sample), PRECISIONS);
+        let pairs = sums.as_flattened_mut().iter_mut().zip(counts.as_flattened());
+        pairs.for_each(|(sum, count)| *sum += count);
     }
-    counts
+    sums
 }
 
 /// The hashes of the phrases in some bytes, each once.

@@ -1,17 +1,18 @@
 //! Has a block's body decoded, and verifies the result.
 
 use super::record::{BlockHeader, start_checksum};
-use crate::dictionary;
 use crate::error::{Error, Fault, Place, Result, check};
 use crate::far::{self, FarCopy, OldFile, Reach};
 use crate::method::{self, BodyDecoder, DICTIONARY, PIECES_FOLLOW};
 use crate::options::Options;
+use crate::short;
 use crate::wire::Cursor;
 
 pub struct BlockDecoder {
     options: Options,
     bodies: BodyDecoder,
-    dictionary: Option<dictionary::Reader>,
+    /// It has the dictionary's text, once a block has needed that.
+    with_text: Option<short::Reader>,
 }
 
 /// A block as it stands in its frame.
@@ -62,9 +63,7 @@ impl Coded<'_> {
 
 impl BlockDecoder {
     pub fn new(options: &Options) -> Self {
-        let dictionary =
-            options.dictionary.as_ref().map(|it| dictionary::Reader::new(options.kernel, it));
-        Self { options: options.clone(), bodies: BodyDecoder::new(options.kernel), dictionary }
+        Self { options: options.clone(), bodies: BodyDecoder::new(options.kernel), with_text: None }
     }
 
     /// Fills the output, which has the block's length, but for the copies that it leaves in `ties`.
@@ -118,18 +117,20 @@ impl BlockDecoder {
 
     fn decode_from_dictionary(&mut self, block: Coded, output: &mut [u8]) -> Result<()> {
         let id = block.checked(block.header.key.ok_or(Fault("it names no dictionary")))?;
-        let reader = match &mut self.dictionary {
-            None => return Err(Error::MissingDictionary),
-            Some(reader) if reader.id() != id => return Err(Error::WrongDictionary),
-            Some(reader) => reader,
-        };
-        if let [PIECES_FOLLOW, pieces @ ..] = block.body {
-            let mut input = Cursor(pieces);
-            block.checked(self.bodies.decode_pieces(block.header.offset, &mut input, output))?;
-            block.check_used_up(&input)?;
-        } else {
-            block.checked(reader.read(block.body, output))?;
+        let dictionary = self.options.dictionary.as_ref().ok_or(Error::MissingDictionary)?;
+        if dictionary.header_id() != id {
+            return Err(Error::WrongDictionary);
         }
+        let pieces = block.body.strip_prefix(&[PIECES_FOLLOW]);
+        let mut input = Cursor(pieces.unwrap_or(block.body));
+        block.checked(if pieces.is_some() {
+            self.bodies.decode_pieces(block.header.offset, &mut input, output)
+        } else {
+            let new_reader = || short::Reader::new(self.options.kernel, dictionary.text());
+            let reader = self.with_text.get_or_insert_with(new_reader);
+            self.bodies.decode_from(reader, dictionary.codes(), &mut input, output)
+        })?;
+        block.check_used_up(&input)?;
         block.verify(output)
     }
 

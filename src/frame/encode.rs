@@ -1,7 +1,7 @@
 //! Puts headers and checksums around the bodies that the chooser makes.
 
 use super::record::{BlockHeader, End, MAGIC, start_checksum};
-use crate::dictionary::{self, Dictionary};
+use crate::dictionary::{Dictionary, Searcher};
 use crate::far::{FarCopy, Reach};
 use crate::key::{Key, KeyId};
 use crate::method::{Choice, Chooser, WHOLE_UP_TO};
@@ -19,7 +19,7 @@ pub struct BlockEncoder {
     /// That of the key or the dictionary.
     id: Option<KeyId>,
     chooser: Chooser,
-    dictionary: Option<dictionary::Writer>,
+    dictionary: Option<(Dictionary, Searcher)>,
     header: Vec<u8>,
 }
 
@@ -48,7 +48,7 @@ impl BlockEncoder {
         Self {
             id: dictionary.map(Dictionary::header_id).or(options.key_for_writing().map(Key::id)),
             chooser: Chooser::new(options),
-            dictionary: dictionary.map(|it| dictionary::Writer::new(options.kernel, it)),
+            dictionary: dictionary.map(|it| (it.clone(), Searcher::new(it.text()))),
             header: Vec::new(),
         }
     }
@@ -121,7 +121,9 @@ impl BlockEncoder {
             (Source::Far(found), _) => {
                 self.chooser.encode_far(span, found.reach, &found.copies, output)
             }
-            (Source::Dictionary, Some(writer)) => self.chooser.encode_from(writer, span, output),
+            (Source::Dictionary, Some((dictionary, searcher))) => {
+                self.chooser.encode_from(dictionary, searcher, span, output)
+            }
             _ => self.chooser.encode_plainly(span.bytes, output),
         };
         self.header.clear();

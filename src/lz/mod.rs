@@ -5,11 +5,13 @@
 //! | [`Greedy`] | The last place for each hash | The first match that it meets |
 //! | [`Lazy`] | The last 16 places for each hash | The best, unless the next byte starts a better one |
 //! | [`Thorough`] | The last 8 MiB, in binary trees | The cheapest way through all their matches |
+//! | [`Chains`] | Every place of a short block | The best of a few, here or at the next byte |
 //! | [`far`] | One place in 64 | Long copies alone |
 //!
 //! Nothing here knows how matches are stored. A [`Sink`] says what they may be, and takes them.
 
 mod anchors;
+mod chains;
 mod cheapest;
 mod far;
 mod greedy;
@@ -24,6 +26,7 @@ mod trees;
 use std::ops::Range;
 
 pub use anchors::{Anchors, Repeated};
+pub use chains::Chains;
 pub use cheapest::Thorough;
 pub use greedy::Greedy;
 pub use lazy::Lazy;

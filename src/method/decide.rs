@@ -39,6 +39,21 @@ pub fn is_worthwhile(plan_len: usize, plain_len: usize) -> bool {
     100 * (plan_len as u64) < WORTHWHILE_PERCENT * plain_len as u64
 }
 
+/// Whether a span is coded as a short one. Its tables would weigh too much otherwise.
+pub fn is_short(effort: &Effort, span_len: usize) -> bool {
+    !effort.searches.is_empty() && span_len <= Effort::SHORT_BLOCK
+}
+
+/// Whether a transform could beat what a search has left of a short span, by what its steps come to.
+pub fn plans_for_short(searched_len: usize, steps_len: usize, is_wide_text: bool) -> bool {
+    is_wide_text || steps_len < searched_len
+}
+
+/// Whether a search has matched so little of a short block that plain coding could be smaller.
+pub fn tries_plain_on_short(block_len: usize, matched_len: usize) -> bool {
+    matched_len <= block_len / 16
+}
+
 /// Whether a plan is set against repeats before its stretch is cut out. `None` if the span needs no
 /// such care, and `Some(false)` if the plan is not worth a cut.
 pub fn competes_with_repeats(effort: &Effort, span_len: usize, kind: Kind) -> Option<bool> {

@@ -7,6 +7,7 @@ use crate::far::{self, FarCopy, MIN_COPY_LEN, Reach};
 use crate::filter::Direction;
 use crate::kernel::Kernel;
 use crate::key::Coder;
+use crate::short::{self, Codes};
 use crate::transform::{Body, KEPT_LEN, Parts};
 use crate::wire::Cursor;
 
@@ -14,6 +15,7 @@ pub struct BodyDecoder {
     chunks: ChunkReader,
     /// One for each depth.
     parts: [Parts; MAX_DEPTH],
+    short: short::Reader,
 }
 
 /// One block's body, on its way through.
@@ -26,7 +28,11 @@ struct Reader<'a, 'b> {
 
 impl BodyDecoder {
     pub fn new(kernel: Kernel) -> Self {
-        Self { chunks: ChunkReader::new(kernel), parts: [(); _].map(|()| Parts::new(kernel)) }
+        Self {
+            chunks: ChunkReader::new(kernel),
+            parts: [(); _].map(|()| Parts::new(kernel)),
+            short: short::Reader::new(kernel, &[]),
+        }
     }
 
     /// Fills the output from the start of the input, and shows each part of it to `on_part` as soon as
@@ -54,10 +60,24 @@ impl BodyDecoder {
             Ok(Body::KeyCodes) => {
                 key.ok_or(Fault("it names no key"))?.decode(reader.input, output)?
             }
+            Ok(Body::Short) => {
+                self.short.read(short::built_in(), reader.chunks, reader.input, output)?
+            }
             _ => reader.read_transform(method, offset, &mut self.parts, output)?,
         }
         on_part(&output[shown..]);
         Ok(())
+    }
+
+    /// Fills the output from a short body with a dictionary's codes, by a reader that has its text.
+    pub fn decode_from(
+        &mut self,
+        reader: &mut short::Reader,
+        codes: &Codes,
+        input: &mut Cursor,
+        output: &mut [u8],
+    ) -> Result<(), Fault> {
+        reader.read(codes, &mut self.chunks, input, output)
     }
 
     /// Fills the output from pieces, each of which is a length, a method and a body.

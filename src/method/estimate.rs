@@ -1,8 +1,10 @@
-//! Judging repeats without a search of all the bytes.
+//! Judging what a method would make of some bytes, from a few of them.
 
 use memchr::memmem;
 
 use crate::counts::count_bytes;
+use crate::kernel::sum_bytes;
+use crate::lz::text::bytes_at;
 use crate::lz::{Greedy, Search};
 use crate::transform::repeats::Repeats;
 use crate::transform::{Chunking, Parts, Settings, coded_bits, scattered};
@@ -25,6 +27,49 @@ pub fn near_repeats_permille(bytes: &[u8], scratch: &mut Parts) -> Option<usize>
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
     Some(bits as usize * 125 / (PIECES * len))
+}
+
+/// Roughly what the bytes would take as steps from those a sample's width before. It errs on the low side.
+#[inline(always)]
+pub fn steps_len(bytes: &[u8]) -> usize {
+    const PIECES: usize = 4;
+    const PIECE_LEN: usize = 128;
+    /// No sample has the last width, so it shows what chance gives.
+    const WIDTHS: [usize; 6] = [1, 2, 3, 4, 8, 7];
+    let Some(end) = bytes.len().checked_sub(PIECE_LEN).filter(|&end| end > PIECES * PIECE_LEN)
+    else {
+        return usize::MAX;
+    };
+    let mut sums = [0; WIDTHS.len()];
+    for start in scattered(8..end, PIECES) {
+        for (sum, width) in sums.iter_mut().zip(WIDTHS) {
+            let [here, before] = [start, start - width].map(|at| bytes_at::<PIECE_LEN>(bytes, at));
+            let mut bits = [0; PIECE_LEN];
+            for index in 0..PIECE_LEN {
+                // Doubling drops a float's random sign, and adds a bit for the step's own.
+                let step = ((here[index].wrapping_sub(before[index]) << 1) as i8).unsigned_abs();
+                // Its bits, and up to two more where it is as large as noise.
+                for least in [1, 2, 4, 8, 16, 32, 32, 64, 64] {
+                    bits[index] += u8::from(step >= least);
+                }
+            }
+            *sum += sum_bytes(&bits) as usize;
+        }
+    }
+    let (least, by_chance) = (sums.into_iter().fold(usize::MAX, usize::min), sums[WIDTHS.len() - 1]);
+    // Where one width stands out, a better predictor may leave far less than these steps.
+    let bits = if least < by_chance - by_chance / 8 { least / 2 } else { least };
+    bits * bytes.len() / (8 * PIECES * PIECE_LEN)
+}
+
+/// Whether a piece from the middle is UTF-8, with many characters beyond ASCII.
+pub fn is_wide_text(bytes: &[u8]) -> bool {
+    const PIECE_LEN: usize = 128;
+    bytes[bytes.len() / 2..].first_chunk::<PIECE_LEN>().is_some_and(|piece| {
+        let wide_len = piece.iter().filter(|byte| !byte.is_ascii()).count();
+        wide_len >= PIECE_LEN / 4
+            && piece.utf8_chunks().take(4).any(|it| it.valid().len() > PIECE_LEN / 2)
+    })
 }
 
 /// How to tell whether a stream still has repeats.

@@ -10,6 +10,7 @@ use crate::wire::Cursor;
 pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
 pub const KEYED: Method = Method::new(1, "key", Body::KeyCodes);
 pub const DICTIONARY: Method = of_pieces(19, "dictionary", Body::DictionaryCodes);
+pub const SHORT: Method = Method::new(20, "short", Body::Short);
 
 const FAR: [Method; 3] = [
     of_pieces(16, "long", Body::FarCopies { has_old: false, has_window: true }),
@@ -17,7 +18,8 @@ const FAR: [Method; 3] = [
     of_pieces(18, "patch+long", Body::FarCopies { has_old: true, has_window: true }),
 ];
 
-/// The first byte of a `dictionary` body that makes no use of its dictionary. Codes start with a 0 bit.
+/// The first byte of a `dictionary` body that makes no use of its dictionary. No short body needs it, as it would
+/// stand for a chunk of no literals.
 pub const PIECES_FOLLOW: u8 = 1;
 
 /// Its pieces may have any method, and mostly have one that takes no more memory than this.
@@ -38,7 +40,7 @@ static METHODS: &[&[Method]] = &[
     &records::METHODS,
     &rows::METHODS,
     &FAR,
-    &[DICTIONARY],
+    &[DICTIONARY, SHORT],
 ];
 
 /// Added to a transform's number if each of its streams names a method of its own.

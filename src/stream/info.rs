@@ -25,7 +25,7 @@ pub struct Info {
     pub blocks: u64,
     /// The number of blocks for each method in use: `plain`, `key`, `numbers`, `picture`,
     /// `characters`, `runs`, `block-sort`, `repeats`, `sound`, `records`, `rows`, `long`, `patch`,
-    /// `patch+long` or `dictionary`. A filter for machine code puts
+    /// `patch+long`, `dictionary` or `short`. A filter for machine code puts
     /// `x86+` or `arm64+` in front.
     pub methods: BTreeMap<&'static str, u64>,
     /// Whether decompression needs a key.

@@ -36,6 +36,8 @@ pub enum Body {
         has_window: bool,
     },
     DictionaryCodes,
+    /// Literals and matches in one bitstream, mostly in built-in codes.
+    Short,
 }
 
 /// What a method is for. The table of levels says which kinds each level tries.

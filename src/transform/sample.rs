@@ -6,7 +6,11 @@ use crate::chunk::LONG_CHUNK;
 use crate::counts::{count_bytes, entropy_bits};
 
 pub const PIECE_LEN: usize = 256;
-const PIECES: usize = 32;
+const MOST_PIECES: usize = 32;
+
+/// Of a short block no more is taken than this, or choosing would take far longer than coding.
+const SAMPLED_ONE_IN: usize = 4;
+const FEWEST_PIECES: usize = 6;
 
 /// Bytes to compress, and where they stand in the input.
 #[derive(Clone, Copy)]
@@ -49,7 +53,8 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     pub fn of(block: Block<'a>) -> Option<Self> {
-        let count = PIECES.min(block.bytes.len() / PIECE_LEN);
+        let fitting = block.bytes.len() / PIECE_LEN;
+        let count = (fitting / SAMPLED_ONE_IN).clamp(FEWEST_PIECES, MOST_PIECES).min(fitting);
         let share = block.bytes.len().checked_div(count)?;
         // The pieces must not overlap, so they are scattered over what they leave free.
         let free = scattered(0..count * (share - PIECE_LEN), count);

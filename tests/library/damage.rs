@@ -20,7 +20,8 @@ fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
         ("picture", Level::Two, netpbm([61, 40], 1, 1)),
         ("characters", Level::Two, words('а', 32, 2500).into_bytes()),
         ("runs", Level::Two, sparse(0, 9000)),
-        ("repeats", Level::Eight, text(300).repeat(15)),
+        ("short", Level::Default, text(300).repeat(15)),
+        ("repeats", Level::Default, text(300).repeat(110)),
     ];
     let files = cases.map(|(method, level, input)| {
         let file = compress_at(level, &input);

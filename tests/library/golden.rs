@@ -103,6 +103,8 @@ fn cases() -> Vec<Case> {
         ("records-json", json(" ", "\n", 300), usual),
         ("records-log", server_log(700), usual),
         ("rows", [&b"odd"[..], &packed_rows(900), b"ends"].concat(), usual),
+        ("short", messages(2).concat(), usual),
+        ("short-own-codes", log(20_000), usual),
         ("long", [log(9000), edited(&log(9000), 700)].concat(), |input| {
             flushing(Options::new().long(20_000), input, 5000)
         }),
@@ -156,7 +158,9 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     }
     let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
     wanted.extend((0..=13).map(|method| format!("method {method}")));
-    wanted.extend([71, 78, 15, 16, 17, 18, 19].map(|method| format!("method {method}")));
+    wanted.extend([71, 78, 15, 16, 17, 18, 19, 20].map(|method| format!("method {method}")));
+    wanted.extend((0..8).map(|case| format!("short field {} own {}", case / 2, case % 2 == 1)));
+    wanted.extend((0..=2).map(|number| format!("short offset {number}")));
     wanted.extend((0..=2).map(|code| format!("shift code {code}")));
     wanted.extend((0..=10).map(|form| format!("form {form}")));
     wanted.extend((0..=3).map(|kind| format!("column kind {kind}")));

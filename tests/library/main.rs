@@ -19,6 +19,7 @@ mod records;
 mod repeats;
 mod round_trip;
 mod salvage;
+mod short;
 mod streams;
 mod tables;
 mod textbook;

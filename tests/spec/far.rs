@@ -2,6 +2,7 @@
 
 use super::Decoder;
 use super::fields::{Fields, crc, must, zigzag};
+use super::short::built_in_codes;
 
 const MIN_LENGTH: usize = 8;
 
@@ -19,6 +20,7 @@ impl Decoder {
             (self.offset, self.budget) = (offset + output.len() as u64, 4 * n);
             let bytes = match method {
                 0 => self.chunks(input, n),
+                20 => self.short(built_in_codes()?, &[], input, n),
                 _ => self.transform(method, input, n, 1).filter(|_| method < 128),
             };
             output.extend(bytes.filter(|bytes| bytes.len() == n)?);

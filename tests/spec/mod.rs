@@ -11,6 +11,7 @@ mod key;
 mod records;
 mod repeats;
 mod sequences;
+mod short;
 mod sound;
 mod transforms;
 
@@ -100,6 +101,7 @@ impl Decoder {
             0 => self.chunks(&mut input, length),
             1 => key::decode(&self.key, &mut input, length),
             16..=18 => self.far_copies(method, &mut input, length),
+            20 => self.short(short::built_in_codes()?, &[], &mut input, length),
             19 => self.with_dictionary(&mut input, length),
             _ => self.transform(method, &mut input, length, 1),
         }?;

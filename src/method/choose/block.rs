@@ -31,10 +31,29 @@ impl Writer<'_> {
         }
         // Unless something beat plain coding by a wide margin, try that too.
         if best.len() == usize::MAX || best.len() >= surely_below_plain(block.bytes) {
-            best.offer(|output| {
-                self.chunks.write(block.bytes, LONG_CHUNK, output);
-                Some(PLAIN.number)
-            });
+            self.offer_plain(block, best);
+        }
+    }
+
+    /// Offers the transforms that could beat a search which has been made already.
+    pub fn offer_without_search(&mut self, block: Block, planned: Option<Plan>, best: &mut Best) {
+        let plans = self.plans(planned, Sample::of(block).as_ref());
+        self.offer_plans(block, &plans, best);
+    }
+
+    pub fn offer_plain(&mut self, block: Block, best: &mut Best) {
+        best.offer(|output| {
+            self.chunks.write(block.bytes, LONG_CHUNK, output);
+            Some(PLAIN.number)
+        });
+    }
+
+    fn offer_plans(&mut self, block: Block, plans: &[Plan], best: &mut Best) {
+        let (pace, block_len) = (self.effort.pace, block.bytes.len());
+        for (rank, plan) in plans.iter().enumerate() {
+            if decide::tries_plan(pace, plan.kind(), rank, block_len, plan.len, best.len()) {
+                best.offer(|output| self.write(&*plan.settings, block, false, output));
+            }
         }
     }
 
@@ -50,18 +69,7 @@ impl Writer<'_> {
             .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
 
         let plans = self.plans(cut.plan, sample.as_ref());
-        for (rank, plan) in plans.iter().enumerate() {
-            if decide::tries_plan(
-                self.effort.pace,
-                plan.kind(),
-                rank,
-                block_len,
-                plan.len,
-                best.len(),
-            ) {
-                best.offer(|output| self.write(&*plan.settings, block, false, output));
-            }
-        }
+        self.offer_plans(block, &plans, best);
         let unsorted_len = best.len();
         if sorts {
             best.offer(|output| self.write(&Sorting, block, true, output));

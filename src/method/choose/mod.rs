@@ -2,12 +2,13 @@
 //! keeps the smallest body.
 //!
 //! This file compares ways to cut a span, [`block`] the methods for one block, and [`body`] writes them.
-//! [`sourced`] has the bodies that lean on an old file, on earlier blocks or on a dictionary.
+//! [`short`] has the way for a short span, and [`sourced`] the bodies that lean on an old file, on earlier blocks or on a dictionary.
 
 mod best;
 mod block;
 mod body;
 mod records;
+mod short;
 mod sourced;
 
 use std::cell::OnceCell;
@@ -22,7 +23,7 @@ use super::table::{KEYED, MAX_DEPTH, NESTED, PLAIN};
 use crate::chunk::{ChunkWriter, LONG_CHUNK};
 use crate::key::Key;
 use crate::level::Effort;
-use crate::lz::{Anchors, Search};
+use crate::lz::{Anchors, Chains, Search};
 use crate::options::Options;
 use crate::transform::block_sort::Sorting;
 use crate::transform::repeats::{self, Repeats};
@@ -36,6 +37,8 @@ pub enum Choice {
     Open(Cut),
     /// Its body had to be made to choose it.
     Done(Done),
+    /// All of a span of this length, which is too short to cut.
+    Short(usize),
 }
 
 #[derive(Clone)]
@@ -49,6 +52,7 @@ impl Choice {
     pub fn range(&self) -> Range<usize> {
         match self {
             Self::Open(Cut { range, .. }) | Self::Done(Done { range, .. }) => range.clone(),
+            Self::Short(len) => 0..*len,
         }
     }
 }
@@ -80,6 +84,8 @@ pub struct Chooser {
     /// One for each depth.
     parts: [Parts; MAX_DEPTH],
     filtered: Vec<u8>,
+    chains: Chains,
+    short: crate::short::Writer,
 }
 
 impl Chooser {
@@ -90,11 +96,16 @@ impl Chooser {
             chunks: ChunkWriter::new(options.kernel),
             parts: [(); _].map(|()| Parts::new(options.kernel)),
             filtered: Vec::new(),
+            chains: Chains::default(),
+            short: crate::short::Writer::new(options.kernel),
         }
     }
 
     /// The blocks that the span becomes.
     pub fn cut(&mut self, span: Block) -> Vec<Choice> {
+        if decide::is_short(self.effort, span.bytes.len()) {
+            return vec![Choice::Short(span.bytes.len())];
+        }
         let choices = self.cut_at_records(span);
         // A gap would lose bytes in silence, and `--rm` would trust the result.
         let follows = |end: usize, range: Range<usize>| (range.start == end).then_some(range.end);
@@ -137,8 +148,10 @@ impl Chooser {
 
     fn cut_part(&mut self, span: Block, part: Range<usize>) -> Vec<Choice> {
         let mut choices = self.cut_by_texture(span.part(part.clone()));
-        for Choice::Open(Cut { range, .. }) | Choice::Done(Done { range, .. }) in &mut choices {
-            *range = part.start + range.start..part.start + range.end;
+        for choice in &mut choices {
+            if let Choice::Open(Cut { range, .. }) | Choice::Done(Done { range, .. }) = choice {
+                *range = part.start + range.start..part.start + range.end;
+            }
         }
         choices
     }
@@ -163,16 +176,16 @@ impl Chooser {
 
     /// Appends the body of one of those blocks, and returns its method.
     pub fn encode(&mut self, span: Block, choice: Choice, output: &mut Vec<u8>) -> u8 {
-        let cut = match choice {
-            Choice::Open(cut) => cut,
+        let (block, sorts, mut best) =
+            (span.part(choice.range()), self.effort.sorts, Best::new(output));
+        match choice {
+            Choice::Open(cut) => self.writer(block).offer_all(block, cut, sorts, &mut best),
+            Choice::Short(_) => self.offer_for_short(block, &mut best),
             Choice::Done(Done { method, body, .. }) => {
                 output.extend(body);
                 return method;
             }
-        };
-        let (block, mut best) = (span.part(cut.range.clone()), Best::new(output));
-        let sorts = self.effort.sorts;
-        self.writer(block).offer_all(block, cut, sorts, &mut best);
+        }
         if let Some(key) = self.key.as_ref().filter(|_| block.bytes.len() <= KEYED_UP_TO) {
             best.offer(|output| {
                 key.coder().encode(block.bytes, output);

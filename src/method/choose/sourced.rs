@@ -2,10 +2,12 @@
 
 use super::Chooser;
 use super::best::Best;
-use crate::dictionary::{self, MAX_BLOCK_LEN};
+use crate::dictionary::{Dictionary, Searcher};
 use crate::far::{self, FarCopy, Reach};
+use crate::kernel::accelerated;
 use crate::method::decide;
 use crate::method::table::{self, DICTIONARY, PIECES_FOLLOW};
+use crate::short::MAX_BLOCK_LEN;
 use crate::transform::Block;
 use crate::wire::put_size;
 
@@ -81,14 +83,17 @@ impl Chooser {
     /// Appends the body of a whole span that names a dictionary, and returns its method.
     pub fn encode_from(
         &mut self,
-        dictionary: &mut dictionary::Writer,
+        dictionary: &Dictionary,
+        searcher: &mut Searcher,
         span: Block,
         output: &mut Vec<u8>,
     ) -> u8 {
         let (len, mut best) = (span.bytes.len(), Best::new(output));
         if len <= MAX_BLOCK_LEN {
             best.offer(|output| {
-                dictionary.write(span.bytes, output);
+                let (kernel, tables) = (self.parts[0].kernel, dictionary.tables());
+                let matches = accelerated!(kernel, searcher.parse(tables, span.bytes));
+                self.short.write(span.bytes, matches, dictionary.codes(), &mut self.chunks, output);
                 Some(DICTIONARY.number)
             });
         }

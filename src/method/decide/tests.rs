@@ -157,3 +157,15 @@ fn a_dictionary_has_rivals_only_for_long_blocks_and_those_that_it_does_not_suit(
         assert_eq!(rivals_dictionary(len, coded_len), expected, "{len} {coded_len}");
     }
 }
+
+#[test]
+fn a_short_span_is_planned_for_only_on_a_sign_and_coded_plainly_only_if_little_repeats() {
+    let cases = [(Level::Two, 999), (Level::Three, 32 << 10), (Level::Best, 33 << 10)];
+    assert_eq!(cases.map(|(level, len)| is_short(level.effort(), len)), [false, true, false]);
+    for (steps_len, is_wide_text, expected) in
+        [(900, false, true), (1100, false, false), (1100, true, true)]
+    {
+        assert_eq!(plans_for_short(1000, steps_len, is_wide_text), expected, "{steps_len}");
+    }
+    assert_eq!([50, 500].map(|matched_len| tries_plain_on_short(4000, matched_len)), [true, false]);
+}

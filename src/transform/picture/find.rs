@@ -251,15 +251,19 @@ impl Edges {
 /// Codes short bands of two rows, of which the first serves only to predict the second.
 #[inline(always)]
 fn bits_per_kib(bytes: &[u8], layout: Layout) -> u64 {
-    const BANDS: usize = 24;
+    const MOST_BANDS: usize = 24;
+    const FEWEST_BANDS: usize = 6;
+    /// A small picture gets a band for so many bytes, or choosing would take far longer than coding.
+    const BYTES_PER_BAND: usize = 2 << 10;
     const BAND_BYTES: usize = 192;
+    let bands = (layout.range().len() / BYTES_PER_BAND).clamp(FEWEST_BANDS, MOST_BANDS);
     let pixel = layout.channels * layout.depth;
     let width = layout.width.min(BAND_BYTES / pixel);
     let (mut misses, mut planes) = (vec![Vec::new(); pixel], vec![Vec::new(); pixel]);
-    for band in 0..BANDS {
+    for band in 0..bands {
         // An enlarged picture has each row twice, so the bands start at even and odd rows in turn.
-        let row = ((layout.rows - 1) * band / BANDS / 2 * 2 + band % 2).min(layout.rows - 2);
-        let skipped = (layout.width - width) * (band * 5 % BANDS) / (BANDS - 1) * pixel;
+        let row = ((layout.rows - 1) * band / bands / 2 * 2 + band % 2).min(layout.rows - 2);
+        let skipped = (layout.width - width) * (band * 5 % bands) / (bands - 1) * pixel;
         let start = layout.lead + row * layout.stride + skipped;
         split_rows(&bytes[start..], Layout { lead: 0, rows: 2, width, ..layout }, &mut planes);
         for (all, plane) in misses.iter_mut().zip(&planes) {
@@ -267,5 +271,5 @@ fn bits_per_kib(bytes: &[u8], layout: Layout) -> u64 {
         }
     }
     let bits: u64 = misses.iter().map(|plane| coded_bits(&count_bytes([&plane[..]]))).sum();
-    1024 * bits / (BANDS * width * pixel) as u64
+    1024 * bits / (bands * width * pixel) as u64
 }
