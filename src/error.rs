@@ -151,7 +151,7 @@ impl fmt::Display for Error {
             Self::UnknownSymbol(index) => write!(f, "the symbol at index {index} has no code"),
             Self::UnfinishedCode(index) => write!(f, "unfinished code at bit index {index}"),
             Self::UnknownKernel(name) => {
-                write!(f, "unknown kernel {name:?}: choose avx512, avx2 or portable")
+                write!(f, "unknown kernel {name:?}: choose avx512, avx2, neon or portable")
             }
             Self::UnsupportedKernel(name) => write!(f, "this CPU cannot run the {name} kernel"),
             Self::OutOfMemory(bytes) => {

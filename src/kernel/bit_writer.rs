@@ -32,6 +32,20 @@ pub struct BitWriter {
     waiting: u32,
 }
 
+/// A strip, and a writer that has room for the longest codes of its bytes, once. Only
+/// [`BitWriter::pack_strips`] makes one, and it is used up with its use.
+pub struct Due<'a> {
+    writer: &'a mut BitWriter,
+    strip: &'a [u8],
+}
+
+impl<'a> Due<'a> {
+    #[inline(always)]
+    pub fn into_parts(self) -> (&'a mut BitWriter, &'a [u8]) {
+        (self.writer, self.strip)
+    }
+}
+
 impl BitWriter {
     /// Hands each strip of the input to `pack_strip`, and notes where its bits end.
     #[inline(always)]
@@ -39,13 +53,13 @@ impl BitWriter {
         input: &[u8],
         output: &mut Vec<u8>,
         strip_ends: &mut [usize],
-        mut pack_strip: impl FnMut(&mut Self, &[u8]),
+        mut pack_strip: impl FnMut(Due),
     ) {
         output.reserve(strips::room(input.len()));
         let start: *mut u8 = output.spare_capacity_mut().as_mut_ptr().cast();
         let (mut writer, mut bits) = (Self { next: start, bits: 0, waiting: 0 }, 0);
         for (symbols, end) in strips::bounds(input.len(), strip_ends.len()).zip(strip_ends) {
-            pack_strip(&mut writer, &input[symbols]);
+            pack_strip(Due { writer: &mut writer, strip: &input[symbols] });
             bits = 8 * (writer.next.addr() - start.addr()) + writer.waiting as usize;
             *end = bits;
         }

@@ -65,10 +65,35 @@ fn equal_16(left: &[u8; 16], right: &[u8; 16]) -> u32 {
     unsafe { _mm_movemask_epi8(_mm_cmpeq_epi8(must_cast(*left), must_cast(*right))) as u32 }
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+/// NEON has no instruction for a mask, so each byte keeps its own bit, and neighbours are added up.
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#[inline(always)]
+fn equal_16(left: &[u8; 16], right: &[u8; 16]) -> u32 {
+    use std::arch::aarch64::{vandq_u8, vceqq_u8, vgetq_lane_u16, vpaddq_u8};
+
+    use bytemuck::must_cast;
+    const BITS: [[u8; 8]; 2] = [[1, 2, 4, 8, 16, 32, 64, 128]; 2];
+    // SAFETY: this is compiled only for targets that have NEON.
+    unsafe {
+        let bits = vandq_u8(vceqq_u8(must_cast(*left), must_cast(*right)), must_cast(BITS));
+        let halves = (0..3).fold(bits, |sums, _| vpaddq_u8(sums, sums));
+        vgetq_lane_u16::<0>(must_cast(halves)).into()
+    }
+}
+
+#[cfg(not(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+)))]
 use equal_16_by_words as equal_16;
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(any(
+    test,
+    not(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+    ))
+))]
 #[inline(always)]
 fn equal_16_by_words(left: &[u8; 16], right: &[u8; 16]) -> u32 {
     const LOW_SEVENS: u64 = u64::from_le_bytes([0x7F; 8]);

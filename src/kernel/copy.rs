@@ -34,6 +34,18 @@ pub struct Batch {
     sources: [u32; BATCH + LOOKAHEAD],
 }
 
+/// Exact running sums. The unchecked loop is in bounds only if they are, so each kernel vouches for its own.
+pub struct Sums<'a>(&'a [u32; BATCH]);
+
+impl<'a> Sums<'a> {
+    /// # Safety
+    /// Each must be the sum, modulo 2^32, of the start and of the numbers that were given up to its own.
+    #[inline(always)]
+    pub unsafe fn new(sums: &'a [u32; BATCH]) -> Self {
+        Self(sums)
+    }
+}
+
 /// How many literals have been taken, and how many bytes made.
 #[derive(Default, Clone, Copy)]
 pub struct Progress {
@@ -64,18 +76,18 @@ impl Batch {
         if all_bits > MAX_LEN || done.output > i32::MAX as usize {
             return None;
         }
-        kernel.running_sums(&mut self.ends, done.output as u32);
+        let Sums(ends) = kernel.running_sums(&mut self.ends, done.output as u32);
         let mut is_valid = true;
-        for index in 0..BATCH {
+        for (index, &end) in ends.iter().enumerate() {
             let (count, len, offset) =
                 (self.literals[index], self.lens[index], self.offsets[index]);
-            let start = self.ends[index] - len;
+            let start = end - len;
             is_valid &= (offset <= start) & ((offset > 0) | (len == 0));
             let is_unusual =
                 (count > SHORT_LITERALS as u32) | (len > offset.min(SHORT_MATCH as u32));
             self.sources[index] = start.wrapping_sub(offset) | if is_unusual { UNUSUAL } else { 0 };
         }
-        let end = self.ends[BATCH - 1];
+        let end = ends[BATCH - 1];
         let after = Progress {
             literals: done.literals.checked_add(literal_count as usize)?,
             output: end as usize,

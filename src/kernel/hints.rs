@@ -9,6 +9,12 @@ pub fn prefetch<T>(_items: *const T, _index: usize) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T1>(_items.wrapping_add(_index).cast());
     }
+    // SAFETY: a prefetch never faults, and every 64-bit ARM CPU has it.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        let address = _items.wrapping_add(_index);
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
 }
 
 /// The same for an item that is needed within a few steps.
@@ -19,6 +25,12 @@ pub fn prefetch_near<T>(_items: *const T, _index: usize) {
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(_items.wrapping_add(_index).cast());
+    }
+    // SAFETY: as above.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        let address = _items.wrapping_add(_index);
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
     }
 }
 

@@ -1,10 +1,11 @@
 //! The hot loops, and the choice among them. All of the codec's `unsafe` is in this folder.
 //!
-//! | Kernel | Packing | Unpacking | All else |
-//! |---|---|---|---|
-//! | `portable` | `pack` | `unpack` | `portable` |
-//! | `avx2` | `pack`, compiled for AVX2 and BMI2 | `unpack`, likewise | `avx2` |
-//! | `avx512` | `avx512::pack` | `avx512::unpack`, then `unpack` for what is left | `avx2` |
+//! | Kernel | Packing and unpacking | All else |
+//! |---|---|---|
+//! | `portable` | `pack` and `unpack` | Its own |
+//! | `avx2` | The same, compiled for AVX2 and BMI2 | Its own |
+//! | `avx512` | Its own, and then `unpack` for what is left | Those of `avx2` |
+//! | `neon` | `pack` and `unpack` | Its own, or the portable ones |
 //!
 //! `compare`, `copy`, `hints`, `stretches` and `walk` serve all kernels alike.
 
@@ -17,7 +18,10 @@ mod compare;
 mod copy;
 mod hints;
 mod lookup;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
 mod pack;
+mod packing;
 mod portable;
 mod stretches;
 mod strips;
@@ -30,12 +34,12 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 pub(crate) use compare::{distance, equal_bytes, places_of, sum_bytes};
+use copy::Sums;
 pub(crate) use copy::{BATCH, Batch, Progress};
 pub(crate) use hints::{opaque, prefetch, prefetch_near};
+pub(crate) use packing::{Packer, Unpacker};
 pub(crate) use stretches::Stretches;
 
-use crate::buffer::grown;
-use crate::byte_code::ByteCode;
 use crate::error::{Error, Result};
 
 /// Evaluates ordinary code, compiled for the kernel's CPU as far as it is `#[inline(always)]`.
@@ -49,17 +53,28 @@ macro_rules! accelerated {
 }
 pub(crate) use accelerated;
 
-/// Calls the function of this name in the folder or file of the kernel's instruction set.
+/// Calls the function of this name in the folder or file of the kernel's instruction set. Each of
+/// those must have it, or take it from another by name.
 macro_rules! dispatch {
     ($kernel:expr, $function:ident $arguments:tt) => {
         match $kernel.0 {
-            // SAFETY: both kernels exist only on a CPU with AVX2 and BMI2.
+            // SAFETY: a kernel exists only on a CPU that has what it needs.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::$function $arguments },
-            _ => portable::$function $arguments,
+            #[allow(unused_unsafe, reason = "some of its functions run on any CPU")]
+            $crate::kernel::InstructionSet::Avx512 => unsafe { $crate::kernel::avx512::$function $arguments },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            #[allow(unused_unsafe, reason = "some of its functions run on any CPU")]
+            $crate::kernel::InstructionSet::Avx2 => unsafe { $crate::kernel::avx2::$function $arguments },
+            // SAFETY: as above.
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            #[allow(unused_unsafe, reason = "some of its functions run on any CPU")]
+            $crate::kernel::InstructionSet::Neon => unsafe { $crate::kernel::neon::$function $arguments },
+            $crate::kernel::InstructionSet::Portable => $crate::kernel::portable::$function $arguments,
         }
     };
 }
+use dispatch;
 
 /// A set of bytes, as one flag for each.
 pub(crate) type ByteSet = [bool; 256];
@@ -79,31 +94,33 @@ pub struct Kernel(InstructionSet);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum InstructionSet {
+    #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon,
     Portable,
 }
 
 impl InstructionSet {
-    const FASTEST_FIRST: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+    const FASTEST_FIRST: &[Self] = &[
+        #[cfg(target_arch = "x86_64")]
+        Self::Avx512,
+        #[cfg(target_arch = "x86_64")]
+        Self::Avx2,
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        Self::Neon,
+        Self::Portable,
+    ];
 
-    fn name(self) -> &'static str {
-        match self {
-            Self::Avx512 => "avx512",
-            Self::Avx2 => "avx2",
-            Self::Portable => "portable",
-        }
-    }
+    /// Those of all architectures.
+    const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
 
     fn kernel(self) -> Option<Kernel> {
-        let supported = match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => avx512::is_supported(),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => avx2::is_supported(),
-            _ => self == Self::Portable,
-        };
-        supported.then_some(Kernel(self))
+        // Every CPU can run this one function of a kernel.
+        let kernel = Kernel(self);
+        dispatch!(kernel, is_supported()).then_some(kernel)
     }
 }
 
@@ -118,16 +135,19 @@ impl FromStr for Kernel {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let set = InstructionSet::FASTEST_FIRST.into_iter().find(|set| set.name() == name);
-        let set = set.ok_or_else(|| Error::UnknownKernel(name.to_owned()))?;
-        set.kernel().ok_or_else(|| Error::UnsupportedKernel(name.to_owned()))
+        let error = if InstructionSet::NAMES.contains(&name) {
+            Error::UnsupportedKernel
+        } else {
+            Error::UnknownKernel
+        };
+        Self::available().find(|kernel| kernel.name() == name).ok_or_else(|| error(name.to_owned()))
     }
 }
 
 impl Kernel {
     /// The kernels that this CPU can run, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        InstructionSet::FASTEST_FIRST.into_iter().filter_map(InstructionSet::kernel)
+        InstructionSet::FASTEST_FIRST.iter().filter_map(|set| set.kernel())
     }
 
     /// The kernel that the environment variable `HUFF_KERNEL` names, or without it the fastest.
@@ -143,9 +163,9 @@ impl Kernel {
         Self::available().next().unwrap_or(Self(InstructionSet::Portable))
     }
 
-    /// `avx512`, `avx2` or `portable`.
+    /// `avx512`, `avx2`, `neon` or `portable`.
     pub fn name(self) -> &'static str {
-        self.0.name()
+        dispatch!(self, name())
     }
 
     /// What [`accelerated`] calls.
@@ -208,8 +228,8 @@ impl Kernel {
 
     /// Makes each number the sum of `start`, itself and those before it.
     #[inline(always)]
-    fn running_sums(self, numbers: &mut [u32; BATCH], start: u32) {
-        dispatch!(self, running_sums(numbers, start));
+    fn running_sums(self, numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
+        dispatch!(self, running_sums(numbers, start))
     }
 
     /// Gives each place the current value. That is the first, until a flag's top bit moves on.
@@ -221,83 +241,5 @@ impl Kernel {
         held: &mut [u32; BATCH],
     ) {
         dispatch!(self, hold_values(flags, values, held));
-    }
-}
-
-/// Packs bytes into a bitstream, and keeps its tables from one chunk to the next.
-pub(crate) struct Packer {
-    kernel: Kernel,
-    pairs: pack::PairTable,
-}
-
-impl Packer {
-    pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, pairs: pack::PairTable::default() }
-    }
-
-    /// Appends the input's codes, padded with zeros to a whole byte. The input is cut into as many
-    /// strips as `strip_ends` has places, and each gets the bit position at which its strip ends.
-    pub fn pack(
-        &mut self,
-        code: &ByteCode,
-        input: &[u8],
-        strip_ends: &mut [usize],
-        output: &mut Vec<u8>,
-    ) {
-        match self.kernel.0 {
-            // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { avx512::pack(code, input, output, strip_ends) },
-            _ => pack::pack(self.kernel, code, &mut self.pairs, input, output, strip_ends),
-        }
-    }
-}
-
-/// Unpacks a bitstream, and keeps its tables from one chunk to the next.
-pub(crate) struct Unpacker {
-    kernel: Kernel,
-    tables: lookup::Tables,
-    padded: Vec<u8>,
-}
-
-impl Unpacker {
-    pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, tables: lookup::Tables::default(), padded: Vec::new() }
-    }
-
-    /// Fills the output from the bitstream at the start of `input`, and tells whether the codes
-    /// ended at the `strip_ends` that were used. Whatever follows the bitstream saves a copy.
-    #[must_use]
-    pub fn unpack<'a>(
-        &'a mut self,
-        code: &ByteCode,
-        mut input: &'a [u8],
-        strip_ends: &[usize],
-        output: &mut [u8],
-    ) -> bool {
-        let mut strips = self.split(output.len(), strip_ends);
-        let reach = strips::reach(&strips);
-        if input.len() < reach {
-            grown(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
-            input = &self.padded;
-        }
-        #[cfg(target_arch = "x86_64")]
-        if self.is_wide(strips.len()) {
-            // SAFETY: this kernel exists only on a CPU with the AVX-512 subsets that it needs.
-            unsafe { avx512::unpack(code, input, &mut strips, output) };
-        }
-        unpack::unpack(self.kernel, code, &mut self.tables, input, &mut strips, output);
-        strips.iter().all(|strip| strip.bit == strip.end_bit)
-    }
-
-    /// Whether the vector code takes a chunk of this many strips. With few, too many lanes would idle.
-    fn is_wide(&self, strips: usize) -> bool {
-        self.kernel.0 == InstructionSet::Avx512 && strips >= 24
-    }
-
-    /// Scalar code is quickest on one long strip for each lane, which the CPU can prefetch.
-    fn split(&self, len: usize, strip_ends: &[usize]) -> Vec<strips::Strip> {
-        let count = strip_ends.len();
-        strips::split(len, strip_ends, if self.is_wide(count) { count } else { unpack::LANES })
     }
 }

@@ -1,6 +1,6 @@
 //! Packing with machine words: look up several codes, then append them at once.
 
-use super::bit_writer::{BitWriter, MAX_PUT_BITS, Singles};
+use super::bit_writer::{BitWriter, Due, MAX_PUT_BITS, Singles};
 use super::{Kernel, accelerated};
 use crate::buffer::grown;
 use crate::byte_code::ByteCode;
@@ -16,10 +16,14 @@ type Entry = u32;
 #[derive(Default)]
 pub struct PairTable(Vec<Entry>);
 
+/// A table in which no entry has more bits than two codes, whatever code it is left over from.
+#[derive(Clone, Copy)]
+struct Pairs<'a>(&'a [Entry; 1 << 16]);
+
 impl PairTable {
     /// Fills in the pairs that can occur, and leaves the rest as it is.
     #[inline(always)]
-    fn fill(&mut self, code: &ByteCode, singles: &Singles) -> &[Entry; 1 << 16] {
+    fn fill(&mut self, code: &ByteCode, singles: &Singles) -> Pairs<'_> {
         let singles: [Entry; 256] = std::array::from_fn(|byte| {
             (singles.codes[byte] as u32) << 8 | u32::from(singles.lengths[byte])
         });
@@ -33,7 +37,7 @@ impl PairTable {
                 *pair = ((first & !0xFF) << (second & 0xFF)) + (first & 0xFF) + second;
             }
         }
-        table.first_chunk().expect("the table was grown to this length")
+        Pairs(table.first_chunk().expect("the table was grown to this length"))
     }
 }
 
@@ -51,7 +55,7 @@ pub fn pack(
     macro_rules! pack_with {
         ($pack_strip:expr, $($table:expr),+) => {
             accelerated!(kernel, BitWriter::pack_strips(input, output, strip_ends,
-                #[inline(always)] |writer, strip| $pack_strip(writer, strip, $($table),+)))
+                #[inline(always)] |due| $pack_strip(due, $($table),+)))
         };
     }
     // A code of n bits is used about once in 2^n symbols, which gives the mean length in 2048ths.
@@ -66,10 +70,11 @@ pub fn pack(
 }
 
 #[inline(always)]
-fn pack_singles(writer: &mut BitWriter, strip: &[u8], singles: &Singles) {
+fn pack_singles(due: Due, singles: &Singles) {
+    let (writer, strip) = due.into_parts();
     const N: usize = MAX_PUT_BITS as usize / MAX_CODE_BITS;
     let (groups, rest) = strip.as_chunks::<N>();
-    // SAFETY: each byte of the strip is put once.
+    // SAFETY: the writer has room for this strip, and each of its bytes is put once.
     unsafe {
         for group in groups {
             writer.put_codes::<N, true>(|index| singles.get(group[index]));
@@ -79,14 +84,10 @@ fn pack_singles(writer: &mut BitWriter, strip: &[u8], singles: &Singles) {
 }
 
 #[inline(always)]
-fn pack_pairs<const N: usize>(
-    writer: &mut BitWriter,
-    strip: &[u8],
-    singles: &Singles,
-    pairs: &[Entry; 1 << 16],
-) {
+fn pack_pairs<const N: usize>(due: Due, singles: &Singles, Pairs(pairs): Pairs) {
+    let (writer, strip) = due.into_parts();
     let groups = strip.as_chunks::<2>().0.as_chunks::<N>().0;
-    // SAFETY: each byte of the strip is put once.
+    // SAFETY: the writer has room for this strip, and each of its bytes is put once.
     unsafe {
         for group in groups {
             writer.put_codes::<N, false>(|index| {

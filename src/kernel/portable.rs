@@ -1,6 +1,16 @@
 //! The kernel for any CPU.
 
-use super::{BATCH, ByteSet, Stretches, places_of};
+pub use super::pack::pack;
+pub use super::unpack::{lanes_for, unpack};
+use super::{BATCH, ByteSet, Stretches, Sums, places_of};
+
+pub fn name() -> &'static str {
+    "portable"
+}
+
+pub fn is_supported() -> bool {
+    true
+}
 
 /// Runs `work` as a function of its own, so that its loops have all the registers.
 #[inline(never)]
@@ -96,11 +106,13 @@ pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
 }
 
 #[inline(always)]
-pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) {
-    for number in numbers {
+pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) -> Sums<'_> {
+    for number in &mut *numbers {
         sum = sum.wrapping_add(*number);
         *number = sum;
     }
+    // SAFETY: that loop is their definition.
+    unsafe { Sums::new(numbers) }
 }
 
 /// A value needs those to its left and above. With each row of a band a place behind the one above

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::byte_code::ByteCode;
 use crate::counts::count_bytes;
 use crate::huffman::{BitStr, CodeTable, Frequencies, MAX_CODE_BITS, Tree};
 
@@ -49,8 +50,9 @@ fn walk(table: &CodeTable<u8>, bits: &BitStr) -> Vec<u8> {
 #[test]
 fn kernels_agree_with_the_textbook() {
     let mut rng = Rng::with_seed(3);
-    let mut coders: Vec<_> =
-        Kernel::available().map(|kernel| (Packer::new(kernel), Unpacker::new(kernel))).collect();
+    let mut coders: Vec<_> = Kernel::available()
+        .map(|kernel| (kernel, Packer::new(kernel), Unpacker::new(kernel)))
+        .collect();
     println!("kernels: {:?}", Vec::from_iter(Kernel::available().map(Kernel::name)));
     for _ in 0..200 {
         let input = random_input(&mut rng);
@@ -59,14 +61,14 @@ fn kernels_agree_with_the_textbook() {
         expected.set_uninitialized(false);
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
         let mut strip_ends = random_strips(&mut rng, input.len());
-        for (packer, unpacker) in &mut coders {
+        for (kernel, packer, unpacker) in &mut coders {
             let mut payload = Vec::new();
             packer.pack(&code, &input, &mut strip_ends, &mut payload);
-            assert!(payload == expected.as_raw_slice(), "{:?}", unpacker.kernel);
+            assert!(payload == expected.as_raw_slice(), "{kernel:?}");
             assert_eq!(strip_ends.last(), Some(&expected.len()));
             let mut output = vec![0; input.len()];
             assert!(unpacker.unpack(&code, &payload, &strip_ends, &mut output));
-            assert!(output == input, "{:?}", unpacker.kernel);
+            assert!(output == input, "{kernel:?}");
         }
         assert!(walk(&table, &expected) == input);
     }
@@ -148,7 +150,8 @@ fn kernels_stay_inside_their_buffers() {
 
             // At exactly this length the input is read in place, with nothing to spare.
             let mut unpacker = Unpacker::new(kernel);
-            payload.resize(strips::reach(&unpacker.split(input.len(), &strip_ends)), 0);
+            let lanes = dispatch!(kernel, lanes_for(strip_ends.len()));
+            payload.resize(strips::reach(&strips::split(input.len(), &strip_ends, lanes)), 0);
             let output = target.place(&vec![0; input.len()], at_end);
             assert!(unpacker.unpack(&code, source.place(&payload, at_end), &strip_ends, output));
             assert!(*output == input);
@@ -262,5 +265,51 @@ fn kernels_shuffle_alike() {
             ([(); 16].map(|()| rng.u8(..)), [(); 16].map(|()| rng.u8(..) & 0x8F));
         let expected = indexes.map(|index| bytes.get(usize::from(index)).copied().unwrap_or(0));
         assert_eq!(kernel.shuffle(bytes, indexes), expected);
+    }
+}
+
+#[test]
+fn kernels_widen_and_sum_as_the_portable_one_does() {
+    let mut rng = Rng::with_seed(12);
+    for (kernel, most) in
+        Kernel::available().flat_map(|kernel| (1..60).map(move |most| (kernel, most)))
+    {
+        let (fields, extras) =
+            ([(); _].map(|()| rng.u8(..most / 8 + 1)), [(); _].map(|()| rng.u8(..)));
+        let [mut own, mut expected] = [fields; 2];
+        assert_eq!(
+            kernel.fill_escapes(&mut own, 0, &extras),
+            portable::fill_escapes(&mut expected, 0, &extras)
+        );
+        assert_eq!(own, expected, "{kernel:?}");
+
+        let (flags, values) = (
+            fields.map(|field| if field == 0 { 0x80 } else { 0x7F }),
+            [(); _].map(|()| rng.u32(..)),
+        );
+        let [mut own, mut expected] = [[0; BATCH]; 2];
+        kernel.hold_values(&flags, &values, &mut own);
+        portable::hold_values(&flags, &values, &mut expected);
+        assert_eq!(own, expected, "{kernel:?}");
+        kernel.running_sums(&mut own, values[0]);
+        portable::running_sums(&mut expected, values[0]);
+        assert_eq!(own, expected, "{kernel:?}");
+    }
+}
+
+#[test]
+fn kernels_undo_a_prediction_as_the_portable_one_does() {
+    fn check<const DEPTH: usize>(kernel: Kernel, rng: &mut Rng) {
+        let (width, height) = (rng.usize(1..70), rng.usize(1..70));
+        let mut own = [(); DEPTH].map(|()| Vec::from_iter((0..width * height).map(|_| rng.u8(..))));
+        let mut expected = own.clone();
+        kernel.add_predictions(&mut own, width);
+        portable::add_predictions(&mut expected, width);
+        assert!(own == expected, "{kernel:?}: {width} by {height}");
+    }
+    let mut rng = Rng::with_seed(13);
+    for kernel in Kernel::available().flat_map(|kernel| [kernel; 60]) {
+        check::<1>(kernel, &mut rng);
+        check::<2>(kernel, &mut rng);
     }
 }

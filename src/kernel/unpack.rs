@@ -15,6 +15,12 @@ pub const LANES: usize = 5;
 /// A load yields 56 bits beside the seven that it may skip and the marker.
 const LOOKUPS_PER_LOAD: usize = 56 / MAX_CODE_BITS;
 
+/// How many of a chunk's strips to decode apart. One long one for each lane is quickest, since the CPU
+/// can prefetch it.
+pub fn lanes_for(_strips: usize) -> usize {
+    LANES
+}
+
 /// Decodes what is left of each strip, and leaves it at the bit where it ended.
 pub fn unpack(
     kernel: Kernel,

@@ -34,15 +34,15 @@ impl<'a> Anchors<'a> {
         let mut anchors =
             Self { bytes, table: vec![0; (4 * bytes.len() / Self::STEP).next_power_of_two()] };
         for at in (0..bytes.len().saturating_sub(STRIDE)).step_by(Self::STEP) {
-            let (slot, tag) = anchors.slot_and_tag(at);
+            let (slot, tag) = anchors.slot_and_tag(word_at(bytes, at));
             anchors.table[slot] = (at as u32) << 8 | u32::from(tag);
         }
         anchors
     }
 
     #[inline(always)]
-    fn slot_and_tag(&self, at: usize) -> (usize, u8) {
-        let hash = word_at(self.bytes, at).wrapping_mul(hasher(8)) >> 32;
+    fn slot_and_tag(&self, word: u64) -> (usize, u8) {
+        let hash = word.wrapping_mul(hasher(8)) >> 32;
         ((hash >> 8) as usize & (self.table.len() - 1), hash as u8)
     }
 
@@ -88,15 +88,27 @@ impl<'a> Anchors<'a> {
     fn longest_repeat(&self, places: Range<usize>) -> usize {
         /// In a stretch of many short repeats, the rest would be alike.
         const MOST_MEASURED: usize = 4;
-        let lens =
-            places.filter_map(|at| Some(self.shared_len(at, self.source_of(at)?, MIN_FAR_LEN)));
-        lens.take(MOST_MEASURED).max().unwrap_or(0)
+        let words = self.bytes[places.start..places.end + 7].array_windows();
+        let (mut longest, mut measured) = (0, 0);
+        for (at, &word) in places.zip(words) {
+            let (slot, tag) = self.slot_and_tag(u64::from_le_bytes(word));
+            if self.table[slot] as u8 == tag
+                && let Some(source) = self.source_of(at)
+            {
+                longest = longest.max(self.shared_len(at, source, MIN_FAR_LEN));
+                measured += 1;
+                if measured == MOST_MEASURED {
+                    break;
+                }
+            }
+        }
+        longest
     }
 
     /// Another place that starts with the same stride of bytes.
     #[inline(always)]
     fn source_of(&self, at: usize) -> Option<usize> {
-        let (bytes, (slot, tag)) = (self.bytes, self.slot_and_tag(at));
+        let (bytes, (slot, tag)) = (self.bytes, self.slot_and_tag(word_at(self.bytes, at)));
         let other = self.table[slot] as usize >> 8;
         // Runs of one short pattern are left out, since the transforms do well on them too.
         let is_repeat = self.table[slot] as u8 == tag

@@ -56,9 +56,10 @@ pub fn steps_len(bytes: &[u8]) -> usize {
             *sum += sum_bytes(&bits) as usize;
         }
     }
-    let (least, by_chance) = (sums.into_iter().fold(usize::MAX, usize::min), sums[WIDTHS.len() - 1]);
-    // Where one width stands out, a better predictor may leave far less than these steps.
-    let bits = if least < by_chance - by_chance / 8 { least / 2 } else { least };
+    let (least, by_chance) =
+        (sums.into_iter().fold(usize::MAX, usize::min), sums[WIDTHS.len() - 1]);
+    // Where one width stands out, a better predictor may leave next to nothing.
+    let bits = if least < by_chance - by_chance / 4 { 0 } else { least };
     bits * bytes.len() / (8 * PIECES * PIECE_LEN)
 }
 

@@ -18,6 +18,7 @@ mod keys;
 mod legacy;
 mod main_job;
 mod manual;
+mod many_files;
 #[cfg(target_os = "linux")]
 mod memory;
 mod outputs;

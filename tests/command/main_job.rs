@@ -78,8 +78,8 @@ fn verbose_names_the_kernel_and_all_write_the_same_bytes() {
 #[test]
 fn a_kernel_is_used_if_this_cpu_has_it_and_is_an_error_if_not() {
     let sandbox = Sandbox::new();
-    sandbox.refuses("HUFF_KERNEL=neon huff in.txt", "unknown kernel");
-    for name in ["avx512", "avx2", "portable"] {
+    sandbox.refuses("HUFF_KERNEL=mmx huff in.txt", "unknown kernel");
+    for name in ["avx512", "avx2", "neon", "portable"] {
         let script = format!("HUFF_KERNEL={name} huff -fv in.txt");
         match Kernel::available().any(|kernel| kernel.name() == name) {
             true => assert!(sandbox.exits(0, &script).1.contains(name)),

@@ -49,7 +49,9 @@ fn short_arrays_pictures_and_wide_text_are_no_larger_than_at_level_two() {
         chinese.into_bytes(),
     ];
     for (index, input) in arrays.into_iter().chain(others).enumerate() {
-        assert!(huff::compress(&input).len() <= compress_at(Level::Two, &input).len(), "{index}");
+        let [usual, cheap] =
+            [Level::Default, Level::Two].map(|level| compress_at(level, &input).len());
+        assert!(usual <= cheap, "{index}: {usual} against {cheap}");
     }
 }
 

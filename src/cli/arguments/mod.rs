@@ -30,7 +30,7 @@ pub const EXAMPLES: &str = "Examples:
 
 Exit status: 0 for success, 1 for any failure, 2 for wrong usage.
 HUFF_LEVEL and HUFF_THREADS set the defaults for the level and for -T.
-HUFF_KERNEL=avx512, avx2 or portable forces a kernel.";
+HUFF_KERNEL=avx512, avx2, neon or portable forces a kernel.";
 
 /// A fast, safe Huffman compressor that shows its work
 #[derive(Parser)]

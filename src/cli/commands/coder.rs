@@ -27,6 +27,8 @@ pub enum Trailing {
 
 pub struct Coder {
     pub kernel: Kernel,
+    /// 0 for the default.
+    pub asked_threads: usize,
     options: Options,
     knows_memory: bool,
     max_size: Option<u64>,
@@ -38,7 +40,8 @@ impl Coder {
     pub fn new(coding: &Coding, limit: &Limit, is_compressing: bool) -> Result<Self> {
         let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
         let level = if is_compressing { coding.level() } else { Level::Default };
-        let mut options = Options::new().level(level).threads(coding.threads()).kernel(kernel);
+        let asked_threads = coding.threads();
+        let mut options = Options::new().level(level).threads(asked_threads).kernel(kernel);
         options = options.huffman_only(coding.huffman);
         options = options.rsyncable(coding.rsyncable).progress(progress::done().clone());
         options = options.max_size(limit.max_size.unwrap_or(u64::MAX));
@@ -52,17 +55,35 @@ impl Coder {
             options = options.patch_from(sources::open_old_file(path)?);
         }
         options = options.long(coding.long.unwrap_or(0));
+        Ok(Self { asked_threads, ..Self::with(options, kernel, limit.max_size) })
+    }
+
+    fn with(options: Options, kernel: Kernel, max_size: Option<u64>) -> Self {
         let (huf, gzip) = (Codec::new(options.clone()), gzip::Codec::new(options.clone()));
-        Ok(Self { kernel, options, knows_memory: false, max_size: limit.max_size, huf, gzip })
+        Self { kernel, asked_threads: 1, options, knows_memory: false, max_size, huf, gzip }
+    }
+
+    /// Gives up its own memory, and returns a way to make so many coders of one thread that share it.
+    pub fn shared_by(&mut self, count: usize) -> impl Fn() -> Self + Sync + use<> {
+        let (kernel, max_size, limit) = (self.kernel, self.max_size, system::memory_limit());
+        self.start_again_within(limit);
+        let share = limit.map_or(u64::MAX, |limit| limit / count as u64);
+        // Work counts as done only in its turn.
+        let options =
+            self.options.clone().threads(1).max_memory(share).progress(Default::default());
+        move || Self { knows_memory: true, ..Self::with(options.clone(), kernel, max_size) }
     }
 
     fn heed_memory_limit(&mut self) {
-        if !std::mem::replace(&mut self.knows_memory, true)
-            && let Some(limit) = system::memory_limit()
-        {
-            let options = self.options.clone().max_memory(limit);
-            (self.huf, self.gzip) = (Codec::new(options.clone()), gzip::Codec::new(options));
+        if !self.knows_memory {
+            self.start_again_within(system::memory_limit());
         }
+    }
+
+    fn start_again_within(&mut self, limit: Option<u64>) {
+        let options = self.options.clone().max_memory(limit.unwrap_or(u64::MAX));
+        (self.huf, self.gzip) = (Codec::new(options.clone()), gzip::Codec::new(options));
+        self.knows_memory = true;
     }
 
     /// With a header it writes gzip's format. Returns the number of bytes written.

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -18,11 +19,30 @@ pub struct Destinations<'a> {
     needed: Vec<Needed>,
     /// The outputs that `-f` must not let a later input replace.
     taken: HashSet<PathBuf>,
+    is_ahead: bool,
 }
 
 impl<'a> Destinations<'a> {
     pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, needed: settings.needed_files(), taken: HashSet::new() }
+        Self { settings, needed: settings.needed_files(), taken: HashSet::new(), is_ahead: false }
+    }
+
+    /// For working ahead. It opens only new files without a name, which nobody can notice.
+    pub fn ahead(settings: &'a Settings) -> Self {
+        Self { is_ahead: true, ..Self::new(settings) }
+    }
+
+    /// Whether an output that was opened ahead may take this name now.
+    pub fn is_free(&self, path: &Path) -> bool {
+        match fs::symlink_metadata(path) {
+            Ok(file) => self.settings.writing.force && file.is_file() && !self.is_taken(path),
+            Err(error) => error.kind() == ErrorKind::NotFound,
+        }
+    }
+
+    fn is_taken(&self, path: &Path) -> bool {
+        !self.taken.is_empty()
+            && fs::canonicalize(path).is_ok_and(|real| self.taken.contains(&real))
     }
 
     /// What the input is needed as, if decompressing needs it.
@@ -50,7 +70,8 @@ impl<'a> Destinations<'a> {
             }
             (None, _) => (STANDARD.into(), Replace::Nothing),
         };
-        let output = Output::create(&Target {
+        let create = if self.is_ahead { Output::create_nameless } else { Output::create };
+        let output = create(&Target {
             path: path.clone(),
             replace: if writing.force { Replace::Anything } else { replace },
             guards_contents: !is_compressing,
@@ -82,9 +103,7 @@ impl<'a> Destinations<'a> {
                 mirror.with_context(|| format!("cannot make its folder in {}", shown(top)))?;
             path = mirror.join(path.file_name().unwrap_or_default());
         }
-        let is_taken = !self.taken.is_empty()
-            && fs::canonicalize(&path).is_ok_and(|real| self.taken.contains(&real));
-        ensure!(!is_taken, "{} is already the output of another input", shown(&path));
+        ensure!(!self.is_taken(&path), "{} is already the output of another input", shown(&path));
         Ok(path)
     }
 }

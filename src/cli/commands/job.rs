@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::as_gzip;
 use super::info::Listing;
 use super::operands::{self, Operand};
 use super::outcome::Outcome;
 use super::settings::{Action, Part, Settings};
 use super::transfer::Transfer;
+use super::{ahead, as_gzip};
 use crate::cli::arguments::{self as args, Limit, Writing};
 use crate::cli::terminal::{Name, print};
 
@@ -83,11 +83,11 @@ impl Job {
         }
         let (operands, gathered) = operands::gather(&self.names, self.recursive, settings);
         let Action::List { json } = settings.action else {
-            let mut transfer = Transfer::new(settings, &operands)?;
-            return Ok(gathered.max(self.for_each(&operands, |operand| transfer.run(operand))));
+            return Ok(gathered.max(self.transfer_all(&operands)?));
         };
         let mut listing = Listing::default();
-        let listed = self.for_each(&operands, |operand| listing.add(&operand.path));
+        let listed = operands.iter().map(|it| self.take(it, || listing.add(&it.path)));
+        let listed = listed.fold(Outcome::Success, Outcome::max);
         print(|out| match Name::is_gzips() {
             true => Ok(as_gzip::list(&listing, settings, out)?),
             false => Ok(listing.print(json, out)?),
@@ -95,20 +95,52 @@ impl Job {
         Ok(gathered.max(listed))
     }
 
-    fn for_each(
-        &self,
-        operands: &[Operand],
-        mut work: impl FnMut(&Operand) -> Result<()>,
-    ) -> Outcome {
-        let outcomes = operands.iter().map(|operand| {
-            let is_taken = match Name::is_gzips() {
-                true => as_gzip::takes(&operand.path, &self.settings),
-                false => Ok(true),
-            };
-            let result =
-                is_taken.and_then(|is_taken| if is_taken { work(operand) } else { Ok(()) });
-            Outcome::reported(result, self.settings.coding.quiet)
-        });
-        outcomes.fold(Outcome::Success, Outcome::max)
+    /// Small files in a row go several at once, and any other on its own.
+    fn transfer_all(&self, mut operands: &[Operand]) -> Result<Outcome> {
+        let (settings, mut outcome) = (&self.settings, Outcome::Success);
+        let mut transfer = Transfer::new(settings, operands)?;
+        let threads = ahead::thread_count(settings, operands.len(), transfer.asked_threads());
+        // Where working ahead keeps failing, it is tried ever more seldom.
+        let (mut misses, mut to_skip) = (0, 0);
+        while let [first, others @ ..] = operands {
+            let is_small = |operand: &Operand| ahead::is_small(operand, settings);
+            if threads > 1
+                && to_skip == 0
+                && is_small(first)
+                && others.first().is_some_and(is_small)
+            {
+                let new_helper = transfer.helpers(threads);
+                let new_worker = || {
+                    let mut helper = new_helper();
+                    move |operand: &Operand| {
+                        is_small(operand).then(|| helper.work_ahead(operand))?
+                    }
+                };
+                let taken = ahead::run(operands, threads, &new_worker, |operand, coded| {
+                    let holds = transfer.still_holds(operand, &coded);
+                    if holds {
+                        outcome =
+                            outcome.max(self.take(operand, || transfer.adopt(operand, coded)));
+                    }
+                    holds
+                });
+                misses = if taken == 0 { misses + 1 } else { 0 };
+                (operands, to_skip) = (&operands[taken..], 1 + misses);
+            } else {
+                outcome = outcome.max(self.take(first, || transfer.run(first)));
+                (operands, to_skip) = (others, usize::saturating_sub(to_skip, 1));
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Does a file's work unless gzip would leave it alone, and says what went wrong.
+    fn take(&self, operand: &Operand, work: impl FnOnce() -> Result<()>) -> Outcome {
+        let is_taken = match Name::is_gzips() {
+            true => as_gzip::takes(&operand.path, &self.settings),
+            false => Ok(true),
+        };
+        let result = is_taken.and_then(|is_taken| if is_taken { work() } else { Ok(()) });
+        Outcome::reported(result, self.settings.coding.quiet)
     }
 }

@@ -72,7 +72,7 @@ pub fn write(args: &args::Key) -> Result<()> {
     };
     let mut output = Output::create(&target)?;
     output.write_all(key.to_string().as_bytes()).with_context(|| output.name.clone())?;
-    output.finish(None, None, false)
+    output.finish(None, false)
 }
 
 /// Whether it has exactly the form that `huff key` writes, or wrote before it escaped any symbols.

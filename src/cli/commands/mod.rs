@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod ahead;
 mod as_gzip;
 mod coder;
 mod destination;

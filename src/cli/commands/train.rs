@@ -64,7 +64,7 @@ pub fn write(args: &args::Train) -> Result<()> {
         "a dictionary is not written to a terminal; -f forces it"
     );
     output.write_all(dictionary.as_bytes()).with_context(|| output.name.clone())?;
-    output.finish(None, None, false)
+    output.finish(None, false)
 }
 
 /// The files that are named, and the regular ones in the folders, but for an earlier dictionary there.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::gzip::Header;
@@ -18,7 +18,7 @@ use super::settings::{Action, Part, Settings};
 use crate::cli::files::{Input, Layout, Output, STANDARD};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{Name, say};
+use crate::cli::terminal::{Name, if_silent, say};
 
 /// Room for a gzip header with the longest extra field and name, and a long comment.
 const MAX_GZIP_HEADER_LEN: usize = 1 << 20;
@@ -27,7 +27,19 @@ pub struct Transfer<'a> {
     settings: &'a Settings,
     coder: Coder,
     destinations: Destinations<'a>,
-    progress: Progress,
+    /// One that works [ahead](super::ahead) has none.
+    progress: Option<Progress>,
+}
+
+/// A file that has been coded into an output which is not yet in its place.
+pub struct Coded {
+    input: Input,
+    way: Way,
+    output_path: PathBuf,
+    output: Output,
+    written: u64,
+    flaws: Flaws,
+    time: Duration,
 }
 
 /// How an input is to be coded.
@@ -61,10 +73,54 @@ impl<'a> Transfer<'a> {
         let operands = operands.to_vec();
         let progress =
             Progress::start(show, move || operands.iter().map(|it| known_len(&it.path)).sum());
-        Ok(Self { settings, coder, destinations: Destinations::new(settings), progress })
+        Ok(Self {
+            settings,
+            coder,
+            destinations: Destinations::new(settings),
+            progress: Some(progress),
+        })
+    }
+
+    pub fn asked_threads(&self) -> usize {
+        self.coder.asked_threads
+    }
+
+    /// Gives up its own memory, and returns a way to make so many others that share it.
+    pub fn helpers(&mut self, count: usize) -> impl Fn() -> Self + Sync + use<'a> {
+        let (settings, new_coder) = (self.settings, self.coder.shared_by(count));
+        move || Self {
+            settings,
+            coder: new_coder(),
+            destinations: Destinations::ahead(settings),
+            progress: None,
+        }
     }
 
     pub fn run(&mut self, operand: &Operand) -> Result<()> {
+        self.prepare(operand)?.map_or(Ok(()), |coded| self.complete(operand, coded))
+    }
+
+    /// Gives up on a file that fails, or of which there is anything to say.
+    pub fn work_ahead(&mut self, operand: &Operand) -> Option<Coded> {
+        if_silent(|| self.prepare(operand))?.ok()?
+    }
+
+    /// Whether the files before this one have left everything as it was when it was coded ahead.
+    pub fn still_holds(&self, operand: &Operand, coded: &Coded) -> bool {
+        let writing = &self.settings.writing;
+        let is_input_safe =
+            !(writing.force || writing.rm) || coded.input.is_unchanged(&operand.path);
+        is_input_safe && (!coded.output.is_file() || self.destinations.is_free(&coded.output_path))
+    }
+
+    /// Takes a file that was coded ahead to its end.
+    pub fn adopt(&mut self, operand: &Operand, coded: Coded) -> Result<()> {
+        progress::done().fetch_add(coded.input.taken(), Ordering::Relaxed);
+        self.complete(operand, coded)
+    }
+
+    /// `None` for a file that is passed over.
+    fn prepare(&mut self, operand: &Operand) -> Result<Option<Coded>> {
         let Settings { action, writing, coding, .. } = self.settings;
         let start = Instant::now();
         let mut input = Input::open(&operand.path)?;
@@ -72,7 +128,7 @@ impl<'a> Transfer<'a> {
             let reason = format!("left as it is: it is the {role}, which decompressing needs");
             ensure!(operand.depth.is_some(), "{}: {reason}", input.name);
             self.notice(&input, reason);
-            return Ok(());
+            return Ok(None);
         }
         let way = self.way_for(&mut input)?;
         let (output_path, mut output) = match action {
@@ -80,7 +136,7 @@ impl<'a> Transfer<'a> {
             _ => self.output_for(operand, &input, &way)?,
         };
         if input.is_terminal() && !coding.quiet {
-            self.progress.give_way();
+            self.progress.iter_mut().for_each(Progress::give_way);
             input.announce_waiting();
         }
 
@@ -90,9 +146,16 @@ impl<'a> Transfer<'a> {
             Error::Write(_) => anyhow!("{}: {error}", output.name),
             _ => anyhow!("{}: {error}{}", input.name, hint(&error, self.settings)),
         })?;
-        let removes = writing.rm && output.is_file();
         let modified = if let Way::FromGzip(header, _) = &way { header.modified } else { None };
-        output.finish(Some(&input), modified, removes || writing.synchronous)?;
+        output.inherit(&input, modified)?;
+        Ok(Some(Coded { input, way, output_path, output, written, flaws, time: start.elapsed() }))
+    }
+
+    fn complete(&mut self, operand: &Operand, coded: Coded) -> Result<()> {
+        let Settings { writing, coding, .. } = self.settings;
+        let Coded { input, way, output_path, output, written, flaws, time } = coded;
+        let (removes, start) = (writing.rm && output.is_file(), Instant::now());
+        output.finish(Some(&input), removes || writing.synchronous)?;
         self.destinations.note(&output_path);
 
         match way {
@@ -111,7 +174,7 @@ impl<'a> Transfer<'a> {
             _ => {}
         }
         if coding.verbose {
-            self.notice(&input, self.summary(input.taken(), written, start));
+            self.notice(&input, self.summary(input.taken(), written, time + start.elapsed()));
         }
         let name = input.name.clone();
         ensure!(!flaws.has_losses, "{name}: damaged; all that is intact was recovered");
@@ -196,7 +259,7 @@ impl<'a> Transfer<'a> {
                 *action != Action::Compress || writing.force,
                 "compressed data is not written to a terminal; -f forces it"
             );
-            self.progress.give_way();
+            self.progress.iter_mut().for_each(Progress::give_way);
         }
         if matches!(way, Way::ToHuf) && names::ends_in(&path, names::GZ) {
             self.notice(
@@ -216,8 +279,12 @@ impl<'a> Transfer<'a> {
         flaws: &mut Flaws,
     ) -> huff::Result<u64> {
         let (name, done_before) = (input.name.clone(), progress::done().load(Ordering::Relaxed));
-        let len = input.metadata.as_ref().map(|file| file.len());
-        progress::DONE_AFTER_INPUT.store(len.map_or(0, |len| done_before + len), Ordering::Relaxed);
+        let (len, is_in_turn) =
+            (input.metadata.as_ref().map(|file| file.len()), self.progress.is_some());
+        if is_in_turn {
+            progress::DONE_AFTER_INPUT
+                .store(len.map_or(0, |len| done_before + len), Ordering::Relaxed);
+        }
         let part =
             if let Action::Decompress(part) = &self.settings.action { part } else { &Part::All };
         let outcome = match way {
@@ -235,15 +302,17 @@ impl<'a> Transfer<'a> {
                 say(format_args!("{name}: {}", describe(loss)));
             }),
         };
-        // Headers, and blocks that were passed over, are done too.
-        progress::done().store(done_before + len.unwrap_or(input.taken()), Ordering::Relaxed);
+        if is_in_turn {
+            // Headers, and blocks that were passed over, are done too.
+            progress::done().store(done_before + len.unwrap_or(input.taken()), Ordering::Relaxed);
+        }
         outcome
     }
 
-    fn summary(&self, read: u64, written: u64, start: Instant) -> String {
+    fn summary(&self, read: u64, written: u64, time: Duration) -> String {
         let compressing = self.settings.action == Action::Compress;
         let (original, compressed) = if compressing { (read, written) } else { (written, read) };
-        let seconds = start.elapsed().as_secs_f64();
+        let seconds = time.as_secs_f64();
         format!(
             "{read} -> {written} bytes, ratio {:.3}, {seconds:.3} s, {:.1} MB/s, kernel {}",
             original as f64 / compressed.max(1) as f64,

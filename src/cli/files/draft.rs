@@ -61,12 +61,18 @@ pub fn folder(path: &Path) -> &Path {
 
 impl Draft {
     pub fn create(target: PathBuf, is_private: bool) -> io::Result<Self> {
-        let (hidden, file) = match system::create_nameless(folder(&target), is_private) {
-            Some(file) => (None, file),
-            None => HiddenName::beside(&target, |path| system::create_named(path, is_private))
-                .map(|(name, file)| (Some(name), file))?,
-        };
-        Ok(Self { file, target, hidden, len: 0, hole: 0 })
+        if let Some(draft) = Self::nameless(target.clone(), is_private) {
+            return Ok(draft);
+        }
+        let (name, file) =
+            HiddenName::beside(&target, |path| system::create_named(path, is_private))?;
+        Ok(Self { file, target, hidden: Some(name), len: 0, hole: 0 })
+    }
+
+    /// Not every file system has such files.
+    pub fn nameless(target: PathBuf, is_private: bool) -> Option<Self> {
+        let file = system::create_nameless(folder(&target), is_private)?;
+        Some(Self { file, target, hidden: None, len: 0, hole: 0 })
     }
 
     /// Gives the file the length of all that has been written.

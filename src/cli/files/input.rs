@@ -144,17 +144,19 @@ impl Input {
         })
     }
 
+    /// Whether this name still leads to exactly what was read.
+    pub fn is_unchanged(&self, path: &Path) -> bool {
+        let Some((before, now)) = self.metadata.as_ref().zip(fs::metadata(path).ok()) else {
+            return false;
+        };
+        system::last_change(before) == system::last_change(&now)
+            && now.len() == self.taken()
+            && Identity::of_path(path) == self.identity
+    }
+
     /// Removes the file, unless it is no longer exactly what was read.
     pub fn remove(self, path: &Path) -> Result<()> {
-        let now = fs::metadata(path)?;
-        let is_unchanged = self
-            .metadata
-            .as_ref()
-            .is_some_and(|before| system::last_change(before) == system::last_change(&now));
-        ensure!(
-            is_unchanged && now.len() == self.taken() && Identity::of_path(path) == self.identity,
-            "it changed while it was read"
-        );
+        ensure!(self.is_unchanged(path), "it changed while it was read");
         drop(self);
         Ok(fs::remove_file(path)?)
     }

@@ -55,6 +55,11 @@ enum Sink {
 }
 
 impl Target<'_> {
+    /// Whether it is closed to others until it gets its input's permissions.
+    fn is_private(&self) -> bool {
+        self.heir_of.is_some_and(|input| input.heritage().is_some())
+    }
+
     fn check_distinct(&self, output: Option<Identity>) -> Result<()> {
         ensure!(
             !output.is_some_and(|output| self.inputs.contains(&&output)),
@@ -72,8 +77,7 @@ impl Target<'_> {
         }
         let may_replace = !matches!(self.replace, Replace::Nothing);
         let draft = |target: PathBuf, asks_if_changed: bool| {
-            let is_private = self.heir_of.is_some_and(|input| input.heritage().is_some());
-            let draft = Draft::create(target, is_private).context("cannot create it")?;
+            let draft = Draft::create(target, self.is_private()).context("cannot create it")?;
             Ok(Sink::File { draft, may_replace, asks_if_changed })
         };
         match fs::symlink_metadata(path) {
@@ -127,6 +131,23 @@ impl Output {
         Ok(Self { sink: target.open(&name).with_context(|| name.clone())?, name })
     }
 
+    /// The same, but it fails unless the output is a new file that has no name until it is finished.
+    pub fn create_nameless(target: &Target) -> Result<Self> {
+        let may_replace = matches!(target.replace, Replace::Anything);
+        if may_replace && let Ok(existing) = fs::symlink_metadata(&target.path) {
+            ensure!(existing.is_file(), "it is no regular file");
+            target.check_distinct(Identity::of_path(&target.path))?;
+        }
+        // Without the right to replace, one look spares the work on a file that will be refused.
+        ensure!(may_replace || fs::symlink_metadata(&target.path).is_err(), "it exists");
+        let draft =
+            Draft::nameless(target.path.clone(), target.is_private()).context("it needs a name")?;
+        Ok(Self {
+            name: shown(&target.path),
+            sink: Sink::File { draft, may_replace, asks_if_changed: false },
+        })
+    }
+
     /// An output that takes all bytes, and keeps none.
     pub fn nowhere() -> Self {
         Self { name: String::new(), sink: Sink::Nowhere }
@@ -153,14 +174,28 @@ impl Output {
         matches!(&self.sink, Sink::Stream(stream, _) if stream.file.is_terminal())
     }
 
-    /// Puts a file in its place, with what it inherits from the input. `modified` takes the place
-    /// of that one's time. If it must be `durable`, it is on the disk under its name when this returns.
-    pub fn finish(
-        self,
-        input: Option<&Input>,
-        modified: Option<SystemTime>,
-        durable: bool,
-    ) -> Result<()> {
+    /// Gives a file that is complete its input's times and permissions. `modified` takes the place of that time.
+    pub fn inherit(&mut self, input: &Input, modified: Option<SystemTime>) -> Result<()> {
+        let Sink::File { draft, .. } = &mut self.sink else { return Ok(()) };
+        draft.end().context("cannot write").with_context(|| self.name.clone())?;
+        let heritage = input.heritage();
+        if let Some(modified) = modified.or(heritage.and_then(|it| it.modified().ok())) {
+            let accessed = heritage.and_then(|it| it.accessed().ok()).unwrap_or(modified);
+            drop(
+                draft
+                    .file
+                    .set_times(FileTimes::new().set_accessed(accessed).set_modified(modified)),
+            );
+        }
+        if let Some(metadata) = heritage {
+            system::inherit(&draft.file, input.file(), metadata);
+        }
+        Ok(())
+    }
+
+    /// Puts a file in its place, and gives it the input's owner. If it must be `durable`, it is on the
+    /// disk under its name when this returns.
+    pub fn finish(self, input: Option<&Input>, durable: bool) -> Result<()> {
         let Self { name, sink } = self;
         let finish = || match sink {
             Sink::Nowhere => Ok(()),
@@ -173,22 +208,7 @@ impl Output {
                         "not replaced"
                     );
                 }
-                let heritage = input.and_then(|input| Some((input.file(), input.heritage()?)));
-                let (accessed, inherited) = heritage
-                    .map_or((None, None), |(_, it)| (it.accessed().ok(), it.modified().ok()));
-                if let Some(modified) = modified.or(inherited) {
-                    drop(
-                        draft.file.set_times(
-                            FileTimes::new()
-                                .set_accessed(accessed.unwrap_or(modified))
-                                .set_modified(modified),
-                        ),
-                    );
-                }
-                if let Some((file, metadata)) = heritage {
-                    system::inherit(&draft.file, file, metadata);
-                }
-                draft.commit(may_replace, heritage.map(|(_, metadata)| metadata), durable)
+                draft.commit(may_replace, input.and_then(Input::heritage), durable)
             }
         };
         finish().with_context(|| name.clone())

@@ -83,6 +83,10 @@ pub fn wait_until_ready(_: &File, _to_write: bool) -> io::Result<()> {
 
 pub fn widen_pipe(_: &File) {}
 
+pub fn has_tight_limits() -> bool {
+    false
+}
+
 /// A job's limit makes allocations fail, which the library notices.
 pub fn memory_limit() -> Option<u64> {
     None

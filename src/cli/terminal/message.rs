@@ -1,5 +1,6 @@
 //! What goes to standard error: one line each, in which a file's name is only ever text.
 
+use std::cell::Cell;
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io;
@@ -13,18 +14,38 @@ fn write(text: &str) {
     drop(system::text_stream(Standard::Error).and_then(|mut out| out.write_all(text.as_bytes())));
 }
 
+thread_local! {
+    /// While this thread must keep silent: whether it has had anything to say.
+    static WAS_SILENCED: Cell<Option<bool>> = const { Cell::new(None) };
+}
+
+/// Does some work without a word, and returns its result only if there was nothing to say or to ask.
+pub fn if_silent<T>(work: impl FnOnce() -> T) -> Option<T> {
+    WAS_SILENCED.set(Some(false));
+    let result = work();
+    (WAS_SILENCED.take() == Some(false)).then_some(result)
+}
+
+fn may_speak() -> bool {
+    WAS_SILENCED.replace(WAS_SILENCED.get().map(|_| true)).is_none()
+}
+
 pub fn say(text: impl Display) {
+    if !may_speak() {
+        return;
+    }
     aside(|| write(&format!("{}: {text}\n", Name::own().text())));
 }
 
 /// Asks at the terminal. Anything but a yes is a no.
 pub fn agrees(question: impl Display) -> bool {
-    aside(|| {
-        write(&format!("{}: {question} [y/N] ", Name::own().text()));
-        let mut answer = String::new();
-        io::stdin().read_line(&mut answer).is_ok()
-            && ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())
-    })
+    may_speak()
+        && aside(|| {
+            write(&format!("{}: {question} [y/N] ", Name::own().text()));
+            let mut answer = String::new();
+            io::stdin().read_line(&mut answer).is_ok()
+                && ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())
+        })
 }
 
 pub fn complain(error: &anyhow::Error) {

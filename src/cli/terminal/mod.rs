@@ -11,7 +11,7 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result};
 
 pub use json::{print_json, print_json_array};
-pub use message::{agrees, complain, say, shown};
+pub use message::{agrees, complain, if_silent, say, shown};
 pub use name::Name;
 pub use table::Table;
 

@@ -8,7 +8,12 @@ use bytemuck::cast;
 
 pub use slant::add_predictions;
 
-use super::{BATCH, ByteSet, opaque, portable};
+pub use super::portable::{lanes_for, pack, unpack};
+use super::{BATCH, ByteSet, Sums, opaque, portable};
+
+pub fn name() -> &'static str {
+    "avx2"
+}
 
 pub fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
@@ -162,7 +167,7 @@ pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u
 
 /// Sums within each half, adds the low half's total to the high half, and then all that came before.
 #[target_feature(enable = "avx2")]
-pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) {
+pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
     let mut before = _mm256_set1_epi32(start as i32);
     for numbers in numbers.as_chunks_mut::<8>().0 {
         let mut sums: __m256i = cast(*numbers);
@@ -174,4 +179,6 @@ pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) {
         *numbers = cast(_mm256_add_epi32(sums, before));
         before = _mm256_add_epi32(before, _mm256_add_epi32(totals, swapped));
     }
+    // SAFETY: each lane has had all before it added once, which the tests check.
+    unsafe { Sums::new(numbers) }
 }

@@ -6,8 +6,22 @@ mod unpack;
 
 use std::arch::x86_64::*;
 
-pub use pack::pack;
-pub use unpack::unpack;
+pub use super::avx2::{
+    add_predictions, fill_escapes, find_bytes, hold_values, read_fields, run, run_with_shift,
+    running_sums, shuffle,
+};
+use super::lookup::Tables;
+use super::pack::PairTable;
+use super::strips::Strip;
+use super::{Kernel, portable};
+use crate::byte_code::ByteCode;
+
+/// With fewer strips, too many lanes would idle.
+const FEWEST_STRIPS: usize = 24;
+
+pub fn name() -> &'static str {
+    "avx512"
+}
 
 pub fn is_supported() -> bool {
     super::avx2::is_supported()
@@ -15,6 +29,41 @@ pub fn is_supported() -> bool {
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
+}
+
+#[target_feature(
+    enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,avx2,bmi1,bmi2,lzcnt,movbe,popcnt"
+)]
+pub fn pack(
+    _: Kernel,
+    code: &ByteCode,
+    _: &mut PairTable,
+    input: &[u8],
+    output: &mut Vec<u8>,
+    strip_ends: &mut [usize],
+) {
+    pack::pack(code, input, output, strip_ends);
+}
+
+pub fn lanes_for(strips: usize) -> usize {
+    if strips >= FEWEST_STRIPS { strips } else { portable::lanes_for(strips) }
+}
+
+#[target_feature(
+    enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,avx2,bmi1,bmi2,lzcnt,movbe,popcnt"
+)]
+pub fn unpack(
+    kernel: Kernel,
+    code: &ByteCode,
+    tables: &mut Tables,
+    input: &[u8],
+    strips: &mut [Strip],
+    output: &mut [u8],
+) {
+    if strips.len() >= FEWEST_STRIPS {
+        unpack::unpack(code, input, strips, output);
+    }
+    portable::unpack(kernel, code, tables, input, strips, output);
 }
 
 /// A vector of `$lane`s, each worked out from its index while compiling.

@@ -1,7 +1,7 @@
 //! Telling numbers from their bytes: they show as a pattern of smooth and rough ones.
 
 use super::number::{Number, by_width};
-use super::{DELTA, HISTORY, Layout, ROTATE, STEREO_SLOPE, UNCHANGED, apply_filter};
+use super::{DELTA, HISTORY, Layout, ROTATE, SLOPE, STEREO_SLOPE, UNCHANGED, apply_filter};
 use crate::counts::count_bytes;
 use crate::transform::sample::{PIECE_LEN, Sample, coded_bits};
 use crate::transform::{Guess, Parts};
@@ -27,23 +27,44 @@ pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
     for width in
         [2, 4, 8].into_iter().filter(|width| sample.block.bytes.len() >= MIN_NUMBERS * width)
     {
-        let filters = if width == 8 { UNCHANGED..=DELTA } else { UNCHANGED..=STEREO_SLOPE };
-        for start in likely_starts(rough, width, sample.block.offset) {
-            for filter in filters.clone() {
-                let bits = by_width!(width, sample_bits(sample, start, filter));
-                // Rotating costs no time, and a sample is too small to show all that it gains.
-                let margin = if filter == ROTATE { 0 } else { bits / CLEARLY_ONE_IN };
-                if best.as_ref().is_none_or(|best| bits + margin < best.bits) {
-                    best = Some(Guess::new(
-                        Layout { filter, lead: start + HISTORY * width, width },
-                        bits,
-                    ));
-                }
+        // The filters are tried where the numbers seem to start, and the best of them where they should.
+        let (aligned, seeming) = likely_starts(rough, width, sample.block.offset);
+        let bits_at =
+            |start: usize, filter: usize| by_width!(width, sample_bits(sample, start, filter));
+        let (filter, bits) = best_filter(width, |filter| bits_at(seeming, filter));
+        let at_aligned = (aligned != seeming).then(|| (aligned, bits_at(aligned, filter)));
+        for (start, bits) in at_aligned.into_iter().chain([(seeming, bits)]) {
+            if best.as_ref().is_none_or(|best| beats(filter, bits, best.bits)) {
+                best =
+                    Some(Guess::new(Layout { filter, lead: start + HISTORY * width, width }, bits));
             }
         }
         // If the pattern repeats at this width, wider numbers would show nothing new.
         if (0..8).all(|at| (rough[at] - rough[at % width]).abs() <= spread / 8) {
             break;
+        }
+    }
+    best
+}
+
+fn beats(filter: usize, bits: u64, simpler_bits: u64) -> bool {
+    // Rotating costs no time, and a sample is too small to show all that it gains.
+    let margin = if filter == ROTATE { 0 } else { bits / CLEARLY_ONE_IN };
+    bits + margin < simpler_bits
+}
+
+/// The filter that leaves the fewest bits, and those.
+fn best_filter(width: usize, bits_with: impl Fn(usize) -> u64) -> (usize, u64) {
+    let (mut best, mut tried) = ((UNCHANGED, bits_with(UNCHANGED)), [0; STEREO_SLOPE + 1]);
+    tried[UNCHANGED] = best.1;
+    for filter in ROTATE..=if width == 8 { DELTA } else { STEREO_SLOPE } {
+        // A slope is a difference of differences, and is no use where those are none.
+        if filter >= SLOPE && tried[filter - (SLOPE - DELTA)] > tried[UNCHANGED] {
+            continue;
+        }
+        tried[filter] = bits_with(filter);
+        if beats(filter, tried[filter], best.1) {
+            best = (filter, tried[filter]);
         }
     }
     best
@@ -66,14 +87,12 @@ fn pattern(sample: &Sample) -> Option<Roughness> {
 }
 
 /// Where an aligned number starts, and where the roughness jumps: the lowest byte follows the highest.
-fn likely_starts(rough: Roughness, width: usize, offset: u64) -> impl Iterator<Item = usize> {
+fn likely_starts(rough: Roughness, width: usize, offset: u64) -> (usize, usize) {
     let rise = |start: usize| {
         (start..8).step_by(width).map(|at| rough[at] - rough[(at + 7) % 8]).sum::<i32>()
     };
     let aligned = offset.wrapping_neg() as usize % width;
-    [aligned]
-        .into_iter()
-        .chain((0..width).max_by_key(|&start| rise(start)).filter(|&start| start != aligned))
+    (aligned, (0..width).max_by_key(|&start| rise(start)).unwrap_or(aligned))
 }
 
 /// How much the bytes at each position modulo 8 differ from those eight before.

@@ -75,9 +75,16 @@ pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
         .custom_flags(libc::O_TMPFILE)
         .open(_folder)
         .ok()
-        .filter(|file| fs::read_link(link_to(file)).is_ok());
+        .filter(can_be_named);
     #[cfg(not(target_os = "linux"))]
     None
+}
+
+/// That needs `/proc`, which is looked for only once.
+#[cfg(target_os = "linux")]
+fn can_be_named(file: &File) -> bool {
+    static HAS_PROC: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+    *HAS_PROC.get_or_init(|| fs::read_link(link_to(file)).is_ok())
 }
 
 /// Makes a folder that lets in nobody whom the model keeps out.
@@ -100,6 +107,11 @@ pub fn oddity(file: &Metadata) -> Option<&'static str> {
 
 /// Gives a nameless file a name that is not taken.
 pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
+    // This is quicker, but older kernels allow it only to root.
+    #[cfg(target_os = "linux")]
+    if rustix::fs::linkat(file, "", CWD, path, AtFlags::EMPTY_PATH).is_ok() {
+        return Ok(());
+    }
     Ok(rustix::fs::linkat(CWD, link_to(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 

@@ -74,9 +74,17 @@ mod attributes {
     /// Linux allows no longer value or list of names.
     const MAX_LEN: usize = 64 << 10;
 
+    /// The system reserves as much as it is offered, and nearly all answers fit this.
+    const USUAL_LEN: usize = 256;
+
     fn fetch(get: impl Fn(SpareCapacity<u8>) -> Result<usize>) -> Option<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(MAX_LEN);
-        get(spare_capacity(&mut bytes)).ok().map(|_| bytes)
+        let within = |len: usize| {
+            let mut bytes = Vec::with_capacity(len);
+            get(spare_capacity(&mut bytes)).map(|_| bytes)
+        };
+        within(USUAL_LEN)
+            .or_else(|error| if error == Errno::RANGE { within(MAX_LEN) } else { Err(error) })
+            .ok()
     }
 
     pub fn copy_users(input: &File, output: &File) {

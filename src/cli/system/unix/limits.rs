@@ -11,9 +11,22 @@ const OWN_MEMORY: u64 = 4 << 20;
 /// More than the deepest calls take.
 const STACK_LEN: usize = 512 << 10;
 
+/// Whether limits leave too little room to work on several files at once.
+pub fn has_tight_limits() -> bool {
+    /// The lowest limit that systems set of their own accord.
+    const USUAL_OPEN_FILES: u64 = 256;
+    has_address_limit()
+        || getrlimit(Resource::Nofile).current.is_some_and(|it| it < USUAL_OPEN_FILES)
+}
+
+/// Whether there is a limit on addresses or on data.
+fn has_address_limit() -> bool {
+    [Resource::As, Resource::Data].into_iter().any(|it| getrlimit(it).current.is_some())
+}
+
 /// Makes the most of a limit on addresses or on data, if there is one.
 pub fn spare_addresses() {
-    if [Resource::As, Resource::Data].into_iter().all(|it| getrlimit(it).current.is_none()) {
+    if !has_address_limit() {
         return;
     }
     // glibc gives each thread a heap that takes 64 MiB of addresses, and keeps freed buffers.

@@ -10,7 +10,7 @@ use std::ffi::OsString;
 
 pub use files::*;
 pub use heritage::{hand_over, inherit};
-pub use limits::memory_limit;
+pub use limits::{has_tight_limits, memory_limit};
 pub use signals::{fail_at_once, remove_on_signal};
 pub use streams::*;
 
