@@ -59,7 +59,7 @@ pub fn steps_len(bytes: &[u8]) -> usize {
     let (least, by_chance) =
         (sums.into_iter().fold(usize::MAX, usize::min), sums[WIDTHS.len() - 1]);
     // Where one width stands out, a better predictor may leave next to nothing.
-    let bits = if least < by_chance - by_chance / 4 { 0 } else { least };
+    let bits = if least < by_chance - by_chance / 6 { 0 } else { least };
     bits * bytes.len() / (8 * PIECES * PIECE_LEN)
 }
 

@@ -1,6 +1,8 @@
 //! Help, the manual page and the docs say what the command does.
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
 use crate::sandbox::Sandbox;
 
@@ -35,7 +37,7 @@ fn every_option_is_in_the_manual_page_the_completions_and_the_reference() {
         sandbox.ok("huff completions bash"),
         sandbox.ok("huff completions zsh"),
         sandbox.ok("huff completions fish").replace("-l ", "--"),
-        include_str!("../../docs/cli.md").to_owned(),
+        [include_str!("../../docs/cli.md"), include_str!("../../docs/views.md")].concat(),
     ];
     for (index, page) in pages.iter().enumerate() {
         for name in options.iter().chain(&COMMANDS) {
@@ -88,4 +90,26 @@ fn help_lists_only_what_a_command_uses_and_wraps() {
         );
     }
     sandbox.ok("huff in.txt; huff test --best in.txt.huf");
+}
+
+#[test]
+fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let anchor_of = |heading: &str| {
+        let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    for page in docs.filter(|path| path.extension().unwrap() == "md").chain([root.join("README.md")]) {
+        let text = fs::read_to_string(&page).unwrap();
+        for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_anchor = || {
+                let text = fs::read_to_string(&target).unwrap();
+                text.lines().any(|line| line.starts_with('#') && anchor_of(line) == anchor)
+            };
+            assert!(target.exists() && (anchor.is_empty() || has_anchor()), "{page:?}: {link}");
+        }
+    }
 }
