@@ -29,7 +29,7 @@ pub enum Level {
     Three,
     /// Like level 3, with a longer memory.
     Four,
-    /// Like the default, without the methods for records.
+    /// Nearly the default's search, without the methods for records.
     Five,
     /// A deeper search for repeats.
     Seven,
@@ -59,7 +59,8 @@ pub(crate) struct Effort {
 /// How far a level goes by estimates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pace {
-    /// It trusts them even in a close call, and keeps the chunks of repeats even.
+    /// It trusts them even in a close call, keeps the chunks of repeats even, and stores the streams
+    /// that a code shrinks little.
     Hurried,
     /// It tries both ways in a close call.
     Usual,
@@ -96,17 +97,25 @@ const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
     Search::Lazy(Lazy { bytes: 4, row_bits, depth, next_depth, good_len, finds_triples: true })
 }
 
-const fn thorough(depth: usize, passes: usize) -> Search {
-    Search::Thorough(Thorough { depth, passes })
+const fn thorough(root_bytes: u32) -> Search {
+    Search::Thorough(Thorough { depth: 24, root_bytes, passes: 1 })
+}
+
+const fn gzip_thorough(depth: usize, passes: usize) -> Search {
+    Search::Thorough(Thorough { depth, root_bytes: 4, passes })
 }
 
 /// A greedy search that soon looks at only every other place.
 const HASTY: Search =
     Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, patience: 8 });
 const ONE_TABLE: Search = greedy(6, 15, 0);
+/// The same two for long text, where few and long matches are as small, and quicker to write and read.
+const HASTY_IN_TEXT: Search =
+    Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, patience: 2 });
+const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
+const TWO_SMALL_TABLES: Search = greedy(6, 14, 15);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
-const THOROUGH: Search = thorough(24, 1);
 const GZIP_GREEDY: Search = greedy(5, 14, 0);
 const GZIP_SHALLOW: Search = gzip_lazy(11, 2);
 const GZIP_LAZY: Search = gzip_lazy(12, 12);
@@ -150,15 +159,15 @@ const SORTING: Effort = Effort { sorts: true, ..SLOW };
 
 #[rustfmt::skip]
 static TABLE: [Effort; 9] = [
-    Effort { level: Level::Fast,    searches: &[],                           gzip_searches: &[GZIP_GREEDY],                ..PLAIN },
-    Effort { level: Level::Two,     searches: &[],                           gzip_searches: &[GZIP_GREEDY],                ..CHEAP },
-    Effort { level: Level::Three,   searches: &[HASTY],                      gzip_searches: &[greedy(4, 14, 14)],          ..HURRIED },
-    Effort { level: Level::Four,    searches: &[ONE_TABLE],                  gzip_searches: &[GZIP_SHALLOW],               ..QUICK },
-    Effort { level: Level::Five,    searches: &[TWO_TABLES],                 gzip_searches: &[gzip_lazy(11, 5)],           ..QUICK },
-    Effort { level: Level::Default, searches: &[TWO_TABLES],                 gzip_searches: &[GZIP_LAZY],                  ..USUAL },
-    Effort { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],           gzip_searches: &[GZIP_LAZY, thorough(6, 1)],  ..DEEP },
-    Effort { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, THOROUGH], gzip_searches: &[GZIP_LAZY, THOROUGH],        ..SLOW },
-    Effort { level: Level::Best,    searches: &[TWO_TABLES, LAZY, THOROUGH], gzip_searches: &[GZIP_LAZY, thorough(48, 2)], ..SORTING },
+    Effort { level: Level::Fast,    searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..PLAIN },
+    Effort { level: Level::Two,     searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..CHEAP },
+    Effort { level: Level::Three,   searches: &[HASTY],                         gzip_searches: &[greedy(4, 14, 14)],               ..HURRIED },
+    Effort { level: Level::Four,    searches: &[ONE_TABLE],                     gzip_searches: &[GZIP_SHALLOW],                    ..QUICK },
+    Effort { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
+    Effort { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
+    Effort { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_thorough(6, 1)],  ..DEEP },
+    Effort { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, thorough(6)], gzip_searches: &[GZIP_LAZY, gzip_thorough(24, 1)], ..SLOW },
+    Effort { level: Level::Best,    searches: &[TWO_TABLES, LAZY, thorough(5)], gzip_searches: &[GZIP_LAZY, gzip_thorough(48, 2)], ..SORTING },
 ];
 
 impl Effort {
@@ -166,10 +175,20 @@ impl Effort {
     /// of this length has a method of its own.
     pub const SHORT_BLOCK: usize = 32 << 10;
 
+    /// Text of this length has enough long matches to do without the short ones.
+    const LONG_TEXT: usize = MIB;
+
     /// The search to run first on a block, and those that may follow.
-    pub fn searches_for(&self, block_len: usize) -> Option<(Search, &'static [Search])> {
+    pub fn searches_for(
+        &self,
+        block_len: usize,
+        is_text: bool,
+    ) -> Option<(Search, &'static [Search])> {
         let (&first, deeper) = self.searches.split_first()?;
+        let is_long_text = is_text && block_len >= Self::LONG_TEXT;
         Some(match first {
+            HASTY if is_long_text => (HASTY_IN_TEXT, deeper),
+            ONE_TABLE if is_long_text => (ONE_TABLE_IN_TEXT, deeper),
             _ if block_len > Self::SHORT_BLOCK => (first, deeper),
             TWO_TABLES => (lazy(4), deeper.get(1..).unwrap_or_default()),
             _ => (greedy(5, 14, 0), deeper),
@@ -190,7 +209,7 @@ impl Effort {
     /// The searches of lower levels that this one does not run anyway.
     pub fn lower_searches(&self) -> impl Iterator<Item = Search> {
         let first = self.searches.first();
-        [HASTY, ONE_TABLE]
+        [HASTY, ONE_TABLE, TWO_SMALL_TABLES]
             .into_iter()
             .take_while(move |search| first.is_some_and(|it| it != search))
     }

@@ -9,6 +9,10 @@ use super::{Kernel, accelerated, opaque, prefetch_near};
 const SHORT_LITERALS: usize = 16;
 const SHORT_MATCH: usize = 32;
 
+/// If a batch has more that are not, its loop copies twice as much of each. That costs less than the
+/// wrong guesses of their branch would.
+const MOST_LONG_ONES: u32 = 6;
+
 /// The bytes that the loop may touch behind the last literal that it takes, and the last byte it makes.
 pub const COPY_ROOM: usize = 2 * SHORT_MATCH;
 
@@ -67,24 +71,28 @@ impl Batch {
         output: &mut [u8],
         done: Progress,
     ) -> Option<Progress> {
-        let (mut all_bits, mut literal_count) = (0, 0_u32);
+        let (mut all_bits, mut literal_count, mut long_ones) = (0, 0_u32, [0; 2]);
         for index in 0..BATCH {
             let (count, len) = (self.literals[index], self.lens[index]);
             (all_bits, literal_count) = (all_bits | count | len, literal_count.wrapping_add(count));
             self.ends[index] = count.wrapping_add(len);
+            long_ones[0] += u32::from(count as i32 > SHORT_LITERALS as i32);
+            long_ones[1] += u32::from(len as i32 > SHORT_MATCH as i32);
         }
         if all_bits > MAX_LEN || done.output > i32::MAX as usize {
             return None;
         }
         let Sums(ends) = kernel.running_sums(&mut self.ends, done.output as u32);
+        let are_doubled = long_ones.map(|count| count > MOST_LONG_ONES);
+        let most_literals = (SHORT_LITERALS as u32) << u32::from(are_doubled[0]);
+        let most_len = (SHORT_MATCH as u32) << u32::from(are_doubled[1]);
         let mut is_valid = true;
         for (index, &end) in ends.iter().enumerate() {
             let (count, len, offset) =
                 (self.literals[index], self.lens[index], self.offsets[index]);
             let start = end - len;
             is_valid &= (offset <= start) & ((offset > 0) | (len == 0));
-            let is_unusual =
-                (count > SHORT_LITERALS as u32) | (len > offset.min(SHORT_MATCH as u32));
+            let is_unusual = (count > most_literals) | (len > offset.min(most_len));
             self.sources[index] = start.wrapping_sub(offset) | if is_unusual { UNUSUAL } else { 0 };
         }
         let end = ends[BATCH - 1];
@@ -97,18 +105,34 @@ impl Batch {
         if !(is_valid && has_room && end < UNUSUAL) {
             return None;
         }
-        // SAFETY: all of that was just checked.
-        accelerated!(kernel, unsafe {
-            self.copy_unchecked(&literals[done.literals..], output, done.output)
-        });
+        let literals = &literals[done.literals..];
+        macro_rules! copy_with {
+            ($literals:expr, $len:expr) => {
+                // SAFETY: all of that was just checked.
+                accelerated!(kernel, unsafe {
+                    self.copy_unchecked::<{ $literals }, { $len }>(literals, output, done.output)
+                })
+            };
+        }
+        match are_doubled {
+            [false, false] => copy_with!(SHORT_LITERALS, SHORT_MATCH),
+            [false, true] => copy_with!(SHORT_LITERALS, 2 * SHORT_MATCH),
+            [true, false] => copy_with!(2 * SHORT_LITERALS, SHORT_MATCH),
+            [true, true] => copy_with!(2 * SHORT_LITERALS, 2 * SHORT_MATCH),
+        }
         Some(after)
     }
 
     /// # Safety
     /// Each source must be in the output, before its match. The literals and the output must have
-    /// [`COPY_ROOM`] bytes more than the batch takes and makes.
+    /// [`COPY_ROOM`] bytes more than the batch takes and makes, and `LITERALS` and `LEN` must be at most that.
     #[inline(always)]
-    unsafe fn copy_unchecked(&self, literals: &[u8], output: &mut [u8], start: usize) {
+    unsafe fn copy_unchecked<const LITERALS: usize, const LEN: usize>(
+        &self,
+        literals: &[u8],
+        output: &mut [u8],
+        start: usize,
+    ) {
         let (mut literal, base) = (literals.as_ptr(), output.as_mut_ptr());
         debug_assert!(self.ends[BATCH - 1] as usize + COPY_ROOM <= output.len());
         debug_assert!(self.literals.iter().sum::<u32>() as usize + COPY_ROOM <= literals.len());
@@ -116,7 +140,7 @@ impl Batch {
         // Half of all short copies straddle two lines of the cache.
         let ask_for = |&source: &u32| {
             prefetch_near(base, source as usize);
-            prefetch_near(base, source as usize + SHORT_MATCH - 1);
+            prefetch_near(base, source as usize + LEN - 1);
         };
         self.sources[..LOOKAHEAD].iter().for_each(ask_for);
         for index in 0..BATCH {
@@ -126,8 +150,8 @@ impl Batch {
             // SAFETY: no copy goes further than `COPY_ROOM` beyond the bytes that count.
             unsafe {
                 if source < UNUSUAL {
-                    copy::<SHORT_LITERALS>(literal, place);
-                    copy::<SHORT_MATCH>(base.add(source as usize), place.add(count));
+                    copy::<LITERALS>(literal, place);
+                    copy::<LEN>(base.add(source as usize), place.add(count));
                 } else {
                     copy_wide(literal, place, count);
                     copy_match(base.add((source - UNUSUAL) as usize), place.add(count), len);

@@ -5,17 +5,9 @@ use std::ops::Range;
 
 use super::text::{match_len, word_at};
 use super::trees::{Found, NICE_LEN, Trees};
-use super::{Format, MIN_MATCH, Match, Prices, RECENT_OFFSETS};
+use super::{Format, MIN_MATCH, Match, Prices, RECENT_OFFSETS, Thorough};
 use crate::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Thorough {
-    /// The most places of a tree to compare with.
-    pub depth: usize,
-    /// How often each piece is parsed, each time at the prices of the time before.
-    pub passes: usize,
-}
 
 /// Long enough to learn prices from, and short enough for its steps to stay in the L2 cache.
 const PIECE_LEN: usize = 32 << 10;
@@ -203,7 +195,7 @@ impl Thorough {
         format: &mut F,
     ) {
         let mut memory = Workspace::default();
-        let mut trees = Trees::new(bytes, self.depth, F::MAX_OFFSET, &mut memory);
+        let mut trees = Trees::new(bytes, self, F::MAX_OFFSET, &mut memory);
         (0..start).for_each(|at| trees.insert(at, |_| ()));
         let (mut choices, mut ways, mut matches) =
             (Choices::default(), Ways::default(), Vec::new());

@@ -27,7 +27,6 @@ use std::ops::Range;
 
 pub use anchors::{Anchors, Repeated};
 pub use chains::Chains;
-pub use cheapest::Thorough;
 pub use greedy::Greedy;
 pub use lazy::Lazy;
 pub use prices::{Prices, Tally};
@@ -105,6 +104,16 @@ pub enum Search {
     Lazy(Lazy),
     Thorough(Thorough),
     Far,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Thorough {
+    /// The most places of a tree to compare with.
+    pub depth: usize,
+    /// The bytes whose hash picks the tree. With more the trees are lower, but miss short matches.
+    pub root_bytes: u32,
+    /// How often each piece is parsed, each time at the prices of the time before.
+    pub passes: usize,
 }
 
 /// The searches' tables. They are kept for their memory alone: no input affects the next.

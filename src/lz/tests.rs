@@ -101,7 +101,7 @@ fn the_far_search_finds_shuffled_pages_and_leaves_whole_numbers() {
 #[test]
 fn the_thorough_search_keeps_finding_copies_of_a_page_in_a_short_window() {
     let page = noise(&mut Rng::with_seed(5), 24_000);
-    let search = Search::Thorough(Thorough { depth: 8, passes: 1 });
+    let search = Search::Thorough(Thorough { depth: 8, root_bytes: 4, passes: 1 });
     assert!(literals_left::<{ 32 << 10 }>(search, &page.repeat(9)) < page.len() + 100);
 }
 

@@ -3,16 +3,18 @@
 //! A tree is ordered by the text that starts at its places. Each new place becomes the root, which
 //! splits the old tree in two. The way down passes ever older places with ever longer matches.
 
-use super::MIN_MATCH;
 use super::text::{hasher, match_len, table_bits, word_at};
+use super::{MIN_MATCH, Thorough};
 use crate::buffer::Workspace;
 use crate::kernel::{prefetch, prefetch_near};
 
 /// Texts are compared no further than this. A match so long is taken without question.
 pub const NICE_LEN: usize = 256;
 
-/// The bytes whose hash picks the tree.
-const ROOT_BYTES: u32 = 4;
+/// Up to this length the trees stay small and short matches pay, so few bytes pick the tree.
+const SHORT_LEN: usize = 512 << 10;
+const FEWEST_ROOT_BYTES: u32 = 4;
+
 const ROOT_BITS: u32 = 20;
 
 /// Matches of the least length pay only nearby, so a small table of last places finds them.
@@ -33,6 +35,7 @@ pub struct Found {
 pub struct Trees<'a> {
     bytes: &'a [u8],
     depth: usize,
+    root_bytes: u32,
     max_offset: usize,
     near: &'a mut [u32],
     roots: &'a mut [u32],
@@ -43,7 +46,7 @@ pub struct Trees<'a> {
 impl<'a> Trees<'a> {
     pub fn new(
         bytes: &'a [u8],
-        depth: usize,
+        Thorough { depth, root_bytes, .. }: Thorough,
         max_offset: usize,
         memory: &'a mut Workspace,
     ) -> Self {
@@ -54,7 +57,16 @@ impl<'a> Trees<'a> {
         let (tables, children) =
             memory.zeros(near_len + roots_len + 2 * ring_len).split_at_mut(near_len + roots_len);
         let (near, roots) = tables.split_at_mut(near_len);
-        Self { bytes, depth, max_offset, near, roots, children: children.as_chunks_mut().0 }
+        let root_bytes = if bytes.len() <= SHORT_LEN { FEWEST_ROOT_BYTES } else { root_bytes };
+        Self {
+            bytes,
+            depth,
+            root_bytes,
+            max_offset,
+            near,
+            roots,
+            children: children.as_chunks_mut().0,
+        }
     }
 
     /// Of a very long match only so many last places need to be added: the rest is known from its
@@ -77,8 +89,8 @@ impl<'a> Trees<'a> {
             return;
         }
         if at + 16 <= self.bytes.len() {
-            prefetch(self.roots.as_ptr(), self.slot(self.roots, ROOT_BYTES, at + 8));
-            let coming = self.roots[self.slot(self.roots, ROOT_BYTES, at + 2)] as usize;
+            prefetch(self.roots.as_ptr(), self.slot(self.roots, self.root_bytes, at + 8));
+            let coming = self.roots[self.slot(self.roots, self.root_bytes, at + 2)] as usize;
             prefetch_near(self.children.as_ptr(), coming & (self.children.len() - 1));
             prefetch_near(self.bytes.as_ptr(), coming);
         }
@@ -91,8 +103,10 @@ impl<'a> Trees<'a> {
                 visit(Found { len: len as u32, offset: (at - place) as u32 });
             }
         };
-        let slots =
-            [self.slot(self.near, MIN_MATCH as u32, at), self.slot(self.roots, ROOT_BYTES, at)];
+        let slots = [
+            self.slot(self.near, MIN_MATCH as u32, at),
+            self.slot(self.roots, self.root_bytes, at),
+        ];
         let near = std::mem::replace(&mut self.near[slots[0]], at as u32) as usize;
         if near >= oldest {
             report(near, match_len(bytes, near, at));

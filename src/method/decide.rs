@@ -143,6 +143,8 @@ pub struct Standing {
     /// What plain coding promises, if a transform suits the block.
     pub plain_len: Option<usize>,
     pub is_sorted: bool,
+    /// Whether a transform is well ahead of every search so far.
+    pub is_planned: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -155,7 +157,7 @@ pub enum Chance {
 
 /// Whether a deeper search, which takes several times as long as all before it, could win.
 pub fn chance_of(search: Search, standing: Standing) -> Chance {
-    let Standing { block_len, searched_len, best_len, plain_len, is_sorted } = standing;
+    let Standing { block_len, searched_len, best_len, plain_len, is_sorted, .. } = standing;
     let is_thorough = matches!(search, Search::Thorough(_));
     let found_nothing = match (searched_len, plain_len) {
         (Some(searched_len), Some(plain_len)) => !is_worthwhile(searched_len, plain_len),
@@ -182,6 +184,31 @@ pub fn chance_of(search: Search, standing: Standing) -> Chance {
         _ if is_thorough => Chance::Slight,
         _ => Chance::None,
     }
+}
+
+/// Whether a stream is so much of its block that its time matters, and a code saves too little for
+/// that, by a low estimate of what it would leave.
+pub fn stores_in_a_hurry(
+    block_len: usize,
+    stream_len: usize,
+    least_coded_len: impl FnOnce() -> usize,
+) -> bool {
+    stream_len >= block_len / 4 && percent(least_coded_len(), stream_len) >= 80
+}
+
+/// Whether a search with a fair chance must first show on a piece what it gains.
+pub fn needs_trial(search: Search, standing: Standing) -> bool {
+    let is_erratic = standing.best_len < standing.block_len / ERRATIC_ONE_IN;
+    matches!(search, Search::Thorough(_))
+        && standing.is_planned
+        && standing.block_len > SHORT_BLOCK
+        && !is_erratic
+}
+
+/// Whether it could win, given what the quick search and it have left of that piece.
+pub fn passes_trial(standing: Standing, [quick_len, deeper_len]: [usize; 2]) -> bool {
+    let searched_len = standing.searched_len.unwrap_or(standing.block_len);
+    at_best(percent(deeper_len, quick_len)) <= percent(standing.best_len, searched_len)
 }
 
 /// Whether the lower levels' searches are tried too. Any of them may be the lucky one.

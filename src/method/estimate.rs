@@ -3,7 +3,6 @@
 use memchr::memmem;
 
 use crate::counts::count_bytes;
-use crate::kernel::sum_bytes;
 use crate::lz::text::bytes_at;
 use crate::lz::{Greedy, Search};
 use crate::transform::repeats::Repeats;
@@ -34,13 +33,13 @@ pub fn near_repeats_permille(bytes: &[u8], scratch: &mut Parts) -> Option<usize>
 pub fn steps_len(bytes: &[u8]) -> usize {
     const PIECES: usize = 4;
     const PIECE_LEN: usize = 128;
-    /// No sample has the last width, so it shows what chance gives.
-    const WIDTHS: [usize; 6] = [1, 2, 3, 4, 8, 7];
+    const WIDTHS: [usize; 5] = [1, 2, 3, 4, 8];
     let Some(end) = bytes.len().checked_sub(PIECE_LEN).filter(|&end| end > PIECES * PIECE_LEN)
     else {
         return usize::MAX;
     };
-    let mut sums = [0; WIDTHS.len()];
+    // For each width, the bits of the bytes at even places and at odd ones.
+    let mut sums = [[0; 2]; WIDTHS.len()];
     for start in scattered(8..end, PIECES) {
         for (sum, width) in sums.iter_mut().zip(WIDTHS) {
             let [here, before] = [start, start - width].map(|at| bytes_at::<PIECE_LEN>(bytes, at));
@@ -53,13 +52,17 @@ pub fn steps_len(bytes: &[u8]) -> usize {
                     bits[index] += u8::from(step >= least);
                 }
             }
-            *sum += sum_bytes(&bits) as usize;
+            for (lane, sum) in sum.iter_mut().enumerate() {
+                let pairs = bits.as_chunks::<2>().0.iter().map(|&pair| u16::from_le_bytes(pair));
+                *sum += usize::from(
+                    pairs.map(|pair| pair >> (8 * (lane ^ (start % 2))) & 0xFF).sum::<u16>(),
+                );
+            }
         }
     }
-    let (least, by_chance) =
-        (sums.into_iter().fold(usize::MAX, usize::min), sums[WIDTHS.len() - 1]);
-    // Where one width stands out, a better predictor may leave next to nothing.
-    let bits = if least < by_chance - by_chance / 6 { 0 } else { least };
+    let [even, odd] = sums.into_iter().min_by_key(|[even, odd]| even + odd).unwrap_or_default();
+    // Smooth bytes between rough ones are numbers, of which a better predictor may leave next to nothing.
+    let bits = if 3 * even.min(odd) < 2 * even.max(odd) { 0 } else { even + odd };
     bits * bytes.len() / (8 * PIECES * PIECE_LEN)
 }
 

@@ -17,6 +17,8 @@ pub const WRONG_STREAM_COUNT: Fault = Fault("its transform has another number of
 pub enum Chunking {
     /// Into even ones of up to this length. Short ones follow changes, and long ones are quicker.
     Even(usize),
+    /// The same, but a long stream is stored if a code would save little, since that is quicker both ways.
+    Hurried(usize),
     /// Where its counts change. That takes counting every byte.
     Fitted,
     /// It is noise, and no code is tried.

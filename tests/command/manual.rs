@@ -100,7 +100,9 @@ fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
         let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
         words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
     };
-    for page in docs.filter(|path| path.extension().unwrap() == "md").chain([root.join("README.md")]) {
+    for page in
+        docs.filter(|path| path.extension().unwrap() == "md").chain([root.join("README.md")])
+    {
         let text = fs::read_to_string(&page).unwrap();
         for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));

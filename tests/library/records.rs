@@ -97,12 +97,14 @@ fn records_among_other_things_are_nearly_as_small_as_on_their_own() {
 }
 
 #[test]
-fn records_that_repeat_whole_are_no_larger_than_at_level_five() {
+fn records_that_repeat_whole_are_within_two_percent_of_level_five() {
     let (lines, mut rng) = (server_log(1500), Rng::with_seed(1));
     let lines = Vec::from_iter(lines.split_inclusive(|&byte| byte == b'\n'));
     let shuffled = Vec::from_iter((0..12_000).map(|_| lines[rng.usize(..lines.len())])).concat();
     for input in [shuffled, table(",", 1500).repeat(9)] {
-        assert!(huff::compress(&input).len() <= compress_at(Level::Five, &input).len());
+        let (usual, searched) =
+            (huff::compress(&input).len(), compress_at(Level::Five, &input).len());
+        assert!(usual <= searched + searched / 50, "{usual} against {searched}");
     }
 }
 

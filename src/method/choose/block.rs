@@ -62,8 +62,9 @@ impl Writer<'_> {
         let sample =
             (!self.effort.kinds.is_empty() && cut.may_repeat).then(|| Sample::of(block)).flatten();
         let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
+        let is_text = sample.is_some() && !may_be_code && !self.is_hasty();
         let searches =
-            self.effort.searches_for(if self.is_hasty() { usize::MAX } else { block_len });
+            self.effort.searches_for(if self.is_hasty() { usize::MAX } else { block_len }, is_text);
         let searches = searches.filter(|_| cut.may_repeat);
         let mut searched_len = searches
             .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
@@ -88,10 +89,15 @@ impl Writer<'_> {
                 best_len: best.len(),
                 plain_len,
                 is_sorted,
+                is_planned: !is_sorted
+                    && searched_len.is_some_and(|len| best.len() < len - len / 8),
             };
             let has_chance = match decide::chance_of(search, standing) {
                 Chance::None => false,
                 Chance::Slight => self.rivals_sorting(block, search),
+                Chance::Fair if decide::needs_trial(search, standing) => {
+                    decide::passes_trial(standing, self.trial(block, search))
+                }
                 Chance::Fair => true,
             };
             if has_chance {
@@ -150,8 +156,19 @@ impl Writer<'_> {
         let is_hurried = self.effort.pace == Pace::Hurried;
         Repeats {
             search,
-            chunking: if is_hurried { Chunking::Even(HURRIED_CHUNK) } else { Chunking::Fitted },
+            chunking: if is_hurried { Chunking::Hurried(HURRIED_CHUNK) } else { Chunking::Fitted },
         }
+    }
+
+    /// What the quick search and a deeper one leave of a piece.
+    fn trial(&mut self, block: Block, deeper: Search) -> [usize; 2] {
+        let middle = block.bytes.len() / 2;
+        let piece = block.part(middle..middle + 2 * TRIAL_LEN);
+        [self.effort.searches[0], deeper].map(|search| {
+            let mut body = Vec::new();
+            self.write(&self.repeats(search), piece, false, &mut body)
+                .map_or(piece.bytes.len(), |_| body.len())
+        })
     }
 
     /// Sorting gains more from length than a search does, so what it clearly wins on a piece it

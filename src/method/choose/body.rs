@@ -12,7 +12,7 @@ use crate::method::estimate::is_regular;
 use crate::method::table::{
     MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
 };
-use crate::transform::{Block, Chunking, Kind, Method, Parts, Settings};
+use crate::transform::{Block, Chunking, Kind, Method, Parts, Settings, surely_below_plain};
 use crate::wire::put_size;
 
 /// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
@@ -89,6 +89,13 @@ impl Writer<'_> {
             && total <= MAX_SPREAD * len;
         let spare = self.nest.budget.checked_sub(total).filter(|_| is_in_limits)?;
 
+        for (stream, chunking) in own.streams.iter().zip(&mut own.chunking) {
+            if let Chunking::Hurried(_) = chunking
+                && decide::stores_in_a_hurry(len, stream.len(), || surely_below_plain(stream))
+            {
+                *chunking = Chunking::Stored;
+            }
+        }
         let streams = own.streams.iter().zip(own.chunking.iter().copied());
         let bodies = Vec::from_iter(streams.clone().map(|(stream, chunking)| {
             // Each stream gets its share of what is left, so that they cannot pass the budget together.
@@ -159,7 +166,9 @@ impl Writer<'_> {
 
 fn write_chunks(chunks: &mut ChunkWriter, stream: &[u8], chunking: Chunking, output: &mut Vec<u8>) {
     match chunking {
-        Chunking::Even(chunk_len) => chunks.write(stream, chunk_len, output),
+        Chunking::Even(chunk_len) | Chunking::Hurried(chunk_len) => {
+            chunks.write(stream, chunk_len, output)
+        }
         Chunking::Fitted | Chunking::Chosen => chunks.write_fitted(stream, output),
         Chunking::Stored => chunks.store(stream, output),
     }

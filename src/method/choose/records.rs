@@ -118,7 +118,7 @@ impl Chooser {
         let len = block.bytes.len();
         let piece_len = decide::rival_piece_len(self.effort.pace, len)?;
         let piece = block.part((len - piece_len) / 2..(len + piece_len) / 2);
-        let (search, _) = self.effort.searches_for(len)?;
+        let (search, _) = self.effort.searches_for(len, true)?;
         let repeats = self.writer(piece).repeats(search);
         Some(Trial { piece, searched_len: self.size_by(&repeats, piece).unwrap_or(piece_len) })
     }

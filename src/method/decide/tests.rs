@@ -66,7 +66,14 @@ fn a_deeper_search_runs_only_where_it_could_win() {
         (thorough, Some(300_000), 260_000, None, true, Chance::Fair),
         (thorough, Some(20_000), 5_000, None, true, Chance::Fair),
     ] {
-        let standing = Standing { block_len: MB, searched_len, best_len, plain_len, is_sorted };
+        let standing = Standing {
+            block_len: MB,
+            searched_len,
+            best_len,
+            plain_len,
+            is_sorted,
+            is_planned: false,
+        };
         assert_eq!(chance_of(search, standing), expected, "{search:?} {standing:?}");
     }
 }
@@ -168,4 +175,31 @@ fn a_short_span_is_planned_for_only_on_a_sign_and_coded_plainly_only_if_little_r
         assert_eq!(plans_for_short(1000, steps_len, is_wide_text), expected, "{steps_len}");
     }
     assert_eq!([50, 500].map(|matched_len| tries_plain_on_short(4000, matched_len)), [true, false]);
+}
+
+#[test]
+fn a_thorough_search_that_is_far_behind_a_transform_must_gain_enough_on_a_piece() {
+    let (searches, searched_len) = (Level::Eight.effort().searches, Some(400_000));
+    let standing = Standing {
+        block_len: MB,
+        searched_len,
+        best_len: 280_000,
+        plain_len: None,
+        is_sorted: false,
+        is_planned: true,
+    };
+    assert_eq!([1, 2].map(|index| needs_trial(searches[index], standing)), [false, true]);
+    assert!(!needs_trial(searches[2], Standing { is_planned: false, ..standing }));
+    assert_eq!(
+        [900, 750].map(|deeper_len| passes_trial(standing, [1000, deeper_len])),
+        [false, true]
+    );
+}
+
+#[test]
+fn in_a_hurry_only_a_long_stream_that_hardly_shrinks_is_stored() {
+    assert_eq!(
+        [0, 700, 850].map(|least_len| stores_in_a_hurry(1000, least_len)),
+        [false, false, true]
+    );
 }
