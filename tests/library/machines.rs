@@ -12,37 +12,7 @@ use huff::{
 
 use crate::common::samples::*;
 use crate::common::{LEVELS, compress_at, compress_in_blocks, compress_with};
-
-/// Moves some bytes at a time, and is often not ready.
-struct Unready<T>(T, Rng);
-
-impl<T> Unready<T> {
-    fn portion(&mut self, len: usize) -> io::Result<usize> {
-        match self.1.u32(..20) {
-            0..4 => Err(ErrorKind::WouldBlock.into()),
-            4..6 => Err(ErrorKind::TimedOut.into()),
-            shift => Ok(len.min(self.1.usize(1..=1 << shift))),
-        }
-    }
-}
-
-impl<T: Read> Read for Unready<T> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.portion(buffer.len())?;
-        self.0.read(&mut buffer[..len])
-    }
-}
-
-impl<T: Write> Write for Unready<T> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.portion(bytes.len())?;
-        self.0.write(&bytes[..len])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.portion(0).map(drop)
-    }
-}
+use crate::wrappers::{Fitful, Metered};
 
 fn retried<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
     loop {
@@ -62,8 +32,7 @@ fn nothing_is_lost_when_the_inner_reader_or_writer_is_not_ready() {
     let input = text(3 * MIB + 77);
     let file = compress_at(Level::Fast, &input);
     for threads in [1, 3] {
-        let mut encoder =
-            Encoder::with_options(Unready(Vec::new(), Rng::with_seed(1)), fast(threads));
+        let mut encoder = Encoder::with_options(Fitful::unready(Vec::new()), fast(threads));
         let mut rest = &input[..];
         while !rest.is_empty() {
             rest = &rest[retried(|| encoder.write(rest))..];
@@ -71,8 +40,7 @@ fn nothing_is_lost_when_the_inner_reader_or_writer_is_not_ready() {
         retried(|| encoder.try_finish());
         assert!(encoder.get_ref().0 == file);
 
-        let mut decoder =
-            Decoder::with_options(Unready(&file[..], Rng::with_seed(2)), fast(threads));
+        let mut decoder = Decoder::with_options(Fitful::unready(&file[..]), fast(threads));
         let mut copy = Vec::new();
         retried(|| decoder.read_to_end(&mut copy));
         assert!(copy == input);
@@ -131,21 +99,6 @@ fn a_single_frame_leaves_what_follows_it_to_the_caller() {
             let sizes = codec.decompress_slice(&file, &mut copy).unwrap();
             assert_eq!(sizes.compressed, frame.len() as u64);
         }
-    }
-}
-
-/// Counts the bytes that are read.
-pub struct Metered<'a>(pub Cursor<&'a [u8]>, pub usize);
-
-impl Read for Metered<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|len| self.1 += len)
-    }
-}
-
-impl Seek for Metered<'_> {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.0.seek(target)
     }
 }
 

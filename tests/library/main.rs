@@ -24,3 +24,4 @@ mod streams;
 mod tables;
 mod textbook;
 mod transforms;
+mod wrappers;

@@ -10,41 +10,7 @@ use huff::{Codec, Decoder, Encoder, Error, Key, Level, Options, Symbol};
 
 use crate::common::samples::*;
 use crate::common::{LEVELS, compress_in_blocks, compress_with, forge, methods_in};
-use crate::machines::Metered;
-
-/// Moves a few bytes at a time, and is often interrupted.
-struct Fitful<T>(T, Rng);
-
-impl<T> Fitful<T> {
-    fn new(inner: T) -> Self {
-        Self(inner, Rng::with_seed(1))
-    }
-
-    fn portion(&mut self, len: usize) -> io::Result<usize> {
-        match self.1.u32(..20) {
-            0..3 => Err(ErrorKind::Interrupted.into()),
-            shift => Ok(len.min(self.1.usize(1..=1 << (shift - 3)))),
-        }
-    }
-}
-
-impl<T: Read> Read for Fitful<T> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.portion(buffer.len())?;
-        self.0.read(&mut buffer[..len])
-    }
-}
-
-impl<T: Write> Write for Fitful<T> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.portion(bytes.len())?;
-        self.0.write(&bytes[..len])
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
+use crate::wrappers::{Fitful, Metered};
 
 struct Broken;
 

@@ -198,8 +198,13 @@ fn a_thorough_search_that_is_far_behind_a_transform_must_gain_enough_on_a_piece(
 
 #[test]
 fn in_a_hurry_only_a_long_stream_that_hardly_shrinks_is_stored() {
-    assert_eq!(
-        [0, 700, 850].map(|least_len| stores_in_a_hurry(1000, least_len)),
-        [false, false, true]
-    );
+    for (block_len, least_len, expected) in
+        [(2000, 700, false), (2000, 850, true), (9000, 850, false)]
+    {
+        assert_eq!(
+            stores_in_a_hurry(block_len, 1000, || least_len),
+            expected,
+            "{block_len} {least_len}"
+        );
+    }
 }

@@ -6,8 +6,8 @@ use crate::kernel::accelerated;
 use crate::transform::sample::{PIECE_LEN, Sample};
 use crate::transform::{Guess, Parts};
 
-/// Below this, the predictors would take more than they save.
-const MIN_LEN: usize = 2048;
+/// Below this the predictors weigh too much, and a sample is too small to tell what they save.
+const MIN_LEN: usize = 8 << 10;
 
 /// Whole moments of every layout, in what any phase leaves of a piece.
 const TAKEN: usize = 240;
