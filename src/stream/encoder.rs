@@ -14,8 +14,8 @@ use crate::options::Options;
 ///
 /// [`flush`](Write::flush) ends the current block, so that a reader can decode everything so far.
 /// The next block starts with a header of about 14 bytes, and knows nothing of those before it.
-/// A web server's log that shrinks to 4% of its size takes 12% if it is flushed every 64 KiB, 25% every
-/// 4 KiB, and 94% after each line of some 240 bytes. With a [`Dictionary`](crate::Dictionary) the last is 21%.
+/// A web server's log that shrinks to 4% of its size takes 12% if it is flushed every 64 KiB, 23% every
+/// 4 KiB, and 85% after each line of some 240 bytes. With a [`Dictionary`](crate::Dictionary) the last is 22%.
 ///
 /// ```
 /// use std::io::Write;

@@ -4,7 +4,6 @@ use huff::Level;
 
 use crate::common::samples::*;
 use crate::common::{compress_at, methods_in};
-use crate::spec;
 
 /// Checks what holds for any input, and returns what the level makes of it.
 fn checked(level: Level, input: &[u8]) -> Vec<u8> {
@@ -174,6 +173,6 @@ fn the_best_level_takes_the_thorough_parse_where_that_wins() {
 #[cfg(feature = "suffix-sort")]
 fn the_specification_decodes_a_sorted_block_with_the_most_segments() {
     let input = text(MIB / 2);
-    let (file, mut decoder) = (compress_at(Level::Best, &input), spec::Decoder::default());
+    let (file, mut decoder) = (compress_at(Level::Best, &input), crate::spec::Decoder::default());
     assert!(decoder.file(&file) == Some(input) && decoder.seen.contains("64 segments"));
 }
