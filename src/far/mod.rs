@@ -9,7 +9,7 @@
 //! | [`old_file`], [`history`] | The two sources |
 //! | [`sources`], [`search`], [`finder`] | Finding the copies of a span |
 //! | [`reach`], [`list`] | What a body says of its sources, and of its copies |
-//! | [`fetch`] | Making the copies from a file |
+//! | [`mod@fetch`] | Making the copies from a file |
 
 mod fetch;
 mod finder;

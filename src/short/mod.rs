@@ -1,7 +1,7 @@
 //! The coder for short blocks, which cannot pay for seven streams and their tables.
 //!
 //! Their matches go into one bitstream. Each field has a code that both sides know already, from
-//! [`built_in`] or from a dictionary, and gets a table of its own only where that saves bits.
+//! [`built_in()`] or from a dictionary, and gets a table of its own only where that saves bits.
 
 mod built_in;
 mod codes;
