@@ -81,6 +81,9 @@ pub enum Error {
     OutputTooShort,
     /// The flag of [`Options::cancel`](crate::Options::cancel) was set.
     Cancelled,
+    /// A range copies from earlier blocks that would take more than this many bytes of memory, which
+    /// is what [`max_size`](crate::Options::max_size) allows them.
+    SourcesTooLarge(u64),
 }
 
 /// What a patch says of the old file that it was made from.
@@ -128,6 +131,9 @@ impl fmt::Display for Error {
             Self::Write(error) => write!(f, "cannot write: {error}"),
             Self::NotHuff => write!(f, "not a huff file"),
             Self::Truncated(place) => write!(f, "truncated: the input ends in {place}"),
+            Self::Damaged { place, reason } if *reason == Fault::UNKNOWN_INNER_METHOD.0 => {
+                write!(f, "{place} is damaged, or was written by a newer huff: {reason}")
+            }
             Self::Damaged { place, reason } => write!(f, "{place} is damaged: {reason}"),
             Self::TrailingBytes => {
                 write!(f, "trailing bytes after the last frame are not huff data")
@@ -171,6 +177,10 @@ impl fmt::Display for Error {
             }
             Self::OutputTooShort => write!(f, "the output does not fit its slice"),
             Self::Cancelled => write!(f, "cancelled"),
+            Self::SourcesTooLarge(limit) => write!(
+                f,
+                "the earlier blocks that the range copies from would exceed the limit of {limit} bytes"
+            ),
         }
     }
 }
@@ -204,6 +214,12 @@ pub(crate) struct Fault(pub &'static str);
 impl Fault {
     /// The one fault that is not the block's.
     pub const NO_MEMORY: Self = Self("there is no memory for its streams");
+
+    pub const OVER_BUDGET: Self =
+        Self("it asks for more memory than a block of its length may take");
+
+    /// Only a header's check tells a new method from a changed byte, and a body has none.
+    pub const UNKNOWN_INNER_METHOD: Self = Self("the method of a stream or a piece is unknown");
 
     pub fn at(self, place: Place) -> Error {
         Error::Damaged { place, reason: self.0 }

@@ -23,6 +23,7 @@
 //! | read a typed table of symbols and weights | [`Table`], or [`Key`] to compress with one |
 //! | read the older `.huf` layout | [`legacy`] |
 
+mod budget;
 mod buffer;
 mod byte_code;
 mod chunk;

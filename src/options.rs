@@ -93,6 +93,10 @@ impl Options {
     }
 
     /// Makes decompression fail with [`Error::TooLarge`] rather than put out more bytes than this.
+    ///
+    /// A range of what was compressed with [`long`](Self::long) also holds the earlier blocks that it
+    /// copies from. They may take this much and [`USUAL_WINDOW`](Self::USUAL_WINDOW) more, beyond which
+    /// it fails with [`Error::SourcesTooLarge`].
     pub fn max_size(self, max_size: u64) -> Self {
         Self { max_size, ..self }
     }
@@ -206,6 +210,12 @@ impl Options {
         if let Some(counter) = &self.progress {
             counter.fetch_add(_finished as u64, Ordering::Relaxed);
         }
+    }
+
+    /// With the usual window on top, no range of a file with that window is ever refused.
+    pub(crate) fn check_sources_size(&self, size: u64) -> Result<()> {
+        let limit = self.max_size.saturating_add(Self::USUAL_WINDOW);
+        if size <= limit { Ok(()) } else { Err(Error::SourcesTooLarge(limit)) }
     }
 
     /// It is asked before each block that is decoded.

@@ -71,8 +71,7 @@ impl BlockDecoder {
     pub fn decode(&mut self, block: Coded, output: &mut [u8], ties: &mut Ties) -> Result<()> {
         let (header, mut input) = (block.header, Cursor(block.body));
         method::name(header.method)?;
-        ties.copies.clear();
-        ties.window = None;
+        self.start_block(header, ties);
         if header.method == DICTIONARY.number {
             return self.decode_from_dictionary(block, output);
         }
@@ -101,7 +100,7 @@ impl BlockDecoder {
     /// Finds a block's ties, and decodes none of its bytes.
     pub fn decode_ties(&mut self, block: Coded, ties: &mut Ties) -> Result<()> {
         let (header, mut input) = (block.header, Cursor(block.body));
-        *ties = Ties::default();
+        self.start_block(header, ties);
         if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {
             let extent = (header.offset, header.len);
             block.checked(self.bodies.decode_copies(
@@ -110,9 +109,15 @@ impl BlockDecoder {
                 &mut input,
                 &mut ties.copies,
             ))?;
-            ties.part_from_old(reach);
+            ties.leave_out_old_file(reach);
         }
         Ok(())
+    }
+
+    fn start_block(&mut self, header: &BlockHeader, ties: &mut Ties) {
+        *ties = Ties::default();
+        let buffers = method::with_waiting_share(header.len + header.body_len);
+        self.bodies.start_block(method::max_decoding_memory(header.len) - buffers);
     }
 
     fn decode_from_dictionary(&mut self, block: Coded, output: &mut [u8]) -> Result<()> {
@@ -155,11 +160,12 @@ impl BlockDecoder {
             }
             from += gap.len();
         }
-        let mut from_old = ties.part_from_old(reach);
         if let Some(old) = old {
-            far::fetch(&mut from_old, output, |place, buffer| old.read(place, buffer))?;
+            let from_old = ties.copies_from_old_file(reach);
+            far::fetch(from_old, output, |place, buffer| old.read(place, buffer))?;
             old.check_unchanged()?;
         }
+        ties.leave_out_old_file(reach);
         if ties.copies.is_empty() { block.verify(output) } else { Ok(()) }
     }
 
@@ -173,11 +179,17 @@ impl BlockDecoder {
 }
 
 impl Ties {
-    /// Takes out the copies from the old file, and lets the others count from the start of the frame.
-    fn part_from_old(&mut self, reach: Reach) -> Vec<FarCopy> {
-        let from_old = self.copies.extract_if(.., |copy| copy.source < reach.origin()).collect();
+    /// Sorts the copies by their sources, and returns those from the old file.
+    fn copies_from_old_file(&mut self, reach: Reach) -> &mut [FarCopy] {
+        self.copies.sort_unstable_by_key(|copy| copy.source);
+        let count = self.copies.partition_point(|copy| copy.source < reach.origin());
+        &mut self.copies[..count]
+    }
+
+    /// Drops the copies from the old file, and lets the others count from the start of the frame.
+    fn leave_out_old_file(&mut self, reach: Reach) {
+        self.copies.retain(|copy| copy.source >= reach.origin());
         self.copies.iter_mut().for_each(|copy| copy.source -= reach.origin());
         self.window = reach.window;
-        from_old
     }
 }

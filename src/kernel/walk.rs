@@ -85,6 +85,11 @@ impl Lane {
 }
 
 impl Walk<'_> {
+    /// The bytes that [`Self::fill`] allocates.
+    pub fn memory(&self) -> usize {
+        self.columns.len() * size_of::<Lane>() + self.edges.len() * size_of::<Link>()
+    }
+
     /// Goes from the first column to one that has no value left. Tells whether that used every
     /// value and filled the output.
     #[inline(always)]
@@ -115,16 +120,16 @@ impl Walk<'_> {
         let text_len = self.text.len().checked_sub(MOVE_LEN)?;
         (values_end as usize <= text_len && (last_choice as usize) < self.edges.len())
             .then_some(())?;
-        let links = self.edges.iter().map(|edge| {
+        let mut links = Vec::with_capacity(self.edges.len());
+        for edge in self.edges {
             let [start, len, target] = [edge.start, edge.len, edge.target].map(|it| it as usize);
-            (start.checked_add(len)? <= text_len && target < self.columns.len()).then_some(())?;
-            Some(Link {
-                text: self.text[start..].as_ptr(),
-                len,
-                target: lanes.wrapping_add(target),
-            })
-        });
-        links.collect()
+            if start.checked_add(len)? > text_len || target >= self.columns.len() {
+                return None;
+            }
+            let text = self.text[start..].as_ptr();
+            links.push(Link { text, len, target: lanes.wrapping_add(target) });
+        }
+        Some(links)
     }
 
     fn lane(&self, column: &Column, links: &[Link]) -> Option<Lane> {

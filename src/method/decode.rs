@@ -1,6 +1,8 @@
 //! Turns a body back into its block's bytes.
 
 use super::table::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
+use crate::budget::{Charge, MemoryBudget};
+use crate::buffer::try_grown;
 use crate::chunk::ChunkReader;
 use crate::error::{Fault, check};
 use crate::far::{self, FarCopy, MIN_COPY_LEN, Reach};
@@ -8,7 +10,7 @@ use crate::filter::Direction;
 use crate::kernel::Kernel;
 use crate::key::Coder;
 use crate::short::{self, Codes};
-use crate::transform::{Body, KEPT_LEN, Parts};
+use crate::transform::{Body, Parts};
 use crate::wire::Cursor;
 
 pub struct BodyDecoder {
@@ -16,6 +18,9 @@ pub struct BodyDecoder {
     /// One for each depth.
     parts: [Parts; MAX_DEPTH],
     short: short::Reader,
+    budget: MemoryBudget,
+    /// For the block's list of far copies.
+    copies_charge: Charge,
 }
 
 /// One block's body, on its way through.
@@ -23,15 +28,39 @@ struct Reader<'a, 'b> {
     chunks: &'a mut ChunkReader,
     input: &'a mut Cursor<'b>,
     /// The bytes that its streams may still unfold to.
-    budget: usize,
+    unfolding_left: usize,
 }
 
 impl BodyDecoder {
     pub fn new(kernel: Kernel) -> Self {
+        let budget = MemoryBudget::unlimited();
         Self {
             chunks: ChunkReader::new(kernel),
-            parts: [(); _].map(|()| Parts::new(kernel)),
+            parts: [(); _].map(|()| Parts::with_budget(kernel, budget.clone())),
             short: short::Reader::new(kernel, &[]),
+            copies_charge: budget.empty_charge(),
+            budget,
+        }
+    }
+
+    /// Starts on a block, for whose body it may hold so many bytes.
+    pub fn start_block(&mut self, memory_limit: usize) {
+        self.copies_charge = self.budget.empty_charge();
+        self.budget.set_limit(memory_limit);
+    }
+
+    /// What is kept from earlier bodies counts against the budget too. If that runs out, `work` gets
+    /// a second try without it, so that only a body's own needs can make it fail.
+    fn within_budget<T>(
+        &mut self,
+        mut work: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        match work(self) {
+            Err(Fault::OVER_BUDGET) => {
+                self.parts.iter_mut().for_each(Parts::free);
+                work(self)
+            }
+            outcome => outcome,
         }
     }
 
@@ -46,27 +75,39 @@ impl BodyDecoder {
         output: &mut [u8],
         mut on_part: impl FnMut(&[u8]),
     ) -> Result<(), Fault> {
-        let budget = MAX_UNFOLDING * output.len();
-        let mut reader = Reader { chunks: &mut self.chunks, input, budget };
         let mut shown = 0;
         match table::find(method).map(|(method, _)| method.body) {
             Ok(Body::Chunks) => {
                 while shown < output.len() {
-                    let chunk = reader.chunks.read_chunk(reader.input, &mut output[shown..])?;
+                    let chunk = self.chunks.read_chunk(input, &mut output[shown..])?;
                     on_part(chunk);
                     shown += chunk.len();
                 }
             }
-            Ok(Body::KeyCodes) => {
-                key.ok_or(Fault("it names no key"))?.decode(reader.input, output)?
-            }
+            Ok(Body::KeyCodes) => key.ok_or(Fault("it names no key"))?.decode(input, output)?,
             Ok(Body::Short) => {
-                self.short.read(short::built_in(), reader.chunks, reader.input, output)?
+                self.short.read(short::built_in(), &mut self.chunks, input, output)?
             }
-            _ => reader.read_transform(method, offset, &mut self.parts, output)?,
+            _ => self.decode_transform(method, offset, input, output)?,
         }
         on_part(&output[shown..]);
         Ok(())
+    }
+
+    fn decode_transform(
+        &mut self,
+        method: u8,
+        offset: u64,
+        input: &mut Cursor,
+        output: &mut [u8],
+    ) -> Result<(), Fault> {
+        let body = input.0;
+        self.within_budget(|decoder| {
+            *input = Cursor(body);
+            let unfolding_left = MAX_UNFOLDING * output.len();
+            let mut reader = Reader { chunks: &mut decoder.chunks, input, unfolding_left };
+            reader.read_transform(method, offset, &mut decoder.parts, output)
+        })
     }
 
     /// Fills the output from a short body with a dictionary's codes, by a reader that has its text.
@@ -114,17 +155,29 @@ impl BodyDecoder {
     ) -> Result<(), Fault> {
         /// A number has at most nine bytes.
         const MOST_FURTHER_BYTES: usize = 8;
-        let (count, mut streams) = (input.size(len / MIN_COPY_LEN)?, far::list::Streams::default());
+        let count = input.size(len / MIN_COPY_LEN)?;
+        let copies_len = with_waiting_share(count * size_of::<FarCopy>());
+        self.within_budget(|decoder| decoder.copies_charge.set(copies_len))?;
+
+        let mut streams = far::list::Streams::default();
+        let mut streams_charge = self.budget.empty_charge();
         for (index, stream) in streams.iter_mut().enumerate().filter(|_| count > 0) {
             let has_own_len = far::list::has_own_len(index);
-            resize(
-                stream,
-                if has_own_len { input.size(MOST_FURTHER_BYTES * count)? } else { count },
-            )?;
+            let stream_len =
+                if has_own_len { input.size(MOST_FURTHER_BYTES * count)? } else { count };
+            self.within_budget(|_| streams_charge.set(streams_charge.bytes() + stream_len))?;
+            try_grown(stream, stream_len).map_err(|_| Fault::NO_MEMORY)?;
             self.decode_pieces(0, input, stream)?;
         }
+        copies.try_reserve_exact(count).map_err(|_| Fault::NO_MEMORY)?;
         far::list::join(&streams, reach, offset, len, copies)
     }
+}
+
+/// What a thread is charged for so many bytes that stay with a block until it is written. For every
+/// two threads, one more block waits its turn.
+pub fn with_waiting_share(bytes: usize) -> usize {
+    bytes + bytes / 2
 }
 
 impl Reader<'_, '_> {
@@ -136,22 +189,21 @@ impl Reader<'_, '_> {
         parts: &mut [Parts],
         output: &mut [u8],
     ) -> Result<(), Fault> {
-        const UNKNOWN: Fault = Fault("a stream's method is unknown");
-        let (method, is_nested) = table::find(number).map_err(|_| UNKNOWN)?;
-        let Body::Streams(join) = method.body else { return Err(UNKNOWN) };
+        let (method, is_nested) = table::find(number).map_err(|_| Fault::UNKNOWN_INNER_METHOD)?;
+        let Body::Streams(join) = method.body else { return Err(Fault::UNKNOWN_INNER_METHOD) };
         let (own, deeper) = parts.split_first_mut().ok_or(Fault("its methods nest too deeply"))?;
         own.settings.clear();
         for _ in 0..self.input.size(MAX_SETTINGS)? {
             own.settings.push(self.input.size(MAX_SETTING)?);
         }
-        own.set_count(self.input.size(method.max_streams)?);
+        own.start_decoding(self.input.size(method.max_streams)?)?;
         let mut room = MAX_SPREAD * output.len();
-        for stream in &mut own.streams {
+        for index in 0..own.streams.len() {
             let len = self.input.size(room)?;
-            check(len <= self.budget, "its streams unfold to too many bytes")?;
+            check(len <= self.unfolding_left, "its streams unfold to too many bytes")?;
             room -= len;
-            self.budget -= len;
-            resize(stream, len)?;
+            self.unfolding_left -= len;
+            let stream = own.resize_stream(index, len)?;
             let inner = if is_nested && len > 0 { self.input.byte()? } else { PLAIN.number };
             if inner == PLAIN.number {
                 self.chunks.read(self.input, stream)?;
@@ -166,15 +218,4 @@ impl Reader<'_, '_> {
         }
         Ok(())
     }
-}
-
-fn resize(stream: &mut Vec<u8>, len: usize) -> Result<(), Fault> {
-    /// Room for the zeros that a join puts behind a stream, and for the next block's to be longer.
-    const SPARE: usize = 1024;
-    let more = (len + SPARE).saturating_sub(stream.len());
-    stream.try_reserve_exact(more).map_err(|_| Fault::NO_MEMORY)?;
-    stream.resize(len, 0);
-    // Otherwise each stream would keep the most that any block ever asked of it.
-    stream.shrink_to(len + SPARE.max(KEPT_LEN.min(4 * len)));
-    Ok(())
 }

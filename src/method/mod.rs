@@ -19,7 +19,8 @@ mod texture;
 
 pub use choose::{Choice, Chooser};
 pub use decide::WHOLE_UP_TO;
-pub use decode::BodyDecoder;
+pub use decode::{BodyDecoder, with_waiting_share};
 pub use table::{
-    DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_reach, has_window, name, read_reach,
+    DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_reach, has_window,
+    max_decoding_memory, name, read_reach,
 };

@@ -58,6 +58,19 @@ pub const MAX_SPREAD: usize = 2;
 /// The streams at all depths together have at most this many times the bytes of their block.
 pub const MAX_UNFOLDING: usize = 4;
 
+/// The most memory that decoding a block of this length may take, with its body and its bytes.
+///
+/// Files must keep opening, so it is well above what the blocks of any release need. Ragged tables of
+/// mostly empty fields take the most for each byte, which is 12 bytes. Longer blocks than records can
+/// fill take less, and the most when they are sorted.
+pub fn max_decoding_memory(block_len: usize) -> usize {
+    /// Each of thousands of streams takes some, however short the block is.
+    const LEAST: usize = 20 << 20;
+    let for_records = 20 * block_len;
+    let for_longer_blocks = (64 << 20) + 6 * block_len;
+    for_records.min(for_longer_blocks).max(LEAST)
+}
+
 pub fn all() -> impl Iterator<Item = &'static Method> {
     METHODS.iter().copied().flatten()
 }

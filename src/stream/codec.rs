@@ -195,7 +195,7 @@ impl Codec {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::decompress_stream`], and [`Error::RangeBeyondEnd`].
+    /// As [`Self::decompress_stream`], [`Error::RangeBeyondEnd`] and [`Error::SourcesTooLarge`].
     pub fn decompress_range(
         &mut self,
         input: impl Read + Seek + Send,

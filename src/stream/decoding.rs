@@ -48,6 +48,11 @@ impl Job {
         self.place.start - self.header.offset
     }
 
+    /// The window that its body states, if it may copy from earlier blocks.
+    pub fn window(&self) -> Result<Option<u64>> {
+        Ok(self.coded().reach()?.and_then(|reach| reach.window))
+    }
+
     /// Makes sure that there is memory to decode it, and to hold its window if that is to be done.
     pub fn check_memory(
         &self,
@@ -56,7 +61,7 @@ impl Job {
         holds_window: bool,
     ) -> Result<()> {
         budget.check(options, self.header.memory(), self.header.body_len)?;
-        match self.coded().reach()?.and_then(|reach| reach.window) {
+        match self.window()? {
             Some(window) if holds_window => {
                 let held = window.min(self.header.offset + self.header.len as u64);
                 budget.check_shared(options, History::memory(held), History::memory(window))

@@ -30,13 +30,14 @@ impl Decompressor {
         let wanted = if range.is_empty() { 0..0 } else { catalog.blocks_in(range.clone()) };
         let mut needed = catalog.with_sources(wanted, &mut self.decoder, &History::default());
         let mut compressed = 0;
+        let mut limits = Limits::new(range.clone());
         let fill = |job: &mut Job, options: &Options| {
             let Some(block) = needed.pop_first() else {
                 return fault.take().map_or(Ok(false), Err);
             };
             catalog.load(block, job)?;
             compressed += job.header.body_len as u64;
-            check_size(options, &range, job).map(|()| true)
+            limits.check(options, job).map(|()| true)
         };
         let original = self.pump(fill, range.clone(), output, None)?;
         Ok(Sizes { original, compressed })
@@ -51,13 +52,14 @@ impl Decompressor {
     ) -> Result<Sizes> {
         let (mut frames, mut compressed) =
             (FrameReader::hopping(input, self.options.single_frame), 0);
+        let mut limits = Limits::new(range.clone());
         let fill = |job: &mut Job, options: &Options| {
             while frames.parser.frames == 0 || frames.parser.next.start < range.end {
                 let Some((header, place)) = frames.next_block()? else { break };
                 if frames.parser.next.start > range.start || method::has_window(header.method) {
                     job.load(&mut frames, header, place)?;
                     compressed += header.body_len as u64;
-                    return check_size(options, &range, job).map(|()| true);
+                    return limits.check(options, job).map(|()| true);
                 }
                 frames.skip_body(&header, place, 0)?;
             }
@@ -72,7 +74,27 @@ fn check_start(range: &Range<u64>, len: u64) -> Result<()> {
     if range.start <= len { Ok(()) } else { Err(Error::RangeBeyondEnd(len)) }
 }
 
-fn check_size(options: &Options, range: &Range<u64>, job: &Job) -> Result<()> {
-    let end = range.end.min(job.place.start + job.header.len as u64);
-    options.check_size(end.saturating_sub(range.start))
+/// Holds the blocks of a range to [`Options::max_size`].
+struct Limits {
+    range: Range<u64>,
+    /// The bytes of the blocks so far that end before the range, and are decoded only to be copied from.
+    sources_len: u64,
+}
+
+impl Limits {
+    fn new(range: Range<u64>) -> Self {
+        Self { range, sources_len: 0 }
+    }
+
+    /// It is asked about each block before that is decoded.
+    fn check(&mut self, options: &Options, job: &Job) -> Result<()> {
+        let block_len = job.header.len as u64;
+        let block_end = job.place.start + block_len;
+        if block_end <= self.range.start {
+            self.sources_len += block_len;
+            // What has left the window is no longer held.
+            options.check_sources_size(self.sources_len.min(job.window()?.unwrap_or(0)))?;
+        }
+        options.check_size(self.range.end.min(block_end).saturating_sub(self.range.start))
+    }
 }

@@ -86,6 +86,7 @@ fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let streams: &[Vec<u8>; STREAMS] =
         parts.streams[..].try_into().map_err(|_| WRONG_STREAM_COUNT)?;
     accelerated!(parts.kernel, unrank(streams, bytes))?;
+    let _links = parts.budget.charge(bytes.len() * size_of::<u32>())?;
     unsort(starts, bytes);
     Ok(())
 }

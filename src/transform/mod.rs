@@ -3,6 +3,8 @@
 //! Huffman coding sees only how often each byte occurs. A transform splits a block into streams in
 //! which that is all there is to see, and joins them again. `method/` lists and chooses them.
 
+#[cfg(test)]
+mod allocations;
 mod bit_fields;
 pub mod block_sort;
 pub mod characters;
@@ -23,7 +25,7 @@ mod tests;
 mod zigzag;
 
 pub use descriptor::{Body, Guess, Kind, Method, Settings};
-pub use parts::{Chunking, KEPT_LEN, Parts};
+pub use parts::{Chunking, Parts};
 pub use sample::{Block, Sample, coded_bits, is_text_byte, scattered, surely_below_plain};
 pub use sequence::Care;
 pub use zigzag::Zigzag;

@@ -3,12 +3,16 @@
 use std::any::Any;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use crate::budget::{Charge, MemoryBudget};
 use crate::error::Fault;
 use crate::kernel::Kernel;
 use crate::lz::Finder;
 
 /// The memory that each stream keeps when the transform changes.
-pub const KEPT_LEN: usize = 640 << 10;
+const KEPT_LEN: usize = 640 << 10;
+
+/// Room for the zeros that a join puts behind a stream, and for the next block's stream to be longer.
+const STREAM_SPARE: usize = 1024;
 
 pub const WRONG_STREAM_COUNT: Fault = Fault("its transform has another number of streams");
 
@@ -36,6 +40,10 @@ pub struct Parts {
     pub streams: Vec<Vec<u8>>,
     /// One for each stream.
     pub chunking: Vec<Chunking>,
+    /// A join charges this for all that it allocates in proportion to its input.
+    pub budget: MemoryBudget,
+    /// For the streams of a decoder.
+    streams_charge: Charge,
     memory: Option<Box<dyn Memory>>,
 }
 
@@ -46,8 +54,20 @@ impl<T: Any + Send + Sync + UnwindSafe + RefUnwindSafe> Memory for T {}
 
 impl Parts {
     pub fn new(kernel: Kernel) -> Self {
-        let (settings, streams, chunking) = Default::default();
-        Self { kernel, finder: Finder::new(kernel), settings, streams, chunking, memory: None }
+        Self::with_budget(kernel, MemoryBudget::unlimited())
+    }
+
+    pub fn with_budget(kernel: Kernel, budget: MemoryBudget) -> Self {
+        Self {
+            kernel,
+            finder: Finder::new(kernel),
+            settings: Vec::new(),
+            streams: Vec::new(),
+            chunking: Vec::new(),
+            streams_charge: budget.empty_charge(),
+            budget,
+            memory: None,
+        }
     }
 
     /// Makes this many streams to fill. They may hold leftovers.
@@ -58,8 +78,31 @@ impl Parts {
         &mut self.streams
     }
 
+    /// Makes this many streams for a decoder, which then gives each its length.
+    pub fn start_decoding(&mut self, streams: usize) -> Result<(), Fault> {
+        self.set_count(streams);
+        self.streams_charge.set(self.streams.iter().map(Vec::capacity).sum())
+    }
+
+    /// Gives one of a decoder's streams its length, and returns it to be filled.
+    pub fn resize_stream(&mut self, index: usize, len: usize) -> Result<&mut [u8], Fault> {
+        let stream = &mut self.streams[index];
+        let least = len + STREAM_SPARE;
+        // Without a bound, each stream would keep the most that any block ever asked of it.
+        let most = len + STREAM_SPARE.max(KEPT_LEN.min(4 * len));
+        let capacity = stream.capacity().clamp(least, most);
+        let others = self.streams_charge.bytes() - stream.capacity();
+        self.streams_charge.set(others + capacity)?;
+
+        stream.truncate(len);
+        stream.shrink_to(capacity);
+        stream.try_reserve_exact(capacity - stream.len()).map_err(|_| Fault::NO_MEMORY)?;
+        stream.resize(len, 0);
+        Ok(stream)
+    }
+
     /// Another transform fills its streams to other lengths. To keep the longest of each would add up.
-    pub fn set_count(&mut self, streams: usize) {
+    fn set_count(&mut self, streams: usize) {
         if streams != self.streams.len() {
             self.streams.resize_with(streams, Vec::new);
             self.shrink();
@@ -92,13 +135,15 @@ impl Parts {
         outcome
     }
 
-    /// Lends `work` what it left here last time, unless another transform has left its own since.
-    pub fn with_memory<M: Memory + Default, T>(
+    /// Lends `work` what it left here last time. If another transform has left its own since, it gets
+    /// what `new` makes.
+    pub fn with_memory<M: Memory, T>(
         &mut self,
+        new: impl FnOnce(&MemoryBudget) -> M,
         work: impl FnOnce(&mut Self, &mut M) -> T,
     ) -> T {
         let kept = self.memory.take().and_then(|memory| (memory as Box<dyn Any>).downcast().ok());
-        let mut memory: Box<M> = kept.unwrap_or_default();
+        let mut memory: Box<M> = kept.unwrap_or_else(|| Box::new(new(&self.budget)));
         let result = work(self, &mut memory);
         self.memory = Some(memory);
         result
@@ -106,7 +151,7 @@ impl Parts {
 
     /// Gives back all memory.
     pub fn free(&mut self) {
-        *self = Self::new(self.kernel);
+        *self = Self::with_budget(self.kernel, self.budget.clone());
     }
 
     /// Gives back the memory of long streams.

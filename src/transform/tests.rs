@@ -67,6 +67,42 @@ fn check_on<S: Settings>(
         }
     }
     assert!(round_trips > 100);
+
+    let mut bytes = Vec::new();
+    while bytes.len() < CHARGED_BLOCK_LEN {
+        bytes.extend(input(&mut rng).repeat(4));
+    }
+    bytes.truncate(CHARGED_BLOCK_LEN);
+    check_charges(&bytes, settings(&mut rng, bytes.len()));
+}
+
+/// Its links are just too few to be mapped, which the allocator would not see.
+const CHARGED_BLOCK_LEN: usize = 250 << 10;
+
+/// For tables whose size does not grow with the block.
+const UNCHARGED_LEN: usize = 100 << 10;
+
+/// Checks that the inverse keeps to every budget, from none up to one that is enough.
+fn check_charges(bytes: &[u8], settings: impl Settings) {
+    let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
+    let mut written = Parts::new(Kernel::default());
+    settings.split(bytes, &mut written).expect("the transform takes the block");
+    let mut copy = vec![0; bytes.len()];
+    for limit in (0..).step_by(bytes.len() / 2) {
+        let mut parts = Parts::new(Kernel::default());
+        parts.settings = written.settings.clone();
+        // A decoder's streams have room for padding.
+        parts.streams =
+            written.streams.iter().map(|stream| [&stream[..], &[0; 1024]].concat()).collect();
+        parts.streams.iter_mut().for_each(|stream| stream.truncate(stream.len() - 1024));
+        parts.budget.set_limit(limit);
+        let (outcome, peak) = allocations::peak_of(|| join(&mut parts, &mut copy));
+        assert!(peak <= limit + UNCHARGED_LEN, "it took {peak} bytes of a budget of {limit}");
+        if outcome != Err(crate::error::Fault::OVER_BUDGET) {
+            assert!(outcome.is_ok() && copy == bytes);
+            return;
+        }
+    }
 }
 
 #[test]
@@ -86,6 +122,19 @@ fn pictures_come_back() {
         let rows = rng.usize(1..=(len - lead) / stride);
         picture::Layout { lead, rows, stride, width, channels, depth, low_first: rng.bool() }
     });
+}
+
+#[test]
+fn pictures_too_wide_for_the_kernels_come_back() {
+    let mut rng = Rng::with_seed(3);
+    let (width, rows) = (70_000, 3);
+    for depth in [1, 2] {
+        let bytes = Vec::from_iter((0..width * rows * depth).map(|_| rng.u8(..)));
+        let stride = width * depth;
+        let layout =
+            picture::Layout { lead: 0, rows, stride, width, channels: 1, depth, low_first: false };
+        check_charges(&bytes, layout);
+    }
 }
 
 #[test]

@@ -6,6 +6,12 @@ use crate::kernel::{Kernel, accelerated};
 use crate::transform::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::transform::zigzag::Zigzag;
 
+/// A kernel holds a band of rows, which takes at most so much for each pixel of a row.
+const BAND_BYTES_PER_COLUMN: usize = 66;
+
+/// The band of a wider picture could be many times its block, so that is restored in place.
+const WIDEST_FOR_KERNELS: usize = 64 << 10;
+
 pub fn split(layout: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let kernel = parts.kernel;
     let (others, planes) =
@@ -33,6 +39,8 @@ pub fn join<const LOW_FIRST: bool>(parts: &mut Parts, bytes: &mut [u8]) -> Resul
         taken += gap.len();
         bytes[gap.clone()].copy_from_slice(&others[taken - gap.len()..taken]);
     }
+    let _band =
+        parts.budget.charge(layout.width.min(WIDEST_FOR_KERNELS) * BAND_BYTES_PER_COLUMN)?;
     by_format!(layout, restore(kernel, planes, layout, bytes));
     Ok(())
 }
@@ -116,6 +124,22 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
     }
 }
 
+/// Turns one channel's misses into values, a sample at a time.
+fn add_predictions_in_place<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
+    for at in 0..planes[0].len() {
+        let sample = |at: usize| load(planes.each_ref().map(|plane| plane[at]), false);
+        let has_left = at % width > 0;
+        let has_above = at >= width;
+        let left = if has_left { sample(at - 1) } else { 0 };
+        let above = if has_above { sample(at - width) } else { 0 };
+        let corner = if has_left && has_above { sample(at - width - 1) } else { 0 };
+        let value = sample(at).wrapping_add(median(left, above, corner));
+        for (plane, byte) in planes.iter_mut().zip(value.to_be_bytes()) {
+            plane[at] = byte;
+        }
+    }
+}
+
 /// Turns each channel's misses into values where they are, and then puts the pixels together.
 fn restore<const CHANNELS: usize, const DEPTH: usize>(
     kernel: Kernel,
@@ -135,7 +159,11 @@ fn restore<const CHANNELS: usize, const DEPTH: usize>(
                 planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unfolded()),
             }
         );
-        kernel.add_predictions(planes, width);
+        if width <= WIDEST_FOR_KERNELS {
+            kernel.add_predictions(planes, width);
+        } else {
+            add_predictions_in_place(planes, width);
+        }
     }
     accelerated!(
         kernel,

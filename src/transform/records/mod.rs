@@ -74,9 +74,12 @@ impl Settings for Records {
 
     fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
         (bytes.len() <= MAX_LEN).then_some(())?;
-        parts.with_memory(|parts, (scanner, memory): &mut (scan::Scanner, _)| {
-            let columns = scanner.scan(parts.kernel, self.dialect, bytes)?;
-            writer::write(bytes, columns, self.care, parts, memory)
-        })
+        parts.with_memory(
+            |_| Default::default(),
+            |parts, (scanner, memory): &mut (scan::Scanner, _)| {
+                let columns = scanner.scan(parts.kernel, self.dialect, bytes)?;
+                writer::write(bytes, columns, self.care, parts, memory)
+            },
+        )
     }
 }

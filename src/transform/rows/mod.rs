@@ -10,7 +10,9 @@ use decimals::Decimals;
 
 use super::descriptor::{Body, Kind, Method, Settings};
 use super::parts::{Chunking, Parts};
-use super::sequence::{Care, MAX_STREAMS, Reader, Spares, Writer, WriterMemory, max_count};
+use super::sequence::{
+    Care, MAX_STREAMS, Numbers, Reader, Spares, Writer, WriterMemory, max_count,
+};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 
@@ -87,38 +89,44 @@ impl Settings for Layout {
         );
         (rows > 0 && self.fields.len() <= MAX_FIELDS).then_some(())?;
         let table = &bytes[self.lead..][..rows * row_len];
-        parts.with_memory(|parts, memory: &mut WriterMemory| {
-            let mut out = Writer::new(bytes.len(), Care::QUICK, parts, memory);
-            let edges = out.add_stream(Chunking::Fitted);
-            out.stream(edges)
-                .extend(bytes[..self.lead].iter().chain(&bytes[self.lead + table.len()..]));
-            [self.lead, band_rows, self.fields.len()].into_iter().for_each(|field| out.put(field));
-            self.fields.iter().for_each(|field| out.put(field.code()));
-            out.put(edges);
-            for (band, first_row) in table.chunks(band_rows * row_len).zip((0..).step_by(band_rows))
-            {
-                let has_links = self.fields.len() > 1;
-                let places = Vec::from_iter(
-                    first_row
-                        ..first_row + if has_links { (band.len() / row_len) as u32 } else { 0 },
-                );
-                out.forget();
-                for (place, field) in placed(&self.fields) {
-                    let starts = (0..band.len() / row_len).map(|row| row * row_len + place);
-                    let mut numbers =
-                        out.spares.collect(starts.map(|at| load(&band[at..], field.width)));
-                    if let Some(decimals) = field.scale() {
-                        let mut exceptions = out.spares.with_capacity(numbers.len());
-                        accelerated!(out.kernel, decimals.split(&mut numbers, &mut exceptions));
-                        out.write_rare(exceptions);
-                    } else {
-                        accelerated!(out.kernel, centre(&mut numbers, field.width));
+        parts.with_memory(
+            |_| WriterMemory::default(),
+            |parts, memory| {
+                let mut out = Writer::new(bytes.len(), Care::QUICK, parts, memory);
+                let edges = out.add_stream(Chunking::Fitted);
+                out.stream(edges)
+                    .extend(bytes[..self.lead].iter().chain(&bytes[self.lead + table.len()..]));
+                [self.lead, band_rows, self.fields.len()]
+                    .into_iter()
+                    .for_each(|field| out.put(field));
+                self.fields.iter().for_each(|field| out.put(field.code()));
+                out.put(edges);
+                for (band, first_row) in
+                    table.chunks(band_rows * row_len).zip((0..).step_by(band_rows))
+                {
+                    let has_links = self.fields.len() > 1;
+                    let places = Vec::from_iter(
+                        first_row
+                            ..first_row + if has_links { (band.len() / row_len) as u32 } else { 0 },
+                    );
+                    out.forget();
+                    for (place, field) in placed(&self.fields) {
+                        let starts = (0..band.len() / row_len).map(|row| row * row_len + place);
+                        let mut numbers =
+                            out.spares.collect(starts.map(|at| load(&band[at..], field.width)));
+                        if let Some(decimals) = field.scale() {
+                            let mut exceptions = out.spares.with_capacity(numbers.len());
+                            accelerated!(out.kernel, decimals.split(&mut numbers, &mut exceptions));
+                            out.write_rare(exceptions);
+                        } else {
+                            accelerated!(out.kernel, centre(&mut numbers, field.width));
+                        }
+                        out.write_numbers_or_table(numbers, &places);
                     }
-                    out.write_numbers_or_table(numbers, &places);
                 }
-            }
-            out.finish()
-        })
+                out.finish()
+            },
+        )
     }
 }
 
@@ -134,41 +142,41 @@ fn centre(numbers: &mut [u64], width: usize) {
 
 fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let [] = parts.settings()?;
-    parts.with_memory(|parts, spares: &mut Spares<u64>| {
-        let mut input = Reader::new(parts.kernel, bytes.len(), &parts.streams, spares)?;
-        let lead = input.field(bytes.len(), "its rows start beyond the block")?;
-        let band_rows = input.field(BAND_LEN, "its bands have too many rows")?;
-        let mut fields = Vec::new();
-        for _ in 0..input.field(MAX_FIELDS, "its rows have too many fields")? {
-            const UNKNOWN: &str = "a field is of no known kind";
-            let code = input.field(8 * Decimals::MOST + 15, UNKNOWN)?;
-            fields.push(Field::of_code(code).ok_or(Fault(UNKNOWN))?);
-        }
-        let row_len: usize = fields.iter().map(|field| field.width).sum();
-        check(band_rows > 0 && row_len > 0, "its rows or its bands are empty")?;
-        let (before, rest) = bytes.split_at_mut(lead);
-        let (table, behind) = rest.split_at_mut(rest.len() / row_len * row_len);
-        let edges = input.named_stream()?;
-        for edge in [before, behind] {
-            edge.copy_from_slice(
-                edges.split_off(..edge.len()).ok_or(Fault("its edges are missing"))?,
-            );
-        }
-        for band in table.chunks_mut(band_rows.saturating_mul(row_len)) {
-            for (place, field) in placed(&fields) {
-                let count = band.len() / row_len;
-                let exceptions = field.scale().map(|_| input.read(count)).transpose()?;
-                let mut numbers = input.read(count)?;
-                if let Some((decimals, exceptions)) = field.scale().zip(exceptions) {
-                    accelerated!(input.kernel, decimals.join(&mut numbers, &exceptions));
-                    input.spares.give(exceptions);
-                }
-                store(&numbers, field.width, &mut band[place..], row_len);
-                input.spares.give(numbers);
+    parts.with_memory(|_| Spares::default(), |parts, spares| join_rows(parts, spares, bytes))
+}
+
+fn join_rows(parts: &Parts, spares: &mut Spares<Numbers>, bytes: &mut [u8]) -> Result<(), Fault> {
+    let mut input = Reader::new(parts, bytes.len(), spares)?;
+    let lead = input.field(bytes.len(), "its rows start beyond the block")?;
+    let band_rows = input.field(BAND_LEN, "its bands have too many rows")?;
+    let mut fields = Vec::new();
+    for _ in 0..input.field(MAX_FIELDS, "its rows have too many fields")? {
+        const UNKNOWN: &str = "a field is of no known kind";
+        let code = input.field(8 * Decimals::MOST + 15, UNKNOWN)?;
+        fields.push(Field::of_code(code).ok_or(Fault(UNKNOWN))?);
+    }
+    let row_len: usize = fields.iter().map(|field| field.width).sum();
+    check(band_rows > 0 && row_len > 0, "its rows or its bands are empty")?;
+    let (before, rest) = bytes.split_at_mut(lead);
+    let (table, behind) = rest.split_at_mut(rest.len() / row_len * row_len);
+    let edges = input.named_stream()?;
+    for edge in [before, behind] {
+        edge.copy_from_slice(edges.split_off(..edge.len()).ok_or(Fault("its edges are missing"))?);
+    }
+    for band in table.chunks_mut(band_rows.saturating_mul(row_len)) {
+        for (place, field) in placed(&fields) {
+            let count = band.len() / row_len;
+            let exceptions = field.scale().map(|_| input.read(count)).transpose()?;
+            let mut numbers = input.read(count)?;
+            if let Some((decimals, exceptions)) = field.scale().zip(exceptions) {
+                accelerated!(input.kernel, decimals.join(&mut numbers, &exceptions));
+                input.spares.give(exceptions);
             }
+            store(&numbers, field.width, &mut band[place..], row_len);
+            input.spares.give(numbers);
         }
-        input.finish()
-    })
+    }
+    input.finish()
 }
 
 /// Puts the low bytes of each number at the start of a row.

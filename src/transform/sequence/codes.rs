@@ -1,6 +1,7 @@
 //! A number as a float would be: its size and its first bits make a code for Huffman, and the rest,
 //! which is noise, stays raw.
 
+use crate::budget::ChargedVec;
 use crate::error::{Fault, check};
 use crate::kernel::Stretches;
 
@@ -110,13 +111,12 @@ impl<'a> RawReader<'a> {
         &mut self,
         codes: &[u8],
         precision: u32,
-        numbers: &mut Vec<u64>,
+        numbers: &mut ChargedVec<u64>,
     ) -> Result<(), Fault> {
         let widest = width_of(codes.iter().fold(0, |most, &code| code.max(most)), precision);
         check(widest + precision < u64::BITS, "a number's code is unknown")?;
         if widest == 0 {
-            numbers.extend(codes.iter().map(|&code| u64::from(code)));
-            return Ok(());
+            return numbers.extend(codes.iter().map(|&code| u64::from(code)));
         }
         // Widths and top bits are worked out on vectors, and only the raw bits one by one.
         let widths = || codes.iter().map(|&code| width_of(code, precision));
@@ -124,7 +124,7 @@ impl<'a> RawReader<'a> {
             .iter()
             .zip(widths())
             .map(|(&code, width)| u64::from(u32::from(code) - (width << precision)) << width);
-        numbers.extend(tops);
+        numbers.extend(tops)?;
         let (words, mut position, mut done) = (Stretches::of(self.bytes), self.position, 0);
         if widest <= WORD_BITS {
             for (number, &code) in numbers.iter_mut().zip(codes) {

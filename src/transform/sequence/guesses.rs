@@ -47,9 +47,9 @@ impl Guesser {
 }
 
 /// Turns codes into ids where there is only one context, so that the guess is the id before.
-pub fn repeat(mut codes: Vec<u64>) -> Vec<u64> {
+pub fn repeat(codes: &mut [u64]) {
     let (mut id, mut next_new) = (0, 0);
-    for code in &mut codes {
+    for code in codes {
         let missed = std::hint::select_unpredictable(
             *code == NEW,
             next_new,
@@ -59,5 +59,4 @@ pub fn repeat(mut codes: Vec<u64>) -> Vec<u64> {
         next_new += u32::from(id == next_new);
         *code = id.into();
     }
-    codes
 }

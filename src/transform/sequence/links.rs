@@ -78,7 +78,7 @@ impl History {
     }
 
     /// Adds a sequence, and forgets old ones so as to hold no more than so many numbers.
-    pub fn add(&mut self, source: Source, most: usize, spares: &mut Spares<u64>) {
+    pub fn add(&mut self, source: Source, most: usize, spares: &mut Spares) {
         self.held += source.values.len();
         self.sources.push_front(source);
         while (self.held > most || self.sources.len() > Self::LONGEST)

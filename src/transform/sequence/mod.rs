@@ -24,7 +24,7 @@ mod writer;
 pub use cost::{Care, bits_of};
 pub use ids::ranks_after_sorting;
 pub use links::align;
-pub use reader::Reader;
+pub use reader::{Numbers, Reader};
 pub use spares::Spares;
 pub use writer::{Writer, WriterMemory};
 

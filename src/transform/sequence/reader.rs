@@ -2,44 +2,64 @@
 
 use super::codes::{MAX_PRECISION, RawReader};
 use super::guesses::{Guesser, repeat};
-use super::spares::Spares;
+use super::spares::{Spares, roomy};
 use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
+use crate::budget::{ChargedVec, MemoryBudget};
 use crate::error::{Fault, check};
 use crate::kernel::{Kernel, accelerated};
+use crate::transform::Parts;
 use crate::transform::zigzag::Zigzag;
 use crate::wire::Cursor;
 
 const BAD_LINK: Fault = Fault("a sequence's link leads nowhere");
 
+/// A sequence that has been read.
+pub type Numbers = ChargedVec<u64>;
+
 pub struct Reader<'a> {
     pub kernel: Kernel,
-    pub spares: &'a mut Spares<u64>,
+    pub budget: &'a MemoryBudget,
+    pub spares: &'a mut Spares<Numbers>,
     /// What is left of each stream. The script is read from the first.
     streams: Vec<&'a [u8]>,
     raw: RawReader<'a>,
     allowance: Allowance,
-    /// One for each sequence so far, which is empty unless it was to be kept.
-    kept: Vec<Vec<u64>>,
+    /// The outermost sequences so far.
+    sequence_count: usize,
+    /// Those of them that are kept for links, in order, and all their numbers.
+    kept: ChargedVec<Kept>,
+    kept_numbers: Numbers,
+}
+
+/// Where a sequence that is kept for links has its numbers.
+#[derive(Clone, Copy)]
+struct Kept {
+    /// How many outermost sequences came before it.
+    position: usize,
+    start: usize,
+    len: usize,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(
-        kernel: Kernel,
+        parts: &'a Parts,
         block_len: usize,
-        streams: &'a [Vec<u8>],
-        spares: &'a mut Spares<u64>,
+        spares: &'a mut Spares<Numbers>,
     ) -> Result<Self, Fault> {
-        let mut streams = Vec::from_iter(streams.iter().map(Vec::as_slice));
+        let mut streams = Vec::from_iter(parts.streams.iter().map(Vec::as_slice));
         let raw_bits =
             streams.get_mut(RAW_BITS).ok_or(Fault("its script or its raw bits are missing"))?;
         let raw = RawReader::new(std::mem::take(raw_bits));
         Ok(Self {
-            kernel,
+            kernel: parts.kernel,
+            budget: &parts.budget,
             spares,
             streams,
             raw,
             allowance: Allowance::of_block(block_len),
-            kept: Vec::new(),
+            sequence_count: 0,
+            kept: ChargedVec::new(&parts.budget),
+            kept_numbers: ChargedVec::new(&parts.budget),
         })
     }
 
@@ -73,28 +93,39 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a whole sequence. Give the vector back to the spares afterwards.
-    pub fn read(&mut self, count: usize) -> Result<Vec<u64>, Fault> {
+    pub fn read(&mut self, count: usize) -> Result<Numbers, Fault> {
         if count == 0 {
-            return Ok(Vec::new());
+            return Ok(Numbers::new(self.budget));
         }
         let form = self.form_byte()?;
         let values = self.read_form(form & !KEPT, count, 1)?;
-        let is_kept = form & KEPT != 0;
-        if is_kept {
-            self.allowance.keep(count).ok_or(Fault("too many numbers are kept for links"))?;
+        if form & KEPT != 0 {
+            self.keep(&values)?;
         }
-        self.kept.push(if is_kept { values.clone() } else { Vec::new() });
+        self.sequence_count += 1;
         Ok(values)
     }
 
-    /// The inverse of the writer's `steps`.
-    pub fn indexes(mut steps: Vec<u64>) -> Vec<u64> {
-        let mut expected = 0_u64;
-        for step in &mut steps {
-            *step = expected.wrapping_add(step.unfolded());
-            expected = step.wrapping_add(1);
-        }
-        steps
+    /// Reads a sequence of steps, and returns the indexes that they lead to.
+    pub fn read_indexes(&mut self, count: usize) -> Result<Numbers, Fault> {
+        let mut steps = self.read(count)?;
+        steps_to_indexes(&mut steps);
+        Ok(steps)
+    }
+
+    fn keep(&mut self, values: &[u64]) -> Result<(), Fault> {
+        let len = values.len();
+        self.allowance.keep(len).ok_or(Fault("too many numbers are kept for links"))?;
+        let start = self.kept_numbers.len();
+        self.kept.push(Kept { position: self.sequence_count, start, len })?;
+        self.kept_numbers.extend(values.iter().copied())
+    }
+
+    /// The numbers of the outermost sequence that so many others came before, if they were kept.
+    fn kept_at(&self, position: usize) -> Option<&[u64]> {
+        let index = self.kept.binary_search_by_key(&position, |kept| kept.position).ok()?;
+        let Kept { start, len, .. } = self.kept[index];
+        Some(&self.kept_numbers[start..][..len])
     }
 
     fn form_byte(&mut self) -> Result<u8, Fault> {
@@ -106,90 +137,91 @@ impl<'a> Reader<'a> {
         Ok(self.raw.field(width as u32))
     }
 
-    fn inner(&mut self, count: usize, depth: usize) -> Result<Vec<u64>, Fault> {
+    fn inner(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         if count == 0 {
-            return Ok(Vec::new());
+            return Ok(Numbers::new(self.budget));
         }
         let form = self.form_byte()?;
         self.read_form(form, count, depth + 1)
     }
 
-    fn filled(&mut self, count: usize, value: u64) -> Vec<u64> {
-        let mut values = self.spares.with_capacity(count);
-        accelerated!(self.kernel, values.resize(count, value));
-        values
+    /// An empty vector with room for so many numbers.
+    fn vector_for(&mut self, count: usize) -> Result<Numbers, Fault> {
+        if let Some(spare) = self.spares.take(count) {
+            return Ok(spare);
+        }
+        let mut vector = Numbers::new(self.budget);
+        if vector.reserve(roomy(count)).is_err() {
+            self.spares.free();
+            vector.reserve(count)?;
+        }
+        Ok(vector)
     }
 
-    fn read_form(&mut self, form: u8, count: usize, depth: usize) -> Result<Vec<u64>, Fault> {
+    fn filled(&mut self, count: usize, value: u64) -> Result<Numbers, Fault> {
+        let mut values = self.vector_for(count)?;
+        accelerated!(self.kernel, values.resize(count, value))?;
+        Ok(values)
+    }
+
+    fn read_form(&mut self, form: u8, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let form =
             *Form::ALL.get(usize::from(form)).ok_or(Fault("a sequence's form is unknown"))?;
         check(depth <= MAX_DEPTH, "a sequence's forms nest too deeply")?;
         self.allowance.take(count).ok_or(Fault("its sequences have too many numbers"))?;
         match form {
-            Form::Constant => self.wide().map(|value| self.filled(count, value)),
+            Form::Constant => {
+                let value = self.wide()?;
+                self.filled(count, value)
+            }
             Form::Coded => self.read_coded(count),
             Form::Sparse => self.read_sparse(count, depth),
-            Form::Delta => {
-                let (mut last, mut values) = (self.wide()?, self.inner(count, depth)?);
-                for value in &mut values {
-                    last = last.wrapping_add(value.unfolded());
-                    *value = last;
-                }
+            Form::Delta => self.read_delta(count, depth),
+            Form::Scaled => self.read_scaled(count, depth),
+            Form::Lookup => self.read_lookup(count, depth),
+            Form::Relative => self.read_relative(count, depth),
+            Form::Recent => {
+                let mut values = self.inner(count, depth)?;
+                recall(&mut values)?;
                 Ok(values)
             }
-            Form::Scaled => {
-                let (base, factor, mut values) =
-                    (self.wide()?, self.wide()?, self.inner(count, depth)?);
-                let scale =
-                    |value: &mut u64| *value = value.wrapping_mul(factor).wrapping_add(base);
-                accelerated!(self.kernel, values.iter_mut().for_each(scale));
+            Form::Repeating => {
+                let mut values = self.inner(count, depth)?;
+                repeat(&mut values);
                 Ok(values)
             }
-            Form::Lookup => {
-                let len = self.field(count, "a sequence's table is longer than it")?;
-                let (table, mut values) = (self.inner(len, depth)?, self.inner(count, depth)?);
-                look_up(&table, &mut values).ok_or(Fault("an index goes beyond its table"))?;
-                self.spares.give(table);
-                Ok(values)
-            }
-            Form::Relative => {
-                let (partners, mut values) =
-                    (self.read_link(count, depth)?, self.inner(count, depth)?);
-                for (value, partner) in values.iter_mut().zip(&partners) {
-                    *value = partner.wrapping_add(value.unfolded());
-                }
-                self.spares.give(partners);
-                Ok(values)
-            }
-            Form::Recent => self.inner(count, depth).and_then(recall),
-            Form::Repeating => self.inner(count, depth).map(repeat),
             Form::Following => {
-                self.inner(count, depth).map(|codes| unguess(codes, count, |_, previous| previous))
+                let mut values = self.inner(count, depth)?;
+                unguess(&mut values, |_, previous| previous);
+                Ok(values)
             }
             Form::Accompanying => {
-                let (partners, codes) = (self.read_link(count, depth)?, self.inner(count, depth)?);
-                let ids = unguess(codes, count, |index, _| partners[index]);
+                let partners = self.read_link(count, depth)?;
+                let mut values = self.inner(count, depth)?;
+                unguess(&mut values, |index, _| partners[index]);
                 self.spares.give(partners);
-                Ok(ids)
+                Ok(values)
             }
         }
     }
 
-    fn read_coded(&mut self, count: usize) -> Result<Vec<u64>, Fault> {
+    fn read_coded(&mut self, count: usize) -> Result<Numbers, Fault> {
         let precision =
             self.field(MAX_PRECISION as usize, "a sequence's precision is out of range")? as u32;
         let codes =
             self.named_stream()?.split_off(..count).ok_or(Fault("a number's code is missing"))?;
-        let mut values = self.spares.with_capacity(count);
+        let mut values = self.vector_for(count)?;
         accelerated!(self.kernel, self.raw.join(codes, precision, &mut values))?;
         Ok(values)
     }
 
-    fn read_sparse(&mut self, count: usize, depth: usize) -> Result<Vec<u64>, Fault> {
+    fn read_sparse(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let len = self.field(count, "a sparse sequence has too many numbers")?;
-        let (gaps, others) = (self.inner(len, depth)?, self.inner(len, depth)?);
-        let (mut values, mut at) = (self.filled(count, 0), 0_usize);
-        for (&gap, &other) in gaps.iter().zip(&others) {
+        let gaps = self.inner(len, depth)?;
+        let others = self.inner(len, depth)?;
+        let mut values = self.filled(count, 0)?;
+        let mut at = 0_usize;
+        for (&gap, &other) in gaps.iter().zip(others.iter()) {
             at += gap.min(count as u64) as usize;
             *values.get_mut(at).ok_or(Fault("a gap goes beyond its sequence"))? = other;
             at += 1;
@@ -199,13 +231,61 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
+    fn read_delta(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let mut last = self.wide()?;
+        let mut values = self.inner(count, depth)?;
+        for value in values.iter_mut() {
+            last = last.wrapping_add(value.unfolded());
+            *value = last;
+        }
+        Ok(values)
+    }
+
+    fn read_scaled(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let base = self.wide()?;
+        let factor = self.wide()?;
+        let mut values = self.inner(count, depth)?;
+        let scale = |value: &mut u64| *value = value.wrapping_mul(factor).wrapping_add(base);
+        accelerated!(self.kernel, values.iter_mut().for_each(scale));
+        Ok(values)
+    }
+
+    fn read_lookup(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let len = self.field(count, "a sequence's table is longer than it")?;
+        let table = self.inner(len, depth)?;
+        let mut values = self.inner(count, depth)?;
+        look_up(&table, &mut values).ok_or(Fault("an index goes beyond its table"))?;
+        self.spares.give(table);
+        Ok(values)
+    }
+
+    fn read_relative(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let partners = self.read_link(count, depth)?;
+        let mut values = self.inner(count, depth)?;
+        for (value, partner) in values.iter_mut().zip(partners.iter()) {
+            *value = partner.wrapping_add(value.unfolded());
+        }
+        self.spares.give(partners);
+        Ok(values)
+    }
+
     /// The number that each of so many is paired with.
-    fn read_link(&mut self, count: usize, depth: usize) -> Result<Vec<u64>, Fault> {
-        let distance = self.field(self.kept.len(), BAD_LINK.0)?;
-        let mut partners = Self::indexes(self.inner(count, depth)?);
-        let source = self.kept.get(self.kept.len() - distance).ok_or(BAD_LINK)?;
+    fn read_link(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let distance = self.field(self.sequence_count, BAD_LINK.0)?;
+        let mut partners = self.inner(count, depth)?;
+        steps_to_indexes(&mut partners);
+        let source = self.kept_at(self.sequence_count - distance).ok_or(BAD_LINK)?;
         look_up(source, &mut partners).ok_or(BAD_LINK)?;
         Ok(partners)
+    }
+}
+
+/// The inverse of the writer's `steps`.
+fn steps_to_indexes(steps: &mut [u64]) {
+    let mut expected = 0_u64;
+    for step in steps {
+        *step = expected.wrapping_add(step.unfolded());
+        expected = step.wrapping_add(1);
     }
 }
 
@@ -218,7 +298,7 @@ fn look_up(table: &[u64], indexes: &mut [u64]) -> Option<()> {
 }
 
 /// Turns distances into ids.
-fn recall(mut values: Vec<u64>) -> Result<Vec<u64>, Fault> {
+fn recall(values: &mut [u64]) -> Result<(), Fault> {
     let mut next_new = 0;
     for index in 0..values.len() {
         let distance = values[index];
@@ -228,16 +308,16 @@ fn recall(mut values: Vec<u64>) -> Result<Vec<u64>, Fault> {
         values[index] = values[index - distance as usize];
         next_new += u64::from(distance == 0);
     }
-    Ok(values)
+    Ok(())
 }
 
 /// Turns codes into ids. The context is given each one's index and the id before it.
 #[inline(always)]
-fn unguess(mut values: Vec<u64>, count: usize, context: impl Fn(usize, u64) -> u64) -> Vec<u64> {
-    let (mut guesser, mut previous) = (Guesser::new(count), 0);
+fn unguess(values: &mut [u64], context: impl Fn(usize, u64) -> u64) {
+    let mut guesser = Guesser::new(values.len());
+    let mut previous = 0;
     for (index, value) in values.iter_mut().enumerate() {
         previous = guesser.decode(context(index, previous), *value);
         *value = previous;
     }
-    values
 }

@@ -17,9 +17,8 @@ fn bits_beside(first: &[u64], second: &[u64]) -> u64 {
         sequences.iter().for_each(|it| writer.write_numbers_or_table(it.to_vec(), &places));
         writer.finish().unwrap();
         let mut spares = Spares::default();
-        let mut reader =
-            Reader::new(parts.kernel, 99 * COUNT, &parts.streams, &mut spares).unwrap();
-        assert!(sequences.iter().all(|&it| reader.read(COUNT).unwrap() == it));
+        let mut reader = Reader::new(&parts, 99 * COUNT, &mut spares).unwrap();
+        assert!(sequences.iter().all(|&it| *reader.read(COUNT).unwrap() == *it));
         reader.finish().unwrap();
         parts
             .streams

@@ -23,12 +23,12 @@ const BYTES_PER_HELD_NUMBER: usize = 12;
 
 /// What is kept from block to block, for its memory alone.
 #[derive(Default)]
-pub struct WriterMemory(Spares<u64>);
+pub struct WriterMemory(Spares);
 
 pub struct Writer<'a> {
     pub kernel: Kernel,
     pub care: Care,
-    pub spares: &'a mut Spares<u64>,
+    pub spares: &'a mut Spares,
     pub(super) history: History,
     streams: &'a mut Vec<Vec<u8>>,
     /// One for each stream that is in use.
