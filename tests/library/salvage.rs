@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::{Codec, Error};
 
 use crate::common::compress_in_blocks;
-use crate::common::forge::record_starts;
+use crate::common::forge::{header, record_starts};
 use crate::common::samples::*;
 
 /// The output, and the start and length of each loss.
@@ -89,6 +89,22 @@ fn doubled_and_swapped_blocks_are_put_right() {
         let (output, losses) = salvage(&[&file[..at[1]], &middle, &file[at[3]..]].concat());
         assert!(output == original && losses.len() == 1, "{losses:?}");
     }
+}
+
+#[test]
+fn a_block_whose_place_is_filled_is_not_decoded() {
+    let (original, file, at) = six_blocks();
+    // To decode it would be to meet an unknown method, which ends the salvage.
+    let newer = [header(63, Some(0), [200, 9], 0), vec![0; 9]].concat();
+    let (output, losses) = salvage(&[&file[..at[2]], &newer, &newer, &file[at[2]..]].concat());
+    assert_eq!((output, losses), (original, vec![(400, Some(0)); 2]));
+}
+
+#[test]
+fn a_doubled_block_that_is_cut_short_hides_no_other() {
+    let (original, file, at) = six_blocks();
+    let (output, _) = salvage(&[&file[..at[2]], &file[at[1]..at[1] + 30], &file[at[2]..]].concat());
+    assert_eq!(output, original);
 }
 
 #[test]

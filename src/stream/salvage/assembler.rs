@@ -51,15 +51,16 @@ impl<'a> Assembler<'a> {
         Ok(self.written)
     }
 
+    pub fn note_duplicate(&mut self) {
+        self.report(Some(0));
+    }
+
+    /// Takes a verified block that is no [duplicate](Frame::is_duplicate).
     pub fn place(&mut self, header: &BlockHeader, bytes: &[u8], window: Option<u64>) -> Result<()> {
         match self.frame.arrival(header) {
             Arrival::InOrder | Arrival::Early => {}
             Arrival::InOrderAfterDamage => self.report(Some(0)),
             Arrival::OfNextFrame => self.abandon_frame()?,
-            Arrival::Duplicate => {
-                self.report(Some(0));
-                return Ok(());
-            }
         }
         self.frame.note_verified();
         if let Some(window) = window {

@@ -11,8 +11,6 @@ pub enum Arrival {
     InOrderAfterDamage,
     /// Blocks before it are missing, or are yet to come.
     Early,
-    /// A block that was already placed, right behind a good record.
-    Duplicate,
     /// A block of a later frame: this frame's end marker is lost.
     OfNextFrame,
 }
@@ -69,17 +67,28 @@ impl Frame {
         }
     }
 
-    pub fn arrival(&self, header: &BlockHeader) -> Arrival {
+    /// Whether a block stands right behind a good record, and has a place that is already filled.
+    pub fn is_duplicate(&self, header: &BlockHeader) -> bool {
+        self.is_filled(header.offset) && !self.is_of_next_frame(header)
+    }
+
+    fn is_filled(&self, offset: u64) -> bool {
+        offset < self.sums.len || self.held.as_ref().is_some_and(|(held, _)| held.offset == offset)
+    }
+
+    fn is_of_next_frame(&self, header: &BlockHeader) -> bool {
         let has_data = self.sums.len > 0 || self.held.is_some();
-        let was_placed = header.offset < self.sums.len
-            || self.held.as_ref().is_some_and(|(held, _)| held.offset == header.offset);
         // More junk than a spoilt magic number, ahead of a first block, was a frame of its own.
         let restarts = header.offset == 0
             && (self.claim.len > 0 || self.junk > MAGIC.len() as u64 && !has_data);
-        if (was_placed && !self.is_in_step()) || restarts || (header.sole && has_data) {
+        (self.is_filled(header.offset) && !self.is_in_step())
+            || restarts
+            || (header.sole && has_data)
+    }
+
+    pub fn arrival(&self, header: &BlockHeader) -> Arrival {
+        if self.is_of_next_frame(header) {
             Arrival::OfNextFrame
-        } else if was_placed {
-            Arrival::Duplicate
         } else if header.offset > self.sums.len {
             Arrival::Early
         } else if self.is_in_step() && self.has_begun && self.held.is_none() {

@@ -43,6 +43,13 @@ fn decode(
     job.complete_from(history)
 }
 
+/// Whether a record or the end of the input follows so many bytes. If not, some of them may be
+/// missing, and the next block may start among them.
+fn ends_at_record(lookahead: &mut Lookahead, len: usize) -> Result<bool> {
+    let behind = lookahead.ahead(len + MAX_RECORD_LEN)?.get(len..);
+    Ok(behind.is_some_and(|behind| behind.is_empty() || Record::read(behind).is_ok()))
+}
+
 /// Returns the number of bytes written and read.
 pub fn run(
     decompressor: &mut Decompressor,
@@ -73,6 +80,15 @@ pub fn run(
                 writer.end_frame(end)?;
                 lookahead.pass(len);
                 continue;
+            }
+            // Its place is filled, so to decode it would be work that no output limits.
+            Ok((Record::Block(header), len)) if writer.frame.is_duplicate(&header) => {
+                let block_len = len + header.body_len;
+                if ends_at_record(&mut lookahead, block_len)? {
+                    writer.note_duplicate();
+                    lookahead.pass(block_len);
+                    continue;
+                }
             }
             Ok((Record::Block(header), len))
                 if wasted + work_for(&header) <= work_budget(writer.read, writer.written) =>
