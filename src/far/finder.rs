@@ -26,7 +26,9 @@ const LEAST_OWN_LEN: usize = 256;
 pub struct Finder {
     kernel: Kernel,
     threads: usize,
-    old: Option<OldPages>,
+    old: Option<OldFile>,
+    /// They are made with the first span.
+    old_pages: Option<OldPages>,
     window: Option<u64>,
     history: History,
     /// The window's. It is made with the first span.
@@ -52,15 +54,26 @@ impl Finder {
 
     /// The threads are for the first pass over the old file.
     pub fn new(kernel: Kernel, threads: usize, old: Option<OldFile>, window: Option<u64>) -> Self {
-        let (old, history, landmarks) = (old.map(OldPages::new), History::default(), Vec::new());
-        Self { kernel, threads, old, window, history, index: None, landmarks }
+        let history = History::default();
+        Self {
+            kernel,
+            threads,
+            old,
+            old_pages: None,
+            window,
+            history,
+            index: None,
+            landmarks: Vec::new(),
+        }
     }
 
     /// Finds the copies of the span at this offset. With a window, the spans must come in order.
     pub fn find(&mut self, bytes: &[u8], offset: u64, copies: &mut Vec<FarCopy>) -> Result<Reach> {
-        let old = self.old.as_ref().map(|pages| pages.file().clone());
-        let survey =
-            old.as_ref().map(|it| it.survey(Some(self.kernel), || self.threads)).transpose()?;
+        if let (Some(old), None) = (&self.old, &self.old_pages) {
+            let survey = old.survey(Some(self.kernel), || self.threads)?;
+            self.old_pages = Some(OldPages::new(old.clone(), survey));
+        }
+        let survey = self.old_pages.as_ref().map(|pages| pages.survey().clone());
         let reach = Reach { old: survey.as_ref().map(|it| it.id), window: self.window };
         let (origin, window) = (reach.origin(), self.window.unwrap_or(0));
         if self.index.is_none() {
@@ -69,13 +82,13 @@ impl Finder {
         let held = offset.min(window);
         let own_rarity =
             self.window.map(|it| Rarity::fitting(LANDMARK_ONE_IN, held, slots_for(it)));
-        let Some(rarity) = old.iter().map(OldFile::rarity).chain(own_rarity).min() else {
+        let Some(rarity) = self.old.iter().map(OldFile::rarity).chain(own_rarity).min() else {
             return Ok(reach);
         };
 
         copies.clear();
         let parts = [0..origin, origin + offset - held..origin + offset];
-        let sources = Sources { old: self.old.as_mut(), history: &self.history, parts };
+        let sources = Sources { old: self.old_pages.as_mut(), history: &self.history, parts };
         let mut search = Search::new(sources, bytes, offset, copies);
         let old_index = survey.as_ref().and_then(|it| it.index.as_deref());
         let indexes =
@@ -94,7 +107,7 @@ impl Finder {
             }
         }
         search.resume_up_to(bytes.len());
-        self.old.as_mut().map(OldPages::check).transpose()?;
+        self.old_pages.as_mut().map(OldPages::check).transpose()?;
 
         if let Some((index, rarity)) = self.index.as_mut().zip(own_rarity) {
             drop_short_ones(copies, origin);

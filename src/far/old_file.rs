@@ -3,7 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, ErrorKind, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 use crc32fast::Hasher;
@@ -27,9 +27,17 @@ const MOST_THREADS: usize = 8;
 /// What a thread reads at a time when it goes through all of the file. That stays in its cache.
 const PIECE_LEN: usize = 256 << 10;
 
+/// A search reads the file by pages. This is long enough to make up for a system call, and short
+/// enough for a false source to cost little.
+const USUAL_PAGE_LEN: u64 = 16 << 10;
+
+/// With these, the pages' checksums take 16 MiB. A larger file has longer pages.
+const MOST_PAGES: u64 = 4 << 20;
+
 /// An earlier version of some data, for [`Options::patch_from`](crate::Options::patch_from).
 ///
-/// It is read through once, when it is first needed. Its clones share what that found.
+/// It is read through once, when it is first needed. Its clones share what that found. A patch copies
+/// only bytes that are still as they were then, and compressing fails if it meets any others.
 ///
 /// ```
 /// use huff::{Codec, OldFile, Options};
@@ -58,11 +66,14 @@ enum Contents {
     File { file: File, modified: Option<SystemTime> },
 }
 
-/// What reading all of the file found. Only compressing needs the index.
+/// What reading all of the file found. Only compressing needs the index and the pages' checksums.
 #[derive(Clone)]
 pub(crate) struct Survey {
     pub id: OldFileId,
     pub(super) index: Option<Arc<Index>>,
+    page_checksums: Arc<Vec<u32>>,
+    /// The most that it was to use.
+    threads: usize,
 }
 
 #[derive(Default)]
@@ -70,6 +81,7 @@ struct Piece {
     start: u64,
     bytes: Vec<u8>,
     checksum: Hasher,
+    page_checksums: Vec<u32>,
     landmarks: Vec<Landmark>,
 }
 
@@ -90,6 +102,23 @@ impl OldFile {
         Self::new(Contents::Bytes(bytes), len)
     }
 
+    /// Reads all of the file again, and checks that it has not changed since it was first read. A change
+    /// to bytes that no patch has copied shows in no other way if the file keeps its time. So call this
+    /// before you discard the only other copy of what was compressed.
+    ///
+    /// # Errors
+    /// [`Error::ReadOldFile`] if it has changed, or cannot be read.
+    pub fn verify(&self) -> Result<()> {
+        let Contents::File { file, .. } = &self.0.contents else { return Ok(()) };
+        let Some(first) = self.lock_survey().clone() else { return Ok(()) };
+        let has_other_len =
+            file.metadata().is_ok_and(|now| now.is_file() && now.len() != self.len());
+        if has_other_len || self.read_through(None, first.threads)?.id != first.id {
+            return Err(changed());
+        }
+        Ok(())
+    }
+
     fn new(contents: Contents, len: u64) -> Self {
         Self(Arc::new(Shared { contents, len, survey: Mutex::new(None) }))
     }
@@ -106,8 +135,34 @@ impl OldFile {
         Rarity::fitting(LANDMARK_ONE_IN, self.len(), self.slots())
     }
 
+    /// What a survey for compressing takes.
     pub(crate) fn index_memory(&self) -> usize {
-        Index::memory(self.slots())
+        Index::memory(self.slots()) + self.page_count() * size_of::<u32>()
+    }
+
+    pub(super) fn page_len(&self) -> usize {
+        self.len().div_ceil(MOST_PAGES).next_power_of_two().max(USUAL_PAGE_LEN) as usize
+    }
+
+    fn page_count(&self) -> usize {
+        self.len().div_ceil(self.page_len() as u64) as usize
+    }
+
+    /// Whole pages.
+    fn piece_len(&self) -> usize {
+        PIECE_LEN.max(self.page_len())
+    }
+
+    /// Reads the page with this number, and checks that it is as the survey found it.
+    pub(super) fn read_page(&self, number: u64, survey: &Survey, page: &mut Vec<u8>) -> Result<()> {
+        let start = number * self.page_len() as u64;
+        page.resize((self.len() - start).min(self.page_len() as u64) as usize, 0);
+        self.read(start, page)?;
+        let can_change = matches!(self.0.contents, Contents::File { .. });
+        if can_change && crc32fast::hash(page) != survey.page_checksums[number as usize] {
+            return Err(changed());
+        }
+        Ok(())
     }
 
     /// Fills the buffer from this place on. It must end within the file.
@@ -136,13 +191,23 @@ impl OldFile {
         kernel: Option<Kernel>,
         threads: impl FnOnce() -> usize,
     ) -> Result<Survey> {
-        let mut known = self.0.survey.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.lock_survey();
         if let Some(survey) = known.as_ref().filter(|it| it.index.is_some() || kernel.is_none()) {
             return Ok(survey.clone());
         }
-        let threads = threads().min(MOST_THREADS);
+        Ok(known.insert(self.read_through(kernel, threads())?).clone())
+    }
+
+    fn lock_survey(&self) -> MutexGuard<'_, Option<Survey>> {
+        self.0.survey.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn read_through(&self, kernel: Option<Kernel>, threads: usize) -> Result<Survey> {
+        let threads = threads.min(MOST_THREADS);
         let mut index = kernel.map(|_| Index::new(self.slots())).transpose()?;
-        let (mut starts, mut checksum) = ((0..self.len()).step_by(PIECE_LEN), Hasher::new());
+        let mut page_checksums = Vec::with_capacity(kernel.map_or(0, |_| self.page_count()));
+        let mut starts = (0..self.len()).step_by(self.piece_len());
+        let mut checksum = Hasher::new();
         let steps = Steps {
             new_worker: &|| (),
             fill: &mut |piece: &mut Piece| {
@@ -153,25 +218,41 @@ impl OldFile {
             work: &|(), piece| self.survey_piece(kernel, piece),
             drain: &mut |piece| {
                 checksum.combine(&piece.checksum);
-                index.iter_mut().for_each(|index| index.insert(&piece.landmarks, piece.start));
+                if let Some(index) = &mut index {
+                    index.insert(&piece.landmarks, piece.start);
+                    page_checksums.extend(&piece.page_checksums);
+                }
                 Ok(())
             },
         };
         pipeline::run(&mut (), steps)?;
         let id = OldFileId { len: self.len(), checksum: checksum.finalize() };
-        Ok(known.insert(Survey { id, index: index.map(Arc::new) }).clone())
+        Ok(Survey {
+            id,
+            index: index.map(Arc::new),
+            page_checksums: Arc::new(page_checksums),
+            threads,
+        })
     }
 
     fn survey_piece(&self, kernel: Option<Kernel>, piece: &mut Piece) -> Result<()> {
-        let len = (self.len() - piece.start).min(PIECE_LEN as u64) as usize;
+        let len = (self.len() - piece.start).min(self.piece_len() as u64) as usize;
         let bytes = grown(&mut piece.bytes, len);
         self.read(piece.start, bytes)?;
         piece.checksum.reset();
-        piece.checksum.update(bytes);
-        piece.landmarks.clear();
-        if let Some(kernel) = kernel {
-            self.rarity().scan(kernel, bytes, 0..len, &mut piece.landmarks);
+        let Some(kernel) = kernel else {
+            piece.checksum.update(bytes);
+            return Ok(());
+        };
+        piece.page_checksums.clear();
+        for page in bytes.chunks(self.page_len()) {
+            let mut checksum = Hasher::new();
+            checksum.update(page);
+            piece.checksum.combine(&checksum);
+            piece.page_checksums.push(checksum.finalize());
         }
+        piece.landmarks.clear();
+        self.rarity().scan(kernel, bytes, 0..len, &mut piece.landmarks);
         Ok(())
     }
 }

@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
+use super::old_file::Survey;
 use super::{History, MIN_COPY_LEN, OldFile};
 use crate::error::{Error, Result};
 use crate::kernel::equal_bytes;
-
-/// Long enough to make up for a system call, and short enough for a false source to cost little.
-const PAGE_LEN: u64 = 16 << 10;
-const PAGES: usize = 256;
 
 /// The bytes that one comparison takes.
 const STRIDE: usize = 32;
@@ -16,20 +13,23 @@ const STRIDE: usize = 32;
 /// The pages of an old file that were read last.
 pub struct OldPages {
     file: OldFile,
+    survey: Survey,
     /// Each with its number.
     pages: Vec<(u64, Vec<u8>)>,
+    page_bits: u32,
     error: Option<Error>,
 }
 
 impl OldPages {
-    pub const MEMORY: usize = PAGES * PAGE_LEN as usize;
+    pub const MEMORY: usize = 4 << 20;
 
-    pub fn new(file: OldFile) -> Self {
-        Self { file, pages: vec![(u64::MAX, Vec::new()); PAGES], error: None }
+    pub fn new(file: OldFile, survey: Survey) -> Self {
+        let pages = vec![(u64::MAX, Vec::new()); Self::MEMORY.div_ceil(file.page_len())];
+        Self { page_bits: file.page_len().ilog2(), file, survey, pages, error: None }
     }
 
-    pub fn file(&self) -> &OldFile {
-        &self.file
+    pub fn survey(&self) -> &Survey {
+        &self.survey
     }
 
     /// Whether all that was read since the last call can be trusted.
@@ -38,15 +38,19 @@ impl OldPages {
     }
 
     fn holding(&mut self, place: u64) -> Option<(&[u8], usize)> {
-        let number = place / PAGE_LEN;
-        let (held, page) = &mut self.pages[number as usize % PAGES];
+        let number = place >> self.page_bits;
+        // Their count is a power of two.
+        let slot = number as usize & (self.pages.len() - 1);
+        let (held, page) = &mut self.pages[slot];
         if *held != number {
             *held = u64::MAX;
-            page.resize((self.file.len() - number * PAGE_LEN).min(PAGE_LEN) as usize, 0);
-            self.file.read(number * PAGE_LEN, page).map_err(|it| self.error = Some(it)).ok()?;
+            if let Err(error) = self.file.read_page(number, &self.survey, page) {
+                self.error = Some(error);
+                return None;
+            }
             *held = number;
         }
-        Some((page, (place % PAGE_LEN) as usize))
+        Some((page, (place - (number << self.page_bits)) as usize))
     }
 }
 

@@ -174,3 +174,18 @@ fn a_range_at_the_end_of_a_long_chain_of_copies_decodes() {
     Codec::default().decompress_range(file, &mut last, 8 * BLOCKS as u64 - 8..u64::MAX).unwrap();
     assert_eq!(last, bytes);
 }
+
+#[test]
+fn verifying_finds_a_change_to_the_old_file_that_no_copy_met() {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("old-{}", std::process::id()));
+    let mut bytes = noise(100_000);
+    std::fs::write(&path, &bytes).unwrap();
+    let old = OldFile::from_file(std::fs::File::open(&path).unwrap()).unwrap();
+    assert!(compress_with(Options::new().patch_from(old.clone()), &bytes[..9000]).len() < 99);
+    old.verify().unwrap();
+    bytes[99_999] ^= 1;
+    std::fs::write(&path, &bytes).unwrap();
+    assert!(matches!(old.verify(), Err(Error::ReadOldFile(_))));
+    std::fs::remove_file(path).unwrap();
+}
