@@ -61,9 +61,22 @@ impl Dictionary {
     /// # Errors
     /// [`Error::TooFewSamples`] for fewer than 8 samples that are not empty, or under 2 KiB in all.
     pub fn train(samples: impl IntoIterator<Item: AsRef<[u8]>>, text_len: usize) -> Result<Self> {
+        Self::train_with_progress(samples, text_len, |_| {})
+    }
+
+    /// The same, but it keeps telling `on_progress` how much of the work is done, from 0 to 1.
+    ///
+    /// # Errors
+    /// As [`Self::train`].
+    pub fn train_with_progress(
+        samples: impl IntoIterator<Item: AsRef<[u8]>>,
+        text_len: usize,
+        mut on_progress: impl FnMut(f64),
+    ) -> Result<Self> {
         let samples = Vec::from_iter(samples);
-        let samples = Vec::from_iter(samples.iter().map(AsRef::as_ref));
-        let (text, codes) = train::learn(&samples, text_len.min(Self::MAX_TEXT_LEN))?;
+        let samples = samples.iter().map(AsRef::as_ref).collect();
+        let text_len = text_len.min(Self::MAX_TEXT_LEN);
+        let (text, codes) = train::learn(samples, text_len, &mut on_progress)?;
         let mut file = MAGIC.to_vec();
         codes.write(&mut file);
         file.extend(text);
