@@ -85,6 +85,71 @@ fn an_old_file_or_dictionary_is_never_replaced_or_removed() {
 }
 
 #[test]
+fn a_patch_copies_only_what_its_checksum_of_the_old_file_covers() {
+    let sandbox = Sandbox::new();
+    let before = noise(3 * MIB);
+    let mut after = before.clone();
+    after[3 * MIB - 50_000] ^= 1;
+    sandbox.write("old", &before);
+    sandbox.write("after", &after);
+    // The old file changes, and gets its time back, between the first block and the last.
+    let script = "mkfifo pipe; touch -r old time; : > patch
+        (head -c 2M after; until [ -s patch ]; do sleep 0.02; done
+            dd if=after of=old conv=notrunc 2> /dev/null; touch -r time old; tail -c 1M after) > pipe &
+        huff -1 -T1 --patch-from old < pipe > patch";
+    assert!(sandbox.exits(1, script).1.contains("changed while it was read"));
+    sandbox.exits(1, "huff -t --patch-from old patch");
+}
+
+#[test]
+fn an_input_stays_if_what_its_output_needs_has_changed() {
+    for (sandbox, option, needed, file) in
+        [(patched(), "--patch-from", "old", "new"), (trained(), "-D", "a.dict", "one")]
+    {
+        // huff has read the needed file by the time that it opens the pipe.
+        let script = format!(
+            "cp {file} first; rm {file}.huf; mkfifo pipe
+            (exec 3> pipe; cp in.txt other; mv other {needed}) &
+            huff --rm {option} {needed} first pipe {file}"
+        );
+        assert!(sandbox.exits(1, &script).1.contains("not removed"));
+        assert!(sandbox.path(file).exists() && !sandbox.path("first").exists());
+    }
+}
+
+#[test]
+fn recursion_passes_over_what_decompressing_needs() {
+    let sandbox = trained();
+    sandbox.ok("huff key lines -o a.key");
+    for (option, needed) in [("-D", "a.dict"), ("--key", "a.key"), ("--patch-from", "lines")] {
+        for removing in ["", "--rm"] {
+            let script = format!(
+                "rm -rf e; mkdir e; cp one {needed} e; huff -r {removing} {option} e/{needed} e"
+            );
+            assert!(sandbox.exits(0, &script).1.contains("left as it is"));
+            sandbox.ok(&format!("test -f e/one.huf -a -f e/{needed} -a ! -e e/{needed}.huf"));
+        }
+        let (_, said) = sandbox.exits(0, &format!("huff {option} {needed} {needed}"));
+        assert!(said.contains("no backup of it"));
+    }
+}
+
+#[test]
+fn a_number_in_the_name_of_a_dictionary_is_no_level() {
+    trained().ok("mv a.dict v12.dict; huff -cDv12.dict one | cmp - one.huf");
+}
+
+#[test]
+fn replacing_another_dictionary_or_key_gets_a_warning() {
+    let sandbox = trained();
+    for command in ["train --lines -o a.dict", "key -o a.key"] {
+        sandbox.ok(&format!("huff {command} lines; huff {command} lines"));
+        let (_, said) = sandbox.exits(0, &format!("head -n 99 lines | huff {command}"));
+        assert!(said.contains("replaced") && said.contains("do not open"), "{said}");
+    }
+}
+
+#[test]
 fn options_that_cannot_work_together_are_wrong_usage() {
     let sandbox = Sandbox::new();
     for pair in [

@@ -40,6 +40,29 @@ fn no_input_replaces_the_output_of_one_that_was_removed() {
 }
 
 #[test]
+fn no_output_replaces_an_input_that_has_not_been_read() {
+    for threads in [1, 4] {
+        for command in [
+            "huff -f --rm a a.huf",
+            "huff -f a ./a.huf",
+            "huff -df a.huf.huf a.huf",
+            "mkdir d; cp a d; huff -f --output-dir . d/a a.huf",
+            "ln -s a.huf b.huf; cp a b; huff -f b a.huf",
+            "ln -s \"$(command -v huff)\" gzip; ./gzip -f -S .huf a a.huf",
+        ] {
+            let sandbox = Sandbox::new();
+            sandbox.ok("echo new > a; echo old | huff > a.huf; huff < a | huff > a.huf.huf");
+            let (_, said) = sandbox.exits(1, &format!("export HUFF_THREADS={threads}; {command}"));
+            assert!(said.contains("an input that has not been read"), "{command}: {said}");
+            let script = "test -f a.huf || huff -d a.huf.huf; huff cat a.huf";
+            assert_eq!(sandbox.ok(script), "old\n", "{command}");
+        }
+    }
+    let script = "echo new > a; echo old | huff > a.huf; huff -qf a.huf a; huff cat a.huf";
+    assert_eq!(Sandbox::new().ok(script), "new\n");
+}
+
+#[test]
 fn a_range_without_a_length_reads_to_the_end() {
     let script = "echo haystack needle | huff > a.huf; huff decompress -c --range 9: a.huf";
     assert_eq!(Sandbox::new().ok(script), "needle\n");

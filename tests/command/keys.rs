@@ -9,7 +9,7 @@ fn a_key_lists_the_counts_of_all_samples() {
     assert_eq!(sandbox.read("bytes.key"), b"\\n\t1\nspace\t1\na\t1\nb\t2\n\\xA9\t1\n\\xC3\t1\n");
     assert_eq!(sandbox.ok("huff key --chars < two"), "\\n\t1\nb\t1\né\t1\n");
     sandbox.refuses("huff key one -o in.txt", "is no key file");
-    sandbox.ok("echo mock > server.key; echo 'a 1' > typed.key; huff key two -o bytes.key");
+    sandbox.ok("echo mock > server.key; echo 'a 1' > typed.key; huff key two -o bytes.key 2> said");
     for name in ["server.key", "typed.key"] {
         sandbox.refuses(&format!("huff key one -o {name}"), "is no key file");
     }

@@ -16,6 +16,8 @@ mod habits;
 mod interruptions;
 mod keys;
 mod legacy;
+#[cfg(target_os = "linux")]
+mod limits;
 mod main_job;
 mod manual;
 mod many_files;
@@ -27,3 +29,4 @@ mod sandbox;
 mod surroundings;
 mod terminal;
 mod views;
+mod wrong_answers;

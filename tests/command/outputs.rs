@@ -26,7 +26,7 @@ fn a_named_output_is_replaced_unless_it_looks_like_a_slip() {
     sandbox
         .ok("for name in a.huf empty ours; do huff compress in.txt $name; cmp a.huf $name; done");
     sandbox.refuses("huff decompress ours a.huf", "is a .huf file");
-    sandbox.ok("huff compress -f *.txt; cmp notes.txt ours; huff decompress -f ours a.huf");
+    sandbox.ok("huff compress -f *.txt; cmp notes.txt ours; huff decompress -fq ours a.huf");
     assert_eq!(sandbox.read("a.huf"), sandbox.read("in.txt"));
 }
 

@@ -78,6 +78,19 @@ fn the_progress_bar_is_for_long_work_at_a_terminal() {
 }
 
 #[test]
+fn the_progress_bar_leaves_the_terminal_to_a_prompt_or_a_pager() {
+    let sandbox = Sandbox::new();
+    let slow = "(head -c 999999 /dev/zero; sleep 0.8) | huff compress";
+    for modes in ["-echo", "-icanon"] {
+        assert_eq!(at_terminal(&sandbox, &format!("stty {modes}; {slow} > a.huf")).1, "");
+    }
+    assert!(
+        at_terminal(&sandbox, &format!("stty -echo; {slow} --progress > a.huf")).1.contains("B/s")
+    );
+    assert!(at_terminal(&sandbox, &format!("{slow} > a.huf")).1.contains("B/s"));
+}
+
+#[test]
 fn a_person_is_asked_before_contents_change_and_a_script_never() {
     let sandbox = Sandbox::new();
     sandbox.ok("huff compress in.txt a.huf");

@@ -125,3 +125,9 @@ pub fn frame_of(method: u8, blocks: &[(Vec<u8>, Vec<u8>)]) -> Vec<u8> {
     }
     [frame, end_marker(offset, digest)].concat()
 }
+
+/// Chunks that stand for one byte so many times.
+pub fn filled(byte: u8, len: usize) -> Vec<u8> {
+    let lens = (0..len).step_by(1 << 20).map(|start| (len - start).min(1 << 20));
+    lens.flat_map(|len| [varint(4 * len as u64 + 1), vec![byte]].concat()).collect()
+}

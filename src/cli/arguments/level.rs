@@ -51,42 +51,81 @@ impl FromArgMatches for LevelFlags {
     }
 }
 
-/// The short options whose value may follow in the same word.
-const WITH_VALUE: [char; 3] = ['S', 'T', 'o'];
-
 /// Rewrites a level above 9 as 9, where clap would take each digit for a flag. Returns what was typed.
-pub fn cap_levels(words: &mut [OsString]) -> Option<String> {
-    let (mut typed, mut is_value) = (None, false);
-    for word in words.iter_mut().skip(1).take_while(|word| *word != "--") {
-        let text = word.to_str().unwrap_or_default().to_owned();
-        let is_short = text.starts_with('-') && !text.starts_with("--");
-        let flags = text.split(WITH_VALUE).next().filter(|_| is_short && !is_value);
-        is_value = flags.is_some_and(|flags| flags.len() + 1 == text.len())
-            || ["--suffix", "--text"].contains(&&*text);
-        let mut numbers = flags.unwrap_or_default().split(|it: char| !it.is_ascii_digit());
-        if let Some(number) = numbers.find(|it| it.len() > 1 && !it.starts_with('0')) {
-            *word = text.replacen(number, "9", 1).into();
-            typed = Some(number.to_owned());
+///
+/// The command is built only if a word may have such a level, since that takes a small file's time.
+pub fn cap_levels(words: &mut [OsString], command: fn() -> Command) -> Option<String> {
+    let may_have_level = |word: &OsString| short_options(word).and_then(level_above_nine).is_some();
+    if !words.iter().any(may_have_level) {
+        return None;
+    }
+    let options = options_with_values(command());
+    let takes_value =
+        |letter: char| options.iter().any(|option| option.get_short() == Some(letter));
+    let mut typed = None;
+    let mut words = words.iter_mut().skip(1).take_while(|word| *word != "--");
+    while let Some(word) = words.next() {
+        let mut value_follows = is_long_option_among(word, &options);
+        if let Some(letters) = short_options(word) {
+            // Behind the first option that takes a value, the rest of the word is that value.
+            let flags_len = letters.find(takes_value).unwrap_or(letters.len());
+            value_follows = flags_len + 1 == letters.len();
+            if let Some(level) = level_above_nine(&letters[..flags_len]) {
+                typed = Some(level.to_owned());
+                *word = format!("-{}", letters.replacen(level, "9", 1)).into();
+            }
+        }
+        if value_follows {
+            words.next();
         }
     }
     typed
 }
 
+/// What follows a single hyphen.
+fn short_options(word: &OsString) -> Option<&str> {
+    word.to_str()?.strip_prefix('-').filter(|letters| !letters.starts_with('-'))
+}
+
+fn level_above_nine(letters: &str) -> Option<&str> {
+    let mut numbers = letters.split(|letter: char| !letter.is_ascii_digit());
+    numbers.find(|number| number.len() > 1 && !number.starts_with('0'))
+}
+
+/// Those of all commands.
+fn options_with_values(mut command: Command) -> Vec<Arg> {
+    command.build();
+    let commands = [&command].into_iter().chain(command.get_subcommands());
+    let options = commands.flat_map(Command::get_arguments);
+    options.filter(|option| option.get_action().takes_values()).cloned().collect()
+}
+
+/// Whether the word names one of them, perhaps shortened, whose value may look like a level.
+fn is_long_option_among(word: &OsString, options: &[Arg]) -> bool {
+    let Some(name) = word.to_str().and_then(|word| word.strip_prefix("--")) else { return false };
+    let options = options.iter().filter(|option| option.is_allow_hyphen_values_set());
+    options.filter_map(Arg::get_long).any(|long| long.starts_with(name))
+}
+
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
+    use crate::cli::arguments::Cli;
 
     #[test]
     fn only_levels_are_capped() {
         for (typed, capped) in [
             ("-12 -c19k -10T12 -100", "-9 -c9k -9T12 -9"),
+            ("-Dv12.dict -12Dv12 -kD 12 -12 --suf -12", "-Dv12.dict -9Dv12 -kD 12 -9 --suf -12"),
             (
                 "-T12 -T 12 -S -12 --text -12 -o12 -1 -2 -- -12",
                 "-T12 -T 12 -S -12 --text -12 -o12 -1 -2 -- -12",
             ),
         ] {
             let mut words = Vec::from_iter(format!("huff {typed}").split(' ').map(OsString::from));
-            assert_eq!(cap_levels(&mut words).is_some(), typed != capped);
+            assert_eq!(cap_levels(&mut words, Cli::command).is_some(), typed != capped);
             assert_eq!(words[1..], Vec::from_iter(capped.split(' ')));
         }
     }

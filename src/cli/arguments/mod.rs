@@ -351,6 +351,12 @@ pub struct Train {
     /// Replace an existing file that is no dictionary
     #[arg(short, long)]
     pub force: bool,
+    /// Print errors only
+    #[arg(short, long, overrides_with = "progress")]
+    pub quiet: bool,
+    /// Show a progress bar, even for short work or without a terminal
+    #[arg(long)]
+    pub progress: bool,
     /// Folders are always taken at any depth, but zstd's users type this
     #[arg(short, long, hide = true)]
     recursive: bool,

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
@@ -14,38 +14,23 @@ use crate::cli::system;
 use crate::cli::terminal::{Name, print, say, shown};
 
 /// What people guess that a command is called.
-const GUESSES: [(&str, &[&str]); 5] = [
+const GUESSES: [(&str, &str); 7] = [
     (
         "compress",
-        &[
-            "c", "add", "archive", "create", "deflate", "enc", "encode", "gzip", "pack", "shrink",
-            "squeeze", "zip",
-        ],
+        "c add archive backup create deflate enc encode gzip pack recompress save shrink squeeze store zip",
     ),
     (
         "decompress",
-        &[
-            "d",
-            "x",
-            "dec",
-            "decode",
-            "dehuff",
-            "expand",
-            "extract",
-            "gunzip",
-            "inflate",
-            "open",
-            "restore",
-            "unarchive",
-            "uncompress",
-            "unhuff",
-            "unpack",
-            "unzip",
-        ],
+        "d x dec decode dehuff expand extract gunzip inflate open restore unarchive uncompress unhuff unpack untar unzip",
     ),
-    ("cat", &["grep", "head", "less", "more", "print", "tail", "view", "zcat", "zgrep", "zless"]),
-    ("test", &["t", "check", "validate", "verify"]),
-    ("info", &["l", "describe", "inspect", "list", "ls", "show"]),
+    ("decompress --salvage", "fix recover repair rescue salvage"),
+    (
+        "cat",
+        "ack ag dump egrep fgrep find grep head less more print query read rg search tail type view wc zcat zegrep zfgrep zgrep zless zmore",
+    ),
+    ("test", "t check checksum validate verify"),
+    ("info", "l describe inspect list ls ratio show size status"),
+    ("compare", "bench benchmark"),
 ];
 
 /// Commands that came after scripts could rely on such a word being a file.
@@ -54,7 +39,7 @@ const NEWER_COMMANDS: [&str; 2] = ["cat", "train"];
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {
     let mut words = system::arguments();
-    if let Some(level) = cap_levels(&mut words).filter(|_| !is_quiet(&words)) {
+    if let Some(level) = cap_levels(&mut words, Cli::command).filter(|_| !is_quiet(&words)) {
         say(format_args!("the highest level is 9, so -{level} is taken as -9"));
     }
     let parsed = if Name::is_gzips() {
@@ -136,6 +121,11 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
         words[1..=index].rotate_right(1);
         parsed = Cli::try_parse_from(&*words);
     }
+    if stray.is_some()
+        && let Ok(cli) = &parsed
+    {
+        refuse_unknown_command(cli);
+    }
     let is_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
     if is_command && Path::new(&words[1]).is_file() && !is_quiet(words) {
         say(format_args!(
@@ -144,6 +134,21 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
         ));
     }
     parsed
+}
+
+/// A word that is no file, ahead of a `.huf` file to compress, was meant as a command for that file.
+fn refuse_unknown_command(cli: &Cli) {
+    let form = &cli.gzip_form;
+    let [first, others @ ..] = &form.files[..] else { return };
+    let is_word = first.to_str().is_some_and(|word| word.chars().all(char::is_alphabetic));
+    let compresses = !(form.decompress || form.test || form.list);
+    let is_huf = |file: &PathBuf| file.extension().is_some_and(|extension| extension == "huf");
+    if is_word && compresses && others.iter().any(is_huf) {
+        refuse(format!(
+            "'{}' is no command and no file; `huff --help` lists the commands",
+            shown(first)
+        ));
+    }
 }
 
 /// Exits with a usage error.
@@ -169,9 +174,21 @@ fn exit_with_names_as_text(error: &clap::Error, words: &[OsString]) -> ! {
     let words = Vec::from_iter(words.iter().map(|word| shown(word).into()));
     let again = if Name::is_gzips() { parse_gzip_form(&words) } else { Cli::try_parse_from(words) };
     match again {
-        Err(error) if error.use_stderr() => exit_with(&error),
+        Err(error) if error.use_stderr() => exit_with(&without_hidden_suggestion(error)),
         _ => refuse(error.kind().to_string()),
     }
+}
+
+/// clap also suggests the aliases of one letter, which are like nearly any word that starts with it.
+fn without_hidden_suggestion(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(option)) = error.get(ContextKind::SuggestedArg)
+        && option.trim_start_matches('-').len() == 1
+    {
+        error.remove(ContextKind::SuggestedArg);
+        // It shows the suggested option too.
+        error.remove(ContextKind::Usage);
+    }
+    error
 }
 
 /// The first command that has this long option.
@@ -189,7 +206,8 @@ fn nearest_command(word: &str) -> Option<String> {
         return None;
     }
     let word = word.to_lowercase();
-    if let Some((command, _)) = GUESSES.iter().find(|(_, guesses)| guesses.contains(&&*word)) {
+    let is_among = |guesses: &str| guesses.split(' ').any(|guess| guess == word);
+    if let Some((command, _)) = GUESSES.iter().find(|(_, guesses)| is_among(guesses)) {
         return Some((*command).to_owned());
     }
     let distance = |name: &str| match word.len() >= 4 && name.starts_with(&word) {

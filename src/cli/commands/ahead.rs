@@ -21,25 +21,44 @@ const MAX_COMPRESSED_LEN: u64 = 1 << 20;
 /// As for the blocks of one file.
 const MOST_DEFAULT_THREADS: usize = 8;
 
-/// Each file that waits for its turn holds two descriptors.
-const MOST_WAITING: usize = 32;
+/// The files that are open at a time. With these, one slow file seldom holds up the other threads.
+const MOST_OPEN_FILES: usize = 32;
 
-/// The threads for a job of so many files, where `asked` is 0 for the default.
-pub fn thread_count(settings: &Settings, files: usize, asked: usize) -> usize {
-    let coding = &settings.coding;
-    let has_own_output = settings.writes_files() || settings.action == Action::Test;
-    // Far copies take their memory once for each file.
-    if files < 2
-        || !has_own_output
-        || coding.long.is_some()
-        || coding.patch_from.is_some()
-        || system::has_tight_limits()
-    {
-        return 1;
+/// Its input, its output, and one that is open for a moment.
+const DESCRIPTORS_PER_FILE: usize = 3;
+
+/// For the file that is in its turn, for what is opened to finish it, and for messages.
+const SPARE_DESCRIPTORS: usize = 8;
+
+/// How much is done at once.
+#[derive(Clone, Copy)]
+pub struct Concurrency {
+    pub threads: usize,
+    /// Those that are being coded, and those that wait for their turn.
+    open_files: usize,
+}
+
+impl Concurrency {
+    /// For a job of so many files, where `asked_threads` is 0 for the default. `None` if it goes one
+    /// file at a time.
+    pub fn of_job(settings: &Settings, files: usize, asked_threads: usize) -> Option<Self> {
+        let has_own_output = settings.writes_files() || settings.action == Action::Test;
+        // Far copies take their memory once for each file.
+        let has_far_copies = settings.coding.long.is_some() || settings.coding.patch_from.is_some();
+        if files < 2 || !has_own_output || has_far_copies || system::has_address_limit() {
+            return None;
+        }
+        let wanted = SPARE_DESCRIPTORS + DESCRIPTORS_PER_FILE * files.min(MOST_OPEN_FILES);
+        let free = system::free_descriptors(wanted);
+        let open_files = free.saturating_sub(SPARE_DESCRIPTORS) / DESCRIPTORS_PER_FILE;
+        let threads = if asked_threads > 0 { asked_threads } else { default_threads() };
+        let threads = threads.min(open_files);
+        (threads > 1).then_some(Self { threads, open_files })
     }
-    let cores =
-        || thread::available_parallelism().map_or(1, NonZero::get).min(MOST_DEFAULT_THREADS);
-    (if asked > 0 { asked } else { cores() }).min(files).min(MOST_WAITING)
+}
+
+fn default_threads() -> usize {
+    thread::available_parallelism().map_or(1, NonZero::get).min(MOST_DEFAULT_THREADS)
 }
 
 pub fn is_small(operand: &Operand, settings: &Settings) -> bool {
@@ -61,6 +80,8 @@ struct Queue<T> {
 
 struct Shared<'a, Item, T> {
     items: &'a [Item],
+    /// The most items that have been taken, and whose turn has not come.
+    most_open: usize,
     queue: Mutex<Queue<T>>,
     changed: Condvar,
 }
@@ -71,14 +92,19 @@ type Locked<'a, T> = MutexGuard<'a, Queue<T>>;
 /// one. Returns how many it has taken. By then all threads have ended, and their memory is free.
 pub fn run<Item: Sync, T: Send, Work: FnMut(&Item) -> Option<T>>(
     items: &[Item],
-    threads: usize,
+    concurrency: Concurrency,
     new_worker: &(impl Fn() -> Work + Sync),
     mut in_turn: impl FnMut(&Item, T) -> bool,
 ) -> usize {
     let queue = Queue { next: 0, due: 0, is_closed: false, ready: BTreeMap::new(), sleepers: 0 };
-    let shared = Shared { items, queue: Mutex::new(queue), changed: Condvar::new() };
+    let shared = Shared {
+        items,
+        most_open: concurrency.open_files,
+        queue: Mutex::new(queue),
+        changed: Condvar::new(),
+    };
     thread::scope(|scope| {
-        for _ in 1..threads {
+        for _ in 1..concurrency.threads {
             // If the system has no thread to give, this one does the work.
             drop(thread::Builder::new().spawn_scoped(scope, || shared.help(&mut new_worker())));
         }
@@ -123,7 +149,7 @@ impl<Item, T> Shared<'_, Item, T> {
         work: &mut impl FnMut(&Item) -> Option<T>,
     ) -> Locked<'s, T> {
         let index = queue.next;
-        if queue.is_closed || index == self.items.len().min(queue.due + MOST_WAITING) {
+        if queue.is_closed || index == self.items.len().min(queue.due + self.most_open) {
             queue.sleepers += 1;
             queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
             queue.sleepers -= 1;

@@ -3,10 +3,11 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 use anyhow::{Result, bail, ensure};
 
-use super::info::Listing;
+use super::info::{Entry, Listing};
 use super::outcome::Warning;
 use super::settings::{Action, Settings};
 use crate::cli::files::STANDARD;
@@ -56,20 +57,43 @@ pub fn may_replace(path: &Path) -> Result<bool> {
 
 /// Prints gzip's columns, which scripts pick apart.
 pub fn list(listing: &Listing, settings: &Settings, out: &mut dyn Write) -> io::Result<()> {
-    let (count, is_framed) = (listing.sizes().len(), !settings.coding.quiet);
-    if count > 0 && is_framed {
-        writeln!(out, "{:>19} {:>19}  ratio uncompressed_name", "compressed", "uncompressed")?;
+    const DETAILS_HEADING: &str = "method  crc     date  time  ";
+    let entries = listing.entries();
+    let is_framed = !settings.coding.quiet;
+    let has_details = is_framed && settings.coding.verbose;
+    let heading = if has_details { DETAILS_HEADING } else { "" };
+    if !entries.is_empty() && is_framed {
+        let sizes = format!("{:>19} {:>19}", "compressed", "uncompressed");
+        writeln!(out, "{heading}{sizes}  ratio uncompressed_name")?;
     }
-    let mut row = |compressed: u64, original: u64, name: &str| {
-        let saved = if original == 0 { 0.0 } else { 1.0 - compressed as f64 / original as f64 };
-        writeln!(out, "{compressed:>19} {original:>19} {:>5.1}% {name}", 100.0 * saved)
-    };
-    let (mut all_compressed, mut all_original) = (0, 0);
-    for (path, compressed, original) in listing.sizes() {
-        let name = settings.format.original_name(path).unwrap_or_else(|_| path.to_owned());
-        row(compressed, original, &shown(name))?;
-        all_compressed += compressed;
-        all_original += original;
+    for entry in entries {
+        let details = if has_details { details(entry) } else { String::new() };
+        let name = match settings.format.original_name(&entry.path) {
+            Ok(name) => shown(name),
+            Err(_) if entry.path.as_os_str() == STANDARD => "stdout".to_owned(),
+            Err(_) => shown(&entry.path),
+        };
+        writeln!(out, "{details}{} {name}", sizes(entry.compressed, entry.original))?;
     }
-    if count > 1 && is_framed { row(all_compressed, all_original, "(totals)") } else { Ok(()) }
+    if entries.len() > 1 && is_framed {
+        let compressed = entries.iter().map(|entry| entry.compressed).sum();
+        let original = entries.iter().map(|entry| entry.original).sum();
+        writeln!(out, "{}{} (totals)", " ".repeat(heading.len()), sizes(compressed, original))?;
+    }
+    Ok(())
+}
+
+fn sizes(compressed: u64, original: u64) -> String {
+    let saved = if original == 0 { 0.0 } else { 1.0 - compressed as f64 / original as f64 };
+    format!("{compressed:>19} {original:>19} {:>5.1}%", 100.0 * saved)
+}
+
+/// The columns that `-v` adds. `zforce` takes a file for gzip's if they start with `defl`.
+fn details(entry: &Entry) -> String {
+    let time = system::local_time(entry.modified.unwrap_or_else(SystemTime::now));
+    let time = time.as_deref().unwrap_or("??? ?? ??:??");
+    match entry.crc32 {
+        Some(crc32) => format!("defla {crc32:08x} {time} "),
+        None => format!("huff  ???????? {time} "),
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read, Write};
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
-use huff::{Codec, Error, Kernel, Level, Loss, Options, gzip};
+use huff::{Codec, Error, Kernel, Level, Loss, OldFile, Options, gzip};
 
 use super::legacy::copy_range;
 use super::settings::Part;
@@ -30,6 +30,7 @@ pub struct Coder {
     /// 0 for the default.
     pub asked_threads: usize,
     options: Options,
+    old: Option<OldFile>,
     knows_memory: bool,
     max_size: Option<u64>,
     huf: Codec,
@@ -51,16 +52,26 @@ impl Coder {
         if let Some(path) = &coding.dictionary {
             options = options.dictionary(sources::read_dictionary(path)?);
         }
-        if let Some(path) = &coding.patch_from {
-            options = options.patch_from(sources::open_old_file(path)?);
+        let old = coding.patch_from.as_deref().map(sources::open_old_file).transpose()?;
+        if let Some(old) = &old {
+            options = options.patch_from(old.clone());
         }
         options = options.long(coding.long.unwrap_or(0));
-        Ok(Self { asked_threads, ..Self::with(options, kernel, limit.max_size) })
+        Ok(Self { asked_threads, old, ..Self::with(options, kernel, limit.max_size) })
     }
 
     fn with(options: Options, kernel: Kernel, max_size: Option<u64>) -> Self {
         let (huf, gzip) = (Codec::new(options.clone()), gzip::Codec::new(options.clone()));
-        Self { kernel, asked_threads: 1, options, knows_memory: false, max_size, huf, gzip }
+        Self {
+            kernel,
+            asked_threads: 1,
+            options,
+            old: None,
+            knows_memory: false,
+            max_size,
+            huf,
+            gzip,
+        }
     }
 
     /// Gives up its own memory, and returns a way to make so many coders of one thread that share it.
@@ -72,6 +83,11 @@ impl Coder {
         let options =
             self.options.clone().threads(1).max_memory(share).progress(Default::default());
         move || Self { knows_memory: true, ..Self::with(options.clone(), kernel, max_size) }
+    }
+
+    /// Reads the old file again, if there is one, and fails if it has changed.
+    pub fn verify_old_file(&self) -> huff::Result<()> {
+        self.old.as_ref().map_or(Ok(()), OldFile::verify)
     }
 
     fn heed_memory_limit(&mut self) {

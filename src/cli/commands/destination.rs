@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::operands::Operand;
-use super::settings::{Action, Needed, Settings};
+use super::settings::{Action, Settings};
+use super::sources::Needed;
 use super::{as_gzip, names};
 use crate::cli::files::{Input, Output, Replace, STANDARD, Target, folder};
-use crate::cli::system;
+use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{Name, shown};
 
 pub struct Destinations<'a> {
@@ -19,23 +20,36 @@ pub struct Destinations<'a> {
     needed: Vec<Needed>,
     /// The outputs that `-f` must not let a later input replace.
     taken: HashSet<PathBuf>,
+    /// The inputs that have not been read to a good end. No output may replace them.
+    unread: HashSet<Identity>,
     is_ahead: bool,
 }
 
 impl<'a> Destinations<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, needed: settings.needed_files(), taken: HashSet::new(), is_ahead: false }
+    pub fn new(settings: &'a Settings, operands: &[Operand]) -> Self {
+        let may_replace = settings.writes_files() && (settings.writing.force || Name::is_gzips());
+        let mut unread = HashSet::new();
+        if may_replace && operands.len() > 1 {
+            unread.extend(operands.iter().filter_map(|operand| Identity::of_path(&operand.path)));
+        }
+        let needed = Needed::all(&settings.coding);
+        Self { settings, needed, taken: HashSet::new(), unread, is_ahead: false }
     }
 
     /// For working ahead. It opens only new files without a name, which nobody can notice.
     pub fn ahead(settings: &'a Settings) -> Self {
-        Self { is_ahead: true, ..Self::new(settings) }
+        Self { is_ahead: true, ..Self::new(settings, &[]) }
     }
 
     /// Whether an output that was opened ahead may take this name now.
     pub fn is_free(&self, path: &Path) -> bool {
         match fs::symlink_metadata(path) {
-            Ok(file) => self.settings.writing.force && file.is_file() && !self.is_taken(path),
+            Ok(file) => {
+                self.settings.writing.force
+                    && file.is_file()
+                    && !self.is_taken(path)
+                    && !self.is_unread(path)
+            }
             Err(error) => error.kind() == ErrorKind::NotFound,
         }
     }
@@ -43,6 +57,16 @@ impl<'a> Destinations<'a> {
     fn is_taken(&self, path: &Path) -> bool {
         !self.taken.is_empty()
             && fs::canonicalize(path).is_ok_and(|real| self.taken.contains(&real))
+    }
+
+    fn is_unread(&self, path: &Path) -> bool {
+        !self.unread.is_empty()
+            && Identity::of_path(path).is_some_and(|it| self.unread.contains(&it))
+    }
+
+    /// The role of a file that decompressing needs, if one is no longer as it was.
+    pub fn changed_role(&self) -> Option<&'static str> {
+        self.needed.iter().find(|needed| needed.has_changed()).map(|needed| needed.role)
     }
 
     /// What the input is needed as, if decompressing needs it.
@@ -66,6 +90,12 @@ impl<'a> Destinations<'a> {
             (None, Some(_)) if !writing.stdout => {
                 let path = self.derive(operand, stored_name).with_context(|| input.name.clone())?;
                 let is_agreed = Name::is_gzips() && !writing.force && as_gzip::may_replace(&path)?;
+                ensure!(
+                    !((writing.force || is_agreed) && self.is_unread(&path)),
+                    "{}: its output would replace {}, an input that has not been read",
+                    input.name,
+                    shown(&path)
+                );
                 (path, if is_agreed { Replace::Anything } else { Replace::Nothing })
             }
             (None, _) => (STANDARD.into(), Replace::Nothing),
@@ -81,8 +111,11 @@ impl<'a> Destinations<'a> {
         Ok((path, output))
     }
 
-    /// Notes an output that is complete.
-    pub fn note(&mut self, output: &Path) {
+    /// Notes an input whose output is complete.
+    pub fn note(&mut self, input: &Input, output: &Path) {
+        if let Some(identity) = &input.identity {
+            self.unread.remove(identity);
+        }
         let writing = &self.settings.writing;
         if writing.force && (writing.rm || writing.output_dir.is_some()) {
             self.taken.extend(fs::canonicalize(output));

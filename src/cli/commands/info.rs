@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use anyhow::{Context, Result, ensure};
-use huff::{OldFileId, Options, Sizes, gzip};
+use anyhow::{Result, anyhow, ensure};
+use huff::{OldFileId, Options, gzip};
 use serde_json::json;
 
+use super::advice::hint;
+use super::settings::Settings;
 use crate::cli::arguments::size_text;
 use crate::cli::files::{Input, Layout};
 use crate::cli::terminal::{Table, print_json_array};
@@ -18,14 +21,17 @@ const LEGACY: &str = "legacy";
 pub struct Listing(Vec<Entry>);
 
 #[derive(Default)]
-struct Entry {
-    path: PathBuf,
+pub struct Entry {
+    pub path: PathBuf,
+    pub modified: Option<SystemTime>,
+    /// That of the original bytes, for a `.gz` file.
+    pub crc32: Option<u32>,
     name: String,
     format: &'static str,
     /// Only our own format has one.
     version: Option<u8>,
-    original: u64,
-    compressed: u64,
+    pub original: u64,
+    pub compressed: u64,
     frames: u64,
     blocks: u64,
     methods: BTreeMap<&'static str, u64>,
@@ -36,53 +42,25 @@ struct Entry {
 }
 
 impl Listing {
-    pub fn add(&mut self, path: &Path) -> Result<()> {
+    pub fn add(&mut self, path: &Path, settings: &Settings) -> Result<()> {
         let mut input = Input::open(path)?;
         ensure!(!input.is_terminal(), "compressed data is not read from a terminal");
         let layout = input.layout()?;
         input.refuse_other_formats()?;
-        let entry =
-            match layout {
-                Layout::Current | Layout::Unknown => huff::info(&mut input).map(|info| Entry {
-                    format: "huff",
-                    version: Some(info.version),
-                    original: info.sizes.original,
-                    compressed: info.sizes.compressed,
-                    frames: info.frames,
-                    blocks: info.blocks,
-                    methods: info.methods,
-                    needs_key: info.needs_key,
-                    window: info.window,
-                    old_file: info.old_file,
-                    dictionary: info.dictionary,
-                    ..Entry::default()
-                }),
-                // That layout does not store its original size.
-                Layout::Legacy => super::legacy::copy(&mut input, io::sink(), 0..u64::MAX, None)
-                    .map(|original| Entry {
-                        format: LEGACY,
-                        original,
-                        compressed: input.taken(),
-                        ..Entry::default()
-                    }),
-                // And this one only the last member's, and only below 4 GiB.
-                Layout::Gzip => gzip::Codec::new(Options::new())
-                    .decompress_stream(&mut input, io::sink())
-                    .map(|Sizes { original, compressed, .. }| Entry {
-                        format: "gzip",
-                        original,
-                        compressed,
-                        ..Entry::default()
-                    }),
-            };
-        let entry = entry.with_context(|| input.name.clone())?;
-        self.0.push(Entry { path: path.to_owned(), name: input.name, ..entry });
+        let entry = match layout {
+            Layout::Current | Layout::Unknown => Entry::of_huff(&mut input),
+            Layout::Legacy => Entry::of_legacy(&mut input),
+            Layout::Gzip => Entry::of_gzip(&mut input),
+        };
+        let explain = |error| anyhow!("{}: {error}{}", input.name, hint(&error, &input, settings));
+        let entry = entry.map_err(explain)?;
+        let modified = input.metadata.and_then(|file| file.modified().ok());
+        self.0.push(Entry { path: path.to_owned(), name: input.name, modified, ..entry });
         Ok(())
     }
 
-    /// Each file with its compressed and its original size.
-    pub fn sizes(&self) -> impl ExactSizeIterator<Item = (&Path, u64, u64)> {
-        self.0.iter().map(|entry| (&*entry.path, entry.compressed, entry.original))
+    pub fn entries(&self) -> &[Entry] {
+        &self.0
     }
 
     pub fn print(&self, json: bool, out: &mut dyn Write) -> io::Result<()> {
@@ -96,6 +74,43 @@ impl Listing {
 }
 
 impl Entry {
+    fn of_huff(input: &mut Input) -> huff::Result<Self> {
+        let info = huff::info(input)?;
+        Ok(Self {
+            format: "huff",
+            version: Some(info.version),
+            original: info.sizes.original,
+            compressed: info.sizes.compressed,
+            frames: info.frames,
+            blocks: info.blocks,
+            methods: info.methods,
+            needs_key: info.needs_key,
+            window: info.window,
+            old_file: info.old_file,
+            dictionary: info.dictionary,
+            ..Self::default()
+        })
+    }
+
+    /// That layout does not store its original size.
+    fn of_legacy(input: &mut Input) -> huff::Result<Self> {
+        let original = super::legacy::copy(&mut *input, io::sink(), 0..u64::MAX, None)?;
+        Ok(Self { format: LEGACY, original, compressed: input.taken(), ..Self::default() })
+    }
+
+    /// That format stores only the last member's size, and only below 4 GiB.
+    fn of_gzip(input: &mut Input) -> huff::Result<Self> {
+        let mut output = flate2::CrcWriter::new(io::sink());
+        let sizes = gzip::Codec::new(Options::new()).decompress_stream(input, &mut output)?;
+        Ok(Self {
+            format: "gzip",
+            original: sizes.original,
+            compressed: sizes.compressed,
+            crc32: Some(output.crc().sum()),
+            ..Self::default()
+        })
+    }
+
     fn ratio(&self) -> f64 {
         self.original as f64 / self.compressed as f64
     }
@@ -121,8 +136,8 @@ impl Entry {
     }
 
     fn json(&self) -> serde_json::Value {
-        json!({
-            "file": self.path.to_string_lossy(),
+        let mut fields = json!({
+            "file": name_in_json(&self.path),
             "format": self.format,
             "version": self.version,
             "original_bytes": self.original,
@@ -136,6 +151,24 @@ impl Entry {
             "needs_dictionary": self.dictionary.map(|id| format!("{id:06x}")),
             "needs_old_file": self.old_file.map(|id| json!({"bytes": id.len, "crc32": format!("{:08x}", id.checksum)})),
             "window_bytes": self.window,
-        })
+        });
+        if self.path.to_str().is_none() {
+            fields["file_bytes"] = self.path.as_os_str().as_encoded_bytes().into();
+        }
+        fields
     }
+}
+
+/// JSON holds only Unicode. In any other name the stray bytes become `\xNN`, and so that no two such
+/// names come out alike, each backslash is doubled.
+fn name_in_json(path: &Path) -> String {
+    if let Some(name) = path.to_str() {
+        return name.to_owned();
+    }
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        name += &chunk.valid().replace('\\', r"\\");
+        name.extend(chunk.invalid().iter().map(|byte| format!(r"\x{byte:02X}")));
+    }
+    name
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::ahead::Concurrency;
 use super::info::Listing;
 use super::operands::{self, Operand};
 use super::outcome::Outcome;
@@ -34,7 +35,7 @@ impl Job {
         Self {
             names: files,
             recursive,
-            settings: Settings { action, format, writing, coding, limit },
+            settings: Settings { format, writing, coding, limit, ..Settings::new(action) },
         }
     }
 
@@ -48,11 +49,15 @@ impl Job {
         Self::of_one_file(Action::Decompress(part), args.common, args.limit)
     }
 
-    /// It is `-dcf`.
     pub fn of_cat(args::Cat { files, coding, limit }: args::Cat) -> Self {
         let writing = Writing { stdout: true, force: true, ..Writing::default() };
-        let settings =
-            Settings { writing, coding, limit, ..Settings::new(Action::Decompress(Part::All)) };
+        let settings = Settings {
+            writing,
+            coding,
+            limit,
+            is_cat: true,
+            ..Settings::new(Action::Decompress(Part::All))
+        };
         Self { names: files, recursive: false, settings }
     }
 
@@ -67,7 +72,7 @@ impl Job {
     fn of_one_file(action: Action, args: args::Compress, limit: Limit) -> Self {
         let args::Compress { input, target, format, mut writing, coding } = args;
         writing.output = writing.output.or(target);
-        let settings = Settings { action, format, writing, coding, limit };
+        let settings = Settings { format, writing, coding, limit, ..Settings::new(action) };
         Self { names: Vec::from_iter(input), recursive: false, settings }
     }
 
@@ -86,7 +91,7 @@ impl Job {
             return Ok(gathered.max(self.transfer_all(&operands)?));
         };
         let mut listing = Listing::default();
-        let listed = operands.iter().map(|it| self.take(it, || listing.add(&it.path)));
+        let listed = operands.iter().map(|it| self.take(it, || listing.add(&it.path, settings)));
         let listed = listed.fold(Outcome::Success, Outcome::max);
         print(|out| match Name::is_gzips() {
             true => Ok(as_gzip::list(&listing, settings, out)?),
@@ -99,39 +104,52 @@ impl Job {
     fn transfer_all(&self, mut operands: &[Operand]) -> Result<Outcome> {
         let (settings, mut outcome) = (&self.settings, Outcome::Success);
         let mut transfer = Transfer::new(settings, operands)?;
-        let threads = ahead::thread_count(settings, operands.len(), transfer.asked_threads());
+        let concurrency = Concurrency::of_job(settings, operands.len(), transfer.asked_threads());
         // Where working ahead keeps failing, it is tried ever more seldom.
-        let (mut misses, mut to_skip) = (0, 0);
+        let mut misses = 0;
+        let mut to_skip: usize = 0;
         while let [first, others @ ..] = operands {
-            let is_small = |operand: &Operand| ahead::is_small(operand, settings);
-            if threads > 1
-                && to_skip == 0
-                && is_small(first)
-                && others.first().is_some_and(is_small)
-            {
-                let new_helper = transfer.helpers(threads);
-                let new_worker = || {
-                    let mut helper = new_helper();
-                    move |operand: &Operand| {
-                        is_small(operand).then(|| helper.work_ahead(operand))?
-                    }
-                };
-                let taken = ahead::run(operands, threads, &new_worker, |operand, coded| {
-                    let holds = transfer.still_holds(operand, &coded);
-                    if holds {
-                        outcome =
-                            outcome.max(self.take(operand, || transfer.adopt(operand, coded)));
-                    }
-                    holds
-                });
+            let starts_run = || {
+                let are_small =
+                    |pair: &[Operand; 2]| pair.iter().all(|it| ahead::is_small(it, settings));
+                to_skip == 0 && operands.first_chunk().is_some_and(are_small)
+            };
+            if let Some(concurrency) = concurrency.filter(|_| starts_run()) {
+                let taken = self.transfer_run(&mut transfer, operands, concurrency, &mut outcome);
+                operands = &operands[taken..];
                 misses = if taken == 0 { misses + 1 } else { 0 };
-                (operands, to_skip) = (&operands[taken..], 1 + misses);
+                to_skip = 1 + misses;
             } else {
                 outcome = outcome.max(self.take(first, || transfer.run(first)));
-                (operands, to_skip) = (others, usize::saturating_sub(to_skip, 1));
+                operands = others;
+                to_skip = to_skip.saturating_sub(1);
             }
         }
         Ok(outcome)
+    }
+
+    /// Works ahead on the first files for as long as that holds, and returns how many are done.
+    fn transfer_run(
+        &self,
+        transfer: &mut Transfer,
+        operands: &[Operand],
+        concurrency: Concurrency,
+        outcome: &mut Outcome,
+    ) -> usize {
+        let new_helper = transfer.helpers(concurrency.threads);
+        let new_worker = || {
+            let mut helper = new_helper();
+            move |operand: &Operand| {
+                ahead::is_small(operand, &self.settings).then(|| helper.work_ahead(operand))?
+            }
+        };
+        ahead::run(operands, concurrency, &new_worker, |operand, coded| {
+            let holds = transfer.still_holds(operand, &coded);
+            if holds {
+                *outcome = self.take(operand, || transfer.adopt(operand, coded)).max(*outcome);
+            }
+            holds
+        })
     }
 
     /// Does a file's work unless gzip would leave it alone, and says what went wrong.

@@ -63,6 +63,7 @@ pub fn write(args: &args::Key) -> Result<()> {
         }
     };
     let path = args.output.as_ref().unwrap_or(&standard[0]).clone();
+    let earlier = earlier_key(&path);
     let target = Target {
         path,
         replace,
@@ -72,7 +73,22 @@ pub fn write(args: &args::Key) -> Result<()> {
     };
     let mut output = Output::create(&target)?;
     output.write_all(key.to_string().as_bytes()).with_context(|| output.name.clone())?;
-    output.finish(None, false)
+    let name = output.name.clone();
+    output.finish(None, false)?;
+    if earlier.is_some_and(|earlier| earlier != key) {
+        say(format_args!(
+            "{name}: replaced another key; files that were compressed with that one do not open with this one"
+        ));
+    }
+    Ok(())
+}
+
+/// The one that an output of this name would replace.
+fn earlier_key(path: &Path) -> Option<Key> {
+    if path.as_os_str() == STANDARD || !path.is_file() {
+        return None;
+    }
+    Key::parse(&text_of(path).ok()?).ok()
 }
 
 /// Whether it has exactly the form that `huff key` writes, or wrote before it escaped any symbols.

@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod advice;
 mod ahead;
 mod as_gzip;
 mod coder;
@@ -18,6 +19,7 @@ mod symbols;
 mod train;
 mod transfer;
 mod view;
+mod way;
 
 use anyhow::Result;
 use job::Job;

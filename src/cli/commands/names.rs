@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::cli::arguments::Format;
+use crate::cli::files::formats::{ends_in, stem};
 use crate::cli::files::{Replace, STANDARD};
 use crate::cli::system;
 use crate::cli::terminal::{Name, shown};
 
-pub const HUF: &str = ".huf";
-pub const GZ: &str = ".gz";
+const HUF: &str = ".huf";
+const GZ: &str = ".gz";
 
 /// What the name of a gzip file may end in, and what the original's then ends in.
 const GZIP_ENDINGS: [(&str, &str); 4] = [(GZ, ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", "")];
@@ -21,21 +22,10 @@ const GZIP_ENDINGS: [(&str, &str); 4] = [(GZ, ""), (".tgz", ".tar"), (".taz", ".
 /// gzip knows these too. Other files may end so, and only under gzip's names does `-r` go by them.
 const OLD_GZIP_ENDINGS: [(&str, &str); 3] = [(".z", ""), ("-z", ""), ("_z", "")];
 
-/// The file's name without the suffix, in either case, if it has that and more.
-fn stem<'a>(path: &'a Path, suffix: &str) -> Option<&'a [u8]> {
-    let name = path.file_name()?.as_encoded_bytes();
-    let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
-    (end.eq_ignore_ascii_case(suffix.as_bytes()) && !stem.is_empty()).then_some(stem)
-}
-
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
-}
-
-pub fn ends_in(path: &Path, suffix: &str) -> bool {
-    stem(path, suffix).is_some()
 }
 
 /// A file in the same folder. With a folder in front, `-` is a file and not standard output.

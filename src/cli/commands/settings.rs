@@ -1,10 +1,10 @@
 //! What is to be done to each file of a job.
 
+use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
 
 use crate::cli::arguments::{Coding, Format, Limit, Writing};
-use crate::cli::system::Identity;
+use crate::cli::terminal::say;
 
 #[derive(PartialEq, Eq)]
 pub enum Action {
@@ -28,29 +28,21 @@ pub struct Settings {
     pub writing: Writing,
     pub coding: Coding,
     pub limit: Limit,
-}
-
-/// A file without which nothing decompresses. The run that uses it never replaces or removes it.
-pub struct Needed {
-    pub identity: Identity,
-    pub role: &'static str,
+    /// `huff cat` is `-dcf`, but for passing on what seems damaged.
+    pub is_cat: bool,
 }
 
 impl Settings {
     pub fn new(action: Action) -> Self {
         let (format, writing, coding, limit) = Default::default();
-        Self { action, format, writing, coding, limit }
+        Self { action, format, writing, coding, limit, is_cat: false }
     }
 
-    pub fn needed_files(&self) -> Vec<Needed> {
-        let named = [
-            (&self.coding.key, "key"),
-            (&self.coding.patch_from, "old file"),
-            (&self.coding.dictionary, "dictionary"),
-        ];
-        let identified =
-            |path: &Path, role| Some(Needed { identity: Identity::of_path(path)?, role });
-        named.iter().filter_map(|(path, role)| identified(path.as_ref()?, role)).collect()
+    /// Says something of a file that is no error.
+    pub fn warn(&self, name: &str, text: impl Display) {
+        if !self.coding.quiet {
+            say(format_args!("{name}: {text}"));
+        }
     }
 
     /// Why two of the options cannot work together, if they cannot.

@@ -6,22 +6,19 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::gzip::Header;
 use huff::{Error, Loss};
 
-use super::coder::{Coder, Trailing};
+use super::advice;
+use super::coder::Coder;
 use super::destination::Destinations;
-use super::names;
 use super::operands::Operand;
 use super::outcome::Warning;
 use super::settings::{Action, Part, Settings};
+use super::way::Way;
 use crate::cli::files::{Input, Layout, Output, STANDARD};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{Name, if_silent, say};
-
-/// Room for a gzip header with the longest extra field and name, and a long comment.
-const MAX_GZIP_HEADER_LEN: usize = 1 << 20;
+use crate::cli::terminal::{if_silent, say};
 
 pub struct Transfer<'a> {
     settings: &'a Settings,
@@ -42,16 +39,6 @@ pub struct Coded {
     time: Duration,
 }
 
-/// How an input is to be coded.
-enum Way {
-    ToHuf,
-    ToGzip(Header),
-    FromHuf(Layout),
-    /// The header has the name and time, if they are to be used.
-    FromGzip(Header, Trailing),
-    Through,
-}
-
 /// What coding got past.
 #[derive(Default)]
 struct Flaws {
@@ -62,23 +49,13 @@ struct Flaws {
 impl<'a> Transfer<'a> {
     pub fn new(settings: &'a Settings, operands: &[Operand]) -> Result<Self> {
         let coding = &settings.coding;
+        let destinations = Destinations::new(settings, operands);
         let coder = Coder::new(coding, &settings.limit, settings.action == Action::Compress)?;
-        let show = if coding.progress {
-            Show::Always
-        } else if coding.quiet {
-            Show::Never
-        } else {
-            Show::IfLong
-        };
+        let show = Show::of_options(coding.progress, coding.quiet);
         let operands = operands.to_vec();
         let progress =
             Progress::start(show, move || operands.iter().map(|it| known_len(&it.path)).sum());
-        Ok(Self {
-            settings,
-            coder,
-            destinations: Destinations::new(settings),
-            progress: Some(progress),
-        })
+        Ok(Self { settings, coder, destinations, progress: Some(progress) })
     }
 
     pub fn asked_threads(&self) -> usize {
@@ -121,16 +98,13 @@ impl<'a> Transfer<'a> {
 
     /// `None` for a file that is passed over.
     fn prepare(&mut self, operand: &Operand) -> Result<Option<Coded>> {
-        let Settings { action, writing, coding, .. } = self.settings;
+        let Settings { action, coding, .. } = self.settings;
         let start = Instant::now();
         let mut input = Input::open(&operand.path)?;
-        if let Some(role) = self.destinations.role_of(&input).filter(|_| writing.rm) {
-            let reason = format!("left as it is: it is the {role}, which decompressing needs");
-            ensure!(operand.depth.is_some(), "{}: {reason}", input.name);
-            self.notice(&input, reason);
+        if self.passes_over(operand, &input)? {
             return Ok(None);
         }
-        let way = self.way_for(&mut input)?;
+        let way = Way::of(&mut input, self.settings)?;
         let (output_path, mut output) = match action {
             Action::Test => (PathBuf::new(), Output::nowhere()),
             _ => self.output_for(operand, &input, &way)?,
@@ -142,21 +116,58 @@ impl<'a> Transfer<'a> {
 
         let mut flaws = Flaws::default();
         let coded = self.code(&mut input, &way, &mut output, &mut flaws);
-        let written = coded.map_err(|error| match error {
-            Error::Write(_) => anyhow!("{}: {error}", output.name),
-            _ => anyhow!("{}: {error}{}", input.name, hint(&error, self.settings)),
-        })?;
+        let written = coded.map_err(|error| self.explain(error, &input, &output))?;
         let modified = if let Way::FromGzip(header, _) = &way { header.modified } else { None };
         output.inherit(&input, modified)?;
         Ok(Some(Coded { input, way, output_path, output, written, flaws, time: start.elapsed() }))
     }
 
+    /// Whether the input is left alone, because decompressing needs it.
+    fn passes_over(&self, operand: &Operand, input: &Input) -> Result<bool> {
+        let Some(role) = self.destinations.role_of(input) else { return Ok(false) };
+        let is_compressing = self.settings.action == Action::Compress;
+        let removes = self.settings.writing.rm;
+        let reason = format!("it is the {role}, which decompressing needs");
+        if operand.depth.is_some() && (is_compressing || removes) {
+            self.notice(input, format_args!("left as it is: {reason}"));
+            return Ok(true);
+        }
+        ensure!(!removes, "{}: left as it is: {reason}", input.name);
+        if is_compressing {
+            self.notice(input, format_args!("{reason}, so the output is no backup of it"));
+        }
+        Ok(false)
+    }
+
+    fn explain(&self, error: Error, input: &Input, output: &Output) -> anyhow::Error {
+        if let Error::Write(_) = error {
+            return anyhow!("{}: {error}", output.name);
+        }
+        let is_damaged = matches!(error, Error::Damaged { .. });
+        // An intact block fails its checksum too if what it copies from has changed.
+        if is_damaged && let Err(changed) = self.coder.verify_old_file() {
+            return anyhow!("{}: {changed}", input.name);
+        }
+        let doubt = match is_damaged && output.has_read_shared_file() {
+            true => ", unless another program changed the output that it copies from",
+            false => "",
+        };
+        anyhow!("{}: {error}{doubt}{}", input.name, advice::hint(&error, input, self.settings))
+    }
+
     fn complete(&mut self, operand: &Operand, coded: Coded) -> Result<()> {
         let Settings { writing, coding, .. } = self.settings;
         let Coded { input, way, output_path, output, written, flaws, time } = coded;
-        let (removes, start) = (writing.rm && output.is_file(), Instant::now());
+        let start = Instant::now();
+        let removes = writing.rm && output.is_file();
+        let is_compressing = self.settings.action == Action::Compress;
+        // A writer that maps the old file leaves no trace in its times.
+        if is_compressing && (removes || self.destinations.changed_role().is_some()) {
+            self.coder.verify_old_file().with_context(|| input.name.clone())?;
+        }
+        advice::check_name(&output_path, &output, &input, self.settings);
         output.finish(Some(&input), removes || writing.synchronous)?;
-        self.destinations.note(&output_path);
+        self.destinations.note(&input, &output_path);
 
         match way {
             Way::FromHuf(Layout::Legacy) => {
@@ -179,6 +190,9 @@ impl<'a> Transfer<'a> {
         let name = input.name.clone();
         ensure!(!flaws.has_losses, "{name}: damaged; all that is intact was recovered");
         if removes && input.heritage().is_some() {
+            if is_compressing && let Some(role) = self.destinations.changed_role() {
+                bail!("{name}: not removed: the {role} changed meanwhile");
+            }
             input.remove(&operand.path).with_context(|| format!("{name}: not removed"))?;
         } else if writing.rm && input.path.is_some() {
             self.notice(&input, "kept: --rm needs a file on both sides");
@@ -186,61 +200,6 @@ impl<'a> Transfer<'a> {
         let ignored = Warning(format!("{name}: decompression OK, trailing garbage ignored"));
         ensure!(!flaws.has_trailing_bytes, ignored);
         Ok(())
-    }
-
-    fn way_for(&self, input: &mut Input) -> Result<Way> {
-        let Settings { action, format, writing, .. } = self.settings;
-        if *action == Action::Compress {
-            // To look at a terminal's input would be to wait for it before saying so.
-            if input.metadata.is_some() && !Name::is_gzips() && huff::is_compressed(input.peek(3)?)
-            {
-                self.notice(
-                    input,
-                    "compressing it again, though it is a .huf file; -d decompresses",
-                );
-            }
-            let mut header = Header::default();
-            if let Some((path, file)) =
-                input.path.as_ref().zip(input.heritage()).filter(|_| !writing.no_name)
-            {
-                header.name = path.file_name().map(|name| name.as_encoded_bytes().to_vec());
-                header.modified = file.modified().ok();
-            }
-            return Ok(if format.gzip { Way::ToGzip(header) } else { Way::ToHuf });
-        }
-        ensure!(
-            writing.force || !input.is_terminal(),
-            "compressed data is not read from a terminal; -f forces it"
-        );
-        let is_filter = Name::is_gzips() && input.path.is_none();
-        let passes_on = *action == Action::Decompress(Part::All)
-            && writing.force
-            && (writing.stdout || is_filter);
-        match (input.layout()?, action) {
-            (Layout::Unknown, _) if passes_on => {
-                if let Some(format) = input.other_format().filter(|_| !Name::is_gzips()) {
-                    self.notice(input, format_args!("passed on as it is: {format}"));
-                }
-                Ok(Way::Through)
-            }
-            (Layout::Unknown, _) if Name::is_gzips() => bail!("{}: not in gzip format", input.name),
-            (Layout::Gzip, Action::Decompress(Part::Range(_) | Part::Intact)) => {
-                bail!(
-                    "{}: --range and --salvage need the blocks of a .huf file, and this is a gzip file",
-                    input.name
-                )
-            }
-            (Layout::Gzip, _) => {
-                let start = if writing.name { input.peek(MAX_GZIP_HEADER_LEN)? } else { &[] };
-                let trailing = match (passes_on, Name::is_gzips()) {
-                    (true, _) => Trailing::PassedOn,
-                    (_, true) => Trailing::Ignored,
-                    _ => Trailing::Refused,
-                };
-                Ok(Way::FromGzip(Header::read(start).unwrap_or_default(), trailing))
-            }
-            (layout, _) => input.refuse_other_formats().map(|()| Way::FromHuf(layout)),
-        }
     }
 
     fn output_for(
@@ -260,12 +219,6 @@ impl<'a> Transfer<'a> {
                 "compressed data is not written to a terminal; -f forces it"
             );
             self.progress.iter_mut().for_each(Progress::give_way);
-        }
-        if matches!(way, Way::ToHuf) && names::ends_in(&path, names::GZ) {
-            self.notice(
-                input,
-                format_args!("{} is written in huff's format; --gzip writes gzip's", output.name),
-            );
         }
         Ok((path, output))
     }
@@ -322,9 +275,7 @@ impl<'a> Transfer<'a> {
     }
 
     fn notice(&self, input: &Input, text: impl Display) {
-        if !self.settings.coding.quiet {
-            say(format_args!("{}: {text}", input.name));
-        }
+        self.settings.warn(&input.name, text);
     }
 }
 
@@ -335,25 +286,6 @@ fn known_len(path: &Path) -> Option<u64> {
         false => path.metadata(),
     };
     metadata.map_or(Some(0), |file| file.is_file().then_some(file.len()))
-}
-
-fn hint(error: &Error, Settings { action, coding, .. }: &Settings) -> &'static str {
-    match error {
-        // No block is whole, so there is nothing to recover.
-        Error::Truncated(place) if place.block == 0 => "",
-        Error::Damaged { .. } | Error::Truncated(_) | Error::TrailingBytes => {
-            "; `huff decompress --salvage` recovers the intact blocks"
-        }
-        Error::MissingKey => "; give it with --key",
-        Error::TooLarge(_) => " set by --max-size",
-        Error::MissingOldFile(_) => "; give it with --patch-from",
-        Error::MissingDictionary => "; give it with -D",
-        Error::OutOfMemory(_) if *action == Action::Compress && coding.long.is_some() => {
-            "; a shorter --long or a lower level needs less"
-        }
-        Error::OutOfMemory(_) if *action == Action::Compress => "; a lower level needs less",
-        _ => "",
-    }
 }
 
 fn describe(Loss { start, len, .. }: Loss) -> String {

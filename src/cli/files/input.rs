@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::formats::{self, FileFormat};
 use crate::cli::system::{self, Identity, Patient, Standard};
 use crate::cli::terminal::{say, shown};
 
@@ -21,19 +22,6 @@ pub enum Layout {
     Unknown,
 }
 
-/// How each starts, its name, and the command that reads it.
-const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
-    (b"\x28\xB5\x2F\xFD", "a zstd", "zstd -d"),
-    (b"\xFD7zXZ\0", "an xz", "xz -d"),
-    (b"BZh", "a bzip2", "bzip2 -d"),
-    (b"PK\x03\x04", "a zip", "unzip"),
-    (b"PK\x05\x06", "a zip", "unzip"),
-    (b"\x04\x22\x4D\x18", "an lz4", "lz4 -d"),
-    (b"LZIP\x01", "an lzip", "lzip -d"),
-    (b"7z\xBC\xAF\x27\x1C", "a 7-Zip", "7z x"),
-    (b"\x1F\x9D", "a .Z", "uncompress"),
-];
-
 pub struct Input {
     /// For messages.
     pub name: String,
@@ -42,6 +30,8 @@ pub struct Input {
     /// As it was when it was opened, if it is a regular file.
     pub metadata: Option<Metadata>,
     pub identity: Option<Identity>,
+    /// Whether looking for its layout found only text.
+    pub starts_as_text: bool,
     source: Patient,
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
@@ -63,7 +53,15 @@ impl Input {
         let file = opened.with_context(|| name.clone())?;
         let identity = Identity::of_file(&file);
         let metadata = metadata.filter(|it| it.is_file() && identity.is_some());
-        Ok(Self { name, path, metadata, identity, source: Patient::new(file), peeked: Vec::new() })
+        Ok(Self {
+            name,
+            path,
+            metadata,
+            identity,
+            starts_as_text: false,
+            source: Patient::new(file),
+            peeked: Vec::new(),
+        })
     }
 
     pub fn file(&self) -> &File {
@@ -104,11 +102,17 @@ impl Input {
         Ok(&self.peeked)
     }
 
+    /// What has been looked at, before any of it is read.
+    pub fn peeked(&self) -> &[u8] {
+        &self.peeked
+    }
+
     pub fn layout(&mut self) -> Result<Layout> {
         if huff::is_compressed(self.peek(3)?) {
             return Ok(Layout::Current);
         }
-        Ok(match self.peek(huff::legacy::MAX_TABLE_LEN)? {
+        self.starts_as_text = formats::is_plain_text(self.peek(huff::legacy::MAX_TABLE_LEN)?);
+        Ok(match self.peeked() {
             start if huff::legacy::recognise(start) => Layout::Legacy,
             start if huff::gzip::is_compressed(start) => Layout::Gzip,
             _ => Layout::Unknown,
@@ -117,9 +121,8 @@ impl Input {
 
     /// What to say if its layout showed another tool's format.
     pub fn other_format(&self) -> Option<String> {
-        let (_, format, tool) =
-            OTHER_FORMATS.iter().find(|(magic, ..)| self.peeked.starts_with(magic))?;
-        Some(format!("this is {format} file, not a huff file; try `{tool}`"))
+        let format = FileFormat::of_contents(&self.peeked)?;
+        Some(format!("this is {} file, not a huff file; try `{}`", format.name, format.other_tool?))
     }
 
     /// Fails if its layout showed another tool's format, or nothing at all.

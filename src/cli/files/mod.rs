@@ -1,8 +1,10 @@
 //! Inputs and outputs.
 
 mod draft;
+pub mod formats;
 mod input;
 mod output;
+mod read_back;
 
 pub use draft::folder;
 pub use input::{Input, Layout, STANDARD};

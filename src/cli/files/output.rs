@@ -8,7 +8,9 @@ use std::time::SystemTime;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::draft::{Draft, folder};
+use super::formats::SIGNATURE_LEN;
 use super::input::{Input, STANDARD};
+use super::read_back::ReadBack;
 use crate::cli::system::{self, Identity, Patient, Standard};
 use crate::cli::terminal::{agrees, shown};
 
@@ -41,12 +43,13 @@ pub struct Output {
     /// For messages.
     pub name: String,
     sink: Sink,
+    first_bytes: Vec<u8>,
 }
 
 enum Sink {
     Nowhere,
     /// Standard output, a device or a FIFO. If it is a regular file, there may be a way to read it too.
-    Stream(Patient, Option<File>),
+    Stream(Patient, Option<ReadBack>),
     File {
         draft: Draft,
         may_replace: bool,
@@ -128,7 +131,8 @@ impl Output {
     pub fn create(target: &Target) -> Result<Self> {
         let is_standard = target.path.as_os_str() == STANDARD;
         let name = if is_standard { "standard output".to_owned() } else { shown(&target.path) };
-        Ok(Self { sink: target.open(&name).with_context(|| name.clone())?, name })
+        let sink = target.open(&name).with_context(|| name.clone())?;
+        Ok(Self::new(name, sink))
     }
 
     /// The same, but it fails unless the output is a new file that has no name until it is finished.
@@ -142,15 +146,22 @@ impl Output {
         ensure!(may_replace || fs::symlink_metadata(&target.path).is_err(), "it exists");
         let draft =
             Draft::nameless(target.path.clone(), target.is_private()).context("it needs a name")?;
-        Ok(Self {
-            name: shown(&target.path),
-            sink: Sink::File { draft, may_replace, asks_if_changed: false },
-        })
+        let sink = Sink::File { draft, may_replace, asks_if_changed: false };
+        Ok(Self::new(shown(&target.path), sink))
     }
 
     /// An output that takes all bytes, and keeps none.
     pub fn nowhere() -> Self {
-        Self { name: String::new(), sink: Sink::Nowhere }
+        Self::new(String::new(), Sink::Nowhere)
+    }
+
+    fn new(name: String, sink: Sink) -> Self {
+        Self { name, sink, first_bytes: Vec::new() }
+    }
+
+    /// Enough of what has been written to tell its format.
+    pub fn first_bytes(&self) -> &[u8] {
+        &self.first_bytes
     }
 
     /// Whether it is a new file.
@@ -163,11 +174,16 @@ impl Output {
         match &mut self.sink {
             Sink::Nowhere => false,
             Sink::Stream(stream, reader) => {
-                *reader = system::reopen_to_read(&stream.file);
+                *reader = ReadBack::of(stream);
                 reader.is_some()
             }
             Sink::File { .. } => true,
         }
+    }
+
+    /// Whether far copies were read back from a file that other programs can change.
+    pub fn has_read_shared_file(&self) -> bool {
+        matches!(&self.sink, Sink::Stream(_, Some(reader)) if reader.is_used)
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -196,7 +212,7 @@ impl Output {
     /// Puts a file in its place, and gives it the input's owner. If it must be `durable`, it is on the
     /// disk under its name when this returns.
     pub fn finish(self, input: Option<&Input>, durable: bool) -> Result<()> {
-        let Self { name, sink } = self;
+        let Self { name, sink, .. } = self;
         let finish = || match sink {
             Sink::Nowhere => Ok(()),
             Sink::Stream(stream, _) => system::close(stream.file).context("cannot write"),
@@ -217,11 +233,13 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.sink {
-            Sink::Nowhere => Ok(bytes.len()),
-            Sink::Stream(stream, _) => stream.write(bytes),
-            Sink::File { draft, .. } => draft.write(bytes),
-        }
+        let len = match &mut self.sink {
+            Sink::Nowhere => bytes.len(),
+            Sink::Stream(stream, _) => stream.write(bytes)?,
+            Sink::File { draft, .. } => draft.write(bytes)?,
+        };
+        self.first_bytes.extend(bytes[..len].iter().take(SIGNATURE_LEN - self.first_bytes.len()));
+        Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -229,33 +247,25 @@ impl Write for Output {
     }
 }
 
-impl Output {
-    /// The file that reads what has been written.
-    fn reader(&mut self) -> io::Result<&File> {
+impl Read for Output {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match &mut self.sink {
-            Sink::File { draft, .. } => draft.end().map(|()| &draft.file),
-            Sink::Stream(_, Some(reader)) => Ok(reader),
+            Sink::File { draft, .. } => draft.file.read(buffer),
+            Sink::Stream(stream, Some(reader)) => reader.read(stream, buffer),
             _ => Err(ErrorKind::NotSeekable.into()),
         }
     }
 }
 
-impl Read for Output {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.reader()?.read(buffer)?;
-        if let Sink::Stream(stream, _) = &mut self.sink {
-            stream.file.seek_relative(len as i64)?;
-        }
-        Ok(len)
-    }
-}
-
 impl Seek for Output {
-    fn seek(&mut self, mut target: SeekFrom) -> io::Result<u64> {
-        // A stream's reader has a position of its own, which follows the writer's.
-        if let Sink::Stream(stream, _) = &mut self.sink {
-            target = SeekFrom::Start(stream.file.seek(target)?);
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        match &mut self.sink {
+            Sink::File { draft, .. } => {
+                draft.end()?;
+                draft.file.seek(target)
+            }
+            Sink::Stream(stream, Some(reader)) => reader.seek(stream, target),
+            _ => Err(ErrorKind::NotSeekable.into()),
         }
-        self.reader()?.seek(target)
     }
 }

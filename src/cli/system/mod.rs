@@ -17,9 +17,10 @@ use windows as native;
 
 pub use native::{
     END_OF_INPUT, Identity, arguments, close, create_folder_like, create_named, create_nameless,
-    file_name, give_name, hand_over, has_tight_limits, inherit, is_open_stream,
-    is_typed_by_a_person, is_write_protected, last_change, memory_limit, oddity, prepare,
-    remove_on_signal, reopen_to_read, replace, standard, sync, sync_folder, text_stream,
+    file_name, free_descriptors, give_name, hand_over, has_address_limit, inherit, is_open_stream,
+    is_terminal_taken, is_typed_by_a_person, is_write_protected, last_change, local_time,
+    memory_limit, oddity, prepare, remove_on_signal, reopen_to_read, replace, standard, sync,
+    sync_folder, text_stream,
 };
 
 #[derive(Clone, Copy)]

@@ -83,8 +83,23 @@ pub fn wait_until_ready(_: &File, _to_write: bool) -> io::Result<()> {
 
 pub fn widen_pipe(_: &File) {}
 
-pub fn has_tight_limits() -> bool {
+pub fn has_address_limit() -> bool {
     false
+}
+
+/// A process may have millions of handles.
+pub fn free_descriptors(most: usize) -> usize {
+    most
+}
+
+/// The modes of a console belong to its input, which huff may not have.
+pub fn is_terminal_taken() -> bool {
+    false
+}
+
+/// The standard library knows no time zone.
+pub fn local_time(_: std::time::SystemTime) -> Option<String> {
+    None
 }
 
 /// A job's limit makes allocations fail, which the library notices.
@@ -93,7 +108,7 @@ pub fn memory_limit() -> Option<u64> {
 }
 
 /// The same for all names of one file, whatever their case.
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Identity(same_file::Handle);
 
 impl Identity {

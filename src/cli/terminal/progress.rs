@@ -5,11 +5,13 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::cli::system;
 
 const PATIENCE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
@@ -22,6 +24,10 @@ pub static DONE_AFTER_INPUT: AtomicU64 = AtomicU64::new(0);
 
 /// The bar, while it is on the screen.
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn lock_bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// The bytes of input that are finished with.
 pub fn done() -> &'static Arc<AtomicU64> {
@@ -42,7 +48,7 @@ pub fn status(out: &mut dyn Write) -> io::Result<()> {
 
 /// Takes the bar off the screen while something else is printed or asked.
 pub fn aside<T>(work: impl FnOnce() -> T) -> T {
-    match &*BAR.lock().unwrap_or_else(PoisonError::into_inner) {
+    match &*lock_bar() {
         Some(bar) => bar.suspend(work),
         None => work(),
     }
@@ -56,6 +62,19 @@ pub enum Show {
     Always,
 }
 
+impl Show {
+    /// For the options `--progress` and `--quiet`.
+    pub fn of_options(progress: bool, quiet: bool) -> Self {
+        if progress {
+            Self::Always
+        } else if quiet {
+            Self::Never
+        } else {
+            Self::IfLong
+        }
+    }
+}
+
 /// Dropping it ends the bar.
 pub struct Progress {
     show: Show,
@@ -65,22 +84,22 @@ pub struct Progress {
 impl Progress {
     /// `total` is asked for the bytes of the whole job only if the bar appears.
     pub fn start(show: Show, total: impl FnOnce() -> Option<u64> + Send + 'static) -> Self {
-        let (start, (sender, ended)) = (Instant::now(), mpsc::channel::<()>());
+        let start = Instant::now();
+        let (sender, ended) = mpsc::channel::<()>();
         let draw = move || {
             let goes_on_for = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
             if show == Show::IfLong && !goes_on_for(PATIENCE) {
                 return;
             }
-            let bar = new_bar(total());
-            let replace = |bar| *BAR.lock().unwrap_or_else(PoisonError::into_inner) = bar;
-            replace(Some(bar.clone()));
-            update(&bar, start);
+            let total = total();
+            redraw(show, total, start);
             while goes_on_for(TICK) {
-                update(&bar, start);
+                redraw(show, total, start);
             }
-            update(&bar, start);
-            replace(None);
-            if show == Show::Always { bar.abandon() } else { bar.finish_and_clear() }
+            redraw(show, total, start);
+            if let Some(bar) = lock_bar().take() {
+                if show == Show::Always { bar.abandon() } else { bar.finish_and_clear() }
+            }
         };
         let is_wanted =
             show == Show::Always || (show == Show::IfLong && io::stderr().is_terminal());
@@ -108,6 +127,17 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.end();
+    }
+}
+
+/// Unless it was asked for, the bar stays away while another program has the terminal.
+fn redraw(show: Show, total: Option<u64>, start: Instant) {
+    let mut bar = lock_bar();
+    if show == Show::Always || !system::is_terminal_taken() {
+        update(bar.get_or_insert_with(|| new_bar(total)), start);
+    } else if let Some(bar) = bar.take() {
+        // To clear its line now would be to clear one of the other program's.
+        bar.set_draw_target(ProgressDrawTarget::hidden());
     }
 }
 

@@ -8,10 +8,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
-use rustix::fs::{Access, AtFlags, CWD};
+use rustix::fs::{Access, AtFlags, CWD, OFlags};
 
 /// The same for all names of one file.
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Identity(u64, u64);
 
 impl Identity {
@@ -46,9 +46,13 @@ pub fn is_open_stream(folder: &Path, _path: &Path) -> bool {
 }
 
 /// A second way into a regular file that is open only for writing, as after `> file`.
+/// There is none after `>> file`, where the bytes of others may come between ours.
 pub fn reopen_to_read(file: &File) -> Option<File> {
     file.metadata().ok().filter(|it| it.is_file() && cfg!(target_os = "linux"))?;
-    File::open(format!("/proc/self/fd/{}", file.as_raw_fd())).ok()
+    if rustix::fs::fcntl_getfl(file).ok()?.contains(OFlags::APPEND) {
+        return None;
+    }
+    File::open(link_to(file)).ok()
 }
 
 /// Root may write anything, but has still been told not to.

@@ -1,6 +1,7 @@
-//! Limits on memory.
+//! Limits on memory and on open files.
 
 use std::fs;
+use std::os::fd::AsFd;
 use std::path::Path;
 
 use rustix::process::{Resource, getrlimit};
@@ -11,16 +12,16 @@ const OWN_MEMORY: u64 = 4 << 20;
 /// More than the deepest calls take.
 const STACK_LEN: usize = 512 << 10;
 
-/// Whether limits leave too little room to work on several files at once.
-pub fn has_tight_limits() -> bool {
-    /// The lowest limit that systems set of their own accord.
-    const USUAL_OPEN_FILES: u64 = 256;
-    has_address_limit()
-        || getrlimit(Resource::Nofile).current.is_some_and(|it| it < USUAL_OPEN_FILES)
+/// How many more files can be opened, up to `most`. The limit does not tell, since some of its
+/// descriptors may have been inherited.
+pub fn free_descriptors(most: usize) -> usize {
+    let stream = std::io::stderr();
+    let copies = Vec::from_iter((0..most).map_while(|_| stream.as_fd().try_clone_to_owned().ok()));
+    copies.len()
 }
 
 /// Whether there is a limit on addresses or on data.
-fn has_address_limit() -> bool {
+pub fn has_address_limit() -> bool {
     [Resource::As, Resource::Data].into_iter().any(|it| getrlimit(it).current.is_some())
 }
 

@@ -5,14 +5,16 @@ mod heritage;
 mod limits;
 mod signals;
 mod streams;
+mod time;
 
 use std::ffi::OsString;
 
 pub use files::*;
 pub use heritage::{hand_over, inherit};
-pub use limits::{has_tight_limits, memory_limit};
+pub use limits::{free_descriptors, has_address_limit, memory_limit};
 pub use signals::{fail_at_once, remove_on_signal};
 pub use streams::*;
+pub use time::local_time;
 
 // Makes the unwinder part of the binary. Loading it as a library takes a tenth of a small file's time.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
+use rustix::termios::{LocalModes, tcgetattr};
 
 use crate::cli::system::{Patient, Standard};
 
@@ -62,6 +63,13 @@ pub fn is_typed_by_a_person() -> bool {
     io::stdin().is_terminal()
         && io::stderr().is_terminal()
         && rustix::termios::tcgetpgrp(io::stdin()) == Ok(rustix::process::getpid())
+}
+
+/// Whether another program is using the terminal. A prompt for a password turns its echo off, and
+/// a pager or an editor its lines too.
+pub fn is_terminal_taken() -> bool {
+    let usual = LocalModes::ECHO | LocalModes::ICANON;
+    tcgetattr(io::stderr()).is_ok_and(|terminal| !terminal.local_modes.contains(usual))
 }
 
 pub fn wait_until_ready(file: &File, to_write: bool) -> io::Result<()> {
