@@ -1,7 +1,7 @@
-//! What a header row says of its two columns.
+//! What a header row says of its columns.
 
 use super::records::Record;
-use super::shape::Values;
+use super::shape::{Shape, Values};
 
 /// Each of these is the start of a word.
 const WEIGHT_WORDS: [&str; 22] = [
@@ -52,6 +52,16 @@ const WEAK_WORDS: [&str; 7] = ["f", "n", "p", "w", "pr", "num", "number"];
 /// What stands in a row whose weight is missing.
 const NO_VALUE_WORDS: [&str; 9] = ["n/a", "#n/a", "na", "nan", "null", "none", "unknown", "-", "?"];
 
+/// Among more than two columns, these starts of words tell one that is read from one that is not.
+const SHARE_WORDS: [&str; 7] =
+    ["prob", "percent", "share", "relativ", "wahrsch", "вероятн", "概率"];
+const PLAIN_SYMBOL_WORDS: [&str; 7] =
+    ["sym", "char", "letter", "zeichen", "buchstabe", "символ", "字"];
+const FIGURE_WORDS: [&str; 8] =
+    ["len", "cumul", "rank", "index", "länge", "longueur", "длин", "码长"];
+const NOTE_WORDS: [&str; 8] =
+    ["note", "comment", "remark", "descr", "bemerk", "kommentar", "примеч", "备注"];
+
 /// What a cell names, by how much that speaks for the column of values.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Meaning {
@@ -80,25 +90,91 @@ fn meaning(cell: &str) -> Meaning {
     }
 }
 
+pub fn is_no_value(cell: &str) -> bool {
+    NO_VALUE_WORDS.contains(&cell.to_lowercase().as_str())
+}
+
+/// What a column is for, in a table of more than two.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Symbols,
+    /// Such as `name` or `value`.
+    PerhapsSymbols,
+    Counts,
+    Shares,
+    /// Such as `n`.
+    PerhapsWeights,
+    Codewords,
+    /// `bits`, which may also be the lengths.
+    PerhapsCodewords,
+    /// Numbers that follow from the others, such as `code length`.
+    Figures,
+    Note,
+    Unknown,
+    Unnamed,
+}
+
+impl Role {
+    /// The roles that can serve for each purpose, with the best first.
+    pub const SYMBOLS: [Self; 4] =
+        [Self::Symbols, Self::PerhapsSymbols, Self::Unknown, Self::Unnamed];
+    pub const WEIGHTS: [Self; 3] = [Self::Counts, Self::Shares, Self::PerhapsWeights];
+    pub const CODEWORDS: [Self; 2] = [Self::Codewords, Self::PerhapsCodewords];
+
+    pub fn of(cell: &str) -> Self {
+        let lower = cell.to_lowercase();
+        let has = |starts: &[&str]| {
+            let mut words = lower.split(|c: char| !c.is_alphabetic());
+            words.any(|word| starts.iter().any(|start| word.starts_with(start)))
+        };
+        match meaning(cell) {
+            _ if cell.trim().is_empty() => Self::Unnamed,
+            _ if has(&NOTE_WORDS) => Self::Note,
+            _ if has(&FIGURE_WORDS) => Self::Figures,
+            Meaning::Weights if has(&SHARE_WORDS) || lower.contains('%') => Self::Shares,
+            Meaning::Weights => Self::Counts,
+            Meaning::PerhapsWeights => Self::PerhapsWeights,
+            Meaning::Codewords if has(&["bits"]) => Self::PerhapsCodewords,
+            Meaning::Codewords => Self::Codewords,
+            Meaning::Symbols if has(&PLAIN_SYMBOL_WORDS) => Self::Symbols,
+            Meaning::Symbols => Self::PerhapsSymbols,
+            Meaning::Unknown => Self::Unknown,
+        }
+    }
+
+    /// Whether a column with this role may be meant as well as the one that was taken.
+    pub fn rivals(self, taken: Self) -> bool {
+        self == taken
+            || matches!(
+                (self, taken),
+                (Self::PerhapsWeights, Self::Shares) | (Self::Unknown, Self::PerhapsSymbols)
+            )
+    }
+}
+
+/// The header of a table of two columns.
 #[derive(Clone, Copy)]
 pub struct Header([Meaning; 2]);
 
 impl Header {
-    /// The header among the lines above a table's rows, and its index. A title may look like one too.
+    /// The header among the lines above a table's rows, and its line. A title may look like one too.
     pub fn find<'a>(
         lines: impl Iterator<Item = &'a Record<'a>>,
-        indent: usize,
+        shape: Shape,
     ) -> Option<(usize, Self)> {
-        let headers =
-            lines.enumerate().filter_map(|(index, line)| Some((index, Self::of(line, indent)?)));
-        headers.max_by_key(|(_, header)| header.names().is_some())
+        let headers = lines.filter_map(|line| Some((line.line, Self::of(line, shape.indent)?)));
+        headers.max_by_key(|(_, header)| {
+            // Only between blanks does a title, such as `Letter frequencies`, name both columns.
+            let names_symbols = header.0.contains(&Meaning::Symbols);
+            (header.names().is_some(), names_symbols && !shape.is_parted_by_blanks())
+        })
     }
 
     fn of(record: &Record, indent: usize) -> Option<Self> {
         let [first, second] = record.cells.get(indent..)? else { return None };
         match [meaning(first), meaning(second)] {
             // `level,n/a` and `n,many` are rows that have gone wrong.
-            _ if NO_VALUE_WORDS.contains(&second.to_lowercase().as_str()) => None,
+            _ if is_no_value(second) => None,
             [Meaning::Unknown | Meaning::PerhapsWeights, Meaning::Unknown] => None,
             meanings => Some(Self(meanings)),
         }

@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
+use super::columns::WideHeader;
 use super::header::Header;
 use super::records::{BLANKS, Record, records};
+use super::rows::{Top, has_title_name};
 use super::shape::{Entry, Shape, Values};
 use super::text::{SEPARATORS, lines};
 use super::weight::Weight;
+use crate::error::Result;
 
 /// The start of the text that the shape is settled on.
 const SETTLED_ON_BYTES: usize = 64 << 10;
@@ -14,8 +17,9 @@ const SETTLED_ON_BYTES: usize = 64 << 10;
 pub struct Layout {
     pub shape: Shape,
     pub header_names: Option<Values>,
-    /// Says which column was taken for the symbols, if either could have been.
-    pub doubt: Option<String>,
+    pub top: Top,
+    /// They say which column was taken, where another could have been.
+    pub doubts: Vec<String>,
 }
 
 fn start_of(text: &str) -> &str {
@@ -46,11 +50,32 @@ pub fn all_shapes(text: &str, values: Values) -> impl Iterator<Item = Shape> {
             indent: indent.unwrap_or(0),
             has_values_first,
             values,
+            named: None,
         })
     })
 }
 
-pub fn settle(text: &str, values: Values) -> Layout {
+pub fn settle(text: &str, values: Values) -> Result<Layout> {
+    let narrow = settle_two_columns(text, values);
+    let Some(header) = WideHeader::find(start_of(text), values) else { return Ok(narrow) };
+    // Above another header, it was a title.
+    if let Top::Header(line) = narrow.top
+        && narrow.header_names.is_some()
+        && line > header.line()
+        && !header.has_row_on(line, start_of(text))
+    {
+        return Ok(narrow);
+    }
+    header.check()?;
+    Ok(Layout {
+        shape: header.shape,
+        header_names: Some(if values == Values::Counts { Values::Weights } else { values }),
+        top: Top::Header(header.line()),
+        doubts: header.doubts(),
+    })
+}
+
+fn settle_two_columns(text: &str, values: Values) -> Layout {
     let fits = all_shapes(text, values).map(|shape| {
         let records = filled_records(text, shape.separator);
         (records.iter().map(|record| fit(shape, record)).sum::<usize>(), shape)
@@ -60,8 +85,17 @@ pub fn settle(text: &str, values: Values) -> Layout {
     let (_, best) = best.expect("there are shapes for any text");
 
     let records = filled_records(text, best.separator);
-    let above_rows = records.iter().take_while(|record| best.read(record).is_err());
-    let header = Header::find(above_rows, best.indent).map(|(_, header)| header);
+    let is_row = |record: &Record| best.read(record).is_ok_and(|entry| !has_title_name(&entry));
+    let above_rows = records.iter().take_while(|record| !is_row(record));
+    let found = Header::find(above_rows, best);
+    let top = match found {
+        // Two words such as `Pixel histogram` are as likely a title.
+        Some((line, header)) if header.names().is_some() || best.separator != BLANKS => {
+            Top::Header(line)
+        }
+        _ => Top::Open,
+    };
+    let header = found.map(|(_, header)| header);
     let [usual, swapped] = [false, true].map(|has_values_first| {
         let shape = Shape { has_values_first, ..best };
         Vec::from_iter(records.iter().filter_map(|record| shape.read(record).ok()))
@@ -96,7 +130,8 @@ pub fn settle(text: &str, values: Values) -> Layout {
     Layout {
         shape: Shape { has_values_first, ..best },
         header_names: header.and_then(Header::names),
-        doubt,
+        top,
+        doubts: Vec::from_iter(doubt),
     }
 }
 
@@ -105,6 +140,8 @@ fn fit(shape: Shape, record: &Record) -> usize {
     let is_gap = |c: char| c.is_whitespace() || SEPARATORS.contains(&c);
     match shape.read(record) {
         Ok(Entry { symbol: Some(_), .. }) => 8,
+        // A title has its space whatever the rows have.
+        Ok(entry) if shape.separator == BLANKS && has_title_name(&entry) => 1,
         // With a space in a name, the row is no worse than one that is cut at that space and fails.
         Ok(entry) if entry.name.contains(is_gap) => 2 + usize::from(is_phrase(&entry.name)),
         Ok(entry) if Weight::parse(&entry.name).is_some() => 4,

@@ -1,6 +1,8 @@
 //! Reads a table of symbols and weights as people type it, or as a spreadsheet saves it.
 
+mod aligned;
 mod checks;
+mod columns;
 mod header;
 mod layout;
 mod records;
@@ -9,6 +11,7 @@ mod shape;
 mod text;
 mod weight;
 
+use rows::Top;
 use shape::{Entry, Shape, Values};
 use text::{decode, excerpt, malformed};
 use weight::{Notation, gcd};
@@ -56,13 +59,13 @@ pub struct Row {
 
 impl Table {
     /// Reads UTF-8 or UTF-16. No row is lost or changed in silence: what is not clear is an error,
-    /// or is in the [`notes`](Self::notes).
+    /// or is in the [`notes`](Self::notes). There may be more than two columns if a header names them.
     ///
     /// # Errors
     /// [`Error::MalformedKey`] with the line at fault, or [`Error::CountOverflow`].
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes)?;
-        Self::of_weights(&text, layout::settle(&text, Values::Weights))
+        Self::of_weights(&text, layout::settle(&text, Values::Weights)?)
     }
 
     /// Reads a table of symbols and the 0s and 1s of their codewords. In each row, [`typed`](Row::typed)
@@ -78,39 +81,41 @@ impl Table {
     /// [`Error::MalformedKey`] with the line at fault, also if one word is the start of another.
     pub fn parse_codewords(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes)?;
-        let layout = layout::settle(&text, Values::Codewords);
-        let table = Self::read(&text, layout.shape)?;
+        let layout = layout::settle(&text, Values::Codewords)?;
+        let table = Self::read(&text, layout.shape, layout.top)?;
         checks::check_prefix_code(&table.rows)?;
-        Ok(table.noting(layout.doubt))
+        Ok(table.noting(layout.doubts))
     }
 
     /// A key's counts, and the notes.
     pub(crate) fn parse_key(bytes: &[u8]) -> Result<(Counts, Vec<String>)> {
         let text = decode(bytes)?;
-        let layout = layout::settle(&text, Values::Counts);
+        let layout = layout::settle(&text, Values::Counts)?;
         let table = Self::of_weights(&text, layout)?;
         Ok((table.counts()?, table.notes))
     }
 
     /// The keys that the text gives with any separator and either order of columns, whatever its header
-    /// says. Release 1.1 chose among the same ones, and not always the right one.
+    /// says. Releases 1.1 and 1.2 chose among the same ones, and not always the right one.
     pub(crate) fn every_reading(bytes: &[u8]) -> Vec<Counts> {
         let text = decode(bytes).unwrap_or_default();
         let shapes = layout::all_shapes(&text, Values::Counts);
-        shapes.filter_map(|shape| Self::read(&text, shape).ok()?.counts().ok()).collect()
+        shapes
+            .filter_map(|shape| Self::read(&text, shape, Top::AsInOldKeys).ok()?.counts().ok())
+            .collect()
     }
 
     fn of_weights(text: &str, layout: layout::Layout) -> Result<Self> {
-        let table = Self::read(text, layout.shape)?;
+        let table = Self::read(text, layout.shape, layout.top)?;
         let like_codes = checks::check_no_codewords(&table.rows, layout.header_names)?;
         // A key that huff wrote may look so, and any counts serve to compress with.
         let like_codes = like_codes.filter(|_| layout.shape.values == Values::Weights);
         let zeros = checks::note_of_zeros(&table.rows);
-        Ok(table.noting(layout.doubt).noting(like_codes).noting(zeros))
+        Ok(table.noting(layout.doubts).noting(like_codes).noting(zeros))
     }
 
-    fn noting(mut self, note: Option<String>) -> Self {
-        self.notes.extend(note);
+    fn noting(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.notes.extend(notes);
         self
     }
 
@@ -128,10 +133,10 @@ impl Table {
         counts.collect()
     }
 
-    /// Files need their old keys, so this must go on taking all that it takes today, with the same
-    /// rows. A new refusal belongs in [`checks`], behind it.
-    fn read(text: &str, shape: Shape) -> Result<Self> {
-        let (entries, notes) = rows::read(text, shape)?;
+    /// Files need their old keys, so with [`Top::AsInOldKeys`] and two columns this must go on taking
+    /// all that it takes today, with the same rows. A new refusal belongs in [`checks`], behind it.
+    fn read(text: &str, shape: Shape, top: Top) -> Result<Self> {
+        let (entries, notes) = rows::read(text, shape, top)?;
         let mut table = Self::scaled(entries, notes)?;
         let sum = table
             .rows

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::records::{BLANKS, Record, records};
+use super::columns::Columns;
+use super::records::{BLANKS, GAPS, Record, records, wide_records};
 use super::text::{SEPARATORS, excerpt};
 use super::weight::{self, Weight};
 use crate::Symbol;
@@ -42,6 +43,10 @@ pub fn is_codeword(cell: &str) -> bool {
     (1..=MAX_CODEWORD_LEN).contains(&cell.len()) && cell.bytes().all(|byte| b"01".contains(&byte))
 }
 
+pub fn is_thousands_group(cell: &str) -> bool {
+    cell.len() == 3 && cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub separator: char,
@@ -49,6 +54,8 @@ pub struct Shape {
     pub indent: usize,
     pub has_values_first: bool,
     pub values: Values,
+    /// The columns that a header of more than two has named.
+    pub named: Option<Columns>,
 }
 
 /// A record that reads as a row.
@@ -58,11 +65,27 @@ pub struct Entry {
     pub symbol: Option<Symbol>,
     pub typed: String,
     pub weight: Weight,
+    /// Whether a column that is named for codewords has one, which no comment or total does.
+    pub has_codeword: bool,
 }
 
 impl Shape {
+    pub fn records(self, text: &str) -> Box<dyn Iterator<Item = Record<'_>> + '_> {
+        match self.named {
+            Some(_) => wide_records(text, self.separator),
+            None => Box::new(records(text, self.separator)),
+        }
+    }
+
+    pub fn is_parted_by_blanks(self) -> bool {
+        matches!(self.separator, BLANKS | GAPS)
+    }
+
     /// The symbol's cell and the count's, and any others.
     fn columns<'a>(self, record: &'a Record) -> Vec<Cow<'a, str>> {
+        if let Some(named) = self.named {
+            return named.pick(record);
+        }
         let mut cells = Vec::from_iter(
             record.cells.iter().skip(self.indent).map(|cell| Cow::Borrowed(&**cell)),
         );
@@ -95,6 +118,9 @@ impl Shape {
 
     /// Reads a record, or says why it is no row.
     pub fn read(self, record: &Record) -> Result<Entry, String> {
+        if let Some(named) = self.named {
+            named.check_width(record, self.separator)?;
+        }
         let (cells, line, noun) = (self.columns(record), excerpt(record.text), self.values.noun());
         let (name, count) = match &cells[..] {
             _ if record.cells.iter().take(self.indent).any(|cell| !cell.is_empty()) => {
@@ -102,16 +128,14 @@ impl Shape {
             }
             // A line that ends in a comma or a semicolon, as in a program, is a row all the same.
             [name, count] => (name, count.trim_end_matches([',', ';'])),
-            [_, _, third, ..]
-                if third.len() == 3 && third.bytes().all(|byte| byte.is_ascii_digit()) =>
-            {
+            [_, _, third, ..] if is_thousands_group(third) => {
                 return Err(format!(
                     "{line} has a third column, or a thousands separator: a row is one symbol and its {noun}"
                 ));
             }
             [_, _, _, ..] => {
                 return Err(format!(
-                    "{line} has a third column: a row is one symbol and its {noun}"
+                    "{line} has a third column: a row is one symbol and its {noun}, unless a header such as `symbol,{noun},note` names more"
                 ));
             }
             _ => {
@@ -138,12 +162,14 @@ impl Shape {
             symbol,
             typed: count.trim().to_owned(),
             weight,
+            has_codeword: self.named.is_some_and(|named| named.has_codeword(record)),
         })
     }
 
     /// Reads a row that was typed with another separator than the others, if it can mean only one thing.
     pub fn read_stray(self, record: &Record) -> Option<Entry> {
-        if self.has_values_first || (self.separator != BLANKS && record.cells.len() > 1) {
+        let has_own_separator = self.separator != BLANKS && record.cells.len() > 1;
+        if self.has_values_first || self.named.is_some() || has_own_separator {
             return None;
         }
         let mut readings = SEPARATORS.into_iter().chain([BLANKS]).filter_map(|separator| {
@@ -176,7 +202,8 @@ impl Shape {
         has_digit(record.text)
             || match &self.columns(record)[..] {
                 [first] => could_be_symbol(first),
-                [first, _] => first != "#" && could_be_symbol(first),
+                [first, _] if first == "#" => !self.is_parted_by_blanks(),
+                [first, _] => could_be_symbol(first),
                 _ => false,
             }
     }

@@ -37,8 +37,9 @@ fn a_misread_table_opens_its_old_file_and_makes_no_new_one() {
     let texts = sandbox.ok(&format!(
         "for key in '{golden}'/*.key; do huff -dc --key \"$key\" \"${{key%key}}huf\"; done"
     ));
-    assert_eq!(texts, "a cab, a cab 1 abba\n".repeat(11));
+    assert_eq!(texts, "a cab, a cab 1 abba\n".repeat(15));
     sandbox.refuses(&format!("huff compress --key '{golden}/totals.key' in.txt"), "row of totals");
+    sandbox.refuses(&format!("huff compress --key '{golden}/no-count.key' in.txt"), "not a count");
 }
 
 #[test]

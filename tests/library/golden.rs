@@ -228,7 +228,7 @@ fn files_that_were_compressed_with_a_misread_table_open_with_it() {
     let tables = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let tables =
         Vec::from_iter(tables.filter(|path| path.extension().is_some_and(|it| it == "key")));
-    assert_eq!(tables.len(), 11);
+    assert_eq!(tables.len(), 15);
     for table in tables {
         let (key, mut copy) = (Key::parse(&fs::read(&table).unwrap()).unwrap(), Vec::new());
         Codec::new(Options::new().key(key))

@@ -40,6 +40,23 @@ fn awkward_tables_give_their_rows_and_nothing_is_said() {
         ("EOF 1\na 5\n", "EOF=1|a=5"),
         ("e 12.702\nt 9.056\nz 0.074\n", "e=6351|t=4528|z=37"),
         ("# a comment\na 4.5E+01\n#\t3\n", "a=45|#=3"),
+        ("Zeichen;Anzahl\nLeerzeichen;170\na;45\n", "Leerzeichen=170|a=45"),
+        ("symbol\tcount\nla mère\t3\na\t5\n", "la mère=3|a=5"),
+        ("symbol count\nhello 3\na 5\n", "hello=3|a=5"),
+        ("la mère\t3\na\t5\n", "la mère=3|a=5"),
+        ("table 3\nchair 5\n", "table=3|chair=5"),
+        ("symbol,count,note\na,5,\"1, 2\"\nb,2,\nc,1\nd,3,000\n", "a=5|b=2|c=1|d=3"),
+        ("symbol,count,note\na,5,\"page 1\nb,2\"\n\",3,x\n", "a=5|\"=3"),
+        ("note;count;symbol\n;5;a\n7;2;\" \"\n", "a=5|space=2"),
+        ("symbol count note\na 5 seen on page 2\nb 2\n", "a=5|b=2"),
+        ("share,code length,letter,count\n75%,1,a,6\n25%,1,b,2\n", "a=6|b=2"),
+        (",word,count\n0,sun,5\n1,fog,2\n", "sun=5|fog=2"),
+        ("| symbol | p | code |\n| a | .75 | 0 |\n| b | .25 | 1 |\n", "a=3|b=1"),
+        ("symbol   count  code length\nla mère      5  1\n", "la mère=5"),
+        ("symbol = count\na = 5\n= = 2\nb\t1\n", "a=5|==2|b=1"),
+        ("name,count,note\nsunny,5,most frequent\nrainy,3,page 2\n", "sunny=5|rainy=3"),
+        ("English letter frequencies\na 5\nb 2\n", "a=5|b=2"),
+        ("Letter frequency table\nsymbol count note\na 5 x\n", "a=5"),
     ];
     for (text, expected) in tables {
         let table =
@@ -51,14 +68,20 @@ fn awkward_tables_give_their_rows_and_nothing_is_said() {
 #[test]
 fn what_is_skipped_or_does_not_add_up_is_named() {
     let tables = [
-        ("Zeichen;Anzahl\nLeerzeichen;170\na;45\n", "a=45", "line 2: skipped \"Leerzeichen 170\""),
+        ("Exercise 3\na 5\nb 2\n", "a=5|b=2", "line 1: skipped \"Exercise 3\" as a title"),
+        ("Exercise 3\nsymbol count\na 5\n", "a=5", "line 1: skipped \"Exercise 3\""),
+        ("Exercise 3\nsymbol count note\na 5 x\n", "a=5", "line 1: skipped \"Exercise 3\""),
+        ("Exercise 3\nla mère\t3\na\t5\n", "la mère=3|a=5", "line 1: skipped \"Exercise 3\""),
+        ("Exercise: 3\na: 5\n", "Exercise=3|a=5", "if it is a title"),
+        ("symbol,count\n---,---\na,5\n", "a=5", "line 2: skipped"),
+        ("symbol,count\n#,n/a\na,5\n", "a=5", "line 2: skipped"),
+        ("symbol,count,note\na,5,x\nb,2\nTotal,7,all\n", "a=5|b=2", "totals"),
+        ("symbol,count,weight\na,5,6\n", "a=5", "column 2 (\"count\") is taken as the counts"),
+        ("letter,char,count\na,b,6\n", "a=6", "and not column 2 (\"char\")"),
         ("Exercise 3\na 0.5\nb 0.5\n", "a=1|b=1", "Exercise 3"),
         ("Exercise 3\na,5\n", "a=5", "Exercise 3"),
         ("th,n/a\nb,2\n", "b=2", "th,n/a"),
-        ("name,count\nalpha,n/a\nbeta,35\n", "beta=35", "line 2: skipped \"alpha,n/a\""),
-        ("name,count\nalpha,\nbeta,35\n", "beta=35", "alpha"),
         ("alpha unknown\nbeta 35\n", "beta=35", "alpha"),
-        ("name,count\nletter,n/a\nbeta,35\n", "beta=35", "letter"),
         ("1 3\n2 5\n", "1=3|2=5", "the first column is taken as the symbols"),
         ("10,3\n20,5\n30,2\n", "10=3|20=5|30=2", "the first column is taken as the symbols"),
         ("10,3\n10,5\n", "3=10|5=10", "the second column is taken as the symbols"),
@@ -103,6 +126,23 @@ fn a_refusal_names_its_line_and_its_cause_and_is_short() {
         ("A 01\nB 011\n", 1, "--code"),
         ("symbol,codeword\nA,10\nB,11\n", 2, "--code"),
         ("", 1, "no symbol"),
+        ("symbol,count\na,n/a\nb,2\n", 2, "not a count"),
+        ("symbol count\na n/a\nb 2\n", 2, "not a count"),
+        ("symbol,count\na,n\nb,2\n", 2, "not a count"),
+        ("name,count\nalpha,n/a\nbeta,35\n", 2, "not a count"),
+        ("name,count\nalpha,\nbeta,35\n", 2, "one symbol and its count"),
+        ("name,count\nletter,n/a\nbeta,35\n", 2, "not a count"),
+        ("symbol,count,note\na,n/a,lost\nb,2\n", 2, "not a count"),
+        ("symbol,count,note\na,n/a,lost\n", 2, "not a count"),
+        ("symbol\tcount\tnote\na\t\t5\nb\t2\n", 2, "not a count"),
+        ("symbol,count\na,1,000\nb,2\n", 2, "thousands separator"),
+        ("symbol,count,\na,1,000\nb,2\n", 2, "thousands separator"),
+        ("Letters, counts, notes\nsymbol,count\na,1,000\nb,2\n", 3, "thousands separator"),
+        ("Letter frequency table\ne 12 000\nt 9 000\n", 2, "thousands separator"),
+        ("symbol,count,note\na,1,000,many\nb,2\n", 2, "the 3 columns"),
+        ("symbol count share\na 1 25%\n  3 75%\n", 3, "the 3 columns"),
+        ("a,1,x\nsymbol,count,note\nb,2,y\n", 1, "above the header"),
+        ("symbol,code,length\na,1,1\n", 1, "--code"),
     ];
     for (text, wanted_line, words) in tables {
         let outcome = Table::parse(text.as_bytes());
@@ -123,6 +163,7 @@ fn codewords_keep_their_zeros_and_must_be_a_prefix_code() {
     let long = "0".repeat(200);
     for (text, expected) in [
         ("Symbol;Code\nA;0\nB;10\nEOF;110\n", ["0", "10", "110"]),
+        ("symbol,count,code,bits\na,1,0,1\nb,1,10,2\nc,1,11,2\n", ["0", "10", "11"]),
         ("00 a\n01 b\n1 c\n", ["00", "01", "1"]),
         (&format!("0: 1\n1: 01\n2: {long}\n"), ["1", "01", &long]),
     ] {
@@ -137,6 +178,7 @@ fn codewords_keep_their_zeros_and_must_be_a_prefix_code() {
             "a 011\nb 1\nc 01\n",
             "line 3: this is no prefix code: 01 for \"c\" is the start of 011 for \"a\"",
         ),
+        ("symbol,count,note\na,0,x\nb,1,y\n", "no column of codes"),
         ("a 10\nb 10\n", "is the same as"),
         ("a 0\nb 12\n", "line 2: \"12\" is no codeword"),
     ] {
