@@ -66,6 +66,7 @@ fn the_walk_through_the_algorithm_is_true() {
 #[test]
 fn the_exercise_in_the_docs_is_true() {
     check_transcripts(include_str!("../../docs/tables.md"));
+    check_transcripts(include_str!("../../docs/views.md"));
 }
 
 #[test]

@@ -73,7 +73,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  huff codes --text abracadabra")]
     Codes(Codes),
     /// Draw the Huffman tree
-    #[command(after_help = "Example:\n  huff tree --svg --text abracadabra > tree.svg")]
+    #[command(after_help = "Example:\n  huff tree --text abracadabra -o tree.svg")]
     Tree(Tree),
     /// Show the input as 0s and 1s, or turn those back
     #[command(after_help = "Example:

@@ -1,6 +1,7 @@
 //! The options of the commands that show the algorithm.
 
 use std::ffi::OsString;
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -39,9 +40,22 @@ pub struct Report {
 }
 
 #[derive(Args)]
+pub struct Extension {
+    /// Code N symbols at a time, with the product of their probabilities (extended Huffman coding)
+    #[arg(long, value_name = "N", value_parser = parse_block_len)]
+    pub block: Option<NonZeroU32>,
+}
+
+fn parse_block_len(text: &str) -> Result<NonZeroU32, &'static str> {
+    text.parse().map_err(|_| "expected the number of symbols in a block, such as 2")
+}
+
+#[derive(Args)]
 pub struct Codes {
     #[command(flatten)]
     pub report: Report,
+    #[command(flatten)]
+    pub extension: Extension,
     /// Show the canonical, length-limited code that .huf files use
     #[arg(long, conflicts_with = "HabitFlags")]
     pub canonical: bool,
@@ -51,8 +65,10 @@ pub struct Codes {
 pub struct Tree {
     #[command(flatten)]
     pub source: Source,
+    #[command(flatten)]
+    pub extension: Extension,
     /// Draw the tree of this table of codewords
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text", "key", "steps", "HabitFlags"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text", "key", "steps", "block", "HabitFlags"])]
     pub code: Option<PathBuf>,
     /// List each merge, and what the heap then holds. With --svg, draw the forest after each
     #[arg(long, conflicts_with = "dot")]
@@ -63,6 +79,12 @@ pub struct Tree {
     /// Write a finished picture
     #[arg(long, group = "form")]
     pub svg: bool,
+    /// The file to write. A name that ends in .svg, .dot or .gv chooses the form [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace an existing file that is no tree which huff drew
+    #[arg(short, long)]
+    pub force: bool,
 }
 
 #[derive(Args)]
@@ -89,8 +111,10 @@ pub struct Bits {
 pub struct Stats {
     #[command(flatten)]
     pub report: Report,
+    #[command(flatten)]
+    pub extension: Extension,
     /// Measure this table of codewords, on its own or with an input
-    #[arg(long, value_name = "FILE", conflicts_with = "HabitFlags")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["block", "HabitFlags"])]
     pub code: Option<PathBuf>,
 }
 

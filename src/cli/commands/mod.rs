@@ -38,7 +38,7 @@ pub fn run(cli: Cli) -> Result<Outcome> {
         Command::Key(args) => key::write(&args),
         Command::Train(args) => train::write(&args),
         Command::Codes(args) => print(|out| view::codes(&args, out)),
-        Command::Tree(args) => print(|out| view::tree(&args, out)),
+        Command::Tree(args) => view::tree(&args),
         Command::Bits(args) => print(|out| view::bits(&args, out)),
         Command::Stats(args) => print(|out| view::stats(&args, out)),
         Command::Compare(args) => print(|out| view::compare(&args, out)),

@@ -11,7 +11,7 @@ use crate::cli::arguments as args;
 use crate::cli::terminal::{Table, print_json_array};
 
 pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
-    let weights = args.report.source.weights()?;
+    let weights = args.report.source.weights()?.in_blocks(args.extension.block)?;
     let make_codes = if args.canonical { CodeTable::canonical } else { CodeTable::new };
     let codes =
         make_codes(&Tree::with_habits(&weights.frequencies, args.report.source.habits.habits()));
@@ -36,6 +36,9 @@ pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
             if !weights.has_counts() {
                 entry["weight"] = weights.shown_weight(symbol, weight).into();
             }
+            if let Some(blocks) = weights.blocks() {
+                entry["symbols"] = blocks.labels(symbol).into();
+            }
             entry
         });
         return Ok(print_json_array(entries, out)?);
@@ -44,7 +47,7 @@ pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
     let rows = || {
         entries().map(|(symbol, weight, share, code)| {
             let (share, length) = (format!("{:.2}%", 100.0 * share), code.len().to_string());
-            [weights.label(symbol), weights.shown_weight(symbol, weight), share, code, length]
+            [weights.cell(symbol), weights.shown_weight(symbol, weight), share, code, length]
         })
     };
     Ok(table.print(rows, out)?)

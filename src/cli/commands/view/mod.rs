@@ -1,17 +1,20 @@
 //! The commands that show the algorithm at work.
 
 mod bits;
+mod blocks;
 mod code;
 mod codes;
 mod compare;
 mod diagram;
 mod merges;
+mod quoting;
 mod side_by_side;
 mod source;
 mod stats;
 mod study;
 mod svg;
 mod tree;
+mod tree_file;
 mod unbits;
 mod weights;
 

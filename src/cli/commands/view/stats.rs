@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::Write;
+use std::num::NonZeroU32;
 
 use anyhow::{Context, Result};
 use huff::huffman::{CodeTable, Tree};
@@ -30,22 +31,23 @@ pub fn stats(args: &args::Stats, out: &mut dyn Write) -> Result<()> {
         Some(code) if source.key.is_none() && !source.message.is_named() => {
             let words = code.words.len();
             let distinct = fact("distinct_symbols", words, "distinct symbols", words.to_string());
-            vec![distinct, fixed_code(words), kraft(&code)]
+            vec![distinct, fixed_code(words, "symbol"), kraft(&code)]
         }
         Some(code) => {
             let weights = match source.key {
                 Some(_) => source.weights()?,
                 None => counted_in(&code, &source.message)?,
             };
-            let mut facts = of_use(&weights, &lengths_in(&code, &weights)?);
+            let mut facts = of_use(&weights, &lengths_in(&code, &weights)?, None);
             facts.push(kraft(&code));
             facts
         }
         None => {
-            let weights = source.weights()?;
+            let weights = source.weights()?.in_blocks(args.extension.block)?;
             let codes =
                 CodeTable::new(&Tree::with_habits(&weights.frequencies, source.habits.habits()));
-            of_use(&weights, &Vec::from_iter(codes.iter().map(|(_, code)| code.len())))
+            let lengths = Vec::from_iter(codes.iter().map(|(_, code)| code.len()));
+            of_use(&weights, &lengths, args.extension.block)
         }
     };
     if args.report.json {
@@ -80,9 +82,9 @@ fn lengths_in(code: &Code, weights: &Weights) -> Result<Vec<usize>> {
     (0..weights.len()).map(length).collect()
 }
 
-fn fixed_code(symbols: usize) -> Fact {
+fn fixed_code(symbols: usize, unit: &str) -> Fact {
     let width = fixed_width(symbols);
-    fact("fixed_length", width, "fixed-length code", format!("{width} bits per symbol"))
+    fact("fixed_length", width, "fixed-length code", format!("{width} bits per {unit}"))
 }
 
 fn kraft(code: &Code) -> Fact {
@@ -94,7 +96,7 @@ fn kraft(code: &Code) -> Fact {
 }
 
 /// What comes of coding symbols of these weights with words of these lengths.
-fn of_use(weights: &Weights, lengths: &[usize]) -> Vec<Fact> {
+fn of_use(weights: &Weights, lengths: &[usize], block_len: Option<NonZeroU32>) -> Vec<Fact> {
     let (frequencies, distinct, is_of_text) =
         (&weights.frequencies, weights.len(), weights.is_of_text());
     // How a name is spelt must not matter, and probabilities tell nothing of a message's bytes.
@@ -123,10 +125,14 @@ fn of_use(weights: &Weights, lengths: &[usize]) -> Vec<Fact> {
         true => fact,
         false => Fact { value: Value::Null, line: None, ..fact },
     };
-    let per_symbol = |bits: f64| format!("{bits:.3} bits per symbol");
-    vec![
+    let (unit, distinct_label) = match weights.blocks() {
+        Some(_) => ("block", "distinct blocks"),
+        None => ("symbol", "distinct symbols"),
+    };
+    let per_symbol = |bits: f64| format!("{bits:.3} bits per {unit}");
+    let mut facts = vec![
         counted(fact("symbols", symbols, "symbols", symbols.to_string())),
-        fact("distinct_symbols", distinct, "distinct symbols", distinct.to_string()),
+        fact("distinct_symbols", distinct, distinct_label, distinct.to_string()),
         counted(fact("bits_before", number(before), "bits before", before.to_string())),
         counted(fact(
             "bits_after",
@@ -150,7 +156,24 @@ fn of_use(weights: &Weights, lengths: &[usize]) -> Vec<Fact> {
             "redundancy",
             per_symbol(redundancy) + " (mean length - entropy)",
         ),
-        fixed_code(distinct),
+        fixed_code(distinct, unit),
         Fact { field: "saved_against", value: baseline.into(), line: None },
-    ]
+    ];
+    facts.extend(per_original_symbol(block_len, entropy, mean));
+    facts
+}
+
+/// The figures by which blocks of different lengths compare. Without `--block`, only JSON has them.
+fn per_original_symbol(block_len: Option<NonZeroU32>, entropy: f64, mean: f64) -> [Fact; 3] {
+    let len = block_len.map_or(1, NonZeroU32::get);
+    let divided = |field, label, bits: f64| {
+        let bits = bits / f64::from(len);
+        fact(field, bits, label, format!("{bits:.3} bits per original symbol"))
+    };
+    let facts = [
+        fact("block_length", len, "symbols in a block", len.to_string()),
+        divided("entropy_per_original_symbol", "source entropy", entropy),
+        divided("bits_per_original_symbol", "rate", mean),
+    ];
+    facts.map(|fact| Fact { line: fact.line.filter(|_| block_len.is_some()), ..fact })
 }

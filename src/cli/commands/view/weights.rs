@@ -1,11 +1,14 @@
 //! Symbols with their weights, whether counted or typed. The tree knows them by their numbers.
 
+use std::num::NonZeroU32;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use huff::huffman::{Frequencies, Node, Tree};
-use huff::{Row, Symbol, Table};
+use huff::{Symbol, Table};
 
+use super::blocks::Blocks;
+use super::quoting::as_cell;
 use crate::cli::commands::key;
 use crate::cli::terminal::shown;
 
@@ -18,6 +21,13 @@ enum Symbols {
     Counted(Vec<Symbol>),
     /// The index of each one's row.
     Typed(Table, Vec<usize>),
+    Blocks(Box<Blocks>),
+}
+
+/// What a number stands for.
+enum Item<'a> {
+    Symbol(Symbol),
+    Name(&'a str),
 }
 
 impl Weights {
@@ -46,6 +56,20 @@ impl Weights {
         Ok(Self { frequencies, symbols: Symbols::Typed(table, order) })
     }
 
+    /// The blocks of so many of these symbols, if that is more than one.
+    pub fn in_blocks(self, block_len: Option<NonZeroU32>) -> Result<Self> {
+        let Some(block_len) = block_len.filter(|len| len.get() > 1) else { return Ok(self) };
+        let (blocks, frequencies) = Blocks::new(self, block_len.get())?;
+        Ok(Self { frequencies, symbols: Symbols::Blocks(Box::new(blocks)) })
+    }
+
+    pub fn blocks(&self) -> Option<&Blocks> {
+        match &self.symbols {
+            Symbols::Blocks(blocks) => Some(blocks),
+            _ => None,
+        }
+    }
+
     /// The same symbols with other counts. Those with 0 are left out.
     pub fn with_counts(&self, counts: &[u64]) -> Result<Self> {
         let used = || (0..counts.len()).filter(|&number| counts[number] > 0);
@@ -54,6 +78,7 @@ impl Weights {
             Symbols::Typed(table, order) => {
                 Symbols::Typed(table.clone(), used().map(|it| order[it]).collect())
             }
+            Symbols::Blocks(_) => bail!("blocks have probabilities, and cannot be counted"),
         };
         Ok(Self {
             frequencies: Frequencies::from_counts(used().map(|it| counts[it]).enumerate())?,
@@ -65,17 +90,19 @@ impl Weights {
         self.frequencies.iter().len()
     }
 
-    fn symbol_or_row(&self, number: usize) -> Result<Symbol, &Row> {
+    fn item(&self, number: usize) -> Item<'_> {
         match &self.symbols {
-            Symbols::Counted(symbols) => Ok(symbols[number]),
+            Symbols::Counted(symbols) => Item::Symbol(symbols[number]),
             Symbols::Typed(table, order) => {
-                table.rows()[order[number]].symbol.ok_or(&table.rows()[order[number]])
+                let row = &table.rows()[order[number]];
+                row.symbol.map_or(Item::Name(&row.name), Item::Symbol)
             }
+            Symbols::Blocks(blocks) => Item::Name(blocks.name(number)),
         }
     }
 
     pub fn has_names(&self) -> bool {
-        (0..self.len()).any(|number| self.symbol_or_row(number).is_err())
+        (0..self.len()).any(|number| matches!(self.item(number), Item::Name(_)))
     }
 
     /// The table, if it has probabilities in place of counts.
@@ -87,33 +114,65 @@ impl Weights {
     }
 
     pub fn has_counts(&self) -> bool {
-        self.shares().is_none()
+        self.shares().is_none() && self.blocks().is_none()
+    }
+
+    /// Whether the probabilities were typed as fractions, such as `1/3`.
+    pub fn has_fractions(&self) -> bool {
+        self.shares().is_some_and(|table| table.rows().iter().any(|row| row.typed.contains('/')))
     }
 
     /// How a symbol is shown.
     pub fn label(&self, number: usize) -> String {
-        self.symbol_or_row(number).map_or_else(|row| shown(&row.name), |symbol| symbol.to_string())
+        match self.item(number) {
+            Item::Symbol(symbol) => symbol.to_string(),
+            Item::Name(name) => shown(name),
+        }
+    }
+
+    /// How a symbol is shown in a table that huff may have to read again.
+    pub fn cell(&self, number: usize) -> String {
+        match self.item(number) {
+            Item::Symbol(symbol) => symbol.to_string(),
+            Item::Name(name) => as_cell(name),
+        }
     }
 
     /// What a symbol stands for in a message.
     pub fn bytes(&self, number: usize) -> Vec<u8> {
-        self.symbol_or_row(number).map_or_else(
-            |row| row.name.clone().into_bytes(),
-            |symbol| symbol.encode(&mut [0; 4]).to_vec(),
-        )
+        if let Some(blocks) = self.blocks() {
+            return blocks.bytes(number);
+        }
+        match self.item(number) {
+            Item::Symbol(symbol) => symbol.encode(&mut [0; 4]).to_vec(),
+            Item::Name(name) => name.into(),
+        }
     }
 
     /// What stood beside a symbol in its table.
     pub fn typed(&self, number: usize) -> Option<&str> {
         match &self.symbols {
-            Symbols::Counted(_) => None,
+            Symbols::Counted(_) | Symbols::Blocks(_) => None,
             Symbols::Typed(table, order) => Some(&table.rows()[order[number]].typed),
         }
     }
 
     /// A symbol's weight: a count, or a probability as it was typed.
     pub fn shown_weight(&self, number: usize, weight: u64) -> String {
-        self.typed(number).filter(|_| !self.has_counts()).map_or_else(|| weight.to_string(), shown)
+        match self.typed(number) {
+            // With a wider gap in it, `12  %` would look like two columns.
+            Some(typed) if !self.has_counts() => Vec::from_iter(typed.split_whitespace()).join(" "),
+            _ => self.show(weight),
+        }
+    }
+
+    /// Any weight or sum of weights, exactly.
+    fn show(&self, weight: u64) -> String {
+        match (self.blocks(), self.shares()) {
+            (Some(blocks), _) => blocks.show(weight),
+            (None, Some(table)) => table.show(weight),
+            (None, None) => weight.to_string(),
+        }
     }
 
     pub fn heading(&self) -> &'static str {
@@ -127,10 +186,10 @@ impl Weights {
 
     /// The shown weight of any node of their tree.
     pub fn node_weight(&self, tree: &Tree<usize>, node: usize) -> String {
-        match (&tree.nodes()[node], self.shares(), tree.weights()[node]) {
-            (Node::Branch(_), Some(table), weight) => table.show(weight),
-            (Node::Branch(_), None, weight) => weight.to_string(),
-            (&Node::Leaf(symbol), _, weight) => self.shown_weight(symbol, weight),
+        let weight = tree.weights()[node];
+        match tree.nodes()[node] {
+            Node::Branch(_) => self.show(weight),
+            Node::Leaf(symbol) => self.shown_weight(symbol, weight),
         }
     }
 }
