@@ -6,6 +6,7 @@ mod common;
 
 mod as_gzip;
 mod backups;
+mod blocks;
 mod conveniences;
 mod damage;
 mod exercises;
@@ -18,6 +19,7 @@ mod keys;
 mod legacy;
 #[cfg(target_os = "linux")]
 mod limits;
+mod listings;
 mod main_job;
 mod manual;
 mod many_files;
@@ -28,5 +30,6 @@ mod promises;
 mod sandbox;
 mod surroundings;
 mod terminal;
+mod tree_files;
 mod views;
 mod wrong_answers;
