@@ -20,7 +20,7 @@ const MAX_RECORDS_LEN: usize = 4 << 20;
 pub fn greedy_blocks(len: usize) -> Vec<(&'static str, Vec<u8>, bool)> {
     let records_len = len.min(MAX_RECORDS_LEN);
     vec![
-        ("rows of many sequences", frame(ROWS, &many_sequences(len), &vec![0; len]), true),
+        ("rows of many sequences", frame(ROWS + NESTED, &many_sequences(len), &vec![0; len]), true),
         ("a picture of one row", frame(PICTURE, &one_row(len), &vec![128; len]), true),
         ("a copy for every 8 bytes", frame(LONG, &many_copies(len), &vec![0; len]), false),
         ("rows of deep sequences", frame(ROWS + NESTED, &deep_rows(len), &vec![0; len]), false),
@@ -37,12 +37,20 @@ fn stream(start: &[u8], zeros: usize) -> Vec<u8> {
     [varint((start.len() + zeros) as u64), stored_chunk(start), filled(0, zeros)].concat()
 }
 
-/// Each band is one row of two bytes, and has a constant sequence, which is two zeros of the script.
+/// Each band is one row of two bytes, and has a constant sequence, which is kept.
 fn many_sequences(len: usize) -> Vec<u8> {
-    let rows = len / 2;
-    // A sequence of one number counts as 9, of at most 8 for each byte.
-    let start = numbers(&[0, 1, 1, 1, 2]);
-    [vec![0, 3], stream(&start, 2 * rows), stream(&[], 0), stream(&[], 0)].concat()
+    const NUMBERS: u64 = 2;
+    const LEAD: usize = 8;
+    // The script is a nested stream of 16-bit numbers, whose planes are each one byte repeated.
+    let start = numbers(&[LEAD as u64, 1, 1, 1, 2]);
+    let rows = (len - LEAD) / 2;
+    let lead = [start, vec![KEPT, 0, KEPT, 0]].concat();
+    let plane = |byte| [varint(rows as u64 - 2), filled(byte, rows - 2)].concat();
+    let settings = numbers(&[3, 0, lead.len() as u64, 2, 3]);
+    let script_len = (lead.len() + 2 * (rows - 2)) as u64;
+    let script =
+        [numbers(&[script_len, NUMBERS]), settings, stream(&lead, 0), plane(KEPT), plane(0)];
+    [vec![0, 3], script.concat(), vec![0], numbers(&[LEAD as u64, 0]), filled(0, LEAD)].concat()
 }
 
 fn one_row(len: usize) -> Vec<u8> {
@@ -78,14 +86,15 @@ fn deep_rows(len: usize) -> Vec<u8> {
     let mut script = numbers(&[0, band, 16]);
     script.extend([0; 16]);
     script.push(2);
-    script.extend([KEPT, 0].repeat(8));
+    // Constants of 64 bits, which the raw bits have.
+    script.extend([KEPT, 64].repeat(8));
     script.extend(deep_sequence(band));
     let rest = len - script.len();
     let plain = |start: &[u8], zeros: usize| {
         [varint((start.len() + zeros) as u64), vec![0], stored_chunk(start), filled(0, zeros)]
             .concat()
     };
-    [vec![0, 3], plain(&script, 0), plain(&[], len), plain(&[], rest)].concat()
+    [vec![0, 3], plain(&script, 0), plain(&[0xFF; 64], len - 64), plain(&[], rest)].concat()
 }
 
 /// One column with the most edges that it may have, whose targets and lengths are deep sequences.

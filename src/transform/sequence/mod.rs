@@ -13,6 +13,7 @@ mod codes;
 mod cost;
 mod guesses;
 mod ids;
+mod kept;
 mod links;
 mod numbers;
 mod reader;

@@ -2,6 +2,7 @@
 
 use super::codes::{MAX_PRECISION, RawReader};
 use super::guesses::{Guesser, repeat};
+use super::kept::KeptSequences;
 use super::spares::{Spares, roomy};
 use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::budget::{ChargedVec, MemoryBudget};
@@ -24,20 +25,7 @@ pub struct Reader<'a> {
     streams: Vec<&'a [u8]>,
     raw: RawReader<'a>,
     allowance: Allowance,
-    /// The outermost sequences so far.
-    sequence_count: usize,
-    /// Those of them that are kept for links, in order, and all their numbers.
-    kept: ChargedVec<Kept>,
-    kept_numbers: Numbers,
-}
-
-/// Where a sequence that is kept for links has its numbers.
-#[derive(Clone, Copy)]
-struct Kept {
-    /// How many outermost sequences came before it.
-    position: usize,
-    start: usize,
-    len: usize,
+    kept: KeptSequences,
 }
 
 impl<'a> Reader<'a> {
@@ -57,9 +45,7 @@ impl<'a> Reader<'a> {
             streams,
             raw,
             allowance: Allowance::of_block(block_len),
-            sequence_count: 0,
-            kept: ChargedVec::new(&parts.budget),
-            kept_numbers: ChargedVec::new(&parts.budget),
+            kept: KeptSequences::new(&parts.budget),
         })
     }
 
@@ -99,10 +85,9 @@ impl<'a> Reader<'a> {
         }
         let form = self.form_byte()?;
         let values = self.read_form(form & !KEPT, count, 1)?;
-        if form & KEPT != 0 {
-            self.keep(&values)?;
-        }
-        self.sequence_count += 1;
+        let kept = if form & KEPT != 0 { &values[..] } else { &[] };
+        self.allowance.keep(kept.len()).ok_or(Fault("too many numbers are kept for links"))?;
+        accelerated!(self.kernel, self.kept.push(kept))?;
         Ok(values)
     }
 
@@ -111,21 +96,6 @@ impl<'a> Reader<'a> {
         let mut steps = self.read(count)?;
         steps_to_indexes(&mut steps);
         Ok(steps)
-    }
-
-    fn keep(&mut self, values: &[u64]) -> Result<(), Fault> {
-        let len = values.len();
-        self.allowance.keep(len).ok_or(Fault("too many numbers are kept for links"))?;
-        let start = self.kept_numbers.len();
-        self.kept.push(Kept { position: self.sequence_count, start, len })?;
-        self.kept_numbers.extend(values.iter().copied())
-    }
-
-    /// The numbers of the outermost sequence that so many others came before, if they were kept.
-    fn kept_at(&self, position: usize) -> Option<&[u64]> {
-        let index = self.kept.binary_search_by_key(&position, |kept| kept.position).ok()?;
-        let Kept { start, len, .. } = self.kept[index];
-        Some(&self.kept_numbers[start..][..len])
     }
 
     fn form_byte(&mut self) -> Result<u8, Fault> {
@@ -271,11 +241,10 @@ impl<'a> Reader<'a> {
 
     /// The number that each of so many is paired with.
     fn read_link(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
-        let distance = self.field(self.sequence_count, BAD_LINK.0)?;
+        let distance = self.field(self.kept.count(), BAD_LINK.0)?;
         let mut partners = self.inner(count, depth)?;
         steps_to_indexes(&mut partners);
-        let source = self.kept_at(self.sequence_count - distance).ok_or(BAD_LINK)?;
-        look_up(source, &mut partners).ok_or(BAD_LINK)?;
+        self.kept.look_up(distance, &mut partners).ok_or(BAD_LINK)?;
         Ok(partners)
     }
 }
