@@ -23,48 +23,33 @@
 //! | read a typed table of symbols and weights | [`Table`], or [`Key`] to compress with one |
 //! | read the older `.huf` layout | [`legacy`] |
 
-mod budget;
-mod buffer;
-mod byte_code;
-mod chunk;
-mod counts;
-mod dictionary;
+mod base;
+mod choose;
 mod error;
-mod far;
-mod filter;
 mod frame;
 #[cfg(feature = "gzip")]
 pub mod gzip;
 pub mod huffman;
 mod kernel;
-mod key;
-pub mod legacy;
-mod level;
-mod low_bits;
 mod lz;
 mod method;
-mod options;
-mod pipeline;
-mod short;
+mod packing;
+mod reference;
 mod stream;
-mod symbol;
 mod table;
-mod transform;
-mod wire;
 
-pub use dictionary::Dictionary;
+pub use choose::level::Level;
 pub use error::{Error, OldFileId, Place, Result};
-pub use far::OldFile;
-pub use frame::is_compressed;
+pub use frame::{is_compressed, legacy};
 pub use kernel::Kernel;
-pub use key::Key;
-pub use level::Level;
-pub use options::Options;
+pub use reference::dictionary::Dictionary;
+pub use reference::far::OldFile;
+pub use reference::key::Key;
 pub use stream::{
-    Codec, Compression, Decoder, Decompression, Encoder, Info, Loss, SeekableDecoder, Sizes, info,
+    Codec, Compression, Decoder, Decompression, Encoder, Info, Loss, Options, SeekableDecoder,
+    Sizes, info,
 };
-pub use symbol::Symbol;
-pub use table::{Row, Table};
+pub use table::{Row, Symbol, Table};
 
 /// Compresses at the default level, on this thread.
 pub fn compress(input: &[u8]) -> Vec<u8> {

@@ -1,12 +1,12 @@
 //! Has a block's body decoded, and verifies the result.
 
-use super::record::{BlockHeader, start_checksum};
+use super::header::{BlockHeader, start_checksum};
+use crate::base::varint::Cursor;
 use crate::error::{Error, Fault, Place, Result, check};
-use crate::far::{self, FarCopy, OldFile, Reach};
+use crate::method::short;
 use crate::method::{self, BodyDecoder, DICTIONARY, PIECES_FOLLOW};
-use crate::options::Options;
-use crate::short;
-use crate::wire::Cursor;
+use crate::reference::far::{self, FarCopy, OldFile, Reach};
+use crate::stream::options::Options;
 
 pub struct BlockDecoder {
     options: Options,

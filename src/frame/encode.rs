@@ -1,12 +1,12 @@
 //! Puts headers and checksums around the bodies that the chooser makes.
 
-use super::record::{BlockHeader, End, MAGIC, start_checksum};
-use crate::dictionary::{Dictionary, Searcher};
-use crate::far::{FarCopy, Reach};
-use crate::key::{Key, KeyId};
-use crate::method::{Choice, Chooser, WHOLE_UP_TO};
-use crate::options::Options;
-use crate::transform::Block;
+use super::header::{BlockHeader, End, MAGIC, start_checksum};
+use crate::base::block::Block;
+use crate::choose::{Choice, Chooser, WHOLE_UP_TO};
+use crate::reference::dictionary::{Dictionary, Searcher};
+use crate::reference::far::{FarCopy, Reach};
+use crate::reference::key::{Key, KeyId};
+use crate::stream::options::Options;
 
 /// A span's far copies, and the sources that were searched for them.
 #[derive(Default)]

@@ -2,17 +2,18 @@
 
 mod decode;
 mod encode;
+mod header;
+pub mod legacy;
 mod parser;
 mod reader;
-mod record;
 
 pub use decode::{BlockDecoder, Coded, Ties};
 pub use encode::{BlockEncoder, Found, frame_bound};
+pub use header::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
 pub use parser::Parser;
 pub use reader::FrameReader;
 #[cfg(feature = "gzip")]
 pub use reader::skip_zeros;
-pub use record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
 
 /// Whether these bytes start as compressed data does, in any format version. Three are enough.
 pub fn is_compressed(start: &[u8]) -> bool {

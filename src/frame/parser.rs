@@ -2,9 +2,9 @@
 //!
 //! It is given the bytes in pieces of any length, and reads nothing itself.
 
-use super::record::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+use super::header::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+use crate::base::varint::RAN_OUT;
 use crate::error::{Error, Place, Result, check};
-use crate::wire::RAN_OUT;
 
 const OUT_OF_ORDER: &str = "it is missing or out of order";
 

@@ -2,9 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
+use super::header::BlockHeader;
 use super::parser::Parser;
-use super::record::BlockHeader;
-use crate::buffer::try_grown;
+use crate::base::buffer::try_grown;
 use crate::error::{Error, Place, Result};
 
 pub struct FrameReader<R> {

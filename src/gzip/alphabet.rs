@@ -1,8 +1,8 @@
 //! The symbols of a deflate block: one alphabet for literals and lengths, and one for distances.
 
-use crate::counts::entropy_bits;
-pub use crate::low_bits::Split;
-use crate::low_bits::split;
+pub use crate::base::raw_bits::Split;
+use crate::base::raw_bits::split;
+use crate::huffman::bytes::counts::entropy_bits;
 use crate::lz::{MIN_MATCH, Match};
 
 pub const WINDOW: usize = 32 << 10;

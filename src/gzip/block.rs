@@ -3,10 +3,10 @@
 use std::hint::select_unpredictable;
 
 use super::alphabet::*;
-use crate::byte_code::code_lengths;
+use crate::base::raw_bits::{BitWriter, Waiting, reversed};
+use crate::huffman::bytes::code::code_lengths;
 use crate::huffman::canonical_codes;
 use crate::kernel::{Kernel, accelerated};
-use crate::low_bits::{BitWriter, Waiting, reversed};
 use crate::lz::Match;
 
 const STORED: u32 = 0;

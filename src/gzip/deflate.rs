@@ -3,13 +3,13 @@
 use super::alphabet::{Counts, MAX_MATCH, WINDOW, for_each_piece};
 use super::block::{Block, write_stored};
 use super::prices::SymbolPrices;
-use crate::counts::count_bytes;
+use crate::base::raw_bits::{BitWriter, Waiting};
+use crate::choose::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
+use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::{Kernel, accelerated};
-use crate::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
-use crate::low_bits::{BitWriter, Waiting};
 use crate::lz::{Finder, Format, Match, Search, Sink};
-use crate::options::Options;
-use crate::transform::Sample;
+use crate::method::Sample;
+use crate::stream::options::Options;
 
 /// A block may end after this many symbols, and after each further so many.
 const STEP_SYMBOLS: usize = 4096;
@@ -34,7 +34,7 @@ impl Deflater {
 
     /// Appends whole bytes of blocks for the bytes from `start` on, by the search that does best.
     pub fn deflate(&mut self, bytes: &[u8], start: usize, is_last: bool, output: &mut Vec<u8>) {
-        let span = crate::transform::Block { bytes: &bytes[start..], offset: 0 };
+        let span = crate::base::block::Block { bytes: &bytes[start..], offset: 0 };
         let is_text = Sample::of(span).is_some_and(|sample| sample.is_ascii_text);
         let searches =
             Vec::from_iter(self.effort.iter().flat_map(|it| it.gzip_searches_for(is_text)));

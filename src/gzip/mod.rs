@@ -27,9 +27,9 @@ use crc32fast::Hasher;
 use deflate::Deflater;
 pub use header::{Header, is_compressed};
 
+use crate::base::pipeline::{self, Steps};
 use crate::error::{Error, Result};
-use crate::options::Options;
-use crate::pipeline::{self, Steps};
+use crate::stream::options::Options;
 use crate::stream::{Budget, Sizes, Span, SpanReader, Spanning};
 
 /// Long enough that reading the history again costs little.

@@ -8,8 +8,8 @@ use flate2::bufread::DeflateDecoder;
 use super::header::{Header, is_compressed, read_array};
 use crate::error::{Error, Result};
 use crate::frame::skip_zeros;
-use crate::options::Options;
 use crate::stream::Sizes;
+use crate::stream::options::Options;
 
 const BUFFER_LEN: usize = 256 << 10;
 

@@ -18,6 +18,7 @@
 //! The compressor builds its codes with this same tree. It then limits their length (`limit.rs`), and
 //! makes them canonical (`canonical.rs`).
 
+pub(crate) mod bytes;
 mod canonical;
 mod code_table;
 mod frequency;

@@ -1,7 +1,7 @@
 //! Appending codes to a vector, with one store for as many as fit a machine word.
 
 use super::strips;
-use crate::byte_code::ByteCode;
+use crate::huffman::bytes::code::ByteCode;
 
 /// A word has room for this many bits beside the seven that may be waiting for a whole byte.
 pub const MAX_PUT_BITS: u32 = 56;

@@ -1,7 +1,7 @@
 //! Decoding tables. The next 11 bits of input are the index, so one look-up replaces a tree walk.
 
-use crate::byte_code::ByteCode;
 use crate::huffman::MAX_CODE_BITS;
+use crate::huffman::bytes::code::ByteCode;
 
 pub const SLOTS: usize = 1 << MAX_CODE_BITS;
 

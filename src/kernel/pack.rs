@@ -2,9 +2,9 @@
 
 use super::bit_writer::{BitWriter, Due, MAX_PUT_BITS, Singles};
 use super::{Kernel, accelerated};
-use crate::buffer::grown;
-use crate::byte_code::ByteCode;
+use crate::base::buffer::grown;
 use crate::huffman::MAX_CODE_BITS;
+use crate::huffman::bytes::code::ByteCode;
 
 /// Filling the table of pairs pays once a chunk has this many bytes for each distinct one.
 const PAIRS_PAY_FROM: usize = 160;

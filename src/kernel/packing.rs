@@ -1,8 +1,8 @@
 //! Packing and unpacking a chunk's bitstream, with any kernel.
 
 use super::{Kernel, dispatch, lookup, pack, strips};
-use crate::buffer::grown;
-use crate::byte_code::ByteCode;
+use crate::base::buffer::grown;
+use crate::huffman::bytes::code::ByteCode;
 
 /// Packs bytes into a bitstream, and keeps its tables from one chunk to the next.
 pub(crate) struct Packer {

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::byte_code::ByteCode;
-use crate::counts::count_bytes;
+use crate::huffman::bytes::code::ByteCode;
+use crate::huffman::bytes::counts::count_bytes;
 use crate::huffman::{BitStr, CodeTable, Frequencies, MAX_CODE_BITS, Tree};
 
 /// Bytes from a random alphabet, anywhere from evenly spread to steep enough for the length limit.

@@ -6,8 +6,8 @@
 use super::lookup::{Lookup, SLOT_SHIFT, SLOTS, Single, Tables};
 use super::strips::{self, Strip};
 use super::{Kernel, accelerated, opaque};
-use crate::byte_code::ByteCode;
 use crate::huffman::MAX_CODE_BITS;
+use crate::huffman::bytes::code::ByteCode;
 
 /// As many as have their state in the sixteen registers of x86-64.
 pub const LANES: usize = 5;

@@ -5,7 +5,7 @@
 
 use super::text::{STRIDE, bytes_at, match_len, match_len_before, short_match_len, table_bits};
 use super::{MIN_MATCH, Match};
-use crate::buffer::grown;
+use crate::base::buffer::grown;
 use crate::kernel::opaque;
 
 /// A place fits 16 bits.

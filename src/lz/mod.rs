@@ -10,14 +10,14 @@
 //!
 //! Nothing here knows how matches are stored. A [`Sink`] says what they may be, and takes them.
 
-mod anchors;
 mod chains;
-mod cheapest;
 mod far;
 mod greedy;
 pub mod landmarks;
 mod lazy;
+mod optimal;
 mod prices;
+mod probe;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -25,11 +25,11 @@ mod trees;
 
 use std::ops::Range;
 
-pub use anchors::{Anchors, Repeated};
 pub use chains::Chains;
 pub use greedy::Greedy;
 pub use lazy::Lazy;
 pub use prices::{Prices, Tally};
+pub use probe::{Anchors, Repeated};
 
 use crate::kernel::{Kernel, accelerated};
 

@@ -1,8 +1,8 @@
 //! What literals and matches would cost, judged by those that came before.
 
 use super::Match;
-use crate::counts::{LOG_FRACTION_BITS, log2};
 use crate::huffman::MAX_CODE_BITS;
+use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
 
 /// Prices are in sixteenths of a bit.
 const FRACTION_BITS: u32 = 4;

@@ -64,7 +64,7 @@ fn noise(rng: &mut Rng, len: usize) -> Vec<u8> {
     Vec::from_iter((0..len).map(|_| rng.u8(..)))
 }
 
-fn efforts() -> impl Iterator<Item = &'static crate::level::Effort> {
+fn efforts() -> impl Iterator<Item = &'static crate::choose::level::Effort> {
     (1..=9).filter_map(Level::from_number).map(Level::effort)
 }
 

@@ -5,7 +5,7 @@
 
 use super::text::{hasher, match_len, table_bits, word_at};
 use super::{MIN_MATCH, Thorough};
-use crate::buffer::Workspace;
+use crate::base::buffer::Workspace;
 use crate::kernel::{prefetch, prefetch_near};
 
 /// Texts are compared no further than this. A match so long is taken without question.

@@ -1,17 +1,17 @@
 //! Turns a body back into its block's bytes.
 
-use super::table::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
-use crate::budget::{Charge, MemoryBudget};
-use crate::buffer::try_grown;
-use crate::chunk::ChunkReader;
+use super::filter::Direction;
+use super::list::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
+use super::short::{self, Codes};
+use super::{Body, Parts};
+use crate::base::budget::{Charge, MemoryBudget};
+use crate::base::buffer::try_grown;
+use crate::base::varint::Cursor;
 use crate::error::{Fault, check};
-use crate::far::{self, FarCopy, MIN_COPY_LEN, Reach};
-use crate::filter::Direction;
 use crate::kernel::Kernel;
-use crate::key::Coder;
-use crate::short::{self, Codes};
-use crate::transform::{Body, Parts};
-use crate::wire::Cursor;
+use crate::packing::ChunkReader;
+use crate::reference::far::{self, FarCopy, MIN_COPY_LEN, Reach};
+use crate::reference::key::Coder;
 
 pub struct BodyDecoder {
     chunks: ChunkReader,
@@ -76,7 +76,7 @@ impl BodyDecoder {
         mut on_part: impl FnMut(&[u8]),
     ) -> Result<(), Fault> {
         let mut shown = 0;
-        match table::find(method).map(|(method, _)| method.body) {
+        match list::find(method).map(|(method, _)| method.body) {
             Ok(Body::Chunks) => {
                 while shown < output.len() {
                     let chunk = self.chunks.read_chunk(input, &mut output[shown..])?;
@@ -189,7 +189,7 @@ impl Reader<'_, '_> {
         parts: &mut [Parts],
         output: &mut [u8],
     ) -> Result<(), Fault> {
-        let (method, is_nested) = table::find(number).map_err(|_| Fault::UNKNOWN_INNER_METHOD)?;
+        let (method, is_nested) = list::find(number).map_err(|_| Fault::UNKNOWN_INNER_METHOD)?;
         let Body::Streams(join) = method.body else { return Err(Fault::UNKNOWN_INNER_METHOD) };
         let (own, deeper) = parts.split_first_mut().ok_or(Fault("its methods nest too deeply"))?;
         own.settings.clear();

@@ -1,26 +1,39 @@
-//! Methods: the ways from a block's bytes to its body and back, and the choice among them.
+//! Methods: the ways from a block's bytes to its body, and back.
 //!
-//! | Module | Job |
-//! |---|---|
-//! | [`table`] | Lists the methods, and the limits of a body |
-//! | [`texture`], [`plan`], [`estimate`] | Measure. They decide nothing |
-//! | [`decide`] | Says from those figures what is worth trying. It sees no bytes |
-//! | [`cut`], [`choose`] | Ask both, try what they are told to, and keep the smallest |
-//! | [`decode`] | Turns a body back |
+//! Huffman coding sees only how often each byte occurs. Most methods are transforms, which split a
+//! block into streams in which that is all there is to see, and join them again. [`list`] has all
+//! methods, [`decode`] turns a body back, and `choose/` picks among them.
 
-mod choose;
-mod cut;
-mod decide;
+#[cfg(test)]
+mod allocations;
+mod bit_fields;
+pub mod block_sort;
+pub mod characters;
+mod cuts;
 mod decode;
-mod estimate;
-mod plan;
-mod table;
-mod texture;
+mod descriptor;
+pub mod filter;
+pub mod list;
+pub mod numbers;
+mod parts;
+pub mod picture;
+pub mod records;
+pub mod repeats;
+pub mod rows;
+pub mod runs;
+mod sample;
+mod sequence;
+pub mod short;
+pub mod sound;
+#[cfg(test)]
+mod tests;
 
-pub use choose::{Choice, Chooser};
-pub use decide::WHOLE_UP_TO;
 pub use decode::{BodyDecoder, with_waiting_share};
-pub use table::{
+pub use descriptor::{Body, Guess, Kind, Method, Settings};
+pub use list::{
     DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_reach, has_window,
     max_decoding_memory, name, read_reach,
 };
+pub use parts::{Chunking, Parts};
+pub use sample::{Sample, coded_bits, is_text_byte, scattered, surely_below_plain};
+pub use sequence::Care;

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use super::decoding::Job;
 use crate::error::{Error, Place, Result};
-use crate::far::History;
 use crate::frame::{BlockDecoder, BlockHeader, FrameReader};
 use crate::method;
+use crate::reference::far::History;
 
 #[derive(Clone, Copy)]
 struct Entry {

@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use super::compress::Compressor;
 use super::decompress::{Decompressor, read_back};
+use super::options::Options;
 use super::reading::keeping_position;
 use super::salvage::{self, Loss};
 use crate::error::{Error, Result};
-use crate::options::Options;
 
 /// How many bytes a stream had on each side.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -4,12 +4,12 @@ use std::io::{Read, Write};
 
 use super::encoding::{self, Input, Leader, SpanEncoder};
 use super::memory::Budget;
+use super::options::Options;
 use super::spans::{Span, SpanReader, Spanning};
+use crate::base::block::Block;
+use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
 use crate::frame::{BlockEncoder, End, Found};
-use crate::options::Options;
-use crate::pipeline::{self, Filled, Steps};
-use crate::transform::Block;
 
 pub struct Compressor {
     pub options: Options,

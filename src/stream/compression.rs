@@ -5,11 +5,11 @@ use std::fmt;
 use super::crew::{Crew, Failure, Worker};
 use super::encoding::{self, Input, Leader, SpanEncoder};
 use super::memory::Budget;
+use super::options::Options;
 use super::spans::Spanning;
+use crate::base::block::Block;
 use crate::error::{Error, Result};
 use crate::frame::{End, Found};
-use crate::options::Options;
-use crate::transform::Block;
 
 /// Compresses one frame without reading or writing anything, so that any kind of I/O can drive it.
 ///

@@ -6,8 +6,8 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
+use super::options::Options;
 use crate::error::{Error, Result};
-use crate::options::Options;
 
 /// A thread's tables, and the step that it takes on each job.
 pub trait Worker: 'static {

@@ -5,8 +5,8 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use std::ops::Range;
 
 use super::decompression::Decompression;
-use crate::buffer::try_grown;
-use crate::options::Options;
+use super::options::Options;
+use crate::base::buffer::try_grown;
 
 /// Room for a few blocks, so that one read can bring work for several threads.
 const READ_AHEAD_PER_THREAD: usize = 4 << 20;

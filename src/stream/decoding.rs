@@ -4,11 +4,11 @@ use std::io::BufRead;
 use std::ops::Range;
 
 use super::memory::Budget;
-use crate::buffer::Pages;
+use super::options::Options;
+use crate::base::buffer::Pages;
 use crate::error::{Fault, Place, Result};
-use crate::far::{self, History};
 use crate::frame::{BlockDecoder, BlockHeader, Coded, FrameReader, Ties};
-use crate::options::Options;
+use crate::reference::far::{self, History};
 
 /// A block of this length is worth starting a thread for.
 pub const LARGE_BLOCK: usize = 256 << 10;

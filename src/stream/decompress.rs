@@ -6,12 +6,12 @@ use std::ops::Range;
 use super::codec::Sizes;
 use super::decoding::{ALL, Job, LARGE_BLOCK};
 use super::memory::Budget;
-use crate::buffer::try_grown;
+use super::options::Options;
+use crate::base::buffer::try_grown;
+use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
-use crate::far::History;
 use crate::frame::{BlockDecoder, Coded, FrameReader, Parser, Ties};
-use crate::options::Options;
-use crate::pipeline::{self, Filled, Steps};
+use crate::reference::far::History;
 
 /// Fills a buffer from so many bytes before the end of what has been written.
 pub type ReadBack<W> = fn(&mut W, u64, &mut [u8]) -> io::Result<()>;

@@ -5,11 +5,11 @@ use std::fmt;
 use super::crew::{Crew, Failure, Worker};
 use super::decoding::{Job, LARGE_BLOCK};
 use super::memory::Budget;
-use crate::buffer::try_grown;
+use super::options::Options;
+use crate::base::buffer::try_grown;
 use crate::error::{Error, Result};
-use crate::far::History;
 use crate::frame::{BlockDecoder, Parser};
-use crate::options::Options;
+use crate::reference::far::History;
 
 /// Decompresses without reading or writing anything, so that any kind of I/O can drive it.
 ///

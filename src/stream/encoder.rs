@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
 use super::compression::Compression;
-use crate::options::Options;
+use super::options::Options;
 
 /// A writer that compresses what it is given.
 ///

@@ -1,12 +1,12 @@
 //! A span's way to its blocks: one step that takes the spans in order, and one for any thread.
 
 use super::memory::Budget;
+use super::options::Options;
 use super::spans::Spanning;
+use crate::base::block::Block;
 use crate::error::Result;
-use crate::far::{Finder, Reach};
 use crate::frame::{BlockEncoder, Found};
-use crate::options::Options;
-use crate::transform::Block;
+use crate::reference::far::{Finder, Reach};
 
 pub fn spanning(options: &Options) -> Spanning {
     let effort = options.effort();

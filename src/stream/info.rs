@@ -5,11 +5,11 @@ use std::io::{BufReader, Read, Seek};
 
 use super::codec::Sizes;
 use super::reading::keeping_position;
-use crate::dictionary::Dictionary;
 use crate::error::{OldFileId, Result};
-use crate::far::Reach;
 use crate::frame::{Coded, FrameReader, Parser, VERSION};
 use crate::method;
+use crate::reference::dictionary::Dictionary;
+use crate::reference::far::Reach;
 
 /// A description of compressed data, from [`info`].
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 //! A failed allocation ends a Rust program. So before work starts on a larger block than any before,
 //! its memory is asked for in a way that can fail, and given back.
 
-use crate::buffer::can_allocate;
+use super::options::Options;
+use crate::base::buffer::can_allocate;
 use crate::error::{Error, Result};
-use crate::options::Options;
 
 /// The addresses that a further thread takes without using them: its stack, and its own heap in glibc.
 const THREAD_ADDRESSES: usize = 68 << 20;

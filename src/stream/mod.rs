@@ -22,6 +22,7 @@ mod encoder;
 mod encoding;
 mod info;
 mod memory;
+pub mod options;
 mod range;
 mod reading;
 mod salvage;
@@ -34,6 +35,7 @@ pub use decoder::Decoder;
 pub use decompression::Decompression;
 pub use encoder::Encoder;
 pub use info::{Info, info};
+pub use options::Options;
 pub use salvage::Loss;
 pub use seekable::SeekableDecoder;
 #[cfg(feature = "gzip")]

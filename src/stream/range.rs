@@ -7,11 +7,11 @@ use super::catalog::{Catalog, extent_of};
 use super::codec::Sizes;
 use super::decoding::Job;
 use super::decompress::Decompressor;
+use super::options::Options;
 use crate::error::{Error, Result};
-use crate::far::History;
 use crate::frame::FrameReader;
 use crate::method;
-use crate::options::Options;
+use crate::reference::far::History;
 
 impl Decompressor {
     pub fn range(

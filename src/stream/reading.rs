@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
 
-use crate::buffer::Pages;
+use crate::base::buffer::Pages;
 use crate::error::{Error, Result};
 
 /// Reads into the start of the buffer until it has `limit` bytes or the input ends.

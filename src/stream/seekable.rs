@@ -6,9 +6,9 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use super::catalog::{Catalog, extent_of};
 use super::decoding::Job;
 use super::decompress::Decompressor;
+use super::options::Options;
 use crate::error::Result;
-use crate::far::History;
-use crate::options::Options;
+use crate::reference::far::History;
 
 /// A reader that decompresses any part of a seekable input, on this thread.
 ///

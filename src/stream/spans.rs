@@ -3,12 +3,12 @@
 use std::io::Read;
 
 use super::memory::Budget;
+use super::options::Options;
 use super::reading::read_up_to;
-use crate::buffer::Pages;
+use crate::base::buffer::Pages;
+use crate::base::pipeline::Filled;
 use crate::error::Result;
 use crate::kernel::{Kernel, accelerated};
-use crate::options::Options;
-use crate::pipeline::Filled;
 
 /// With `rsyncable`, no span is longer than this, for a change spoils the span that it is in.
 const MAX_RSYNCABLE_LEN: usize = 4 << 20;

@@ -4,8 +4,8 @@
 
 use std::borrow::Cow;
 
-use super::records::{Quoting, quoted};
-use crate::Symbol;
+use super::Symbol;
+use super::lines::{Quoting, quoted};
 
 pub fn cells(line: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let mut rest = line;

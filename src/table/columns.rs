@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::header::{Role, is_no_value};
-use super::records::{BLANKS, GAPS, Record, wide_records};
+use super::lines::{BLANKS, GAPS, Record, wide_records};
 use super::rows::MAX_HEADINGS;
 use super::shape::{Shape, Values, is_codeword, is_thousands_group};
 use super::text::{SEPARATORS, excerpt, malformed};

@@ -1,6 +1,6 @@
 //! What a header row says of its columns.
 
-use super::records::Record;
+use super::lines::Record;
 use super::shape::{Shape, Values};
 
 /// Each of these is the start of a word.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::columns::WideHeader;
 use super::header::Header;
-use super::records::{BLANKS, Record, records};
+use super::lines::{BLANKS, Record, records};
 use super::rows::{Top, has_title_name};
 use super::shape::{Entry, Shape, Values};
 use super::text::{SEPARATORS, lines};

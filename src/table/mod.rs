@@ -5,9 +5,10 @@ mod checks;
 mod columns;
 mod header;
 mod layout;
-mod records;
+mod lines;
 mod rows;
 mod shape;
+mod symbol;
 mod text;
 mod weight;
 
@@ -16,8 +17,8 @@ use shape::{Entry, Shape, Values};
 use text::{decode, excerpt, malformed};
 use weight::{Notation, gcd};
 
-use crate::Symbol;
 use crate::error::{Error, Result};
+pub use symbol::Symbol;
 
 const NO_KEY: &str = "such a table serves the viewing commands, but is no key to compress with";
 

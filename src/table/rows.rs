@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::header::Header;
-use super::records::Record;
+use super::lines::Record;
 use super::shape::{Entry, Shape, Values, could_be_symbol};
 use super::text::{excerpt, malformed};
 use super::weight::{self, Notation, Weight};

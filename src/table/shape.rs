@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::Symbol;
 use super::columns::Columns;
-use super::records::{BLANKS, GAPS, Record, records, wide_records};
+use super::lines::{BLANKS, GAPS, Record, records, wide_records};
 use super::text::{SEPARATORS, excerpt};
 use super::weight::{self, Weight};
-use crate::Symbol;
 
 const MAX_NAME_CHARACTERS: usize = 40;
 

@@ -1,7 +1,7 @@
 //! What differs between systems, behind one list of names. All of the command's `unsafe` is here.
 
 mod allocator;
-mod patient;
+mod blocking_file;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -9,7 +9,7 @@ mod windows;
 
 use std::io::Write;
 
-pub use patient::Patient;
+pub use blocking_file::Patient;
 #[cfg(unix)]
 use unix as native;
 #[cfg(windows)]

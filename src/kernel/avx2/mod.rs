@@ -1,12 +1,12 @@
 //! The kernel for x86-64 with AVX2 and BMI2.
 
-mod slant;
+mod picture;
 
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-pub use slant::add_predictions;
+pub use picture::add_predictions;
 
 pub use super::portable::{lanes_for, pack, unpack};
 use super::{BATCH, ByteSet, Sums, opaque, portable};

@@ -14,7 +14,7 @@ use super::lookup::Tables;
 use super::pack::PairTable;
 use super::strips::Strip;
 use super::{Kernel, portable};
-use crate::byte_code::ByteCode;
+use crate::huffman::bytes::code::ByteCode;
 
 /// With fewer strips, too many lanes would idle.
 const FEWEST_STRIPS: usize = 24;

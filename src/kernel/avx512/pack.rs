@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::{ByteTable, vector};
-use crate::byte_code::ByteCode;
+use crate::huffman::bytes::code::ByteCode;
 use crate::kernel::strips;
 
 const VECTOR: usize = 64;

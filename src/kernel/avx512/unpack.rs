@@ -11,8 +11,8 @@ use bytemuck::cast;
 
 use super::lanes::{LANES, Positions, Tile, Window, transpose};
 use super::{ByteTable, opaque, vector};
-use crate::byte_code::ByteCode;
 use crate::huffman::MAX_CODE_BITS;
+use crate::huffman::bytes::code::ByteCode;
 use crate::kernel::strips::{self, Strip};
 
 /// Two groups of lanes take turns, to fill each other's waiting.

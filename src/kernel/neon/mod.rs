@@ -1,11 +1,11 @@
 //! The kernel for 64-bit ARM with NEON.
 
-mod slant;
+mod picture;
 
 use std::arch::aarch64::*;
 
 use bytemuck::{cast, pod_read_unaligned};
-pub use slant::add_predictions;
+pub use picture::add_predictions;
 
 // ARM's registers are enough for the scalar loops, and NEON has no permute that is wide enough for a table of codes.
 pub use super::portable::{lanes_for, pack, read_fields, run, run_with_shift, unpack};

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use super::frame::{Arrival, Frame};
 use crate::error::{Error, Result};
 use crate::frame::{BlockHeader, End};
-use crate::options::Options;
+use crate::stream::options::Options;
 
 /// Damage that [`Codec::salvage`](crate::Codec::salvage) got past.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! What is known of the frame that is being salvaged, and what a verified block means for it.
 
-use crate::far::History;
 use crate::frame::{BlockHeader, End, MAGIC};
+use crate::reference::far::History;
 
 /// What a verified block turns out to be.
 pub enum Arrival {

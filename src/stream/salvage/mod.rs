@@ -16,8 +16,8 @@ use super::decoding::Job;
 use super::decompress::Decompressor;
 use super::reading::Lookahead;
 use crate::error::{Error, Place, Result};
-use crate::far::History;
 use crate::frame::{BlockHeader, MAGIC, MAX_RECORD_LEN, Record};
+use crate::reference::far::History;
 
 /// Blocks that fail share a budget of work, or a flood of false headers would take quadratic time.
 fn work_budget(read: u64, written: u64) -> u64 {

@@ -1,8 +1,8 @@
 //! Linux and other Unix systems.
 
 mod files;
-mod heritage;
 mod limits;
+mod metadata;
 mod signals;
 mod streams;
 mod time;
@@ -10,8 +10,8 @@ mod time;
 use std::ffi::OsString;
 
 pub use files::*;
-pub use heritage::{hand_over, inherit};
 pub use limits::{free_descriptors, has_address_limit, memory_limit};
+pub use metadata::{hand_over, inherit};
 pub use signals::{fail_at_once, remove_on_signal};
 pub use streams::*;
 pub use time::local_time;

@@ -1,0 +1,232 @@
+//! The levels, and the one table that says what each does. No other code compares levels.
+
+use crate::lz::{Greedy, Lazy, Search, Thorough};
+use crate::method::Kind;
+
+/// How hard to try, from 1 to 9. Decompression needs no level.
+///
+/// ```
+/// use huff::Level;
+///
+/// assert_eq!(Level::from_number(9), Some(Level::Best));
+/// assert_eq!(Level::Default.number(), 6);
+/// assert_eq!(Level::from_number(0), None);
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// Level 1: plain Huffman coding of bytes.
+    Fast,
+    /// Level 6: finds repeats, or applies a transform where that does better. Logs, tables and JSON
+    /// are split into columns.
+    #[default]
+    Default,
+    /// Level 9: adds block sorting, and runs level 8's parse only where that has a chance to beat it.
+    Best,
+    /// Cheap transforms, and no search for repeats.
+    Two,
+    /// The quickest search for repeats.
+    Three,
+    /// Like level 3, with a longer memory.
+    Four,
+    /// Nearly the default's search, without the methods for records.
+    Five,
+    /// A deeper search for repeats.
+    Seven,
+    /// The cheapest way through all the repeats that a thorough search finds.
+    Eight,
+}
+
+/// What a level does.
+pub(crate) struct Effort {
+    level: Level,
+    /// The input that a thread takes at a time, and so the longest block.
+    pub span_len: usize,
+    /// The kinds of transform that it looks for.
+    pub kinds: &'static [Kind],
+    /// Quickest first. Each runs only if the sizes so far leave it a chance.
+    pub searches: &'static [Search],
+    #[cfg_attr(not(feature = "gzip"), allow(dead_code))]
+    pub gzip_searches: &'static [Search],
+    pub pace: Pace,
+    pub sorts: bool,
+    /// Beyond eight threads, reading and writing set the pace. Slow levels are held back for memory.
+    pub default_threads: usize,
+    /// The most memory that a thread takes.
+    pub memory: usize,
+}
+
+/// How far a level goes by estimates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// It trusts them even in a close call, keeps the chunks of repeats even, and stores the streams
+    /// that a code shrinks little.
+    Hurried,
+    /// It tries both ways in a close call.
+    Usual,
+    /// It tries rather than guesses.
+    Careful,
+}
+
+const MIB: usize = 1 << 20;
+
+/// Whole pages, just under 18 long chunks, so that each third of a span fills six.
+/// With 3 MiB, two threads would pass 64 MiB on a column of short numbers.
+const USUAL_SPAN: usize = 2636 << 10;
+
+const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Search {
+    Search::Greedy(Greedy { short_bytes, short_bits, long_bits, patience: Greedy::MOST_PATIENCE })
+}
+
+const fn lazy(bytes: u32) -> Search {
+    let (depth, next_depth) = (16, 16);
+    Search::Lazy(Lazy {
+        bytes,
+        row_bits: 16,
+        depth,
+        next_depth,
+        good_len: 64,
+        finds_triples: false,
+    })
+}
+
+/// It is meant to be as quick as libdeflate, so it tries only a part of each row.
+const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
+    let next_depth = depth / 3;
+    let good_len = if next_depth > 0 { 16 } else { 0 };
+    Search::Lazy(Lazy { bytes: 4, row_bits, depth, next_depth, good_len, finds_triples: true })
+}
+
+const fn thorough(root_bytes: u32) -> Search {
+    Search::Thorough(Thorough { depth: 24, root_bytes, passes: 1 })
+}
+
+const fn gzip_thorough(depth: usize, passes: usize) -> Search {
+    Search::Thorough(Thorough { depth, root_bytes: 4, passes })
+}
+
+/// A greedy search that soon looks at only every other place.
+const HASTY: Search =
+    Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, patience: 8 });
+const ONE_TABLE: Search = greedy(6, 15, 0);
+/// The same two for long text, where few and long matches are as small, and quicker to write and read.
+const HASTY_IN_TEXT: Search =
+    Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, patience: 2 });
+const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
+const TWO_SMALL_TABLES: Search = greedy(6, 14, 15);
+const TWO_TABLES: Search = greedy(5, 14, 16);
+const LAZY: Search = lazy(5);
+const GZIP_GREEDY: Search = greedy(5, 14, 0);
+const GZIP_SHALLOW: Search = gzip_lazy(11, 2);
+const GZIP_LAZY: Search = gzip_lazy(12, 12);
+
+/// Bytes that shrink to one part in so many are so regular that the luck of a search decides their
+/// size. Other searches are then tried too, which is quick on such bytes.
+pub(crate) const ERRATIC_ONE_IN: usize = 50;
+
+/// Those other searches, for gzip's format.
+#[cfg(feature = "gzip")]
+pub(crate) const GZIP_RIVALS: [Search; 2] = [GZIP_GREEDY, GZIP_LAZY];
+
+const PLAIN: Effort = Effort {
+    level: Level::Fast,
+    span_len: MIB,
+    kinds: &[],
+    searches: &[],
+    gzip_searches: &[],
+    pace: Pace::Usual,
+    sorts: false,
+    default_threads: 8,
+    memory: 6 * MIB,
+};
+const CHEAP: Effort =
+    Effort { kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels], memory: 10 * MIB, ..PLAIN };
+const QUICK: Effort = Effort {
+    span_len: USUAL_SPAN,
+    kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound],
+    memory: 9 * USUAL_SPAN,
+    ..CHEAP
+};
+const HURRIED: Effort = Effort { pace: Pace::Hurried, ..QUICK };
+const USUAL: Effort = Effort {
+    kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound, Kind::Rows, Kind::Records],
+    memory: 12 * USUAL_SPAN,
+    ..QUICK
+};
+const DEEP: Effort = Effort { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
+const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
+const SORTING: Effort = Effort { sorts: true, ..SLOW };
+
+#[rustfmt::skip]
+static TABLE: [Effort; 9] = [
+    Effort { level: Level::Fast,    searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..PLAIN },
+    Effort { level: Level::Two,     searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..CHEAP },
+    Effort { level: Level::Three,   searches: &[HASTY],                         gzip_searches: &[greedy(4, 14, 14)],               ..HURRIED },
+    Effort { level: Level::Four,    searches: &[ONE_TABLE],                     gzip_searches: &[GZIP_SHALLOW],                    ..QUICK },
+    Effort { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
+    Effort { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
+    Effort { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_thorough(6, 1)],  ..DEEP },
+    Effort { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, thorough(6)], gzip_searches: &[GZIP_LAZY, gzip_thorough(24, 1)], ..SLOW },
+    Effort { level: Level::Best,    searches: &[TWO_TABLES, LAZY, thorough(5)], gzip_searches: &[GZIP_LAZY, gzip_thorough(48, 2)], ..SORTING },
+];
+
+impl Effort {
+    /// In a block of up to this length, tables weigh so much that every match counts. A whole span
+    /// of this length has a method of its own.
+    pub const SHORT_BLOCK: usize = 32 << 10;
+
+    /// Text of this length has enough long matches to do without the short ones.
+    const LONG_TEXT: usize = MIB;
+
+    /// The search to run first on a block, and those that may follow.
+    pub fn searches_for(
+        &self,
+        block_len: usize,
+        is_text: bool,
+    ) -> Option<(Search, &'static [Search])> {
+        let (&first, deeper) = self.searches.split_first()?;
+        let is_long_text = is_text && block_len >= Self::LONG_TEXT;
+        Some(match first {
+            HASTY if is_long_text => (HASTY_IN_TEXT, deeper),
+            ONE_TABLE if is_long_text => (ONE_TABLE_IN_TEXT, deeper),
+            _ if block_len > Self::SHORT_BLOCK => (first, deeper),
+            TWO_TABLES => (lazy(4), deeper.get(1..).unwrap_or_default()),
+            _ => (greedy(5, 14, 0), deeper),
+        })
+    }
+
+    /// Tables of numbers repeat in threes and fours of bytes, which the greedy search does not see.
+    /// In text a match of three bytes hardly ever pays.
+    #[cfg(feature = "gzip")]
+    pub fn gzip_searches_for(&self, is_text: bool) -> impl Iterator<Item = Search> {
+        self.gzip_searches.iter().map(move |&search| match search {
+            Search::Greedy(_) if !is_text => GZIP_SHALLOW,
+            Search::Lazy(lazy) if is_text => Search::Lazy(Lazy { finds_triples: false, ..lazy }),
+            _ => search,
+        })
+    }
+
+    /// The searches of lower levels that this one does not run anyway.
+    pub fn lower_searches(&self) -> impl Iterator<Item = Search> {
+        let first = self.searches.first();
+        [HASTY, ONE_TABLE, TWO_SMALL_TABLES]
+            .into_iter()
+            .take_while(move |search| first.is_some_and(|it| it != search))
+    }
+}
+
+impl Level {
+    /// The level with this number, if it is from 1 to 9.
+    pub fn from_number(number: u8) -> Option<Self> {
+        TABLE.get(usize::from(number.checked_sub(1)?)).map(|effort| effort.level)
+    }
+
+    /// Its number, from 1 to 9.
+    pub fn number(self) -> u8 {
+        1 + TABLE.iter().take_while(|effort| effort.level != self).count() as u8
+    }
+
+    pub(crate) fn effort(self) -> &'static Effort {
+        &TABLE[usize::from(self.number() - 1)]
+    }
+}

@@ -1,0 +1,98 @@
+//! What there is to know about a method. Each transform describes its own.
+
+use std::rc::Rc;
+
+use super::filter::Filter;
+use super::parts::Parts;
+use super::sample::Sample;
+use crate::error::Fault;
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    /// What a block's header calls it.
+    pub number: u8,
+    /// What `huff info` calls it.
+    pub name: &'static str,
+    pub body: Body,
+    /// What the block went through before its body was made.
+    pub filter: Option<Filter>,
+    pub max_streams: usize,
+    /// What a thread takes to decode each byte of a block.
+    pub memory_per_byte: usize,
+    pub kind: Kind,
+    /// `None` for a method that the chooser finds in another way than from a sample.
+    pub guess: Option<Guesser>,
+}
+
+/// What a body consists of.
+#[derive(Clone, Copy)]
+pub enum Body {
+    Chunks,
+    KeyCodes,
+    Streams(Join),
+    /// Copies from an old file or from earlier blocks, and the bytes between them.
+    FarCopies {
+        has_old: bool,
+        has_window: bool,
+    },
+    DictionaryCodes,
+    /// Literals and matches in one bitstream, mostly in built-in codes.
+    Short,
+}
+
+/// What a method is for. The table of levels says which kinds each level tries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// Any bytes.
+    General,
+    /// Text or sparse data, on which repeats mostly do better.
+    Symbols,
+    Numbers,
+    Pixels,
+    /// Samples for fitted prediction, which is several times slower than the other transforms.
+    Sound,
+    /// Fields of binary rows, which take longer still.
+    Rows,
+    /// Columns of text, which take the longest to find and to read.
+    Records,
+}
+
+/// Fills a block from settings and streams, which are untrusted.
+pub type Join = fn(&mut Parts, &mut [u8]) -> Result<(), Fault>;
+
+/// It runs for every block, so it must say no quickly.
+pub type Guesser = fn(&Sample, scratch: &mut Parts) -> Option<Guess>;
+
+/// A transform, set for one block.
+pub trait Settings {
+    /// Its method, and then the same behind each filter that it takes.
+    fn methods(&self) -> &'static [Method];
+
+    /// Fills the streams, and notes the settings that its join needs. It may give up.
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()>;
+}
+
+/// What a transform makes of a sample.
+pub struct Guess {
+    pub settings: Rc<dyn Settings>,
+    /// What the sample would come to.
+    pub bits: u64,
+}
+
+impl Guess {
+    pub fn new(settings: impl Settings + 'static, bits: u64) -> Self {
+        Self { settings: Rc::new(settings), bits }
+    }
+}
+
+impl Method {
+    /// The memory is for the block, its streams, and a share of the blocks that wait their turn.
+    pub const fn new(number: u8, name: &'static str, body: Body) -> Self {
+        let (filter, guess, kind) = (None, None, Kind::General);
+        Self { number, name, body, filter, max_streams: 16, memory_per_byte: 4, kind, guess }
+    }
+
+    pub const fn behind(self, filter: Filter, number: u8, name: &'static str) -> Self {
+        Self { number, name, filter: Some(filter), ..self }
+    }
+}

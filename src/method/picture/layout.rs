@@ -1,0 +1,68 @@
+//! Where a picture's rows are.
+
+use std::ops::Range;
+
+use crate::error::{Fault, check};
+use crate::method::Parts;
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// The bytes before the first row.
+    pub lead: usize,
+    pub rows: usize,
+    /// The bytes from one row to the next.
+    pub stride: usize,
+    /// The pixels in a row.
+    pub width: usize,
+    pub channels: usize,
+    /// The bytes in a sample.
+    pub depth: usize,
+    /// The order of a sample's two bytes. It is no setting: each has its method number.
+    pub low_first: bool,
+}
+
+impl Layout {
+    pub fn settings(self) -> Vec<usize> {
+        vec![self.lead, self.rows, self.stride, self.width, self.channels, self.depth]
+    }
+
+    pub(super) fn checked(parts: &Parts, block_len: usize, low_first: bool) -> Result<Self, Fault> {
+        let [lead, rows, stride, width, channels, depth] = parts.settings()?;
+        check(
+            [1, 3, 4].contains(&channels) && [1, 2].contains(&depth),
+            "its pixels are of no known kind",
+        )?;
+        check(
+            width > 0 && width * channels * depth <= stride,
+            "its rows' width does not fit their stride",
+        )?;
+        let end = lead as u64 + rows as u64 * stride as u64;
+        check(rows > 0 && end <= block_len as u64, "its rows do not fit the block")?;
+        Ok(Self { lead, rows, stride, width, channels, depth, low_first })
+    }
+
+    /// The same rows and any more that lie within the range, counted from `origin`.
+    pub fn stretched(self, range: Range<usize>, origin: usize) -> Self {
+        let lead = range.start + (self.lead - range.start) % self.stride;
+        Self { lead: lead - origin, rows: (range.end - lead) / self.stride, ..self }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.lead..self.lead + self.rows * self.stride
+    }
+
+    /// The bytes of a row without its padding.
+    pub(super) fn row_len(self) -> usize {
+        self.width * self.channels * self.depth
+    }
+
+    /// Where the bytes that are no pixels are: before the rows, between them and after them.
+    pub(super) fn gaps(self, block_len: usize) -> impl Iterator<Item = Range<usize>> {
+        let row_start = move |row: usize| {
+            if row < self.rows { self.lead + row * self.stride } else { block_len }
+        };
+        std::iter::once(0..self.lead).chain(
+            (0..self.rows).map(move |row| row_start(row) + self.row_len()..row_start(row + 1)),
+        )
+    }
+}

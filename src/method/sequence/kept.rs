@@ -1,0 +1,97 @@
+//! The sequences that a reader keeps, because later ones may be linked to them.
+//!
+//! A block may keep one number for every two of its bytes, and each in a sequence of its own. So a
+//! sequence takes only four bytes here, and its numbers only as many as the largest of them needs.
+
+use crate::base::budget::{ChargedVec, MemoryBudget};
+use crate::error::Fault;
+
+/// An entry has the logarithm of its numbers' width in so many low bits.
+const WIDTH_BITS: u32 = 2;
+
+pub struct KeptSequences {
+    /// One for each outermost sequence: where its numbers end in `bytes`, and their width.
+    /// A sequence that is not kept has no numbers.
+    entries: ChargedVec<u32>,
+    bytes: ChargedVec<u8>,
+}
+
+impl KeptSequences {
+    pub fn new(budget: &MemoryBudget) -> Self {
+        Self { entries: ChargedVec::new(budget), bytes: ChargedVec::new(budget) }
+    }
+
+    /// The outermost sequences so far.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Adds the next sequence, with the numbers that are kept of it.
+    #[inline(always)]
+    pub fn push(&mut self, numbers: &[u64]) -> Result<(), Fault> {
+        let all_bits = numbers.iter().fold(1, |bits, number| bits | number);
+        let width = (all_bits.ilog2() as usize / 8 + 1).next_power_of_two();
+        let start = self.bytes.len();
+        self.bytes.resize(start + width * numbers.len(), 0)?;
+        let room = &mut self.bytes[start..];
+        match width {
+            1 => store::<1>(numbers, room),
+            2 => store::<2>(numbers, room),
+            4 => store::<4>(numbers, room),
+            _ => store::<8>(numbers, room),
+        }
+        self.entries.push((self.bytes.len() as u32) << WIDTH_BITS | width.ilog2())
+    }
+
+    /// Replaces each index with that number of the sequence which stands `distance` from the end.
+    /// `None` if there is no such sequence or number.
+    pub fn look_up(&self, distance: usize, indexes: &mut [u64]) -> Option<()> {
+        let (earlier, later) = self.entries.split_at(self.count().checked_sub(distance)?);
+        let entry = later.first()?;
+        let start = earlier.last().map_or(0, |before| before >> WIDTH_BITS);
+        let bytes = &self.bytes[start as usize..(entry >> WIDTH_BITS) as usize];
+        match 1 << (entry % (1 << WIDTH_BITS)) {
+            1 => look_up::<1>(bytes, indexes),
+            2 => look_up::<2>(bytes, indexes),
+            4 => look_up::<4>(bytes, indexes),
+            _ => look_up::<8>(bytes, indexes),
+        }
+    }
+}
+
+#[inline(always)]
+fn store<const WIDTH: usize>(numbers: &[u64], room: &mut [u8]) {
+    for (place, number) in room.as_chunks_mut::<WIDTH>().0.iter_mut().zip(numbers) {
+        place.copy_from_slice(&number.to_le_bytes()[..WIDTH]);
+    }
+}
+
+fn look_up<const WIDTH: usize>(bytes: &[u8], indexes: &mut [u64]) -> Option<()> {
+    let numbers = bytes.as_chunks::<WIDTH>().0;
+    for index in indexes {
+        let mut number = [0; 8];
+        number[..WIDTH].copy_from_slice(numbers.get(usize::try_from(*index).ok()?)?);
+        *index = u64::from_le_bytes(number);
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_width_come_back_and_no_others() {
+        let mut kept = KeptSequences::new(&MemoryBudget::unlimited());
+        for bits in 0..64 {
+            kept.push(&[7, 1 << bits]).unwrap();
+            kept.push(&[]).unwrap();
+            let mut indexes = [1, 0, 1];
+            assert_eq!(kept.look_up(2, &mut indexes), Some(()));
+            assert_eq!(indexes, [1 << bits, 7, 1 << bits]);
+            for (distance, index) in [(2, 2), (1, 0), (0, 0), (kept.count() + 1, 0)] {
+                assert_eq!(kept.look_up(distance, &mut [index]), None);
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The choices that a caller has.
+
+use std::num::NonZero;
+use std::sync::Arc;
+#[cfg(target_has_atomic = "64")]
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::choose::level::{Effort, Level};
+use crate::error::{Error, Result};
+use crate::kernel::Kernel;
+use crate::reference::dictionary::Dictionary;
+use crate::reference::far::{MAX_WINDOW, OldFile};
+use crate::reference::key::Key;
+
+/// Settings for a [`Codec`](crate::Codec), [`Encoder`](crate::Encoder) or
+/// [`Decoder`](crate::Decoder). The threads, the kernel and the limits never change the bytes written.
+///
+/// ```
+/// let options = huff::Options::new().level(huff::Level::Best).threads(2);
+/// let codec = huff::Codec::new(options);
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Options {
+    pub(crate) level: Level,
+    pub(crate) key: Option<Key>,
+    pub(crate) kernel: Kernel,
+    pub(crate) rsyncable: bool,
+    pub(crate) huffman_only: bool,
+    pub(crate) max_memory: u64,
+    pub(crate) window: Option<u64>,
+    pub(crate) old: Option<OldFile>,
+    pub(crate) dictionary: Option<Dictionary>,
+    pub(crate) single_frame: bool,
+    threads: usize,
+    max_size: u64,
+    cancel: Option<Arc<AtomicBool>>,
+    #[cfg(target_has_atomic = "64")]
+    progress: Option<Arc<AtomicU64>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// The window that suits most backups, for [`long`](Self::long): 128 MiB.
+    pub const USUAL_WINDOW: u64 = 128 << 20;
+
+    /// The longest window: 64 GiB.
+    pub const MAX_WINDOW: u64 = MAX_WINDOW;
+
+    /// The default level and kernel, one thread, no key and no size limit.
+    pub fn new() -> Self {
+        let (level, kernel) = (Level::Default, Kernel::default());
+        Self {
+            level,
+            key: None,
+            kernel,
+            rsyncable: false,
+            huffman_only: false,
+            max_memory: u64::MAX,
+            threads: 1,
+            max_size: u64::MAX,
+            window: None,
+            old: None,
+            dictionary: None,
+            single_frame: false,
+            cancel: None,
+            #[cfg(target_has_atomic = "64")]
+            progress: None,
+        }
+    }
+
+    /// Sets the level of compression.
+    pub fn level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Codes bytes with Huffman's code alone, at any level. For `.huf` that is [`Level::Fast`], which in
+    /// gzip's format finds repeats, as gzip's own level 1 does.
+    pub fn huffman_only(self, huffman_only: bool) -> Self {
+        Self { huffman_only, ..self }
+    }
+
+    /// Sets the most threads to use, up to 256. They start only once there are blocks for them.
+    /// With 0 there is one for each core, but no more than 8, or 4 at levels 8 and 9.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Makes decompression fail with [`Error::TooLarge`] rather than put out more bytes than this.
+    ///
+    /// A range of what was compressed with [`long`](Self::long) also holds the earlier blocks that it
+    /// copies from. They may take this much and [`USUAL_WINDOW`](Self::USUAL_WINDOW) more, beyond which
+    /// it fails with [`Error::SourcesTooLarge`].
+    pub fn max_size(self, max_size: u64) -> Self {
+        Self { max_size, ..self }
+    }
+
+    /// Codes with a table that is kept apart from the data. Decompression needs the same key.
+    pub fn key(self, key: Key) -> Self {
+        Self { key: Some(key), ..self }
+    }
+
+    /// Lets blocks copy from so many bytes before them, up to [`MAX_WINDOW`](Self::MAX_WINDOW). With 0
+    /// they stay independent.
+    ///
+    /// Compressing holds that much of the input in memory. So does decompressing, which needs no
+    /// option, unless it goes to a slice, a vector or [a file](crate::Codec::decompress_to_file).
+    /// One damaged block can cost those that copy from it.
+    pub fn long(self, window: u64) -> Self {
+        Self { window: (window > 0).then_some(window.min(MAX_WINDOW)), ..self }
+    }
+
+    /// Copies from an earlier version of the data. Decompression needs the same one.
+    pub fn patch_from(self, old: OldFile) -> Self {
+        Self { old: Some(old), ..self }
+    }
+
+    /// Starts each block from a dictionary. Decompression needs the same one.
+    ///
+    /// Compressing uses only the first of these that is set: a window or an old file, a dictionary, a key.
+    pub fn dictionary(self, dictionary: Dictionary) -> Self {
+        Self { dictionary: Some(dictionary), ..self }
+    }
+
+    /// Makes decompression of `.huf` stop after the first frame, and leave the rest of the input
+    /// unread. It then reads a few bytes at a time between blocks, so a reader should have a buffer.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let input = [&huff::compress(b"inside")[..], b"outside"].concat();
+    /// let options = huff::Options::new().single_frame(true);
+    /// let (mut decoder, mut text) = (huff::Decoder::with_options(&input[..], options), String::new());
+    /// decoder.read_to_string(&mut text)?;
+    /// assert_eq!((&*text, decoder.into_inner()), ("inside", &b"outside"[..]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn single_frame(self, single_frame: bool) -> Self {
+        Self { single_frame, ..self }
+    }
+
+    /// Makes whatever can fail do so with [`Error::Cancelled`] at its next block, once this flag is set.
+    pub fn cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Ends blocks where the content says, so that a change to the input changes only the output
+    /// near it. That helps `rsync` and backups that store only what is new.
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
+    }
+
+    /// Uses no more threads than fit this many bytes. Where not even one does, whatever can fail
+    /// does so with [`Error::OutOfMemory`]. A limit on the address space is heeded in any case.
+    pub fn max_memory(self, max_memory: u64) -> Self {
+        Self { max_memory, ..self }
+    }
+
+    /// Has the functions that work on streams add to this counter the bytes of input that they have
+    /// finished with, for another thread to show.
+    #[cfg(target_has_atomic = "64")]
+    pub fn progress(self, counter: Arc<AtomicU64>) -> Self {
+        Self { progress: Some(counter), ..self }
+    }
+
+    /// Picks the hot loops.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    pub(crate) fn effort(&self) -> &'static Effort {
+        if self.huffman_only { Level::Fast.effort() } else { self.level.effort() }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        if self.threads > 0 {
+            return self.threads.min(256);
+        }
+        let most = self.effort().default_threads;
+        std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
+    }
+
+    pub(crate) fn has_far_copies(&self) -> bool {
+        self.window.is_some() || self.old.is_some()
+    }
+
+    pub(crate) fn dictionary_for_writing(&self) -> Option<&Dictionary> {
+        self.dictionary.as_ref().filter(|_| !self.has_far_copies())
+    }
+
+    pub(crate) fn key_for_writing(&self) -> Option<&Key> {
+        self.key.as_ref().filter(|_| !self.has_far_copies() && self.dictionary.is_none())
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        match &self.cancel {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn report(&self, _finished: usize) {
+        #[cfg(target_has_atomic = "64")]
+        if let Some(counter) = &self.progress {
+            counter.fetch_add(_finished as u64, Ordering::Relaxed);
+        }
+    }
+
+    /// With the usual window on top, no range of a file with that window is ever refused.
+    pub(crate) fn check_sources_size(&self, size: u64) -> Result<()> {
+        let limit = self.max_size.saturating_add(Self::USUAL_WINDOW);
+        if size <= limit { Ok(()) } else { Err(Error::SourcesTooLarge(limit)) }
+    }
+
+    /// It is asked before each block that is decoded.
+    pub(crate) fn check_size(&self, size: u64) -> Result<()> {
+        self.check_cancelled()?;
+        if size <= self.max_size { Ok(()) } else { Err(Error::TooLarge(self.max_size)) }
+    }
+}
