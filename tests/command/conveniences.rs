@@ -58,6 +58,9 @@ fn no_output_replaces_an_input_that_has_not_been_read() {
             assert_eq!(sandbox.ok(script), "old\n", "{command}");
         }
     }
+    let sandbox = Sandbox::new();
+    sandbox.ok("echo later > b");
+    sandbox.refuses("huff -c in.txt b >> b", "same file");
     let script = "echo new > a; echo old | huff > a.huf; huff -qf a.huf a; huff cat a.huf";
     assert_eq!(Sandbox::new().ok(script), "new\n");
 }

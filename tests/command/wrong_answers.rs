@@ -54,6 +54,7 @@ fn cat_warns_of_every_other_format_and_of_nothing_else() {
         (b"\x02\x21\x4C\x18", "lz4"),
         (b"\x78\x9C", "zlib"),
         (b"\x78\x5E", "zlib"),
+        (b"\x48\x89", "zlib"),
         (b"BZ3v1", "bzip3"),
     ] {
         sandbox.write("other", [start, &noise(99)].concat());
@@ -85,7 +86,7 @@ fn a_name_that_promises_something_else_gets_a_warning() {
     }
     sandbox.ok(
         "huff in.txt.gz; huff decompress in.txt.gz.huf d.gz; huff compress --gzip in.txt e.tgz
-        huff decompress --range 9:9 big.huf part; huff decompress -f --range 0: big.huf
+        huff decompress --range 9:9 big.huf part; huff decompress -f --range 0:1G big.huf
         huff compress in.txt f.zip.huf; huff -d f.zip.huf",
     );
 }
@@ -98,7 +99,7 @@ fn a_word_that_was_meant_as_a_command_compresses_nothing() {
         ("search needle", "'cat'"),
         ("find needle", "'cat'"),
         ("repair", "'decompress --salvage'"),
-        ("frobnicate", "no command and no file"),
+        ("md5", "no command and no file"),
     ] {
         assert!(sandbox.exits(2, &format!("huff {words} in.txt.huf")).1.contains(answer));
     }
@@ -193,5 +194,6 @@ fn every_message_about_a_file_with_intact_blocks_names_salvage() {
                 .contains(char::is_alphabetic)
         );
     }
-    assert!(!sandbox.exits(1, "huff -t in.txt").1.contains("--salvage"));
+    sandbox.ok("(printf XX; gzip < in.txt | tail -c +3) > bad.gz");
+    assert!(!sandbox.exits(1, "huff -t in.txt bad.gz").1.contains("--salvage"));
 }

@@ -140,7 +140,7 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
 fn refuse_unknown_command(cli: &Cli) {
     let form = &cli.gzip_form;
     let [first, others @ ..] = &form.files[..] else { return };
-    let is_word = first.to_str().is_some_and(|word| word.chars().all(char::is_alphabetic));
+    let is_word = first.to_str().is_some_and(|word| !word.contains(['.', '/']));
     let compresses = !(form.decompress || form.test || form.list);
     let is_huf = |file: &PathBuf| file.extension().is_some_and(|extension| extension == "huf");
     if is_word && compresses && others.iter().any(is_huf) {

@@ -25,6 +25,9 @@ pub fn hint(error: &Error, input: &Input, settings: &Settings) -> &'static str {
         Error::Truncated(place) if place.block == 0 && !may_have_intact_blocks(input) => "",
         Error::Damaged { .. } | Error::Truncated(_) | Error::TrailingBytes => SALVAGE,
         Error::UnknownVersion(_) => IF_DAMAGED,
+        Error::NotHuff if is_named(input, &formats::GZIP) && !input.starts_as_text => {
+            "; if it is a gzip file, its start is damaged"
+        }
         Error::NotHuff if !is_salvaging && !is_plain_text(input) => IF_DAMAGED,
         Error::MissingKey => "; give it with --key",
         Error::TooLarge(_) => " set by --max-size",
@@ -41,8 +44,11 @@ pub fn hint(error: &Error, input: &Input, settings: &Settings) -> &'static str {
 
 /// A `.huf` file may have been overwritten with text, and go on behind that.
 fn is_plain_text(input: &Input) -> bool {
-    let is_named_huf = input.path.as_deref().and_then(FileFormat::of_name) == Some(&formats::HUFF);
-    !is_named_huf && input.starts_as_text
+    !is_named(input, &formats::HUFF) && input.starts_as_text
+}
+
+fn is_named(input: &Input, format: &FileFormat) -> bool {
+    input.path.as_deref().and_then(FileFormat::of_name) == Some(format)
 }
 
 /// An input that ends in its first block mostly has no other. But bytes may be missing in its middle,
@@ -62,16 +68,15 @@ fn may_have_intact_blocks(input: &Input) -> bool {
 }
 
 /// Warns if the name of a complete output promises something else than it has.
-pub fn check_name(path: &Path, output: &Output, input: &Input, settings: &Settings) {
+pub fn check_name(path: &Path, output: &Output, written: u64, input: &Input, settings: &Settings) {
     if Name::is_gzips() || !output.is_file() {
         return;
     }
     if let Some(text) = wrong_format(path, output, settings) {
         settings.warn(&input.name, format_args!("{} {text}", output.name));
     }
-    if is_part_under_name_of_whole(path, input, settings) {
-        let text =
-            "has only the range, though it is named as the whole; -c or -o puts it elsewhere";
+    if is_part(written, settings) && is_name_of_whole(path, input, settings) {
+        let text = "has only the range, though it is named as the whole";
         settings.warn(&input.name, format_args!("{} {text}", output.name));
     }
 }
@@ -96,8 +101,13 @@ fn wrong_format(path: &Path, output: &Output, settings: &Settings) -> Option<Str
     })
 }
 
-fn is_part_under_name_of_whole(path: &Path, input: &Input, settings: &Settings) -> bool {
-    let is_part = matches!(&settings.action, Action::Decompress(Part::Range(range)) if *range != (0..u64::MAX));
+/// A range that starts at 0 and comes out short has reached the end.
+fn is_part(written: u64, settings: &Settings) -> bool {
+    let Action::Decompress(Part::Range(range)) = &settings.action else { return false };
+    range.start > 0 || written == range.end
+}
+
+fn is_name_of_whole(path: &Path, input: &Input, settings: &Settings) -> bool {
     let whole = input.path.as_ref().and_then(|input| settings.format.original_name(input).ok());
-    is_part && whole.is_some_and(|whole| whole.file_name() == path.file_name())
+    whole.is_some_and(|whole| whole.file_name() == path.file_name())
 }

@@ -88,6 +88,9 @@ impl Job {
         }
         let (operands, gathered) = operands::gather(&self.names, self.recursive, settings);
         let Action::List { json } = settings.action else {
+            if settings.writing.stdout {
+                operands::check_not_standard_output(&operands)?;
+            }
             return Ok(gathered.max(self.transfer_all(&operands)?));
         };
         let mut listing = Listing::default();

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use walkdir::{DirEntry, WalkDir};
 
 use super::outcome::Outcome;
 use super::settings::{Action, Settings};
 use crate::cli::files::STANDARD;
+use crate::cli::system::{self, Identity, Standard};
 use crate::cli::terminal::{Name, complain, say, shown};
 
 #[derive(Clone)]
@@ -34,6 +35,21 @@ pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<O
         }
     }
     (operands, outcome)
+}
+
+/// Fails if standard output is appended to one of the inputs, which the first output would spoil.
+/// After `>` the shell has emptied that one, so the others can still be done.
+pub fn check_not_standard_output(operands: &[Operand]) -> Result<()> {
+    let Ok(output) = system::standard(Standard::Output) else { return Ok(()) };
+    if !output.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        return Ok(());
+    }
+    let Some(identity) = Identity::of_file(&output) else { return Ok(()) };
+    for operand in operands {
+        let is_output = Identity::of_path(&operand.path).as_ref() == Some(&identity);
+        ensure!(!is_output, "{}: input and output are the same file", shown(&operand.path));
+    }
+    Ok(())
 }
 
 /// Those in a folder at any depth, in order. Links are not followed.

@@ -165,7 +165,7 @@ impl<'a> Transfer<'a> {
         if is_compressing && (removes || self.destinations.changed_role().is_some()) {
             self.coder.verify_old_file().with_context(|| input.name.clone())?;
         }
-        advice::check_name(&output_path, &output, &input, self.settings);
+        advice::check_name(&output_path, &output, written, &input, self.settings);
         output.finish(Some(&input), removes || writing.synchronous)?;
         self.destinations.note(&input, &output_path);
 

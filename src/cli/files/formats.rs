@@ -33,7 +33,7 @@ pub static HUFF: FileFormat = FileFormat {
 pub static GZIP: FileFormat = FileFormat {
     name: "a gzip",
     other_tool: None,
-    suffixes: &[".gz", ".tgz"],
+    suffixes: &[".gz", ".tgz", ".taz", "-gz"],
     has_signature: huff::gzip::is_compressed,
 };
 
@@ -77,9 +77,12 @@ fn is_lzma(start: &[u8]) -> bool {
     [high, highest] == [0, 0] || [high, highest] == [0xFF, 0xFF]
 }
 
-/// The header for the usual window, at each of four levels. One of them reads `x^`.
+/// Its header names deflate and a window, has no preset dictionary, and is a multiple of 31.
+/// Some such headers are text too, as `x^` is.
 fn is_zlib(start: &[u8]) -> bool {
-    matches!(start, [0x78, 0x01 | 0x5E | 0x9C | 0xDA, ..]) && !is_plain_text(start)
+    let [method, flags, ..] = *start else { return false };
+    let has_header = method & 0x8F == 8 && flags & 0x20 == 0;
+    has_header && u16::from_be_bytes([method, flags]).is_multiple_of(31) && !is_plain_text(start)
 }
 
 impl FileFormat {
