@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// The first `len` items of the buffer, which grows if it must. They hold leftovers, since
 /// clearing them for every use would cost a pass over memory.
-pub fn grown<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
+pub fn grow_to<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.is_empty() && buffer.capacity() < len {
         // Fresh zeroed memory costs nothing until it is touched.
         *buffer = vec![T::default(); len];
@@ -20,14 +20,14 @@ pub fn grown<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
 }
 
 /// The same for a block's bytes, for which there may be no memory.
-pub fn try_grown(buffer: &mut Vec<u8>, len: usize) -> Result<&mut [u8]> {
+pub fn try_grow_to(buffer: &mut Vec<u8>, len: usize) -> Result<&mut [u8]> {
     if buffer.is_empty() && buffer.capacity() < len {
         *buffer = try_zeros(len)?;
     }
     buffer
         .try_reserve(len.saturating_sub(buffer.len()))
         .map_err(|_| Error::OutOfMemory(len as u64))?;
-    Ok(grown(buffer, len))
+    Ok(grow_to(buffer, len))
 }
 
 fn try_zeros(len: usize) -> Result<Vec<u8>> {
@@ -48,9 +48,9 @@ fn is_refusal(error: &io::Error) -> bool {
 /// Bytes that start on a page. Large allocations start 16 bytes into one, and some CPUs copy slowly
 /// between those and a file's pages.
 #[derive(Default)]
-pub struct Pages(Vec<u8>);
+pub struct PageAlignedBuffer(Vec<u8>);
 
-impl Pages {
+impl PageAlignedBuffer {
     const PAGE: usize = 4096;
 
     pub fn capacity(&self) -> usize {
@@ -80,12 +80,12 @@ impl Pages {
 
 /// Zeroed memory that is read all over. Large pages make jumping about in it much cheaper.
 /// It is aligned for any number.
-pub enum Large {
+pub enum HugePageBuffer {
     Mapped(MmapMut),
     Plain(Vec<u64>),
 }
 
-impl Large {
+impl HugePageBuffer {
     /// Less would leave most of a large page unused.
     const MAPPED_FROM: usize = 1 << 20;
 
@@ -107,7 +107,7 @@ impl Large {
     }
 }
 
-impl Deref for Large {
+impl Deref for HugePageBuffer {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
@@ -118,7 +118,7 @@ impl Deref for Large {
     }
 }
 
-impl DerefMut for Large {
+impl DerefMut for HugePageBuffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         match self {
             Self::Mapped(map) => map,
@@ -129,13 +129,15 @@ impl DerefMut for Large {
 
 /// Such memory for one table after another, where a budget has already been checked.
 #[derive(Default)]
-pub struct Workspace(Option<Large>);
+pub struct Workspace(Option<HugePageBuffer>);
 
 impl Workspace {
     pub fn zeros(&mut self, len: usize) -> &mut [u32] {
         self.0 = None;
         let bytes = len * size_of::<u32>();
-        let memory = self.0.insert(Large::zeros(bytes).unwrap_or_else(|_| Large::plain(bytes)));
+        let memory = self
+            .0
+            .insert(HugePageBuffer::zeros(bytes).unwrap_or_else(|_| HugePageBuffer::plain(bytes)));
         bytemuck::cast_slice_mut(&mut memory[..bytes])
     }
 }

@@ -95,7 +95,7 @@ struct Sink<'a, Job> {
 enum Turn {
     /// The job's number, and whether it could be filled.
     Work(u64, Result<()>),
-    /// The jobs have grown, and there is no longer memory for this thread.
+    /// The jobs have grow_to, and there is no longer memory for this thread.
     Retire,
     End,
 }

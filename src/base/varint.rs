@@ -23,9 +23,9 @@ pub fn put_size(output: &mut Vec<u8>, size: usize) {
 }
 
 /// Untrusted bytes, consumed from the front.
-pub struct Cursor<'a>(pub &'a [u8]);
+pub struct ByteReader<'a>(pub &'a [u8]);
 
-impl<'a> Cursor<'a> {
+impl<'a> ByteReader<'a> {
     pub fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {
         self.0.split_off(..len).ok_or(RAN_OUT)
     }
@@ -71,16 +71,16 @@ mod tests {
         for value in [0, 127, 128, 1 << 20, (1 << 32) + 5, (1 << 63) - 1] {
             let mut bytes = Vec::new();
             put_varint(&mut bytes, value);
-            assert_eq!(Cursor(&bytes).varint(), Ok(value));
+            assert_eq!(ByteReader(&bytes).varint(), Ok(value));
             assert_eq!(varint_len(value), bytes.len());
         }
     }
 
     #[test]
     fn padded_endless_and_oversized_numbers_are_refused() {
-        assert!(Cursor(&[0x85, 0x00]).varint().is_err());
-        assert!(Cursor(&[0xFF; 12]).varint().is_err());
-        assert_eq!(Cursor(&[0x80]).varint(), Err(RAN_OUT));
-        assert!(Cursor(&[11]).size(10).is_err());
+        assert!(ByteReader(&[0x85, 0x00]).varint().is_err());
+        assert!(ByteReader(&[0xFF; 12]).varint().is_err());
+        assert_eq!(ByteReader(&[0x80]).varint(), Err(RAN_OUT));
+        assert!(ByteReader(&[11]).size(10).is_err());
     }
 }

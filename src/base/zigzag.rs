@@ -2,17 +2,17 @@
 
 /// An unsigned type, whose bits are taken as a signed number's.
 pub trait Zigzag {
-    fn folded(self) -> Self;
-    fn unfolded(self) -> Self;
+    fn zigzag(self) -> Self;
+    fn unzigzag(self) -> Self;
 }
 
 macro_rules! impl_zigzag {
     ($($type:ty)*) => {$(
         impl Zigzag for $type {
             #[inline(always)]
-            fn folded(self) -> Self { self << 1 ^ (self >> (Self::BITS - 1)).wrapping_neg() }
+            fn zigzag(self) -> Self { self << 1 ^ (self >> (Self::BITS - 1)).wrapping_neg() }
             #[inline(always)]
-            fn unfolded(self) -> Self { self >> 1 ^ (self & 1).wrapping_neg() }
+            fn unzigzag(self) -> Self { self >> 1 ^ (self & 1).wrapping_neg() }
         }
     )*};
 }

@@ -11,7 +11,7 @@ use crate::lz::Search;
 use crate::method::block_sort::Sorting;
 use crate::method::list::{NESTED, PLAIN};
 use crate::method::repeats::Repeats;
-use crate::method::{Chunking, Kind, Sample, surely_below_plain};
+use crate::method::{Chunking, Kind, Sample, plain_len_lower_bound};
 use crate::packing::LONG_CHUNK;
 
 /// Long enough for its counts to be estimated from a sample.
@@ -31,7 +31,7 @@ impl Writer<'_> {
             self.offer_transforms(block, Cut::unplanned(0..block.bytes.len()), false, best);
         }
         // Unless something beat plain coding by a wide margin, try that too.
-        if best.len() == usize::MAX || best.len() >= surely_below_plain(block.bytes) {
+        if best.len() == usize::MAX || best.len() >= plain_len_lower_bound(block.bytes) {
             self.offer_plain(block, best);
         }
     }

@@ -6,14 +6,14 @@ use super::best::Best;
 use super::cut::{Cut, Cutter};
 use super::decide;
 use super::estimate::is_regular;
-use super::level::Effort;
+use super::level::LevelParams;
 use crate::base::block::Block;
 use crate::base::varint::put_size;
 use crate::method::filter::{Direction, Filter};
 use crate::method::list::{
     MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
 };
-use crate::method::{Chunking, Kind, Method, Parts, Settings, surely_below_plain};
+use crate::method::{Chunking, Kind, Method, Parts, Transform, plain_len_lower_bound};
 use crate::packing::ChunkWriter;
 
 /// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
@@ -43,7 +43,7 @@ impl<'a> Nest<'a> {
 }
 
 pub struct Writer<'a> {
-    pub effort: &'static Effort,
+    pub effort: &'static LevelParams,
     pub chunks: &'a mut ChunkWriter,
     pub filtered: &'a mut Vec<u8>,
     pub nest: Nest<'a>,
@@ -54,7 +54,7 @@ impl Writer<'_> {
     /// the filter that suits it goes first.
     pub fn write(
         &mut self,
-        settings: &dyn Settings,
+        settings: &dyn Transform,
         block: Block,
         may_be_code: bool,
         output: &mut Vec<u8>,
@@ -92,7 +92,7 @@ impl Writer<'_> {
 
         for (stream, chunking) in own.streams.iter().zip(&mut own.chunking) {
             if let Chunking::Hurried(_) = chunking
-                && decide::stores_in_a_hurry(len, stream.len(), || surely_below_plain(stream))
+                && decide::stores_in_a_hurry(len, stream.len(), || plain_len_lower_bound(stream))
             {
                 *chunking = Chunking::Stored;
             }

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use super::decide::{self, Cutting, Stretch, WHOLE_UP_TO};
 use super::estimate::near_repeats_permille;
-use super::level::Effort;
+use super::level::LevelParams;
 use super::plan::Plan;
 use super::texture::{Texture, Textures};
 use crate::base::block::Block;
-use crate::lz::Anchors;
+use crate::lz::RepeatProbe;
 use crate::method::{Kind, Parts, Sample, picture};
 
 /// Numbers and sound are planned anew after this many bytes, for their kind may change unseen.
@@ -44,9 +44,9 @@ impl Cut {
 
 pub struct Cutter<'a, 's> {
     span: Block<'s>,
-    effort: &'a Effort,
+    effort: &'a LevelParams,
     scratch: &'a mut Parts,
-    anchors: &'a OnceCell<Anchors<'s>>,
+    anchors: &'a OnceCell<RepeatProbe<'s>>,
     /// The searches for a picture that led to no block.
     misses: u32,
     cuts: Vec<Cut>,
@@ -56,8 +56,8 @@ impl<'a, 's> Cutter<'a, 's> {
     /// The anchors are the span's, and are made if they are needed.
     pub fn cut(
         span: Block<'s>,
-        effort: &'a Effort,
-        anchors: &'a OnceCell<Anchors<'s>>,
+        effort: &'a LevelParams,
+        anchors: &'a OnceCell<RepeatProbe<'s>>,
         scratch: &'a mut Parts,
     ) -> Vec<Cut> {
         let mut cutter = Self { span, effort, scratch, anchors, misses: 0, cuts: Vec::new() };
@@ -175,7 +175,7 @@ impl<'a, 's> Cutter<'a, 's> {
             plan_len: plan.len,
             kind: plan.kind(),
             near_permille: near_repeats_permille(&span[range.clone()], self.scratch),
-            repeated: self.anchors.get_or_init(|| Anchors::new(span)).repeated(range),
+            repeated: self.anchors.get_or_init(|| RepeatProbe::new(span)).repeated(range),
         }
     }
 

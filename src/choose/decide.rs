@@ -1,7 +1,7 @@
 //! What is worth trying, from sizes alone. Every function here is pure.
 
 use super::estimate::Probing;
-use super::level::{ERRATIC_ONE_IN, Effort, Pace};
+use super::level::{ERRATIC_ONE_IN, LevelParams, Pace};
 use crate::lz::{Repeated, Search};
 use crate::method::Kind;
 
@@ -40,8 +40,8 @@ pub fn is_worthwhile(plan_len: usize, plain_len: usize) -> bool {
 }
 
 /// Whether a span is coded as a short one. Its tables would weigh too much otherwise.
-pub fn is_short(effort: &Effort, span_len: usize) -> bool {
-    !effort.searches.is_empty() && span_len <= Effort::SHORT_BLOCK
+pub fn is_short(effort: &LevelParams, span_len: usize) -> bool {
+    !effort.searches.is_empty() && span_len <= LevelParams::SHORT_BLOCK
 }
 
 /// Whether a transform could beat what a search has left of a short span, by what its steps come to.
@@ -56,7 +56,7 @@ pub fn tries_plain_on_short(block_len: usize, matched_len: usize) -> bool {
 
 /// Whether a plan is set against repeats before its stretch is cut out. `None` if the span needs no
 /// such care, and `Some(false)` if the plan is not worth a cut.
-pub fn competes_with_repeats(effort: &Effort, span_len: usize, kind: Kind) -> Option<bool> {
+pub fn competes_with_repeats(effort: &LevelParams, span_len: usize, kind: Kind) -> Option<bool> {
     (!effort.searches.is_empty() && span_len > WHOLE_UP_TO).then_some(kind != Kind::Symbols)
 }
 
@@ -158,7 +158,7 @@ pub enum Chance {
 /// Whether a deeper search, which takes several times as long as all before it, could win.
 pub fn chance_of(search: Search, standing: Standing) -> Chance {
     let Standing { block_len, searched_len, best_len, plain_len, is_sorted, .. } = standing;
-    let is_thorough = matches!(search, Search::Thorough(_));
+    let is_thorough = matches!(search, Search::Optimal(_));
     let found_nothing = match (searched_len, plain_len) {
         (Some(searched_len), Some(plain_len)) => !is_worthwhile(searched_len, plain_len),
         (searched_len, _) => searched_len.is_none(),
@@ -199,7 +199,7 @@ pub fn stores_in_a_hurry(
 /// Whether a search with a fair chance must first show on a piece what it gains.
 pub fn needs_trial(search: Search, standing: Standing) -> bool {
     let is_erratic = standing.best_len < standing.block_len / ERRATIC_ONE_IN;
-    matches!(search, Search::Thorough(_))
+    matches!(search, Search::Optimal(_))
         && standing.is_planned
         && standing.block_len > SHORT_BLOCK
         && !is_erratic
@@ -224,7 +224,7 @@ const FEWEST_COPIES_PERCENT: usize = 5;
 /// Roughly the bytes of a span that are not long copies, if there may be enough of those to matter.
 /// A careful level leaves it to a search to rule them out.
 pub fn unique_len(
-    effort: &Effort,
+    effort: &LevelParams,
     span_len: usize,
     long_percent: impl FnOnce() -> usize,
 ) -> Option<usize> {
@@ -351,7 +351,7 @@ pub fn records_clearly_win(
 
 /// How to probe a transform's stream for repeats, if it is long enough to matter.
 pub fn probing(
-    effort: &Effort,
+    effort: &LevelParams,
     kind: Kind,
     block_len: usize,
     stream_len: usize,

@@ -6,7 +6,7 @@ use crate::huffman::bytes::counts::count_bytes;
 use crate::lz::text::bytes_at;
 use crate::lz::{Greedy, Search};
 use crate::method::repeats::Repeats;
-use crate::method::{Chunking, Parts, Settings, coded_bits, scattered};
+use crate::method::{Chunking, Parts, Transform, coded_bits, sample_positions};
 
 /// The share of the bytes, in thousandths, that repeats leave of a few short pieces. `None` if
 /// they find next to nothing there.
@@ -20,8 +20,9 @@ pub fn near_repeats_permille(bytes: &[u8], scratch: &mut Parts) -> Option<usize>
         patience: Greedy::MOST_PATIENCE,
     });
     let len = PIECE_LEN.min(bytes.len() / PIECES);
-    let pieces =
-        Vec::from_iter(scattered(0..bytes.len() - len, PIECES).map(|start| &bytes[start..][..len]));
+    let pieces = Vec::from_iter(
+        sample_positions(0..bytes.len() - len, PIECES).map(|start| &bytes[start..][..len]),
+    );
     Repeats { search: SEARCH, chunking: Chunking::Fitted }.split(&pieces.concat(), scratch)?;
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
@@ -40,7 +41,7 @@ pub fn steps_len(bytes: &[u8]) -> usize {
     };
     // For each width, the bits of the bytes at even places and at odd ones.
     let mut sums = [[0; 2]; WIDTHS.len()];
-    for start in scattered(8..end, PIECES) {
+    for start in sample_positions(8..end, PIECES) {
         for (sum, width) in sums.iter_mut().zip(WIDTHS) {
             let [here, before] = [start, start - width].map(|at| bytes_at::<PIECE_LEN>(bytes, at));
             let mut bits = [0; PIECE_LEN];
@@ -91,7 +92,7 @@ pub struct Probing {
 pub fn is_regular(stream: &[u8], Probing { probes, hits, len, reach }: Probing) -> bool {
     let Some(end) = stream.len().checked_sub(len) else { return false };
     let (mut found, mut missed) = (0, 0);
-    for at in scattered(end / 8..end, probes) {
+    for at in sample_positions(end / 8..end, probes) {
         let before = &stream[at.saturating_sub(reach)..at + len - 1];
         match memmem::find(before, &stream[at..at + len]) {
             Some(_) => found += 1,

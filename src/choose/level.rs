@@ -1,6 +1,6 @@
 //! The levels, and the one table that says what each does. No other code compares levels.
 
-use crate::lz::{Greedy, Lazy, Search, Thorough};
+use crate::lz::{Greedy, Lazy, Optimal, Search};
 use crate::method::Kind;
 
 /// How hard to try, from 1 to 9. Decompression needs no level.
@@ -38,7 +38,7 @@ pub enum Level {
 }
 
 /// What a level does.
-pub(crate) struct Effort {
+pub(crate) struct LevelParams {
     level: Level,
     /// The input that a thread takes at a time, and so the longest block.
     pub span_len: usize,
@@ -98,11 +98,11 @@ const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
 }
 
 const fn thorough(root_bytes: u32) -> Search {
-    Search::Thorough(Thorough { depth: 24, root_bytes, passes: 1 })
+    Search::Optimal(Optimal { depth: 24, root_bytes, passes: 1 })
 }
 
 const fn gzip_thorough(depth: usize, passes: usize) -> Search {
-    Search::Thorough(Thorough { depth, root_bytes: 4, passes })
+    Search::Optimal(Optimal { depth, root_bytes: 4, passes })
 }
 
 /// A greedy search that soon looks at only every other place.
@@ -128,7 +128,7 @@ pub(crate) const ERRATIC_ONE_IN: usize = 50;
 #[cfg(feature = "gzip")]
 pub(crate) const GZIP_RIVALS: [Search; 2] = [GZIP_GREEDY, GZIP_LAZY];
 
-const PLAIN: Effort = Effort {
+const PLAIN: LevelParams = LevelParams {
     level: Level::Fast,
     span_len: MIB,
     kinds: &[],
@@ -139,38 +139,40 @@ const PLAIN: Effort = Effort {
     default_threads: 8,
     memory: 6 * MIB,
 };
-const CHEAP: Effort =
-    Effort { kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels], memory: 10 * MIB, ..PLAIN };
-const QUICK: Effort = Effort {
+const CHEAP: LevelParams =
+    LevelParams { kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels], memory: 10 * MIB, ..PLAIN };
+const QUICK: LevelParams = LevelParams {
     span_len: USUAL_SPAN,
     kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound],
     memory: 9 * USUAL_SPAN,
     ..CHEAP
 };
-const HURRIED: Effort = Effort { pace: Pace::Hurried, ..QUICK };
-const USUAL: Effort = Effort {
+const HURRIED: LevelParams = LevelParams { pace: Pace::Hurried, ..QUICK };
+const USUAL: LevelParams = LevelParams {
     kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound, Kind::Rows, Kind::Records],
     memory: 12 * USUAL_SPAN,
     ..QUICK
 };
-const DEEP: Effort = Effort { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
-const SLOW: Effort = Effort { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
-const SORTING: Effort = Effort { sorts: true, ..SLOW };
+const DEEP: LevelParams =
+    LevelParams { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
+const SLOW: LevelParams =
+    LevelParams { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
+const SORTING: LevelParams = LevelParams { sorts: true, ..SLOW };
 
 #[rustfmt::skip]
-static TABLE: [Effort; 9] = [
-    Effort { level: Level::Fast,    searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..PLAIN },
-    Effort { level: Level::Two,     searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..CHEAP },
-    Effort { level: Level::Three,   searches: &[HASTY],                         gzip_searches: &[greedy(4, 14, 14)],               ..HURRIED },
-    Effort { level: Level::Four,    searches: &[ONE_TABLE],                     gzip_searches: &[GZIP_SHALLOW],                    ..QUICK },
-    Effort { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
-    Effort { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
-    Effort { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_thorough(6, 1)],  ..DEEP },
-    Effort { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, thorough(6)], gzip_searches: &[GZIP_LAZY, gzip_thorough(24, 1)], ..SLOW },
-    Effort { level: Level::Best,    searches: &[TWO_TABLES, LAZY, thorough(5)], gzip_searches: &[GZIP_LAZY, gzip_thorough(48, 2)], ..SORTING },
+static TABLE: [LevelParams; 9] = [
+    LevelParams { level: Level::Fast,    searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..PLAIN },
+    LevelParams { level: Level::Two,     searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..CHEAP },
+    LevelParams { level: Level::Three,   searches: &[HASTY],                         gzip_searches: &[greedy(4, 14, 14)],               ..HURRIED },
+    LevelParams { level: Level::Four,    searches: &[ONE_TABLE],                     gzip_searches: &[GZIP_SHALLOW],                    ..QUICK },
+    LevelParams { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
+    LevelParams { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
+    LevelParams { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_thorough(6, 1)],  ..DEEP },
+    LevelParams { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, thorough(6)], gzip_searches: &[GZIP_LAZY, gzip_thorough(24, 1)], ..SLOW },
+    LevelParams { level: Level::Best,    searches: &[TWO_TABLES, LAZY, thorough(5)], gzip_searches: &[GZIP_LAZY, gzip_thorough(48, 2)], ..SORTING },
 ];
 
-impl Effort {
+impl LevelParams {
     /// In a block of up to this length, tables weigh so much that every match counts. A whole span
     /// of this length has a method of its own.
     pub const SHORT_BLOCK: usize = 32 << 10;
@@ -226,7 +228,7 @@ impl Level {
         1 + TABLE.iter().take_while(|effort| effort.level != self).count() as u8
     }
 
-    pub(crate) fn effort(self) -> &'static Effort {
+    pub(crate) fn params(self) -> &'static LevelParams {
         &TABLE[usize::from(self.number() - 1)]
     }
 }

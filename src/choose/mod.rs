@@ -25,17 +25,17 @@ use body::{Nest, Writer};
 pub use decide::WHOLE_UP_TO;
 
 use crate::base::block::Block;
-use crate::lz::{Anchors, Chains, Search};
+use crate::lz::{Chains, RepeatProbe, Search};
 use crate::method::block_sort::Sorting;
 use crate::method::list::{KEYED, MAX_DEPTH, NESTED, PLAIN};
 use crate::method::repeats::{self, Repeats};
-use crate::method::{Chunking, Kind, Parts, Settings};
+use crate::method::{Chunking, Kind, Parts, Transform};
 use crate::packing::{ChunkWriter, LONG_CHUNK};
 use crate::reference::key::Key;
 use crate::stream::options::Options;
 use cut::{Cut, Cutter};
 use decide::Copies;
-use level::Effort;
+use level::LevelParams;
 
 /// A key's code is slow, and saves no more than a table, which only a short block notices.
 const KEYED_UP_TO: usize = 64 << 10;
@@ -86,7 +86,7 @@ impl Done {
 }
 
 pub struct Chooser {
-    effort: &'static Effort,
+    effort: &'static LevelParams,
     key: Option<Key>,
     chunks: ChunkWriter,
     /// One for each depth.
@@ -99,7 +99,7 @@ pub struct Chooser {
 impl Chooser {
     pub fn new(options: &Options) -> Self {
         Self {
-            effort: options.effort(),
+            effort: options.params(),
             key: options.key_for_writing().cloned(),
             chunks: ChunkWriter::new(options.kernel),
             parts: [(); _].map(|()| Parts::new(options.kernel)),
@@ -168,7 +168,7 @@ impl Chooser {
         let (anchors, len) = (OnceCell::new(), span.bytes.len());
         let cuts = Cutter::cut(span, self.effort, &anchors, &mut self.parts[0]);
         let long_percent =
-            || anchors.get_or_init(|| Anchors::new(span.bytes)).repeated(0..len).long;
+            || anchors.get_or_init(|| RepeatProbe::new(span.bytes)).repeated(0..len).long;
         let Some(unique_len) = decide::unique_len(self.effort, len, long_percent) else {
             return cuts.into_iter().map(Choice::Open).collect();
         };

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use crate::method::list;
-use crate::method::{Guess, Kind, Parts, Sample, Settings, picture};
+use crate::method::{Estimate, Kind, Parts, Sample, Transform, picture};
 
 /// A transform, how to set it, and the size that it promises.
 #[derive(Clone)]
 pub struct Plan {
-    pub settings: Rc<dyn Settings>,
+    pub settings: Rc<dyn Transform>,
     pub len: usize,
     /// What plain coding promises for the same bytes.
     pub plain_len: usize,
@@ -21,12 +21,12 @@ impl Plan {
         is_wanted: impl Fn(Kind) -> bool,
         scratch: &mut Parts,
     ) -> Vec<Self> {
-        let guessers = list::all().filter(|it| is_wanted(it.kind)).filter_map(|it| it.guess);
+        let guessers = list::all().filter(|it| is_wanted(it.kind)).filter_map(|it| it.estimate);
         let mut guesses = Vec::from_iter(guessers.filter_map(|guess| guess(sample, scratch)));
         guesses.sort_by_key(|guess| guess.bits);
         let plain_len = if guesses.is_empty() { 0 } else { sample.scaled_up(sample.plain_bits()) };
         let plan =
-            |Guess { settings, bits }| Self { settings, len: sample.scaled_up(bits), plain_len };
+            |Estimate { settings, bits }| Self { settings, len: sample.scaled_up(bits), plain_len };
         guesses.into_iter().map(plan).collect()
     }
 

@@ -8,9 +8,9 @@ use super::decide;
 use super::level::Pace;
 use super::{Chooser, Done};
 use crate::base::block::Block;
-use crate::lz::Anchors;
+use crate::lz::RepeatProbe;
 use crate::method::records::{self, Dialect, MAX_LEN, Records};
-use crate::method::{Care, Kind, Settings};
+use crate::method::{Effort, Kind, Transform};
 
 /// A piece of a stretch that stands in for all of it, and what a search leaves of the piece.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl Chooser {
             decide::tries_records(pace, range.len(), span_len)
                 && (is_sure || 2 * range.len() > span_len)
         });
-        let care = if pace == Pace::Careful { Care::THOROUGH } else { Care::QUICK };
+        let care = if pace == Pace::Careful { Effort::THOROUGH } else { Effort::QUICK };
         let settled = stretches.iter().filter_map(|(range, dialect)| {
             let is_free_start =
                 range.start == 0 || stretches.iter().any(|(it, _)| it.end == range.start);
@@ -88,7 +88,7 @@ impl Chooser {
             Done::by(part, |body| self.writer(block).write(&settings, block, false, body))
         });
         let blocks: Vec<Done> = blocks.collect::<Option<_>>()?;
-        let (records_len, anchors) = (Done::size(&blocks) + toll, Anchors::new(span.bytes));
+        let (records_len, anchors) = (Done::size(&blocks) + toll, RepeatProbe::new(span.bytes));
         if let Some((Trial { piece, .. }, for_all)) = estimate
             && decide::records_clearly_win(records_len, for_all, || {
                 anchors.far_percent(range.clone(), piece.bytes.len())
@@ -124,7 +124,7 @@ impl Chooser {
         Some(Trial { piece, searched_len: self.size_by(&repeats, piece).unwrap_or(piece_len) })
     }
 
-    fn size_by(&mut self, settings: &dyn Settings, piece: Block) -> Option<usize> {
+    fn size_by(&mut self, settings: &dyn Transform, piece: Block) -> Option<usize> {
         let mut body = Vec::new();
         self.writer(piece).write(settings, piece, false, &mut body).map(|_| body.len())
     }

@@ -9,7 +9,7 @@ use crate::kernel::accelerated;
 use crate::method::list::{self, DICTIONARY, PIECES_FOLLOW};
 use crate::method::short::MAX_BLOCK_LEN;
 use crate::reference::dictionary::{Dictionary, Searcher};
-use crate::reference::far::{self, FarCopy, Reach};
+use crate::reference::far::{self, FarCopy, FarHeader};
 
 /// Pieces that are so much longer than their bytes give way to one plain piece.
 const MOST_GROWTH: usize = 16;
@@ -19,12 +19,12 @@ impl Chooser {
     pub fn encode_far(
         &mut self,
         span: Block,
-        reach: Reach,
+        reach: FarHeader,
         copies: &[FarCopy],
         output: &mut Vec<u8>,
     ) -> u8 {
         let (len, copied_len, method) =
-            (span.bytes.len(), far::copied_len(copies), list::for_reach(reach));
+            (span.bytes.len(), far::copied_len(copies), list::for_far_header(reach));
         reach.write(output);
         let (mut best, mut is_trusted) = (Best::new(output), false);
         if decide::tries_far_copies(len, copied_len) {

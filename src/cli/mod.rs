@@ -25,7 +25,7 @@ pub fn run() -> ExitCode {
         Ok(Outcome::Warning) => ExitCode::from(2),
         Ok(Outcome::Failure) => ExitCode::FAILURE,
         Err(error) => {
-            terminal::complain(&error);
+            terminal::print_error(&error);
             ExitCode::FAILURE
         }
     }

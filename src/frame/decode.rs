@@ -1,11 +1,11 @@
 //! Has a block's body decoded, and verifies the result.
 
 use super::header::{BlockHeader, start_checksum};
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Error, Fault, Place, Result, check};
 use crate::method::short;
 use crate::method::{self, BodyDecoder, DICTIONARY, PIECES_FOLLOW};
-use crate::reference::far::{self, FarCopy, OldFile, Reach};
+use crate::reference::far::{self, FarCopy, FarHeader, OldFile};
 use crate::stream::options::Options;
 
 pub struct BlockDecoder {
@@ -25,7 +25,7 @@ pub struct Coded<'a> {
 
 /// What a decoded block has to do with the others of its frame.
 #[derive(Default)]
-pub struct Ties {
+pub struct BackReferences {
     /// How far back later blocks may copy from.
     pub window: Option<u64>,
     /// Its copies from earlier blocks, by their offsets in the frame. If there are any, the block is
@@ -44,7 +44,7 @@ impl Coded<'_> {
         self.checked(check(checksum == self.header.checksum, "checksum mismatch"))
     }
 
-    fn check_used_up(self, rest: &Cursor) -> Result<()> {
+    fn check_used_up(self, rest: &ByteReader) -> Result<()> {
         self.checked(check(rest.0.is_empty(), "it has bytes left over"))
     }
 
@@ -56,8 +56,8 @@ impl Coded<'_> {
     }
 
     /// What the start of the body says of its sources, if it has far copies.
-    pub fn reach(self) -> Result<Option<Reach>> {
-        self.checked(method::read_reach(self.header.method, &mut Cursor(self.body)))
+    pub fn reach(self) -> Result<Option<FarHeader>> {
+        self.checked(method::read_far_header(self.header.method, &mut ByteReader(self.body)))
     }
 }
 
@@ -68,8 +68,13 @@ impl BlockDecoder {
 
     /// Fills the output, which has the block's length, but for the copies that it leaves in `ties`.
     /// After an error it holds nothing of use.
-    pub fn decode(&mut self, block: Coded, output: &mut [u8], ties: &mut Ties) -> Result<()> {
-        let (header, mut input) = (block.header, Cursor(block.body));
+    pub fn decode(
+        &mut self,
+        block: Coded,
+        output: &mut [u8],
+        ties: &mut BackReferences,
+    ) -> Result<()> {
+        let (header, mut input) = (block.header, ByteReader(block.body));
         method::name(header.method)?;
         self.start_block(header, ties);
         if header.method == DICTIONARY.number {
@@ -80,7 +85,7 @@ impl BlockDecoder {
             key.coder_for(id).ok_or(Error::WrongKey)
         });
         let key = key.transpose()?;
-        if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {
+        if let Some(reach) = block.checked(method::read_far_header(header.method, &mut input))? {
             return self.decode_far(block, reach, input, output, ties);
         }
         let mut hasher = start_checksum(header.offset);
@@ -98,10 +103,10 @@ impl BlockDecoder {
     }
 
     /// Finds a block's ties, and decodes none of its bytes.
-    pub fn decode_ties(&mut self, block: Coded, ties: &mut Ties) -> Result<()> {
-        let (header, mut input) = (block.header, Cursor(block.body));
+    pub fn decode_references(&mut self, block: Coded, ties: &mut BackReferences) -> Result<()> {
+        let (header, mut input) = (block.header, ByteReader(block.body));
         self.start_block(header, ties);
-        if let Some(reach) = block.checked(method::read_reach(header.method, &mut input))? {
+        if let Some(reach) = block.checked(method::read_far_header(header.method, &mut input))? {
             let extent = (header.offset, header.len);
             block.checked(self.bodies.decode_copies(
                 reach,
@@ -114,8 +119,8 @@ impl BlockDecoder {
         Ok(())
     }
 
-    fn start_block(&mut self, header: &BlockHeader, ties: &mut Ties) {
-        *ties = Ties::default();
+    fn start_block(&mut self, header: &BlockHeader, ties: &mut BackReferences) {
+        *ties = BackReferences::default();
         let buffers = method::with_waiting_share(header.len + header.body_len);
         self.bodies.start_block(method::max_decoding_memory(header.len) - buffers);
     }
@@ -127,7 +132,7 @@ impl BlockDecoder {
             return Err(Error::WrongDictionary);
         }
         let pieces = block.body.strip_prefix(&[PIECES_FOLLOW]);
-        let mut input = Cursor(pieces.unwrap_or(block.body));
+        let mut input = ByteReader(pieces.unwrap_or(block.body));
         block.checked(if pieces.is_some() {
             self.bodies.decode_pieces(block.header.offset, &mut input, output)
         } else {
@@ -142,10 +147,10 @@ impl BlockDecoder {
     fn decode_far(
         &mut self,
         block: Coded,
-        reach: Reach,
-        mut input: Cursor,
+        reach: FarHeader,
+        mut input: ByteReader,
         output: &mut [u8],
-        ties: &mut Ties,
+        ties: &mut BackReferences,
     ) -> Result<()> {
         let (old, offset) = (self.old_file_for(reach)?, block.header.offset);
         let extent = (offset, output.len());
@@ -169,7 +174,7 @@ impl BlockDecoder {
         if ties.copies.is_empty() { block.verify(output) } else { Ok(()) }
     }
 
-    fn old_file_for(&self, reach: Reach) -> Result<Option<OldFile>> {
+    fn old_file_for(&self, reach: FarHeader) -> Result<Option<OldFile>> {
         let Some(id) = reach.old else { return Ok(None) };
         let old = self.options.old.as_ref().ok_or(Error::MissingOldFile(id))?;
         let is_right =
@@ -178,16 +183,16 @@ impl BlockDecoder {
     }
 }
 
-impl Ties {
+impl BackReferences {
     /// Sorts the copies by their sources, and returns those from the old file.
-    fn copies_from_old_file(&mut self, reach: Reach) -> &mut [FarCopy] {
+    fn copies_from_old_file(&mut self, reach: FarHeader) -> &mut [FarCopy] {
         self.copies.sort_unstable_by_key(|copy| copy.source);
         let count = self.copies.partition_point(|copy| copy.source < reach.origin());
         &mut self.copies[..count]
     }
 
     /// Drops the copies from the old file, and lets the others count from the start of the frame.
-    fn leave_out_old_file(&mut self, reach: Reach) {
+    fn leave_out_old_file(&mut self, reach: FarHeader) {
         self.copies.retain(|copy| copy.source >= reach.origin());
         self.copies.iter_mut().for_each(|copy| copy.source -= reach.origin());
         self.window = reach.window;

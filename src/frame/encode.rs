@@ -1,17 +1,17 @@
 //! Puts headers and checksums around the bodies that the chooser makes.
 
-use super::header::{BlockHeader, End, MAGIC, start_checksum};
+use super::header::{BlockHeader, EndMarker, MAGIC, start_checksum};
 use crate::base::block::Block;
 use crate::choose::{Choice, Chooser, WHOLE_UP_TO};
 use crate::reference::dictionary::{Dictionary, Searcher};
-use crate::reference::far::{FarCopy, Reach};
+use crate::reference::far::{FarCopy, FarHeader};
 use crate::reference::key::{Key, KeyId};
 use crate::stream::options::Options;
 
 /// A span's far copies, and the sources that were searched for them.
 #[derive(Default)]
-pub struct Found {
-    pub reach: Reach,
+pub struct FarMatches {
+    pub reach: FarHeader,
     pub copies: Vec<FarCopy>,
 }
 
@@ -26,7 +26,7 @@ pub struct BlockEncoder {
 /// How to get a block's body.
 enum Source<'a> {
     Chosen(Choice),
-    Far(&'a Found),
+    Far(&'a FarMatches),
     Dictionary,
     Plain,
 }
@@ -64,7 +64,7 @@ impl BlockEncoder {
     pub fn encode(
         &mut self,
         span: Block,
-        found: &Found,
+        found: &FarMatches,
         is_frame: bool,
         output: &mut Vec<u8>,
     ) -> u32 {
@@ -72,8 +72,8 @@ impl BlockEncoder {
             output.extend(MAGIC);
         }
         let start = output.len();
-        let mut sums = End::default();
-        if found.reach != Reach::default() {
+        let mut sums = EndMarker::default();
+        if found.reach != FarHeader::default() {
             return self.write_block(span, Source::Far(found), is_frame, output);
         } else if self.dictionary.is_some() {
             return self.write_block(span, Source::Dictionary, is_frame, output);
@@ -144,7 +144,7 @@ mod tests {
         let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
         let (span, mut file) = (Block { bytes: &input, offset: 0 }, Vec::new());
         let mut encoder = BlockEncoder::new(&Options::new().level(crate::Level::Two));
-        encoder.encode(span, &Found::default(), true, &mut file);
+        encoder.encode(span, &FarMatches::default(), true, &mut file);
         assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
         assert!(crate::decompress(&file).unwrap() == input);
     }

@@ -2,7 +2,7 @@
 
 use crc32fast::Hasher;
 
-use crate::base::varint::{Cursor, put_size, put_varint, varint_len};
+use crate::base::varint::{ByteReader, put_size, put_varint, varint_len};
 use crate::error::{Fault, check};
 use crate::method;
 use crate::reference::key::KeyId;
@@ -13,7 +13,7 @@ pub const VERSION: u8 = 1;
 pub const MAGIC: [u8; 4] = [b'H' | 0x80, b'U', b'F', VERSION];
 
 pub const MAX_BLOCK_LEN: usize = 16 << 20;
-pub const MAX_RECORD_LEN: usize = 40;
+pub const MAX_HEADER_LEN: usize = 40;
 
 /// A block's body is at most this much longer than its original bytes.
 const MAX_GROWTH: usize = 1024;
@@ -25,9 +25,9 @@ const END: u8 = 0xBE;
 /// Set in the method byte if the id of a key or a dictionary follows.
 const HAS_KEY: u8 = 0x80;
 
-pub enum Record {
+pub enum Header {
     Block(BlockHeader),
-    End(End),
+    EndMarker(EndMarker),
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -45,7 +45,7 @@ pub struct BlockHeader {
 
 /// What a frame's blocks add up to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct End {
+pub struct EndMarker {
     pub len: u64,
     /// The sum of their checksums. It exposes a block that came from another file.
     pub digest: u32,
@@ -88,7 +88,7 @@ impl BlockHeader {
         output.extend((crc32fast::hash(&output[start..]) as u16).to_le_bytes());
     }
 
-    fn read(sole: bool, input: &mut Cursor) -> Result<Self, Fault> {
+    fn read(sole: bool, input: &mut ByteReader) -> Result<Self, Fault> {
         let method = input.byte()?;
         let offset = if sole { 0 } else { input.varint()? };
         let len = input.size(MAX_BLOCK_LEN)?;
@@ -100,7 +100,7 @@ impl BlockHeader {
     }
 }
 
-impl End {
+impl EndMarker {
     pub fn add(&mut self, len: usize, checksum: u32) {
         self.len += len as u64;
         self.digest = self.digest.wrapping_add(checksum);
@@ -114,23 +114,23 @@ impl End {
         output.extend(crc32fast::hash(&output[start..]).to_le_bytes());
     }
 
-    fn read(input: &mut Cursor) -> Result<Self, Fault> {
+    fn read(input: &mut ByteReader) -> Result<Self, Fault> {
         Ok(Self { len: input.varint()?, digest: u32::from_le_bytes(input.array()?) })
     }
 }
 
-impl Record {
+impl Header {
     /// The bytes that a record can start with.
     pub const TAGS: [u8; 3] = [BLOCK, SOLE_BLOCK, END];
 
     /// Reads the record at the start of the bytes, and tells its length.
     pub fn read(bytes: &[u8]) -> Result<(Self, usize), Fault> {
-        let mut input = Cursor(bytes);
+        let mut input = ByteReader(bytes);
         // A block's checksum backs up its header, but the end marker has only its own check.
         let (record, check_len) = match input.byte()? {
             BLOCK => (Self::Block(BlockHeader::read(false, &mut input)?), 2),
             SOLE_BLOCK => (Self::Block(BlockHeader::read(true, &mut input)?), 2),
-            END => (Self::End(End::read(&mut input)?), 4),
+            END => (Self::EndMarker(EndMarker::read(&mut input)?), 4),
             _ => return Err(Fault("its header is missing")),
         };
         let fields = &bytes[..bytes.len() - input.0.len()];

@@ -7,9 +7,9 @@ pub mod legacy;
 mod parser;
 mod reader;
 
-pub use decode::{BlockDecoder, Coded, Ties};
-pub use encode::{BlockEncoder, Found, frame_bound};
-pub use header::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+pub use decode::{BackReferences, BlockDecoder, Coded};
+pub use encode::{BlockEncoder, FarMatches, frame_bound};
+pub use header::{BlockHeader, EndMarker, Header, MAGIC, MAX_HEADER_LEN, VERSION};
 pub use parser::Parser;
 pub use reader::FrameReader;
 #[cfg(feature = "gzip")]

@@ -2,7 +2,7 @@
 //!
 //! It is given the bytes in pieces of any length, and reads nothing itself.
 
-use super::header::{BlockHeader, End, MAGIC, MAX_RECORD_LEN, Record, VERSION};
+use super::header::{BlockHeader, EndMarker, Header, MAGIC, MAX_HEADER_LEN, VERSION};
 use crate::base::varint::RAN_OUT;
 use crate::error::{Error, Place, Result, check};
 
@@ -25,7 +25,7 @@ enum State {
     /// With so many of its bytes seen.
     Magic(usize),
     /// With what the frame's blocks add up to.
-    Frame(End),
+    Frame(EndMarker),
     Zeros,
     Stopped,
 }
@@ -52,8 +52,8 @@ impl Parser {
                     self.take(input, 1);
                 }
                 State::Frame(sums) => match self.read_record(input)? {
-                    Some(Record::Block(header)) => return self.add_block(header, sums).map(Some),
-                    Some(Record::End(end)) => self.end_frame(end, sums)?,
+                    Some(Header::Block(header)) => return self.add_block(header, sums).map(Some),
+                    Some(Header::EndMarker(end)) => self.end_frame(end, sums)?,
                     None => break,
                 },
                 State::Zeros if input.iter().all(|&byte| byte == 0) => {
@@ -79,7 +79,7 @@ impl Parser {
         match byte {
             VERSION if is_version => {
                 self.frames += 1;
-                Ok(State::Frame(End::default()))
+                Ok(State::Frame(EndMarker::default()))
             }
             _ if byte == MAGIC[seen] => Ok(State::Magic(seen + 1)),
             _ if is_version && byte > VERSION => Err(Error::UnknownVersion(byte)),
@@ -88,13 +88,13 @@ impl Parser {
         }
     }
 
-    fn read_record(&mut self, input: &mut &[u8]) -> Result<Option<Record>> {
-        let (known, mut bytes) = (self.partial.len(), &input[..input.len().min(MAX_RECORD_LEN)]);
+    fn read_record(&mut self, input: &mut &[u8]) -> Result<Option<Header>> {
+        let (known, mut bytes) = (self.partial.len(), &input[..input.len().min(MAX_HEADER_LEN)]);
         if known > 0 {
             self.partial.extend(bytes);
             bytes = &self.partial;
         }
-        match Record::read(bytes) {
+        match Header::read(bytes) {
             Ok((record, len)) => {
                 self.partial.clear();
                 self.take(input, len - known);
@@ -109,7 +109,11 @@ impl Parser {
         }
     }
 
-    fn add_block(&mut self, header: BlockHeader, mut sums: End) -> Result<(BlockHeader, Place)> {
+    fn add_block(
+        &mut self,
+        header: BlockHeader,
+        mut sums: EndMarker,
+    ) -> Result<(BlockHeader, Place)> {
         let place = Place { len: Some(header.len as u64), ..self.next };
         check(header.offset == sums.len, OUT_OF_ORDER).map_err(|fault| fault.at(place))?;
         sums.add(header.len, header.checksum);
@@ -120,7 +124,7 @@ impl Parser {
         Ok((header, place))
     }
 
-    fn end_frame(&mut self, end: End, sums: End) -> Result<()> {
+    fn end_frame(&mut self, end: EndMarker, sums: EndMarker) -> Result<()> {
         let reason = match end.len == sums.len {
             true => "the end marker shows that a block before it is from another file",
             false => OUT_OF_ORDER,

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
 use super::header::BlockHeader;
 use super::parser::Parser;
-use crate::base::buffer::try_grown;
+use crate::base::buffer::try_grow_to;
 use crate::error::{Error, Place, Result};
 
 pub struct FrameReader<R> {
@@ -34,7 +34,7 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     pub fn read_body(&mut self, len: usize, place: Place, buffer: &mut Vec<u8>) -> Result<()> {
-        self.input.read_exact(try_grown(buffer, len)?).map_err(|error| match error.kind() {
+        self.input.read_exact(try_grow_to(buffer, len)?).map_err(|error| match error.kind() {
             ErrorKind::UnexpectedEof => Error::Truncated(place),
             _ => Error::Read(error),
         })

@@ -4,10 +4,10 @@ use super::alphabet::{Counts, MAX_MATCH, WINDOW, for_each_piece};
 use super::block::{Block, write_stored};
 use super::prices::SymbolPrices;
 use crate::base::raw_bits::{BitWriter, Waiting};
-use crate::choose::level::{ERRATIC_ONE_IN, Effort, GZIP_RIVALS};
+use crate::choose::level::{ERRATIC_ONE_IN, GZIP_RIVALS, LevelParams};
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::{Kernel, accelerated};
-use crate::lz::{Finder, Format, Match, Search, Sink};
+use crate::lz::{Format, Match, MatchFinder, Search, Sink};
 use crate::method::Sample;
 use crate::stream::options::Options;
 
@@ -22,14 +22,14 @@ const NEW_CODES_BITS: u64 = 8 * 70;
 pub struct Deflater {
     kernel: Kernel,
     /// `None` for Huffman coding alone.
-    effort: Option<&'static Effort>,
-    finder: Finder,
+    effort: Option<&'static LevelParams>,
+    finder: MatchFinder,
 }
 
 impl Deflater {
     pub fn new(options: &Options) -> Self {
-        let effort = (!options.huffman_only).then(|| options.level.effort());
-        Self { kernel: options.kernel, effort, finder: Finder::new(options.kernel) }
+        let effort = (!options.huffman_only).then(|| options.level.params());
+        Self { kernel: options.kernel, effort, finder: MatchFinder::new(options.kernel) }
     }
 
     /// Appends whole bytes of blocks for the bytes from `start` on, by the search that does best.

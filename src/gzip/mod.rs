@@ -30,7 +30,7 @@ pub use header::{Header, is_compressed};
 use crate::base::pipeline::{self, Steps};
 use crate::error::{Error, Result};
 use crate::stream::options::Options;
-use crate::stream::{Budget, Sizes, Span, SpanReader, Spanning};
+use crate::stream::{Sizes, Span, SpanReader, Spanning, ThreadPlanner};
 
 /// Long enough that reading the history again costs little.
 const SPAN_LEN: usize = 1 << 20;
@@ -44,7 +44,7 @@ const MEMORY: usize = 12 << 20;
 pub struct Codec {
     options: Options,
     deflater: Deflater,
-    budget: Budget,
+    budget: ThreadPlanner,
 }
 
 #[derive(Default)]
@@ -57,7 +57,7 @@ struct Job {
 impl Codec {
     /// Makes a codec. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
-        Self { deflater: Deflater::new(&options), options, budget: Budget::default() }
+        Self { deflater: Deflater::new(&options), options, budget: ThreadPlanner::default() }
     }
 
     /// Writes the input as one gzip member, in bounded memory. The number of threads does not

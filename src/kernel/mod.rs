@@ -7,7 +7,7 @@
 //! | `avx512` | Its own, and then `unpack` for what is left | Those of `avx2` |
 //! | `neon` | `pack` and `unpack` | Its own, or the portable ones |
 //!
-//! `compare`, `copy`, `hints`, `stretches` and `walk` serve all kernels alike.
+//! `compare`, `copy`, `hints`, `windows` and `walk` serve all kernels alike.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -23,12 +23,12 @@ mod neon;
 mod pack;
 mod packing;
 mod portable;
-mod stretches;
 mod strips;
 #[cfg(test)]
 mod tests;
 mod unpack;
 pub(crate) mod walk;
+mod windows;
 
 use std::str::FromStr;
 use std::sync::OnceLock;
@@ -38,7 +38,7 @@ use copy::Sums;
 pub(crate) use copy::{BATCH, Batch, Progress};
 pub(crate) use hints::{opaque, prefetch, prefetch_near};
 pub(crate) use packing::{Packer, Unpacker};
-pub(crate) use stretches::Stretches;
+pub(crate) use windows::ByteWindows;
 
 use crate::error::{Error, Result};
 

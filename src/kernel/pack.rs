@@ -2,7 +2,7 @@
 
 use super::bit_writer::{BitWriter, Due, MAX_PUT_BITS, Singles};
 use super::{Kernel, accelerated};
-use crate::base::buffer::grown;
+use crate::base::buffer::grow_to;
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
 
@@ -27,7 +27,7 @@ impl PairTable {
         let singles: [Entry; 256] = std::array::from_fn(|byte| {
             (singles.codes[byte] as u32) << 8 | u32::from(singles.lengths[byte])
         });
-        let table = grown(&mut self.0, 1 << 16);
+        let table = grow_to(&mut self.0, 1 << 16);
         let width = code.symbols().iter().max().map_or(0, |&byte| usize::from(byte) + 1);
         let width = width.next_multiple_of(32);
         for &second in code.symbols() {

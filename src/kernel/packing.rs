@@ -1,7 +1,7 @@
 //! Packing and unpacking a chunk's bitstream, with any kernel.
 
 use super::{Kernel, dispatch, lookup, pack, strips};
-use crate::base::buffer::grown;
+use crate::base::buffer::grow_to;
 use crate::huffman::bytes::code::ByteCode;
 
 /// Packs bytes into a bitstream, and keeps its tables from one chunk to the next.
@@ -54,7 +54,7 @@ impl Unpacker {
         let mut strips = strips::split(output.len(), strip_ends, lanes);
         let reach = strips::reach(&strips);
         if input.len() < reach {
-            grown(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
+            grow_to(&mut self.padded, reach)[..input.len()].copy_from_slice(input);
             input = &self.padded;
         }
         dispatch!(

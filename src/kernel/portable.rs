@@ -2,7 +2,7 @@
 
 pub use super::pack::pack;
 pub use super::unpack::{lanes_for, unpack};
-use super::{BATCH, ByteSet, Stretches, Sums, places_of};
+use super::{BATCH, ByteSet, ByteWindows, Sums, places_of};
 
 pub fn name() -> &'static str {
     "portable"
@@ -72,7 +72,7 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
         }
         masks
     };
-    let words = Stretches::of(bits);
+    let words = ByteWindows::of(bits);
     let mut read = |widths: [u8; 2]| {
         let word = u64::from_le_bytes(*words.get(position / 8)?) >> (position % 8);
         let [first, second] = widths.map(usize::from);

@@ -5,7 +5,7 @@
 
 use super::text::{STRIDE, bytes_at, match_len, match_len_before, short_match_len, table_bits};
 use super::{MIN_MATCH, Match};
-use crate::base::buffer::grown;
+use crate::base::buffer::grow_to;
 use crate::kernel::opaque;
 
 /// A place fits 16 bits.
@@ -146,7 +146,7 @@ impl Chains {
 
 #[inline(always)]
 fn room<T: Copy + Default, const N: usize>(buffer: &mut Vec<T>) -> &mut [T; N] {
-    grown(buffer, N).try_into().expect("it was grown to this length")
+    grow_to(buffer, N).try_into().expect("it was grown to this length")
 }
 
 #[inline(always)]

@@ -38,7 +38,7 @@ struct Table<'a> {
 
 impl<'a> Table<'a> {
     fn new(memory: &'a mut Vec<u32>, bytes: u32, bits: u32) -> Self {
-        let (entries, bits) = (crate::base::buffer::grown(memory, 1 << u16::BITS), bits.max(1));
+        let (entries, bits) = (crate::base::buffer::grow_to(memory, 1 << u16::BITS), bits.max(1));
         entries[..1 << bits].fill(0);
         let entries = entries.try_into().expect("it was grown to this length");
         Self { entries, hasher: hasher(bytes), shift: u64::BITS - bits }

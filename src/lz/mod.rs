@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | [`Greedy`] | The last place for each hash | The first match that it meets |
 //! | [`Lazy`] | The last 16 places for each hash | The best, unless the next byte starts a better one |
-//! | [`Thorough`] | The last 8 MiB, in binary trees | The cheapest way through all their matches |
+//! | [`Optimal`] | The last 8 MiB, in binary trees | The cheapest way through all their matches |
 //! | [`Chains`] | Every place of a short block | The best of a few, here or at the next byte |
 //! | [`far`] | One place in 64 | Long copies alone |
 //!
@@ -29,7 +29,7 @@ pub use chains::Chains;
 pub use greedy::Greedy;
 pub use lazy::Lazy;
 pub use prices::{Prices, Tally};
-pub use probe::{Anchors, Repeated};
+pub use probe::{RepeatProbe, Repeated};
 
 use crate::kernel::{Kernel, accelerated};
 
@@ -102,12 +102,12 @@ pub trait Format: Sink {
 pub enum Search {
     Greedy(Greedy),
     Lazy(Lazy),
-    Thorough(Thorough),
+    Optimal(Optimal),
     Far,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Thorough {
+pub struct Optimal {
     /// The most places of a tree to compare with.
     pub depth: usize,
     /// The bytes whose hash picks the tree. With more the trees are lower, but miss short matches.
@@ -117,13 +117,13 @@ pub struct Thorough {
 }
 
 /// The searches' tables. They are kept for their memory alone: no input affects the next.
-pub struct Finder {
+pub struct MatchFinder {
     kernel: Kernel,
     greedy: greedy::Tables,
     lazy: Vec<lazy::Row>,
 }
 
-impl Finder {
+impl MatchFinder {
     pub fn new(kernel: Kernel) -> Self {
         Self { kernel, greedy: greedy::Tables::default(), lazy: Vec::new() }
     }
@@ -140,7 +140,7 @@ impl Finder {
             Search::Lazy(lazy) => {
                 accelerated!(kernel, lazy.parse::<F, false>(&mut self.lazy, bytes, start, format));
             }
-            Search::Thorough(thorough) => thorough.parse(kernel, bytes, start, format),
+            Search::Optimal(thorough) => thorough.parse(kernel, bytes, start, format),
             Search::Far => {
                 debug_assert!(start == 0 && F::MAX_OFFSET >= bytes.len().saturating_sub(1));
                 accelerated!(kernel, far::parse(bytes, format));

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::text::{match_len, word_at};
 use super::trees::{Found, NICE_LEN, Trees};
-use super::{Format, MIN_MATCH, Match, Prices, RECENT_OFFSETS, Thorough};
+use super::{Format, MIN_MATCH, Match, Optimal, Prices, RECENT_OFFSETS};
 use crate::base::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};
 
@@ -186,7 +186,7 @@ impl Ways {
     }
 }
 
-impl Thorough {
+impl Optimal {
     pub(super) fn parse<F: Format>(
         self,
         kernel: Kernel,

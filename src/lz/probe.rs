@@ -17,13 +17,13 @@ pub struct Repeated {
 /// One place in [`Self::STEP`] goes into a table, and a few
 /// stretches of so many places in a row are looked up. If a stretch is part of a long repeat, one
 /// of its places must line up with one in the table.
-pub struct Anchors<'a> {
+pub struct RepeatProbe<'a> {
     bytes: &'a [u8],
     /// A place, and below it a byte more of its hash.
     table: Vec<u32>,
 }
 
-impl<'a> Anchors<'a> {
+impl<'a> RepeatProbe<'a> {
     /// A prime, so that records of a round size are seen in all their parts.
     const STEP: usize = 1021;
     /// One stretch is looked up for so many bytes, which takes under 1% of the quickest search's time.

@@ -48,7 +48,7 @@ impl<const WINDOW: usize> Format for List<WINDOW> {
 /// Checks each match, and returns the bytes that they leave.
 fn literals_left<const WINDOW: usize>(search: Search, bytes: &[u8]) -> usize {
     let (mut list, mut at, mut left) = (List::<WINDOW>::default(), 0, bytes.len());
-    Finder::new(Kernel::default()).parse(search, bytes, 0, &mut list);
+    MatchFinder::new(Kernel::default()).parse(search, bytes, 0, &mut list);
     for found in list.0 {
         let [literals, len, offset] =
             [found.literals, found.len, found.offset].map(|it| it as usize);
@@ -64,8 +64,8 @@ fn noise(rng: &mut Rng, len: usize) -> Vec<u8> {
     Vec::from_iter((0..len).map(|_| rng.u8(..)))
 }
 
-fn efforts() -> impl Iterator<Item = &'static crate::choose::level::Effort> {
-    (1..=9).filter_map(Level::from_number).map(Level::effort)
+fn all_params() -> impl Iterator<Item = &'static crate::choose::level::LevelParams> {
+    (1..=9).filter_map(Level::from_number).map(Level::params)
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn matches_are_true_and_within_the_window() {
             bytes.extend((0..rng.usize(..30)).map(|_| rng.u8(..)));
         }
         literals_left::<MAX_LEN>(Search::Far, &bytes);
-        for effort in efforts() {
+        for effort in all_params() {
             effort.searches.iter().for_each(|&it| _ = literals_left::<MAX_LEN>(it, &bytes));
             effort.gzip_searches.iter().for_each(|&it| _ = literals_left::<1000>(it, &bytes));
         }
@@ -101,7 +101,7 @@ fn the_far_search_finds_shuffled_pages_and_leaves_whole_numbers() {
 #[test]
 fn the_thorough_search_keeps_finding_copies_of_a_page_in_a_short_window() {
     let page = noise(&mut Rng::with_seed(5), 24_000);
-    let search = Search::Thorough(Thorough { depth: 8, root_bytes: 4, passes: 1 });
+    let search = Search::Optimal(Optimal { depth: 8, root_bytes: 4, passes: 1 });
     assert!(literals_left::<{ 32 << 10 }>(search, &page.repeat(9)) < page.len() + 100);
 }
 
@@ -111,7 +111,7 @@ fn anchors_tell_long_repeats_from_short_ones_and_from_none() {
     let unique = noise(&mut rng, 400_000);
     let pieces = Vec::from_iter(unique.chunks(100).take(20));
     let short = Vec::from_iter((0..4000).map(|_| pieces[rng.usize(..20)])).concat();
-    let repeated = |bytes: &[u8]| Anchors::new(bytes).repeated(0..bytes.len());
+    let repeated = |bytes: &[u8]| RepeatProbe::new(bytes).repeated(0..bytes.len());
     assert_eq!(repeated(&unique), Repeated { any: 0, long: 0 });
     assert_eq!(repeated(&short), Repeated { any: 100, long: 0 });
     assert!(repeated(&unique.repeat(2)).long >= 80);

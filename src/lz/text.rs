@@ -1,6 +1,6 @@
 //! Reading and comparing the bytes that are searched.
 
-use crate::kernel::{Stretches, equal_bytes};
+use crate::kernel::{ByteWindows, equal_bytes};
 
 /// The bytes that one comparison takes. The quick searches start no match nearer to the end.
 pub const STRIDE: usize = 32;
@@ -25,12 +25,12 @@ const AROUND: usize = 2 * STRIDE + 1;
 
 /// The bytes, for a search that stays a stride away from both ends and so needs few checks.
 #[derive(Clone, Copy)]
-pub struct Text<'a>(Stretches<'a, AROUND>);
+pub struct Text<'a>(ByteWindows<'a, AROUND>);
 
 impl<'a> Text<'a> {
     #[inline(always)]
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self(Stretches::of(bytes))
+        Self(ByteWindows::of(bytes))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 //! splits the old tree in two. The way down passes ever older places with ever longer matches.
 
 use super::text::{hasher, match_len, table_bits, word_at};
-use super::{MIN_MATCH, Thorough};
+use super::{MIN_MATCH, Optimal};
 use crate::base::buffer::Workspace;
 use crate::kernel::{prefetch, prefetch_near};
 
@@ -46,7 +46,7 @@ pub struct Trees<'a> {
 impl<'a> Trees<'a> {
     pub fn new(
         bytes: &'a [u8],
-        Thorough { depth, root_bytes, .. }: Thorough,
+        Optimal { depth, root_bytes, .. }: Optimal,
         max_offset: usize,
         memory: &'a mut Workspace,
     ) -> Self {

@@ -8,7 +8,7 @@
 //!
 //! Only the sorting is done by a C library, and decoding never calls it.
 
-use super::descriptor::{Body, Method, Settings};
+use super::descriptor::{Body, Method, Transform};
 use super::filter::Filter;
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::base::buffer::Workspace;
@@ -48,7 +48,7 @@ pub static METHODS: [Method; 3] = [
 /// There is nothing to set.
 pub struct Sorting;
 
-impl Settings for Sorting {
+impl Transform for Sorting {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }

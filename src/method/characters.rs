@@ -7,10 +7,10 @@
 use std::cmp::Reverse;
 
 use super::cuts::for_each_cut;
-use super::descriptor::{Body, Guess, Kind, Method, Settings};
+use super::descriptor::{Body, Estimate, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
-use crate::base::varint::{Cursor, put_varint};
+use crate::base::varint::{ByteReader, put_varint};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::packing::LONG_CHUNK;
@@ -25,7 +25,7 @@ const WRONG_LENGTH: &str = "its characters do not make its length";
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Symbols,
-    guess: Some(guess),
+    estimate: Some(guess),
     ..Method::new(4, "characters", Body::Streams(join))
 }];
 
@@ -33,7 +33,7 @@ pub static METHODS: [Method; 1] = [Method {
 #[derive(Clone, Copy)]
 pub struct Unit(pub usize);
 
-impl Settings for Unit {
+impl Transform for Unit {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }
@@ -43,14 +43,14 @@ impl Settings for Unit {
     }
 }
 
-fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+fn guess(sample: &Sample, _: &mut Parts) -> Option<Estimate> {
     let unit = encoding(sample)?;
     let mut table = Table::with_slots(sample.bytes().len().next_power_of_two());
     for_each_character(sample.bytes(), unit, |character| _ = table.add(character));
     let counts: Vec<u32> = table.entries().map(|(_, entry)| entry.count).collect();
     // Characters that were seen once stand for many that were not seen at all.
     let rare = counts.iter().filter(|&&count| count == 1).count() as u64;
-    Some(Guess::new(Unit(unit), coded_bits(&counts) + 3 * rare))
+    Some(Estimate::new(Unit(unit), coded_bits(&counts) + 3 * rare))
 }
 
 fn encoding(sample: &Sample) -> Option<usize> {
@@ -216,7 +216,7 @@ struct Spelling([u8; 4], u8);
 fn read_dictionary(dictionary: &[u8], unit: usize) -> Result<Vec<Spelling>, Fault> {
     let count = dictionary.iter().filter(|&&byte| byte < 0x80).count();
     check(count <= MAX_CHARACTERS, "its dictionary has too many characters")?;
-    let (mut input, mut spellings) = (Cursor(dictionary), vec![Spelling::default(); count]);
+    let (mut input, mut spellings) = (ByteReader(dictionary), vec![Spelling::default(); count]);
     for group in groups(&mut spellings) {
         let mut character = 0;
         for spelling in group {

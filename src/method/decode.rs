@@ -5,12 +5,12 @@ use super::list::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UN
 use super::short::{self, Codes};
 use super::{Body, Parts};
 use crate::base::budget::{Charge, MemoryBudget};
-use crate::base::buffer::try_grown;
-use crate::base::varint::Cursor;
+use crate::base::buffer::try_grow_to;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::Kernel;
 use crate::packing::ChunkReader;
-use crate::reference::far::{self, FarCopy, MIN_COPY_LEN, Reach};
+use crate::reference::far::{self, FarCopy, FarHeader, MIN_COPY_LEN};
 use crate::reference::key::Coder;
 
 pub struct BodyDecoder {
@@ -26,7 +26,7 @@ pub struct BodyDecoder {
 /// One block's body, on its way through.
 struct Reader<'a, 'b> {
     chunks: &'a mut ChunkReader,
-    input: &'a mut Cursor<'b>,
+    input: &'a mut ByteReader<'b>,
     /// The bytes that its streams may still unfold to.
     unfolding_left: usize,
 }
@@ -71,7 +71,7 @@ impl BodyDecoder {
         method: u8,
         offset: u64,
         key: Option<&Coder>,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         output: &mut [u8],
         mut on_part: impl FnMut(&[u8]),
     ) -> Result<(), Fault> {
@@ -98,12 +98,12 @@ impl BodyDecoder {
         &mut self,
         method: u8,
         offset: u64,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         output: &mut [u8],
     ) -> Result<(), Fault> {
         let body = input.0;
         self.within_budget(|decoder| {
-            *input = Cursor(body);
+            *input = ByteReader(body);
             let unfolding_left = MAX_UNFOLDING * output.len();
             let mut reader = Reader { chunks: &mut decoder.chunks, input, unfolding_left };
             reader.read_transform(method, offset, &mut decoder.parts, output)
@@ -115,7 +115,7 @@ impl BodyDecoder {
         &mut self,
         reader: &mut short::Reader,
         codes: &Codes,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         output: &mut [u8],
     ) -> Result<(), Fault> {
         reader.read(codes, &mut self.chunks, input, output)
@@ -125,7 +125,7 @@ impl BodyDecoder {
     pub fn decode_pieces(
         &mut self,
         offset: u64,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         output: &mut [u8],
     ) -> Result<(), Fault> {
         let mut done = 0;
@@ -148,9 +148,9 @@ impl BodyDecoder {
     /// Reads the far copies of a block that has this offset and length.
     pub fn decode_copies(
         &mut self,
-        reach: Reach,
+        reach: FarHeader,
         (offset, len): (u64, usize),
-        input: &mut Cursor,
+        input: &mut ByteReader,
         copies: &mut Vec<FarCopy>,
     ) -> Result<(), Fault> {
         /// A number has at most nine bytes.
@@ -166,7 +166,7 @@ impl BodyDecoder {
             let stream_len =
                 if has_own_len { input.size(MOST_FURTHER_BYTES * count)? } else { count };
             self.within_budget(|_| streams_charge.set(streams_charge.bytes() + stream_len))?;
-            try_grown(stream, stream_len).map_err(|_| Fault::NO_MEMORY)?;
+            try_grow_to(stream, stream_len).map_err(|_| Fault::NO_MEMORY)?;
             self.decode_pieces(0, input, stream)?;
         }
         copies.try_reserve_exact(count).map_err(|_| Fault::NO_MEMORY)?;

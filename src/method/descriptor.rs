@@ -21,7 +21,7 @@ pub struct Method {
     pub memory_per_byte: usize,
     pub kind: Kind,
     /// `None` for a method that the chooser finds in another way than from a sample.
-    pub guess: Option<Guesser>,
+    pub estimate: Option<Estimator>,
 }
 
 /// What a body consists of.
@@ -61,10 +61,10 @@ pub enum Kind {
 pub type Join = fn(&mut Parts, &mut [u8]) -> Result<(), Fault>;
 
 /// It runs for every block, so it must say no quickly.
-pub type Guesser = fn(&Sample, scratch: &mut Parts) -> Option<Guess>;
+pub type Estimator = fn(&Sample, scratch: &mut Parts) -> Option<Estimate>;
 
 /// A transform, set for one block.
-pub trait Settings {
+pub trait Transform {
     /// Its method, and then the same behind each filter that it takes.
     fn methods(&self) -> &'static [Method];
 
@@ -73,14 +73,14 @@ pub trait Settings {
 }
 
 /// What a transform makes of a sample.
-pub struct Guess {
-    pub settings: Rc<dyn Settings>,
+pub struct Estimate {
+    pub settings: Rc<dyn Transform>,
     /// What the sample would come to.
     pub bits: u64,
 }
 
-impl Guess {
-    pub fn new(settings: impl Settings + 'static, bits: u64) -> Self {
+impl Estimate {
+    pub fn new(settings: impl Transform + 'static, bits: u64) -> Self {
         Self { settings: Rc::new(settings), bits }
     }
 }
@@ -88,8 +88,8 @@ impl Guess {
 impl Method {
     /// The memory is for the block, its streams, and a share of the blocks that wait their turn.
     pub const fn new(number: u8, name: &'static str, body: Body) -> Self {
-        let (filter, guess, kind) = (None, None, Kind::General);
-        Self { number, name, body, filter, max_streams: 16, memory_per_byte: 4, kind, guess }
+        let (filter, estimate, kind) = (None, None, Kind::General);
+        Self { number, name, body, filter, max_streams: 16, memory_per_byte: 4, kind, estimate }
     }
 
     pub const fn behind(self, filter: Filter, number: u8, name: &'static str) -> Self {

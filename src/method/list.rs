@@ -3,9 +3,9 @@
 use super::{
     Body, Method, block_sort, characters, numbers, picture, records, repeats, rows, runs, sound,
 };
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Error, Fault, Result};
-use crate::reference::far::Reach;
+use crate::reference::far::FarHeader;
 
 pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
 pub const KEYED: Method = Method::new(1, "key", Body::KeyCodes);
@@ -97,21 +97,21 @@ pub fn find(number: u8) -> Result<(&'static Method, bool)> {
     }
 }
 
-pub fn for_reach(reach: Reach) -> u8 {
+pub fn for_far_header(reach: FarHeader) -> u8 {
     FAR[usize::from(reach.old.is_some()) * (1 + usize::from(reach.window.is_some()))].number
 }
 
 /// Reads what a body of this method says of its sources, if the method has any.
-pub fn read_reach(number: u8, body: &mut Cursor) -> Result<Option<Reach>, Fault> {
+pub fn read_far_header(number: u8, body: &mut ByteReader) -> Result<Option<FarHeader>, Fault> {
     match find(number).map(|(method, _)| method.body) {
         Ok(Body::FarCopies { has_old, has_window }) => {
-            Reach::read(body, has_old, has_window).map(Some)
+            FarHeader::read(body, has_old, has_window).map(Some)
         }
         _ => Ok(None),
     }
 }
 
-pub fn has_reach(number: u8) -> bool {
+pub fn has_far_header(number: u8) -> bool {
     matches!(find(number).map(|(it, _)| it.body), Ok(Body::FarCopies { .. }))
 }
 

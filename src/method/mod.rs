@@ -29,11 +29,11 @@ pub mod sound;
 mod tests;
 
 pub use decode::{BodyDecoder, with_waiting_share};
-pub use descriptor::{Body, Guess, Kind, Method, Settings};
+pub use descriptor::{Body, Estimate, Kind, Method, Transform};
 pub use list::{
-    DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_reach, has_window,
-    max_decoding_memory, name, read_reach,
+    DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_far_header, has_window,
+    max_decoding_memory, name, read_far_header,
 };
 pub use parts::{Chunking, Parts};
-pub use sample::{Sample, coded_bits, is_text_byte, scattered, surely_below_plain};
-pub use sequence::Care;
+pub use sample::{Sample, coded_bits, is_text_byte, plain_len_lower_bound, sample_positions};
+pub use sequence::Effort;

@@ -6,7 +6,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use crate::base::budget::{Charge, MemoryBudget};
 use crate::error::Fault;
 use crate::kernel::Kernel;
-use crate::lz::Finder;
+use crate::lz::MatchFinder;
 
 /// The memory that each stream keeps when the transform changes.
 const KEPT_LEN: usize = 640 << 10;
@@ -34,7 +34,7 @@ pub enum Chunking {
 /// It is kept from block to block, for its memory alone.
 pub struct Parts {
     pub kernel: Kernel,
-    pub finder: Finder,
+    pub finder: MatchFinder,
     /// As the body has them. Each transform reads them into a type of its own.
     pub settings: Vec<usize>,
     pub streams: Vec<Vec<u8>>,
@@ -60,7 +60,7 @@ impl Parts {
     pub fn with_budget(kernel: Kernel, budget: MemoryBudget) -> Self {
         Self {
             kernel,
-            finder: Finder::new(kernel),
+            finder: MatchFinder::new(kernel),
             settings: Vec::new(),
             streams: Vec::new(),
             chunking: Vec::new(),

@@ -5,11 +5,11 @@
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
 use super::cuts::for_each_cut;
-use super::descriptor::{Body, Guess, Kind, Method, Settings};
+use super::descriptor::{Body, Estimate, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
-use crate::base::buffer::grown;
-use crate::base::varint::Cursor;
+use crate::base::buffer::grow_to;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::accelerated;
@@ -18,14 +18,14 @@ const TOO_LONG: Fault = Fault("its literals or a run go beyond the block");
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Symbols,
-    guess: Some(guess),
+    estimate: Some(guess),
     ..Method::new(5, "runs", Body::Streams(join))
 }];
 
 #[derive(Clone, Copy)]
 pub struct Background(pub u8);
 
-impl Settings for Background {
+impl Transform for Background {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }
@@ -35,7 +35,7 @@ impl Settings for Background {
     }
 }
 
-fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     let bytes = sample.bytes();
     let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
     if words.filter(|&word| word == word.rotate_left(8)).count() < bytes.len() / 8 / 16 {
@@ -48,7 +48,7 @@ fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
     // Short runs are slow to find, so each must also earn a toll.
     let toll = 4 * (scratch.streams[1].len() + scratch.streams[2].len()) as u64;
-    Some(Guess::new(Background(background), bits + toll))
+    Some(Estimate::new(Background(background), bits + toll))
 }
 
 fn split(background: u8, bytes: &[u8], parts: &mut Parts) -> Option<()> {
@@ -58,10 +58,10 @@ fn split(background: u8, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     // Every run is written to all the streams, and only moves on in those that it belongs to.
     let lens = accelerated!(kernel, {
         let [literals, counts @ ..] = streams.each_mut();
-        let literals = grown(literals, bytes.len() + 8);
+        let literals = grow_to(literals, bytes.len() + 8);
         // Two counts in one stream stand for at least two bytes each.
         let [background_counts, other_counts] =
-            counts.map(|stream| grown(stream, bytes.len() / 2 + 8));
+            counts.map(|stream| grow_to(stream, bytes.len() / 2 + 8));
         let (mut start, mut lens) = (0, [0; 3]);
         let mut put_run = |end: usize, byte: u8| {
             let len = end - std::mem::replace(&mut start, end);
@@ -98,7 +98,7 @@ fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
         u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
     let [literals, background_counts, other_counts] = &*parts.streams_mut()?;
     let (mut literals, mut counts) =
-        (&literals[..], [Cursor(background_counts), Cursor(other_counts)]);
+        (&literals[..], [ByteReader(background_counts), ByteReader(other_counts)]);
     while let Some(len) = through_run_start(literals, background) {
         let byte = literals[len - 1];
         bytes.split_off_mut(..len).ok_or(TOO_LONG)?.copy_from_slice(&literals[..len]);

@@ -16,7 +16,7 @@ const FEWEST_PIECES: usize = 6;
 /// One place in each of `count` equal shares of the range. The steps are uneven, so that records
 /// or rows of a round size are seen in all their parts.
 #[inline(always)]
-pub fn scattered(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
+pub fn sample_positions(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
     /// 2^16 over the golden ratio, whose multiples spread the most evenly.
     const GOLDEN: u64 = 40_503;
     let in_shares = |index: u64| index << 16 | ((index + 1) * GOLDEN) & 0xFFFF;
@@ -45,7 +45,7 @@ impl<'a> Sample<'a> {
         let count = (fitting / SAMPLED_ONE_IN).clamp(FEWEST_PIECES, MOST_PIECES).min(fitting);
         let share = block.bytes.len().checked_div(count)?;
         // The pieces must not overlap, so they are scattered over what they leave free.
-        let free = scattered(0..count * (share - PIECE_LEN), count);
+        let free = sample_positions(0..count * (share - PIECE_LEN), count);
         let starts =
             Vec::from_iter(free.enumerate().map(|(index, free)| (index * PIECE_LEN + free) & !7));
         let pieces = starts
@@ -99,7 +99,7 @@ pub fn coded_bits(counts: &[u32]) -> u64 {
 }
 
 /// A size in bytes that plain Huffman coding of the block is all but certain to exceed.
-pub fn surely_below_plain(bytes: &[u8]) -> usize {
+pub fn plain_len_lower_bound(bytes: &[u8]) -> usize {
     const PROBES: usize = 1024;
     const TAKEN: usize = 16;
     // Trying both ways is cheap for a short block.

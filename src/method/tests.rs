@@ -27,12 +27,12 @@ fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
 }
 
 /// Checks the round trip, then that changed settings and streams never make the inverse panic.
-fn check_transform<S: Settings>(settings: impl Fn(&mut Rng, usize) -> S) {
+fn check_transform<S: Transform>(settings: impl Fn(&mut Rng, usize) -> S) {
     check_on(mixed_bytes, settings);
 }
 
 /// The same on other inputs.
-fn check_on<S: Settings>(
+fn check_on<S: Transform>(
     input: impl Fn(&mut Rng) -> Vec<u8>,
     settings: impl Fn(&mut Rng, usize) -> S,
 ) {
@@ -83,7 +83,7 @@ const CHARGED_BLOCK_LEN: usize = 250 << 10;
 const UNCHARGED_LEN: usize = 100 << 10;
 
 /// Checks that the inverse keeps to every budget, from none up to one that is enough.
-fn check_charges(bytes: &[u8], settings: impl Settings) {
+fn check_charges(bytes: &[u8], settings: impl Transform) {
     let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
     let mut written = Parts::new(Kernel::default());
     settings.split(bytes, &mut written).expect("the transform takes the block");
@@ -155,7 +155,7 @@ fn sorted_blocks_come_back() {
 
 #[test]
 fn repeats_come_back() {
-    let search = crate::Level::Default.effort().searches[0];
+    let search = crate::Level::Default.params().searches[0];
     check_transform(|_, _| repeats::Repeats { search, chunking: Chunking::Fitted });
 }
 
@@ -206,7 +206,7 @@ fn records_come_back_in_any_dialect() {
     for dialect in [Table(b','), Json, Sql, Log] {
         check_on(record_like, |rng, _| records::Records {
             dialect,
-            care: rng.choice([Care::QUICK, Care::THOROUGH]).unwrap(),
+            care: rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap(),
         });
     }
 }
@@ -233,7 +233,7 @@ fn records_come_back_where_a_value_never_ends() {
         let bytes = [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
         let (mut parts, mut copy) = (Parts::new(Kernel::default()), vec![0; bytes.len()]);
         let Body::Streams(join) = records::METHODS[0].body else { panic!("it has no join") };
-        if (records::Records { dialect, care: Care::QUICK }).split(&bytes, &mut parts).is_some() {
+        if (records::Records { dialect, care: Effort::QUICK }).split(&bytes, &mut parts).is_some() {
             assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
         }
     }

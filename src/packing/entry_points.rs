@@ -7,7 +7,7 @@
 use bitvec::field::BitField;
 use bitvec::view::BitView;
 
-use crate::base::varint::{Cursor, put_size};
+use crate::base::varint::{ByteReader, put_size};
 use crate::error::{Fault, check};
 use crate::huffman::BitStr;
 
@@ -35,7 +35,7 @@ pub fn write(strip_ends: &[usize], output: &mut Vec<u8>) {
 }
 
 /// Returns the bit at which each strip of a chunk of `len` symbols ends.
-pub fn read(input: &mut Cursor, len: usize, payload_bits: usize) -> Result<Vec<usize>, Fault> {
+pub fn read(input: &mut ByteReader, len: usize, payload_bits: usize) -> Result<Vec<usize>, Fault> {
     let strips = 1 + usize::from(input.byte()?);
     if strips == 1 {
         return Ok(vec![payload_bits]);

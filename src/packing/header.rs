@@ -1,7 +1,7 @@
 //! What stands ahead of a chunk's payload.
 
 use super::symbol_table;
-use crate::base::varint::{Cursor, put_size};
+use crate::base::varint::{ByteReader, put_size};
 use crate::error::{Fault, check};
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
@@ -24,7 +24,7 @@ pub fn write_start(kind: Kind, len: usize, output: &mut Vec<u8>) {
     put_size(output, len << 2 | kind as usize);
 }
 
-pub fn read_start(input: &mut Cursor) -> Result<(Kind, usize), Fault> {
+pub fn read_start(input: &mut ByteReader) -> Result<(Kind, usize), Fault> {
     let field = input.size(MAX_CHUNK_LEN << 2 | 3)?;
     check(field >> 2 > 0, "a chunk is empty")?;
     let kind = [Kind::Stored, Kind::Repeated, Kind::Huffman].get(field & 3).copied();
@@ -48,7 +48,7 @@ impl Header {
 
     /// Reads the header of a chunk of `len` symbols.
     #[inline(always)]
-    pub fn read(input: &mut Cursor, len: usize) -> Result<Self, Fault> {
+    pub fn read(input: &mut ByteReader, len: usize) -> Result<Self, Fault> {
         let code = symbol_table::read(input)?;
         let payload_len = input.size((len * MAX_CODE_BITS).div_ceil(8))?;
         let pad_count = usize::from(input.byte()?);

@@ -2,7 +2,7 @@
 
 use super::entry_points;
 use super::header::{Header, Kind, STORED_OFFSET, read_start};
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::{Kernel, Unpacker, accelerated};
 
@@ -17,7 +17,7 @@ impl ChunkReader {
     }
 
     /// Reads chunks until the stream is full.
-    pub fn read(&mut self, input: &mut Cursor, stream: &mut [u8]) -> Result<(), Fault> {
+    pub fn read(&mut self, input: &mut ByteReader, stream: &mut [u8]) -> Result<(), Fault> {
         let mut done = 0;
         while done < stream.len() {
             done += self.read_chunk(input, &mut stream[done..])?.len();
@@ -28,7 +28,7 @@ impl ChunkReader {
     /// Reads one chunk into the start of `room`.
     pub fn read_chunk<'a>(
         &mut self,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         room: &'a mut [u8],
     ) -> Result<&'a [u8], Fault> {
         let (kind, len) = read_start(input)?;
@@ -45,7 +45,7 @@ impl ChunkReader {
         Ok(chunk)
     }
 
-    fn unpack(&mut self, input: &mut Cursor, chunk: &mut [u8]) -> Result<(), Fault> {
+    fn unpack(&mut self, input: &mut ByteReader, chunk: &mut [u8]) -> Result<(), Fault> {
         let Header { code, payload_len, pad_count } =
             accelerated!(self.kernel, Header::read(input, chunk.len()))?;
         let payload_and_more = input.0;

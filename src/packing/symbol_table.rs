@@ -2,7 +2,7 @@
 //!
 //! It has no end mark. It ends when the lengths make a complete code.
 
-use crate::base::varint::{Cursor, RAN_OUT};
+use crate::base::varint::{ByteReader, RAN_OUT};
 use crate::error::{Fault, check};
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
@@ -40,7 +40,7 @@ pub fn write(code: &ByteCode, output: &mut Vec<u8>) {
 }
 
 #[inline(always)]
-pub fn read(input: &mut Cursor) -> Result<ByteCode, Fault> {
+pub fn read(input: &mut ByteReader) -> Result<ByteCode, Fault> {
     const FULL: usize = 1 << MAX_CODE_BITS;
     let mut position = 0;
     let mut digit = || {
@@ -95,7 +95,7 @@ mod tests {
             let code = ByteCode::for_counts(&counts).unwrap();
             let mut bytes = Vec::new();
             write(&code, &mut bytes);
-            let mut input = Cursor(&bytes);
+            let mut input = ByteReader(&bytes);
             assert_eq!(read(&mut input).unwrap().lengths(), code.lengths());
             assert!(input.0.is_empty());
         }
@@ -103,9 +103,9 @@ mod tests {
 
     #[test]
     fn overfull_and_incomplete_codes_are_refused() {
-        assert!(read(&mut Cursor(&[0x11])).is_ok());
-        assert!(read(&mut Cursor(&[0x21, 0x10])).is_err());
-        assert!(read(&mut Cursor(&[0xBB; 200])).is_err());
-        assert!(read(&mut Cursor(&[0xD0, 0x0D, 0x00, 0x11])).is_err());
+        assert!(read(&mut ByteReader(&[0x11])).is_ok());
+        assert!(read(&mut ByteReader(&[0x21, 0x10])).is_err());
+        assert!(read(&mut ByteReader(&[0xBB; 200])).is_err());
+        assert!(read(&mut ByteReader(&[0xD0, 0x0D, 0x00, 0x11])).is_err());
     }
 }

@@ -230,7 +230,7 @@ fn strip_count(len: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::varint::Cursor;
+    use crate::base::varint::ByteReader;
     use crate::packing::ChunkReader;
 
     #[test]
@@ -238,7 +238,7 @@ mod tests {
         for counts in [count_bytes([&b"aaaa"[..]]), [0; 256]] {
             let (mut written, mut copy) = (Vec::new(), [0; 4]);
             ChunkWriter::new(Kernel::default()).write_chunk(b"aaab", &counts, &mut written);
-            ChunkReader::new(Kernel::default()).read(&mut Cursor(&written), &mut copy).unwrap();
+            ChunkReader::new(Kernel::default()).read(&mut ByteReader(&written), &mut copy).unwrap();
             assert_eq!(&copy, b"aaab");
         }
     }

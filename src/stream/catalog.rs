@@ -108,7 +108,7 @@ impl<R: Read + Seek> Catalog<R> {
         while let Some(&block) = needed.range(..before).next_back() {
             before = block;
             if !method::has_window(self.entries[block].header.method)
-                || self.load(block, &mut job).and_then(|()| job.decode_ties(decoder)).is_err()
+                || self.load(block, &mut job).and_then(|()| job.decode_references(decoder)).is_err()
             {
                 continue;
             }

@@ -2,26 +2,26 @@
 
 use std::io::{Read, Write};
 
-use super::encoding::{self, Input, Leader, SpanEncoder};
-use super::memory::Budget;
+use super::encoding::{self, Input, SpanEncoder, WindowMatcher};
+use super::memory::ThreadPlanner;
 use super::options::Options;
 use super::spans::{Span, SpanReader, Spanning};
 use crate::base::block::Block;
 use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
-use crate::frame::{BlockEncoder, End, Found};
+use crate::frame::{BlockEncoder, EndMarker, FarMatches};
 
 pub struct Compressor {
     pub options: Options,
     spanning: Spanning,
     encoder: SpanEncoder,
-    budget: Budget,
+    budget: ThreadPlanner,
 }
 
 #[derive(Default)]
 struct Job {
     span: Span,
-    found: Found,
+    found: FarMatches,
     output: Vec<u8>,
     digest: u32,
 }
@@ -33,7 +33,7 @@ fn input_of(span: &Span) -> Input<'_> {
 impl Compressor {
     pub fn new(options: &Options) -> Self {
         let (spanning, encoder) = (encoding::spanning(options), SpanEncoder::new(options));
-        Self { options: options.clone(), spanning, encoder, budget: Budget::default() }
+        Self { options: options.clone(), spanning, encoder, budget: ThreadPlanner::default() }
     }
 
     /// Whether an input of this length is worth the copying that threads take.
@@ -55,7 +55,7 @@ impl Compressor {
         mut after_span: impl FnMut(&mut Vec<u8>, &Options) -> Result<()>,
     ) -> Result<()> {
         let (mut leader, mut found, mut sums) =
-            (Leader::default(), Found::default(), End::default());
+            (WindowMatcher::default(), FarMatches::default(), EndMarker::default());
         loop {
             let (first, rest) = bytes.split_at(self.spanning.first_len(bytes));
             let input =
@@ -81,9 +81,9 @@ impl Compressor {
         input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<(u64, u64)> {
-        let (options, mut sums, mut written) = (&self.options, End::default(), 0);
+        let (options, mut sums, mut written) = (&self.options, EndMarker::default(), 0);
         let mut spans = SpanReader::new(input, self.spanning, options, &mut self.budget);
-        let mut leader = Leader::default();
+        let mut leader = WindowMatcher::default();
         let steps = Steps {
             new_worker: &|| SpanEncoder::new(options),
             fill: &mut |job: &mut Job| {

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use super::crew::{Crew, Failure, Worker};
-use super::encoding::{self, Input, Leader, SpanEncoder};
-use super::memory::Budget;
+use super::encoding::{self, Input, SpanEncoder, WindowMatcher};
+use super::memory::ThreadPlanner;
 use super::options::Options;
+use super::pool::{Failure, Worker, WorkerPool};
 use super::spans::Spanning;
 use crate::base::block::Block;
 use crate::error::{Error, Result};
-use crate::frame::{End, Found};
+use crate::frame::{EndMarker, FarMatches};
 
 /// Compresses one frame without reading or writing anything, so that any kind of I/O can drive it.
 ///
@@ -36,16 +36,16 @@ use crate::frame::{End, Found};
 pub struct Compression {
     options: Options,
     spanning: Spanning,
-    budget: Budget,
-    leader: Leader,
-    crew: Crew<SpanEncoder>,
+    budget: ThreadPlanner,
+    leader: WindowMatcher,
+    pool: WorkerPool<SpanEncoder>,
     /// The input that no job has yet, and the bytes before it.
     input: Vec<u8>,
     offset: u64,
     /// The job whose output is due. The caller has had the first `given` bytes of that.
     due: Job,
     given: usize,
-    sums: End,
+    sums: EndMarker,
     stage: Stage,
     failure: Failure,
 }
@@ -64,13 +64,13 @@ pub struct Job {
     bytes: Vec<u8>,
     offset: u64,
     is_last: bool,
-    found: Found,
+    found: FarMatches,
     output: Vec<u8>,
     digest: u32,
 }
 
 impl Job {
-    fn parts(&mut self) -> (Input<'_>, &mut Found, &mut Vec<u8>) {
+    fn parts(&mut self) -> (Input<'_>, &mut FarMatches, &mut Vec<u8>) {
         let span = Block { bytes: &self.bytes, offset: self.offset };
         (Input { span, is_last: self.is_last }, &mut self.found, &mut self.output)
     }
@@ -96,14 +96,14 @@ impl Compression {
         Self {
             spanning: encoding::spanning(&options),
             options,
-            budget: Budget::default(),
-            leader: Leader::default(),
-            crew: Crew::new(),
+            budget: ThreadPlanner::default(),
+            leader: WindowMatcher::default(),
+            pool: WorkerPool::new(),
             input: Vec::new(),
             offset: 0,
             due: Job::default(),
             given: 0,
-            sums: End::default(),
+            sums: EndMarker::default(),
             stage: Stage::Open,
             failure: Failure::default(),
         }
@@ -167,10 +167,10 @@ impl Compression {
     fn advance(&mut self) -> Result<()> {
         while self.given == self.due.output.len() && self.stage != Stage::Ended {
             let has_span = self.has_span();
-            if has_span && self.crew.has_room() {
+            if has_span && self.pool.has_room() {
                 self.start_job()?;
             } else if let Some((job, outcome)) =
-                self.crew.take(has_span || self.stage != Stage::Open)
+                self.pool.take(has_span || self.stage != Stage::Open)
             {
                 outcome?;
                 self.make_due(job);
@@ -189,7 +189,7 @@ impl Compression {
         match self.stage {
             Stage::Open => self.input.len() == self.spanning.max_len,
             // Even an empty frame has a block.
-            Stage::Finishing if self.offset == 0 => self.crew.is_idle(),
+            Stage::Finishing if self.offset == 0 => self.pool.is_idle(),
             _ => !self.input.is_empty(),
         }
     }
@@ -212,9 +212,9 @@ impl Compression {
         self.leader.prepare(options, &mut self.budget, input, found)?;
         let is_large = held == self.spanning.max_len;
         if is_large {
-            self.crew.resize(self.budget.threads(options));
+            self.pool.resize(self.budget.threads(options));
         }
-        self.crew.give(options, job, is_large);
+        self.pool.give(options, job, is_large);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::decompression::Decompression;
 use super::options::Options;
-use crate::base::buffer::try_grown;
+use crate::base::buffer::try_grow_to;
 
 /// Room for a few blocks, so that one read can bring work for several threads.
 const READ_AHEAD_PER_THREAD: usize = 4 << 20;
@@ -93,7 +93,7 @@ impl<R: Read> Decoder<R> {
             false if self.unread.end < self.buffer.len() => self.buffer.len(),
             false => FIRST_READ.max(2 * self.buffer.len()),
         };
-        let buffer = try_grown(&mut self.buffer, len.min(self.longest_read))?;
+        let buffer = try_grow_to(&mut self.buffer, len.min(self.longest_read))?;
         match self.reader.read(buffer) {
             Ok(0) => self.machine.finish(),
             Ok(len) => self.unread = 0..len,

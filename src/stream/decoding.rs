@@ -3,11 +3,11 @@
 use std::io::BufRead;
 use std::ops::Range;
 
-use super::memory::Budget;
+use super::memory::ThreadPlanner;
 use super::options::Options;
-use crate::base::buffer::Pages;
+use crate::base::buffer::PageAlignedBuffer;
 use crate::error::{Fault, Place, Result};
-use crate::frame::{BlockDecoder, BlockHeader, Coded, FrameReader, Ties};
+use crate::frame::{BackReferences, BlockDecoder, BlockHeader, Coded, FrameReader};
 use crate::reference::far::{self, History};
 
 /// A block of this length is worth starting a thread for.
@@ -23,8 +23,8 @@ pub struct Job {
     pub place: Place,
     /// It may be longer than the body.
     pub body: Vec<u8>,
-    pub ties: Ties,
-    original: Pages,
+    pub ties: BackReferences,
+    original: PageAlignedBuffer,
 }
 
 impl Job {
@@ -57,7 +57,7 @@ impl Job {
     pub fn check_memory(
         &self,
         options: &Options,
-        budget: &mut Budget,
+        budget: &mut ThreadPlanner,
         holds_window: bool,
     ) -> Result<()> {
         budget.check(options, self.header.memory(), self.header.body_len)?;
@@ -76,9 +76,12 @@ impl Job {
         decoder.decode(block, original.room(header.len)?, ties)
     }
 
-    pub fn decode_ties(&mut self, decoder: &mut BlockDecoder) -> Result<()> {
+    pub fn decode_references(&mut self, decoder: &mut BlockDecoder) -> Result<()> {
         let Self { header, place, body, ties, .. } = self;
-        decoder.decode_ties(Coded { header, place: *place, body: &body[..header.body_len] }, ties)
+        decoder.decode_references(
+            Coded { header, place: *place, body: &body[..header.body_len] },
+            ties,
+        )
     }
 
     /// Completes it from the earlier blocks in the history, and adds it to them if later ones may need it.

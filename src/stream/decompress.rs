@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::codec::Sizes;
 use super::decoding::{ALL, Job, LARGE_BLOCK};
-use super::memory::Budget;
+use super::memory::ThreadPlanner;
 use super::options::Options;
-use crate::base::buffer::try_grown;
+use crate::base::buffer::try_grow_to;
 use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
-use crate::frame::{BlockDecoder, Coded, FrameReader, Parser, Ties};
+use crate::frame::{BackReferences, BlockDecoder, Coded, FrameReader, Parser};
 use crate::reference::far::History;
 
 /// Fills a buffer from so many bytes before the end of what has been written.
@@ -29,7 +29,7 @@ pub trait Room {
 
 impl Room for Vec<u8> {
     fn first(&mut self, len: usize) -> Result<&mut [u8]> {
-        try_grown(self, len)
+        try_grow_to(self, len)
     }
 }
 
@@ -42,7 +42,7 @@ impl Room for [u8] {
 pub struct Decompressor {
     pub options: Options,
     pub decoder: BlockDecoder,
-    pub budget: Budget,
+    pub budget: ThreadPlanner,
 }
 
 impl Decompressor {
@@ -50,7 +50,7 @@ impl Decompressor {
         Self {
             options: options.clone(),
             decoder: BlockDecoder::new(options),
-            budget: Budget::default(),
+            budget: ThreadPlanner::default(),
         }
     }
 
@@ -66,7 +66,7 @@ impl Decompressor {
         output: &mut (impl Room + ?Sized),
     ) -> Result<Sizes> {
         let (mut parser, mut ties, mut len) =
-            (Parser::new(self.options.single_frame), Ties::default(), 0);
+            (Parser::new(self.options.single_frame), BackReferences::default(), 0);
         while let Some((header, place)) = parser.feed(&mut input)? {
             self.options.check_size(parser.next.start)?;
             self.budget.check(&self.options, header.memory(), header.body_len + header.len)?;

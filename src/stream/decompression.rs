@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::crew::{Crew, Failure, Worker};
 use super::decoding::{Job, LARGE_BLOCK};
-use super::memory::Budget;
+use super::memory::ThreadPlanner;
 use super::options::Options;
-use crate::base::buffer::try_grown;
+use super::pool::{Failure, Worker, WorkerPool};
+use crate::base::buffer::try_grow_to;
 use crate::error::{Error, Result};
 use crate::frame::{BlockDecoder, Parser};
 use crate::reference::far::History;
@@ -37,9 +37,9 @@ use crate::reference::far::History;
 /// ```
 pub struct Decompression {
     options: Options,
-    budget: Budget,
+    budget: ThreadPlanner,
     parser: Parser,
-    crew: Crew<BlockDecoder>,
+    pool: WorkerPool<BlockDecoder>,
     history: History,
     /// The block whose body is coming in, and how much of that is here.
     coming: Option<(Job, usize)>,
@@ -69,8 +69,8 @@ impl Decompression {
         Self {
             parser: Parser::new(options.single_frame),
             options,
-            budget: Budget::default(),
-            crew: Crew::new(),
+            budget: ThreadPlanner::default(),
+            pool: WorkerPool::new(),
             history: History::default(),
             coming: None,
             due: None,
@@ -122,7 +122,7 @@ impl Decompression {
     /// Whether the input has ended well, and all of the output has been consumed.
     pub fn is_done(&self) -> bool {
         matches!(self.end, Some(Ok(())))
-            && self.crew.is_idle()
+            && self.pool.is_idle()
             && self.due.is_none()
             && self.failure.check().is_ok()
     }
@@ -145,13 +145,13 @@ impl Decompression {
         loop {
             if self.coming.is_none() {
                 // One thread decodes in this call, and needs the buffers of the block that is due.
-                let has_room = self.crew.has_room() && (self.due.is_none() || !self.crew.is_idle());
+                let has_room = self.pool.has_room() && (self.due.is_none() || !self.pool.is_idle());
                 if !has_room || !self.take_header(input)? {
                     break;
                 }
             }
             // A longer block than any before may leave memory for fewer threads.
-            if !self.crew.has_room() || !self.take_body(input)? {
+            if !self.pool.has_room() || !self.take_body(input)? {
                 break;
             }
         }
@@ -164,9 +164,9 @@ impl Decompression {
         self.budget.check(&self.options, header.memory(), 0)?;
         let mut job = self.spare.take().unwrap_or_default();
         (job.header, job.place) = (header, place);
-        try_grown(&mut job.body, header.body_len)?;
+        try_grow_to(&mut job.body, header.body_len)?;
         if header.len >= LARGE_BLOCK {
-            self.crew.resize(self.budget.threads(&self.options));
+            self.pool.resize(self.budget.threads(&self.options));
         }
         self.coming = Some((job, 0));
         Ok(true)
@@ -184,14 +184,14 @@ impl Decompression {
         };
         job.check_memory(&self.options, &mut self.budget, true)?;
         let is_large = job.header.len >= LARGE_BLOCK;
-        self.crew.give(&self.options, job, is_large);
+        self.pool.give(&self.options, job, is_large);
         Ok(true)
     }
 
     /// Works until there is output, or nothing to do.
     fn advance(&mut self) -> Result<()> {
         while self.due.is_none() {
-            let Some((mut job, outcome)) = self.crew.take(true) else {
+            let Some((mut job, outcome)) = self.pool.take(true) else {
                 if self.parser.has_stopped() && self.coming.is_none() {
                     self.finish();
                 }

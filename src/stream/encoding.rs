@@ -1,16 +1,17 @@
 //! A span's way to its blocks: one step that takes the spans in order, and one for any thread.
 
-use super::memory::Budget;
+use super::memory::ThreadPlanner;
 use super::options::Options;
 use super::spans::Spanning;
 use crate::base::block::Block;
 use crate::error::Result;
-use crate::frame::{BlockEncoder, Found};
-use crate::reference::far::{Finder, Reach};
+use crate::frame::{BlockEncoder, FarMatches};
+use crate::reference::far::{FarHeader, FarMatcher};
 
 pub fn spanning(options: &Options) -> Spanning {
-    let effort = options.effort();
-    let far = if options.has_far_copies() { Finder::memory_per_thread(effort.span_len) } else { 0 };
+    let effort = options.params();
+    let far =
+        if options.has_far_copies() { FarMatcher::memory_per_thread(effort.span_len) } else { 0 };
     Spanning::new(options, effort.span_len, effort.memory + far)
 }
 
@@ -30,27 +31,27 @@ impl Input<'_> {
     }
 }
 
-fn finder(options: &Options, window: Option<u64>) -> Finder {
-    Finder::new(options.kernel, options.thread_count(), options.old.clone(), window)
+fn finder(options: &Options, window: Option<u64>) -> FarMatcher {
+    FarMatcher::new(options.kernel, options.thread_count(), options.old.clone(), window)
 }
 
 /// The step in order, for one frame. Copies from the window can only be found here.
 #[derive(Default)]
-pub struct Leader(Option<Finder>);
+pub struct WindowMatcher(Option<FarMatcher>);
 
-impl Leader {
+impl WindowMatcher {
     pub fn prepare(
         &mut self,
         options: &Options,
-        budget: &mut Budget,
+        budget: &mut ThreadPlanner,
         input: Input,
-        found: &mut Found,
+        found: &mut FarMatches,
     ) -> Result<()> {
-        found.reach = Reach::default();
+        found.reach = FarHeader::default();
         // A frame of one span has nothing earlier to copy from.
         let window = options.window.filter(|_| !input.is_frame());
         let Block { bytes, offset } = input.span;
-        let shared = |frame_len| Finder::shared_memory(options.old.as_ref(), window, frame_len);
+        let shared = |frame_len| FarMatcher::shared_memory(options.old.as_ref(), window, frame_len);
         budget.check_shared(options, shared(offset + bytes.len() as u64), shared(u64::MAX))?;
         if window.is_some() {
             let finder = self.0.get_or_insert_with(|| finder(options, window));
@@ -64,7 +65,7 @@ impl Leader {
 pub struct SpanEncoder {
     blocks: BlockEncoder,
     /// For the old file alone.
-    finder: Option<Finder>,
+    finder: Option<FarMatcher>,
 }
 
 impl SpanEncoder {
@@ -74,9 +75,14 @@ impl SpanEncoder {
     }
 
     /// Appends the span's blocks, and returns the sum of their checksums.
-    pub fn encode(&mut self, input: Input, found: &mut Found, output: &mut Vec<u8>) -> Result<u32> {
+    pub fn encode(
+        &mut self,
+        input: Input,
+        found: &mut FarMatches,
+        output: &mut Vec<u8>,
+    ) -> Result<u32> {
         let span = input.span;
-        if let Some(finder) = self.finder.as_mut().filter(|_| found.reach == Reach::default()) {
+        if let Some(finder) = self.finder.as_mut().filter(|_| found.reach == FarHeader::default()) {
             found.reach = finder.find(span.bytes, span.offset, &mut found.copies)?;
         }
         Ok(self.blocks.encode(span, found, input.is_frame(), output))
@@ -86,7 +92,7 @@ impl SpanEncoder {
     pub fn encode_aside(
         &mut self,
         input: Input,
-        found: &mut Found,
+        found: &mut FarMatches,
         buffer: &mut Vec<u8>,
     ) -> Result<u32> {
         buffer.clear();

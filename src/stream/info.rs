@@ -9,7 +9,7 @@ use crate::error::{OldFileId, Result};
 use crate::frame::{Coded, FrameReader, Parser, VERSION};
 use crate::method;
 use crate::reference::dictionary::Dictionary;
-use crate::reference::far::Reach;
+use crate::reference::far::FarHeader;
 
 /// A description of compressed data, from [`info`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -63,8 +63,11 @@ fn describe(mut frames: FrameReader<BufReader<impl Read + Seek>>) -> Result<Info
         } else {
             needs_key |= header.key.is_some();
         }
-        let len =
-            if method::has_reach(header.method) { header.body_len.min(Reach::MAX_LEN) } else { 0 };
+        let len = if method::has_far_header(header.method) {
+            header.body_len.min(FarHeader::MAX_LEN)
+        } else {
+            0
+        };
         frames.read_body(len, place, &mut start)?;
         let reach =
             Coded { header: &header, place, body: &start[..len] }.reach()?.unwrap_or_default();

@@ -19,13 +19,13 @@ const PATCH_MEMORY: u64 = 248 << 20;
 
 /// The most that a thread has needed so far, what all of them share, and how many threads fit.
 #[derive(Default)]
-pub struct Budget {
+pub struct ThreadPlanner {
     per_thread: usize,
     shared: u64,
     threads: Option<usize>,
 }
 
-impl Budget {
+impl ThreadPlanner {
     /// Makes sure that one thread can have `needed` bytes, of which it already holds some.
     pub fn check(&mut self, options: &Options, needed: usize, held: usize) -> Result<()> {
         if needed > self.per_thread.max(TRIFLE) {

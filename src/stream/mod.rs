@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`encoding`], [`decoding`] | The steps for one span or block, which all of these share |
 //! | [`codec`], with [`compress`] and [`decompress`] | Whole inputs in one call |
-//! | [`compression`], [`decompression`], with [`crew`] | The state machines: input in, output out |
+//! | [`compression`], [`decompression`], with [`pool`] | The state machines: input in, output out |
 //! | [`encoder`], [`decoder`] | `Write` and `Read` around those |
 //! | [`catalog`], [`range`], [`seekable`] | Parts of an input |
 //! | [`salvage`], [`mod@info`] | What is left of a damaged input, and what headers tell |
@@ -13,7 +13,6 @@ mod catalog;
 mod codec;
 mod compress;
 mod compression;
-mod crew;
 mod decoder;
 mod decoding;
 mod decompress;
@@ -23,6 +22,7 @@ mod encoding;
 mod info;
 mod memory;
 pub mod options;
+mod pool;
 mod range;
 mod reading;
 mod salvage;
@@ -40,6 +40,6 @@ pub use salvage::Loss;
 pub use seekable::SeekableDecoder;
 #[cfg(feature = "gzip")]
 pub use {
-    memory::Budget,
+    memory::ThreadPlanner,
     spans::{Span, SpanReader, Spanning},
 };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::choose::level::{Effort, Level};
+use crate::choose::level::{Level, LevelParams};
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::reference::dictionary::Dictionary;
@@ -174,15 +174,15 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    pub(crate) fn effort(&self) -> &'static Effort {
-        if self.huffman_only { Level::Fast.effort() } else { self.level.effort() }
+    pub(crate) fn params(&self) -> &'static LevelParams {
+        if self.huffman_only { Level::Fast.params() } else { self.level.params() }
     }
 
     pub(crate) fn thread_count(&self) -> usize {
         if self.threads > 0 {
             return self.threads.min(256);
         }
-        let most = self.effort().default_threads;
+        let most = self.params().default_threads;
         std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
     }
 

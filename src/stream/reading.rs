@@ -2,11 +2,15 @@
 
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
 
-use crate::base::buffer::Pages;
+use crate::base::buffer::PageAlignedBuffer;
 use crate::error::{Error, Result};
 
 /// Reads into the start of the buffer until it has `limit` bytes or the input ends.
-pub fn read_up_to(input: &mut impl Read, buffer: &mut Pages, limit: usize) -> Result<usize> {
+pub fn read_up_to(
+    input: &mut impl Read,
+    buffer: &mut PageAlignedBuffer,
+    limit: usize,
+) -> Result<usize> {
     // Most files are small, and need not pay for a large buffer.
     let first = limit.min(buffer.capacity().max(16 << 10));
     let len = read_fully(input, buffer.room(first)?)?;

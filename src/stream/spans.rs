@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use super::memory::Budget;
+use super::memory::ThreadPlanner;
 use super::options::Options;
 use super::reading::read_up_to;
-use crate::base::buffer::Pages;
+use crate::base::buffer::PageAlignedBuffer;
 use crate::base::pipeline::Filled;
 use crate::error::Result;
 use crate::kernel::{Kernel, accelerated};
@@ -86,7 +86,7 @@ fn hash([first, second, third]: [[u8; 4]; 3]) -> u32 {
 /// A span, behind its history.
 #[derive(Default)]
 pub struct Span {
-    buffer: Pages,
+    buffer: PageAlignedBuffer,
     pub history_len: usize,
     pub len: usize,
     /// The bytes of the input before it.
@@ -108,7 +108,7 @@ pub struct SpanReader<'a, R> {
     input: R,
     spanning: Spanning,
     options: &'a Options,
-    pub budget: &'a mut Budget,
+    pub budget: &'a mut ThreadPlanner,
     /// The next span's history, and then what was read of that span.
     carried: Vec<u8>,
     history_len: usize,
@@ -117,7 +117,12 @@ pub struct SpanReader<'a, R> {
 }
 
 impl<'a, R: Read> SpanReader<'a, R> {
-    pub fn new(input: R, spanning: Spanning, options: &'a Options, budget: &'a mut Budget) -> Self {
+    pub fn new(
+        input: R,
+        spanning: Spanning,
+        options: &'a Options,
+        budget: &'a mut ThreadPlanner,
+    ) -> Self {
         Self {
             input,
             spanning,

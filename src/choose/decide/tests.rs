@@ -54,7 +54,7 @@ fn a_plan_is_tried_unless_its_promise_is_clearly_beaten() {
 
 #[test]
 fn a_deeper_search_runs_only_where_it_could_win() {
-    let &[_, lazy, thorough] = Level::Best.effort().searches else { panic!("three searches") };
+    let &[_, lazy, thorough] = Level::Best.params().searches else { panic!("three searches") };
     for (search, searched_len, best_len, plain_len, is_sorted, expected) in [
         (lazy, None, MB, None, false, Chance::Fair),
         (thorough, None, MB, None, false, Chance::None),
@@ -101,7 +101,7 @@ fn copies_are_sought_on_a_hint_and_from_level_seven_without_one() {
         (Level::Three, 40, Some(600_000)),
         (Level::Seven, 0, Some(0)),
     ] {
-        assert_eq!(unique_len(level.effort(), MB, || hint), expected, "{level:?} {hint}");
+        assert_eq!(unique_len(level.params(), MB, || hint), expected, "{level:?} {hint}");
     }
 }
 
@@ -168,7 +168,7 @@ fn a_dictionary_has_rivals_only_for_long_blocks_and_those_that_it_does_not_suit(
 #[test]
 fn a_short_span_is_planned_for_only_on_a_sign_and_coded_plainly_only_if_little_repeats() {
     let cases = [(Level::Two, 999), (Level::Three, 32 << 10), (Level::Best, 33 << 10)];
-    assert_eq!(cases.map(|(level, len)| is_short(level.effort(), len)), [false, true, false]);
+    assert_eq!(cases.map(|(level, len)| is_short(level.params(), len)), [false, true, false]);
     for (steps_len, is_wide_text, expected) in
         [(900, false, true), (1100, false, false), (1100, true, true)]
     {
@@ -179,7 +179,7 @@ fn a_short_span_is_planned_for_only_on_a_sign_and_coded_plainly_only_if_little_r
 
 #[test]
 fn a_thorough_search_that_is_far_behind_a_transform_must_gain_enough_on_a_piece() {
-    let (searches, searched_len) = (Level::Eight.effort().searches, Some(400_000));
+    let (searches, searched_len) = (Level::Eight.params().searches, Some(400_000));
     let standing = Standing {
         block_len: MB,
         searched_len,

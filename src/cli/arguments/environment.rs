@@ -3,7 +3,7 @@
 use huff::Level;
 
 use super::Coding;
-use crate::cli::terminal::{say, shown};
+use crate::cli::terminal::{escaped, print_message};
 
 const HIGHEST_LEVEL: u64 = 9;
 
@@ -12,7 +12,9 @@ impl Coding {
         let from_variable = || {
             let number = self.number_in("HUFF_LEVEL", 1)?;
             if number > HIGHEST_LEVEL && !self.quiet {
-                say(format_args!("HUFF_LEVEL: the highest level is 9, so {number} is taken as 9"));
+                print_message(format_args!(
+                    "HUFF_LEVEL: the highest level is 9, so {number} is taken as 9"
+                ));
             }
             Level::from_number(number.min(HIGHEST_LEVEL) as u8)
         };
@@ -30,8 +32,8 @@ impl Coding {
         let digits = value.to_str().map(|text| text.trim().trim_start_matches('-'));
         let number = digits.and_then(|it| it.parse().ok()).filter(|&number| number >= least);
         if number.is_none() && !self.quiet {
-            let value = shown(value);
-            say(format_args!(
+            let value = escaped(value);
+            print_message(format_args!(
                 "{variable}: '{value}' is ignored; expected a number from {least} on"
             ));
         }

@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser};
 use super::level::cap_levels;
 use super::{Cli, GzipCli};
 use crate::cli::system;
-use crate::cli::terminal::{Name, print, say, shown};
+use crate::cli::terminal::{Name, escaped, print, print_message};
 
 /// What people guess that a command is called.
 const GUESSES: [(&str, &str); 7] = [
@@ -40,7 +40,7 @@ const NEWER_COMMANDS: [&str; 2] = ["cat", "train"];
 pub fn parse() -> Result<Cli> {
     let mut words = system::arguments();
     if let Some(level) = cap_levels(&mut words, Cli::command).filter(|_| !is_quiet(&words)) {
-        say(format_args!("the highest level is 9, so -{level} is taken as -9"));
+        print_message(format_args!("the highest level is 9, so -{level} is taken as -9"));
     }
     let parsed = if Name::is_gzips() {
         parse_gzip_form(&words).map(in_gzips_place)
@@ -89,9 +89,9 @@ fn starts_with_file(words: &[OsString]) -> bool {
         !found.is_dir() || parse_gzip_form(words).is_ok_and(|cli| cli.gzip_form.recursive)
     });
     if is_file && io::stderr().is_terminal() && !is_quiet(words) {
-        say(format_args!(
+        print_message(format_args!(
             "'{}' is taken as the file of that name, not as the command",
-            shown(word)
+            escaped(word)
         ));
     }
     is_file
@@ -114,7 +114,7 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
         && let Some(command) = words[index].to_str().and_then(nearest_command)
     {
         if words[index] != *command {
-            let typed = shown(&words[index]);
+            let typed = escaped(&words[index]);
             refuse(format!("'{typed}' is no command and no file. Did you mean '{command}'?"));
         }
         // Options came before the command.
@@ -128,9 +128,9 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
     }
     let is_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
     if is_command && Path::new(&words[1]).is_file() && !is_quiet(words) {
-        say(format_args!(
+        print_message(format_args!(
             "'{0}' is taken as the command; `huff -- {0}` compresses the file of that name",
-            shown(&words[1])
+            escaped(&words[1])
         ));
     }
     parsed
@@ -146,7 +146,7 @@ fn refuse_unknown_command(cli: &Cli) {
     if is_word && compresses && others.iter().any(is_huf) {
         refuse(format!(
             "'{}' is no command and no file; `huff --help` lists the commands",
-            shown(first)
+            escaped(first)
         ));
     }
 }
@@ -171,7 +171,7 @@ fn exit_with_names_as_text(error: &clap::Error, words: &[OsString]) -> ! {
     {
         refuse(format!("'{option}' belongs to the command `huff {command}`"));
     }
-    let words = Vec::from_iter(words.iter().map(|word| shown(word).into()));
+    let words = Vec::from_iter(words.iter().map(|word| escaped(word).into()));
     let again = if Name::is_gzips() { parse_gzip_form(&words) } else { Cli::try_parse_from(words) };
     match again {
         Err(error) if error.use_stderr() => exit_with(&without_hidden_suggestion(error)),

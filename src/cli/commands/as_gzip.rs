@@ -12,13 +12,13 @@ use super::outcome::Warning;
 use super::settings::{Action, Settings};
 use crate::cli::files::STANDARD;
 use crate::cli::system;
-use crate::cli::terminal::{agrees, say, shown};
+use crate::cli::terminal::{confirm, escaped, print_message};
 
 /// Whether gzip would work on this file. It removes its inputs, so it leaves odd ones alone.
 pub fn takes(path: &Path, settings: &Settings) -> Result<bool> {
     let file = fs::metadata(path).ok().filter(|_| path.as_os_str() != STANDARD);
     let Some(file) = file else { return Ok(true) };
-    let (name, is_forced) = (shown(path), settings.writing.force);
+    let (name, is_forced) = (escaped(path), settings.writing.force);
     let ignored = |reason: &str| Warning(format!("{name}: {reason} -- ignored"));
     ensure!(!file.is_dir(), ignored("is a directory"));
     if !settings.writes_files() {
@@ -33,7 +33,9 @@ pub fn takes(path: &Path, settings: &Settings) -> Result<bool> {
     match (&settings.action, looks_compressed) {
         (Action::Compress, true) if !is_forced => {
             if !settings.coding.quiet {
-                say(format_args!("{name} already has a compressed file's suffix -- unchanged"));
+                print_message(format_args!(
+                    "{name} already has a compressed file's suffix -- unchanged"
+                ));
             }
             Ok(false)
         }
@@ -48,9 +50,9 @@ pub fn may_replace(path: &Path) -> Result<bool> {
     if fs::symlink_metadata(path).is_err() {
         return Ok(false);
     }
-    let name = shown(path);
+    let name = escaped(path);
     let is_agreed = system::is_typed_by_a_person()
-        && agrees(format_args!("{name} already exists; replace it?"));
+        && confirm(format_args!("{name} already exists; replace it?"));
     ensure!(is_agreed, Warning(format!("{name} already exists; not overwritten")));
     Ok(true)
 }
@@ -69,9 +71,9 @@ pub fn list(listing: &Listing, settings: &Settings, out: &mut dyn Write) -> io::
     for entry in entries {
         let details = if has_details { details(entry) } else { String::new() };
         let name = match settings.format.original_name(&entry.path) {
-            Ok(name) => shown(name),
+            Ok(name) => escaped(name),
             Err(_) if entry.path.as_os_str() == STANDARD => "stdout".to_owned(),
-            Err(_) => shown(&entry.path),
+            Err(_) => escaped(&entry.path),
         };
         writeln!(out, "{details}{} {name}", sizes(entry.compressed, entry.original))?;
     }

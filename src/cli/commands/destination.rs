@@ -13,7 +13,7 @@ use super::sources::Needed;
 use super::{as_gzip, names};
 use crate::cli::files::{Input, Output, Replace, STANDARD, Target, folder};
 use crate::cli::system::{self, Identity};
-use crate::cli::terminal::{Name, shown};
+use crate::cli::terminal::{Name, escaped};
 
 pub struct Destinations<'a> {
     settings: &'a Settings,
@@ -94,7 +94,7 @@ impl<'a> Destinations<'a> {
                     !((writing.force || is_agreed) && self.is_unread(&path)),
                     "{}: its output would replace {}, an input that has not been read",
                     input.name,
-                    shown(&path)
+                    escaped(&path)
                 );
                 (path, if is_agreed { Replace::Anything } else { Replace::Nothing })
             }
@@ -105,7 +105,7 @@ impl<'a> Destinations<'a> {
             path: path.clone(),
             replace: if writing.force { Replace::Anything } else { replace },
             guards_contents: !is_compressing,
-            heir_of: Some(input),
+            copy_metadata_from: Some(input),
             inputs: self.needed.iter().map(|it| &it.identity).chain(&input.identity).collect(),
         })?;
         Ok((path, output))
@@ -133,10 +133,10 @@ impl<'a> Destinations<'a> {
         if let Some(top) = &writing.output_dir {
             let mirror = mirror(top, folder(&operand.path), operand.depth.unwrap_or(0));
             let mirror =
-                mirror.with_context(|| format!("cannot make its folder in {}", shown(top)))?;
+                mirror.with_context(|| format!("cannot make its folder in {}", escaped(top)))?;
             path = mirror.join(path.file_name().unwrap_or_default());
         }
-        ensure!(!self.is_taken(&path), "{} is already the output of another input", shown(&path));
+        ensure!(!self.is_taken(&path), "{} is already the output of another input", escaped(&path));
         Ok(path)
     }
 }

@@ -13,7 +13,7 @@ use super::advice::hint;
 use super::settings::Settings;
 use crate::cli::arguments::size_text;
 use crate::cli::files::{Input, Layout};
-use crate::cli::terminal::{Table, print_json_array};
+use crate::cli::terminal::{TextTable, print_json_array};
 
 const LEGACY: &str = "legacy";
 
@@ -67,8 +67,15 @@ impl Listing {
         if json {
             return print_json_array(self.0.iter().map(Entry::json), out);
         }
-        let table =
-            Table(["original>", "compressed>", "ratio>", "version>", "blocks>", "methods", "file"]);
+        let table = TextTable([
+            "original>",
+            "compressed>",
+            "ratio>",
+            "version>",
+            "blocks>",
+            "methods",
+            "file",
+        ]);
         if self.0.is_empty() { Ok(()) } else { table.print(|| self.0.iter().map(Entry::row), out) }
     }
 }

@@ -10,7 +10,7 @@ use huff::{Key, Table};
 use super::symbols::{Alphabet, Counter};
 use crate::cli::arguments as args;
 use crate::cli::files::{Input, Output, Replace, STANDARD, Target};
-use crate::cli::terminal::{say, shown};
+use crate::cli::terminal::{escaped, print_message};
 
 /// More than a line for every Unicode character takes.
 const MAX_KEY_LEN: u64 = 64 << 20;
@@ -23,14 +23,15 @@ fn text_of(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn tell(path: &Path, notes: &[String]) {
-    notes.iter().for_each(|note| say(format_args!("{}: {note}", shown(path))));
+    notes.iter().for_each(|note| print_message(format_args!("{}: {note}", escaped(path))));
 }
 
 /// A faulty table may still open the files that were once compressed with it.
 pub fn read(path: &Path, is_for_new_work: bool, quiet: bool) -> Result<Key> {
-    let key = text_of(path).and_then(|text| Ok(Key::parse(&text)?)).with_context(|| shown(path))?;
+    let key =
+        text_of(path).and_then(|text| Ok(Key::parse(&text)?)).with_context(|| escaped(path))?;
     if is_for_new_work && key.for_old_files_only() {
-        bail!("{}: {}", shown(path), key.notes().join("; "));
+        bail!("{}: {}", escaped(path), key.notes().join("; "));
     }
     if is_for_new_work && !quiet {
         tell(path, key.notes());
@@ -39,7 +40,7 @@ pub fn read(path: &Path, is_for_new_work: bool, quiet: bool) -> Result<Key> {
 }
 
 pub fn read_table(path: &Path, parse: fn(&[u8]) -> huff::Result<Table>) -> Result<Table> {
-    let table = text_of(path).and_then(|text| Ok(parse(&text)?)).with_context(|| shown(path))?;
+    let table = text_of(path).and_then(|text| Ok(parse(&text)?)).with_context(|| escaped(path))?;
     tell(path, table.notes());
     Ok(table)
 }
@@ -68,7 +69,7 @@ pub fn write(args: &args::Key) -> Result<()> {
         path,
         replace,
         guards_contents: false,
-        heir_of: None,
+        copy_metadata_from: None,
         inputs: samples.iter().collect(),
     };
     let mut output = Output::create(&target)?;
@@ -76,7 +77,7 @@ pub fn write(args: &args::Key) -> Result<()> {
     let name = output.name.clone();
     output.finish(None, false)?;
     if earlier.is_some_and(|earlier| earlier != key) {
-        say(format_args!(
+        print_message(format_args!(
             "{name}: replaced another key; files that were compressed with that one do not open with this one"
         ));
     }

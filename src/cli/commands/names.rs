@@ -11,7 +11,7 @@ use crate::cli::arguments::Format;
 use crate::cli::files::formats::{ends_in, stem};
 use crate::cli::files::{Replace, STANDARD};
 use crate::cli::system;
-use crate::cli::terminal::{Name, shown};
+use crate::cli::terminal::{Name, escaped};
 
 const HUF: &str = ".huf";
 const GZ: &str = ".gz";
@@ -68,7 +68,7 @@ impl Format {
             system::file_name(&[stem(input, suffix)?, instead.as_bytes()].concat())
         });
         let name = name.with_context(|| {
-            format!("does not end in {}; name an OUTPUT, or use -c", shown(self.suffix()))
+            format!("does not end in {}; name an OUTPUT, or use -c", escaped(self.suffix()))
         })?;
         Ok(beside(input, &name))
     }

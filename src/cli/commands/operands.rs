@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use super::settings::{Action, Settings};
 use crate::cli::files::STANDARD;
 use crate::cli::system::{self, Identity, Standard};
-use crate::cli::terminal::{Name, complain, say, shown};
+use crate::cli::terminal::{Name, escaped, print_error, print_message};
 
 #[derive(Clone)]
 pub struct Operand {
@@ -47,7 +47,7 @@ pub fn check_not_standard_output(operands: &[Operand]) -> Result<()> {
     let Some(identity) = Identity::of_file(&output) else { return Ok(()) };
     for operand in operands {
         let is_output = Identity::of_path(&operand.path).as_ref() == Some(&identity);
-        ensure!(!is_output, "{}: input and output are the same file", shown(&operand.path));
+        ensure!(!is_output, "{}: input and output are the same file", escaped(&operand.path));
     }
     Ok(())
 }
@@ -56,7 +56,7 @@ pub fn check_not_standard_output(operands: &[Operand]) -> Result<()> {
 pub fn regular_files(folder: &Path) -> impl Iterator<Item = Result<DirEntry>> {
     let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
     let explain = |error: walkdir::Error| {
-        let name = shown(error.path().unwrap_or(folder));
+        let name = escaped(error.path().unwrap_or(folder));
         error.into_io_error().map_or(anyhow!("cannot be read"), Into::into).context(name)
     };
     let is_kept = |entry: &walkdir::Result<DirEntry>| {
@@ -78,13 +78,13 @@ fn walk(folder: &Path, settings: &Settings, operands: &mut Vec<Operand>) -> Outc
             }
             Ok(_) => {}
             Err(error) => {
-                complain(&error);
+                print_error(&error);
                 outcome = Outcome::Failure;
             }
         }
     }
     if operands.len() == before && outcome == Outcome::Success && !settings.coding.quiet {
-        say(format_args!("{}: nothing to do: {}", shown(folder), lack(settings)));
+        print_message(format_args!("{}: nothing to do: {}", escaped(folder), lack(settings)));
     }
     outcome
 }
@@ -101,7 +101,7 @@ fn lack(Settings { action, format, .. }: &Settings) -> String {
     match action {
         Action::Compress => "it has no file that is not compressed".to_owned(),
         Action::Decompress(_) if !format.gzip => {
-            format!("it has no *{} file; --gzip takes *.gz too", shown(format.suffix()))
+            format!("it has no *{} file; --gzip takes *.gz too", escaped(format.suffix()))
         }
         _ => "it has no compressed file".to_owned(),
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::Result;
 
-use crate::cli::terminal::complain;
+use crate::cli::terminal::print_error;
 
 /// The worst of all files gives the exit code.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,7 @@ impl Outcome {
         let Err(error) = result else { return Self::Success };
         let outcome = if error.is::<Warning>() { Self::Warning } else { Self::Failure };
         if outcome == Self::Failure || !quiet {
-            complain(&error);
+            print_error(&error);
         }
         outcome
     }

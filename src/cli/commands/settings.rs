@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use crate::cli::arguments::{Coding, Format, Limit, Writing};
-use crate::cli::terminal::say;
+use crate::cli::terminal::print_message;
 
 #[derive(PartialEq, Eq)]
 pub enum Action {
@@ -41,7 +41,7 @@ impl Settings {
     /// Says something of a file that is no error.
     pub fn warn(&self, name: &str, text: impl Display) {
         if !self.coding.quiet {
-            say(format_args!("{name}: {text}"));
+            print_message(format_args!("{name}: {text}"));
         }
     }
 

@@ -9,7 +9,7 @@ use huff::{Dictionary, OldFile};
 
 use crate::cli::arguments::Coding;
 use crate::cli::system::{self, Identity};
-use crate::cli::terminal::shown;
+use crate::cli::terminal::escaped;
 
 /// Beyond the longest text and its codes.
 const MAX_DICTIONARY_LEN: u64 = 2 * Dictionary::MAX_TEXT_LEN as u64;
@@ -55,7 +55,7 @@ pub fn read_dictionary(path: &Path) -> Result<Dictionary> {
         File::open(path)?.take(MAX_DICTIONARY_LEN).read_to_end(&mut bytes)?;
         anyhow::Ok(Dictionary::from_bytes(&bytes)?)
     };
-    read().with_context(|| format!("dictionary {}", shown(path)))
+    read().with_context(|| format!("dictionary {}", escaped(path)))
 }
 
 /// A pipe, such as `<(huff cat old.huf)`, is copied to a file without a name first.
@@ -70,5 +70,5 @@ pub fn open_old_file(path: &Path) -> Result<OldFile> {
         }
         Ok(OldFile::from_file(file)?)
     };
-    open().with_context(|| format!("old file {}", shown(path)))
+    open().with_context(|| format!("old file {}", escaped(path)))
 }

@@ -12,8 +12,8 @@ use super::sources::read_dictionary;
 use crate::cli::arguments as args;
 use crate::cli::files::{Input, Output, Replace, STANDARD, Target};
 use crate::cli::system::Identity;
+use crate::cli::terminal::print_message;
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::say;
 
 /// A dictionary serves no longer block.
 const LONGEST_SAMPLE: u64 = 64 << 10;
@@ -74,7 +74,9 @@ pub fn write(args: &args::Train) -> Result<()> {
     }
     if samples.is_full() && !args.quiet {
         let (count, mebibytes) = (samples.ends.len(), samples.bytes.len() >> 20);
-        say(format_args!("learning from the first {count} samples, which have {mebibytes} MiB"));
+        print_message(format_args!(
+            "learning from the first {count} samples, which have {mebibytes} MiB"
+        ));
     }
     let dictionary = learn(&samples, args)?;
 
@@ -86,8 +88,13 @@ pub fn write(args: &args::Train) -> Result<()> {
         }
     };
     let (path, inputs) = (args.output.clone(), identities.iter().collect());
-    let mut output =
-        Output::create(&Target { path, replace, guards_contents: true, heir_of: None, inputs })?;
+    let mut output = Output::create(&Target {
+        path,
+        replace,
+        guards_contents: true,
+        copy_metadata_from: None,
+        inputs,
+    })?;
     ensure!(
         args.force || !output.is_terminal(),
         "a dictionary is not written to a terminal; -f forces it"
@@ -99,7 +106,7 @@ pub fn write(args: &args::Train) -> Result<()> {
         earlier.filter(|it| it.as_bytes() != dictionary.as_bytes() && !args.quiet)
     {
         let id = earlier.id();
-        say(format_args!(
+        print_message(format_args!(
             "{name}: replaced dictionary {id:06x}; files that were compressed with that one do not open with this one"
         ));
     }

@@ -18,7 +18,7 @@ use super::way::Way;
 use crate::cli::files::{Input, Layout, Output, STANDARD};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{if_silent, say};
+use crate::cli::terminal::{if_silent, print_message};
 
 pub struct Transfer<'a> {
     settings: &'a Settings,
@@ -189,7 +189,7 @@ impl<'a> Transfer<'a> {
         }
         let name = input.name.clone();
         ensure!(!flaws.has_losses, "{name}: damaged; all that is intact was recovered");
-        if removes && input.heritage().is_some() {
+        if removes && input.file_metadata().is_some() {
             if is_compressing && let Some(role) = self.destinations.changed_role() {
                 bail!("{name}: not removed: the {role} changed meanwhile");
             }
@@ -252,7 +252,7 @@ impl<'a> Transfer<'a> {
             ),
             Way::FromHuf(layout) => self.coder.decompress(input, *layout, part, output, |loss| {
                 flaws.has_losses = true;
-                say(format_args!("{name}: {}", describe(loss)));
+                print_message(format_args!("{name}: {}", describe(loss)));
             }),
         };
         if is_in_turn {

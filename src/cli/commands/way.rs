@@ -44,7 +44,7 @@ impl Way {
             return Ok(Self::ToHuf);
         }
         let mut header = Header::default();
-        if let Some((path, file)) = input.path.as_ref().zip(input.heritage())
+        if let Some((path, file)) = input.path.as_ref().zip(input.file_metadata())
             && !settings.writing.no_name
         {
             header.name = path.file_name().map(|name| name.as_encoded_bytes().to_vec());

@@ -108,7 +108,7 @@ impl Draft {
     pub fn commit(
         self,
         may_replace: bool,
-        heritage: Option<&Metadata>,
+        metadata: Option<&Metadata>,
         durable: bool,
     ) -> Result<()> {
         let Self { file, target, hidden, .. } = self;
@@ -129,7 +129,7 @@ impl Draft {
                     named => named?,
                 },
             }
-            if heritage.is_some_and(|metadata| system::hand_over(&kept, metadata)) && durable {
+            if metadata.is_some_and(|metadata| system::hand_over(&kept, metadata)) && durable {
                 system::sync(&kept)?;
             }
             io::Result::Ok(kept)

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::formats::{self, FileFormat};
-use crate::cli::system::{self, Identity, Patient, Standard};
-use crate::cli::terminal::{say, shown};
+use crate::cli::system::{self, BlockingFile, Identity, Standard};
+use crate::cli::terminal::{escaped, print_message};
 
 /// The name for standard input and output.
 pub const STANDARD: &str = "-";
@@ -32,7 +32,7 @@ pub struct Input {
     pub identity: Option<Identity>,
     /// Whether looking for its layout found only text.
     pub starts_as_text: bool,
-    source: Patient,
+    source: BlockingFile,
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
 }
@@ -40,7 +40,7 @@ pub struct Input {
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         let path = (path.as_os_str() != STANDARD).then(|| path.to_owned());
-        let name = path.as_ref().map_or("standard input".to_owned(), shown);
+        let name = path.as_ref().map_or("standard input".to_owned(), escaped);
         let opened = path.as_ref().map_or_else(|| system::standard(Standard::Input), File::open);
         let metadata = match (&opened, &path) {
             (Ok(file), _) => file.metadata().ok(),
@@ -59,7 +59,7 @@ impl Input {
             metadata,
             identity,
             starts_as_text: false,
-            source: Patient::new(file),
+            source: BlockingFile::new(file),
             peeked: Vec::new(),
         })
     }
@@ -80,7 +80,7 @@ impl Input {
     /// Says so if nothing will happen until someone types.
     pub fn announce_waiting(&self) {
         if self.is_terminal() && io::stderr().is_terminal() {
-            say(format_args!(
+            print_message(format_args!(
                 "reading what you type; end it with {}, or name a file",
                 system::END_OF_INPUT
             ));
@@ -88,7 +88,7 @@ impl Input {
     }
 
     /// The metadata that an output should inherit.
-    pub fn heritage(&self) -> Option<&Metadata> {
+    pub fn file_metadata(&self) -> Option<&Metadata> {
         self.metadata.as_ref().filter(|_| self.path.is_some())
     }
 

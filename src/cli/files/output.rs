@@ -11,8 +11,8 @@ use super::draft::{Draft, folder};
 use super::formats::SIGNATURE_LEN;
 use super::input::{Input, STANDARD};
 use super::read_back::ReadBack;
-use crate::cli::system::{self, Identity, Patient, Standard};
-use crate::cli::terminal::{agrees, shown};
+use crate::cli::system::{self, BlockingFile, Identity, Standard};
+use crate::cli::terminal::{confirm, escaped};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -34,7 +34,7 @@ pub struct Target<'a> {
     /// Whether a person is asked before a file's contents change.
     pub guards_contents: bool,
     /// The input whose permissions and times it gets.
-    pub heir_of: Option<&'a Input>,
+    pub copy_metadata_from: Option<&'a Input>,
     /// The files that it must not be.
     pub inputs: Vec<&'a Identity>,
 }
@@ -49,7 +49,7 @@ pub struct Output {
 enum Sink {
     Nowhere,
     /// Standard output, a device or a FIFO. If it is a regular file, there may be a way to read it too.
-    Stream(Patient, Option<ReadBack>),
+    Stream(BlockingFile, Option<ReadBack>),
     File {
         draft: Draft,
         may_replace: bool,
@@ -60,7 +60,7 @@ enum Sink {
 impl Target<'_> {
     /// Whether it is closed to others until it gets its input's permissions.
     fn is_private(&self) -> bool {
-        self.heir_of.is_some_and(|input| input.heritage().is_some())
+        self.copy_metadata_from.is_some_and(|input| input.file_metadata().is_some())
     }
 
     fn check_distinct(&self, output: Option<Identity>) -> Result<()> {
@@ -76,7 +76,7 @@ impl Target<'_> {
         if path.as_os_str() == STANDARD {
             let file = system::standard(Standard::Output)?;
             self.check_distinct(Identity::of_file(&file))?;
-            return Ok(Sink::Stream(Patient::new(file), None));
+            return Ok(Sink::Stream(BlockingFile::new(file), None));
         }
         let may_replace = !matches!(self.replace, Replace::Nothing);
         let draft = |target: PathBuf, asks_if_changed: bool| {
@@ -96,7 +96,7 @@ impl Target<'_> {
         let is_special = existing.as_ref().is_some_and(|existing| !existing.is_file());
         let Some(target) = follow_links(path)?.filter(|_| !is_special) else {
             return Ok(Sink::Stream(
-                Patient::new(File::options().write(true).append(!is_special).open(path)?),
+                BlockingFile::new(File::options().write(true).append(!is_special).open(path)?),
                 None,
             ));
         };
@@ -106,7 +106,10 @@ impl Target<'_> {
         ensure!(may_go([path, &target]), "already exists and {reason}; -f replaces it");
         let may_ask = system::is_typed_by_a_person();
         if may_ask && system::is_write_protected(&target) {
-            ensure!(agrees(format_args!("{name} is write-protected; replace it?")), "not replaced");
+            ensure!(
+                confirm(format_args!("{name} is write-protected; replace it?")),
+                "not replaced"
+            );
             return draft(target, false);
         }
         draft(target, may_ask && self.guards_contents && existing.len() > 0)
@@ -130,7 +133,7 @@ fn follow_links(path: &Path) -> Result<Option<PathBuf>> {
 impl Output {
     pub fn create(target: &Target) -> Result<Self> {
         let is_standard = target.path.as_os_str() == STANDARD;
-        let name = if is_standard { "standard output".to_owned() } else { shown(&target.path) };
+        let name = if is_standard { "standard output".to_owned() } else { escaped(&target.path) };
         let sink = target.open(&name).with_context(|| name.clone())?;
         Ok(Self::new(name, sink))
     }
@@ -147,7 +150,7 @@ impl Output {
         let draft =
             Draft::nameless(target.path.clone(), target.is_private()).context("it needs a name")?;
         let sink = Sink::File { draft, may_replace, asks_if_changed: false };
-        Ok(Self::new(shown(&target.path), sink))
+        Ok(Self::new(escaped(&target.path), sink))
     }
 
     /// An output that takes all bytes, and keeps none.
@@ -194,16 +197,16 @@ impl Output {
     pub fn inherit(&mut self, input: &Input, modified: Option<SystemTime>) -> Result<()> {
         let Sink::File { draft, .. } = &mut self.sink else { return Ok(()) };
         draft.end().context("cannot write").with_context(|| self.name.clone())?;
-        let heritage = input.heritage();
-        if let Some(modified) = modified.or(heritage.and_then(|it| it.modified().ok())) {
-            let accessed = heritage.and_then(|it| it.accessed().ok()).unwrap_or(modified);
+        let metadata = input.file_metadata();
+        if let Some(modified) = modified.or(metadata.and_then(|it| it.modified().ok())) {
+            let accessed = metadata.and_then(|it| it.accessed().ok()).unwrap_or(modified);
             drop(
                 draft
                     .file
                     .set_times(FileTimes::new().set_accessed(accessed).set_modified(modified)),
             );
         }
-        if let Some(metadata) = heritage {
+        if let Some(metadata) = metadata {
             system::inherit(&draft.file, input.file(), metadata);
         }
         Ok(())
@@ -220,11 +223,11 @@ impl Output {
                 draft.end().context("cannot write")?;
                 if asks_if_changed && !draft.changes_nothing().unwrap_or(false) {
                     ensure!(
-                        agrees(format_args!("{name} has other contents; replace it?")),
+                        confirm(format_args!("{name} has other contents; replace it?")),
                         "not replaced"
                     );
                 }
-                draft.commit(may_replace, input.and_then(Input::heritage), durable)
+                draft.commit(may_replace, input.and_then(Input::file_metadata), durable)
             }
         };
         finish().with_context(|| name.clone())

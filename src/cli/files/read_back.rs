@@ -5,7 +5,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use crate::cli::system::{self, Patient};
+use crate::cli::system::{self, BlockingFile};
 
 /// It never moves the position of the stream, which other programs may share.
 pub struct ReadBack {
@@ -20,19 +20,19 @@ pub struct ReadBack {
 
 impl ReadBack {
     /// `None` unless the stream's bytes can be found again. Nothing has been written to it yet.
-    pub fn of(stream: &Patient) -> Option<Self> {
+    pub fn of(stream: &BlockingFile) -> Option<Self> {
         let file = system::reopen_to_read(&stream.file)?;
         let start = (&stream.file).stream_position().ok()?;
         Some(Self { file, start, distance: 0, is_used: false })
     }
 
-    pub fn seek(&mut self, stream: &Patient, target: SeekFrom) -> io::Result<u64> {
+    pub fn seek(&mut self, stream: &BlockingFile, target: SeekFrom) -> io::Result<u64> {
         let SeekFrom::Current(step) = target else { return Err(ErrorKind::NotSeekable.into()) };
         self.distance += step;
         Ok(stream.flowed.saturating_add_signed(self.distance))
     }
 
-    pub fn read(&mut self, stream: &Patient, buffer: &mut [u8]) -> io::Result<usize> {
+    pub fn read(&mut self, stream: &BlockingFile, buffer: &mut [u8]) -> io::Result<usize> {
         self.is_used = true;
         let end = self.start + stream.flowed;
         if (&stream.file).stream_position()? != end {

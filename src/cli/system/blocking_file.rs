@@ -8,13 +8,13 @@ use super::native::{wait_until_ready, widen_pipe};
 /// A user's pipes share a budget, so only one through which this much has flowed takes more of it.
 const BUSY_FROM: u64 = 8 << 20;
 
-pub struct Patient {
+pub struct BlockingFile {
     pub file: File,
     /// The bytes that have been read or written.
     pub flowed: u64,
 }
 
-impl Patient {
+impl BlockingFile {
     pub fn new(file: File) -> Self {
         Self { file, flowed: 0 }
     }
@@ -41,13 +41,13 @@ impl Patient {
     }
 }
 
-impl Read for Patient {
+impl Read for BlockingFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.transfer(false, |mut file| file.read(buffer))
     }
 }
 
-impl Write for Patient {
+impl Write for BlockingFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.transfer(true, |mut file| file.write(bytes))
     }

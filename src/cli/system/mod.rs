@@ -9,7 +9,7 @@ mod windows;
 
 use std::io::Write;
 
-pub use blocking_file::Patient;
+pub use blocking_file::BlockingFile;
 #[cfg(unix)]
 use unix as native;
 #[cfg(windows)]

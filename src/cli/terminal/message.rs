@@ -30,7 +30,7 @@ fn may_speak() -> bool {
     WAS_SILENCED.replace(WAS_SILENCED.get().map(|_| true)).is_none()
 }
 
-pub fn say(text: impl Display) {
+pub fn print_message(text: impl Display) {
     if !may_speak() {
         return;
     }
@@ -38,7 +38,7 @@ pub fn say(text: impl Display) {
 }
 
 /// Asks at the terminal. Anything but a yes is a no.
-pub fn agrees(question: impl Display) -> bool {
+pub fn confirm(question: impl Display) -> bool {
     may_speak()
         && aside(|| {
             write(&format!("{}: {question} [y/N] ", Name::own().text()));
@@ -48,7 +48,7 @@ pub fn agrees(question: impl Display) -> bool {
         })
 }
 
-pub fn complain(error: &anyhow::Error) {
+pub fn print_error(error: &anyhow::Error) {
     let mut text = String::new();
     for cause in error.chain().map(ToString::to_string) {
         // The library's errors quote their source.
@@ -60,7 +60,7 @@ pub fn complain(error: &anyhow::Error) {
     if let Some(start) = text.rfind(" (os error ").filter(|_| text.ends_with(')')) {
         text.truncate(start);
     }
-    say(text);
+    print_message(text);
 }
 
 /// Whether a character could work the terminal, or turn the text around it.
@@ -70,7 +70,7 @@ pub(super) fn is_unsafe(character: char) -> bool {
 }
 
 /// A name with escapes in place of control characters and of bytes that are not UTF-8.
-pub fn shown(name: impl AsRef<OsStr>) -> String {
+pub fn escaped(name: impl AsRef<OsStr>) -> String {
     let mut text = String::new();
     for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
         for character in chunk.valid().chars() {

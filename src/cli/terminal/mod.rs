@@ -11,9 +11,9 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result};
 
 pub use json::{print_json, print_json_array};
-pub use message::{agrees, complain, if_silent, say, shown};
+pub use message::{confirm, escaped, if_silent, print_error, print_message};
 pub use name::Name;
-pub use table::Table;
+pub use table::TextTable;
 
 use super::system::{self, Standard};
 

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 /// The headings. One that ends in `>` makes its column flush right.
-pub struct Table<'a, const N: usize>(pub [&'a str; N]);
+pub struct TextTable<'a, const N: usize>(pub [&'a str; N]);
 
-impl<const N: usize> Table<'_, N> {
+impl<const N: usize> TextTable<'_, N> {
     /// The rows are made twice, to measure and to print them, so that they need not all be in memory.
     pub fn print<Rows: Iterator<Item = [String; N]>>(
         &self,

@@ -4,7 +4,7 @@ use super::number::{Number, by_width};
 use super::{DELTA, HISTORY, Layout, ROTATE, SLOPE, STEREO_SLOPE, UNCHANGED, apply_filter};
 use crate::huffman::bytes::counts::count_bytes;
 use crate::method::sample::{PIECE_LEN, Sample, coded_bits};
-use crate::method::{Guess, Parts};
+use crate::method::{Estimate, Parts};
 
 /// A plane needs this many numbers to pay for its table.
 const MIN_NUMBERS: usize = 512;
@@ -20,10 +20,10 @@ fn is_smoother(this: i32, that: i32) -> bool {
     8 * this < 7 * that
 }
 
-pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
+pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Estimate> {
     let rough = pattern(sample)?;
     let spread = rough.iter().max()? - rough.iter().min()?;
-    let mut best: Option<Guess> = None;
+    let mut best: Option<Estimate> = None;
     for width in
         [2, 4, 8].into_iter().filter(|width| sample.block.bytes.len() >= MIN_NUMBERS * width)
     {
@@ -35,8 +35,10 @@ pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Guess> {
         let at_aligned = (aligned != seeming).then(|| (aligned, bits_at(aligned, filter)));
         for (start, bits) in at_aligned.into_iter().chain([(seeming, bits)]) {
             if best.as_ref().is_none_or(|best| beats(filter, bits, best.bits)) {
-                best =
-                    Some(Guess::new(Layout { filter, lead: start + HISTORY * width, width }, bits));
+                best = Some(Estimate::new(
+                    Layout { filter, lead: start + HISTORY * width, width },
+                    bits,
+                ));
             }
         }
         // If the pattern repeats at this width, wider numbers would show nothing new.

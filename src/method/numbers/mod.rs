@@ -9,7 +9,7 @@ mod number;
 use find::guess;
 use number::{Number, by_width};
 
-use super::descriptor::{Body, Kind, Method, Settings};
+use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
@@ -33,7 +33,7 @@ const TILE: usize = 1024;
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Numbers,
-    guess: Some(guess),
+    estimate: Some(guess),
     ..Method::new(2, "numbers", Body::Streams(join))
 }];
 
@@ -45,7 +45,7 @@ pub struct Layout {
     pub width: usize,
 }
 
-impl Settings for Layout {
+impl Transform for Layout {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }
@@ -121,15 +121,15 @@ fn join_planes<T: Number>(filter: usize, planes: &[Vec<u8>], numbers: &mut [u8])
         match filter {
             UNCHANGED => restore(tile, numbers, |value, _| value),
             ROTATE => restore(tile, numbers, |value, _| value.rotated(8 * T::WIDTH as u32 - 1)),
-            DELTA => restore(tile, numbers, |miss, [.., last]| miss.unfolded().plus(last)),
+            DELTA => restore(tile, numbers, |miss, [.., last]| miss.unzigzag().plus(last)),
             STEREO_DELTA => {
-                restore(tile, numbers, |miss, [.., last, _]| miss.unfolded().plus(last))
+                restore(tile, numbers, |miss, [.., last, _]| miss.unzigzag().plus(last))
             }
             SLOPE => restore(tile, numbers, |miss, [.., old, last]| {
-                miss.unfolded().plus(line(old, last))
+                miss.unzigzag().plus(line(old, last))
             }),
             _ => restore(tile, numbers, |miss, [old, _, last, _]| {
-                miss.unfolded().plus(line(old, last))
+                miss.unzigzag().plus(line(old, last))
             }),
         }
     }
@@ -140,12 +140,12 @@ fn apply_filter<T: Number>(filter: usize, numbers: &[u8], output: &mut [T]) {
     match filter {
         UNCHANGED => map(numbers, output, |value, _| value),
         ROTATE => map(numbers, output, |value, _| value.rotated(1)),
-        DELTA => map(numbers, output, |value, [.., last]| value.minus(last).folded()),
-        STEREO_DELTA => map(numbers, output, |value, [.., last, _]| value.minus(last).folded()),
+        DELTA => map(numbers, output, |value, [.., last]| value.minus(last).zigzag()),
+        STEREO_DELTA => map(numbers, output, |value, [.., last, _]| value.minus(last).zigzag()),
         SLOPE => {
-            map(numbers, output, |value, [.., old, last]| value.minus(line(old, last)).folded())
+            map(numbers, output, |value, [.., old, last]| value.minus(line(old, last)).zigzag())
         }
-        _ => map(numbers, output, |value, [old, _, last, _]| value.minus(line(old, last)).folded()),
+        _ => map(numbers, output, |value, [old, _, last, _]| value.minus(line(old, last)).zigzag()),
     }
 }
 

@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::planes::split_rows;
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::{Kernel, accelerated, distance};
-use crate::method::sample::{coded_bits, scattered};
+use crate::method::sample::{coded_bits, sample_positions};
 
 /// Below this, neighbours in the same row would pass for the row above.
 const MIN_STRIDE: usize = 32;
@@ -88,7 +88,7 @@ fn difference(left: &[u8], right: &[u8]) -> u32 {
 #[inline(always)]
 fn noisy_lane(bytes: &[u8]) -> Option<usize> {
     let mut roughness = [0_u32; 2];
-    for at in scattered(ASIDE..bytes.len() - STRETCH, 16) {
+    for at in sample_positions(ASIDE..bytes.len() - STRETCH, 16) {
         for at in at..at + STRETCH {
             roughness[at % 2] += u32::from(bytes[at].abs_diff(bytes[at - ASIDE]));
         }
@@ -109,9 +109,9 @@ fn stride(bytes: &[u8]) -> Option<usize> {
     // A few single bytes are each compared with all those before them. Index 0 is the furthest.
     let (noisy, spread) = (noisy_lane(bytes), GROUP_SPREAD.min(most));
     let (mut scores, mut part) = (vec![0_u16; most], vec![0_u8; most]);
-    for start in scattered(most..bytes.len() - spread - 1, GROUPS) {
+    for start in sample_positions(most..bytes.len() - spread - 1, GROUPS) {
         part.fill(0);
-        for at in scattered(start..start + spread, GROUP) {
+        for at in sample_positions(start..start + spread, GROUP) {
             let at = at + usize::from(noisy == Some(at % 2));
             let byte = bytes[at];
             for (sum, &earlier) in part.iter_mut().zip(&bytes[at - most..at]) {
@@ -122,7 +122,7 @@ fn stride(bytes: &[u8]) -> Option<usize> {
     }
     // So few bytes can mislead, so the best of each octave gets a closer look.
     let places =
-        Vec::from_iter(scattered(most + 2 * ASIDE..bytes.len() - STRETCH, JUDGED_STRETCHES));
+        Vec::from_iter(sample_positions(most + 2 * ASIDE..bytes.len() - STRETCH, JUDGED_STRETCHES));
     let cost = |lag: usize| {
         places.iter().map(|&at| difference(&bytes[at..], &bytes[at - lag..])).sum::<u32>()
     };
@@ -166,7 +166,7 @@ fn seam(bytes: &[u8], stride: usize, cost: u32) -> u32 {
 fn extent(bytes: &[u8], window: Range<usize>, stride: usize) -> Option<Range<usize>> {
     /// The search ends once this many more rows have spoken against than for.
     const PATIENCE: i32 = 48;
-    let offsets = Vec::from_iter(scattered(0..stride.max(STRETCH + 4) - STRETCH, 4));
+    let offsets = Vec::from_iter(sample_positions(0..stride.max(STRETCH + 4) - STRETCH, 4));
     let vote = |start: usize| {
         let places = offsets.iter().map(|offset| start + offset);
         let [mut above, mut aside] = [0, 0];
@@ -224,7 +224,7 @@ impl Edges {
     #[inline(always)]
     fn of(bytes: &[u8], stride: usize) -> Self {
         let mut sums = vec![0; stride];
-        for row in scattered(1..bytes.len() / stride, EDGE_ROWS) {
+        for row in sample_positions(1..bytes.len() / stride, EDGE_ROWS) {
             let (here, before) = (&bytes[row * stride..], &bytes[row * stride - Self::LAG..]);
             for ((sum, byte), &earlier) in sums.iter_mut().zip(here).zip(before) {
                 *sum += u16::from(byte.abs_diff(earlier).min(EDGE_CAP));

@@ -12,7 +12,7 @@ pub use find::find;
 pub use layout::Layout;
 use planes::join;
 
-use super::descriptor::{Body, Kind, Method, Settings};
+use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::Parts;
 
 /// With a sample's highest byte first, and with its lowest.
@@ -21,7 +21,7 @@ pub static METHODS: [Method; 2] = [
     Method { kind: Kind::Pixels, ..Method::new(13, "picture", Body::Streams(join::<true>)) },
 ];
 
-impl Settings for Layout {
+impl Transform for Layout {
     fn methods(&self) -> &'static [Method] {
         std::slice::from_ref(&METHODS[usize::from(self.low_first)])
     }

@@ -112,7 +112,7 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
             for (miss, (row, above)) in misses.iter_mut().zip(row.windows(2).zip(above.windows(2)))
             {
                 let signed = row[1].wrapping_sub(median(row[0], above[1], above[0]));
-                *miss = (signed as u16).folded();
+                *miss = (signed as u16).zigzag();
             }
             for (index, plane) in planes[channel * DEPTH..][..DEPTH].iter_mut().enumerate() {
                 for (byte, miss) in plane[y * width..].iter_mut().zip(&misses) {
@@ -154,9 +154,9 @@ fn restore<const CHANNELS: usize, const DEPTH: usize>(
             match &mut planes[..] {
                 [highs, lows] =>
                     for (high, low) in highs.iter_mut().zip(lows) {
-                        [*high, *low] = u16::from_be_bytes([*high, *low]).unfolded().to_be_bytes();
+                        [*high, *low] = u16::from_be_bytes([*high, *low]).unzigzag().to_be_bytes();
                     },
-                planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unfolded()),
+                planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unzigzag()),
             }
         );
         if width <= WIDEST_FOR_KERNELS {

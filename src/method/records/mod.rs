@@ -30,9 +30,9 @@ mod writer;
 pub use dialect::Dialect;
 pub use find::{is_timed, stretches};
 
-use super::descriptor::{Body, Kind, Method, Settings};
+use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::Parts;
-use super::sequence::{Care, MAX_STREAMS};
+use super::sequence::{Effort, MAX_STREAMS};
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Records,
@@ -64,10 +64,10 @@ enum ColumnKind {
 #[derive(Clone, Copy)]
 pub struct Records {
     pub dialect: Dialect,
-    pub care: Care,
+    pub care: Effort,
 }
 
-impl Settings for Records {
+impl Transform for Records {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }

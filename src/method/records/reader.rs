@@ -150,7 +150,7 @@ impl ColumnReader<'_> {
         edges.reserve(count)?;
         for (column, &edge_count) in (0_u64..).zip(edge_counts) {
             for index in edges.len()..edges.len() + edge_count {
-                let target = (column + 1).wrapping_add(steps[index].unfolded());
+                let target = (column + 1).wrapping_add(steps[index].unzigzag());
                 check(target < edge_counts.len() as u64, "an edge leads to no column")?;
                 let len = lens[index] as u32;
                 edges.push(Edge { start, len, target: target as u32 })?;

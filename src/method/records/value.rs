@@ -1,6 +1,6 @@
 //! A value of a column, and looking at many of its bytes at once.
 
-use crate::kernel::{Stretches, equal_bytes};
+use crate::kernel::{ByteWindows, equal_bytes};
 
 /// The bytes that are looked at or moved at a time. So many follow every value.
 pub const WINDOW: usize = 32;
@@ -36,7 +36,7 @@ pub fn text_of(bytes: &[u8], value: Value) -> &[u8] {
 
 #[inline(always)]
 pub fn window_at(bytes: &[u8], at: usize) -> Option<&Window> {
-    Stretches::of(bytes).get(at)
+    ByteWindows::of(bytes).get(at)
 }
 
 /// [`WINDOW`] bytes of all ones and as many zeros. A window from the middle has so many ones.

@@ -8,7 +8,7 @@ use super::{ColumnKind, MAX_DEPTH, MAX_TEXT_SPREAD, words};
 use crate::base::zigzag::Zigzag;
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::{accelerated, prefetch_near};
-use crate::method::sequence::{Care, Writer, WriterMemory, align, ranks_after_sorting};
+use crate::method::sequence::{Effort, Writer, WriterMemory, align, ranks_after_sorting};
 use crate::method::{Chunking, Parts};
 
 /// Fewer values are stored as text, which costs less than describing anything else.
@@ -40,7 +40,7 @@ struct ColumnWriter<'a> {
 pub fn write(
     bytes: &[u8],
     columns: &[Column],
-    care: Care,
+    care: Effort,
     parts: &mut Parts,
     memory: &mut WriterMemory,
 ) -> Option<()> {
@@ -75,7 +75,7 @@ impl<'a> ColumnWriter<'a> {
         self.out.write_rare(kept.iter().map(|column| column.edges.len() as u64 - 1).collect());
         self.out.write_rare(
             edges()
-                .map(|(own, edge)| new_numbers[edge.target as usize].wrapping_sub(own + 1).folded())
+                .map(|(own, edge)| new_numbers[edge.target as usize].wrapping_sub(own + 1).zigzag())
                 .collect(),
         );
         self.out.write_rare(edges().map(|(_, edge)| edge.len.into()).collect());

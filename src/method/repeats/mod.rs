@@ -7,7 +7,7 @@ mod prices;
 mod reader;
 mod writer;
 
-use super::descriptor::{Body, Method, Settings};
+use super::descriptor::{Body, Method, Transform};
 use super::filter::Filter;
 use super::parts::{Chunking, Parts};
 use crate::lz::Search;
@@ -26,7 +26,7 @@ pub struct Repeats {
     pub chunking: Chunking,
 }
 
-impl Settings for Repeats {
+impl Transform for Repeats {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }

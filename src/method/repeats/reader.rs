@@ -1,7 +1,7 @@
 //! From streams to bytes: widen a batch of tokens into matches, copy those, and so on.
 
 use super::fields::*;
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::{BATCH, Batch, Kernel, Progress, accelerated, places_of};
 use crate::lz::RECENT_OFFSETS;
@@ -52,7 +52,7 @@ fn front<const N: usize>(stream: &[u8]) -> &[u8; N] {
 impl Reader<'_> {
     #[inline(always)]
     fn read(&mut self, lens: &Streams<usize>, bytes: &mut [u8]) -> Result<(), Fault> {
-        let mut long_lengths = Cursor(&self.streams.long_lengths[..lens.long_lengths]);
+        let mut long_lengths = ByteReader(&self.streams.long_lengths[..lens.long_lengths]);
         let literals = &self.streams.literals[..lens.literals];
         let (mut batch, mut done) = (Batch::new(), Progress::default());
         for start in (0..lens.tokens).step_by(BATCH) {
@@ -86,7 +86,7 @@ impl Reader<'_> {
     fn widen_lengths(
         &mut self,
         tokens: &[u8; BATCH],
-        long_lengths: &mut Cursor,
+        long_lengths: &mut ByteReader,
         batch: &mut Batch,
     ) -> Result<(), Fault> {
         let (mut counts, mut lens) = ([0; BATCH], [0; BATCH]);

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::fields::*;
 use super::prices::StreamPrices;
 use crate::base::varint::put_varint;
-use crate::kernel::{BATCH, Kernel, Stretches, accelerated, places_of};
+use crate::kernel::{BATCH, ByteWindows, Kernel, accelerated, places_of};
 use crate::lz::{Format, MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Search, Sink};
 use crate::method::bit_fields::FieldWriter;
 use crate::method::parts::{Chunking, Parts};
@@ -92,7 +92,7 @@ impl Writer<'_> {
         const ROOM: usize = BATCH * SHORT;
         // Nearly all are short, and are gathered here with one move each.
         let (mut gathered, mut len) = ([0; ROOM + SHORT], 0);
-        let (bytes, shorts, mut at) = (self.rest, Stretches::<SHORT>::of(self.rest), 0);
+        let (bytes, shorts, mut at) = (self.rest, ByteWindows::<SHORT>::of(self.rest), 0);
         let Columns { counts, lens, offsets } = &mut self.columns;
         for (index, found) in matches[..matches.len().min(BATCH)].iter().enumerate() {
             (counts[index], lens[index], offsets[1 + index]) =

@@ -6,7 +6,7 @@ use crate::base::zigzag::Zigzag;
 use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
 use crate::kernel::{accelerated, distance};
 use crate::method::sequence::bits_of;
-use crate::method::{Guess, Parts, Sample, scattered};
+use crate::method::{Estimate, Parts, Sample, sample_positions};
 
 const MAX_ROW_LEN: usize = 256;
 
@@ -24,7 +24,7 @@ const FIELD_TOLL_BITS: u64 = SAMPLED_ROWS as u64 / 4;
 /// Rows are slower than the other transforms, and so promise one part in so many more than they expect.
 const SLOWNESS_ONE_IN: u64 = 4;
 
-pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     let bytes = sample.block.bytes;
     if sample.is_ascii_text || bytes.len() < 8 * FEWEST_ROWS {
         return None;
@@ -42,7 +42,7 @@ pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     // A multiple of the true length looks a little cheaper, for it has more tables to fit its sample.
     let (layout, bits) =
         priced.reduce(|short, long| if long.1 < short.1 - short.1 / 8 { long } else { short })?;
-    Some(Guess::new(layout, bits + bits / SLOWNESS_ONE_IN))
+    Some(Estimate::new(layout, bits + bits / SLOWNESS_ONE_IN))
 }
 
 /// The shortest distances at which bytes are about as alike as at any, and very nearly so, if that
@@ -55,7 +55,7 @@ fn row_lens(bytes: &[u8]) -> Option<[usize; 2]> {
     const CAP: u8 = 4;
     let most = MAX_ROW_LEN.min(bytes.len() / FEWEST_ROWS);
     let mut unlike = vec![0; most + 1];
-    for start in scattered(most..bytes.len() - PIECE, PIECES) {
+    for start in sample_positions(most..bytes.len() - PIECE, PIECES) {
         let piece = bytes[start..].first_chunk::<PIECE>()?;
         for (lag, sum) in unlike.iter_mut().enumerate().skip(1) {
             *sum += distance(piece, bytes[start - lag..].first_chunk()?, CAP);
@@ -91,7 +91,7 @@ fn has_recurring_words(sample: &Sample) -> bool {
 /// The layout, and the bits that the sampled rows take in it.
 #[inline(always)]
 fn cheapest_fields(bytes: &[u8], row_len: usize) -> (Layout, u64) {
-    let runs = scattered(0..bytes.len() / row_len - RUN_ROWS - 2, RUNS);
+    let runs = sample_positions(0..bytes.len() / row_len - RUN_ROWS - 2, RUNS);
     let rows =
         Vec::from_iter(runs.flat_map(|first| first..first + RUN_ROWS).map(|row| row * row_len));
     let step = if row_len.is_multiple_of(4) { 4 } else { 1 };
@@ -160,7 +160,7 @@ fn number_bits(values: &[u64; SAMPLED_ROWS], width: usize) -> u64 {
     let mut steps = [0; SAMPLED_ROWS];
     for (steps, run) in steps.chunks_mut(RUN_ROWS).zip(values.chunks(RUN_ROWS)) {
         for row in 0..RUN_ROWS {
-            steps[row] = signed(run[row.max(1)].wrapping_sub(run[row.max(1) - 1])).folded();
+            steps[row] = signed(run[row.max(1)].wrapping_sub(run[row.max(1) - 1])).zigzag();
         }
     }
     let above_least = |numbers: &[u64; SAMPLED_ROWS]| {

@@ -8,17 +8,17 @@ mod find;
 
 use decimals::Decimals;
 
-use super::descriptor::{Body, Kind, Method, Settings};
+use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sequence::{
-    Care, MAX_STREAMS, Numbers, Reader, Spares, Writer, WriterMemory, max_count,
+    Effort, MAX_STREAMS, Numbers, Reader, Spares, Writer, WriterMemory, max_count,
 };
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Rows,
-    guess: Some(find::guess),
+    estimate: Some(find::guess),
     max_streams: MAX_STREAMS,
     memory_per_byte: 6,
     ..Method::new(15, "rows", Body::Streams(join))
@@ -76,7 +76,7 @@ fn placed(fields: &[Field]) -> impl Iterator<Item = (usize, Field)> {
         .scan(0, |place, &field| Some((std::mem::replace(place, *place + field.width), field)))
 }
 
-impl Settings for Layout {
+impl Transform for Layout {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }
@@ -92,7 +92,7 @@ impl Settings for Layout {
         parts.with_memory(
             |_| WriterMemory::default(),
             |parts, memory| {
-                let mut out = Writer::new(bytes.len(), Care::QUICK, parts, memory);
+                let mut out = Writer::new(bytes.len(), Effort::QUICK, parts, memory);
                 let edges = out.add_stream(Chunking::Fitted);
                 out.stream(edges)
                     .extend(bytes[..self.lead].iter().chain(&bytes[self.lead + table.len()..]));

@@ -3,7 +3,7 @@
 
 use crate::base::budget::ChargedVec;
 use crate::error::{Fault, check};
-use crate::kernel::Stretches;
+use crate::kernel::ByteWindows;
 
 /// With it, every number below 256 is its own code.
 pub const MAX_PRECISION: u32 = 7;
@@ -125,7 +125,7 @@ impl<'a> RawReader<'a> {
             .zip(widths())
             .map(|(&code, width)| u64::from(u32::from(code) - (width << precision)) << width);
         numbers.extend(tops)?;
-        let (words, mut position, mut done) = (Stretches::of(self.bytes), self.position, 0);
+        let (words, mut position, mut done) = (ByteWindows::of(self.bytes), self.position, 0);
         if widest <= WORD_BITS {
             for (number, &code) in numbers.iter_mut().zip(codes) {
                 let (Some(&word), width) = (words.get(position / 8), width_of(code, precision))

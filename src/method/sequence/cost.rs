@@ -6,7 +6,7 @@ use crate::huffman::bytes::counts::entropy_bits;
 
 /// How hard to look for a sequence's best form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Care {
+pub struct Effort {
     /// The share of a sequence that its forms are tried on.
     pub tried_one_in: usize,
     /// The least numbers that they are tried on.
@@ -17,7 +17,7 @@ pub struct Care {
     pub own_code_from: usize,
 }
 
-impl Care {
+impl Effort {
     pub const QUICK: Self =
         Self { tried_one_in: 32, fewest_tried: 48, links: 4, own_code_from: 1200 };
     pub const THOROUGH: Self =

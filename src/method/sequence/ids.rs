@@ -144,7 +144,7 @@ impl Writer<'_> {
                 table = sorted;
             }
             let table_bits =
-                bits_of(table.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]).folded()));
+                bits_of(table.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]).zigzag()));
             let wins = bits + table_bits < rival_bits - rival_bits / 16;
             if wins {
                 self.begin_lookup(values.len(), &mut table);
@@ -225,7 +225,7 @@ impl Writer<'_> {
                 let steps = ranked
                     .clone()
                     .zip(ranked.clone().skip(1))
-                    .map(|(last, next)| next.wrapping_sub(last).folded());
+                    .map(|(last, next)| next.wrapping_sub(last).zigzag());
                 offer(Way::Ranked, bits_of(ranked).saturating_sub(saved), 0);
                 least = offer(Way::RankedDelta, bits_of(steps).saturating_sub(saved), toll);
             }

@@ -22,7 +22,7 @@ mod spares;
 mod tests;
 mod writer;
 
-pub use cost::{Care, bits_of};
+pub use cost::{Effort, bits_of};
 pub use ids::ranks_after_sorting;
 pub use links::align;
 pub use reader::{Numbers, Reader};

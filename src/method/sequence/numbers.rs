@@ -77,10 +77,10 @@ impl Writer<'_> {
             // Each is given what the shortest leaves out, and a toll for its time.
             let mut best =
                 (Prediction::Least, bits_of(part[part.len().min(2)..].iter().map(|it| it - least)));
-            let delta_bits = bits_of(differences(part).skip(1).map(Zigzag::folded));
+            let delta_bits = bits_of(differences(part).skip(1).map(Zigzag::zigzag));
             if delta_bits <= best.1 {
                 best = (Prediction::Previous, delta_bits);
-                let slope_bits = bits_of(bends.map(Zigzag::folded));
+                let slope_bits = bits_of(bends.map(Zigzag::zigzag));
                 if slope_bits + slope_bits / 8 < delta_bits {
                     best = (Prediction::Slope, slope_bits);
                 }
@@ -98,7 +98,7 @@ impl Writer<'_> {
                     part.iter()
                         .zip(partners)
                         .skip(2)
-                        .map(|(own, other)| own.wrapping_sub(other).folded()),
+                        .map(|(own, other)| own.wrapping_sub(other).zigzag()),
                 );
                 if bits + bits / 16 + part.len() as u64 / 4 < best.1 {
                     best = (Prediction::Link(index), bits);
@@ -115,7 +115,7 @@ impl Writer<'_> {
                 self.begin(Form::Relative, values.len());
                 let mut misses = self.link(index, places);
                 for (miss, value) in misses.iter_mut().zip(values) {
-                    *miss = value.wrapping_sub(*miss).folded();
+                    *miss = value.wrapping_sub(*miss).zigzag();
                 }
                 misses
             }
@@ -163,7 +163,7 @@ impl Writer<'_> {
         accelerated!(
             self.kernel,
             for value in values {
-                (*value, last) = (value.wrapping_sub(last).folded(), *value);
+                (*value, last) = (value.wrapping_sub(last).zigzag(), *value);
             }
         );
     }

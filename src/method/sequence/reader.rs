@@ -6,7 +6,7 @@ use super::kept::KeptSequences;
 use super::spares::{Spares, roomy};
 use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::base::budget::{ChargedVec, MemoryBudget};
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::base::zigzag::Zigzag;
 use crate::error::{Fault, check};
 use crate::kernel::{Kernel, accelerated};
@@ -56,7 +56,7 @@ impl<'a> Reader<'a> {
 
     /// The script's next field, which must be within the limit.
     pub fn field(&mut self, limit: usize, fault: &'static str) -> Result<usize, Fault> {
-        let mut script = Cursor(self.streams[SCRIPT]);
+        let mut script = ByteReader(self.streams[SCRIPT]);
         let field = script.size(limit).map_err(|_| Fault(fault))?;
         self.streams[SCRIPT] = script.0;
         Ok(field)
@@ -205,7 +205,7 @@ impl<'a> Reader<'a> {
         let mut last = self.wide()?;
         let mut values = self.inner(count, depth)?;
         for value in values.iter_mut() {
-            last = last.wrapping_add(value.unfolded());
+            last = last.wrapping_add(value.unzigzag());
             *value = last;
         }
         Ok(values)
@@ -233,7 +233,7 @@ impl<'a> Reader<'a> {
         let partners = self.read_link(count, depth)?;
         let mut values = self.inner(count, depth)?;
         for (value, partner) in values.iter_mut().zip(partners.iter()) {
-            *value = partner.wrapping_add(value.unfolded());
+            *value = partner.wrapping_add(value.unzigzag());
         }
         self.spares.give(partners);
         Ok(values)
@@ -253,7 +253,7 @@ impl<'a> Reader<'a> {
 fn steps_to_indexes(steps: &mut [u64]) {
     let mut expected = 0_u64;
     for step in steps {
-        *step = expected.wrapping_add(step.unfolded());
+        *step = expected.wrapping_add(step.unzigzag());
         expected = step.wrapping_add(1);
     }
 }

@@ -12,7 +12,7 @@ const COUNT: usize = 4000;
 fn bits_beside(first: &[u64], second: &[u64]) -> u64 {
     let bits = |sequences: &[&[u64]]| {
         let (mut parts, mut memory) = (Parts::new(Kernel::default()), WriterMemory::default());
-        let mut writer = Writer::new(99 * COUNT, Care::THOROUGH, &mut parts, &mut memory);
+        let mut writer = Writer::new(99 * COUNT, Effort::THOROUGH, &mut parts, &mut memory);
         let places = Vec::from_iter(0..COUNT as u32);
         sequences.iter().for_each(|it| writer.write_numbers_or_table(it.to_vec(), &places));
         writer.finish().unwrap();

@@ -1,7 +1,7 @@
 //! Writing the script and the streams. [`super::numbers`] and [`super::ids`] choose the forms.
 
 use super::codes::{RawWriter, highest_precision, split};
-use super::cost::Care;
+use super::cost::Effort;
 use super::links::{History, Source, align};
 use super::spares::Spares;
 use super::{Allowance, Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
@@ -27,7 +27,7 @@ pub struct WriterMemory(Spares);
 
 pub struct Writer<'a> {
     pub kernel: Kernel,
-    pub care: Care,
+    pub care: Effort,
     pub spares: &'a mut Spares,
     pub(super) history: History,
     streams: &'a mut Vec<Vec<u8>>,
@@ -45,7 +45,7 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(
         block_len: usize,
-        care: Care,
+        care: Effort,
         parts: &'a mut Parts,
         memory: &'a mut WriterMemory,
     ) -> Self {
@@ -169,7 +169,7 @@ impl<'a> Writer<'a> {
     pub fn steps(&mut self, mut indexes: Vec<u64>) -> Vec<u64> {
         let mut expected = 0;
         for index in &mut indexes {
-            (*index, expected) = (index.wrapping_sub(expected).folded(), *index + 1);
+            (*index, expected) = (index.wrapping_sub(expected).zigzag(), *index + 1);
         }
         indexes
     }

@@ -1,7 +1,7 @@
 //! The codes of a short block's four fields.
 
 use crate::base::raw_bits::reversed;
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::huffman::bytes::code::{ByteCode, code_lengths};
 use crate::huffman::bytes::counts::ByteCounts;
@@ -132,7 +132,7 @@ impl Codes {
         self.fields.iter().for_each(|field| symbol_table::write(&field.code, output));
     }
 
-    pub fn read(input: &mut Cursor, precisions: Precisions) -> Result<Self, Fault> {
+    pub fn read(input: &mut ByteReader, precisions: Precisions) -> Result<Self, Fault> {
         let mut read = || symbol_table::read(input);
         Self::new([read()?, read()?, read()?, read()?], precisions)
     }

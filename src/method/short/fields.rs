@@ -3,10 +3,10 @@
 use std::hint::select_unpredictable;
 
 use super::codes::{Counts, Precisions};
-use crate::base::buffer::grown;
+use crate::base::buffer::grow_to;
 use crate::base::raw_bits::split;
 use crate::huffman::bytes::counts::count_bytes;
-use crate::kernel::Stretches;
+use crate::kernel::ByteWindows;
 use crate::lz::{MIN_MATCH, Match};
 
 /// The literals before nearly every match are moved in one piece of this length.
@@ -63,7 +63,7 @@ impl Fields {
     #[inline(always)]
     pub fn fill(&mut self, block: &[u8], matches: &[Match], precisions: Precisions) -> Counts {
         let (literals, pieces) =
-            (grown(&mut self.literals, block.len() + PIECE), Stretches::<PIECE>::of(block));
+            (grow_to(&mut self.literals, block.len() + PIECE), ByteWindows::<PIECE>::of(block));
         let (mut counts, mut recent, mut at, mut taken) = ([[0; _]; _], Recent::FIRST, 0, 0);
         self.matches.resize(matches.len(), Default::default());
         for (numbers, found) in self.matches.iter_mut().zip(matches) {

@@ -3,8 +3,8 @@
 use super::codes::{Codes, Entry, Table};
 use super::fields::{PIECE, Recent};
 use super::{FLAG_BITS, MAX_BLOCK_LEN};
-use crate::base::buffer::grown;
-use crate::base::varint::Cursor;
+use crate::base::buffer::grow_to;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::huffman::MAX_CODE_BITS;
 use crate::kernel::{Kernel, accelerated};
@@ -104,13 +104,13 @@ impl Reader {
         &mut self,
         given: &Codes,
         chunks: &mut ChunkReader,
-        input: &mut Cursor,
+        input: &mut ByteReader,
         output: &mut [u8],
     ) -> Result<(), Fault> {
         check(output.len() <= MAX_BLOCK_LEN, "it is too long for its method")?;
         let first = input.size(((output.len() + 1) << FLAG_BITS) - 1)?;
         let (literal_count, is_own) = (first >> FLAG_BITS, |field: usize| first >> field & 1 == 1);
-        let literals = grown(&mut self.literals, literal_count + PIECE);
+        let literals = grow_to(&mut self.literals, literal_count + PIECE);
         if is_own(0) {
             chunks.read(input, &mut literals[..literal_count])?;
         }
@@ -133,7 +133,7 @@ impl Reader {
             );
         }
         let (start, end) = (self.text_len, self.text_len + output.len());
-        let bytes = grown(&mut self.bytes, end + PIECE);
+        let bytes = grow_to(&mut self.bytes, end + PIECE);
         let bits = accelerated!(self.kernel, copy_matches(bits, tables, literals, bytes, start))?;
         let used = input.bytes(bits.position().div_ceil(8))?;
         let padding =

@@ -4,7 +4,7 @@ use super::layout::{Layout, sample};
 use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
 use crate::kernel::accelerated;
 use crate::method::sample::{PIECE_LEN, Sample};
-use crate::method::{Guess, Parts};
+use crate::method::{Estimate, Parts};
 
 /// Below this the predictors weigh too much, and a sample is too small to tell what they save.
 const MIN_LEN: usize = 8 << 10;
@@ -15,7 +15,7 @@ const TAKEN: usize = 240;
 /// Misses take about this many bits more than the logarithm of their mean size.
 const OVERHEAD_BITS: u64 = 2;
 
-pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
+pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     if sample.is_ascii_text || sample.block.bytes.len() < MIN_LEN {
         return None;
     }
@@ -39,7 +39,7 @@ pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Guess> {
     let layouts = [Layout { channels: 1, ..stereo }, stereo, Layout { is_joint: true, ..stereo }];
     let (layout, bits) =
         layouts.into_iter().filter_map(|layout| priced(layout, 2)).min_by_key(|&(_, bits)| bits)?;
-    Some(Guess::new(layout, bits))
+    Some(Estimate::new(layout, bits))
 }
 
 /// What the sample would take by the better of two fixed predictors, if it is sound in this layout.

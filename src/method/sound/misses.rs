@@ -1,7 +1,7 @@
 //! Misses, in groups that each say how many low bits stay raw. What is left above those has about
 //! the same size whether the sound is loud or soft, so that one Huffman code serves for all.
 
-use crate::base::varint::{Cursor, put_varint};
+use crate::base::varint::{ByteReader, put_varint};
 use crate::base::zigzag::Zigzag;
 use crate::error::{Fault, check};
 use crate::kernel::{BATCH as GROUP, Kernel};
@@ -41,7 +41,7 @@ impl<'a> MissWriter<'a> {
             folded
                 .iter_mut()
                 .zip(group)
-                .for_each(|(folded, &miss)| *folded = (miss as u32).folded());
+                .for_each(|(folded, &miss)| *folded = (miss as u32).zigzag());
             let sum: u64 = folded.iter().map(|&miss| u64::from(miss)).sum();
             if sum == 0 {
                 self.shifts.push(SILENT);
@@ -70,7 +70,7 @@ impl<'a> MissWriter<'a> {
 pub struct MissReader<'a> {
     shifts: &'a [u8],
     highs: &'a [u8],
-    excesses: Cursor<'a>,
+    excesses: ByteReader<'a>,
     lows: FieldReader<'a>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> MissReader<'a> {
         padded_lows: &'a [u8],
     ) -> Self {
         let lows = FieldReader::new(kernel, padded_lows, padded_lows.len() - PADDING);
-        Self { shifts, highs, excesses: Cursor(excesses), lows }
+        Self { shifts, highs, excesses: ByteReader(excesses), lows }
     }
 
     #[inline(always)]
@@ -108,7 +108,7 @@ impl<'a> MissReader<'a> {
                 }
             }
             for (miss, &high) in group.iter_mut().zip(highs) {
-                *miss = miss.wrapping_add(u32::from(high) << shift).unfolded();
+                *miss = miss.wrapping_add(u32::from(high) << shift).unzigzag();
             }
         }
         Ok(())

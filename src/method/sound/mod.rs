@@ -14,9 +14,9 @@ use misses::{MissReader, MissWriter};
 use predictor::{ORDER, Predictor, STRETCH};
 
 use super::bit_fields::PADDING;
-use super::descriptor::{Body, Kind, Method, Settings};
+use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::packing::LONG_CHUNK;
@@ -28,11 +28,11 @@ type Channels = [[i32; ORDER + STRETCH]; 2];
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Sound,
-    guess: Some(guess),
+    estimate: Some(guess),
     ..Method::new(12, "sound", Body::Streams(join))
 }];
 
-impl Settings for Layout {
+impl Transform for Layout {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }
@@ -81,7 +81,7 @@ fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
         bytes[range.end..].copy_from_slice(&edges[range.start..]);
         let mut reader = MissReader::new(kernel, shifts, highs, excesses, lows);
         let (mut channels, mut predictors): (Box<Channels>, _) =
-            (Box::new([[0; _]; _]), Cursor(predictors));
+            (Box::new([[0; _]; _]), ByteReader(predictors));
         for stretch in bytes[range].chunks_mut(STRETCH * layout.moment_len()) {
             let len = stretch.len() / layout.moment_len();
             for values in &mut channels[..layout.channels] {

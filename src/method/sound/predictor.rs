@@ -4,7 +4,7 @@
 //! floats, but with nothing beyond the four basic operations in a fixed order, which every CPU
 //! rounds alike.
 
-use crate::base::varint::{Cursor, put_varint};
+use crate::base::varint::{ByteReader, put_varint};
 use crate::base::zigzag::Zigzag;
 use crate::error::{Fault, check};
 
@@ -49,17 +49,17 @@ impl Predictor {
 
     pub fn write(&self, stream: &mut Vec<u8>) {
         stream.push(self.scale as u8);
-        self.weights.iter().for_each(|&weight| put_varint(stream, (weight as u16).folded().into()));
+        self.weights.iter().for_each(|&weight| put_varint(stream, (weight as u16).zigzag().into()));
     }
 
-    pub fn read(stream: &mut Cursor) -> Result<Self, Fault> {
+    pub fn read(stream: &mut ByteReader) -> Result<Self, Fault> {
         const INVALID: &str = "a predictor is missing or out of range";
         let scale = usize::from(stream.byte().map_err(|_| Fault(INVALID))?);
         check(scale <= MAX_SCALE, INVALID)?;
         let mut weights = [0; ORDER];
         for weight in &mut weights {
             let folded = stream.size(u16::MAX.into()).map_err(|_| Fault(INVALID))?;
-            *weight = ((folded as u16).unfolded() as i16).into();
+            *weight = ((folded as u16).unzigzag() as i16).into();
         }
         Ok(Self { scale, weights })
     }

@@ -12,7 +12,7 @@ pub(crate) use search::Searcher;
 use search::Tables;
 
 use super::key::KeyId;
-use crate::base::varint::Cursor;
+use crate::base::varint::ByteReader;
 use crate::error::{Error, Fault, Result, check};
 use crate::method::short::{self, Codes, Precisions};
 
@@ -97,7 +97,7 @@ impl Dictionary {
         check(file.starts_with(&MAGIC[..3]), "it is not one that huff has trained")?;
         let (fields, &checksum) = file.split_last_chunk().ok_or(Fault(DAMAGED))?;
         check(crc32fast::hash(fields) == u32::from_le_bytes(checksum), DAMAGED)?;
-        let mut input = Cursor(fields);
+        let mut input = ByteReader(fields);
         check(input.array()? == MAGIC, "it was written by a newer huff")?;
         let codes = Codes::read(&mut input, PRECISIONS)?;
         check(input.0.len() <= Self::MAX_TEXT_LEN, "its text is too long")?;

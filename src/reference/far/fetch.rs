@@ -28,7 +28,7 @@ pub fn fetch<E>(
         if count == 1 {
             read(start, &mut block[first.range()])?;
         } else {
-            let sources = crate::base::buffer::grown(&mut buffer, (end - start) as usize);
+            let sources = crate::base::buffer::grow_to(&mut buffer, (end - start) as usize);
             read(start, sources)?;
             for copy in &copies[..count] {
                 let source = &sources[(copy.source - start) as usize..][..copy.len];

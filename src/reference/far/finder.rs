@@ -3,7 +3,7 @@
 use super::index::{Index, Landmark, Rarity};
 use super::search::Search;
 use super::sources::{OldPages, Sources};
-use super::{FarCopy, History, OldFile, Reach, copied_len};
+use super::{FarCopy, FarHeader, History, OldFile, copied_len};
 use crate::error::Result;
 use crate::kernel::Kernel;
 
@@ -23,7 +23,7 @@ const NOTED_LEN_IN_COPY: usize = 512;
 /// phrase, on which the usual methods do better.
 const LEAST_OWN_LEN: usize = 256;
 
-pub struct Finder {
+pub struct FarMatcher {
     kernel: Kernel,
     threads: usize,
     old: Option<OldFile>,
@@ -40,7 +40,7 @@ fn slots_for(window: u64) -> usize {
     (window / LANDMARK_ONE_IN).clamp(FEWEST_SLOTS, MOST_SLOTS).next_power_of_two() as usize
 }
 
-impl Finder {
+impl FarMatcher {
     /// What a thread takes beside its level's memory, for a span of this length.
     pub fn memory_per_thread(span_len: usize) -> usize {
         OldPages::MEMORY.min(span_len) + span_len
@@ -68,13 +68,18 @@ impl Finder {
     }
 
     /// Finds the copies of the span at this offset. With a window, the spans must come in order.
-    pub fn find(&mut self, bytes: &[u8], offset: u64, copies: &mut Vec<FarCopy>) -> Result<Reach> {
+    pub fn find(
+        &mut self,
+        bytes: &[u8],
+        offset: u64,
+        copies: &mut Vec<FarCopy>,
+    ) -> Result<FarHeader> {
         if let (Some(old), None) = (&self.old, &self.old_pages) {
             let survey = old.survey(Some(self.kernel), || self.threads)?;
             self.old_pages = Some(OldPages::new(old.clone(), survey));
         }
         let survey = self.old_pages.as_ref().map(|pages| pages.survey().clone());
-        let reach = Reach { old: survey.as_ref().map(|it| it.id), window: self.window };
+        let reach = FarHeader { old: survey.as_ref().map(|it| it.id), window: self.window };
         let (origin, window) = (reach.origin(), self.window.unwrap_or(0));
         if self.index.is_none() {
             self.index = self.window.map(|window| Index::new(slots_for(window))).transpose()?;

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::FarCopy;
-use crate::base::buffer::Large;
+use crate::base::buffer::HugePageBuffer;
 use crate::error::{Error, Result};
 
 /// Memory is taken and given back in segments of up to this length.
 const SEGMENT_LEN: usize = 4 << 20;
 
 struct Segment {
-    memory: Large,
+    memory: HugePageBuffer,
     len: usize,
 }
 
@@ -61,7 +61,7 @@ impl History {
                     let len = before.map_or(0, |it| 2 * it.len).max(bytes.len());
                     let len = len.next_power_of_two().min(SEGMENT_LEN);
                     let memory = spare.take().filter(|spare| spare.len() == len);
-                    let memory = memory.map_or_else(|| Large::zeros(len), Ok);
+                    let memory = memory.map_or_else(|| HugePageBuffer::zeros(len), Ok);
                     let memory = memory.map_err(|_| Error::OutOfMemory(Self::memory(window)))?;
                     self.segments.insert(start, Segment { memory, len: 0 });
                 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::buffer::Large;
+use crate::base::buffer::HugePageBuffer;
 use crate::error::Result;
 use crate::kernel::{Kernel, accelerated, prefetch};
 use crate::lz::landmarks::{self, HASHED, STRETCH};
@@ -71,14 +71,17 @@ impl Rarity {
 }
 
 pub struct Index {
-    entries: Large,
+    entries: HugePageBuffer,
     shift: u32,
 }
 
 impl Index {
     /// The number of slots is a power of two.
     pub fn new(slots: usize) -> Result<Self> {
-        Ok(Self { entries: Large::zeros(Self::memory(slots))?, shift: u64::BITS - slots.ilog2() })
+        Ok(Self {
+            entries: HugePageBuffer::zeros(Self::memory(slots))?,
+            shift: u64::BITS - slots.ilog2(),
+        })
     }
 
     pub fn memory(slots: usize) -> usize {

@@ -3,8 +3,8 @@
 //! A copy is three numbers: the gap before it, its length, and its change of shift. Each number's
 //! first byte and its further ones are unlike, so they go to different streams.
 
-use super::{FarCopy, MIN_COPY_LEN, Reach};
-use crate::base::varint::{Cursor, put_varint};
+use super::{FarCopy, FarHeader, MIN_COPY_LEN};
+use crate::base::varint::{ByteReader, put_varint};
 use crate::base::zigzag::Zigzag;
 use crate::error::{Fault, check};
 
@@ -24,13 +24,13 @@ struct Recent([u64; 2]);
 impl Recent {
     fn code_of(&self, shift: u64) -> u64 {
         let known = self.0.iter().position(|&recent| recent == shift);
-        known.map_or_else(|| shift.wrapping_sub(self.0[0]).folded() + 1, |age| age as u64)
+        known.map_or_else(|| shift.wrapping_sub(self.0[0]).zigzag() + 1, |age| age as u64)
     }
 
     fn shift_of(&self, code: u64) -> u64 {
         match code {
             0 | 1 => self.0[code as usize],
-            _ => self.0[0].wrapping_add((code - 1).unfolded()),
+            _ => self.0[0].wrapping_add((code - 1).unzigzag()),
         }
     }
 
@@ -62,13 +62,13 @@ pub fn split(copies: &[FarCopy], offset: u64) -> Streams {
 /// The copies lie within the block, and their sources within its reach.
 pub fn join(
     streams: &Streams,
-    reach: Reach,
+    reach: FarHeader,
     offset: u64,
     block_len: usize,
     copies: &mut Vec<FarCopy>,
 ) -> Result<(), Fault> {
     let [gaps, more_gaps, lens, more_lens, codes, more_codes] = streams;
-    let mut further = [more_gaps, more_lens, more_codes].map(|stream| Cursor(stream));
+    let mut further = [more_gaps, more_lens, more_codes].map(|stream| ByteReader(stream));
     let (mut recent, mut end) = (Recent([offset; 2]), 0_u64);
     copies.clear();
     for ((&gap, &len), &code) in gaps.iter().zip(lens).zip(codes) {
@@ -85,13 +85,13 @@ pub fn join(
     check(further.iter().all(|rest| rest.0.is_empty()), "its far copies have bytes left over")
 }
 
-fn number(first: u8, further: &mut Cursor) -> Result<u64, Fault> {
+fn number(first: u8, further: &mut ByteReader) -> Result<u64, Fault> {
     let high = if first >= 0x80 { further.varint()? } else { 0 };
     check(high < 1 << 56, "a far copy's number is out of range")?;
     Ok(high << 7 | u64::from(first & 0x7F))
 }
 
-fn is_in_reach(reach: Reach, offset: u64, source: u64, len: u64) -> bool {
+fn is_in_reach(reach: FarHeader, offset: u64, source: u64, len: u64) -> bool {
     match source.checked_sub(reach.origin()) {
         None => source + len <= reach.origin(),
         Some(own) => offset

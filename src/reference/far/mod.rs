@@ -8,26 +8,26 @@
 //! | [`index`] | Where each landmark was last seen |
 //! | [`old_file`], [`history`] | The two sources |
 //! | [`sources`], [`search`], [`finder`] | Finding the copies of a span |
-//! | [`reach`], [`list`] | What a body says of its sources, and of its copies |
+//! | [`header`], [`list`] | What a body says of its sources, and of its copies |
 //! | [`mod@fetch`] | Making the copies from a file |
 
 mod fetch;
 mod finder;
+mod header;
 mod history;
 mod index;
 pub mod list;
 mod old_file;
-mod reach;
 mod search;
 mod sources;
 
 use std::ops::Range;
 
 pub use fetch::fetch;
-pub use finder::Finder;
+pub use finder::FarMatcher;
+pub use header::{FarHeader, MAX_WINDOW};
 pub use history::History;
 pub use old_file::OldFile;
-pub use reach::{MAX_WINDOW, Reach};
 
 /// The format has no shorter copy, so that a block's copies take time in proportion to its length.
 pub const MIN_COPY_LEN: usize = 8;

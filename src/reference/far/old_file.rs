@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use crc32fast::Hasher;
 
 use super::index::{Index, Landmark, Rarity};
-use crate::base::buffer::grown;
+use crate::base::buffer::grow_to;
 use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, OldFileId, Result};
 use crate::kernel::Kernel;
@@ -237,7 +237,7 @@ impl OldFile {
 
     fn survey_piece(&self, kernel: Option<Kernel>, piece: &mut Piece) -> Result<()> {
         let len = (self.len() - piece.start).min(self.piece_len() as u64) as usize;
-        let bytes = grown(&mut piece.bytes, len);
+        let bytes = grow_to(&mut piece.bytes, len);
         self.read(piece.start, bytes)?;
         piece.checksum.reset();
         let Some(kernel) = kernel else {

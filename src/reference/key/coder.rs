@@ -4,7 +4,7 @@ use bitvec::field::BitField;
 use bitvec::view::BitView;
 
 use super::KeyId;
-use crate::base::varint::{Cursor, RAN_OUT};
+use crate::base::varint::{ByteReader, RAN_OUT};
 use crate::error::{Fault, Result, check};
 use crate::huffman::{BitStr, Bits, CodeTable, Frequencies, Tree};
 use crate::table::Symbol;
@@ -52,7 +52,7 @@ impl Coder {
         output.extend(bits.as_raw_slice());
     }
 
-    pub fn decode(&self, input: &mut Cursor, mut output: &mut [u8]) -> Result<(), Fault> {
+    pub fn decode(&self, input: &mut ByteReader, mut output: &mut [u8]) -> Result<(), Fault> {
         let all: &BitStr = input.0.view_bits();
         let mut bits = all.iter().by_vals();
         while !output.is_empty() {

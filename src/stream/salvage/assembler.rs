@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use super::frame::{Arrival, Frame};
 use crate::error::{Error, Result};
-use crate::frame::{BlockHeader, End};
+use crate::frame::{BlockHeader, EndMarker};
 use crate::stream::options::Options;
 
 /// Damage that [`Codec::salvage`](crate::Codec::salvage) got past.
@@ -80,7 +80,7 @@ impl<'a> Assembler<'a> {
         Ok(())
     }
 
-    pub fn end_frame(&mut self, end: End) -> Result<()> {
+    pub fn end_frame(&mut self, end: EndMarker) -> Result<()> {
         self.release(|_| true)?;
         if end.len < self.frame.sums.len {
             self.abandon_frame()?;

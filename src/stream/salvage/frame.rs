@@ -1,6 +1,6 @@
 //! What is known of the frame that is being salvaged, and what a verified block means for it.
 
-use crate::frame::{BlockHeader, End, MAGIC};
+use crate::frame::{BlockHeader, EndMarker, MAGIC};
 use crate::reference::far::History;
 
 /// What a verified block turns out to be.
@@ -30,7 +30,7 @@ pub struct Frame {
     /// The bytes passed over since the last verified record.
     junk: u64,
     /// What has been written of it, and whether any of that was zeros for lost blocks.
-    pub sums: End,
+    pub sums: EndMarker,
     pub has_gaps: bool,
     pub claim: Claim,
     /// A block that came early. The ones before it may only have been swapped with it.

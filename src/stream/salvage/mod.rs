@@ -16,7 +16,7 @@ use super::decoding::Job;
 use super::decompress::Decompressor;
 use super::reading::Lookahead;
 use crate::error::{Error, Place, Result};
-use crate::frame::{BlockHeader, MAGIC, MAX_RECORD_LEN, Record};
+use crate::frame::{BlockHeader, Header, MAGIC, MAX_HEADER_LEN};
 use crate::reference::far::History;
 
 /// Blocks that fail share a budget of work, or a flood of false headers would take quadratic time.
@@ -46,8 +46,8 @@ fn decode(
 /// Whether a record or the end of the input follows so many bytes. If not, some of them may be
 /// missing, and the next block may start among them.
 fn ends_at_record(lookahead: &mut Lookahead, len: usize) -> Result<bool> {
-    let behind = lookahead.ahead(len + MAX_RECORD_LEN)?.get(len..);
-    Ok(behind.is_some_and(|behind| behind.is_empty() || Record::read(behind).is_ok()))
+    let behind = lookahead.ahead(len + MAX_HEADER_LEN)?.get(len..);
+    Ok(behind.is_some_and(|behind| behind.is_empty() || Header::read(behind).is_ok()))
 }
 
 /// Returns the number of bytes written and read.
@@ -64,7 +64,7 @@ pub fn run(
     loop {
         options.report((lookahead.position - writer.read) as usize);
         writer.read = lookahead.position;
-        let ahead = lookahead.ahead(MAX_RECORD_LEN)?;
+        let ahead = lookahead.ahead(MAX_HEADER_LEN)?;
         if ahead.is_empty() {
             break;
         }
@@ -74,15 +74,15 @@ pub fn run(
             lookahead.pass(MAGIC.len());
             continue;
         }
-        match Record::read(ahead) {
-            Ok((Record::End(end), len)) => {
+        match Header::read(ahead) {
+            Ok((Header::EndMarker(end), len)) => {
                 is_ours = true;
                 writer.end_frame(end)?;
                 lookahead.pass(len);
                 continue;
             }
             // Its place is filled, so to decode it would be work that no output limits.
-            Ok((Record::Block(header), len)) if writer.frame.is_duplicate(&header) => {
+            Ok((Header::Block(header), len)) if writer.frame.is_duplicate(&header) => {
                 let block_len = len + header.body_len;
                 if ends_at_record(&mut lookahead, block_len)? {
                     writer.note_duplicate();
@@ -90,7 +90,7 @@ pub fn run(
                     continue;
                 }
             }
-            Ok((Record::Block(header), len))
+            Ok((Header::Block(header), len))
                 if wasted + work_for(&header) <= work_budget(writer.read, writer.written) =>
             {
                 decompressor.budget.check(options, header.memory(), 0)?;
@@ -121,7 +121,7 @@ pub fn run(
         }
         // Bytes may be missing, so not even a good header tells where the next record is.
         let ahead = lookahead.ahead(1)?;
-        let [first, second, third] = Record::TAGS;
+        let [first, second, third] = Header::TAGS;
         let junk = memchr::memchr3(first, second, third, &ahead[1..])
             .map_or(ahead.len(), |index| index + 1);
         writer.frame.note_junk(&ahead[..junk]);

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::source::digits;
 use crate::cli::arguments as args;
-use crate::cli::terminal::{Table, print_json_array};
+use crate::cli::terminal::{TextTable, print_json_array};
 
 pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
     let weights = args.report.source.weights()?.in_blocks(args.extension.block)?;
@@ -43,7 +43,7 @@ pub fn codes(args: &args::Codes, out: &mut dyn Write) -> Result<()> {
         });
         return Ok(print_json_array(entries, out)?);
     }
-    let table = Table(["symbol", weights.heading(), "share>", "code", "length>"]);
+    let table = TextTable(["symbol", weights.heading(), "share>", "code", "length>"]);
     let rows = || {
         entries().map(|(symbol, weight, share, code)| {
             let (share, length) = (format!("{:.2}%", 100.0 * share), code.len().to_string());

@@ -13,7 +13,7 @@ use super::weights::Weights;
 use crate::cli::arguments as args;
 use crate::cli::commands::symbols::Alphabet;
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{Table, print_json};
+use crate::cli::terminal::{TextTable, print_json};
 
 /// The coders hold the whole input, and are written to be read rather than to be quick.
 const MAX_INPUT_LEN: u64 = 64 << 20;
@@ -108,7 +108,7 @@ fn print(input_len: usize, outcomes: &Outcomes, out: &mut dyn Write) -> Result<(
         ]
     };
     writeln!(out, "input: {} bits, {input_len} bytes\n", 8 * input_len)?;
-    Table(headings).print(|| outcomes.iter().map(row), out)?;
+    TextTable(headings).print(|| outcomes.iter().map(row), out)?;
     Ok(writeln!(out, "{NOTES}")?)
 }
 

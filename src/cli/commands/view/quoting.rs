@@ -1,6 +1,6 @@
 //! Names in the columns of `huff codes`, spelt so that `--key` and `--code` read the same name.
 
-use crate::cli::terminal::shown;
+use crate::cli::terminal::escaped;
 
 const OPENING_QUOTES: [char; 4] = ['"', '\'', '“', '‘'];
 
@@ -24,5 +24,5 @@ pub fn as_cell(name: &str) -> String {
 
 fn is_legible(character: char) -> bool {
     let text = character.to_string();
-    character == ' ' || (!character.is_whitespace() && shown(&text) == text)
+    character == ' ' || (!character.is_whitespace() && escaped(&text) == text)
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::source::digits;
 use super::study::{Lengths, entropy, fixed_length, huffman, shannon_fano};
 use super::weights::Weights;
-use crate::cli::terminal::Table;
+use crate::cli::terminal::TextTable;
 
 const NAMES: [&str; 3] = ["fixed-length", "Shannon-Fano", "Huffman"];
 
@@ -73,7 +73,7 @@ impl<'a> SideBySide<'a> {
         let means = self.lengths().map(|lengths| format!("{:.3}", lengths.mean));
         let last = row("mean length".to_owned(), String::new(), means);
         let rows = || weights.frequencies.iter().map(of_symbol).chain([last.clone()]);
-        Table(["symbol", weights.heading(), NAMES[0], NAMES[1], NAMES[2]]).print(rows, out)?;
+        TextTable(["symbol", weights.heading(), NAMES[0], NAMES[1], NAMES[2]]).print(rows, out)?;
         writeln!(out, "The entropy is {:.3} bits per symbol.", entropy(&weights.frequencies))
     }
 }

@@ -11,7 +11,7 @@ use super::weights::Weights;
 use crate::cli::arguments::{Message, Source};
 use crate::cli::commands::symbols::{Alphabet, Counter};
 use crate::cli::files::{Input, STANDARD};
-use crate::cli::terminal::shown;
+use crate::cli::terminal::escaped;
 
 impl Message {
     /// Has `read` go through the message, and puts the message's name on its errors.
@@ -22,7 +22,7 @@ impl Message {
         let path = self.file.as_deref().unwrap_or(Path::new(STANDARD));
         let mut input = Input::open(path).map_err(|error| match error.downcast_ref::<io::Error>() {
             Some(cause) if cause.kind() == ErrorKind::NotFound => {
-                anyhow!("{}: No such file; to take these letters as the input, put --text before them", shown(path))
+                anyhow!("{}: No such file; to take these letters as the input, put --text before them", escaped(path))
             }
             _ => error,
         })?;

@@ -12,7 +12,7 @@ use super::merges::{Stage, stages};
 use super::{svg, tree_file};
 use crate::cli::arguments as args;
 use crate::cli::files::STANDARD;
-use crate::cli::terminal::{print, shown};
+use crate::cli::terminal::{escaped, print};
 
 /// Nobody can read a larger tree.
 const MAX_SYMBOLS: usize = 10_000;
@@ -48,13 +48,13 @@ fn form_of(args: &args::Tree) -> Result<Form> {
         _ if args.svg => Form::Svg,
         "svg" => Form::Svg,
         "dot" | "gv" if args.steps => {
-            bail!("{}: --steps has no Graphviz form; name a .svg or a .txt file", shown(path))
+            bail!("{}: --steps has no Graphviz form; name a .svg or a .txt file", escaped(path))
         }
         "dot" | "gv" => Form::Dot,
         "png" | "jpg" | "jpeg" | "gif" | "pdf" => {
             bail!(
                 "{}: huff draws no .{extension} files; name a .svg, .dot or .txt file",
-                shown(path)
+                escaped(path)
             )
         }
         _ => Form::Text,

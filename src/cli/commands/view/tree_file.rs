@@ -29,7 +29,7 @@ pub fn save(drawing: &[u8], path: &Path, args: &args::Tree) -> Result<()> {
         path: path.to_owned(),
         replace,
         guards_contents: false,
-        heir_of: None,
+        copy_metadata_from: None,
         inputs: input.iter().collect(),
     };
     let mut output = Output::create(&target)?;

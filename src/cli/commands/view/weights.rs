@@ -10,7 +10,7 @@ use huff::{Symbol, Table};
 use super::blocks::Blocks;
 use super::quoting::as_cell;
 use crate::cli::commands::key;
-use crate::cli::terminal::shown;
+use crate::cli::terminal::escaped;
 
 pub struct Weights {
     pub frequencies: Frequencies<usize>,
@@ -126,7 +126,7 @@ impl Weights {
     pub fn label(&self, number: usize) -> String {
         match self.item(number) {
             Item::Symbol(symbol) => symbol.to_string(),
-            Item::Name(name) => shown(name),
+            Item::Name(name) => escaped(name),
         }
     }
 

@@ -9,7 +9,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use rustix::termios::{LocalModes, tcgetattr};
 
-use crate::cli::system::{Patient, Standard};
+use crate::cli::system::{BlockingFile, Standard};
 
 pub const END_OF_INPUT: &str = "Ctrl-D";
 
@@ -51,7 +51,7 @@ pub fn standard(stream: Standard) -> io::Result<File> {
 /// Standard output or error, for text.
 pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
     match (standard(stream), stream) {
-        (Ok(file), _) => Ok(Box::new(Patient::new(file))),
+        (Ok(file), _) => Ok(Box::new(BlockingFile::new(file))),
         // There may be no descriptor left for a copy, and that too must be said.
         (Err(_), Standard::Error) => Ok(Box::new(io::stderr())),
         (Err(error), _) => Err(error),

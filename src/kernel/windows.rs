@@ -3,12 +3,12 @@
 /// Every stretch of `N` bytes, by its start. Slicing would test both ends, and in a way that the
 /// compiler cannot match with the tests that a loop makes anyway.
 #[derive(Clone, Copy)]
-pub struct Stretches<'a, const N: usize> {
+pub struct ByteWindows<'a, const N: usize> {
     bytes: &'a [u8],
     count: usize,
 }
 
-impl<'a, const N: usize> Stretches<'a, N> {
+impl<'a, const N: usize> ByteWindows<'a, N> {
     #[inline(always)]
     pub fn of(bytes: &'a [u8]) -> Self {
         Self { bytes, count: (bytes.len() + 1).saturating_sub(N) }
@@ -31,7 +31,7 @@ mod tests {
             let bytes = &b"abcdefg"[..len];
             for start in (0..10).chain([usize::MAX]) {
                 let sliced = bytes.get(start..).and_then(<[u8]>::first_chunk::<4>);
-                assert_eq!(Stretches::of(bytes).get(start), sliced);
+                assert_eq!(ByteWindows::of(bytes).get(start), sliced);
             }
         }
     }

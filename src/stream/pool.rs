@@ -49,7 +49,7 @@ enum Slot<Job> {
     Running(Helper<Job>),
 }
 
-pub struct Crew<W: Worker> {
+pub struct WorkerPool<W: Worker> {
     /// For the jobs of the caller's thread. It gives up its memory once helpers take over.
     own: Option<W>,
     idle: Vec<Helper<W::Job>>,
@@ -59,7 +59,7 @@ pub struct Crew<W: Worker> {
     size: usize,
 }
 
-impl<W: Worker> Crew<W> {
+impl<W: Worker> WorkerPool<W> {
     pub fn new() -> Self {
         Self { own: None, idle: Vec::new(), slots: VecDeque::new(), size: 1 }
     }

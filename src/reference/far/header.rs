@@ -1,18 +1,18 @@
 //! What a body with far copies starts with: the sources that they may have.
 
-use crate::base::varint::{Cursor, put_varint};
+use crate::base::varint::{ByteReader, put_varint};
 use crate::error::{Fault, OldFileId, check};
 
 pub const MAX_WINDOW: u64 = 64 << 30;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Reach {
+pub struct FarHeader {
     pub old: Option<OldFileId>,
     /// The bytes before the block that a copy may come from.
     pub window: Option<u64>,
 }
 
-impl Reach {
+impl FarHeader {
     /// Two numbers of nine bytes, a checksum and the check.
     pub const MAX_LEN: usize = 24;
 
@@ -32,7 +32,7 @@ impl Reach {
         output.extend((crc32fast::hash(&output[start..]) as u16).to_le_bytes());
     }
 
-    pub fn read(input: &mut Cursor, has_old: bool, has_window: bool) -> Result<Self, Fault> {
+    pub fn read(input: &mut ByteReader, has_old: bool, has_window: bool) -> Result<Self, Fault> {
         let (start, mut reach) = (input.0, Self::default());
         if has_old {
             let len = input.varint()?;
