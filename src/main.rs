@@ -1,4 +1,4 @@
-//! The `huff` command. The codec is in the library, which starts at `lib.rs`.
+//! This is the `huff` command. The codec is in the library, which starts at `lib.rs`.
 
 mod cli;
 

@@ -1,4 +1,7 @@
-//! The command: the only layer that prints or exits. Imports point down this table.
+//! This layer is the `huff` command, and the only one that prints or exits.
+//!
+//! [`run`] has `arguments` parse the command line, and `commands` carry it out. Imports point down
+//! this table.
 //!
 //! | Folder | Job |
 //! |---|---|
@@ -19,7 +22,7 @@ use std::process::ExitCode;
 use commands::Outcome;
 
 pub fn run() -> ExitCode {
-    system::prepare(terminal::progress::status);
+    system::init(terminal::progress::write_status);
     match arguments::parse().and_then(commands::run) {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::Warning) => ExitCode::from(2),

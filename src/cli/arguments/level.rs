@@ -1,4 +1,4 @@
-//! `--fast`, `--best` and gzip's `-1` to `-9`. The last one given counts.
+//! This module parses the level: `--fast`, `--best`, or `-1` to `-9` as in gzip. The last one counts.
 
 use std::ffi::OsString;
 
@@ -7,31 +7,30 @@ use huff::Level;
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
+/// The level that the flags chose, if any was given.
 #[derive(Default)]
 pub struct LevelFlags(pub Option<Level>);
 
+fn level_flag(id: &'static str, digit: char) -> Arg {
+    let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
+    match digit {
+        '1' => flag
+            .long("fast")
+            .help("Plain Huffman coding of bytes. With --gzip, the quickest search for repeats"),
+        '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
+        '3' => flag.help("Find repeats quickly. -4 looks a little harder"),
+        '5' => flag.help("Find repeats, or apply the transform that suits"),
+        '6' => flag.help("The default: also split logs, tables and JSON into columns"),
+        '7' => flag.help("Search deeper"),
+        '8' => flag.help("Take the cheapest way through all repeats: slow, but quick to read"),
+        '9' => flag.long("best").help("Add block sorting: the smallest files, but slow to read"),
+        _ => flag.hide(true),
+    }
+}
+
 impl Args for LevelFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(DIGITS.into_iter().zip('1'..).map(|(id, digit)| {
-            let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
-            match digit {
-                '1' => flag.long("fast").help(
-                    "Plain Huffman coding of bytes. With --gzip, the quickest search for repeats",
-                ),
-                '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
-                '3' => flag.help("Find repeats quickly. -4 looks a little harder"),
-                '5' => flag.help("Find repeats, or apply the transform that suits"),
-                '6' => flag.help("The default: also split logs, tables and JSON into columns"),
-                '7' => flag.help("Search deeper"),
-                '8' => {
-                    flag.help("Take the cheapest way through all repeats: slow, but quick to read")
-                }
-                '9' => flag
-                    .long("best")
-                    .help("Add block sorting: the smallest files, but slow to read"),
-                _ => flag.hide(true),
-            }
-        }))
+        command.args(DIGITS.into_iter().zip('1'..).map(|(id, digit)| level_flag(id, digit)))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -47,13 +46,15 @@ impl FromArgMatches for LevelFlags {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
 /// Rewrites a level above 9 as 9, where clap would take each digit for a flag. Returns what was typed.
 ///
-/// The command is built only if a word may have such a level, since that takes a small file's time.
+/// Building the command takes as long as compressing a small file, so that is done only if some
+/// word may hold such a level.
 pub fn cap_levels(words: &mut [OsString], command: fn() -> Command) -> Option<String> {
     let may_have_level = |word: &OsString| short_options(word).and_then(level_above_nine).is_some();
     if !words.iter().any(may_have_level) {
@@ -65,9 +66,9 @@ pub fn cap_levels(words: &mut [OsString], command: fn() -> Command) -> Option<St
     let mut typed = None;
     let mut words = words.iter_mut().skip(1).take_while(|word| *word != "--");
     while let Some(word) = words.next() {
-        let mut value_follows = is_long_option_among(word, &options);
+        let mut value_follows = takes_hyphen_value(word, &options);
         if let Some(letters) = short_options(word) {
-            // Behind the first option that takes a value, the rest of the word is that value.
+            // After the first option that takes a value, the rest of the word is that value.
             let flags_len = letters.find(takes_value).unwrap_or(letters.len());
             value_follows = flags_len + 1 == letters.len();
             if let Some(level) = level_above_nine(&letters[..flags_len]) {
@@ -82,7 +83,7 @@ pub fn cap_levels(words: &mut [OsString], command: fn() -> Command) -> Option<St
     typed
 }
 
-/// What follows a single hyphen.
+/// The letters of a word that starts with a single hyphen.
 fn short_options(word: &OsString) -> Option<&str> {
     word.to_str()?.strip_prefix('-').filter(|letters| !letters.starts_with('-'))
 }
@@ -92,7 +93,7 @@ fn level_above_nine(letters: &str) -> Option<&str> {
     numbers.find(|number| number.len() > 1 && !number.starts_with('0'))
 }
 
-/// Those of all commands.
+/// The options of all commands that take a value.
 fn options_with_values(mut command: Command) -> Vec<Arg> {
     command.build();
     let commands = [&command].into_iter().chain(command.get_subcommands());
@@ -100,8 +101,9 @@ fn options_with_values(mut command: Command) -> Vec<Arg> {
     options.filter(|option| option.get_action().takes_values()).cloned().collect()
 }
 
-/// Whether the word names one of them, perhaps shortened, whose value may look like a level.
-fn is_long_option_among(word: &OsString, options: &[Arg]) -> bool {
+/// Whether the word is a long option, perhaps shortened, whose value may start with a hyphen and
+/// so look like a level.
+fn takes_hyphen_value(word: &OsString, options: &[Arg]) -> bool {
     let Some(name) = word.to_str().and_then(|word| word.strip_prefix("--")) else { return false };
     let options = options.iter().filter(|option| option.is_allow_hyphen_values_set());
     options.filter_map(Arg::get_long).any(|long| long.starts_with(name))

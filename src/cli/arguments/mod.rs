@@ -1,10 +1,16 @@
-//! The commands and their options. Help, completions and the manual page all come from here.
+//! This folder defines the commands and their options, and parses the command line.
 //!
-//! An alias of one letter is a shortened option that a release took, and that a later one would have made ambiguous.
+//! The types here and in [`views`] are clap's definitions. Their doc comments are the text of
+//! `--help`, the completions and the manual page. [`usage`] runs the parser, and [`suggestions`]
+//! helps it with mistakes. [`level`] and [`size`] parse values, and [`environment`] adds defaults.
+//!
+//! A long option may be shortened. A one-letter alias keeps such a short form working although
+//! another option starts with the same letter.
 
 mod environment;
 mod level;
 mod size;
+mod suggestions;
 mod usage;
 mod views;
 
@@ -14,7 +20,7 @@ use std::path::PathBuf;
 use clap::{Arg, Args, Parser, Subcommand};
 
 use level::LevelFlags;
-pub use size::size_text;
+pub use size::format_size;
 use size::{parse_range, parse_size, parse_text_len, parse_window};
 pub use usage::{parse, refuse};
 pub use views::{Bits, Codes, Message, Report, Source, Stats, Tree};
@@ -156,19 +162,20 @@ pub struct Compress {
     pub coding: Coding,
 }
 
-/// Takes the options that do nothing for a command out of its help. They stay accepted.
-fn hide_unused(is_gzip_unused: bool) -> impl Fn(Arg) -> Arg {
-    move |arg| {
-        let id = arg.get_id().as_str();
-        let is_unused = ["rsyncable", "huffman", "long"].contains(&id)
-            || id.parse::<u8>().is_ok()
-            || (is_gzip_unused && id == "gzip");
-        if is_unused { arg.hide(true) } else { arg }
-    }
+/// Takes the options that only compressing uses out of a command's help. They stay accepted.
+fn hide_compression_options(arg: Arg) -> Arg {
+    let id = arg.get_id().as_str();
+    let is_level = id.parse::<u8>().is_ok();
+    if is_level || ["rsyncable", "huffman", "long"].contains(&id) { arg.hide(true) } else { arg }
+}
+
+/// Hides `--gzip` as well, which does nothing for a command that reads and has no `-r`.
+fn hide_compression_options_and_gzip(arg: Arg) -> Arg {
+    if arg.get_id().as_str() == "gzip" { arg.hide(true) } else { hide_compression_options(arg) }
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_unused(true))]
+#[command(mut_args = hide_compression_options_and_gzip)]
 pub struct Decompress {
     #[command(flatten)]
     pub common: Compress,
@@ -183,7 +190,7 @@ pub struct Decompress {
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_unused(false))]
+#[command(mut_args = hide_compression_options)]
 pub struct Test {
     #[command(flatten)]
     pub files: Files,
@@ -194,7 +201,7 @@ pub struct Test {
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_unused(true))]
+#[command(mut_args = hide_compression_options_and_gzip)]
 pub struct Cat {
     /// Files of any of those kinds. With none, or -, standard input
     #[arg(value_name = "FILE")]
@@ -237,10 +244,10 @@ pub struct Format {
 }
 
 fn parse_suffix(text: &str) -> Result<String, &'static str> {
-    match text.is_empty() || text.contains(std::path::is_separator) {
-        true => Err("expected the end of a file's name, such as .z"),
-        false => Ok(text.to_owned()),
+    if text.is_empty() || text.contains(std::path::is_separator) {
+        return Err("expected the end of a file's name, such as .z");
     }
+    Ok(text.to_owned())
 }
 
 #[derive(Args, Default)]

@@ -1,47 +1,65 @@
-//! Sizes and ranges as people type them.
+//! This module parses and formats sizes and ranges as people type them, such as `64K` or `2G:1M`.
 
 use std::ops::Range;
 
 use huff::{Dictionary, Options};
 
-/// Reads a number of bytes. `K`, `KB` and `KiB` all mean 1,024, and so on up to `T`.
+/// The suffix at index `n` stands for 1,024 to the power of `n`.
+const SUFFIXES: [&str; 5] = ["", "K", "M", "G", "T"];
+
+const MIN_WINDOW: u64 = 1 << 10;
+const MIN_WINDOW_LOG: u32 = MIN_WINDOW.ilog2();
+const MAX_WINDOW_LOG: u32 = Options::MAX_WINDOW.ilog2();
+
+const MIN_TEXT_LEN: usize = 256;
+
+/// Parses a number of bytes. `K`, `KB` and `KiB` all mean 1,024, and so on up to `T`.
 pub fn parse_size(text: &str) -> Result<u64, String> {
-    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
-        "" | "B" => Some(0),
-        "K" | "KB" | "KIB" => Some(10),
-        "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        "T" | "TB" | "TIB" => Some(40),
-        _ => None,
-    };
-    let size = || digits.parse::<u64>().ok()?.checked_mul(1 << shift?);
-    size().ok_or_else(|| "expected a whole number below 2^64, such as 500, 64K or 2G".to_owned())
+    try_parse_size(text)
+        .ok_or_else(|| "expected a whole number below 2^64, such as 500, 64K or 2G".to_owned())
 }
 
-/// zstd's users give a window by its logarithm, and no window is as short as those numbers.
+fn try_parse_size(text: &str) -> Option<u64> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let suffix = text[digits.len()..].to_ascii_uppercase();
+    let shift = match suffix.as_str() {
+        "" | "B" => 0,
+        "K" | "KB" | "KIB" => 10,
+        "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        "T" | "TB" | "TIB" => 40,
+        _ => return None,
+    };
+    digits.parse::<u64>().ok()?.checked_mul(1 << shift)
+}
+
+/// Parses a size, or its logarithm as in zstd. No window is short enough for the two to be confused.
 pub fn parse_window(text: &str) -> Result<u64, String> {
     let window = match text.parse::<u32>() {
-        Ok(bits @ 10..=36) => 1 << bits,
+        Ok(log @ MIN_WINDOW_LOG..=MAX_WINDOW_LOG) => 1 << log,
         _ => parse_size(text)?,
     };
-    match (1 << 10..=Options::MAX_WINDOW).contains(&window) {
-        true => Ok(window),
-        false => Err("expected a size from 1K to 64G".to_owned()),
+    if !(MIN_WINDOW..=Options::MAX_WINDOW).contains(&window) {
+        return Err("expected a size from 1K to 64G".to_owned());
     }
+    Ok(window)
 }
 
+/// Parses the length of a dictionary's text.
 pub fn parse_text_len(text: &str) -> Result<usize, String> {
     match usize::try_from(parse_size(text)?) {
-        Ok(len @ 256..=Dictionary::MAX_TEXT_LEN) => Ok(len),
+        Ok(len @ MIN_TEXT_LEN..=Dictionary::MAX_TEXT_LEN) => Ok(len),
         _ => Err("expected a size from 256 to 1M".to_owned()),
     }
 }
 
 /// The shortest text that [`parse_size`] reads as this number.
-pub fn size_text(size: u64) -> String {
-    let power = (size.trailing_zeros() / 10).min(4) * u32::from(size > 0);
-    format!("{}{}", size >> (10 * power), ["", "K", "M", "G", "T"][power as usize])
+pub fn format_size(size: u64) -> String {
+    if size == 0 {
+        return "0".to_owned();
+    }
+    let power = (size.trailing_zeros() as usize / 10).min(SUFFIXES.len() - 1);
+    format!("{}{}", size >> (10 * power), SUFFIXES[power])
 }
 
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {

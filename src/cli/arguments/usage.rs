@@ -1,4 +1,7 @@
-//! Parsing the command line, where a first word may be a command, a slip for one, or a file.
+//! This module parses the command line, and exits with help or a usage error where that is due.
+//!
+//! The line has two forms: `huff COMMAND ...`, and the gzip form `huff [OPTIONS] FILE...`. So the
+//! first word may be a command, a mistyped command, or a file.
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -9,53 +12,38 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use super::level::cap_levels;
+use super::suggestions::{command_with_option, nearest_command};
 use super::{Cli, GzipCli};
 use crate::cli::system;
-use crate::cli::terminal::{Name, escaped, print, print_message};
+use crate::cli::terminal::{ProgramName, escaped, is_gzip_mode, print, print_message};
 
-/// What people guess that a command is called.
-const GUESSES: [(&str, &str); 7] = [
-    (
-        "compress",
-        "c add archive backup create deflate enc encode gzip pack recompress save shrink squeeze store zip",
-    ),
-    (
-        "decompress",
-        "d x dec decode dehuff expand extract gunzip inflate open restore unarchive uncompress unhuff unpack untar unzip",
-    ),
-    ("decompress --salvage", "fix recover repair rescue salvage"),
-    (
-        "cat",
-        "ack ag dump egrep fgrep find grep head less more print query read rg search tail type view wc zcat zegrep zfgrep zgrep zless zmore",
-    ),
-    ("test", "t check checksum validate verify"),
-    ("info", "l describe inspect list ls ratio show size status"),
-    ("compare", "bench benchmark"),
-];
-
-/// Commands that came after scripts could rely on such a word being a file.
-const NEWER_COMMANDS: [&str; 2] = ["cat", "train"];
+/// A file of such a name wins over the command, because scripts may rely on compressing it so.
+const COMMANDS_THAT_YIELD_TO_FILES: [&str; 2] = ["cat", "train"];
 
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {
     let mut words = system::arguments();
-    if let Some(level) = cap_levels(&mut words, Cli::command).filter(|_| !is_quiet(&words)) {
+    let capped_level = cap_levels(&mut words, Cli::command);
+    if let Some(level) = capped_level
+        && !is_quiet(&words)
+    {
         print_message(format_args!("the highest level is 9, so -{level} is taken as -9"));
     }
-    let parsed = if Name::is_gzips() {
-        parse_gzip_form(&words).map(in_gzips_place)
-    } else if starts_with_file(&words) {
+    let parsed = if is_gzip_mode() {
+        parse_gzip_form(&words).map(with_gzip_defaults)
+    } else if starts_with_file_named_as_command(&words) {
         parse_gzip_form(&words)
     } else {
         parse_either_form(&mut words)
     };
     match parsed {
         Ok(cli) => Ok(cli),
-        Err(error) if error.use_stderr() => exit_with_names_as_text(&error, &words),
+        Err(error) if error.use_stderr() => exit_with_parse_error(&error, &words),
         Err(help) => {
-            match io::stdout().is_terminal() {
-                true => help.print().context("standard output")?,
-                false => print(|out| write!(out, "{}", help.render()).context("standard output"))?,
+            if io::stdout().is_terminal() {
+                help.print().context("standard output")?;
+            } else {
+                print(|out| write!(out, "{}", help.render()).context("standard output"))?;
             }
             std::process::exit(0)
         }
@@ -70,31 +58,33 @@ fn parse_gzip_form(words: &[OsString]) -> Result<Cli, clap::Error> {
     GzipCli::try_parse_from(words).map(|cli| Cli { command: None, gzip_form: cli.form })
 }
 
-/// What gzip's names imply.
-fn in_gzips_place(mut cli: Cli) -> Cli {
+/// Sets the options that the names `gzip`, `gunzip` and `zcat` imply.
+fn with_gzip_defaults(mut cli: Cli) -> Cli {
     let form = &mut cli.gzip_form;
     form.format.gzip = true;
-    form.decompress |= Name::own() != Name::Gzip;
-    form.writing.stdout |= Name::own() == Name::Zcat;
+    form.decompress |= ProgramName::current() != ProgramName::Gzip;
+    form.writing.stdout |= ProgramName::current() == ProgramName::Zcat;
     form.writing.rm = !(form.writing.keep || form.writing.stdout || form.test);
     cli
 }
 
-/// Whether the first word is a newer command, and also something that there is to compress.
-fn starts_with_file(words: &[OsString]) -> bool {
-    let Some(word) = words.get(1).filter(|word| NEWER_COMMANDS.iter().any(|it| word == it)) else {
+/// Whether the first word is a command that yields to a file, and there is such a file to compress.
+fn starts_with_file_named_as_command(words: &[OsString]) -> bool {
+    let Some(word) = words.get(1) else { return false };
+    if !COMMANDS_THAT_YIELD_TO_FILES.iter().any(|command| word == command) {
         return false;
-    };
-    let is_file = std::fs::metadata(word).is_ok_and(|found| {
-        !found.is_dir() || parse_gzip_form(words).is_ok_and(|cli| cli.gzip_form.recursive)
-    });
-    if is_file && io::stderr().is_terminal() && !is_quiet(words) {
+    }
+    let Ok(metadata) = std::fs::metadata(word) else { return false };
+    if metadata.is_dir() && !parse_gzip_form(words).is_ok_and(|cli| cli.gzip_form.recursive) {
+        return false;
+    }
+    if io::stderr().is_terminal() && !is_quiet(words) {
         print_message(format_args!(
             "'{}' is taken as the file of that name, not as the command",
             escaped(word)
         ));
     }
-    is_file
+    true
 }
 
 fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
@@ -102,29 +92,19 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
         words.push("--help".into());
     }
     let mut parsed = Cli::try_parse_from(&*words);
-    let operand = match &parsed {
-        Ok(cli) => cli.gzip_form.files.first().map(|file| file.as_os_str()),
-        Err(_) => words.get(1).map(|word| &**word),
-    };
-    // After `--`, or when a file has that name, the word means a file.
-    let stray = words.iter().take_while(|word| *word != "--").skip(1).position(|word| {
-        Some(&**word) == operand && word != "-" && std::fs::symlink_metadata(word).is_err()
-    });
-    if let Some(index) = stray.map(|index| index + 1)
-        && let Some(command) = words[index].to_str().and_then(nearest_command)
-    {
-        if words[index] != *command {
-            let typed = escaped(&words[index]);
-            refuse(format!("'{typed}' is no command and no file. Did you mean '{command}'?"));
+    if let Some(index) = index_of_possible_command(words, parsed.as_ref().ok()) {
+        if let Some(command) = words[index].to_str().and_then(nearest_command) {
+            if words[index] != *command {
+                let typed = escaped(&words[index]);
+                refuse(format!("'{typed}' is no command and no file. Did you mean '{command}'?"));
+            }
+            // Options came before the command, so the command moves to the front.
+            words[1..=index].rotate_right(1);
+            parsed = Cli::try_parse_from(&*words);
         }
-        // Options came before the command.
-        words[1..=index].rotate_right(1);
-        parsed = Cli::try_parse_from(&*words);
-    }
-    if stray.is_some()
-        && let Ok(cli) = &parsed
-    {
-        refuse_unknown_command(cli);
+        if let Ok(cli) = &parsed {
+            refuse_unknown_command(cli);
+        }
     }
     let is_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
     if is_command && Path::new(&words[1]).is_file() && !is_quiet(words) {
@@ -136,14 +116,30 @@ fn parse_either_form(words: &mut Vec<OsString>) -> Result<Cli, clap::Error> {
     parsed
 }
 
-/// A word that is no file, ahead of a `.huf` file to compress, was meant as a command for that file.
+/// The index of the first operand, if that may have been meant as a command. It was not if it
+/// comes after `--`, or if a file has that name. `parsed` is `None` if parsing has failed.
+fn index_of_possible_command(words: &[OsString], parsed: Option<&Cli>) -> Option<usize> {
+    let operand = match parsed {
+        Some(cli) => cli.gzip_form.files.first()?.as_os_str(),
+        None => words.get(1)?.as_os_str(),
+    };
+    let arguments = words.iter().take_while(|word| *word != "--").enumerate().skip(1);
+    for (index, word) in arguments {
+        if word == operand && word != "-" && std::fs::symlink_metadata(word).is_err() {
+            return Some(index);
+        }
+    }
+    None
+}
+
+/// In `huff frobnicate a.huf`, the word that is no file was meant as a command for the `.huf` file.
 fn refuse_unknown_command(cli: &Cli) {
     let form = &cli.gzip_form;
     let [first, others @ ..] = &form.files[..] else { return };
-    let is_word = first.to_str().is_some_and(|word| !word.contains(['.', '/']));
-    let compresses = !(form.decompress || form.test || form.list);
+    let is_bare_word = first.to_str().is_some_and(|word| !word.contains(['.', '/']));
+    let is_compressing = !(form.decompress || form.test || form.list);
     let is_huf = |file: &PathBuf| file.extension().is_some_and(|extension| extension == "huf");
-    if is_word && compresses && others.iter().any(is_huf) {
+    if is_bare_word && is_compressing && others.iter().any(is_huf) {
         refuse(format!(
             "'{}' is no command and no file; `huff --help` lists the commands",
             escaped(first)
@@ -153,69 +149,42 @@ fn refuse_unknown_command(cli: &Cli) {
 
 /// Exits with a usage error.
 pub fn refuse(reason: String) -> ! {
-    let mut command = if Name::is_gzips() { GzipCli::command() } else { Cli::command() };
+    let mut command = if is_gzip_mode() { GzipCli::command() } else { Cli::command() };
     exit_with(&command.error(ErrorKind::ArgumentConflict, reason))
 }
 
-/// For gzip, 2 is a warning.
 fn exit_with(error: &clap::Error) -> ! {
     drop(error.print());
-    std::process::exit(if Name::is_gzips() { 1 } else { 2 })
+    // gzip's exit code 2 means a warning.
+    std::process::exit(if is_gzip_mode() { 1 } else { 2 })
 }
 
-/// clap quotes words as they are, so it is asked again about words that cannot work a terminal.
-fn exit_with_names_as_text(error: &clap::Error, words: &[OsString]) -> ! {
+fn exit_with_parse_error(error: &clap::Error, words: &[OsString]) -> ! {
     if let Some(ContextValue::String(option)) = error.get(ContextKind::InvalidArg)
         && error.kind() == ErrorKind::UnknownArgument
-        && let Some(command) = command_with(option)
+        && let Some(command) = command_with_option(option)
     {
         refuse(format!("'{option}' belongs to the command `huff {command}`"));
     }
+    // clap quotes words with their control characters, so the message comes from parsing them again
+    // in escaped form.
     let words = Vec::from_iter(words.iter().map(|word| escaped(word).into()));
-    let again = if Name::is_gzips() { parse_gzip_form(&words) } else { Cli::try_parse_from(words) };
-    match again {
+    let reparsed =
+        if is_gzip_mode() { parse_gzip_form(&words) } else { Cli::try_parse_from(words) };
+    match reparsed {
         Err(error) if error.use_stderr() => exit_with(&without_hidden_suggestion(error)),
         _ => refuse(error.kind().to_string()),
     }
 }
 
-/// clap also suggests the aliases of one letter, which are like nearly any word that starts with it.
+/// clap also suggests the one-letter aliases, which resemble nearly any word with that first letter.
 fn without_hidden_suggestion(mut error: clap::Error) -> clap::Error {
     if let Some(ContextValue::String(option)) = error.get(ContextKind::SuggestedArg)
         && option.trim_start_matches('-').len() == 1
     {
         error.remove(ContextKind::SuggestedArg);
-        // It shows the suggested option too.
+        // The usage line shows the suggested option too.
         error.remove(ContextKind::Usage);
     }
     error
-}
-
-/// The first command that has this long option.
-fn command_with(option: &str) -> Option<String> {
-    let (long, mut cli) = (option.strip_prefix("--")?, Cli::command());
-    cli.build();
-    let has_it = |command: &&clap::Command| {
-        command.get_arguments().any(|argument| argument.get_long() == Some(long))
-    };
-    cli.get_subcommands().find(has_it).map(|command| command.get_name().to_owned())
-}
-
-fn nearest_command(word: &str) -> Option<String> {
-    if word.starts_with('-') || word.contains(['.', '/']) {
-        return None;
-    }
-    let word = word.to_lowercase();
-    let is_among = |guesses: &str| guesses.split(' ').any(|guess| guess == word);
-    if let Some((command, _)) = GUESSES.iter().find(|(_, guesses)| is_among(guesses)) {
-        return Some((*command).to_owned());
-    }
-    let distance = |name: &str| match word.len() >= 4 && name.starts_with(&word) {
-        true => usize::from(name != word),
-        false => strsim::damerau_levenshtein(name, &word),
-    };
-    let cli = Cli::command();
-    let names = cli.get_subcommands().map(clap::Command::get_name).chain(["help"]);
-    let nearest = names.min_by_key(|name| distance(name))?;
-    (distance(nearest) <= 1 + nearest.len() / 7).then(|| nearest.to_owned())
 }

@@ -1,4 +1,4 @@
-//! Completions and the manual page, from the same definitions as `--help`.
+//! This module prints shell completions and the manual page, from the same definitions as `--help`.
 
 use std::io::Write;
 
@@ -15,7 +15,7 @@ pub fn completions(shell: Shell, out: &mut dyn Write) -> Result<()> {
     Ok(shell.try_generate(&command, out)?)
 }
 
-/// One page, with a section for each command.
+/// Prints one page, with a section for each command.
 pub fn page(out: &mut dyn Write) -> Result<()> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
@@ -25,15 +25,23 @@ pub fn page(out: &mut dyn Write) -> Result<()> {
     top.render_synopsis_section(out)?;
     top.render_options_section(out)?;
     for subcommand in command.get_subcommands() {
-        let (man, mut text) = (Man::new(subcommand.clone()), Vec::new());
-        man.render_synopsis_section(&mut text)?;
-        man.render_description_section(&mut text)?;
-        man.render_options_section(&mut text)?;
-        writeln!(out, ".SH \"HUFF {}\"", subcommand.get_name().to_uppercase())?;
-        for line in String::from_utf8(text)?.lines() {
-            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
-        }
+        write_section(subcommand, out)?;
     }
     let examples = EXAMPLES.trim_start_matches("Examples:\n").replace('-', r"\-");
     Ok(writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")?)
+}
+
+fn write_section(subcommand: &clap::Command, out: &mut dyn Write) -> Result<()> {
+    let man = Man::new(subcommand.clone());
+    let mut text = Vec::new();
+    man.render_synopsis_section(&mut text)?;
+    man.render_description_section(&mut text)?;
+    man.render_options_section(&mut text)?;
+    writeln!(out, ".SH \"HUFF {}\"", subcommand.get_name().to_uppercase())?;
+    for line in String::from_utf8(text)?.lines() {
+        // The headings within a command's section become paragraph breaks.
+        let line = if line.starts_with(".SH") { ".PP" } else { line };
+        writeln!(out, "{line}")?;
+    }
+    Ok(())
 }

@@ -1,25 +1,22 @@
-//! What each command does.
+//! This folder carries out the commands, and [`run`] picks the one that was typed.
+//!
+//! | Module | Commands |
+//! |---|---|
+//! | [`job`] | `compress`, `decompress`, `cat`, `test`, `info`, and the gzip form, which names no command |
+//! | [`view`] | `codes`, `tree`, `bits`, `stats` and `compare`, which show the algorithm |
+//! | [`key`] | `key` |
+//! | [`train`] | `train` |
+//! | [`manual`] | `completions` and `man` |
+//!
+//! [`symbols`] counts symbols for `key` and the views, and [`outcome`] decides the exit code.
 
-mod advice;
-mod ahead;
-mod as_gzip;
-mod coder;
-mod destination;
-mod info;
 mod job;
 mod key;
-mod legacy;
 mod manual;
-mod names;
-mod operands;
 mod outcome;
-mod settings;
-mod sources;
 mod symbols;
 mod train;
-mod transfer;
 mod view;
-mod way;
 
 use anyhow::Result;
 use job::Job;
@@ -28,24 +25,24 @@ pub use outcome::Outcome;
 use super::arguments::{Cli, Command};
 use super::terminal::print;
 
-/// Failures of single files have been reported when it returns.
+/// Runs the command. A job reports each file's failure itself, and returns only the worst outcome.
 pub fn run(cli: Cli) -> Result<Outcome> {
-    let Some(command) = cli.command else { return Job::of_gzip_form(cli.gzip_form).run() };
-    let outcome = match command {
-        Command::Compress(args) => return Job::of_compress(args).run(),
-        Command::Decompress(args) => return Job::of_decompress(args).run(),
-        Command::Cat(args) => return Job::of_cat(args).run(),
-        Command::Test(args) => return Job::of_test(args).run(),
-        Command::Info(args) => return Job::of_info(args).run(),
-        Command::Key(args) => key::write(&args),
-        Command::Train(args) => train::write(&args),
-        Command::Codes(args) => print(|out| view::codes(&args, out)),
-        Command::Tree(args) => view::tree(&args),
-        Command::Bits(args) => print(|out| view::bits(&args, out)),
-        Command::Stats(args) => print(|out| view::stats(&args, out)),
-        Command::Compare(args) => print(|out| view::compare(&args, out)),
-        Command::Completions { shell } => print(|out| manual::completions(shell, out)),
-        Command::Man => print(manual::page),
-    };
-    outcome.map(|()| Outcome::Success)
+    let Some(command) = cli.command else { return Job::from_gzip_form(cli.gzip_form).run() };
+    match command {
+        Command::Compress(args) => return Job::compress(args).run(),
+        Command::Decompress(args) => return Job::decompress(args).run(),
+        Command::Cat(args) => return Job::cat(args).run(),
+        Command::Test(args) => return Job::test(args).run(),
+        Command::Info(args) => return Job::info(args).run(),
+        Command::Key(args) => key::write(&args)?,
+        Command::Train(args) => train::write(&args)?,
+        Command::Codes(args) => print(|out| view::codes(&args, out))?,
+        Command::Tree(args) => view::tree(&args)?,
+        Command::Bits(args) => print(|out| view::bits(&args, out))?,
+        Command::Stats(args) => print(|out| view::stats(&args, out))?,
+        Command::Compare(args) => print(|out| view::compare(&args, out))?,
+        Command::Completions { shell } => print(|out| manual::completions(shell, out))?,
+        Command::Man => print(manual::page)?,
+    }
+    Ok(Outcome::Success)
 }

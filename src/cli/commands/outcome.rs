@@ -1,4 +1,4 @@
-//! How the work on a file ended.
+//! An outcome says how the work on a file ended. The worst of a job decides the exit code.
 
 use std::fmt;
 
@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use crate::cli::terminal::print_error;
 
-/// The worst of all files gives the exit code.
+/// The variants are ordered from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Success,
-    /// Only under gzip's names.
+    /// This occurs only in gzip mode.
     Warning,
     Failure,
 }
@@ -28,8 +28,8 @@ impl fmt::Display for Warning {
 impl std::error::Error for Warning {}
 
 impl Outcome {
-    /// Says what went wrong, if anything did.
-    pub fn reported(result: Result<()>, quiet: bool) -> Self {
+    /// Prints the error, if there is one, and classifies the result.
+    pub fn report(result: Result<()>, quiet: bool) -> Self {
         let Err(error) = result else { return Self::Success };
         let outcome = if error.is::<Warning>() { Self::Warning } else { Self::Failure };
         if outcome == Self::Failure || !quiet {

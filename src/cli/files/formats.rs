@@ -1,14 +1,17 @@
-//! Telling the formats of compressed files apart, by their first bytes and by their names.
+//! This module tells the formats of compressed files apart, by their first bytes or their names.
 
 use std::path::Path;
 
-/// So many bytes tell every format.
+/// This many bytes are enough to recognise any format.
 pub const SIGNATURE_LEN: usize = 16;
 
+/// This many bytes are enough for [`huff::is_compressed`].
+pub const HUFF_MAGIC_LEN: usize = 3;
+
 pub struct FileFormat {
-    /// With its article, as in "a zstd".
+    /// The name with its article, as in "a zstd".
     pub name: &'static str,
-    /// The command that reads it, unless huff does.
+    /// The command that reads the format, or `None` if huff does.
     pub other_tool: Option<&'static str>,
     suffixes: &'static [&'static str],
     has_signature: fn(&[u8]) -> bool,
@@ -60,24 +63,24 @@ fn is_zstd(start: &[u8]) -> bool {
     matches!(start, [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..])
 }
 
-/// The second is the frame of `lz4 -l`.
+/// The second magic number is that of `lz4 -l`.
 fn is_lz4(start: &[u8]) -> bool {
     matches!(start, [0x04, 0x22, 0x4D, 0x18, ..] | [0x02, 0x21, 0x4C, 0x18, ..])
 }
 
-/// An entry, the end of an empty archive, or the start of a split one.
+/// A zip file starts with an entry, the end of an empty archive, or the mark of a split one.
 fn is_zip(start: &[u8]) -> bool {
     matches!(start, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..])
 }
 
-/// It has no magic number, but every tool writes the same properties, then a round size for the
+/// lzma has no magic number, but every tool writes the same properties, then a round size for the
 /// dictionary, and a length that is unknown or below 2^48.
 fn is_lzma(start: &[u8]) -> bool {
     let [0x5D, 0, _, _, _, _, _, _, _, _, _, high, highest, 0, ..] = *start else { return false };
     [high, highest] == [0, 0] || [high, highest] == [0xFF, 0xFF]
 }
 
-/// Its header names deflate and a window, has no preset dictionary, and is a multiple of 31.
+/// zlib's header names deflate and a window, has no preset dictionary, and is a multiple of 31.
 /// Some such headers are text too, as `x^` is.
 fn is_zlib(start: &[u8]) -> bool {
     let [method, flags, ..] = *start else { return false };
@@ -91,12 +94,12 @@ impl FileFormat {
     }
 
     /// The format of a file that starts with these bytes.
-    pub fn of_contents(start: &[u8]) -> Option<&'static Self> {
+    pub fn from_contents(start: &[u8]) -> Option<&'static Self> {
         Self::all().find(|format| (format.has_signature)(start))
     }
 
-    /// The format that a file's name promises.
-    pub fn of_name(path: &Path) -> Option<&'static Self> {
+    /// The format that a file's suffix stands for.
+    pub fn from_name(path: &Path) -> Option<&'static Self> {
         Self::all().find(|format| format.suffixes.iter().any(|suffix| ends_in(path, suffix)))
     }
 }
@@ -108,11 +111,12 @@ impl PartialEq for FileFormat {
 }
 
 /// Whether these bytes start as a `.huf` file does, but for one byte of its magic number.
-pub fn is_nearly_huff(start: &[u8]) -> bool {
+pub fn has_damaged_huff_magic(start: &[u8]) -> bool {
     const MAGIC: &[u8] = b"\xC8UF\x01";
-    let equal = start.iter().zip(MAGIC).filter(|(byte, usual)| byte == usual).count();
+    let matching_bytes =
+        start.iter().zip(MAGIC).filter(|(byte, expected)| byte == expected).count();
     let has_block_tag = matches!(start.get(MAGIC.len()), Some(0xB1 | 0xB2));
-    equal == MAGIC.len() - 1 && has_block_tag
+    matching_bytes == MAGIC.len() - 1 && has_block_tag
 }
 
 /// Whether a file that starts so is text, in any encoding. Of compressed bytes, one in ten is a
@@ -120,10 +124,10 @@ pub fn is_nearly_huff(start: &[u8]) -> bool {
 pub fn is_plain_text(start: &[u8]) -> bool {
     const ESCAPE: u16 = 0x1B;
     let is_text = |unit: u16| matches!(unit, 0x07..=0x0D | ESCAPE | 0x20..);
-    // In UTF-16 nearly any bytes are characters, but for the halves of pairs that stand alone.
+    // In UTF-16 nearly any bytes are characters, except for unpaired surrogates.
     let is_utf16_text = |rest: &[u8], to_unit: fn([u8; 2]) -> u16| {
         let units = || rest.as_chunks().0.iter().copied().map(to_unit);
-        // The last may have lost its other half to the end of these bytes.
+        // One unpaired surrogate is allowed, since these bytes may end in the middle of a pair.
         units().all(is_text) && char::decode_utf16(units()).filter(Result::is_err).count() <= 1
     };
     match start {
@@ -133,11 +137,16 @@ pub fn is_plain_text(start: &[u8]) -> bool {
     }
 }
 
-/// The file's name without the suffix, in either case, if it has that and more.
+/// The file's name without the suffix, whose case is ignored. `None` if the name does not end in
+/// the suffix, or is nothing else.
 pub fn stem<'a>(path: &'a Path, suffix: &str) -> Option<&'a [u8]> {
     let name = path.file_name()?.as_encoded_bytes();
-    let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
-    (end.eq_ignore_ascii_case(suffix.as_bytes()) && !stem.is_empty()).then_some(stem)
+    let stem_len = name.len().checked_sub(suffix.len())?;
+    let (stem, end) = name.split_at(stem_len);
+    if stem.is_empty() || !end.eq_ignore_ascii_case(suffix.as_bytes()) {
+        return None;
+    }
+    Some(stem)
 }
 
 pub fn ends_in(path: &Path, suffix: &str) -> bool {

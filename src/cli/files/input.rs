@@ -1,4 +1,4 @@
-//! A file or standard input, to be read to its end.
+//! An input is a file or standard input. Its first bytes can be peeked at, even in a pipe.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
@@ -6,45 +6,49 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::formats::{self, FileFormat};
+use super::STANDARD;
+use super::formats::{self, FileFormat, HUFF_MAGIC_LEN};
 use crate::cli::system::{self, BlockingFile, Identity, Standard};
 use crate::cli::terminal::{escaped, print_message};
-
-/// The name for standard input and output.
-pub const STANDARD: &str = "-";
 
 /// What a compressed input turns out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
+    /// A `.huf` file in the current format.
     Current,
+    /// A `.huf` file in the old layout, which has no magic number.
     Legacy,
     Gzip,
     Unknown,
 }
 
 pub struct Input {
-    /// For messages.
+    /// What messages call the input.
     pub name: String,
     /// `None` for standard input.
     pub path: Option<PathBuf>,
-    /// As it was when it was opened, if it is a regular file.
+    /// For a regular file, its metadata when it was opened.
     pub metadata: Option<Metadata>,
     pub identity: Option<Identity>,
-    /// Whether looking for its layout found only text.
+    /// Whether [`Self::detect_layout`] saw only text.
     pub starts_as_text: bool,
     source: BlockingFile,
-    /// Bytes that were looked at, and are still to be read.
+    /// Bytes that were peeked at, and are still to be read.
     peeked: Vec<u8>,
 }
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let path = (path.as_os_str() != STANDARD).then(|| path.to_owned());
+        let path = if path.as_os_str() == STANDARD { None } else { Some(path.to_owned()) };
         let name = path.as_ref().map_or("standard input".to_owned(), escaped);
-        let opened = path.as_ref().map_or_else(|| system::standard(Standard::Input), File::open);
-        let metadata = match (&opened, &path) {
-            (Ok(file), _) => file.metadata().ok(),
-            (Err(_), path) => path.as_ref().and_then(|path| path.metadata().ok()),
+        let opened = match &path {
+            Some(path) => File::open(path),
+            None => system::standard(Standard::Input),
+        };
+        // A folder gets its own message, even where opening one fails.
+        let metadata = match &opened {
+            Ok(file) => file.metadata().ok(),
+            Err(_) => path.as_ref().and_then(|path| path.metadata().ok()),
         };
         ensure!(
             !metadata.as_ref().is_some_and(Metadata::is_dir),
@@ -52,7 +56,8 @@ impl Input {
         );
         let file = opened.with_context(|| name.clone())?;
         let identity = Identity::of_file(&file);
-        let metadata = metadata.filter(|it| it.is_file() && identity.is_some());
+        let is_regular = identity.is_some() && metadata.as_ref().is_some_and(Metadata::is_file);
+        let metadata = if is_regular { metadata } else { None };
         Ok(Self {
             name,
             path,
@@ -68,16 +73,16 @@ impl Input {
         &self.source.file
     }
 
-    /// The bytes that have been taken from the file.
-    pub fn taken(&self) -> u64 {
-        self.source.flowed
+    /// The number of bytes that have come from the file, including those that were only peeked at.
+    pub fn bytes_read(&self) -> u64 {
+        self.source.bytes_transferred
     }
 
     pub fn is_terminal(&self) -> bool {
         self.metadata.is_none() && self.file().is_terminal()
     }
 
-    /// Says so if nothing will happen until someone types.
+    /// Tells the user if the command is about to wait for typed input.
     pub fn announce_waiting(&self) {
         if self.is_terminal() && io::stderr().is_terminal() {
             print_message(format_args!(
@@ -87,9 +92,9 @@ impl Input {
         }
     }
 
-    /// The metadata that an output should inherit.
+    /// The metadata that an output should get. Standard input has none, even if it is a file.
     pub fn file_metadata(&self) -> Option<&Metadata> {
-        self.metadata.as_ref().filter(|_| self.path.is_some())
+        if self.path.is_some() { self.metadata.as_ref() } else { None }
     }
 
     /// The first bytes, which stay to be read: at least `len`, unless there are fewer.
@@ -102,13 +107,13 @@ impl Input {
         Ok(&self.peeked)
     }
 
-    /// What has been looked at, before any of it is read.
+    /// The bytes that have been peeked at, and not yet read.
     pub fn peeked(&self) -> &[u8] {
         &self.peeked
     }
 
-    pub fn layout(&mut self) -> Result<Layout> {
-        if huff::is_compressed(self.peek(3)?) {
+    pub fn detect_layout(&mut self) -> Result<Layout> {
+        if huff::is_compressed(self.peek(HUFF_MAGIC_LEN)?) {
             return Ok(Layout::Current);
         }
         self.starts_as_text = formats::is_plain_text(self.peek(huff::legacy::MAX_TABLE_LEN)?);
@@ -119,15 +124,15 @@ impl Input {
         })
     }
 
-    /// What to say if its layout showed another tool's format.
-    pub fn other_format(&self) -> Option<String> {
-        let format = FileFormat::of_contents(&self.peeked)?;
+    /// The message for an input whose peeked bytes show another tool's format.
+    pub fn other_format_message(&self) -> Option<String> {
+        let format = FileFormat::from_contents(&self.peeked)?;
         Some(format!("this is {} file, not a huff file; try `{}`", format.name, format.other_tool?))
     }
 
-    /// Fails if its layout showed another tool's format, or nothing at all.
+    /// Fails if the peeked bytes show another tool's format, or if there are none.
     pub fn refuse_other_formats(&self) -> Result<()> {
-        if let Some(reason) = self.other_format() {
+        if let Some(reason) = self.other_format_message() {
             bail!("{}: {reason}", self.name);
         }
         ensure!(!self.peeked.is_empty(), "{}: truncated: it is empty", self.name);
@@ -136,24 +141,23 @@ impl Input {
 
     /// Whether the file, which has been read to its end, ended sooner than it did when it was opened.
     pub fn has_shrunk(&self) -> bool {
+        let Some(before) = &self.metadata else { return false };
+        let ended_early = self.bytes_read() < before.len()
+            && self.file().stream_position().is_ok_and(|end| end < before.len());
+        if !ended_early {
+            return false;
+        }
         // Some of the system's own files never have the length that they claim, and never change.
-        self.metadata.as_ref().is_some_and(|before| {
-            self.taken() < before.len()
-                && self.file().stream_position().is_ok_and(|end| end < before.len())
-                && self
-                    .file()
-                    .metadata()
-                    .is_ok_and(|now| system::last_change(&now) != system::last_change(before))
-        })
+        let Ok(now) = self.file().metadata() else { return false };
+        system::change_stamp(&now) != system::change_stamp(before)
     }
 
     /// Whether this name still leads to exactly what was read.
     pub fn is_unchanged(&self, path: &Path) -> bool {
-        let Some((before, now)) = self.metadata.as_ref().zip(fs::metadata(path).ok()) else {
-            return false;
-        };
-        system::last_change(before) == system::last_change(&now)
-            && now.len() == self.taken()
+        let Some(before) = &self.metadata else { return false };
+        let Ok(now) = fs::metadata(path) else { return false };
+        system::change_stamp(before) == system::change_stamp(&now)
+            && now.len() == self.bytes_read()
             && Identity::of_path(path) == self.identity
     }
 
@@ -185,6 +189,8 @@ impl Seek for Input {
         if let SeekFrom::Current(step) = &mut target {
             *step -= self.peeked.len() as i64;
         }
-        self.file().seek(target).inspect(|_| self.peeked.clear())
+        let position = self.file().seek(target)?;
+        self.peeked.clear();
+        Ok(position)
     }
 }

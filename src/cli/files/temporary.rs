@@ -1,4 +1,7 @@
-//! Write aside, finish, rename: a file that is already there stays whole until the new one is.
+//! An output is written to a temporary file, and gets its name in one step when it is complete.
+//! So a file that already has that name stays intact until then, and a crash leaves no partial file.
+//!
+//! The temporary file is anonymous where the system allows that, and has a hidden name elsewhere.
 
 use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
@@ -7,43 +10,191 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::parent_folder;
 use crate::cli::system;
 
 /// File systems leave holes of whole blocks, which are at least this long.
-const PAGE: usize = 4096;
+const PAGE_LEN: usize = 4096;
 
-/// A new file that has no name yet, or only a hidden one. Dropping it removes it.
-pub struct Draft {
+const COMPARISON_BUFFER_LEN: usize = 1 << 20;
+
+/// A new file that is removed on drop, unless it has been committed.
+pub struct TemporaryFile {
     pub file: File,
-    pub target: PathBuf,
-    hidden: Option<HiddenName>,
+    /// The name that committing gives the file.
+    target: PathBuf,
+    /// `None` for an anonymous file.
+    hidden_name: Option<HiddenName>,
+    /// The length so far, including the hole.
     len: u64,
-    /// The zeros at its end, which have not been written.
-    hole: u64,
+    /// The number of zeros at the end that have been skipped, and that the file does not have yet.
+    hole_len: u64,
 }
 
-/// It is relative wherever the target's is, since the folders above may be closed to us.
+impl TemporaryFile {
+    pub fn create(target: PathBuf, is_private: bool) -> io::Result<Self> {
+        if let Some(anonymous) = Self::anonymous(target.clone(), is_private) {
+            return Ok(anonymous);
+        }
+        let (name, file) =
+            HiddenName::create(&target, |path| system::create_named(path, is_private))?;
+        Ok(Self { file, target, hidden_name: Some(name), len: 0, hole_len: 0 })
+    }
+
+    /// Returns `None` if the file system has no anonymous files.
+    pub fn anonymous(target: PathBuf, is_private: bool) -> Option<Self> {
+        let file = system::create_anonymous(parent_folder(&target), is_private)?;
+        Some(Self { file, target, hidden_name: None, len: 0, hole_len: 0 })
+    }
+
+    /// Extends the file over the hole at its end, if there is one.
+    pub fn flush_hole(&mut self) -> io::Result<()> {
+        if self.hole_len > 0 {
+            self.hole_len = 0;
+            self.file.set_len(self.len)?;
+            self.file.seek(SeekFrom::Start(self.len))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the target already has the same contents.
+    pub fn equals_target(&self) -> io::Result<bool> {
+        let old = File::open(&self.target)?;
+        if old.metadata()?.len() != self.len {
+            return Ok(false);
+        }
+        let mut new = &self.file;
+        new.rewind()?;
+        let mut old = BufReader::with_capacity(COMPARISON_BUFFER_LEN, old);
+        let mut new_bytes = Vec::new();
+        loop {
+            let old_bytes = old.fill_buf()?;
+            if old_bytes.is_empty() {
+                return Ok(true);
+            }
+            new_bytes.clear();
+            new.take(old_bytes.len() as u64).read_to_end(&mut new_bytes)?;
+            if new_bytes != old_bytes {
+                return Ok(false);
+            }
+            old.consume(new_bytes.len());
+        }
+    }
+
+    /// Gives the file its name, and then the owner in `metadata`. A file that must be `durable` is
+    /// on the disk under its name when this returns.
+    pub fn commit(
+        self,
+        may_replace: bool,
+        metadata: Option<&Metadata>,
+        durable: bool,
+    ) -> Result<()> {
+        let Self { file, target, hidden_name, .. } = self;
+        let close_and_name = || {
+            if durable {
+                system::sync(&file)?;
+            }
+            // Closing may report a failed write, so it comes first. The duplicate serves after that.
+            let duplicate = file.try_clone()?;
+            system::close(file)?;
+            match hidden_name {
+                Some(name) if may_replace => name.rename_over(&target)?,
+                Some(name) => name.rename_without_replacing(&target)?,
+                None => name_anonymous_file(&duplicate, &target, may_replace)?,
+            }
+            if let Some(metadata) = metadata {
+                let has_changed = system::copy_owner(&duplicate, metadata);
+                if has_changed && durable {
+                    system::sync(&duplicate)?;
+                }
+            }
+            io::Result::Ok(duplicate)
+        };
+        let file = close_and_name().context("cannot write")?;
+        if durable {
+            system::sync_folder(parent_folder(&target), &file)
+                .context("it is complete, but its folder cannot be synced")?;
+        }
+        Ok(())
+    }
+}
+
+fn name_anonymous_file(file: &File, target: &Path, may_replace: bool) -> io::Result<()> {
+    match system::link_anonymous(file, target) {
+        // A link cannot replace a file, but a rename can.
+        Err(error) if may_replace && error.kind() == ErrorKind::AlreadyExists => {
+            let (name, ()) = HiddenName::create(target, |path| system::link_anonymous(file, path))?;
+            name.rename_over(target)
+        }
+        result => result,
+    }
+}
+
+/// Whole pages of zeros are left as holes, so that a sparse file comes back as one.
+impl Write for TemporaryFile {
+    /// Takes the first run of pages that are all zeros, or of pages that are not.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let left_in_page = PAGE_LEN - (self.len % PAGE_LEN as u64) as usize;
+        let (first_page, rest) = bytes.split_at(bytes.len().min(left_in_page));
+        let is_hole = is_all_zeros(first_page);
+        let like_pages = rest.chunks(PAGE_LEN).take_while(|page| is_all_zeros(page) == is_hole);
+        let run_len = first_page.len() + like_pages.map(<[u8]>::len).sum::<usize>();
+        if is_hole {
+            self.hole_len += run_len as u64;
+        } else {
+            if self.hole_len > 0 {
+                self.hole_len = 0;
+                self.file.seek(SeekFrom::Start(self.len))?;
+            }
+            self.file.write_all(&bytes[..run_len])?;
+        }
+        self.len += run_len as u64;
+        Ok(run_len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn is_all_zeros(page: &[u8]) -> bool {
+    page == &[0; PAGE_LEN][..page.len()]
+}
+
+/// A random name in the target's folder, which is removed on drop or on a fatal signal.
+///
+/// The path is relative if the target's is, since the folders above may be closed to this user.
 struct HiddenName(PathBuf);
 
 impl HiddenName {
-    /// Has `create` make a file under a name that is free. That does not grow from the target's,
-    /// which may be as long as names can be.
-    fn beside<T>(target: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(Self, T)> {
-        let path = folder(target)
-            .join(format!(".huff-{:016x}", RandomState::new().hash_one(std::process::id())));
+    /// Has `create_file` make a file under a new name. The name is not derived from the target's,
+    /// which may already be as long as a name can be.
+    fn create<T>(
+        target: &Path,
+        create_file: impl Fn(&Path) -> io::Result<T>,
+    ) -> io::Result<(Self, T)> {
+        let random = RandomState::new().hash_one(std::process::id());
+        let path = parent_folder(target).join(format!(".huff-{random:016x}"));
         system::remove_on_signal(Some(&path));
-        let created = create(&path).inspect_err(|_| system::remove_on_signal(None))?;
-        Ok((Self(path), created))
+        match create_file(&path) {
+            Ok(created) => Ok((Self(path), created)),
+            Err(error) => {
+                system::remove_on_signal(None);
+                Err(error)
+            }
+        }
     }
 
-    fn rename(&self, target: &Path, may_replace: bool) -> io::Result<()> {
-        if may_replace {
-            return system::replace(&self.0, target);
-        }
+    fn rename_over(self, target: &Path) -> io::Result<()> {
+        system::rename_over(&self.0, target)
+    }
+
+    fn rename_without_replacing(self, target: &Path) -> io::Result<()> {
         match fs::hard_link(&self.0, target) {
-            // Some file systems have no way to give a name without replacing.
+            // Some file systems have no hard links, and so no atomic way to do this.
             Err(_) if fs::symlink_metadata(target).is_err() => fs::rename(&self.0, target),
-            linked => linked,
+            result => result,
         }
     }
 }
@@ -52,123 +203,5 @@ impl Drop for HiddenName {
     fn drop(&mut self) {
         drop(fs::remove_file(&self.0));
         system::remove_on_signal(None);
-    }
-}
-
-pub fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-impl Draft {
-    pub fn create(target: PathBuf, is_private: bool) -> io::Result<Self> {
-        if let Some(draft) = Self::nameless(target.clone(), is_private) {
-            return Ok(draft);
-        }
-        let (name, file) =
-            HiddenName::beside(&target, |path| system::create_named(path, is_private))?;
-        Ok(Self { file, target, hidden: Some(name), len: 0, hole: 0 })
-    }
-
-    /// Not every file system has such files.
-    pub fn nameless(target: PathBuf, is_private: bool) -> Option<Self> {
-        let file = system::create_nameless(folder(&target), is_private)?;
-        Some(Self { file, target, hidden: None, len: 0, hole: 0 })
-    }
-
-    /// Gives the file the length of all that has been written.
-    pub fn end(&mut self) -> io::Result<()> {
-        if std::mem::take(&mut self.hole) > 0 {
-            self.file.set_len(self.len)?;
-            self.file.seek(SeekFrom::Start(self.len))?;
-        }
-        Ok(())
-    }
-
-    /// Whether the target already has the same contents.
-    pub fn changes_nothing(&self) -> io::Result<bool> {
-        let (old, mut new) = (File::open(&self.target)?, &self.file);
-        if old.metadata()?.len() != self.len {
-            return Ok(false);
-        }
-        new.rewind()?;
-        let (mut old, mut piece) = (BufReader::with_capacity(1 << 20, old), Vec::new());
-        while let expected @ [_, ..] = old.fill_buf()? {
-            piece.clear();
-            new.take(expected.len() as u64).read_to_end(&mut piece)?;
-            if piece != expected {
-                return Ok(false);
-            }
-            old.consume(piece.len());
-        }
-        Ok(true)
-    }
-
-    /// Puts the file in its place, and then gives it the owner that it inherits. If it must be
-    /// `durable`, it is on the disk under its name when this returns.
-    pub fn commit(
-        self,
-        may_replace: bool,
-        metadata: Option<&Metadata>,
-        durable: bool,
-    ) -> Result<()> {
-        let Self { file, target, hidden, .. } = self;
-        let put_in_place = || {
-            if durable {
-                system::sync(&file)?;
-            }
-            let kept = file.try_clone()?;
-            system::close(file)?;
-            match hidden {
-                Some(name) => name.rename(&target, may_replace)?,
-                None => match system::give_name(&kept, &target) {
-                    Err(error) if may_replace && error.kind() == ErrorKind::AlreadyExists => {
-                        HiddenName::beside(&target, |path| system::give_name(&kept, path))?
-                            .0
-                            .rename(&target, true)?;
-                    }
-                    named => named?,
-                },
-            }
-            if metadata.is_some_and(|metadata| system::hand_over(&kept, metadata)) && durable {
-                system::sync(&kept)?;
-            }
-            io::Result::Ok(kept)
-        };
-        let file = put_in_place().context("cannot write")?;
-        if durable {
-            system::sync_folder(folder(&target), &file)
-                .context("it is complete, but its folder cannot be synced")?;
-        }
-        Ok(())
-    }
-}
-
-/// Whole pages of zeros are left as holes, so that a sparse file comes back as one.
-impl Write for Draft {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let is_zero = |page: &[u8]| page == &[0; PAGE][..page.len()];
-        let (first, rest) =
-            bytes.split_at(bytes.len().min(PAGE - (self.len % PAGE as u64) as usize));
-        let is_hole = is_zero(first);
-        let len = first.len()
-            + rest
-                .chunks(PAGE)
-                .take_while(|page| is_zero(page) == is_hole)
-                .map(<[u8]>::len)
-                .sum::<usize>();
-        if is_hole {
-            self.hole += len as u64;
-        } else {
-            if std::mem::take(&mut self.hole) > 0 {
-                self.file.seek(SeekFrom::Start(self.len))?;
-            }
-            self.file.write_all(&bytes[..len])?;
-        }
-        self.len += len as u64;
-        Ok(len)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

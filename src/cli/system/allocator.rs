@@ -1,4 +1,4 @@
-//! The last guard against running out of memory.
+//! This allocator turns running out of memory into an ordinary failure of the command.
 //!
 //! The library asks for a block's memory before it starts on it, and returns an error if that is not
 //! there. Should any allocation fail all the same, Rust would abort. Every allocation comes through
@@ -6,35 +6,37 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use super::native::fail_at_once;
+use super::native::exit_immediately;
 
 #[global_allocator]
-static ALLOCATOR: Guarded = Guarded;
+static ALLOCATOR: ExitOnFailure = ExitOnFailure;
 
-struct Guarded;
+struct ExitOnFailure;
 
-fn checked(memory: *mut u8) -> *mut u8 {
+fn exit_if_null(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        fail_at_once("huff: not enough memory; fewer threads (-T) or a lower level need less\n");
+        exit_immediately(
+            "huff: not enough memory; fewer threads (-T) or a lower level need less\n",
+        );
     }
     memory
 }
 
 // SAFETY: each function hands its arguments to the system's allocator, and returns its answer.
-unsafe impl GlobalAlloc for Guarded {
+unsafe impl GlobalAlloc for ExitOnFailure {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps this function's contract.
-        checked(unsafe { System.alloc(layout) })
+        exit_if_null(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        exit_if_null(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, len: usize) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.realloc(memory, layout, len) })
+        exit_if_null(unsafe { System.realloc(memory, layout, len) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {

@@ -1,41 +1,43 @@
-//! A file that waits where a non-blocking one would fail, and widens a pipe that turns out busy.
+//! This module wraps a file so that reads and writes block even if it is non-blocking, as an
+//! inherited stream may be. The wrapper also counts bytes, and enlarges a pipe that turns out busy.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 
-use super::native::{wait_until_ready, widen_pipe};
+use super::Direction;
+use super::native::{enlarge_pipe, wait_until_ready};
 
-/// A user's pipes share a budget, so only one through which this much has flowed takes more of it.
-const BUSY_FROM: u64 = 8 << 20;
+/// A user's pipes share a memory budget, so a pipe is enlarged only after this many bytes.
+const BUSY_PIPE_THRESHOLD: u64 = 8 << 20;
 
 pub struct BlockingFile {
     pub file: File,
     /// The bytes that have been read or written.
-    pub flowed: u64,
+    pub bytes_transferred: u64,
 }
 
 impl BlockingFile {
     pub fn new(file: File) -> Self {
-        Self { file, flowed: 0 }
+        Self { file, bytes_transferred: 0 }
     }
 
     fn transfer(
         &mut self,
-        to_write: bool,
+        direction: Direction,
         mut attempt: impl FnMut(&File) -> io::Result<usize>,
     ) -> io::Result<usize> {
         let len = loop {
             match attempt(&self.file) {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    wait_until_ready(&self.file, to_write)?
+                    wait_until_ready(&self.file, direction)?
                 }
-                outcome => break outcome?,
+                result => break result?,
             }
         };
-        let before = self.flowed;
-        self.flowed += len as u64;
-        if (before..self.flowed).contains(&BUSY_FROM) {
-            widen_pipe(&self.file);
+        let before = self.bytes_transferred;
+        self.bytes_transferred += len as u64;
+        if (before..self.bytes_transferred).contains(&BUSY_PIPE_THRESHOLD) {
+            enlarge_pipe(&self.file);
         }
         Ok(len)
     }
@@ -43,13 +45,13 @@ impl BlockingFile {
 
 impl Read for BlockingFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.transfer(false, |mut file| file.read(buffer))
+        self.transfer(Direction::Read, |mut file| file.read(buffer))
     }
 }
 
 impl Write for BlockingFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.transfer(true, |mut file| file.write(bytes))
+        self.transfer(Direction::Write, |mut file| file.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,4 +1,7 @@
-//! What differs between systems, behind one list of names. All of the command's `unsafe` is here.
+//! This folder hides what differs between systems, and holds all of the command's `unsafe` code.
+//!
+//! `unix` and `windows` each define the names that are exported below, and `native` is the one in
+//! use. The functions are documented in `unix`. [`allocator`] and [`blocking_file`] serve both.
 
 mod allocator;
 mod blocking_file;
@@ -16,13 +19,14 @@ use unix as native;
 use windows as native;
 
 pub use native::{
-    END_OF_INPUT, Identity, arguments, close, create_folder_like, create_named, create_nameless,
-    file_name, free_descriptors, give_name, hand_over, has_address_limit, inherit, is_open_stream,
-    is_terminal_taken, is_typed_by_a_person, is_write_protected, last_change, local_time,
-    memory_limit, oddity, prepare, remove_on_signal, reopen_to_read, replace, standard, sync,
-    sync_folder, text_stream,
+    END_OF_INPUT, Identity, arguments, available_descriptors, change_stamp, close, copy_attributes,
+    copy_owner, create_anonymous, create_folder_like, create_named, file_name_from_bytes,
+    has_address_limit, init, is_interactive, is_open_stream, is_terminal_in_use,
+    is_write_protected, link_anonymous, local_time, memory_limit, reason_not_to_remove,
+    remove_on_signal, rename_over, reopen_to_read, standard, sync, sync_folder, text_stream,
 };
 
+/// A standard stream. The variants are in the order of their file descriptors.
 #[derive(Clone, Copy)]
 pub enum Standard {
     Input,
@@ -30,5 +34,12 @@ pub enum Standard {
     Error,
 }
 
-/// Says how far the work has come. It may run in a signal handler, so it must not allocate or lock.
-pub type Status = fn(&mut dyn Write) -> std::io::Result<()>;
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Read,
+    Write,
+}
+
+/// A function that reports the progress. It may run in a signal handler, so it must not allocate
+/// or lock.
+pub type StatusWriter = fn(&mut dyn Write) -> std::io::Result<()>;

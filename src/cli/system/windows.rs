@@ -1,4 +1,5 @@
-//! Windows.
+//! This module is the Windows side of [`system`](super). The Unix side documents what each function
+//! is for, and the comments here say how Windows differs.
 
 use std::ffi::OsString;
 use std::fs::{self, File, FileTimes, Metadata};
@@ -9,45 +10,51 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 
-use super::{Standard, Status};
+use super::{Direction, Standard, StatusWriter};
 
 pub const END_OF_INPUT: &str = "Ctrl-Z and Enter";
 
 /// The exit code of a program that Ctrl-C has ended.
 const CONTROL_C_EXIT: u32 = 0xC000_013A;
 
-/// The name of the file that is being written aside.
-static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+/// The name of the temporary file.
+static TEMPORARY_PATH: Mutex<Option<PathBuf>> = Mutex::new(None);
 
-/// The shells leave `*.txt` to the program.
+/// Windows' shells leave it to the program to expand `*.txt`.
 pub fn arguments() -> Vec<OsString> {
     wild::args_os().collect()
 }
 
 /// There is no signal that asks for the status.
-pub fn prepare(_: Status) {}
+pub fn init(_: StatusWriter) {}
+
+fn remove_if_any(path: Option<&Path>) {
+    if let Some(path) = path {
+        drop(fs::remove_file(path));
+    }
+}
 
 pub fn remove_on_signal(path: Option<&Path>) {
-    static CATCH: Once = Once::new();
-    CATCH.call_once(|| {
+    static INSTALL_HANDLERS: Once = Once::new();
+    INSTALL_HANDLERS.call_once(|| {
         drop(ctrlc::set_handler(|| {
             // The lock is held to the end, so that no further file is begun.
-            let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-            drop(unfinished.as_ref().map(fs::remove_file));
+            let temporary_path = TEMPORARY_PATH.lock().unwrap_or_else(PoisonError::into_inner);
+            remove_if_any(temporary_path.as_deref());
             std::process::exit(CONTROL_C_EXIT as i32);
         }));
     });
-    *UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
+    *TEMPORARY_PATH.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
 }
 
-/// Ends the process with exit code 1. It waits for no lock, since this thread may hold it.
-pub fn fail_at_once(line: &str) -> ! {
-    static IS_ENDING: AtomicBool = AtomicBool::new(false);
+/// Ends the process with exit code 1. This never waits for the lock, which its thread may hold.
+pub fn exit_immediately(line: &str) -> ! {
+    static IS_EXITING: AtomicBool = AtomicBool::new(false);
     // Removing a file takes memory too, and may lead here again.
-    if !IS_ENDING.swap(true, Ordering::SeqCst) {
+    if !IS_EXITING.swap(true, Ordering::SeqCst) {
         drop(io::stderr().write_all(line.as_bytes()));
-        if let Ok(unfinished) = UNFINISHED.try_lock() {
-            drop(unfinished.as_ref().map(fs::remove_file));
+        if let Ok(temporary_path) = TEMPORARY_PATH.try_lock() {
+            remove_if_any(temporary_path.as_deref());
         }
     }
     std::process::exit(1)
@@ -73,27 +80,27 @@ pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
 }
 
 /// Nothing tells a typed command from one in a script at the same console, and a script is never asked.
-pub fn is_typed_by_a_person() -> bool {
+pub fn is_interactive() -> bool {
     false
 }
 
-pub fn wait_until_ready(_: &File, _to_write: bool) -> io::Result<()> {
+pub fn wait_until_ready(_: &File, _: Direction) -> io::Result<()> {
     Err(ErrorKind::WouldBlock.into())
 }
 
-pub fn widen_pipe(_: &File) {}
+pub fn enlarge_pipe(_: &File) {}
 
 pub fn has_address_limit() -> bool {
     false
 }
 
 /// A process may have millions of handles.
-pub fn free_descriptors(most: usize) -> usize {
-    most
+pub fn available_descriptors(wanted: usize) -> usize {
+    wanted
 }
 
 /// The modes of a console belong to its input, which huff may not have.
-pub fn is_terminal_taken() -> bool {
+pub fn is_terminal_in_use() -> bool {
     false
 }
 
@@ -115,9 +122,11 @@ impl Identity {
     /// `None` for a console, a pipe or `NUL`.
     pub fn of_file(file: &File) -> Option<Self> {
         // Only a file on a disk has been written at some time.
-        file.metadata().ok()?.modified().ok().filter(|&time| {
-            time > std::time::UNIX_EPOCH || file.metadata().is_ok_and(|it| it.len() > 0)
-        })?;
+        let metadata = file.metadata().ok()?;
+        let is_on_disk = metadata.modified().ok()? > std::time::UNIX_EPOCH || metadata.len() > 0;
+        if !is_on_disk {
+            return None;
+        }
         same_file::Handle::from_file(file.try_clone().ok()?).ok().map(Self)
     }
 
@@ -126,17 +135,19 @@ impl Identity {
     }
 }
 
-pub fn last_change(file: &Metadata) -> impl PartialEq + use<> {
+pub fn change_stamp(file: &Metadata) -> impl PartialEq + use<> {
     (file.len(), file.modified().ok())
 }
 
 /// Bytes that are not UTF-8 are Latin-1, as gzip's format says. A colon would name a drive or a
 /// hidden stream.
-pub fn file_name(bytes: &[u8]) -> Option<OsString> {
+pub fn file_name_from_bytes(bytes: &[u8]) -> Option<OsString> {
     let latin_1 = |_| bytes.iter().copied().map(char::from).collect();
     let name = String::from_utf8(bytes.to_vec()).unwrap_or_else(latin_1);
-    (!name.contains([':', '\\']) && !is_open_stream(Path::new(""), name.as_ref()))
-        .then(|| name.into())
+    if name.contains([':', '\\']) || is_open_stream(Path::new(""), name.as_ref()) {
+        return None;
+    }
+    Some(name.into())
 }
 
 /// Whether the name is a device's, such as `NUL`.
@@ -154,15 +165,15 @@ pub fn create_named(path: &Path, _is_private: bool) -> io::Result<File> {
     File::options().read(true).write(true).create_new(true).open(path)
 }
 
-pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
+pub fn create_anonymous(_folder: &Path, _is_private: bool) -> Option<File> {
     None
 }
 
-pub fn give_name(_: &File, _: &Path) -> io::Result<()> {
+pub fn link_anonymous(_: &File, _: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-pub fn inherit(output: &File, _input: &File, metadata: &Metadata) {
+pub fn copy_attributes(output: &File, _input: &File, metadata: &Metadata) {
     if let Ok(created) = metadata.created() {
         drop(output.set_times(FileTimes::new().set_created(created)));
     }
@@ -176,7 +187,7 @@ pub fn inherit(output: &File, _input: &File, metadata: &Metadata) {
 }
 
 /// A file's owner is up to its folder too.
-pub fn hand_over(_: &File, _: &Metadata) -> bool {
+pub fn copy_owner(_: &File, _: &Metadata) -> bool {
     false
 }
 
@@ -185,17 +196,23 @@ pub fn create_folder_like(path: &Path, _model: &Metadata) -> io::Result<()> {
 }
 
 /// A rename does not replace a read-only file, so that mark is taken off first.
-pub fn replace(from: &Path, target: &Path) -> io::Result<()> {
-    let protected = target.metadata().map(|it| it.permissions()).ok().filter(|it| it.readonly());
-    let Some(protected) = protected else { return fs::rename(from, target) };
-    let mut open = protected.clone();
+pub fn rename_over(from: &Path, target: &Path) -> io::Result<()> {
+    let read_only = match target.metadata() {
+        Ok(metadata) if metadata.permissions().readonly() => metadata.permissions(),
+        _ => return fs::rename(from, target),
+    };
+    let mut writable = read_only.clone();
     #[expect(clippy::permissions_set_readonly_false, reason = "here it is one flag")]
-    open.set_readonly(false);
-    fs::set_permissions(target, open)?;
-    fs::rename(from, target).inspect_err(|_| drop(fs::set_permissions(target, protected)))
+    writable.set_readonly(false);
+    fs::set_permissions(target, writable)?;
+    let result = fs::rename(from, target);
+    if result.is_err() {
+        drop(fs::set_permissions(target, read_only));
+    }
+    result
 }
 
-pub fn oddity(_: &Metadata) -> Option<&'static str> {
+pub fn reason_not_to_remove(_: &Metadata) -> Option<&'static str> {
     None
 }
 

@@ -1,4 +1,4 @@
-//! Where each input's output goes.
+//! This module decides where each output goes, and keeps a job from overwriting files that it needs.
 
 use std::collections::HashSet;
 use std::fs;
@@ -7,149 +7,187 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::conversion::Conversion;
 use super::operands::Operand;
-use super::settings::{Action, Settings};
-use super::sources::Needed;
-use super::{as_gzip, names};
-use crate::cli::files::{Input, Output, Replace, STANDARD, Target, folder};
+use super::references::ReferenceFile;
+use super::settings::Settings;
+use super::{gzip_compat, names};
+use crate::cli::files::{Input, Output, Replace, STANDARD, Target, parent_folder};
 use crate::cli::system::{self, Identity};
-use crate::cli::terminal::{Name, escaped};
+use crate::cli::terminal::{escaped, is_gzip_mode};
 
 pub struct Destinations<'a> {
     settings: &'a Settings,
-    needed: Vec<Needed>,
-    /// The outputs that `-f` must not let a later input replace.
-    taken: HashSet<PathBuf>,
-    /// The inputs that have not been read to a good end. No output may replace them.
-    unread: HashSet<Identity>,
-    is_ahead: bool,
+    references: Vec<ReferenceFile>,
+    /// The outputs that `-f` must not let a later output replace, by their canonical paths.
+    earlier_outputs: HashSet<PathBuf>,
+    /// The inputs that have not yet been processed successfully. No output may replace them.
+    unread_inputs: HashSet<Identity>,
+    is_speculative: bool,
 }
 
 impl<'a> Destinations<'a> {
     pub fn new(settings: &'a Settings, operands: &[Operand]) -> Self {
-        let may_replace = settings.writes_files() && (settings.writing.force || Name::is_gzips());
-        let mut unread = HashSet::new();
-        if may_replace && operands.len() > 1 {
-            unread.extend(operands.iter().filter_map(|operand| Identity::of_path(&operand.path)));
+        let may_replace = settings.writes_files() && (settings.writing.force || is_gzip_mode());
+        let unread_inputs = if may_replace && operands.len() > 1 {
+            operands.iter().filter_map(|operand| Identity::of_path(&operand.path)).collect()
+        } else {
+            HashSet::new()
+        };
+        Self {
+            settings,
+            references: ReferenceFile::all(&settings.coding),
+            earlier_outputs: HashSet::new(),
+            unread_inputs,
+            is_speculative: false,
         }
-        let needed = Needed::all(&settings.coding);
-        Self { settings, needed, taken: HashSet::new(), unread, is_ahead: false }
     }
 
-    /// For working ahead. It opens only new files without a name, which nobody can notice.
-    pub fn ahead(settings: &'a Settings) -> Self {
-        Self { is_ahead: true, ..Self::new(settings, &[]) }
+    /// For a speculative worker, which opens only anonymous files, since nobody can notice those.
+    pub fn speculative(settings: &'a Settings) -> Self {
+        Self { is_speculative: true, ..Self::new(settings, &[]) }
     }
 
-    /// Whether an output that was opened ahead may take this name now.
-    pub fn is_free(&self, path: &Path) -> bool {
+    /// Whether a speculative output may take this name now.
+    pub fn is_available(&self, path: &Path) -> bool {
         match fs::symlink_metadata(path) {
             Ok(file) => {
                 self.settings.writing.force
                     && file.is_file()
-                    && !self.is_taken(path)
-                    && !self.is_unread(path)
+                    && !self.is_earlier_output(path)
+                    && !self.is_unread_input(path)
             }
             Err(error) => error.kind() == ErrorKind::NotFound,
         }
     }
 
-    fn is_taken(&self, path: &Path) -> bool {
-        !self.taken.is_empty()
-            && fs::canonicalize(path).is_ok_and(|real| self.taken.contains(&real))
+    fn is_earlier_output(&self, path: &Path) -> bool {
+        !self.earlier_outputs.is_empty()
+            && fs::canonicalize(path).is_ok_and(|real| self.earlier_outputs.contains(&real))
     }
 
-    fn is_unread(&self, path: &Path) -> bool {
-        !self.unread.is_empty()
-            && Identity::of_path(path).is_some_and(|it| self.unread.contains(&it))
+    fn is_unread_input(&self, path: &Path) -> bool {
+        !self.unread_inputs.is_empty()
+            && Identity::of_path(path).is_some_and(|file| self.unread_inputs.contains(&file))
     }
 
-    /// The role of a file that decompressing needs, if one is no longer as it was.
-    pub fn changed_role(&self) -> Option<&'static str> {
-        self.needed.iter().find(|needed| needed.has_changed()).map(|needed| needed.role)
+    /// The role of the first reference file that has changed since the job began.
+    pub fn changed_reference_role(&self) -> Option<&'static str> {
+        let changed = self.references.iter().find(|reference| reference.has_changed())?;
+        Some(changed.role)
     }
 
-    /// What the input is needed as, if decompressing needs it.
-    pub fn role_of(&self, input: &Input) -> Option<&'static str> {
-        let is_input = |needed: &&Needed| input.identity.as_ref() == Some(&needed.identity);
-        self.needed.iter().find(is_input).map(|needed| needed.role)
+    /// The input's role, if it is one of the reference files.
+    pub fn reference_role(&self, input: &Input) -> Option<&'static str> {
+        let identity = input.identity.as_ref()?;
+        let reference = self.references.iter().find(|file| file.identity == *identity)?;
+        Some(reference.role)
     }
 
-    /// Opens the output. `stored_name` is what a `.gz` file calls its original, if that is to be used.
+    /// Opens the output for an input, and returns it with its path.
     pub fn open(
-        &mut self,
+        &self,
         operand: &Operand,
         input: &Input,
-        is_gzip: bool,
-        stored_name: Option<&[u8]>,
+        conversion: &Conversion,
     ) -> Result<(PathBuf, Output)> {
-        let Settings { action, writing, .. } = self.settings;
-        let is_compressing = *action == Action::Compress;
-        let (path, replace) = match (&writing.output, &input.path) {
-            (Some(path), _) => (path.clone(), names::replaceable(is_compressing, is_gzip)),
-            (None, Some(_)) if !writing.stdout => {
-                let path = self.derive(operand, stored_name).with_context(|| input.name.clone())?;
-                let is_agreed = Name::is_gzips() && !writing.force && as_gzip::may_replace(&path)?;
-                ensure!(
-                    !((writing.force || is_agreed) && self.is_unread(&path)),
-                    "{}: its output would replace {}, an input that has not been read",
-                    input.name,
-                    escaped(&path)
-                );
-                (path, if is_agreed { Replace::Anything } else { Replace::Nothing })
-            }
-            (None, _) => (STANDARD.into(), Replace::Nothing),
-        };
-        let create = if self.is_ahead { Output::create_nameless } else { Output::create };
-        let output = create(&Target {
-            path: path.clone(),
-            replace: if writing.force { Replace::Anything } else { replace },
-            guards_contents: !is_compressing,
+        let (path, replace) = self.choose_path(operand, input, conversion)?;
+        let references = self.references.iter().map(|reference| &reference.identity);
+        let target = Target {
+            path,
+            replace: if self.settings.writing.force { Replace::Anything } else { replace },
+            guards_contents: !self.settings.is_compressing(),
             copy_metadata_from: Some(input),
-            inputs: self.needed.iter().map(|it| &it.identity).chain(&input.identity).collect(),
-        })?;
-        Ok((path, output))
+            inputs: references.chain(&input.identity).collect(),
+        };
+        let output = if self.is_speculative {
+            Output::create_anonymous(&target)?
+        } else {
+            Output::create(&target)?
+        };
+        Ok((target.path, output))
     }
 
-    /// Notes an input whose output is complete.
-    pub fn note(&mut self, input: &Input, output: &Path) {
+    /// Notes that an input's output has been committed.
+    pub fn mark_complete(&mut self, input: &Input, output: &Path) {
         if let Some(identity) = &input.identity {
-            self.unread.remove(identity);
+            self.unread_inputs.remove(identity);
         }
         let writing = &self.settings.writing;
-        if writing.force && (writing.rm || writing.output_dir.is_some()) {
-            self.taken.extend(fs::canonicalize(output));
+        if writing.force
+            && (writing.rm || writing.output_dir.is_some())
+            && let Ok(real_path) = fs::canonicalize(output)
+        {
+            self.earlier_outputs.insert(real_path);
         }
     }
 
-    fn derive(&self, operand: &Operand, stored_name: Option<&[u8]>) -> Result<PathBuf> {
-        let Settings { action, format, writing, .. } = self.settings;
-        let stored = stored_name.and_then(|name| names::stored_name(&operand.path, name));
-        let mut path = match (action, stored) {
-            (Action::Compress, _) => format.compressed_name(&operand.path),
-            (_, Some(stored)) => stored,
-            (_, None) => format.original_name(&operand.path)?,
-        };
-        if let Some(top) = &writing.output_dir {
-            let mirror = mirror(top, folder(&operand.path), operand.depth.unwrap_or(0));
-            let mirror =
-                mirror.with_context(|| format!("cannot make its folder in {}", escaped(top)))?;
-            path = mirror.join(path.file_name().unwrap_or_default());
+    /// Returns the output's path, and what the output may replace there without `-f`.
+    fn choose_path(
+        &self,
+        operand: &Operand,
+        input: &Input,
+        conversion: &Conversion,
+    ) -> Result<(PathBuf, Replace)> {
+        let writing = &self.settings.writing;
+        if let Some(path) = &writing.output {
+            let replace = names::replaceable(self.settings.is_compressing(), conversion.is_gzip());
+            return Ok((path.clone(), replace));
         }
-        ensure!(!self.is_taken(&path), "{} is already the output of another input", escaped(&path));
+        if input.path.is_none() || writing.stdout {
+            return Ok((STANDARD.into(), Replace::Nothing));
+        }
+        let stored_name = conversion.input_header().and_then(|header| header.name.as_deref());
+        let path = self.derive_path(operand, stored_name).with_context(|| input.name.clone())?;
+        let is_confirmed = is_gzip_mode() && !writing.force && gzip_compat::confirm_replace(&path)?;
+        let may_replace = writing.force || is_confirmed;
+        ensure!(
+            !(may_replace && self.is_unread_input(&path)),
+            "{}: its output would replace {}, an input that has not been read",
+            input.name,
+            escaped(&path)
+        );
+        let replace = if is_confirmed { Replace::Anything } else { Replace::Nothing };
+        Ok((path, replace))
+    }
+
+    /// Names an output after its input, or after the name that a `.gz` file has stored.
+    fn derive_path(&self, operand: &Operand, stored_name: Option<&[u8]>) -> Result<PathBuf> {
+        let Settings { format, writing, .. } = self.settings;
+        let stored_path = stored_name.and_then(|name| names::stored_path(&operand.path, name));
+        let mut path = match stored_path {
+            _ if self.settings.is_compressing() => format.compressed_name(&operand.path),
+            Some(stored_path) => stored_path,
+            None => format.original_name(&operand.path)?,
+        };
+        if let Some(root) = &writing.output_dir {
+            let depth = operand.depth.unwrap_or(0);
+            let folder = mirror_folders(root, parent_folder(&operand.path), depth)
+                .with_context(|| format!("cannot make its folder in {}", escaped(root)))?;
+            path = folder.join(path.file_name().unwrap_or_default());
+        }
+        ensure!(
+            !self.is_earlier_output(&path),
+            "{} is already the output of another input",
+            escaped(&path)
+        );
         Ok(path)
     }
 }
 
-/// Makes the last `depth` folders of `source` within `top`, and returns the innermost.
-fn mirror(top: &Path, source: &Path, depth: usize) -> Result<PathBuf> {
-    let Some(name) = source.file_name().filter(|_| depth > 0) else {
-        fs::create_dir_all(top)?;
-        return Ok(top.to_owned());
-    };
-    let path = mirror(top, folder(source), depth - 1)?.join(name);
-    if !path.is_dir() {
-        system::create_folder_like(&path, &source.metadata()?)?;
+/// Creates the last `depth` folders of `source` under `root`, and returns the innermost.
+fn mirror_folders(root: &Path, source: &Path, depth: usize) -> Result<PathBuf> {
+    match source.file_name() {
+        Some(name) if depth > 0 => {
+            let path = mirror_folders(root, parent_folder(source), depth - 1)?.join(name);
+            if !path.is_dir() {
+                system::create_folder_like(&path, &source.metadata()?)?;
+            }
+            Ok(path)
+        }
+        _ => {
+            fs::create_dir_all(root)?;
+            Ok(root.to_owned())
+        }
     }
-    Ok(path)
 }

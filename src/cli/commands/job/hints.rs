@@ -1,4 +1,4 @@
-//! What to tell the user beside a result: what to do about an error, and where a name misleads.
+//! This module advises the user: what to do about an error, and when an output's name misleads.
 
 use std::io::{self, Seek};
 use std::path::Path;
@@ -8,24 +8,24 @@ use huff::{Codec, Error, Options};
 use super::settings::{Action, Part, Settings};
 use crate::cli::files::formats::{self, FileFormat};
 use crate::cli::files::{Input, Output};
-use crate::cli::terminal::Name;
+use crate::cli::terminal::is_gzip_mode;
 
 const SALVAGE: &str = "; `huff decompress --salvage` recovers the intact blocks";
 pub const IF_DAMAGED: &str =
     "; if it is a damaged one, `huff decompress --salvage` recovers the intact blocks";
 
-/// More than the zeros for one lost block.
+/// A trial salvage stops at this length, which is more than the zeros for one lost block.
 const MAX_TRIAL_OUTPUT: u64 = 17 << 20;
 
-/// What to put behind the library's message about this input.
-pub fn hint(error: &Error, input: &Input, settings: &Settings) -> &'static str {
-    let is_compressing = settings.action == Action::Compress;
+/// The text to append to the library's message about this input.
+pub fn for_error(error: &Error, input: &Input, settings: &Settings) -> &'static str {
+    let is_compressing = settings.is_compressing();
     let is_salvaging = settings.action == Action::Decompress(Part::Intact);
     match error {
-        Error::Truncated(place) if place.block == 0 && !may_have_intact_blocks(input) => "",
+        Error::Truncated(location) if location.block == 0 && !may_have_intact_blocks(input) => "",
         Error::Damaged { .. } | Error::Truncated(_) | Error::TrailingBytes => SALVAGE,
         Error::UnknownVersion(_) => IF_DAMAGED,
-        Error::NotHuff if is_named(input, &formats::GZIP) && !input.starts_as_text => {
+        Error::NotHuff if is_named_as(input, &formats::GZIP) && !input.starts_as_text => {
             "; if it is a gzip file, its start is damaged"
         }
         Error::NotHuff if !is_salvaging && !is_plain_text(input) => IF_DAMAGED,
@@ -42,72 +42,80 @@ pub fn hint(error: &Error, input: &Input, settings: &Settings) -> &'static str {
     }
 }
 
-/// A `.huf` file may have been overwritten with text, and go on behind that.
+/// A `.huf` file that starts as text may have been partly overwritten, and be intact after that.
 fn is_plain_text(input: &Input) -> bool {
-    !is_named(input, &formats::HUFF) && input.starts_as_text
+    !is_named_as(input, &formats::HUFF) && input.starts_as_text
 }
 
-fn is_named(input: &Input, format: &FileFormat) -> bool {
-    input.path.as_deref().and_then(FileFormat::of_name) == Some(format)
+fn is_named_as(input: &Input, format: &FileFormat) -> bool {
+    input.path.as_deref().and_then(FileFormat::from_name) == Some(format)
 }
 
-/// An input that ends in its first block mostly has no other. But bytes may be missing in its middle,
-/// or another file may have been appended. It is short, so a file is simply tried.
+/// An input that is cut short in its first block usually has no other block. But bytes may be
+/// missing in its middle, or another file may have been appended. Such an input is short, so
+/// salvaging is simply tried.
 fn may_have_intact_blocks(input: &Input) -> bool {
     let mut file = input.file();
     if input.metadata.is_none() || file.rewind().is_err() {
         return true;
     }
-    let mut zeros = 0;
+    let mut lost_len = 0;
     let mut codec = Codec::new(Options::new().max_size(MAX_TRIAL_OUTPUT));
-    match codec.salvage(file, io::sink(), |loss| zeros += loss.len.unwrap_or(0)) {
-        Ok(sizes) => sizes.original > zeros,
+    match codec.salvage(file, io::sink(), |loss| lost_len += loss.len.unwrap_or(0)) {
+        Ok(sizes) => sizes.original > lost_len,
         Err(Error::NotHuff) => false,
         Err(_) => true,
     }
 }
 
-/// Warns if the name of a complete output promises something else than it has.
-pub fn check_name(path: &Path, output: &Output, written: u64, input: &Input, settings: &Settings) {
-    if Name::is_gzips() || !output.is_file() {
+/// Warns if the name of a complete output does not match its contents.
+pub fn check_output_name(
+    path: &Path,
+    output: &Output,
+    written: u64,
+    input: &Input,
+    settings: &Settings,
+) {
+    if is_gzip_mode() || !output.is_file() {
         return;
     }
-    if let Some(text) = wrong_format(path, output, settings) {
+    if let Some(text) = format_mismatch(path, output, settings) {
         settings.warn(&input.name, format_args!("{} {text}", output.name));
     }
-    if is_part(written, settings) && is_name_of_whole(path, input, settings) {
+    if is_partial_output(written, settings) && is_named_as_original(path, input, settings) {
         let text = "has only the range, though it is named as the whole";
         settings.warn(&input.name, format_args!("{} {text}", output.name));
     }
 }
 
-fn wrong_format(path: &Path, output: &Output, settings: &Settings) -> Option<String> {
-    let promised = FileFormat::of_name(path)?;
-    if FileFormat::of_contents(output.first_bytes()) == Some(promised) {
+fn format_mismatch(path: &Path, output: &Output, settings: &Settings) -> Option<String> {
+    let named_format = FileFormat::from_name(path)?;
+    if FileFormat::from_contents(output.first_bytes()) == Some(named_format) {
         return None;
     }
-    if settings.action != Action::Compress {
-        // A name that huff derived is the original's own.
-        let is_named = settings.writing.output.is_some();
-        return is_named
-            .then(|| format!("has the decompressed bytes, and is not {} file", promised.name));
+    if !settings.is_compressing() {
+        // A name that huff derived is the original's own, so only a typed name can be a mistake.
+        let is_typed = settings.writing.output.is_some();
+        let text = format!("has the decompressed bytes, and is not {} file", named_format.name);
+        return if is_typed { Some(text) } else { None };
     }
-    Some(match settings.format.gzip {
-        true => format!("is written in gzip's format, and is not {} file", promised.name),
-        false if *promised == formats::GZIP => {
-            "is written in huff's format; --gzip writes gzip's".to_owned()
-        }
-        false => format!("is written in huff's format, and is not {} file", promised.name),
+    Some(if settings.format.gzip {
+        format!("is written in gzip's format, and is not {} file", named_format.name)
+    } else if *named_format == formats::GZIP {
+        "is written in huff's format; --gzip writes gzip's".to_owned()
+    } else {
+        format!("is written in huff's format, and is not {} file", named_format.name)
     })
 }
 
-/// A range that starts at 0 and comes out short has reached the end.
-fn is_part(written: u64, settings: &Settings) -> bool {
+/// Whether `--range` left out some of the original. A range from 0 that comes out short did not.
+fn is_partial_output(written: u64, settings: &Settings) -> bool {
     let Action::Decompress(Part::Range(range)) = &settings.action else { return false };
     range.start > 0 || written == range.end
 }
 
-fn is_name_of_whole(path: &Path, input: &Input, settings: &Settings) -> bool {
-    let whole = input.path.as_ref().and_then(|input| settings.format.original_name(input).ok());
-    whole.is_some_and(|whole| whole.file_name() == path.file_name())
+fn is_named_as_original(path: &Path, input: &Input, settings: &Settings) -> bool {
+    let Some(input_path) = &input.path else { return false };
+    let original = settings.format.original_name(input_path);
+    original.is_ok_and(|original| original.file_name() == path.file_name())
 }

@@ -1,4 +1,4 @@
-//! `huff info`: a row or a JSON object for each file.
+//! `huff info` and `-l` describe compressed files, with a row or a JSON object for each.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -9,9 +9,10 @@ use anyhow::{Result, anyhow, ensure};
 use huff::{OldFileId, Options, gzip};
 use serde_json::json;
 
-use super::advice::hint;
+use super::hints;
+use super::legacy::{self, EVERYTHING};
 use super::settings::Settings;
-use crate::cli::arguments::size_text;
+use crate::cli::arguments::format_size;
 use crate::cli::files::{Input, Layout};
 use crate::cli::terminal::{TextTable, print_json_array};
 
@@ -24,11 +25,11 @@ pub struct Listing(Vec<Entry>);
 pub struct Entry {
     pub path: PathBuf,
     pub modified: Option<SystemTime>,
-    /// That of the original bytes, for a `.gz` file.
+    /// For a `.gz` file, the checksum of the original bytes.
     pub crc32: Option<u32>,
     name: String,
     format: &'static str,
-    /// Only our own format has one.
+    /// Only the current `.huf` format has a version.
     version: Option<u8>,
     pub original: u64,
     pub compressed: u64,
@@ -45,14 +46,16 @@ impl Listing {
     pub fn add(&mut self, path: &Path, settings: &Settings) -> Result<()> {
         let mut input = Input::open(path)?;
         ensure!(!input.is_terminal(), "compressed data is not read from a terminal");
-        let layout = input.layout()?;
+        let layout = input.detect_layout()?;
         input.refuse_other_formats()?;
         let entry = match layout {
-            Layout::Current | Layout::Unknown => Entry::of_huff(&mut input),
-            Layout::Legacy => Entry::of_legacy(&mut input),
-            Layout::Gzip => Entry::of_gzip(&mut input),
+            Layout::Current | Layout::Unknown => Entry::read_huff(&mut input),
+            Layout::Legacy => Entry::read_legacy(&mut input),
+            Layout::Gzip => Entry::read_gzip(&mut input),
         };
-        let explain = |error| anyhow!("{}: {error}{}", input.name, hint(&error, &input, settings));
+        let explain = |error| {
+            anyhow!("{}: {error}{}", input.name, hints::for_error(&error, &input, settings))
+        };
         let entry = entry.map_err(explain)?;
         let modified = input.metadata.and_then(|file| file.modified().ok());
         self.0.push(Entry { path: path.to_owned(), name: input.name, modified, ..entry });
@@ -67,6 +70,9 @@ impl Listing {
         if json {
             return print_json_array(self.0.iter().map(Entry::json), out);
         }
+        if self.0.is_empty() {
+            return Ok(());
+        }
         let table = TextTable([
             "original>",
             "compressed>",
@@ -76,12 +82,12 @@ impl Listing {
             "methods",
             "file",
         ]);
-        if self.0.is_empty() { Ok(()) } else { table.print(|| self.0.iter().map(Entry::row), out) }
+        table.print(|| self.0.iter().map(Entry::row), out)
     }
 }
 
 impl Entry {
-    fn of_huff(input: &mut Input) -> huff::Result<Self> {
+    fn read_huff(input: &mut Input) -> huff::Result<Self> {
         let info = huff::info(input)?;
         Ok(Self {
             format: "huff",
@@ -99,14 +105,14 @@ impl Entry {
         })
     }
 
-    /// That layout does not store its original size.
-    fn of_legacy(input: &mut Input) -> huff::Result<Self> {
-        let original = super::legacy::copy(&mut *input, io::sink(), 0..u64::MAX, None)?;
-        Ok(Self { format: LEGACY, original, compressed: input.taken(), ..Self::default() })
+    /// The old layout does not store the original size, so the file is decoded.
+    fn read_legacy(input: &mut Input) -> huff::Result<Self> {
+        let original = legacy::decompress(&mut *input, io::sink(), EVERYTHING, None)?;
+        Ok(Self { format: LEGACY, original, compressed: input.bytes_read(), ..Self::default() })
     }
 
-    /// That format stores only the last member's size, and only below 4 GiB.
-    fn of_gzip(input: &mut Input) -> huff::Result<Self> {
+    /// gzip stores only the last member's size, modulo 4 GiB, so the file is decoded.
+    fn read_gzip(input: &mut Input) -> huff::Result<Self> {
         let mut output = flate2::CrcWriter::new(io::sink());
         let sizes = gzip::Codec::new(Options::new()).decompress_stream(input, &mut output)?;
         Ok(Self {
@@ -128,7 +134,7 @@ impl Entry {
             self.needs_key.then(|| "needs a key".to_owned()),
             self.dictionary.map(|id| format!("needs dictionary {id:06x}")),
             self.old_file.map(|id| format!("needs an old file ({id})")),
-            self.window.map(|window| format!("window {}", size_text(window))),
+            self.window.map(|window| format!("window {}", format_size(window))),
             (self.format == LEGACY).then(|| "no checksum".to_owned()),
         ];
         [
@@ -143,6 +149,9 @@ impl Entry {
     }
 
     fn json(&self) -> serde_json::Value {
+        let old_file = self
+            .old_file
+            .map(|id| json!({"bytes": id.len, "crc32": format!("{:08x}", id.checksum)}));
         let mut fields = json!({
             "file": name_in_json(&self.path),
             "format": self.format,
@@ -156,7 +165,7 @@ impl Entry {
             "checksum": self.format != LEGACY,
             "needs_key": self.needs_key,
             "needs_dictionary": self.dictionary.map(|id| format!("{id:06x}")),
-            "needs_old_file": self.old_file.map(|id| json!({"bytes": id.len, "crc32": format!("{:08x}", id.checksum)})),
+            "needs_old_file": old_file,
             "window_bytes": self.window,
         });
         if self.path.to_str().is_none() {
@@ -166,7 +175,7 @@ impl Entry {
     }
 }
 
-/// JSON holds only Unicode. In any other name the stray bytes become `\xNN`, and so that no two such
+/// JSON holds only Unicode. In any other name the invalid bytes become `\xNN`, and so that no two such
 /// names come out alike, each backslash is doubled.
 fn name_in_json(path: &Path) -> String {
     if let Some(name) = path.to_str() {

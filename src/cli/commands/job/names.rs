@@ -1,4 +1,4 @@
-//! The names of outputs, and which existing files look as if they were meant to be replaced.
+//! This module derives the names of outputs, and says which existing files an output may replace.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -11,16 +11,17 @@ use crate::cli::arguments::Format;
 use crate::cli::files::formats::{ends_in, stem};
 use crate::cli::files::{Replace, STANDARD};
 use crate::cli::system;
-use crate::cli::terminal::{Name, escaped};
+use crate::cli::terminal::{escaped, is_gzip_mode};
 
 const HUF: &str = ".huf";
 const GZ: &str = ".gz";
 
-/// What the name of a gzip file may end in, and what the original's then ends in.
-const GZIP_ENDINGS: [(&str, &str); 4] = [(GZ, ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", "")];
+/// Each suffix of a gzip file, with what replaces it in the original's name.
+const GZIP_SUFFIXES: [(&str, &str); 4] =
+    [(GZ, ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", "")];
 
-/// gzip knows these too. Other files may end so, and only under gzip's names does `-r` go by them.
-const OLD_GZIP_ENDINGS: [(&str, &str); 3] = [(".z", ""), ("-z", ""), ("_z", "")];
+/// gzip knows these suffixes too. Other files may have them, so `-r` uses them only in gzip mode.
+const OLD_GZIP_SUFFIXES: [(&str, &str); 3] = [(".z", ""), ("-z", ""), ("_z", "")];
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -28,10 +29,14 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// A file in the same folder. With a folder in front, `-` is a file and not standard output.
-fn beside(path: &Path, name: &OsStr) -> PathBuf {
+/// The file of this name in the same folder. `-` becomes `./-`, so as not to mean standard output.
+fn sibling(path: &Path, name: &OsStr) -> PathBuf {
     let path = path.with_file_name(name);
     if path.as_os_str() == STANDARD { Path::new(".").join(path) } else { path }
+}
+
+fn has_any_suffix(path: &Path, suffixes: &[(&str, &str)]) -> bool {
+    suffixes.iter().any(|(suffix, _)| ends_in(path, suffix))
 }
 
 impl Format {
@@ -39,14 +44,21 @@ impl Format {
         self.suffix.as_deref().unwrap_or(if self.gzip { GZ } else { HUF })
     }
 
-    /// Whether `-r` takes a file for a compressed one.
-    pub fn looks_compressed(&self, path: &Path, with_gzip: bool) -> bool {
-        let has_any = |endings: &[(&str, &str)]| endings.iter().any(|it| ends_in(path, it.0));
-        ends_in(path, self.suffix())
-            || match Name::is_gzips() {
-                true => has_any(&GZIP_ENDINGS) || has_any(&OLD_GZIP_ENDINGS),
-                false => ends_in(path, HUF) || with_gzip && has_any(&GZIP_ENDINGS),
-            }
+    /// Whether `-r` takes a file for a compressed one when it compresses or decompresses.
+    pub fn looks_compressed(&self, path: &Path) -> bool {
+        if ends_in(path, self.suffix()) {
+            return true;
+        }
+        if is_gzip_mode() {
+            has_any_suffix(path, &GZIP_SUFFIXES) || has_any_suffix(path, &OLD_GZIP_SUFFIXES)
+        } else {
+            ends_in(path, HUF) || (self.gzip && has_any_suffix(path, &GZIP_SUFFIXES))
+        }
+    }
+
+    /// The same for testing and listing, which take gzip files even without `--gzip`.
+    pub fn looks_compressed_in_either_format(&self, path: &Path) -> bool {
+        self.looks_compressed(path) || has_any_suffix(path, &GZIP_SUFFIXES)
     }
 
     pub fn compressed_name(&self, input: &Path) -> PathBuf {
@@ -55,44 +67,40 @@ impl Format {
 
     /// The name itself, or if there is no such file, the name with a suffix that gzip would try.
     pub fn completed_name(&self, name: &Path) -> PathBuf {
-        let suffixes = ["", self.suffix(), GZ].into_iter().chain(OLD_GZIP_ENDINGS.map(|it| it.0));
-        let mut names = suffixes.map(|suffix| with_suffix(name, suffix));
-        let is_there = |path: &PathBuf| path.as_os_str() == STANDARD || path.exists();
-        names.find(is_there).unwrap_or_else(|| name.to_owned())
+        let old_suffixes = OLD_GZIP_SUFFIXES.map(|(suffix, _)| suffix);
+        let suffixes = ["", self.suffix(), GZ].into_iter().chain(old_suffixes);
+        let mut candidates = suffixes.map(|suffix| with_suffix(name, suffix));
+        let exists = |path: &PathBuf| path.as_os_str() == STANDARD || path.exists();
+        candidates.find(exists).unwrap_or_else(|| name.to_owned())
     }
 
     pub fn original_name(&self, input: &Path) -> Result<PathBuf> {
-        let own = [(self.suffix(), ""), (HUF, "")].into_iter();
-        let mut endings = own.chain(GZIP_ENDINGS).chain(OLD_GZIP_ENDINGS);
-        let name = endings.find_map(|(suffix, instead)| {
-            system::file_name(&[stem(input, suffix)?, instead.as_bytes()].concat())
+        let own_suffixes = [(self.suffix(), ""), (HUF, "")];
+        let mut suffixes = own_suffixes.into_iter().chain(GZIP_SUFFIXES).chain(OLD_GZIP_SUFFIXES);
+        let name = suffixes.find_map(|(suffix, replacement)| {
+            let bytes = [stem(input, suffix)?, replacement.as_bytes()].concat();
+            system::file_name_from_bytes(&bytes)
         });
         let name = name.with_context(|| {
             format!("does not end in {}; name an OUTPUT, or use -c", escaped(self.suffix()))
         })?;
-        Ok(beside(input, &name))
+        Ok(sibling(input, &name))
     }
 }
 
-/// The last part of a name that a `.gz` file holds, in the folder of that file.
-pub fn stored_name(input: &Path, stored: &[u8]) -> Option<PathBuf> {
-    let last = stored
-        .rsplit(|&byte| std::path::is_separator(byte.into()))
-        .next()
-        .filter(|last| !matches!(*last, b"" | b"." | b".."))?;
-    Some(beside(input, &system::file_name(last)?))
+/// The output for a name that a `.gz` file has stored. Only the name's last component is used, so
+/// that the output stays in the input's folder.
+pub fn stored_path(input: &Path, stored_name: &[u8]) -> Option<PathBuf> {
+    let last = stored_name.rsplit(|&byte| std::path::is_separator(byte.into())).next()?;
+    if matches!(last, b"" | b"." | b"..") {
+        return None;
+    }
+    Some(sibling(input, &system::file_name_from_bytes(last)?))
 }
 
-/// What an output that was named may replace. A slip such as `huff compress *.txt` must cost no file.
+/// What an output may replace if the user has named it. A mistake such as `huff compress *.txt`
+/// must not destroy a file.
 pub fn replaceable(is_compressing: bool, is_gzip: bool) -> Replace {
-    fn is_named(paths: [&Path; 2], suffix: &str) -> bool {
-        paths.iter().any(|path| ends_in(path, suffix))
-    }
-    fn is_empty_or(path: &Path, is_compressed: fn(&[u8]) -> bool) -> bool {
-        let mut start = Vec::new();
-        File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).is_ok()
-            && (start.is_empty() || is_compressed(&start))
-    }
     match (is_compressing, is_gzip) {
         (true, false) => Replace::Only(
             |[path, _]| ends_in(path, HUF) || is_empty_or(path, huff::is_compressed),
@@ -102,10 +110,25 @@ pub fn replaceable(is_compressing: bool, is_gzip: bool) -> Replace {
             |[path, _]| ends_in(path, GZ) || is_empty_or(path, huff::gzip::is_compressed),
             "is no .gz file",
         ),
-        (false, false) => Replace::Only(|paths| !is_named(paths, HUF), "is a .huf file"),
+        (false, false) => Replace::Only(|paths| !either_ends_in(paths, HUF), "is a .huf file"),
         (false, true) => Replace::Only(
-            |paths| !is_named(paths, HUF) && !is_named(paths, GZ),
+            |paths| !either_ends_in(paths, HUF) && !either_ends_in(paths, GZ),
             "is a compressed file",
         ),
     }
+}
+
+fn either_ends_in(paths: [&Path; 2], suffix: &str) -> bool {
+    paths.iter().any(|path| ends_in(path, suffix))
+}
+
+/// Whether the file is empty, or starts with a magic number that `has_magic` recognises.
+fn is_empty_or(path: &Path, has_magic: fn(&[u8]) -> bool) -> bool {
+    const MAX_MAGIC_LEN: u64 = 4;
+    let Ok(file) = File::open(path) else { return false };
+    let mut start = Vec::new();
+    if file.take(MAX_MAGIC_LEN).read_to_end(&mut start).is_err() {
+        return false;
+    }
+    start.is_empty() || has_magic(&start)
 }

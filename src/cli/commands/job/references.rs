@@ -1,64 +1,57 @@
-//! The files that decompressing needs too: a key, an old file or a dictionary.
+//! A reference file is one that decompressing needs too: a key, an old file or a dictionary.
+//!
+//! Losing one loses all that was compressed with it, so a job never replaces or removes its own.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use huff::{Dictionary, OldFile};
+use huff::OldFile;
 
 use crate::cli::arguments::Coding;
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::escaped;
 
-/// Beyond the longest text and its codes.
-const MAX_DICTIONARY_LEN: u64 = 2 * Dictionary::MAX_TEXT_LEN as u64;
-
-/// A file without which nothing decompresses. The run that uses it never replaces or removes it.
-pub struct Needed {
+pub struct ReferenceFile {
     pub identity: Identity,
+    /// What messages call the file.
     pub role: &'static str,
     path: PathBuf,
-    /// As it was before it was read.
+    /// The metadata from before the file was read.
     metadata: Metadata,
 }
 
-impl Needed {
-    /// Those that the options name.
+impl ReferenceFile {
+    /// The reference files that the options name.
     pub fn all(coding: &Coding) -> Vec<Self> {
-        let named = [
+        let options = [
             (&coding.key, "key"),
             (&coding.patch_from, "old file"),
             (&coding.dictionary, "dictionary"),
         ];
-        named.into_iter().filter_map(|(path, role)| Self::at(path.as_ref()?, role)).collect()
+        options.into_iter().filter_map(|(path, role)| Self::at(path.as_ref()?, role)).collect()
     }
 
     fn at(path: &Path, role: &'static str) -> Option<Self> {
         let metadata = path.metadata().ok()?;
-        Some(Self { identity: Identity::of_path(path)?, role, path: path.to_owned(), metadata })
+        let identity = Identity::of_path(path)?;
+        Some(Self { identity, role, path: path.to_owned(), metadata })
     }
 
-    /// Whether it was a regular file, and has been changed, replaced or removed since.
+    /// Whether this was a regular file, and has been changed, replaced or removed since.
     pub fn has_changed(&self) -> bool {
-        let is_as_before = |now: Self| {
-            now.identity == self.identity
-                && system::last_change(&now.metadata) == system::last_change(&self.metadata)
-        };
-        self.metadata.is_file() && !Self::at(&self.path, self.role).is_some_and(is_as_before)
+        if !self.metadata.is_file() {
+            return false;
+        }
+        let Some(now) = Self::at(&self.path, self.role) else { return true };
+        now.identity != self.identity
+            || system::change_stamp(&now.metadata) != system::change_stamp(&self.metadata)
     }
 }
 
-pub fn read_dictionary(path: &Path) -> Result<Dictionary> {
-    let read = || {
-        let mut bytes = Vec::new();
-        File::open(path)?.take(MAX_DICTIONARY_LEN).read_to_end(&mut bytes)?;
-        anyhow::Ok(Dictionary::from_bytes(&bytes)?)
-    };
-    read().with_context(|| format!("dictionary {}", escaped(path)))
-}
-
-/// A pipe, such as `<(huff cat old.huf)`, is copied to a file without a name first.
+/// Opens the file of `--patch-from`. A pipe, such as `<(huff cat old.huf)`, cannot seek, so it is
+/// copied to a temporary file first.
 pub fn open_old_file(path: &Path) -> Result<OldFile> {
     let open = || {
         ensure!(!path.is_dir(), "is a directory");

@@ -1,4 +1,4 @@
-//! What is to be done to each file of a job.
+//! The settings say what a job does to each of its files, whichever command they came from.
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -18,7 +18,9 @@ pub enum Action {
 #[derive(PartialEq, Eq)]
 pub enum Part {
     All,
+    /// The original bytes that `--range` asks for.
     Range(Range<u64>),
+    /// The blocks that `--salvage` can recover.
     Intact,
 }
 
@@ -28,57 +30,68 @@ pub struct Settings {
     pub writing: Writing,
     pub coding: Coding,
     pub limit: Limit,
-    /// `huff cat` is `-dcf`, but for passing on what seems damaged.
+    /// `huff cat` is `-dcf`, except that it refuses to pass through a file that seems damaged.
     pub is_cat: bool,
 }
 
 impl Settings {
     pub fn new(action: Action) -> Self {
-        let (format, writing, coding, limit) = Default::default();
-        Self { action, format, writing, coding, limit, is_cat: false }
+        Self {
+            action,
+            format: Format::default(),
+            writing: Writing::default(),
+            coding: Coding::default(),
+            limit: Limit::default(),
+            is_cat: false,
+        }
     }
 
-    /// Says something of a file that is no error.
+    pub fn is_compressing(&self) -> bool {
+        self.action == Action::Compress
+    }
+
+    pub fn writes_files(&self) -> bool {
+        matches!(self.action, Action::Compress | Action::Decompress(_)) && !self.writing.stdout
+    }
+
+    /// Prints a message about a file, unless `--quiet` was given.
     pub fn warn(&self, name: &str, text: impl Display) {
         if !self.coding.quiet {
             print_message(format_args!("{name}: {text}"));
         }
     }
 
-    /// Why two of the options cannot work together, if they cannot.
+    /// Explains the first pair of options that cannot work together, if there is one.
     pub fn conflict(&self) -> Option<String> {
-        let Coding { key, long, patch_from, dictionary, rsyncable, .. } = &self.coding;
-        let (key, dictionary) =
-            (key.as_ref().map(|_| "--key"), dictionary.as_ref().map(|_| "--dictionary"));
-        let long = long.map(|_| "--long");
-        let far = patch_from.as_ref().map(|_| "--patch-from").or(long);
+        // Each of these is the option's name if the option was given.
+        let coding = &self.coding;
         let gzip = self.format.gzip.then_some("--gzip");
-        // Each of the files to be read may need another of these.
-        let writing =
-            |option: Option<&'static str>| option.filter(|_| self.action == Action::Compress);
-        let pairs = [
-            (gzip, key, "gzip's format has no place for a key"),
-            (writing(gzip), dictionary, "gzip's format has no place for a dictionary"),
-            (writing(gzip), far, "gzip's format copies from at most 32 KiB back"),
-            (writing(key), dictionary.or(far), "a key codes a whole block, byte by byte"),
-            (
-                writing(dictionary),
-                far,
-                "a dictionary is for short messages, and far copies are for long files",
-            ),
-            (
-                writing(long),
-                rsyncable.then_some("--rsyncable"),
-                "a change would also change the blocks that copy from it",
-            ),
-        ];
-        let explain = |(one, other, reason): (Option<_>, Option<_>, _)| {
-            Some(format!("{} cannot be used with {}: {reason}", one?, other?))
-        };
-        pairs.into_iter().find_map(explain)
-    }
+        let key = coding.key.is_some().then_some("--key");
+        let dictionary = coding.dictionary.is_some().then_some("--dictionary");
+        let long = coding.long.is_some().then_some("--long");
+        let far = coding.patch_from.is_some().then_some("--patch-from").or(long);
+        let rsyncable = coding.rsyncable.then_some("--rsyncable");
 
-    pub fn writes_files(&self) -> bool {
-        matches!(self.action, Action::Compress | Action::Decompress(_)) && !self.writing.stdout
+        let mut pairs = vec![(gzip, key, "gzip's format has no place for a key")];
+        // When reading, each input may need a different one of these options.
+        if self.is_compressing() {
+            pairs.extend([
+                (gzip, dictionary, "gzip's format has no place for a dictionary"),
+                (gzip, far, "gzip's format copies from at most 32 KiB back"),
+                (key, dictionary.or(far), "a key codes a whole block, byte by byte"),
+                (
+                    dictionary,
+                    far,
+                    "a dictionary is for short messages, and far copies are for long files",
+                ),
+                (long, rsyncable, "a change would also change the blocks that copy from it"),
+            ]);
+        }
+        for pair in pairs {
+            if let (Some(one), Some(other), reason) = pair {
+                return Some(format!("{one} cannot be used with {other}: {reason}"));
+            }
+        }
+        None
     }
 }

@@ -1,4 +1,8 @@
-//! One file's way through the codec: from its input, to its output or to nowhere.
+//! A transfer takes a file from its input, through the codec, to its output.
+//!
+//! It has two phases. *Preparing* writes the whole output to a temporary file, and gives a
+//! [`PendingFile`]. *Committing* gives that output its name, and removes the input if asked to.
+//! Only preparing may run [speculatively](super::speculation).
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -8,287 +12,326 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Error, Loss};
 
-use super::advice;
-use super::coder::Coder;
+use super::codecs::{Codecs, Report};
+use super::conversion::Conversion;
 use super::destination::Destinations;
+use super::hints;
 use super::operands::Operand;
-use super::outcome::Warning;
 use super::settings::{Action, Part, Settings};
-use super::way::Way;
+use crate::cli::commands::outcome::Warning;
 use crate::cli::files::{Input, Layout, Output, STANDARD};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{if_silent, print_message};
+use crate::cli::terminal::{print_message, try_silently};
 
+/// The state that one thread keeps from file to file.
 pub struct Transfer<'a> {
     settings: &'a Settings,
-    coder: Coder,
+    codecs: Codecs,
     destinations: Destinations<'a>,
-    /// One that works [ahead](super::ahead) has none.
+    /// `None` in a speculative worker, whose work counts only once it is committed.
     progress: Option<Progress>,
 }
 
-/// A file that has been coded into an output which is not yet in its place.
-pub struct Coded {
+/// A file whose output is written in full, but not yet committed.
+pub struct PendingFile {
     input: Input,
-    way: Way,
+    conversion: Conversion,
     output_path: PathBuf,
     output: Output,
-    written: u64,
-    flaws: Flaws,
-    time: Duration,
-}
-
-/// What coding got past.
-#[derive(Default)]
-struct Flaws {
-    has_losses: bool,
-    has_trailing_bytes: bool,
+    report: Report,
+    elapsed: Duration,
 }
 
 impl<'a> Transfer<'a> {
     pub fn new(settings: &'a Settings, operands: &[Operand]) -> Result<Self> {
-        let coding = &settings.coding;
         let destinations = Destinations::new(settings, operands);
-        let coder = Coder::new(coding, &settings.limit, settings.action == Action::Compress)?;
-        let show = Show::of_options(coding.progress, coding.quiet);
+        let codecs = Codecs::new(settings)?;
+        let show = Show::from_options(settings.coding.progress, settings.coding.quiet);
         let operands = operands.to_vec();
-        let progress =
-            Progress::start(show, move || operands.iter().map(|it| known_len(&it.path)).sum());
-        Ok(Self { settings, coder, destinations, progress: Some(progress) })
+        let total_len = move || operands.iter().map(|operand| known_len(&operand.path)).sum();
+        let progress = Some(Progress::start(show, total_len));
+        Ok(Self { settings, codecs, destinations, progress })
     }
 
-    pub fn asked_threads(&self) -> usize {
-        self.coder.asked_threads
+    /// The thread count that the user asked for, or 0 for the default.
+    pub fn requested_threads(&self) -> usize {
+        self.codecs.requested_threads
     }
 
-    /// Gives up its own memory, and returns a way to make so many others that share it.
-    pub fn helpers(&mut self, count: usize) -> impl Fn() -> Self + Sync + use<'a> {
-        let (settings, new_coder) = (self.settings, self.coder.shared_by(count));
+    /// Frees this transfer's buffers, and returns a function that makes speculative workers.
+    /// `worker_count` of them share the memory limit.
+    pub fn worker_factory(&mut self, worker_count: usize) -> impl Fn() -> Self + Sync + use<'a> {
+        let settings = self.settings;
+        let new_codecs = self.codecs.worker_factory(worker_count);
         move || Self {
             settings,
-            coder: new_coder(),
-            destinations: Destinations::ahead(settings),
+            codecs: new_codecs(),
+            destinations: Destinations::speculative(settings),
             progress: None,
         }
     }
 
+    /// Prepares a file and commits it.
     pub fn run(&mut self, operand: &Operand) -> Result<()> {
-        self.prepare(operand)?.map_or(Ok(()), |coded| self.complete(operand, coded))
+        match self.prepare(operand)? {
+            Some(pending) => self.commit(operand, pending),
+            None => Ok(()),
+        }
     }
 
-    /// Gives up on a file that fails, or of which there is anything to say.
-    pub fn work_ahead(&mut self, operand: &Operand) -> Option<Coded> {
-        if_silent(|| self.prepare(operand))?.ok()?
+    /// Prepares a file before its turn. Gives `None` if that fails, or would print anything.
+    pub fn speculate(&mut self, operand: &Operand) -> Option<PendingFile> {
+        let prepared = try_silently(|| self.prepare(operand))?;
+        prepared.ok().flatten()
     }
 
-    /// Whether the files before this one have left everything as it was when it was coded ahead.
-    pub fn still_holds(&self, operand: &Operand, coded: &Coded) -> bool {
+    /// Whether the files that were committed meanwhile have left this one's input and output alone.
+    pub fn is_speculation_valid(&self, operand: &Operand, pending: &PendingFile) -> bool {
         let writing = &self.settings.writing;
-        let is_input_safe =
-            !(writing.force || writing.rm) || coded.input.is_unchanged(&operand.path);
-        is_input_safe && (!coded.output.is_file() || self.destinations.is_free(&coded.output_path))
+        let job_destroys_files = writing.force || writing.rm;
+        if job_destroys_files && !pending.input.is_unchanged(&operand.path) {
+            return false;
+        }
+        !pending.output.is_file() || self.destinations.is_available(&pending.output_path)
     }
 
-    /// Takes a file that was coded ahead to its end.
-    pub fn adopt(&mut self, operand: &Operand, coded: Coded) -> Result<()> {
-        progress::done().fetch_add(coded.input.taken(), Ordering::Relaxed);
-        self.complete(operand, coded)
+    /// Commits a file that a speculative worker has prepared.
+    pub fn commit_speculation(&mut self, operand: &Operand, pending: PendingFile) -> Result<()> {
+        progress::done().fetch_add(pending.input.bytes_read(), Ordering::Relaxed);
+        self.commit(operand, pending)
     }
 
-    /// `None` for a file that is passed over.
-    fn prepare(&mut self, operand: &Operand) -> Result<Option<Coded>> {
-        let Settings { action, coding, .. } = self.settings;
+    fn warn(&self, input: &Input, text: impl Display) {
+        self.settings.warn(&input.name, text);
+    }
+}
+
+/// The first phase: preparing.
+impl Transfer<'_> {
+    /// Returns `None` for a file that is skipped.
+    fn prepare(&mut self, operand: &Operand) -> Result<Option<PendingFile>> {
         let start = Instant::now();
         let mut input = Input::open(&operand.path)?;
-        if self.passes_over(operand, &input)? {
+        if self.is_skipped_reference(operand, &input)? {
             return Ok(None);
         }
-        let way = Way::of(&mut input, self.settings)?;
-        let (output_path, mut output) = match action {
-            Action::Test => (PathBuf::new(), Output::nowhere()),
-            _ => self.output_for(operand, &input, &way)?,
-        };
-        if input.is_terminal() && !coding.quiet {
-            self.progress.iter_mut().for_each(Progress::give_way);
+        let conversion = Conversion::choose(&mut input, self.settings)?;
+        let (output_path, mut output) = self.open_output(operand, &input, &conversion)?;
+        if input.is_terminal() && !self.settings.coding.quiet {
+            self.release_terminal();
             input.announce_waiting();
         }
 
-        let mut flaws = Flaws::default();
-        let coded = self.code(&mut input, &way, &mut output, &mut flaws);
-        let written = coded.map_err(|error| self.explain(error, &input, &output))?;
-        let modified = if let Way::FromGzip(header, _) = &way { header.modified } else { None };
-        output.inherit(&input, modified)?;
-        Ok(Some(Coded { input, way, output_path, output, written, flaws, time: start.elapsed() }))
+        let converted = self.convert_with_progress(&mut input, &conversion, &mut output);
+        let report = converted.map_err(|error| self.explain(error, &input, &output))?;
+        let stored_time = conversion.input_header().and_then(|header| header.modified);
+        output.copy_metadata(&input, stored_time)?;
+        let elapsed = start.elapsed();
+        Ok(Some(PendingFile { input, conversion, output_path, output, report, elapsed }))
     }
 
-    /// Whether the input is left alone, because decompressing needs it.
-    fn passes_over(&self, operand: &Operand, input: &Input) -> Result<bool> {
-        let Some(role) = self.destinations.role_of(input) else { return Ok(false) };
-        let is_compressing = self.settings.action == Action::Compress;
-        let removes = self.settings.writing.rm;
+    /// Whether the input is a reference file that `-r` came across, and that must be left alone.
+    /// One that the user named is processed, unless `--rm` would remove it.
+    fn is_skipped_reference(&self, operand: &Operand, input: &Input) -> Result<bool> {
+        let Some(role) = self.destinations.reference_role(input) else { return Ok(false) };
+        let is_compressing = self.settings.is_compressing();
+        let removes_input = self.settings.writing.rm;
         let reason = format!("it is the {role}, which decompressing needs");
-        if operand.depth.is_some() && (is_compressing || removes) {
-            self.notice(input, format_args!("left as it is: {reason}"));
+        if operand.depth.is_some() && (is_compressing || removes_input) {
+            self.warn(input, format_args!("left as it is: {reason}"));
             return Ok(true);
         }
-        ensure!(!removes, "{}: left as it is: {reason}", input.name);
+        ensure!(!removes_input, "{}: left as it is: {reason}", input.name);
         if is_compressing {
-            self.notice(input, format_args!("{reason}, so the output is no backup of it"));
+            self.warn(input, format_args!("{reason}, so the output is no backup of it"));
         }
         Ok(false)
     }
 
+    fn open_output(
+        &mut self,
+        operand: &Operand,
+        input: &Input,
+        conversion: &Conversion,
+    ) -> Result<(PathBuf, Output)> {
+        if self.settings.action == Action::Test {
+            return Ok((PathBuf::new(), Output::discard()));
+        }
+        let (path, output) = self.destinations.open(operand, input, conversion)?;
+        if output.is_terminal() {
+            ensure!(
+                !self.settings.is_compressing() || self.settings.writing.force,
+                "compressed data is not written to a terminal; -f forces it"
+            );
+            self.release_terminal();
+        }
+        Ok((path, output))
+    }
+
+    fn release_terminal(&mut self) {
+        if let Some(progress) = &mut self.progress {
+            progress.release_terminal();
+        }
+    }
+
+    fn convert_with_progress(
+        &mut self,
+        input: &mut Input,
+        conversion: &Conversion,
+        output: &mut Output,
+    ) -> huff::Result<Report> {
+        if self.progress.is_none() {
+            return self.convert(input, conversion, output);
+        }
+        let done_before = progress::done().load(Ordering::Relaxed);
+        let input_len = input.metadata.as_ref().map(|file| file.len());
+        let expected_done = input_len.map_or(0, |len| done_before + len);
+        progress::DONE_AFTER_INPUT.store(expected_done, Ordering::Relaxed);
+        let result = self.convert(input, conversion, output);
+        // The library does not count headers, or blocks that it skipped.
+        let done = done_before + input_len.unwrap_or(input.bytes_read());
+        progress::done().store(done, Ordering::Relaxed);
+        result
+    }
+
+    fn convert(
+        &mut self,
+        input: &mut Input,
+        conversion: &Conversion,
+        output: &mut Output,
+    ) -> huff::Result<Report> {
+        match conversion {
+            Conversion::ToHuf => self.codecs.compress_huf(input, output),
+            Conversion::ToGzip(header) => self.codecs.compress_gzip(input, output, header),
+            Conversion::PassThrough => self.codecs.pass_through(input, output),
+            Conversion::FromGzip(_, trailing) => {
+                self.codecs.decompress_gzip(input, output, *trailing)
+            }
+            Conversion::FromHuf(layout) => {
+                let part = match &self.settings.action {
+                    Action::Decompress(part) => part,
+                    _ => &Part::All,
+                };
+                let name = input.name.clone();
+                let on_loss = |loss| print_message(format_args!("{name}: {}", describe_loss(loss)));
+                self.codecs.decompress_huf(input, *layout, part, output, on_loss)
+            }
+        }
+    }
+
+    /// Adds to the library's error the name of the file at fault, and a hint.
     fn explain(&self, error: Error, input: &Input, output: &Output) -> anyhow::Error {
         if let Error::Write(_) = error {
             return anyhow!("{}: {error}", output.name);
         }
         let is_damaged = matches!(error, Error::Damaged { .. });
         // An intact block fails its checksum too if what it copies from has changed.
-        if is_damaged && let Err(changed) = self.coder.verify_old_file() {
+        if is_damaged && let Err(changed) = self.codecs.verify_old_file() {
             return anyhow!("{}: {changed}", input.name);
         }
-        let doubt = match is_damaged && output.has_read_shared_file() {
-            true => ", unless another program changed the output that it copies from",
-            false => "",
+        let caveat = if is_damaged && output.has_read_shared_file() {
+            ", unless another program changed the output that it copies from"
+        } else {
+            ""
         };
-        anyhow!("{}: {error}{doubt}{}", input.name, advice::hint(&error, input, self.settings))
+        let hint = hints::for_error(&error, input, self.settings);
+        anyhow!("{}: {error}{caveat}{hint}", input.name)
     }
+}
 
-    fn complete(&mut self, operand: &Operand, coded: Coded) -> Result<()> {
-        let Settings { writing, coding, .. } = self.settings;
-        let Coded { input, way, output_path, output, written, flaws, time } = coded;
+/// The second phase: committing.
+impl Transfer<'_> {
+    fn commit(&mut self, operand: &Operand, pending: PendingFile) -> Result<()> {
+        let PendingFile { input, conversion, output_path, output, report, elapsed } = pending;
+        let settings = self.settings;
         let start = Instant::now();
-        let removes = writing.rm && output.is_file();
-        let is_compressing = self.settings.action == Action::Compress;
-        // A writer that maps the old file leaves no trace in its times.
-        if is_compressing && (removes || self.destinations.changed_role().is_some()) {
-            self.coder.verify_old_file().with_context(|| input.name.clone())?;
+        let removes_input = settings.writing.rm && output.is_file();
+        // A program that writes to the old file through a mapping leaves no trace in its times.
+        if settings.is_compressing()
+            && (removes_input || self.destinations.changed_reference_role().is_some())
+        {
+            self.codecs.verify_old_file().with_context(|| input.name.clone())?;
         }
-        advice::check_name(&output_path, &output, written, &input, self.settings);
-        output.finish(Some(&input), removes || writing.synchronous)?;
-        self.destinations.note(&input, &output_path);
+        hints::check_output_name(&output_path, &output, report.bytes_written, &input, settings);
+        let is_durable = removes_input || settings.writing.synchronous;
+        output.finish(Some(&input), is_durable)?;
+        self.destinations.mark_complete(&input, &output_path);
 
-        match way {
-            Way::FromHuf(Layout::Legacy) => {
-                self.notice(&input, "this is the old .huf layout, which has no checksum")
-            }
-            Way::ToHuf | Way::ToGzip(_) if input.has_shrunk() => {
-                self.notice(
-                    &input,
-                    format_args!(
-                        "it shrank while it was read; the output has only {} bytes of it",
-                        input.taken()
-                    ),
-                );
-            }
-            _ => {}
-        }
-        if coding.verbose {
-            self.notice(&input, self.summary(input.taken(), written, time + start.elapsed()));
+        self.warn_about_input(&input, &conversion);
+        if settings.coding.verbose {
+            self.print_summary(&input, report.bytes_written, elapsed + start.elapsed());
         }
         let name = input.name.clone();
-        ensure!(!flaws.has_losses, "{name}: damaged; all that is intact was recovered");
-        if removes && input.file_metadata().is_some() {
-            if is_compressing && let Some(role) = self.destinations.changed_role() {
-                bail!("{name}: not removed: the {role} changed meanwhile");
-            }
-            input.remove(&operand.path).with_context(|| format!("{name}: not removed"))?;
-        } else if writing.rm && input.path.is_some() {
-            self.notice(&input, "kept: --rm needs a file on both sides");
+        ensure!(!report.has_losses, "{name}: damaged; all that is intact was recovered");
+        if removes_input && input.file_metadata().is_some() {
+            self.remove_input(input, &operand.path)?;
+        } else if settings.writing.rm && input.path.is_some() {
+            self.warn(&input, "kept: --rm needs a file on both sides");
         }
-        let ignored = Warning(format!("{name}: decompression OK, trailing garbage ignored"));
-        ensure!(!flaws.has_trailing_bytes, ignored);
+        if report.has_ignored_trailing_bytes {
+            bail!(Warning(format!("{name}: decompression OK, trailing garbage ignored")));
+        }
         Ok(())
     }
 
-    fn output_for(
-        &mut self,
-        operand: &Operand,
-        input: &Input,
-        way: &Way,
-    ) -> Result<(PathBuf, Output)> {
-        let Settings { action, writing, .. } = self.settings;
-        let is_gzip = matches!(way, Way::ToGzip(_) | Way::FromGzip(..));
-        let stored_name =
-            if let Way::FromGzip(header, _) = way { header.name.as_deref() } else { None };
-        let (path, output) = self.destinations.open(operand, input, is_gzip, stored_name)?;
-        if output.is_terminal() {
-            ensure!(
-                *action != Action::Compress || writing.force,
-                "compressed data is not written to a terminal; -f forces it"
-            );
-            self.progress.iter_mut().for_each(Progress::give_way);
+    fn warn_about_input(&self, input: &Input, conversion: &Conversion) {
+        match conversion {
+            Conversion::FromHuf(Layout::Legacy) => {
+                self.warn(input, "this is the old .huf layout, which has no checksum");
+            }
+            Conversion::ToHuf | Conversion::ToGzip(_) if input.has_shrunk() => {
+                let len = input.bytes_read();
+                let text =
+                    format!("it shrank while it was read; the output has only {len} bytes of it");
+                self.warn(input, text);
+            }
+            _ => {}
         }
-        Ok((path, output))
     }
 
-    /// Returns the number of bytes written.
-    fn code(
-        &mut self,
-        input: &mut Input,
-        way: &Way,
-        output: &mut Output,
-        flaws: &mut Flaws,
-    ) -> huff::Result<u64> {
-        let (name, done_before) = (input.name.clone(), progress::done().load(Ordering::Relaxed));
-        let (len, is_in_turn) =
-            (input.metadata.as_ref().map(|file| file.len()), self.progress.is_some());
-        if is_in_turn {
-            progress::DONE_AFTER_INPUT
-                .store(len.map_or(0, |len| done_before + len), Ordering::Relaxed);
-        }
-        let part =
-            if let Action::Decompress(part) = &self.settings.action { part } else { &Part::All };
-        let outcome = match way {
-            Way::ToHuf => self.coder.compress(input, output, None),
-            Way::ToGzip(header) => self.coder.compress(input, output, Some(header.clone())),
-            Way::Through => self.coder.pass_through(input, output),
-            Way::FromGzip(_, trailing) => self.coder.decompress_gzip(input, output, *trailing).map(
-                |(written, has_ignored)| {
-                    flaws.has_trailing_bytes = has_ignored;
-                    written
-                },
-            ),
-            Way::FromHuf(layout) => self.coder.decompress(input, *layout, part, output, |loss| {
-                flaws.has_losses = true;
-                print_message(format_args!("{name}: {}", describe(loss)));
-            }),
-        };
-        if is_in_turn {
-            // Headers, and blocks that were passed over, are done too.
-            progress::done().store(done_before + len.unwrap_or(input.taken()), Ordering::Relaxed);
-        }
-        outcome
-    }
-
-    fn summary(&self, read: u64, written: u64, time: Duration) -> String {
-        let compressing = self.settings.action == Action::Compress;
-        let (original, compressed) = if compressing { (read, written) } else { (written, read) };
-        let seconds = time.as_secs_f64();
-        format!(
+    /// Prints the line of `--verbose`.
+    fn print_summary(&self, input: &Input, written: u64, elapsed: Duration) {
+        let read = input.bytes_read();
+        let is_compressing = self.settings.is_compressing();
+        let original = if is_compressing { read } else { written };
+        let compressed = if is_compressing { written } else { read };
+        let seconds = elapsed.as_secs_f64();
+        let summary = format!(
             "{read} -> {written} bytes, ratio {:.3}, {seconds:.3} s, {:.1} MB/s, kernel {}",
             original as f64 / compressed.max(1) as f64,
             original as f64 / 1e6 / seconds,
-            self.coder.kernel.name(),
-        )
+            self.codecs.kernel.name(),
+        );
+        self.warn(input, summary);
     }
 
-    fn notice(&self, input: &Input, text: impl Display) {
-        self.settings.warn(&input.name, text);
+    fn remove_input(&self, input: Input, path: &Path) -> Result<()> {
+        let name = input.name.clone();
+        if self.settings.is_compressing()
+            && let Some(role) = self.destinations.changed_reference_role()
+        {
+            bail!("{name}: not removed: the {role} changed meanwhile");
+        }
+        input.remove(path).with_context(|| format!("{name}: not removed"))
     }
 }
 
-/// `None` for a stream. A file that is not there has no bytes to work on.
+/// An input's length, or `None` for a stream. A missing file has no bytes to work on.
 fn known_len(path: &Path) -> Option<u64> {
-    let metadata = match path.as_os_str() == STANDARD {
-        true => system::standard(Standard::Input).and_then(|file| file.metadata()),
-        false => path.metadata(),
+    let metadata = if path.as_os_str() == STANDARD {
+        system::standard(Standard::Input).and_then(|file| file.metadata())
+    } else {
+        path.metadata()
     };
-    metadata.map_or(Some(0), |file| file.is_file().then_some(file.len()))
+    match metadata {
+        Ok(file) if file.is_file() => Some(file.len()),
+        Ok(_) => None,
+        Err(_) => Some(0),
+    }
 }
 
-fn describe(Loss { start, len, .. }: Loss) -> String {
+fn describe_loss(Loss { start, len, .. }: Loss) -> String {
     match len {
         Some(0) => format!("damage at byte {start} cost no data"),
         Some(len) => format!("lost bytes {start}-{}, now zeros", start + len - 1),

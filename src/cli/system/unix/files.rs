@@ -1,4 +1,4 @@
-//! Making, naming and comparing files.
+//! This module creates, names, compares and syncs files.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
@@ -10,32 +10,40 @@ use std::path::Path;
 
 use rustix::fs::{Access, AtFlags, CWD, OFlags};
 
-/// The same for all names of one file.
+use super::metadata::SPECIAL_BITS;
+
+/// What identifies a file, whichever of its names it is reached by.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Identity(u64, u64);
+pub struct Identity {
+    device: u64,
+    inode: u64,
+}
 
 impl Identity {
     /// `None` for a terminal, a socket or `/dev/null`, which can be input and output without harm.
     pub fn of_file(file: &File) -> Option<Self> {
-        Self::of(&file.metadata().ok()?)
+        Self::of_metadata(&file.metadata().ok()?)
     }
 
     pub fn of_path(path: &Path) -> Option<Self> {
-        Self::of(&path.metadata().ok()?)
+        Self::of_metadata(&path.metadata().ok()?)
     }
 
-    fn of(file: &Metadata) -> Option<Self> {
-        let is_two_way = file.file_type().is_char_device() || file.file_type().is_socket();
-        (!is_two_way).then(|| Self(file.dev(), file.ino()))
+    fn of_metadata(file: &Metadata) -> Option<Self> {
+        if file.file_type().is_char_device() || file.file_type().is_socket() {
+            return None;
+        }
+        Some(Self { device: file.dev(), inode: file.ino() })
     }
 }
 
-/// Something that differs after any change to the file.
-pub fn last_change(file: &Metadata) -> impl PartialEq + use<> {
+/// A value that differs after any change to the file.
+pub fn change_stamp(file: &Metadata) -> impl PartialEq + use<> {
     (file.len(), file.modified().ok(), file.ctime(), file.ctime_nsec())
 }
 
-pub fn file_name(bytes: &[u8]) -> Option<OsString> {
+/// Returns `None` if the system allows no file of this name.
+pub fn file_name_from_bytes(bytes: &[u8]) -> Option<OsString> {
     Some(OsStr::from_bytes(bytes).to_owned())
 }
 
@@ -45,37 +53,40 @@ pub fn is_open_stream(folder: &Path, _path: &Path) -> bool {
         .is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd"))
 }
 
-/// A second way into a regular file that is open only for writing, as after `> file`.
-/// There is none after `>> file`, where the bytes of others may come between ours.
+/// Opens for reading a regular file that is open only for writing, as after `> file`.
+/// Returns `None` after `>> file`, where other programs' bytes may come between ours.
 pub fn reopen_to_read(file: &File) -> Option<File> {
-    file.metadata().ok().filter(|it| it.is_file() && cfg!(target_os = "linux"))?;
+    if !cfg!(target_os = "linux") || !file.metadata().ok()?.is_file() {
+        return None;
+    }
     if rustix::fs::fcntl_getfl(file).ok()?.contains(OFlags::APPEND) {
         return None;
     }
-    File::open(link_to(file)).ok()
+    File::open(proc_path(file)).ok()
 }
 
-/// Root may write anything, but has still been told not to.
+/// A read-only file counts as protected even for root, who could write to it.
 pub fn is_write_protected(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.permissions().readonly())
         || rustix::fs::access(path, Access::WRITE_OK).is_err()
 }
 
 /// Unless a file is private, the umask or the folder's default ACL decides, as for any new file.
-fn new_file(is_private: bool) -> fs::OpenOptions {
+fn new_file_options(is_private: bool) -> fs::OpenOptions {
     let mut options = File::options();
     options.read(true).write(true).mode(if is_private { 0o600 } else { 0o666 });
     options
 }
 
 pub fn create_named(path: &Path, is_private: bool) -> io::Result<File> {
-    new_file(is_private).create_new(true).open(path)
+    new_file_options(is_private).create_new(true).open(path)
 }
 
-/// A file that vanishes with the process, however that ends. Not every system has them.
-pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
+/// Creates a file without a name, which vanishes with the process however that ends. Not every
+/// system has such files.
+pub fn create_anonymous(_folder: &Path, _is_private: bool) -> Option<File> {
     #[cfg(target_os = "linux")]
-    return new_file(_is_private)
+    return new_file_options(_is_private)
         .custom_flags(libc::O_TMPFILE)
         .open(_folder)
         .ok()
@@ -84,42 +95,45 @@ pub fn create_nameless(_folder: &Path, _is_private: bool) -> Option<File> {
     None
 }
 
-/// That needs `/proc`, which is looked for only once.
+/// Naming an anonymous file needs `/proc`, which is looked for only once.
 #[cfg(target_os = "linux")]
 fn can_be_named(file: &File) -> bool {
     static HAS_PROC: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
-    *HAS_PROC.get_or_init(|| fs::read_link(link_to(file)).is_ok())
+    *HAS_PROC.get_or_init(|| fs::read_link(proc_path(file)).is_ok())
 }
 
-/// Makes a folder that lets in nobody whom the model keeps out.
+/// Creates a folder that grants other users no more than `model` does.
 pub fn create_folder_like(path: &Path, model: &Metadata) -> io::Result<()> {
     fs::DirBuilder::new().mode(model.mode() & 0o777 | 0o700).create(path)
 }
 
-pub fn replace(from: &Path, target: &Path) -> io::Result<()> {
+/// Renames a file, and replaces any file of that name.
+pub fn rename_over(from: &Path, target: &Path) -> io::Result<()> {
     fs::rename(from, target)
 }
 
-/// What would be lost if a compressed file took this one's place.
-pub fn oddity(file: &Metadata) -> Option<&'static str> {
-    match (file.nlink(), file.mode() & 0o7000) {
-        (2.., _) => Some("has other links"),
-        (_, 1..) => Some("has a set-id or sticky bit"),
-        _ => None,
+/// What would be lost if this file were replaced with a compressed one.
+pub fn reason_not_to_remove(file: &Metadata) -> Option<&'static str> {
+    if file.nlink() > 1 {
+        Some("has other links")
+    } else if file.mode() & SPECIAL_BITS != 0 {
+        Some("has a set-id or sticky bit")
+    } else {
+        None
     }
 }
 
-/// Gives a nameless file a name that is not taken.
-pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
+/// Gives an anonymous file a name that is not taken.
+pub fn link_anonymous(file: &File, path: &Path) -> io::Result<()> {
     // This is quicker, but older kernels allow it only to root.
     #[cfg(target_os = "linux")]
     if rustix::fs::linkat(file, "", CWD, path, AtFlags::EMPTY_PATH).is_ok() {
         return Ok(());
     }
-    Ok(rustix::fs::linkat(CWD, link_to(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    Ok(rustix::fs::linkat(CWD, proc_path(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
-fn link_to(file: &File) -> String {
+fn proc_path(file: &File) -> String {
     format!("/proc/self/fd/{}", file.as_raw_fd())
 }
 
@@ -138,12 +152,15 @@ pub fn sync(file: &File) -> io::Result<()> {
         let codes = [libc::EINVAL, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY, libc::ENOSYS];
         error.raw_os_error().is_some_and(|code| codes.contains(&code))
     };
-    let mut outcome = file.sync_all();
+    let mut result = file.sync_all();
     // On macOS that was F_FULLFSYNC, which fewer file systems have.
-    if outcome.as_ref().is_err_and(is_unsupported) {
-        outcome = rustix::fs::fsync(file).map_err(io::Error::from);
+    if result.as_ref().is_err_and(is_unsupported) {
+        result = rustix::fs::fsync(file).map_err(io::Error::from);
     }
-    outcome.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+    match result {
+        Err(error) if is_unsupported(&error) => Ok(()),
+        result => result,
+    }
 }
 
 /// Puts the name of a file in the folder on the disk.

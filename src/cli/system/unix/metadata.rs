@@ -5,34 +5,47 @@ use std::fs::{File, Metadata, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
 /// Set-user-id, set-group-id and sticky.
-const SPECIAL_BITS: u32 = 0o7000;
+pub const SPECIAL_BITS: u32 = 0o7000;
 
-/// Gives all but the owner, which [`hand_over`] does last: a file that is given away may no longer be
-/// ours to change or to name.
-pub fn inherit(output: &File, input: &File, metadata: &Metadata) {
-    let mut mode = metadata.mode() & 0o777;
-    attributes::copy_users(input, output);
+/// Read, write and execute, for the owner, the group and the others.
+const PERMISSION_BITS: u32 = 0o777;
+const GROUP_BITS: u32 = 0o070;
+const OTHER_BITS: u32 = 0o007;
+const GROUP_SHIFT: u32 = 3;
+
+/// Copies the group, the permissions and the extended attributes. [`copy_owner`] comes last, since
+/// a file that is given away may no longer be ours to change or to name.
+pub fn copy_attributes(output: &File, input: &File, metadata: &Metadata) {
+    let mut mode = metadata.mode() & PERMISSION_BITS;
+    attributes::copy_user_attributes(input, output);
     let has_group = fchown(output, None, Some(metadata.gid())).is_ok();
     let acl = attributes::acl(input);
-    if !(has_group && acl.as_ref().is_some_and(|acl| attributes::set_acl(output, acl))) {
-        mode = acl.map_or(mode, |acl| without_acl(mode, &acl));
+    let has_acl = match &acl {
+        Some(acl) if has_group => attributes::set_acl(output, acl),
+        _ => false,
+    };
+    if !has_acl {
+        if let Some(acl) = &acl {
+            mode = without_acl(mode, acl);
+        }
         if !has_group {
-            // Anyone may now be in the group or among the others.
-            mode = limited(mode, mode >> 3 & mode);
+            // Anyone may now be in the group or among the others, so both get only what both had.
+            let common_rights = (mode >> GROUP_SHIFT) & mode;
+            mode = restrict(mode, common_rights);
         }
         // The entries that the folder handed down would come into force with the group's bits.
         if !attributes::remove_acl(output) {
-            mode &= !0o070;
+            mode &= !GROUP_BITS;
         }
     }
     drop(output.set_permissions(Permissions::from_mode(mode)));
 }
 
-/// Gives the owner, and the bits that would be dangerous with another. Tells whether anything changed.
-pub fn hand_over(output: &File, metadata: &Metadata) -> bool {
-    let (Ok(own), special) = (output.metadata(), metadata.mode() & SPECIAL_BITS) else {
-        return false;
-    };
+/// Copies the owner, and the special bits, which would be dangerous with another owner. Tells
+/// whether anything changed.
+pub fn copy_owner(output: &File, metadata: &Metadata) -> bool {
+    let Ok(own) = output.metadata() else { return false };
+    let special = metadata.mode() & SPECIAL_BITS;
     if own.uid() == metadata.uid() && special == 0 {
         return false;
     }
@@ -43,22 +56,32 @@ pub fn hand_over(output: &File, metadata: &Metadata) -> bool {
     has_owner
 }
 
-/// The mode with no more for the group and the others than these three bits.
-fn limited(mode: u32, rights: u32) -> u32 {
-    mode & (!0o077 | (rights & 7) << 3 | rights & 7)
+/// Limits the group and the others to the low three bits of `rights`.
+fn restrict(mode: u32, rights: u32) -> u32 {
+    let rights = rights & OTHER_BITS;
+    let allowed = !(GROUP_BITS | OTHER_BITS) | (rights << GROUP_SHIFT) | rights;
+    mode & allowed
 }
 
-/// The mode that gives nobody more than the ACL did. With one, the mode's group bits are only its mask.
-fn without_acl(mode: u32, acl: &[u8]) -> u32 {
+/// The mode that gives nobody more than the ACL did. With an ACL, the mode's group bits are only
+/// its mask.
+fn without_acl(mut mode: u32, acl: &[u8]) -> u32 {
+    const HEADER_LEN: usize = 4;
+    const ENTRY_LEN: usize = 8;
     const NAMED_USER: u8 = 2;
     const OWN_GROUP: u8 = 4;
     const NAMED_GROUP: u8 = 8;
-    let (mask, entries) = (mode >> 3 & 7, acl.get(4..).unwrap_or_default().as_chunks::<8>().0);
-    entries.iter().fold(mode, |mode, &[tag, _, rights, ..]| match tag {
-        OWN_GROUP => mode & (!0o070 | u32::from(rights) << 3),
-        NAMED_USER | NAMED_GROUP => limited(mode, u32::from(rights) & mask),
-        _ => mode,
-    })
+    let mask = (mode & GROUP_BITS) >> GROUP_SHIFT;
+    let (entries, _) = acl.get(HEADER_LEN..).unwrap_or_default().as_chunks::<ENTRY_LEN>();
+    for &[tag, _, rights, ..] in entries {
+        let rights = u32::from(rights);
+        match tag {
+            OWN_GROUP => mode &= !GROUP_BITS | (rights << GROUP_SHIFT),
+            NAMED_USER | NAMED_GROUP => mode = restrict(mode, rights & mask),
+            _ => {}
+        }
+    }
+    mode
 }
 
 #[cfg(target_os = "linux")]
@@ -78,26 +101,27 @@ mod attributes {
     const USUAL_LEN: usize = 256;
 
     fn fetch(get: impl Fn(SpareCapacity<u8>) -> Result<usize>) -> Option<Vec<u8>> {
-        let within = |len: usize| {
+        let get_with_capacity = |len: usize| {
             let mut bytes = Vec::with_capacity(len);
             get(spare_capacity(&mut bytes)).map(|_| bytes)
         };
-        within(USUAL_LEN)
-            .or_else(|error| if error == Errno::RANGE { within(MAX_LEN) } else { Err(error) })
-            .ok()
+        match get_with_capacity(USUAL_LEN) {
+            Err(Errno::RANGE) => get_with_capacity(MAX_LEN).ok(),
+            result => result.ok(),
+        }
     }
 
-    pub fn copy_users(input: &File, output: &File) {
-        let names = fetch(|room| flistxattr(input, room)).unwrap_or_default();
+    pub fn copy_user_attributes(input: &File, output: &File) {
+        let names = fetch(|buffer| flistxattr(input, buffer)).unwrap_or_default();
         for name in names.split(|&byte| byte == 0).filter(|name| name.starts_with(b"user.")) {
-            if let Some(value) = fetch(|room| fgetxattr(input, name, room)) {
+            if let Some(value) = fetch(|buffer| fgetxattr(input, name, buffer)) {
                 let _ = fsetxattr(output, name, &value, XattrFlags::empty());
             }
         }
     }
 
     pub fn acl(file: &File) -> Option<Vec<u8>> {
-        fetch(|room| fgetxattr(file, ACL, room))
+        fetch(|buffer| fgetxattr(file, ACL, buffer))
     }
 
     pub fn set_acl(file: &File, acl: &[u8]) -> bool {
@@ -116,7 +140,7 @@ mod attributes {
 mod attributes {
     use std::fs::File;
 
-    pub fn copy_users(_: &File, _: &File) {}
+    pub fn copy_user_attributes(_: &File, _: &File) {}
 
     pub fn acl(_: &File) -> Option<Vec<u8>> {
         None

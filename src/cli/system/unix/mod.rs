@@ -1,4 +1,8 @@
-//! Linux and other Unix systems.
+//! This folder is the side of [`system`](super) for Linux and other Unix systems.
+//!
+//! [`files`] creates, names and syncs files, and [`metadata`] copies their permissions. [`signals`]
+//! removes the temporary file when the process is killed. [`streams`] handles the standard streams
+//! and the terminal, [`limits`] reads resource limits, and [`time`] formats local times.
 
 mod files;
 mod limits;
@@ -10,9 +14,9 @@ mod time;
 use std::ffi::OsString;
 
 pub use files::*;
-pub use limits::{free_descriptors, has_address_limit, memory_limit};
-pub use metadata::{hand_over, inherit};
-pub use signals::{fail_at_once, remove_on_signal};
+pub use limits::{available_descriptors, has_address_limit, memory_limit};
+pub use metadata::{copy_attributes, copy_owner};
+pub use signals::{exit_immediately, remove_on_signal};
 pub use streams::*;
 pub use time::local_time;
 
@@ -21,9 +25,10 @@ pub use time::local_time;
 #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
 unsafe extern "C" {}
 
-pub fn prepare(status: super::Status) {
-    signals::set_up(status);
-    limits::spare_addresses();
+/// Sets the process up. This must run before any other thread starts.
+pub fn init(status: super::StatusWriter) {
+    signals::init(status);
+    limits::conserve_address_space();
 }
 
 pub fn arguments() -> Vec<OsString> {

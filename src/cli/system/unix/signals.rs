@@ -1,4 +1,5 @@
-//! No signal that can be caught leaves an unfinished file behind.
+//! This module handles signals. A fatal one removes the temporary file before the process dies,
+//! and SIGUSR1 prints the progress.
 
 use std::ffi::{CString, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
@@ -9,17 +10,20 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
 use libc::{SIG_DFL, SIG_IGN, sighandler_t};
 
-use crate::cli::system::Status;
+use crate::cli::system::StatusWriter;
 
-/// The name of the file that is being written aside. It stays until that file is gone, so that each
+/// The name of the temporary file. It stays until that file is gone, so that each
 /// of several signals finds it.
-static UNFINISHED: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
+static TEMPORARY_PATH: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 
 /// Once this is set, no name is freed.
-static IS_ENDING: AtomicBool = AtomicBool::new(false);
+static IS_EXITING: AtomicBool = AtomicBool::new(false);
 
-/// Those that ask how far the work has come. On macOS and BSD, Ctrl-T sends SIGINFO.
-const ASKING: &[c_int] = &[
+/// The status line has two 64-bit numbers and a few words.
+const MAX_STATUS_LEN: usize = 128;
+
+/// The signals that ask for the progress. On macOS and BSD, Ctrl-T sends SIGINFO.
+const STATUS_SIGNALS: &[c_int] = &[
     libc::SIGUSR1,
     #[cfg(any(
         target_vendor = "apple",
@@ -31,28 +35,28 @@ const ASKING: &[c_int] = &[
     libc::SIGINFO,
 ];
 
-/// Those that end the process. Any other, such as SIGIO outside Linux, must leave the file alone.
+/// The signals that end the process. Any other, such as SIGIO outside Linux, must leave the file alone.
 fn fatal_signals() -> impl Iterator<Item = c_int> {
     use libc::*;
-    let everywhere = [
+    let portable = [
         SIGHUP, SIGINT, SIGQUIT, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGSEGV, SIGUSR2,
         SIGPIPE, SIGALRM, SIGTERM, SIGXCPU, SIGVTALRM, SIGPROF, SIGSYS,
     ];
     #[cfg(target_os = "linux")]
-    let here = [SIGIO, SIGPWR, SIGSTKFLT].into_iter().chain(SIGRTMIN()..=SIGRTMAX());
+    let specific = [SIGIO, SIGPWR, SIGSTKFLT].into_iter().chain(SIGRTMIN()..=SIGRTMAX());
     #[cfg(not(target_os = "linux"))]
-    let here = [
+    let specific = [
         #[cfg(not(target_os = "android"))]
         SIGEMT,
     ];
-    everywhere.into_iter().chain(here)
+    portable.into_iter().chain(specific)
 }
 
-pub fn set_up(status: Status) {
+pub fn init(status: StatusWriter) {
     let report = move || {
-        let mut line = std::io::Cursor::new([0; 128]);
+        let mut line = std::io::Cursor::new([0; MAX_STATUS_LEN]);
         if status(&mut line).is_ok() {
-            write_error(&line.get_ref()[..line.position() as usize]);
+            write_to_stderr(&line.get_ref()[..line.position() as usize]);
         }
     };
     // SAFETY: the first two run no code, and the third only formats numbers and writes them.
@@ -61,14 +65,14 @@ pub fn set_up(status: Status) {
         libc::signal(libc::SIGXFSZ, SIG_IGN);
         // Rust's start-up ignores it, but dying of it is how `| head` ends a program quietly.
         libc::signal(libc::SIGPIPE, SIG_DFL);
-        for &signal in ASKING {
+        for &signal in STATUS_SIGNALS {
             drop(signal_hook::low_level::register(signal, report));
         }
     }
 }
 
-/// It neither allocates nor locks.
-fn write_error(line: &[u8]) {
+/// Writes without allocating or locking, so that a signal handler may call it.
+fn write_to_stderr(line: &[u8]) {
     // SAFETY: the line comes with its length.
     unsafe { libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len()) };
 }
@@ -76,11 +80,12 @@ fn write_error(line: &[u8]) {
 /// Names the file that a fatal signal removes.
 pub fn remove_on_signal(path: Option<&Path>) {
     // Most files never have a name until they are done, and need not pay for these calls.
-    static CATCH: Once = Once::new();
-    CATCH.call_once(catch_fatal_signals);
+    static INSTALL_HANDLERS: Once = Once::new();
+    INSTALL_HANDLERS.call_once(catch_fatal_signals);
     let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
-    let before = UNFINISHED.swap(path.map_or(null_mut(), CString::into_raw), Ordering::SeqCst);
-    if !before.is_null() && !IS_ENDING.load(Ordering::SeqCst) {
+    let pointer = path.map_or(null_mut(), CString::into_raw);
+    let before = TEMPORARY_PATH.swap(pointer, Ordering::SeqCst);
+    if !before.is_null() && !IS_EXITING.load(Ordering::SeqCst) {
         // SAFETY: it came from `into_raw` above. A handler sets the flag before it reads the
         // pointer, so none has this one.
         drop(unsafe { CString::from_raw(before) });
@@ -105,19 +110,19 @@ fn catch_fatal_signals() {
     }
 }
 
-/// Tells whether the process was ending already.
-fn remove_unfinished() -> bool {
-    let was_ending = IS_ENDING.swap(true, Ordering::SeqCst);
-    let path = UNFINISHED.load(Ordering::SeqCst);
+/// Removes the temporary file, if any, and tells whether the process was exiting already.
+fn remove_temporary_file() -> bool {
+    let was_exiting = IS_EXITING.swap(true, Ordering::SeqCst);
+    let path = TEMPORARY_PATH.load(Ordering::SeqCst);
     if !path.is_null() {
         // SAFETY: it is a C string, and the flag keeps it from being freed.
         unsafe { libc::unlink(path) };
     }
-    was_ending
+    was_exiting
 }
 
 extern "C" fn clean_up_and_die(signal: c_int) {
-    remove_unfinished();
+    remove_temporary_file();
     // SAFETY: both calls are safe in a handler. Only now may this signal take its usual course.
     unsafe {
         libc::signal(signal, SIG_DFL);
@@ -126,12 +131,13 @@ extern "C" fn clean_up_and_die(signal: c_int) {
 }
 
 /// Ends the process with exit code 1, from anywhere and without memory.
-pub fn fail_at_once(line: &str) -> ! {
-    if remove_unfinished() {
+pub fn exit_immediately(line: &str) -> ! {
+    let was_exiting = remove_temporary_file();
+    if was_exiting {
         // Another thread is about to say why.
         std::thread::sleep(std::time::Duration::from_secs(1));
     }
-    write_error(line.as_bytes());
+    write_to_stderr(line.as_bytes());
     // SAFETY: the call takes no pointer, and does not return.
     unsafe { libc::_exit(1) }
 }

@@ -1,4 +1,4 @@
-//! The standard streams, pipes and the terminal.
+//! This module handles the standard streams, pipes and the terminal.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
@@ -9,8 +9,9 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use rustix::termios::{LocalModes, tcgetattr};
 
-use crate::cli::system::{BlockingFile, Standard};
+use crate::cli::system::{BlockingFile, Direction, Standard};
 
+/// What a user presses to end typed input.
 pub const END_OF_INPUT: &str = "Ctrl-D";
 
 /// A bit for each standard stream that was closed when the program started.
@@ -36,8 +37,10 @@ static NOTE_CLOSED: extern "C" fn() = {
     note_closed
 };
 
+/// A duplicate of a standard stream, as an unbuffered file.
 pub fn standard(stream: Standard) -> io::Result<File> {
-    if CLOSED.load(Ordering::Relaxed) >> stream as u8 & 1 == 1 {
+    let stream_bit = 1 << stream as u8;
+    if CLOSED.load(Ordering::Relaxed) & stream_bit != 0 {
         return Err(io::Error::other("it is closed"));
     }
     let copy = match stream {
@@ -58,32 +61,39 @@ pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
     }
 }
 
+/// Whether a person typed this command at a terminal, and so can be asked a question.
+///
 /// A shell makes each command that is typed lead a process group. A script's commands join the script's.
-pub fn is_typed_by_a_person() -> bool {
+pub fn is_interactive() -> bool {
     io::stdin().is_terminal()
         && io::stderr().is_terminal()
         && rustix::termios::tcgetpgrp(io::stdin()) == Ok(rustix::process::getpid())
 }
 
 /// Whether another program is using the terminal. A prompt for a password turns its echo off, and
-/// a pager or an editor its lines too.
-pub fn is_terminal_taken() -> bool {
+/// a pager or an editor its line buffering too.
+pub fn is_terminal_in_use() -> bool {
     let usual = LocalModes::ECHO | LocalModes::ICANON;
     tcgetattr(io::stderr()).is_ok_and(|terminal| !terminal.local_modes.contains(usual))
 }
 
-pub fn wait_until_ready(file: &File, to_write: bool) -> io::Result<()> {
-    match poll(
-        &mut [PollFd::new(file, if to_write { PollFlags::OUT } else { PollFlags::IN })],
-        None,
-    ) {
+pub fn wait_until_ready(file: &File, direction: Direction) -> io::Result<()> {
+    let event = match direction {
+        Direction::Read => PollFlags::IN,
+        Direction::Write => PollFlags::OUT,
+    };
+    match poll(&mut [PollFd::new(file, event)], None) {
         Ok(_) | Err(Errno::INTR) => Ok(()),
         Err(error) => Err(error.into()),
     }
 }
 
-/// Lets a pipe hold much more, which spares both ends many a wake-up. Other files refuse.
-pub fn widen_pipe(_pipe: &File) {
+/// Lets a pipe hold much more, which spares both ends many wake-ups. Other files refuse.
+pub fn enlarge_pipe(_pipe: &File) {
     #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, 1 << 20);
+    {
+        // By default, Linux lets an ordinary user ask for no more.
+        const PIPE_LEN: usize = 1 << 20;
+        let _ = rustix::pipe::fcntl_setpipe_size(_pipe, PIPE_LEN);
+    }
 }

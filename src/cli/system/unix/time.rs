@@ -1,4 +1,4 @@
-//! The local time zone.
+//! This module formats a time in the local time zone, for `gzip -lv`.
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
