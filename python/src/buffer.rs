@@ -1,4 +1,4 @@
-//! The bytes of Python's objects, without a copy.
+//! This module borrows the bytes of Python's objects, without a copy.
 
 use std::ffi::{c_int, c_void};
 use std::ptr::{NonNull, null_mut};
@@ -22,23 +22,25 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-type Locate = unsafe extern "C" fn(*mut PyObject, *mut *mut c_void, *mut Py_ssize_t) -> c_int;
+type GetBuffer = unsafe extern "C" fn(*mut PyObject, *mut *mut c_void, *mut Py_ssize_t) -> c_int;
 
-/// Bytes that stay in their place for as long as this lives.
-struct Held {
+/// Bytes that stay at their address for as long as this value lives.
+struct PinnedBytes {
     /// A view that nobody else can release. While it lives, its object is neither freed nor resized.
     _view: Py<PyMemoryView>,
     bytes: NonNull<[u8]>,
 }
 
 // SAFETY: the view may be dropped on any thread, and the bytes belong to none.
-unsafe impl Send for Held {}
+unsafe impl Send for PinnedBytes {}
 
-impl Held {
-    fn new(object: &Bound<PyAny>, locate: Locate) -> PyResult<Self> {
-        let (view, mut start, mut len) = (PyMemoryView::from(object)?, null_mut(), 0);
+impl PinnedBytes {
+    fn new(object: &Bound<PyAny>, get_buffer: GetBuffer) -> PyResult<Self> {
+        let view = PyMemoryView::from(object)?;
+        let mut start = null_mut();
+        let mut len = 0;
         // SAFETY: the view is live, the thread is attached, and both results have their types.
-        if unsafe { locate(view.as_ptr(), &mut start, &mut len) } != 0 {
+        if unsafe { get_buffer(view.as_ptr(), &mut start, &mut len) } != 0 {
             return Err(PyErr::fetch(object.py()));
         }
         let start = NonNull::new(start.cast()).unwrap_or(NonNull::dangling());
@@ -47,37 +49,37 @@ impl Held {
 }
 
 /// Bytes to read.
-pub struct Input(Held);
+pub struct Input(PinnedBytes);
 
 impl Input {
     pub fn new(object: &Bound<PyAny>) -> PyResult<Self> {
-        Held::new(object, PyObject_AsReadBuffer).map(Self)
+        PinnedBytes::new(object, PyObject_AsReadBuffer).map(Self)
     }
 
     pub fn bytes(&self) -> &[u8] {
-        // SAFETY: the bytes are held. As with zlib, the caller must not change them meanwhile.
+        // SAFETY: the bytes are pinned. As with zlib, the caller must not change them meanwhile.
         unsafe { self.0.bytes.as_ref() }
     }
 }
 
 /// Bytes to fill.
-pub struct Output(Held);
+pub struct Output(PinnedBytes);
 
 impl Output {
     pub fn new(object: &Bound<PyAny>) -> PyResult<Self> {
-        Held::new(object, PyObject_AsWriteBuffer).map(Self)
+        PinnedBytes::new(object, PyObject_AsWriteBuffer).map(Self)
     }
 
     /// A new `bytes`, to be filled before Python sees it. Its pages take no memory until then, so a
     /// forged length costs none.
     pub fn in_new_bytes(py: Python, len: u64) -> PyResult<(Py<PyAny>, Self)> {
         let bytes = py.get_type::<PyBytes>().call1((len,))?;
-        let held = Held::new(&bytes, PyObject_AsReadBuffer)?;
-        Ok((bytes.unbind(), Self(held)))
+        let pinned = PinnedBytes::new(&bytes, PyObject_AsReadBuffer)?;
+        Ok((bytes.unbind(), Self(pinned)))
     }
 
     pub fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: the bytes are held, and are either new or lent by the caller to be written to.
+        // SAFETY: the bytes are pinned, and are either new or lent by the caller to be written to.
         unsafe { self.0.bytes.as_mut() }
     }
 }

@@ -1,4 +1,4 @@
-//! From the library's errors to Python's exceptions.
+//! This module turns the library's errors into Python's exceptions.
 
 use std::io;
 
@@ -17,7 +17,7 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
-/// What a file object raised comes out as it went in.
+/// An exception that a file object raised comes out unchanged.
 pub fn io_exception(error: io::Error) -> PyErr {
     match error.downcast::<Error>() {
         Ok(error) => exception(error),

@@ -1,4 +1,4 @@
-//! A Python file object as a Rust reader and writer.
+//! This module makes a Python file object a Rust reader and writer.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
@@ -23,8 +23,8 @@ impl Read for File {
             // `read` would wait for all that is asked of a pipe, and so hold up what was flushed.
             let is_stream =
                 file.hasattr("read1")? && !file.call_method0("seekable")?.is_truthy()?;
-            let data =
-                file.call_method1(if is_stream { "read1" } else { "read" }, (buffer.len(),))?;
+            let method = if is_stream { "read1" } else { "read" };
+            let data = file.call_method1(method, (buffer.len(),))?;
             if data.is_none() {
                 return Err(ErrorKind::WouldBlock.into());
             }
@@ -40,10 +40,8 @@ impl Write for File {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         attach(|py| {
             let file = self.0.bind(py);
-            match file
-                .call_method1("write", (PyBytes::new(py, bytes),))?
-                .extract::<Option<usize>>()?
-            {
+            let written = file.call_method1("write", (PyBytes::new(py, bytes),))?;
+            match written.extract::<Option<usize>>()? {
                 Some(len) => Ok(len),
                 None if is_raw(file)? => Err(ErrorKind::WouldBlock.into()),
                 // Many simple classes take everything, and return nothing.

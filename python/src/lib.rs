@@ -1,4 +1,8 @@
-//! `huff_compress._native`: what the Python package needs of the Rust library.
+//! This crate is `huff_compress._native`, which gives the Python package what it needs of the library.
+//!
+//! `whole` compresses and decompresses a buffer in one call, and `streams` does so through a file
+//! object. Both take their options from `settings`. `buffer` and `file` adapt Python's objects to
+//! Rust, `errors` maps errors to exceptions, and `long_call` lets Ctrl-C stop long work.
 
 mod buffer;
 mod errors;

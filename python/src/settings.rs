@@ -1,4 +1,4 @@
-//! The keywords that all functions share, and dictionaries.
+//! This module checks the keywords that all functions share, and wraps dictionaries.
 
 use huff::{Level, Options};
 use pyo3::exceptions::PyValueError;
@@ -59,10 +59,12 @@ impl Settings {
     ) -> PyResult<Self> {
         let level = u8::try_from(level).ok().and_then(Level::from_number);
         let level = level.ok_or_else(|| PyValueError::new_err("level must be from 1 to 9"))?;
-        let window = within("long", window, Options::MAX_WINDOW)?;
-        let threads = within("threads", threads, u32::MAX.into())? as usize;
-        let max_size =
-            max_size.map_or(Ok(u64::MAX), |it| within("max_size", it, i64::MAX as u64))?;
+        let window = check_range("long", window, Options::MAX_WINDOW)?;
+        let threads = check_range("threads", threads, u32::MAX.into())? as usize;
+        let max_size = match max_size {
+            Some(max_size) => check_range("max_size", max_size, i64::MAX as u64)?,
+            None => u64::MAX,
+        };
         let mut options =
             Options::new().level(level).threads(threads).long(window).max_size(max_size);
         if let Some(Dictionary(dictionary)) = dictionary {
@@ -72,7 +74,9 @@ impl Settings {
     }
 }
 
-fn within(name: &str, number: i64, most: u64) -> PyResult<u64> {
-    let number = u64::try_from(number).ok().filter(|&number| number <= most);
-    number.ok_or_else(|| PyValueError::new_err(format!("{name} must be from 0 to {most}")))
+fn check_range(name: &str, number: i64, max: u64) -> PyResult<u64> {
+    match u64::try_from(number) {
+        Ok(number) if number <= max => Ok(number),
+        _ => Err(PyValueError::new_err(format!("{name} must be from 0 to {max}"))),
+    }
 }

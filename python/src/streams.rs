@@ -1,4 +1,4 @@
-//! Reading and writing through a file object. The Python side adds buffering and modes.
+//! This module reads and writes through a file object. The Python side adds buffering and modes.
 
 use std::io::{self, BufRead, Seek, SeekFrom, Write};
 use std::sync::Mutex;
@@ -26,9 +26,9 @@ fn with_lock<T: Send, R: Send>(
 
 #[expect(clippy::large_enum_variant, reason = "it is made once, and stays in its Python object")]
 enum Source {
-    /// It uses threads, and any file will do.
-    InOrder(Decoder<File>),
-    Anywhere(SeekableDecoder<File>),
+    /// This decoder uses threads, and needs no file that can seek.
+    Sequential(Decoder<File>),
+    Seekable(SeekableDecoder<File>),
 }
 
 #[pyclass(frozen)]
@@ -38,12 +38,12 @@ pub struct Reader(Mutex<Source>);
 impl Reader {
     #[new]
     fn new(file: Py<PyAny>, settings: &Settings, seeking: bool) -> PyResult<Self> {
-        let (file, options) = (File(file), settings.options.clone());
-        let source = match seeking {
-            true => {
-                Source::Anywhere(SeekableDecoder::with_options(file, options).map_err(exception)?)
-            }
-            false => Source::InOrder(Decoder::with_options(file, options)),
+        let file = File(file);
+        let options = settings.options.clone();
+        let source = if seeking {
+            Source::Seekable(SeekableDecoder::with_options(file, options).map_err(exception)?)
+        } else {
+            Source::Sequential(Decoder::with_options(file, options))
         };
         Ok(Self(Mutex::new(source)))
     }
@@ -53,27 +53,27 @@ impl Reader {
         let mut output = Output::new(buffer)?;
         with_lock(buffer.py(), &self.0, |source| {
             let reader: &mut dyn BufRead = match source {
-                Source::InOrder(decoder) => decoder,
-                Source::Anywhere(decoder) => decoder,
+                Source::Sequential(decoder) => decoder,
+                Source::Seekable(decoder) => decoder,
             };
             reader.read(output.bytes())
         })
     }
 
     fn seek(&self, py: Python, position: u64) -> PyResult<u64> {
-        self.go_to(py, SeekFrom::Start(position))
+        self.seek_to(py, SeekFrom::Start(position))
     }
 
     fn seek_end(&self, py: Python) -> PyResult<u64> {
-        self.go_to(py, SeekFrom::End(0))
+        self.seek_to(py, SeekFrom::End(0))
     }
 }
 
 impl Reader {
-    fn go_to(&self, py: Python, target: SeekFrom) -> PyResult<u64> {
+    fn seek_to(&self, py: Python, target: SeekFrom) -> PyResult<u64> {
         with_lock(py, &self.0, |source| match source {
-            Source::InOrder(_) => Err(io::ErrorKind::NotSeekable.into()),
-            Source::Anywhere(decoder) => decoder.seek(target),
+            Source::Sequential(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Source::Seekable(decoder) => decoder.seek(target),
         })
     }
 }

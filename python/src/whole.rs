@@ -1,4 +1,4 @@
-//! From a buffer to `bytes`, in one call.
+//! This module compresses or decompresses a whole buffer into `bytes`, in one call.
 
 use std::io::Cursor;
 
@@ -13,17 +13,19 @@ use crate::settings::Settings;
 
 #[pyfunction]
 pub fn compress<'py>(data: &Bound<'py, PyAny>, settings: &Settings) -> PyResult<Bound<'py, PyAny>> {
-    let (py, input) = (data.py(), Input::new(data)?);
+    let py = data.py();
+    let input = Input::new(data)?;
     let len = input.bytes().len();
-    let (room, mut output) = Output::in_new_bytes(py, huff::compress_bound(len) as u64)?;
+    let (buffer, mut output) = Output::in_new_bytes(py, huff::compress_bound(len) as u64)?;
     let work = move |options| Codec::new(options).compress_slice(input.bytes(), output.bytes());
-    let used = long_call::run(py, len as u64, settings.options.clone(), work)?;
-    room.bind(py).get_item(PySlice::new(py, 0, used as isize, 1))
+    let compressed_len = long_call::run(py, len as u64, settings.options.clone(), work)?;
+    buffer.bind(py).get_item(PySlice::new(py, 0, compressed_len as isize, 1))
 }
 
 #[pyfunction]
 pub fn decompress(data: &Bound<PyAny>, settings: &Settings) -> PyResult<Py<PyAny>> {
-    let (py, input) = (data.py(), Input::new(data)?);
+    let py = data.py();
+    let input = Input::new(data)?;
     let file = Cursor::new(input.bytes());
     let len = py.detach(|| huff::info(file)).map_err(exception)?.sizes.original;
     if len > settings.max_size {
