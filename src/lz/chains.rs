@@ -1,160 +1,204 @@
-//! The search for a short block, where every match counts and all tables stay in the cache.
+//! Hash chains search a short block, where every match counts and all tables stay in the cache.
 //!
-//! A first pass links every place to the last one with the same hash, without a branch. The second
-//! follows those links.
+//! A first pass, without a branch, links every position into its chain. A second pass follows the
+//! links and picks the matches.
+//!
+//! Invariant: `links[pos]` is the nearest earlier position with the same hash, or else 0. So a chain
+//! leads only backward, and stays at position 0 once it gets there.
 
-use super::text::{STRIDE, bytes_at, match_len, match_len_before, short_match_len, table_bits};
-use super::{MIN_MATCH, Match};
+use super::hash::{MULTIPLIER_32, table_bits};
+use super::matches::{MIN_MATCH, Match, Start};
+use super::text::{STRIDE, bytes_at, match_len, match_len_before, short_match_len};
 use crate::base::buffer::grow_to;
 use crate::kernel::opaque;
 
-/// A place fits 16 bits.
-const MAX_LEN: usize = 1 << u16::BITS;
-const ROOM: usize = MAX_LEN + 2 * STRIDE;
+/// A position fits 16 bits.
+const MAX_BLOCK_LEN: usize = 1 << u16::BITS;
+/// The zeros after the block, which comparisons may read.
+const PADDING: usize = 2 * STRIDE;
+const PADDED_LEN: usize = MAX_BLOCK_LEN + PADDING;
 
-const HASHED: usize = 4;
-const MOST_BITS: u32 = 14;
+const HASHED_LEN: usize = 4;
+const MAX_HASH_BITS: u32 = 14;
 
-/// 2^32 over the golden ratio.
-const MIXER: u32 = 0x9E37_79B1;
-
-/// The earlier places that are tried for a match, for one that starts a place later, and for a long one.
+/// The links that are followed from a position, from the next, and to improve on a long match.
 const DEPTH: usize = 2;
-const LATE_DEPTH: usize = 1;
+const NEXT_DEPTH: usize = 1;
 const LONG_DEPTH: usize = 3;
 
-/// Rough prices in bits: what a matched byte saves, and what it costs to start a place late.
+/// Rough prices in bits: what a matched byte saves, and what starting at the next position costs.
 const BYTE_BITS: i32 = 5;
-const LATE_BITS: i32 = 2;
+const DELAY_BITS: i32 = 2;
 
-/// It is kept from block to block, for its memory alone.
+/// The match finder for short blocks. It is kept from block to block only to reuse its memory.
 #[derive(Default)]
 pub struct Chains {
     bytes: Vec<u8>,
-    /// The last place for each hash.
+    /// The last position for each hash.
     heads: Vec<u16>,
-    /// For each place, the one before it with its hash.
     links: Vec<u16>,
     matches: Vec<Match>,
 }
 
-/// From the top: the bits that a match saves, whether it starts a place late, its length and its
-/// offset. So the larger is the better.
+/// A possible match, packed so that the larger number is the better one.
+///
+/// | Bits | 31 to 24 | 23 | 22 to 16 | 15 to 0 |
+/// |---|---|---|---|---|
+/// | Field | The bits that it saves, plus `GAIN_BIAS` | [`Start`] | Length | Offset |
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate(u32);
 
 impl Candidate {
+    /// Keeps the gain from being negative.
+    const GAIN_BIAS: i32 = 32;
+
     #[inline(always)]
-    fn parts(self) -> (usize, usize, usize) {
-        let all = self.0 as usize;
-        (all >> 23 & 1, all >> 16 & 0x7F, all & 0xFFFF)
+    fn new(gain: i32, start: Start, len: u32, offset: u16) -> Self {
+        let fields = ((gain + Self::GAIN_BIAS) as u32) << 24 | (start as u32) << 23 | len << 16;
+        Self(opaque((fields | u32::from(offset)).into()) as u32)
+    }
+
+    /// 1 if the match starts at the next position, and otherwise 0.
+    #[inline(always)]
+    fn delay(self) -> usize {
+        self.0 as usize >> 23 & 1
+    }
+
+    #[inline(always)]
+    fn len(self) -> usize {
+        self.0 as usize >> 16 & 0x7F
+    }
+
+    #[inline(always)]
+    fn offset(self) -> usize {
+        self.0 as usize & 0xFFFF
     }
 }
 
-/// The block, with zeros behind it, and its links. No place can be beyond either, which saves checks.
+/// The padded block and its links. No `u16` is beyond either array, which saves bounds checks.
 #[derive(Clone, Copy)]
-struct Linked<'a> {
-    bytes: &'a [u8; ROOM],
-    links: &'a [u16; MAX_LEN],
+struct LinkedBlock<'a> {
+    bytes: &'a [u8; PADDED_LEN],
+    links: &'a [u16; MAX_BLOCK_LEN],
 }
 
-impl Linked<'_> {
+impl LinkedBlock<'_> {
     #[inline(always)]
-    fn measure(self, at: u16, late: bool, source: u16, offset_bits: u32) -> Candidate {
-        // Left alone, the compiler would price the candidates on vectors, which takes longer.
-        let len = opaque(short_match_len(self.bytes, source.into(), at.into()) as u64);
-        let gain = BYTE_BITS * len as i32 - offset_bits as i32 - LATE_BITS * i32::from(late);
-        let fields = ((gain + 32) as u32) << 24 | u32::from(late) << 23 | (len as u32) << 16;
-        Candidate(opaque((fields | u32::from(at - source)).into()) as u32)
+    fn measure(self, pos: u16, start: Start, source: u16, offset_bits: u32) -> Candidate {
+        // Without `opaque`, the compiler would price the candidates on vectors, which takes longer.
+        let len = opaque(short_match_len(self.bytes, source.into(), pos.into()) as u64);
+        let gain = BYTE_BITS * len as i32 - offset_bits as i32 - DELAY_BITS * start as i32;
+        Candidate::new(gain, start, len as u32, pos - source)
     }
 
-    /// Whether a place starts as the one that it is linked to does.
+    /// Whether a position starts with the same bytes as the one that it is linked to.
     #[inline(always)]
-    fn agrees(self, at: u16) -> bool {
-        let start_of = |at: u16| bytes_at::<HASHED>(self.bytes, at.into());
-        start_of(self.links[usize::from(at)]) == start_of(at)
+    fn has_match(self, pos: u16) -> bool {
+        let prefix = |pos: u16| bytes_at::<HASHED_LEN>(self.bytes, pos.into());
+        prefix(self.links[usize::from(pos)]) == prefix(pos)
     }
 
-    /// Of the last offset, and of so many earlier places with the same hash.
+    /// The best match at `pos`, from the last offset and from `DEPTH` links of the chain.
     #[inline(always)]
-    fn best<const DEPTH: usize>(self, at: u16, late: bool, last_offset: usize) -> Candidate {
-        let (mut best, mut source) = (self.measure(at, late, at - last_offset as u16, 0), at);
+    fn best<const DEPTH: usize>(self, pos: u16, start: Start, last_offset: usize) -> Candidate {
+        let mut best = self.measure(pos, start, pos - last_offset as u16, 0);
+        let mut source = pos;
         for _ in 0..DEPTH {
             source = self.links[usize::from(source)];
-            best = best.max(self.measure(at, late, source, ((at - source) | 1).ilog2() + 1));
+            let offset_bits = ((pos - source) | 1).ilog2() + 1;
+            best = best.max(self.measure(pos, start, source, offset_bits));
         }
         best
     }
 
-    /// The length and offset of the longest match, where one is known that fills a stride.
+    /// The length and offset of the longest match, given the offset of one that fills a stride.
     #[inline(always)]
-    fn longest(self, at: usize, offset: usize, end: usize) -> (usize, usize) {
-        let (bytes, mut source) = (&self.bytes[..end + STRIDE], at);
-        let (mut len, mut offset) = (match_len(bytes, at - offset, at), offset);
+    fn longest(self, pos: usize, offset: usize, end: usize) -> (usize, usize) {
+        let bytes = &self.bytes[..end + STRIDE];
+        let mut longest = (match_len(bytes, pos - offset, pos), offset);
+        let mut source = pos;
         for _ in 0..LONG_DEPTH {
             source = self.links[source].into();
-            // Only one that agrees where the best so far ends can be longer.
-            if at + len < end
-                && bytes_at::<4>(bytes, source + len - 1) == bytes_at(bytes, at + len - 1)
+            let (len, _) = longest;
+            // Only a source that matches where the longest so far ends can be longer.
+            if pos + len < end
+                && bytes_at::<4>(bytes, source + len - 1) == bytes_at(bytes, pos + len - 1)
             {
-                (len, offset) = (len, offset).max((match_len(bytes, source, at), at - source));
+                longest = longest.max((match_len(bytes, source, pos), pos - source));
             }
         }
-        (len, offset)
+        longest
+    }
+
+    /// Appends the matches of a block of this length.
+    #[inline(always)]
+    fn find_matches(self, block_len: usize, matches: &mut Vec<Match>) {
+        let mut pos = 1;
+        let mut anchor = 0;
+        let mut last_offset = 1;
+        while pos + HASHED_LEN <= block_len {
+            if !self.has_match(pos as u16) {
+                pos += 1;
+                continue;
+            }
+            let here = self.best::<DEPTH>(pos as u16, Start::Here, last_offset);
+            let next = self.best::<NEXT_DEPTH>(pos as u16 + 1, Start::Next, last_offset);
+            let best = here.max(next);
+            pos += best.delay();
+            let mut len = best.len();
+            let mut offset = best.offset();
+            if len == STRIDE {
+                (len, offset) = self.longest(pos, offset, block_len);
+            }
+            let end = block_len.min(pos + len);
+            if end - pos < MIN_MATCH {
+                pos += 1;
+                continue;
+            }
+            let begin = pos - match_len_before(self.bytes, pos - offset, pos);
+            if let Some(last) = matches.pop_if(|last| last.is_covered(anchor, begin)) {
+                anchor -= last.input_len();
+            }
+            matches.push(Match::new(anchor, begin.max(anchor)..end, offset));
+            pos = end;
+            anchor = end;
+            last_offset = offset;
+        }
     }
 }
 
 impl Chains {
     #[inline(always)]
     pub fn parse(&mut self, block: &[u8]) -> &[Match] {
-        let Self { bytes, heads, links, matches } = self;
-        let (bytes, links) = (room::<_, ROOM>(bytes), room::<_, MAX_LEN>(links));
+        let bytes = as_array::<_, PADDED_LEN>(&mut self.bytes);
+        let links = as_array::<_, MAX_BLOCK_LEN>(&mut self.links);
         bytes[..block.len()].copy_from_slice(block);
-        bytes[block.len()..][..2 * STRIDE].fill(0);
-        link(&bytes[..block.len() + 1], room(heads), links);
-        matches.clear();
-
-        let text = Linked { bytes, links };
-        let (mut at, mut anchor, mut last_offset) = (1, 0, 1);
-        while at + HASHED <= block.len() {
-            if !text.agrees(at as u16) {
-                at += 1;
-                continue;
-            }
-            let here = text.best::<DEPTH>(at as u16, false, last_offset);
-            let (late, mut len, mut offset) =
-                here.max(text.best::<LATE_DEPTH>(at as u16 + 1, true, last_offset)).parts();
-            at += late;
-            if len == STRIDE {
-                (len, offset) = text.longest(at, offset, block.len());
-            }
-            let end = block.len().min(at + len);
-            if end - at < MIN_MATCH {
-                at += 1;
-                continue;
-            }
-            let start = at - match_len_before(text.bytes, at - offset, at);
-            if let Some(last) = matches.pop_if(|last| last.is_covered(anchor, start)) {
-                anchor -= (last.literals + last.len) as usize;
-            }
-            matches.push(Match::new(anchor, start.max(anchor)..end, offset));
-            (at, anchor, last_offset) = (end, end, offset);
-        }
-        matches
+        bytes[block.len()..][..PADDING].fill(0);
+        // With one byte of padding, the position after the last that is searched gets a link too.
+        link_positions(&bytes[..block.len() + 1], as_array(&mut self.heads), links);
+        self.matches.clear();
+        LinkedBlock { bytes, links }.find_matches(block.len(), &mut self.matches);
+        &self.matches
     }
 }
 
+/// Grows the buffer to an array, whose items are left over from its last use.
 #[inline(always)]
-fn room<T: Copy + Default, const N: usize>(buffer: &mut Vec<T>) -> &mut [T; N] {
+fn as_array<T: Copy + Default, const N: usize>(buffer: &mut Vec<T>) -> &mut [T; N] {
     grow_to(buffer, N).try_into().expect("it was grown to this length")
 }
 
 #[inline(always)]
-fn link(bytes: &[u8], heads: &mut [u16; 1 << MOST_BITS], links: &mut [u16; MAX_LEN]) {
-    let bits = table_bits(MOST_BITS, bytes.len());
+fn link_positions(
+    bytes: &[u8],
+    heads: &mut [u16; 1 << MAX_HASH_BITS],
+    links: &mut [u16; MAX_BLOCK_LEN],
+) {
+    let bits = table_bits(MAX_HASH_BITS, bytes.len());
     heads[..1 << bits].fill(0);
-    for (at, (link, &start)) in links.iter_mut().zip(bytes.array_windows::<HASHED>()).enumerate() {
-        let slot = u32::from_le_bytes(start).wrapping_mul(MIXER) >> (u32::BITS - bits);
-        *link = std::mem::replace(&mut heads[slot as usize], at as u16);
+    let prefixes = bytes.array_windows::<HASHED_LEN>();
+    for (pos, (link, &prefix)) in links.iter_mut().zip(prefixes).enumerate() {
+        let slot = u32::from_le_bytes(prefix).wrapping_mul(MULTIPLIER_32) >> (u32::BITS - bits);
+        *link = std::mem::replace(&mut heads[slot as usize], pos as u16);
     }
 }

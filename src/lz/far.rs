@@ -1,54 +1,57 @@
-//! The search for long copies at any distance, which the other searches may have forgotten.
+//! The far search finds long matches at any offset, which the other searches may have forgotten.
 //!
-//! It looks only at [`landmarks`].
+//! Invariant: the hash table holds only [`landmarks`], and of those the last for each slot.
 
-use super::landmarks::{self, STRETCH, hash_at};
-use super::text::match_len;
-use super::{Match, Sink};
+use super::hash::{TAG_BITS, TaggedHashTable, slot_and_tag};
+use super::landmarks::{self, SCAN_LEN};
+use super::matches::{Match, Sink};
+use super::text::{common_suffix_len, match_len};
 
-/// Shorter copies are left to the other searches.
+/// Shorter matches are left to the other searches.
 pub const MIN_FAR_LEN: usize = 512;
 
-/// A copy's length is a multiple of every usual size of number and pixel, so that the bytes which
-/// are left stay in step.
+/// A match's length is a multiple of every usual size of number and pixel, so that the bytes which
+/// are left stay aligned.
 const ALIGNMENT: usize = 24;
 
 const LANDMARK_ONE_IN: usize = 64;
+const SLOTS_PER_LANDMARK: usize = 4;
 
 #[inline(always)]
 pub fn parse(bytes: &[u8], sink: &mut impl Sink) {
-    let slots = (4 * bytes.len() / LANDMARK_ONE_IN).max(2).next_power_of_two();
-    // A place, and below it a byte more of its hash.
-    let mut table = vec![0_u32; slots];
-    let (mut start, mut anchor, mut matches) = (0, 0, Vec::new());
-    while let Some(stretch) = bytes[start..].first_chunk() {
-        // What was measured in vain is not measured again, which could take quadratic time.
-        let mut measured = anchor;
+    let slots = (SLOTS_PER_LANDMARK * bytes.len() / LANDMARK_ONE_IN).max(2).next_power_of_two();
+    let hash_shift = u64::BITS - TAG_BITS - slots.ilog2();
+    let mut table = TaggedHashTable::new(slots);
+    let mut matches = Vec::new();
+    let mut start = 0;
+    let mut anchor = 0;
+    while let Some(scanned) = bytes[start..].first_chunk() {
+        // Bytes that were compared in vain are not compared again, which could take quadratic time.
+        let mut compared_end = anchor;
         landmarks::for_each(
-            stretch,
+            scanned,
             LANDMARK_ONE_IN,
             #[inline(always)]
             |index| {
-                let at = start + index;
-                let hash = hash_at(bytes, at) >> (56 - slots.ilog2());
-                let (slot, tag) = ((hash >> 8) as usize, hash as u8);
-                let entry = std::mem::replace(&mut table[slot], (at as u32) << 8 | u32::from(tag));
-                let source = (entry >> 8) as usize;
-                if entry as u8 != tag || at < measured || source >= at {
+                let pos = start + index;
+                let (slot, tag) = slot_and_tag(landmarks::hash_at(bytes, pos) >> hash_shift);
+                let source = table.get(slot, tag);
+                table.set(slot, tag, pos);
+                let Some(source) = source else { return };
+                if pos < compared_end || source >= pos {
                     return;
                 }
-                let pairs = bytes[..source].iter().rev().zip(bytes[anchor..at].iter().rev());
-                let behind = pairs.take_while(|(earlier, later)| earlier == later).count();
-                measured = at + match_len(bytes, source, at);
-                let (begin, len) = (at - behind, behind + measured - at);
+                let begin = pos - common_suffix_len(&bytes[..source], &bytes[anchor..pos]);
+                compared_end = pos + match_len(bytes, source, pos);
+                let len = compared_end - begin;
                 if len >= MIN_FAR_LEN {
-                    let end = measured - len % ALIGNMENT;
-                    matches.push(Match::new(anchor, begin..end, at - source));
+                    let end = compared_end - len % ALIGNMENT;
+                    matches.push(Match::new(anchor, begin..end, pos - source));
                     anchor = end;
                 }
             },
         );
-        start = anchor.max(start + STRETCH);
+        start = anchor.max(start + SCAN_LEN);
     }
     sink.put(&matches);
 }

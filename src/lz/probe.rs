@@ -1,103 +1,117 @@
-//! A look for long repeats that costs far less than a search.
+//! [`RepeatProbe`] estimates how much of the input is in long repeats, for far less than a search.
 
 use std::ops::Range;
 
 use super::far::MIN_FAR_LEN;
-use super::text::{STRIDE, hasher, match_len, match_len_before, short_match_len, word_at};
+use super::hash::{TaggedHashTable, hash_word, slot_and_tag};
+use super::text::{STRIDE, WORD_LEN, match_len, match_len_before, short_match_len, word_at};
 
-/// Roughly how much of some bytes also stands somewhere else, in percent.
+/// A prime, so that rows of a round size are seen in all their parts.
+const STEP: usize = 1021;
+const SLOTS_PER_ENTRY: usize = 4;
+
+/// One sample is taken for so many bytes, which takes under 1% of the fastest search's time.
+const BYTES_PER_SAMPLE: usize = 128 << 10;
+const MIN_SAMPLES: usize = 6;
+
+/// In a sample with many short repeats, only so many are measured. The rest would be alike.
+const MAX_MEASURED: usize = 4;
+
+/// Bytes that recur at this distance are a run of one short pattern: it is a multiple of every usual
+/// size of number and pixel.
+const RUN_PERIOD: usize = 24;
+
+/// The samples that [`RepeatProbe::far_percent`] takes, and the repeats that it checks in each.
+const FAR_SAMPLES: usize = 8;
+const FAR_REPEATS_PER_SAMPLE: usize = 2;
+
+/// A repeat of this length counts as a whole record. Most text between a record's values is shorter.
+const MIN_RECORD_LEN: usize = 64;
+
+/// Roughly how much of some bytes also occurs somewhere else, in percent.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Repeated {
-    /// In pieces of 32 bytes or more.
+    /// In repeats of 32 bytes or more.
     pub any: usize,
-    /// In pieces that are long enough for the far search.
+    /// In repeats that are long enough for the far search.
     pub long: usize,
 }
 
-/// One place in [`Self::STEP`] goes into a table, and a few
-/// stretches of so many places in a row are looked up. If a stretch is part of a long repeat, one
-/// of its places must line up with one in the table.
+/// Invariant: every [`STEP`]th position has been inserted into the table. A *sample* is `STEP`
+/// consecutive positions, which are all looked up. So if a sample lies in a long repeat, one of its
+/// positions lines up with an inserted one.
 pub struct RepeatProbe<'a> {
     bytes: &'a [u8],
-    /// A place, and below it a byte more of its hash.
-    table: Vec<u32>,
+    table: TaggedHashTable,
 }
 
 impl<'a> RepeatProbe<'a> {
-    /// A prime, so that records of a round size are seen in all their parts.
-    const STEP: usize = 1021;
-    /// One stretch is looked up for so many bytes, which takes under 1% of the quickest search's time.
-    const BYTES_PER_STRETCH: usize = 128 << 10;
-    const FEWEST_STRETCHES: usize = 6;
-
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut anchors =
-            Self { bytes, table: vec![0; (4 * bytes.len() / Self::STEP).next_power_of_two()] };
-        for at in (0..bytes.len().saturating_sub(STRIDE)).step_by(Self::STEP) {
-            let (slot, tag) = anchors.slot_and_tag(word_at(bytes, at));
-            anchors.table[slot] = (at as u32) << 8 | u32::from(tag);
+        let slots = (SLOTS_PER_ENTRY * bytes.len() / STEP).next_power_of_two();
+        let mut probe = Self { bytes, table: TaggedHashTable::new(slots) };
+        for pos in (0..bytes.len().saturating_sub(STRIDE)).step_by(STEP) {
+            let (slot, tag) = probe.slot_and_tag(word_at(bytes, pos));
+            probe.table.set(slot, tag, pos);
         }
-        anchors
-    }
-
-    #[inline(always)]
-    fn slot_and_tag(&self, word: u64) -> (usize, u8) {
-        let hash = word.wrapping_mul(hasher(8)) >> 32;
-        ((hash >> 8) as usize & (self.table.len() - 1), hash as u8)
+        probe
     }
 
     pub fn repeated(&self, range: Range<usize>) -> Repeated {
-        let Some(room) = range.len().checked_sub(Self::STEP + STRIDE) else {
+        let Some(spread) = range.len().checked_sub(STEP + STRIDE) else {
             return Repeated::default();
         };
-        let count = (range.len() / Self::BYTES_PER_STRETCH).max(Self::FEWEST_STRETCHES);
-        let (mut any, mut long) = (0, 0);
-        for index in 0..count {
-            let start = range.start + (2 * index + 1) * (room / count / 2);
-            let longest = self.longest_repeat(start..start + Self::STEP);
+        let count = (range.len() / BYTES_PER_SAMPLE).max(MIN_SAMPLES);
+        let mut any = 0;
+        let mut long = 0;
+        for sample in samples(range.start, spread, count) {
+            let longest = self.longest_repeat(sample);
             any += usize::from(longest > 0);
             long += usize::from(longest >= MIN_FAR_LEN);
         }
         Repeated { any: 100 * any / count, long: 100 * long / count }
     }
 
-    /// Roughly how much of the range, in percent, is in whole lines or records that stand somewhere
-    /// else, but not within `reach` before.
-    pub fn far_percent(&self, range: Range<usize>, reach: usize) -> usize {
-        const STRETCHES: usize = 8;
-        /// Longer than most texts between the values of a record.
-        const LEN: usize = 64;
-        let Some(room) = range.len().checked_sub(Self::STEP + LEN) else { return 0 };
-        let repeat_at = |at: usize| {
-            let other = self.source_of(at)?;
-            let behind = match_len_before(self.bytes, other.min(at), other.max(at));
-            let len = behind + self.shared_len(at, other, 2 * LEN);
-            (len >= LEN).then_some(at - behind..at - behind + len)
-        };
-        let is_far = |index: &usize| {
-            let start = range.start + (2 * index + 1) * (room / STRETCHES / 2);
-            (start..start + Self::STEP).filter_map(repeat_at).take(2).any(|repeat| {
-                let near = &self.bytes[repeat.start.saturating_sub(reach)..repeat.end - 1];
-                memchr::memmem::find(near, &self.bytes[repeat]).is_none()
-            })
-        };
-        100 * (0..STRETCHES).filter(is_far).count() / STRETCHES
+    /// Roughly how much of the range, in percent, is in whole records that occur somewhere else,
+    /// but not in the `window` bytes before them.
+    pub fn far_percent(&self, range: Range<usize>, window: usize) -> usize {
+        let Some(spread) = range.len().checked_sub(STEP + MIN_RECORD_LEN) else { return 0 };
+        let mut far = 0;
+        for sample in samples(range.start, spread, FAR_SAMPLES) {
+            let repeats = sample.filter_map(|pos| self.repeated_record_at(pos));
+            let mut checked = repeats.take(FAR_REPEATS_PER_SAMPLE);
+            far += usize::from(checked.any(|repeat| !self.occurs_within(repeat, window)));
+        }
+        100 * far / FAR_SAMPLES
     }
 
-    /// It is measured no further than what counts as long.
-    fn longest_repeat(&self, places: Range<usize>) -> usize {
-        /// In a stretch of many short repeats, the rest would be alike.
-        const MOST_MEASURED: usize = 4;
-        let words = self.bytes[places.start..places.end + 7].array_windows();
-        let (mut longest, mut measured) = (0, 0);
-        for (at, &word) in places.zip(words) {
-            let (slot, tag) = self.slot_and_tag(u64::from_le_bytes(word));
-            if self.table[slot] as u8 == tag
-                && let Some(source) = self.source_of(at)
+    /// The repeat around this position, if there is one as long as a record.
+    #[inline(always)]
+    fn repeated_record_at(&self, pos: usize) -> Option<Range<usize>> {
+        let other = self.other_occurrence(pos)?;
+        let start = pos - match_len_before(self.bytes, other.min(pos), other.max(pos));
+        let end = pos + self.shared_len(pos, other, 2 * MIN_RECORD_LEN);
+        (end - start >= MIN_RECORD_LEN).then_some(start..end)
+    }
+
+    /// Whether these bytes also start in the `window` bytes before them.
+    fn occurs_within(&self, repeat: Range<usize>, window: usize) -> bool {
+        let nearby = &self.bytes[repeat.start.saturating_sub(window)..repeat.end - 1];
+        memchr::memmem::find(nearby, &self.bytes[repeat]).is_some()
+    }
+
+    /// The length of the longest repeat that starts in the sample, up to [`MIN_FAR_LEN`].
+    fn longest_repeat(&self, sample: Range<usize>) -> usize {
+        let words = self.bytes[sample.start..sample.end + (WORD_LEN - 1)].array_windows();
+        let mut longest = 0;
+        let mut measured = 0;
+        for (pos, &word) in sample.zip(words) {
+            // This first look-up needs no bounds check on the input, and nearly always fails.
+            if self.look_up(u64::from_le_bytes(word)).is_some()
+                && let Some(other) = self.other_occurrence(pos)
             {
-                longest = longest.max(self.shared_len(at, source, MIN_FAR_LEN));
+                longest = longest.max(self.shared_len(pos, other, MIN_FAR_LEN));
                 measured += 1;
-                if measured == MOST_MEASURED {
+                if measured == MAX_MEASURED {
                     break;
                 }
             }
@@ -105,21 +119,43 @@ impl<'a> RepeatProbe<'a> {
         longest
     }
 
-    /// Another place that starts with the same stride of bytes.
+    /// Another position, earlier or later, that starts with the same stride of bytes.
     #[inline(always)]
-    fn source_of(&self, at: usize) -> Option<usize> {
-        let (bytes, (slot, tag)) = (self.bytes, self.slot_and_tag(word_at(self.bytes, at)));
-        let other = self.table[slot] as usize >> 8;
+    fn other_occurrence(&self, pos: usize) -> Option<usize> {
+        let word = word_at(self.bytes, pos);
+        let other = self.look_up(word)?;
         // Runs of one short pattern are left out, since the transforms do well on them too.
-        let is_repeat = self.table[slot] as u8 == tag
-            && other != at
-            && short_match_len(bytes, other, at) == STRIDE
-            && word_at(bytes, at) != word_at(bytes, at + 24);
+        let is_repeat = other != pos
+            && short_match_len(self.bytes, other, pos) == STRIDE
+            && word != word_at(self.bytes, pos + RUN_PERIOD);
         is_repeat.then_some(other)
     }
 
-    fn shared_len(&self, one: usize, other: usize, most: usize) -> usize {
-        let later = one.max(other);
-        match_len(&self.bytes[..self.bytes.len().min(later + most)], one.min(other), later)
+    #[inline(always)]
+    fn look_up(&self, word: u64) -> Option<usize> {
+        let (slot, tag) = self.slot_and_tag(word);
+        self.table.get(slot, tag)
     }
+
+    #[inline(always)]
+    fn slot_and_tag(&self, word: u64) -> (usize, u8) {
+        let (slot, tag) = slot_and_tag(hash_word(word, WORD_LEN as u32) >> u32::BITS);
+        (slot & (self.table.slots() - 1), tag)
+    }
+
+    /// The length of the match between two positions in either order, up to `max_len`.
+    fn shared_len(&self, one: usize, other: usize, max_len: usize) -> usize {
+        let later = one.max(other);
+        match_len(&self.bytes[..self.bytes.len().min(later + max_len)], one.min(other), later)
+    }
+}
+
+/// Cuts the `spread` positions from `start` on into `count` parts, and starts a sample in the middle
+/// of each.
+fn samples(start: usize, spread: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+    let half_part = spread / count / 2;
+    (0..count).map(move |index| {
+        let middle = start + (2 * index + 1) * half_part;
+        middle..middle + STEP
+    })
 }

@@ -3,16 +3,56 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::Level;
+use crate::kernel::Kernel;
+
+const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Greedy {
+    Greedy { short_bytes, short_bits, long_bits, patience: Greedy::MOST_PATIENCE }
+}
+
+const fn lazy(bytes: u32) -> Lazy {
+    Lazy { bytes, row_bits: 16, depth: 16, next_depth: 16, good_len: 64, finds_triples: false }
+}
+
+const fn lazy_with_triples(row_bits: u32, depth: usize, good_len: usize) -> Lazy {
+    Lazy { bytes: 4, row_bits, depth, next_depth: depth / 3, good_len, finds_triples: true }
+}
+
+/// Searches for a format that has no window, and reuses offsets.
+const UNLIMITED_SEARCHES: &[Search] = &[
+    Search::Far,
+    Search::Greedy(Greedy { patience: 8, ..greedy(7, 14, 0) }),
+    Search::Greedy(Greedy { patience: 2, ..greedy(8, 15, 0) }),
+    Search::Greedy(greedy(6, 15, 0)),
+    Search::Greedy(greedy(7, 16, 0)),
+    Search::Greedy(greedy(6, 14, 15)),
+    Search::Greedy(greedy(5, 14, 16)),
+    Search::Lazy(lazy(4)),
+    Search::Lazy(lazy(5)),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 5, passes: 1 }),
+];
+
+/// Searches for a format like deflate, which has a short window and reuses no offsets.
+const WINDOWED_SEARCHES: &[Search] = &[
+    Search::Greedy(greedy(5, 14, 0)),
+    Search::Greedy(greedy(4, 14, 14)),
+    Search::Lazy(lazy_with_triples(11, 2, 0)),
+    Search::Lazy(lazy_with_triples(11, 5, 16)),
+    Search::Lazy(lazy_with_triples(12, 12, 16)),
+    Search::Lazy(Lazy { finds_triples: false, ..lazy_with_triples(12, 12, 16) }),
+    Search::Optimal(Optimal { depth: 6, root_bytes: 4, passes: 1 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 4, passes: 1 }),
+    Search::Optimal(Optimal { depth: 48, root_bytes: 4, passes: 2 }),
+];
 
 /// Takes matches within a window, at prices that never change.
 #[derive(Default)]
-struct List<const WINDOW: usize>(Vec<Match>);
+struct Collector<const WINDOW: usize>(Vec<Match>);
 
 #[derive(Clone)]
-struct Fixed;
+struct FixedPrices;
 
-impl Prices for Fixed {
+impl Prices for FixedPrices {
     fn learn(&mut self, _: &[u8], _: &[Match]) {}
 
     fn literal(&self, _: u8) -> u32 {
@@ -28,7 +68,7 @@ impl Prices for Fixed {
     }
 }
 
-impl<const WINDOW: usize> Sink for List<WINDOW> {
+impl<const WINDOW: usize> Sink for Collector<WINDOW> {
     const MAX_OFFSET: usize = WINDOW;
     const REUSES_OFFSETS: bool = WINDOW > 1 << 16;
 
@@ -37,25 +77,28 @@ impl<const WINDOW: usize> Sink for List<WINDOW> {
     }
 }
 
-impl<const WINDOW: usize> Format for List<WINDOW> {
-    type Prices = Fixed;
+impl<const WINDOW: usize> Format for Collector<WINDOW> {
+    type Prices = FixedPrices;
 
-    fn prices(&self) -> Fixed {
-        Fixed
+    fn prices(&self) -> FixedPrices {
+        FixedPrices
     }
 }
 
 /// Checks each match, and returns the bytes that they leave.
 fn literals_left<const WINDOW: usize>(search: Search, bytes: &[u8]) -> usize {
-    let (mut list, mut at, mut left) = (List::<WINDOW>::default(), 0, bytes.len());
-    MatchFinder::new(Kernel::default()).parse(search, bytes, 0, &mut list);
-    for found in list.0 {
-        let [literals, len, offset] =
-            [found.literals, found.len, found.offset].map(|it| it as usize);
-        at += literals;
-        assert!(len >= MIN_MATCH && (1..=WINDOW.min(at)).contains(&offset), "{search:?}");
-        assert!(bytes[at..][..len] == bytes[at - offset..][..len], "{search:?}");
-        (at, left) = (at + len, left - len);
+    let mut matches = Collector::<WINDOW>::default();
+    MatchFinder::new(Kernel::default()).parse(search, bytes, 0, &mut matches);
+    let mut pos = 0;
+    let mut left = bytes.len();
+    for found in matches.0 {
+        let len = found.len as usize;
+        let offset = found.offset as usize;
+        pos += found.literals as usize;
+        assert!(len >= MIN_MATCH && (1..=WINDOW.min(pos)).contains(&offset), "{search:?}");
+        assert!(bytes[pos..][..len] == bytes[pos - offset..][..len], "{search:?}");
+        pos += len;
+        left -= len;
     }
     left
 }
@@ -64,25 +107,32 @@ fn noise(rng: &mut Rng, len: usize) -> Vec<u8> {
     Vec::from_iter((0..len).map(|_| rng.u8(..)))
 }
 
-fn all_params() -> impl Iterator<Item = &'static crate::choose::level::LevelParams> {
-    (1..=9).filter_map(Level::from_number).map(Level::params)
+/// Up to about 64 KiB of matches, of all lengths and offsets, with literals between them.
+fn random_repeats(rng: &mut Rng) -> Vec<u8> {
+    let len = (rng.f64() * 16.0).exp2() as usize;
+    let mut bytes = vec![0];
+    while bytes.len() < len {
+        let offset = rng.usize(1..=bytes.len());
+        let match_len = rng.usize(..2000) >> rng.u32(..9);
+        for _ in 0..match_len {
+            bytes.push(bytes[bytes.len() - offset]);
+        }
+        let literals = rng.usize(..30);
+        bytes.extend(noise(rng, literals));
+    }
+    bytes
 }
 
 #[test]
 fn matches_are_true_and_within_the_window() {
     let mut rng = Rng::with_seed(3);
     for _ in 0..40 {
-        let (len, mut bytes) = ((rng.f64() * 16.0).exp2() as usize, vec![0]);
-        while bytes.len() < len {
-            let offset = rng.usize(1..=bytes.len());
-            (0..rng.usize(..2000) >> rng.u32(..9))
-                .for_each(|_| bytes.push(bytes[bytes.len() - offset]));
-            bytes.extend((0..rng.usize(..30)).map(|_| rng.u8(..)));
+        let bytes = random_repeats(&mut rng);
+        for &search in UNLIMITED_SEARCHES {
+            literals_left::<MAX_LEN>(search, &bytes);
         }
-        literals_left::<MAX_LEN>(Search::Far, &bytes);
-        for effort in all_params() {
-            effort.searches.iter().for_each(|&it| _ = literals_left::<MAX_LEN>(it, &bytes));
-            effort.gzip_searches.iter().for_each(|&it| _ = literals_left::<1000>(it, &bytes));
+        for &search in WINDOWED_SEARCHES {
+            literals_left::<1000>(search, &bytes);
         }
     }
 }
@@ -99,14 +149,14 @@ fn the_far_search_finds_shuffled_pages_and_leaves_whole_numbers() {
 }
 
 #[test]
-fn the_thorough_search_keeps_finding_copies_of_a_page_in_a_short_window() {
+fn optimal_parsing_keeps_finding_copies_of_a_page_in_a_short_window() {
     let page = noise(&mut Rng::with_seed(5), 24_000);
     let search = Search::Optimal(Optimal { depth: 8, root_bytes: 4, passes: 1 });
     assert!(literals_left::<{ 32 << 10 }>(search, &page.repeat(9)) < page.len() + 100);
 }
 
 #[test]
-fn anchors_tell_long_repeats_from_short_ones_and_from_none() {
+fn the_probe_tells_long_repeats_from_short_ones_and_from_none() {
     let mut rng = Rng::with_seed(6);
     let unique = noise(&mut rng, 400_000);
     let pieces = Vec::from_iter(unique.chunks(100).take(20));

@@ -1,145 +1,197 @@
-//! Every match worth knowing, from a binary search tree of the earlier places for each hash.
+//! The optimal parser's match finder keeps a binary search tree of earlier positions for each hash.
 //!
-//! A tree is ordered by the text that starts at its places. Each new place becomes the root, which
-//! splits the old tree in two. The way down passes ever older places with ever longer matches.
+//! A node is a position, and its key is the *suffix* of the input that starts there. Two invariants
+//! hold for every node:
+//!
+//! - The suffixes below its [`SMALLER`] child sort before its own, and those below its [`LARGER`]
+//!   child after it.
+//! - All nodes below it are older than it is. So a search can stop at the first that is out of reach.
+//!
+//! A new position becomes the root. The search for its suffix splits the old tree into its two
+//! subtrees, and on the way meets the nodes that share the longest prefixes with it.
 
-use super::text::{hasher, match_len, table_bits, word_at};
-use super::{MIN_MATCH, Optimal};
+use super::hash::{hash_word, table_bits};
+use super::matches::MIN_MATCH;
+use super::text::{WORD_LEN, match_len, word_at};
 use crate::base::buffer::Workspace;
 use crate::kernel::{prefetch, prefetch_near};
 
-/// Texts are compared no further than this. A match so long is taken without question.
+/// Suffixes are compared no further than this. A match so long is always taken.
 pub const NICE_LEN: usize = 256;
 
-/// Up to this length the trees stay small and short matches pay, so few bytes pick the tree.
-const SHORT_LEN: usize = 512 << 10;
-const FEWEST_ROOT_BYTES: u32 = 4;
+/// In an input of up to this length, trees stay small and short matches pay. So few bytes are hashed.
+const SHORT_INPUT_LEN: usize = 512 << 10;
+const SHORT_INPUT_ROOT_BYTES: u32 = 4;
 
 const ROOT_BITS: u32 = 20;
 
-/// Matches of the least length pay only nearby, so a small table of last places finds them.
-const NEAR_BITS: u32 = 14;
+/// A match of three bytes pays only nearby, so a small table of last positions will do.
+const TRIPLE_BITS: u32 = 14;
 
-/// The trees take eight bytes for each place that they reach back.
+/// The trees take eight bytes for each position of their window.
 const MAX_OFFSET: usize = (8 << 20) - 1;
 
-/// Place 0 stands for none, and so is never matched. Tables of zeros are then empty.
-const NONE: u32 = 0;
+/// How many positions ahead a root's slot is prefetched, and then the node that the slot names.
+const SLOT_PREFETCH_DISTANCE: usize = 8;
+const NODE_PREFETCH_DISTANCE: usize = 2;
 
+/// Position 0 stands for no node, and so is never matched. Tables of zeros are then empty.
+const NO_NODE: u32 = 0;
+
+/// The sides of a node, as indexes of its children. They are numbers so that no branch picks one.
+const SMALLER: usize = 0;
+const LARGER: usize = 1;
+
+/// A match that the parser may take, in full or in part.
 #[derive(Clone, Copy)]
-pub struct Found {
+pub struct Candidate {
     pub len: u32,
     pub offset: u32,
 }
 
-pub struct Trees<'a> {
+pub struct TreeFinder<'a> {
     bytes: &'a [u8],
+    /// The most nodes to visit for a position.
     depth: usize,
+    /// The bytes whose hash picks the tree.
     root_bytes: u32,
     max_offset: usize,
-    near: &'a mut [u32],
+    /// The last position for each hash of three bytes.
+    triples: &'a mut [u32],
     roots: &'a mut [u32],
-    /// For each place, the roots of the smaller texts and of the larger ones. It is a ring.
+    /// The two children of each node, in a ring as long as the window.
     children: &'a mut [[u32; 2]],
 }
 
-impl<'a> Trees<'a> {
+impl<'a> TreeFinder<'a> {
     pub fn new(
         bytes: &'a [u8],
-        Optimal { depth, root_bytes, .. }: Optimal,
+        depth: usize,
+        root_bytes: u32,
         max_offset: usize,
         memory: &'a mut Workspace,
     ) -> Self {
         let max_offset = max_offset.min(MAX_OFFSET);
-        let [near_len, roots_len] =
-            [NEAR_BITS, ROOT_BITS].map(|bits| 1 << table_bits(bits, bytes.len()));
+        let triples_len = 1 << table_bits(TRIPLE_BITS, bytes.len());
+        let roots_len = 1 << table_bits(ROOT_BITS, bytes.len());
         let ring_len = bytes.len().min(max_offset + 1).next_power_of_two();
-        let (tables, children) =
-            memory.zeros(near_len + roots_len + 2 * ring_len).split_at_mut(near_len + roots_len);
-        let (near, roots) = tables.split_at_mut(near_len);
-        let root_bytes = if bytes.len() <= SHORT_LEN { FEWEST_ROOT_BYTES } else { root_bytes };
-        Self {
-            bytes,
-            depth,
-            root_bytes,
-            max_offset,
-            near,
-            roots,
-            children: children.as_chunks_mut().0,
-        }
+        let memory = memory.zeros(triples_len + roots_len + 2 * ring_len);
+        let (triples, rest) = memory.split_at_mut(triples_len);
+        let (roots, links) = rest.split_at_mut(roots_len);
+        let (children, _) = links.as_chunks_mut();
+        let is_short = bytes.len() <= SHORT_INPUT_LEN;
+        let root_bytes = if is_short { SHORT_INPUT_ROOT_BYTES } else { root_bytes };
+        Self { bytes, depth, root_bytes, max_offset, triples, roots, children }
     }
 
-    /// Of a very long match only so many last places need to be added: the rest is known from its
-    /// source. In a short window, that source is soon out of reach.
+    /// How many of a very long match's last positions must be inserted. Its source has the rest,
+    /// except in a short window, where that source is soon out of reach.
     #[inline(always)]
-    pub fn remembered_tail(&self) -> usize {
+    pub fn inserted_tail_len(&self) -> usize {
         if self.max_offset < MAX_OFFSET { usize::MAX } else { NICE_LEN }
     }
 
+    /// Inserts a position whose matches are not wanted.
     #[inline(always)]
-    fn slot(&self, table: &[u32], hashed: u32, at: usize) -> usize {
-        let hash = word_at(self.bytes, at).wrapping_mul(hasher(hashed));
-        (hash >> (64 - table.len().trailing_zeros())) as usize
+    pub fn insert(&mut self, pos: usize) {
+        self.find_and_insert(pos, |_| ());
     }
 
-    /// Adds a place, and tells `visit` of its matches, each longer than the one before.
+    /// Inserts a position, and tells `visit` of its matches, each longer than the one before.
     #[inline(always)]
-    pub fn insert(&mut self, at: usize, mut visit: impl FnMut(Found)) {
-        if at + 8 > self.bytes.len() {
+    pub fn find_and_insert(&mut self, pos: usize, mut visit: impl FnMut(Candidate)) {
+        if pos + WORD_LEN > self.bytes.len() {
             return;
         }
-        if at + 16 <= self.bytes.len() {
-            prefetch(self.roots.as_ptr(), self.slot(self.roots, self.root_bytes, at + 8));
-            let coming = self.roots[self.slot(self.roots, self.root_bytes, at + 2)] as usize;
-            prefetch_near(self.children.as_ptr(), coming & (self.children.len() - 1));
-            prefetch_near(self.bytes.as_ptr(), coming);
-        }
-        let bytes = &self.bytes[..self.bytes.len().min(at + NICE_LEN)];
-        let oldest = at.saturating_sub(self.max_offset).max(1);
+        self.prefetch_ahead(pos);
+        let bytes = &self.bytes[..self.bytes.len().min(pos + NICE_LEN)];
+        let oldest = pos.saturating_sub(self.max_offset).max(1);
         let mut longest = MIN_MATCH - 1;
-        let mut report = |place: usize, len: usize| {
+        let mut report = |source: usize, len: usize| {
             if len > longest {
                 longest = len;
-                visit(Found { len: len as u32, offset: (at - place) as u32 });
+                visit(Candidate { len: len as u32, offset: (pos - source) as u32 });
             }
         };
-        let slots = [
-            self.slot(self.near, MIN_MATCH as u32, at),
-            self.slot(self.roots, self.root_bytes, at),
-        ];
-        let near = std::mem::replace(&mut self.near[slots[0]], at as u32) as usize;
-        if near >= oldest {
-            report(near, match_len(bytes, near, at));
+        let triple_slot = self.slot(self.triples, MIN_MATCH as u32, pos);
+        let root_slot = self.root_slot(pos);
+        let triple = std::mem::replace(&mut self.triples[triple_slot], pos as u32) as usize;
+        if triple >= oldest {
+            report(triple, match_len(bytes, triple, pos));
         }
+        let old_root = std::mem::replace(&mut self.roots[root_slot], pos as u32) as usize;
+        self.split_tree(bytes, old_root, pos, oldest, report);
+    }
 
-        let mut place = std::mem::replace(&mut self.roots[slots[1]], at as u32) as usize;
-        let ring = self.children.len() - 1;
-        let link = |place: usize| 2 * (place & ring);
+    /// Splits the tree below `node` into the two subtrees of `pos`. Tells `report` of each node on
+    /// the way, and of the length of its match. Nodes before `oldest` are dropped.
+    #[inline(always)]
+    fn split_tree(
+        &mut self,
+        bytes: &[u8],
+        mut node: usize,
+        pos: usize,
+        oldest: usize,
+        mut report: impl FnMut(usize, usize),
+    ) {
+        let ring_mask = self.children.len() - 1;
         let links = self.children.as_flattened_mut();
-        // The links that wait for the next smaller and larger text, and what those share with ours.
-        let (mut open, mut shared) = ([link(at), link(at) + 1], [0, 0]);
+        let link = |node: usize, side: usize| 2 * (node & ring_mask) + side;
+        // For each side of `pos`: the link that will get the next node on that side, and the
+        // length of the match with the last node that went there.
+        let mut pending = [link(pos, SMALLER), link(pos, LARGER)];
+        let mut matched = [0, 0];
         for _ in 0..self.depth {
-            if place < oldest {
+            if node < oldest {
                 break;
             }
-            let below = [links[link(place)], links[link(place) + 1]];
-            for child in below {
-                prefetch_near(links.as_ptr(), link(child as usize));
+            let children = [links[link(node, SMALLER)], links[link(node, LARGER)]];
+            for child in children {
+                prefetch_near(links.as_ptr(), link(child as usize, SMALLER));
                 prefetch_near(bytes.as_ptr(), child as usize);
             }
-            let known = shared[0].min(shared[1]);
-            let len = known + match_len(bytes, place + known, at + known);
-            report(place, len);
-            if at + len == bytes.len() {
-                // The texts cannot be told apart, so the new place takes the old one's.
-                [links[open[0]], links[open[1]]] = below;
+            // The node sorts between the last nodes of both sides, so it shares what both share.
+            let known_len = matched[SMALLER].min(matched[LARGER]);
+            let len = known_len + match_len(bytes, node + known_len, pos + known_len);
+            report(node, len);
+            if pos + len == bytes.len() {
+                // The suffixes cannot be told apart, so `pos` replaces the node.
+                links[pending[SMALLER]] = children[SMALLER];
+                links[pending[LARGER]] = children[LARGER];
                 return;
             }
-            let side = usize::from(bytes[place + len] > bytes[at + len]);
-            links[open[side]] = place as u32;
-            (open[side], shared[side]) = (link(place) + 1 - side, len);
-            place = below[1 - side] as usize;
+            // The node goes to one side of `pos`, and takes along its subtree on that same side.
+            // Its other subtree, which faces `pos`, is still to be split.
+            let side = if bytes[node + len] > bytes[pos + len] { LARGER } else { SMALLER };
+            let other_side = LARGER - side;
+            links[pending[side]] = node as u32;
+            pending[side] = link(node, other_side);
+            matched[side] = len;
+            node = children[other_side] as usize;
         }
-        (links[open[0]], links[open[1]]) = (NONE, NONE);
+        links[pending[SMALLER]] = NO_NODE;
+        links[pending[LARGER]] = NO_NODE;
+    }
+
+    #[inline(always)]
+    fn prefetch_ahead(&self, pos: usize) {
+        if pos + (SLOT_PREFETCH_DISTANCE + WORD_LEN) <= self.bytes.len() {
+            prefetch(self.roots.as_ptr(), self.root_slot(pos + SLOT_PREFETCH_DISTANCE));
+            let root = self.roots[self.root_slot(pos + NODE_PREFETCH_DISTANCE)] as usize;
+            prefetch_near(self.children.as_ptr(), root & (self.children.len() - 1));
+            prefetch_near(self.bytes.as_ptr(), root);
+        }
+    }
+
+    #[inline(always)]
+    fn root_slot(&self, pos: usize) -> usize {
+        self.slot(self.roots, self.root_bytes, pos)
+    }
+
+    /// The table's length is a power of two.
+    #[inline(always)]
+    fn slot(&self, table: &[u32], hashed_len: u32, pos: usize) -> usize {
+        let hash = hash_word(word_at(self.bytes, pos), hashed_len);
+        (hash >> (u64::BITS - table.len().trailing_zeros())) as usize
     }
 }

@@ -1,6 +1,8 @@
-//! Dictionaries: a text to copy from and four codes, which both sides have before a block starts.
+//! A dictionary is a text to copy from and four Huffman codes, which both sides have in advance.
 //!
-//! Its blocks are written as [`short`] ones are.
+//! [`train`] learns them from samples, [`search`] finds a block's matches in the text, and the block
+//! is then written as a [`short`] one. A dictionary's file is the magic number, the codes, the text
+//! and a CRC-32, whose first three bytes are the dictionary's ID.
 
 mod search;
 mod train;
@@ -9,18 +11,16 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use search::Searcher;
-use search::Tables;
+use search::TextIndex;
+use train::PRECISIONS;
 
 use super::key::KeyId;
 use crate::base::varint::ByteReader;
 use crate::error::{Error, Fault, Result, check};
-use crate::method::short::{self, Codes, Precisions};
+use crate::method::short::{self, Codes};
 
 /// "HUD" with its first bit set, and the version.
 const MAGIC: [u8; 4] = [b'H' | 0x80, b'U', b'D', 1];
-
-/// Messages of one kind share exact lengths and offsets, so their symbols are fine.
-const PRECISIONS: Precisions = [7, 3, 4, 3];
 
 /// What [`train`](Self::train) has learnt of some kind of short message, for
 /// [`Options::dictionary`](crate::Options::dictionary). A clone is cheap.
@@ -44,8 +44,8 @@ struct Contents {
     id: KeyId,
     text: Vec<u8>,
     codes: Codes,
-    /// Only compressing needs them.
-    tables: OnceLock<Tables>,
+    /// Built on first use, since only compressing needs it.
+    index: OnceLock<TextIndex>,
 }
 
 impl Dictionary {
@@ -76,7 +76,7 @@ impl Dictionary {
         let samples = Vec::from_iter(samples);
         let samples = samples.iter().map(AsRef::as_ref).collect();
         let text_len = text_len.min(Self::MAX_TEXT_LEN);
-        let (text, codes) = train::learn(samples, text_len, &mut on_progress)?;
+        let (text, codes) = train::train(samples, text_len, &mut on_progress)?;
         let mut file = MAGIC.to_vec();
         codes.write(&mut file);
         file.extend(text);
@@ -101,14 +101,10 @@ impl Dictionary {
         check(input.array()? == MAGIC, "it was written by a newer huff")?;
         let codes = Codes::read(&mut input, PRECISIONS)?;
         check(input.0.len() <= Self::MAX_TEXT_LEN, "its text is too long")?;
-        let ([id @ .., _], text) = (checksum, input.0.to_vec());
-        Ok(Self(Arc::new(Contents {
-            file: file.to_vec(),
-            id,
-            text,
-            codes,
-            tables: OnceLock::new(),
-        })))
+        let [id @ .., _] = checksum;
+        let text = input.0.to_vec();
+        let contents = Contents { file: file.to_vec(), id, text, codes, index: OnceLock::new() };
+        Ok(Self(Arc::new(contents)))
     }
 
     /// The dictionary as a file.
@@ -137,8 +133,8 @@ impl Dictionary {
         &self.0.codes
     }
 
-    pub(crate) fn tables(&self) -> &Tables {
-        self.0.tables.get_or_init(|| Tables::new(self.text()))
+    pub(crate) fn tables(&self) -> &TextIndex {
+        self.0.index.get_or_init(|| TextIndex::new(self.text()))
     }
 }
 

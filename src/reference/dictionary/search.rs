@@ -1,16 +1,19 @@
-//! The search for a short block's repeats, in a text that comes before it and in itself.
+//! This lazy search finds a short block's matches, in the dictionary's text and in the block itself.
+//!
+//! The block is placed right after the text, so one kind of position serves for both.
 
 use crate::lz::Match;
-use crate::lz::text::{STRIDE, hasher, match_len, table_bits, word_at};
+use crate::lz::hash::{extend_hash, hash_word, table_bits};
+use crate::lz::text::{STRIDE, WORD_LEN, common_suffix_len, match_len, word_at};
 
-/// The bytes that the tables of the text hash. One finds any match, and the other a long one.
-const SHORT: u32 = 5;
-const LONG: u32 = 16;
+/// The bytes that the text's two tables hash. One finds any match, and the other a long one.
+const SHORT_HASH_LEN: usize = 5;
+const LONG_HASH_LEN: usize = 16;
 
-/// The bytes that the block's own table hashes. A match nearby is cheaper, so a shorter one pays.
-const OWN: u32 = 4;
+/// The bytes that the block's table hashes. A match nearby is cheaper, so a shorter one pays.
+const BLOCK_HASH_LEN: usize = 4;
 
-const MOST_BITS: u32 = 18;
+const MAX_HASH_BITS: u32 = 18;
 
 /// The text's tables have a slot for so many bytes or fewer. Larger ones gain 2%, but leave the cache.
 const BYTES_PER_SLOT: usize = 4;
@@ -19,144 +22,168 @@ const BYTES_PER_SLOT: usize = 4;
 const BYTE_BITS: i32 = 5;
 const MATCH_BITS: i32 = 10;
 
-/// A match of this length is taken without a look at the next place.
+/// A match of this length is taken without a look at the next position.
 const GOOD_LEN: usize = 6;
 
-/// The last place for each hash.
+/// A table that hashes `HASH_LEN` bytes, which is at most 8 or else 16.
+///
+/// Invariant: a slot holds the last position that was inserted with its hash, or else 0.
 #[derive(Default)]
-struct Table {
-    places: Vec<u32>,
-    shift: u32,
+struct HashTable<const HASH_LEN: usize> {
+    positions: Vec<u32>,
+    hash_shift: u32,
 }
 
-impl Table {
-    fn clear_for(&mut self, len: usize) {
-        let bits = table_bits(MOST_BITS, len / 2);
-        self.places.clear();
-        self.places.resize(1 << bits, 0);
-        self.shift = u64::BITS - bits;
+impl<const HASH_LEN: usize> HashTable<HASH_LEN> {
+    /// Empties the table, and gives it at least `len` slots if [`MAX_HASH_BITS`] allows.
+    fn reset(&mut self, len: usize) {
+        let bits = table_bits(MAX_HASH_BITS, len / 2);
+        self.positions.clear();
+        self.positions.resize(1 << bits, 0);
+        self.hash_shift = u64::BITS - bits;
     }
 
     #[inline(always)]
-    fn slot<const BYTES: u32>(&self, bytes: &[u8], at: usize) -> usize {
-        let hash = word_at(bytes, at).wrapping_mul(hasher(BYTES.min(8)));
-        let longer = || (hash.rotate_left(23) ^ word_at(bytes, at + 8)).wrapping_mul(hasher(8));
-        (if BYTES > 8 { longer() } else { hash } >> self.shift) as usize
-    }
-
-    #[inline(always)]
-    fn get<const BYTES: u32>(&self, bytes: &[u8], at: usize) -> usize {
-        self.places[self.slot::<BYTES>(bytes, at)] as usize
-    }
-
-    /// Notes the place, and returns the one before it.
-    #[inline(always)]
-    fn swap<const BYTES: u32>(&mut self, bytes: &[u8], at: usize) -> usize {
-        let slot = self.slot::<BYTES>(bytes, at);
-        std::mem::replace(&mut self.places[slot], at as u32) as usize
-    }
-}
-
-/// The tables of a text. They are made once, for all blocks and threads.
-#[derive(Default)]
-pub struct Tables {
-    short: Table,
-    long: Table,
-}
-
-impl Tables {
-    pub fn new(text: &[u8]) -> Self {
-        let mut tables = Self::default();
-        tables.short.clear_for(text.len() / BYTES_PER_SLOT);
-        tables.long.clear_for(text.len() / BYTES_PER_SLOT);
-        for at in 0..text.len().saturating_sub(LONG as usize) {
-            tables.short.swap::<SHORT>(text, at);
-            tables.long.swap::<LONG>(text, at);
+    fn slot(&self, bytes: &[u8], pos: usize) -> usize {
+        let mut hash = hash_word(word_at(bytes, pos), HASH_LEN.min(WORD_LEN) as u32);
+        if HASH_LEN > WORD_LEN {
+            hash = extend_hash(hash, word_at(bytes, pos + WORD_LEN));
         }
-        tables
+        (hash >> self.hash_shift) as usize
+    }
+
+    #[inline(always)]
+    fn get(&self, bytes: &[u8], pos: usize) -> usize {
+        self.positions[self.slot(bytes, pos)] as usize
+    }
+
+    /// Inserts the position, and returns the one that it replaces.
+    #[inline(always)]
+    fn insert(&mut self, bytes: &[u8], pos: usize) -> usize {
+        let slot = self.slot(bytes, pos);
+        std::mem::replace(&mut self.positions[slot], pos as u32) as usize
     }
 }
 
+/// The hash tables of a dictionary's text. They are built once, for all blocks and threads.
+#[derive(Default)]
+pub struct TextIndex {
+    short: HashTable<SHORT_HASH_LEN>,
+    long: HashTable<LONG_HASH_LEN>,
+}
+
+impl TextIndex {
+    pub fn new(text: &[u8]) -> Self {
+        let mut index = Self::default();
+        index.short.reset(text.len() / BYTES_PER_SLOT);
+        index.long.reset(text.len() / BYTES_PER_SLOT);
+        for pos in 0..text.len().saturating_sub(LONG_HASH_LEN) {
+            index.short.insert(text, pos);
+            index.long.insert(text, pos);
+        }
+        index
+    }
+}
+
+/// A possible match. The default stands for none.
 #[derive(Clone, Copy, Default)]
 struct Candidate {
-    /// The bits that it saves.
+    /// The bits that the match saves.
     gain: i32,
     start: usize,
     end: usize,
     offset: usize,
 }
 
+/// One thread's match finder for the blocks of one dictionary.
 pub struct Searcher {
-    /// The text, the block, and a stride of zeros.
+    /// The text, the block, and a stride of zeros that comparisons may read.
     bytes: Vec<u8>,
     text_len: usize,
-    end: usize,
-    own: Table,
+    block_end: usize,
+    block_table: HashTable<BLOCK_HASH_LEN>,
     matches: Vec<Match>,
 }
 
 impl Searcher {
     pub fn new(text: &[u8]) -> Self {
-        let (own, matches) = Default::default();
-        Self { bytes: text.to_vec(), text_len: text.len(), end: 0, own, matches }
+        Self {
+            bytes: text.to_vec(),
+            text_len: text.len(),
+            block_end: 0,
+            block_table: HashTable::default(),
+            matches: Vec::new(),
+        }
     }
 
+    /// Finds the block's matches. The index must be that of this match finder's text.
     #[inline(always)]
-    pub fn parse(&mut self, tables: &Tables, block: &[u8]) -> &[Match] {
-        self.bytes.truncate(self.text_len);
-        self.bytes.extend_from_slice(block);
-        self.end = self.bytes.len();
-        self.bytes.extend([0; STRIDE]);
-        self.own.clear_for(block.len());
-        self.matches.clear();
-
-        let (mut at, mut anchor, mut last_offset) = (self.text_len, self.text_len, 0);
-        while at + OWN as usize <= self.end {
-            let mut best = self.best(tables, at, anchor, last_offset);
-            at += 1;
+    pub fn parse(&mut self, index: &TextIndex, block: &[u8]) -> &[Match] {
+        self.load(block);
+        let mut pos = self.text_len;
+        let mut anchor = self.text_len;
+        let mut last_offset = 0;
+        while pos + BLOCK_HASH_LEN <= self.block_end {
+            let mut best = self.best(index, pos, anchor, last_offset);
+            pos += 1;
             if best.gain == 0 {
                 continue;
             }
-            while best.end - best.start < GOOD_LEN
-                && let next = self.best(tables, at, anchor, last_offset)
-                && next.gain > best.gain
-            {
-                (best, at) = (next, at + 1);
+            while best.end - best.start < GOOD_LEN {
+                let next = self.best(index, pos, anchor, last_offset);
+                if next.gain <= best.gain {
+                    break;
+                }
+                best = next;
+                pos += 1;
             }
-            let (literals, len) = (best.start - anchor, best.end - best.start);
-            self.matches.push(Match {
-                literals: literals as u32,
-                len: len as u32,
-                offset: best.offset as u32,
-            });
-            // Of the places that it covers, one near each end is remembered.
-            self.own.swap::<OWN>(&self.bytes, best.start + 2);
-            self.own.swap::<OWN>(&self.bytes, best.end - 2);
-            (at, anchor, last_offset) = (best.end, best.end, best.offset);
+            self.matches.push(Match::new(anchor, best.start..best.end, best.offset));
+            // Of the positions that the match covers, only one near each end is inserted.
+            self.block_table.insert(&self.bytes, best.start + 2);
+            self.block_table.insert(&self.bytes, best.end - 2);
+            pos = best.end;
+            anchor = best.end;
+            last_offset = best.offset;
         }
         &self.matches
     }
 
-    /// The match through this place that saves the most. It reaches back no further than `anchor`.
+    /// Replaces the last block with this one.
     #[inline(always)]
-    fn best(&mut self, tables: &Tables, at: usize, anchor: usize, last_offset: usize) -> Candidate {
+    fn load(&mut self, block: &[u8]) {
+        self.bytes.truncate(self.text_len);
+        self.bytes.extend_from_slice(block);
+        self.block_end = self.bytes.len();
+        self.bytes.extend([0; STRIDE]);
+        self.block_table.reset(block.len());
+        self.matches.clear();
+    }
+
+    /// The match through `pos` that saves the most. It extends backward no further than `anchor`.
+    #[inline(always)]
+    fn best(
+        &mut self,
+        index: &TextIndex,
+        pos: usize,
+        anchor: usize,
+        last_offset: usize,
+    ) -> Candidate {
         let bytes = &self.bytes[..];
         let sources = [
-            at - last_offset,
-            tables.long.get::<LONG>(bytes, at),
-            tables.short.get::<SHORT>(bytes, at),
-            self.own.swap::<OWN>(bytes, at),
+            pos - last_offset,
+            index.long.get(bytes, pos),
+            index.short.get(bytes, pos),
+            self.block_table.insert(bytes, pos),
         ];
-        let (first_four, mut best) = (word_at(bytes, at) as u32, Candidate::default());
+        let prefix = word_at(bytes, pos) as u32;
+        let mut best = Candidate::default();
         for source in sources {
-            let offset = at.wrapping_sub(source);
-            if word_at(bytes, source) as u32 != first_four || source >= at || offset == best.offset
-            {
+            let offset = pos.wrapping_sub(source);
+            if word_at(bytes, source) as u32 != prefix || source >= pos || offset == best.offset {
                 continue;
             }
-            let end = self.end.min(at + match_len(bytes, source, at));
-            let pairs = bytes[..source].iter().rev().zip(bytes[anchor..at].iter().rev());
-            let start = at - pairs.take_while(|(earlier, later)| earlier == later).count();
+            let end = self.block_end.min(pos + match_len(bytes, source, pos));
+            let start = pos - common_suffix_len(&bytes[..source], &bytes[anchor..pos]);
             let offset_bits = if offset == last_offset { 0 } else { offset.ilog2() as i32 };
             let gain = BYTE_BITS * (end - start) as i32 - MATCH_BITS - offset_bits;
             if gain > best.gain {

@@ -1,68 +1,77 @@
-//! Finds the far copies of one span after another.
+//! [`FarMatcher`] finds the far copies of one span after another.
 
-use super::index::{Index, Landmark, Rarity};
-use super::search::Search;
-use super::sources::{OldPages, Sources};
-use super::{FarCopy, FarHeader, History, OldFile, copied_len};
+use super::copy::{FarCopy, copied_len};
+use super::header::FarHeader;
+use super::history::History;
+use super::index::{Landmark, LandmarkIndex, SamplingInterval, slot_count};
+use super::old_file::{OldFile, PageCache};
+use super::search::CopySearch;
+use super::sources::Sources;
 use crate::error::Result;
 use crate::kernel::Kernel;
 
-/// With these, the window's table takes 128 MiB. A longer window has rarer landmarks.
-const MOST_SLOTS: u64 = 16 << 20;
-const FEWEST_SLOTS: u64 = 1 << 10;
+/// With so many slots, the window's index takes 128 MiB. A longer window has sparser landmarks.
+const MAX_SLOTS: u64 = 16 << 20;
 const LANDMARK_ONE_IN: u64 = 64;
 
-/// The landmarks of so many bytes are found and fetched together.
+/// The landmarks of so many bytes are found and prefetched together.
 const BATCH_LEN: usize = 4 << 10;
 
-/// Of a batch within a copy, only so many bytes are noted. The rest is known from its source, and
+/// Of a batch within a copy, only so many bytes are indexed. The copy's source has the rest, and
 /// these will do once that has left the window.
-const NOTED_LEN_IN_COPY: usize = 512;
+const INDEXED_LEN_IN_COPY: usize = 512;
 
-/// The frame's own copies with one shift must come to this. Less is mostly a part of a record or a
-/// phrase, on which the usual methods do better.
-const LEAST_OWN_LEN: usize = 256;
+/// Consecutive copies from the window with one displacement must add up to this length. Less is
+/// mostly a part of a line or a few words, on which the usual methods do better.
+const MIN_WINDOW_COPY_LEN: usize = 256;
 
+/// Invariant: with a window, `history` holds the window's bytes before the next span, and
+/// `window_index` their landmarks. A span enters both only after it has been searched, so it never
+/// copies from itself.
 pub struct FarMatcher {
     kernel: Kernel,
     threads: usize,
     old: Option<OldFile>,
-    /// They are made with the first span.
-    old_pages: Option<OldPages>,
+    /// Created with the first span, if there is an old file.
+    old_pages: Option<PageCache>,
     window: Option<u64>,
     history: History,
-    /// The window's. It is made with the first span.
-    index: Option<Index>,
+    /// Created with the first span, if there is a window.
+    window_index: Option<LandmarkIndex>,
+    /// The landmarks of the latest span.
     landmarks: Vec<Landmark>,
 }
 
-fn slots_for(window: u64) -> usize {
-    (window / LANDMARK_ONE_IN).clamp(FEWEST_SLOTS, MOST_SLOTS).next_power_of_two() as usize
+fn window_slots(window: u64) -> usize {
+    slot_count(window / LANDMARK_ONE_IN, MAX_SLOTS)
 }
 
 impl FarMatcher {
     /// What a thread takes beside its level's memory, for a span of this length.
     pub fn memory_per_thread(span_len: usize) -> usize {
-        OldPages::MEMORY.min(span_len) + span_len
+        PageCache::MEMORY.min(span_len) + span_len
     }
 
     /// What all threads share, once the frame has so many bytes.
     pub fn shared_memory(old: Option<&OldFile>, window: Option<u64>, frame_len: u64) -> u64 {
-        let own = |it| Index::memory(slots_for(it)) as u64 + History::memory(frame_len.min(it));
-        old.map_or(0, OldFile::index_memory) as u64 + window.map_or(0, own)
+        let for_old_file = old.map_or(0, OldFile::index_memory) as u64;
+        let for_window = window.map_or(0, |window| {
+            LandmarkIndex::memory(window_slots(window)) as u64
+                + History::memory(frame_len.min(window))
+        });
+        for_old_file + for_window
     }
 
     /// The threads are for the first pass over the old file.
     pub fn new(kernel: Kernel, threads: usize, old: Option<OldFile>, window: Option<u64>) -> Self {
-        let history = History::default();
         Self {
             kernel,
             threads,
             old,
             old_pages: None,
             window,
-            history,
-            index: None,
+            history: History::default(),
+            window_index: None,
             landmarks: Vec::new(),
         }
     }
@@ -74,72 +83,110 @@ impl FarMatcher {
         offset: u64,
         copies: &mut Vec<FarCopy>,
     ) -> Result<FarHeader> {
-        if let (Some(old), None) = (&self.old, &self.old_pages) {
-            let survey = old.survey(Some(self.kernel), || self.threads)?;
-            self.old_pages = Some(OldPages::new(old.clone(), survey));
-        }
-        let survey = self.old_pages.as_ref().map(|pages| pages.survey().clone());
-        let reach = FarHeader { old: survey.as_ref().map(|it| it.id), window: self.window };
-        let (origin, window) = (reach.origin(), self.window.unwrap_or(0));
-        if self.index.is_none() {
-            self.index = self.window.map(|window| Index::new(slots_for(window))).transpose()?;
-        }
-        let held = offset.min(window);
-        let own_rarity =
-            self.window.map(|it| Rarity::fitting(LANDMARK_ONE_IN, held, slots_for(it)));
-        let Some(rarity) = self.old.iter().map(OldFile::rarity).chain(own_rarity).min() else {
-            return Ok(reach);
+        self.create_indexes()?;
+        let old_id = self.old_pages.as_ref().map(|pages| pages.scan().id);
+        let header = FarHeader { old: old_id, window: self.window };
+        let origin = header.origin();
+
+        // The span is sampled as densely as the denser of the two indexes.
+        let old_interval = self.old.as_ref().map(OldFile::sampling_interval);
+        let window_interval = self.window.map(|window| {
+            SamplingInterval::fitting(LANDMARK_ONE_IN, offset.min(window), window_slots(window))
+        });
+        let Some(interval) = old_interval.into_iter().chain(window_interval).min() else {
+            return Ok(header);
         };
-
-        copies.clear();
-        let parts = [0..origin, origin + offset - held..origin + offset];
-        let sources = Sources { old: self.old_pages.as_mut(), history: &self.history, parts };
-        let mut search = Search::new(sources, bytes, offset, copies);
-        let old_index = survey.as_ref().and_then(|it| it.index.as_deref());
-        let indexes =
-            Vec::from_iter(old_index.into_iter().chain(self.index.as_ref().filter(|_| held > 0)));
-        self.landmarks.clear();
-        for start in (0..bytes.len()).step_by(BATCH_LEN) {
-            let end = bytes.len().min(start + BATCH_LEN);
-            search.resume_up_to(start);
-            if search.end() < end {
-                let known = self.landmarks.len();
-                rarity.scan(self.kernel, bytes, start..end, &mut self.landmarks);
-                look_up(&self.landmarks[known..], &indexes, &mut search);
-            } else if own_rarity.is_some() {
-                let noted = start..end.min(start + NOTED_LEN_IN_COPY);
-                rarity.scan(self.kernel, bytes, noted, &mut self.landmarks);
-            }
+        self.search_span(bytes, origin, offset, interval, copies);
+        if let Some(pages) = &mut self.old_pages {
+            pages.check()?;
         }
-        search.resume_up_to(bytes.len());
-        self.old_pages.as_mut().map(OldPages::check).transpose()?;
 
-        if let Some((index, rarity)) = self.index.as_mut().zip(own_rarity) {
-            drop_short_ones(copies, origin);
-            self.landmarks.retain(|landmark| rarity.admits(landmark));
+        if let Some(window) = self.window
+            && let Some(index) = &mut self.window_index
+            && let Some(interval) = window_interval
+        {
+            drop_short_window_copies(copies, origin);
+            self.landmarks.retain(|landmark| interval.selects(landmark));
             index.insert(&self.landmarks, origin + offset);
             self.history.keep(origin + offset, bytes, window)?;
         }
-        Ok(reach)
+        Ok(header)
+    }
+
+    /// Does nothing after the first span.
+    fn create_indexes(&mut self) -> Result<()> {
+        if let Some(old) = &self.old
+            && self.old_pages.is_none()
+        {
+            self.old_pages = Some(old.page_cache(self.kernel, self.threads)?);
+        }
+        if let Some(window) = self.window
+            && self.window_index.is_none()
+        {
+            self.window_index = Some(LandmarkIndex::new(window_slots(window))?);
+        }
+        Ok(())
+    }
+
+    /// Replaces `copies` and `self.landmarks` with those of the span.
+    fn search_span(
+        &mut self,
+        bytes: &[u8],
+        origin: u64,
+        offset: u64,
+        interval: SamplingInterval,
+        copies: &mut Vec<FarCopy>,
+    ) {
+        let history_len = offset.min(self.window.unwrap_or(0));
+        let old_index = self.old_pages.as_ref().and_then(|pages| pages.scan().index.clone());
+        let window_index = if history_len > 0 { self.window_index.as_ref() } else { None };
+        let indexes = Vec::from_iter(old_index.as_deref().into_iter().chain(window_index));
+        let sources = Sources {
+            old_pages: self.old_pages.as_mut(),
+            old_range: 0..origin,
+            history: &self.history,
+            window_range: origin + offset - history_len..origin + offset,
+        };
+        copies.clear();
+        self.landmarks.clear();
+        // The first guess is that the span has the same offset in the old file.
+        let mut search = CopySearch::new(sources, bytes, offset, copies);
+        for start in (0..bytes.len()).step_by(BATCH_LEN) {
+            let end = bytes.len().min(start + BATCH_LEN);
+            search.take_repeats_up_to(start);
+            if search.anchor() < end {
+                let first_new = self.landmarks.len();
+                interval.find_landmarks(self.kernel, bytes, start..end, &mut self.landmarks);
+                look_up(&self.landmarks[first_new..], &indexes, &mut search);
+            } else if self.window.is_some() {
+                let indexed = start..end.min(start + INDEXED_LEN_IN_COPY);
+                interval.find_landmarks(self.kernel, bytes, indexed, &mut self.landmarks);
+            }
+        }
+        search.take_repeats_up_to(bytes.len());
     }
 }
 
-fn look_up(landmarks: &[Landmark], indexes: &[&Index], search: &mut Search) {
+/// Offers the search each source that an index has for one of the landmarks.
+fn look_up(landmarks: &[Landmark], indexes: &[&LandmarkIndex], search: &mut CopySearch) {
     for index in indexes {
-        landmarks.iter().for_each(|landmark| index.prefetch(landmark));
+        for landmark in landmarks {
+            index.prefetch(landmark);
+        }
     }
     for landmark in landmarks {
         for source in indexes.iter().filter_map(|index| index.get(landmark)) {
-            if search.is_open(landmark.at) {
-                search.try_source(landmark.at, source);
+            search.take_repeats_up_to(landmark.pos);
+            if !search.covers_landmark(landmark.pos) {
+                search.try_source(landmark.pos, source);
             }
         }
     }
 }
 
-/// `origin` is the place of the frame's first byte.
-fn drop_short_ones(copies: &mut Vec<FarCopy>, origin: u64) {
-    let groups = copies.chunk_by(|left, right| left.shift() == right.shift());
-    let kept = groups.filter(|it| it[0].source < origin || copied_len(it) >= LEAST_OWN_LEN);
+fn drop_short_window_copies(copies: &mut Vec<FarCopy>, origin: u64) {
+    let groups = copies.chunk_by(|left, right| left.displacement() == right.displacement());
+    let kept =
+        groups.filter(|group| group[0].source < origin || copied_len(group) >= MIN_WINDOW_COPY_LEN);
     *copies = kept.flatten().copied().collect();
 }

@@ -1,104 +1,143 @@
-//! Earlier bytes of a stream, held in memory. There may be gaps between them.
+//! [`History`] holds earlier bytes of a stream in memory, for later blocks to copy from.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::FarCopy;
+use super::copy::FarCopy;
 use crate::base::buffer::HugePageBuffer;
 use crate::error::{Error, Result};
 
-/// Memory is taken and given back in segments of up to this length.
-const SEGMENT_LEN: usize = 4 << 20;
+/// Memory is allocated and freed in segments of up to this length.
+const MAX_SEGMENT_LEN: usize = 4 << 20;
 
+/// Consecutive bytes of the stream, in the first `len` bytes of `memory`.
 struct Segment {
     memory: HugePageBuffer,
     len: usize,
 }
 
+impl Segment {
+    /// Appends as many of the bytes as fit, and returns how many.
+    fn append(&mut self, bytes: &[u8]) -> usize {
+        let len = bytes.len().min(self.memory.len() - self.len);
+        self.memory[self.len..][..len].copy_from_slice(&bytes[..len]);
+        self.len += len;
+        len
+    }
+}
+
+/// Invariant: no two segments overlap. There may be gaps between them, as after a seek or damage.
 #[derive(Default)]
 pub struct History {
-    /// By the place of their first byte.
+    /// By the position of their first byte.
     segments: BTreeMap<u64, Segment>,
 }
 
 impl History {
-    /// The most that it takes to hold so many bytes in a row: the first and last segment are not full.
+    /// The most memory for so many consecutive bytes, whose first and last segment are partly used.
     pub fn memory(len: u64) -> u64 {
-        len + len.min(2 * SEGMENT_LEN as u64)
+        len + len.min(2 * MAX_SEGMENT_LEN as u64)
     }
 
-    /// Holds on to the bytes that start at this place, and lets go of those beyond the window that ends with them.
+    /// Stores the bytes at the position `start`, and evicts what is outside the window that ends
+    /// with them.
     pub fn keep(&mut self, mut start: u64, mut bytes: &[u8], window: u64) -> Result<()> {
         let end = start + bytes.len() as u64;
-        let oldest = end.saturating_sub(window);
-        let mut spare = None;
-        while let Some(first) = self.segments.first_entry()
-            && first.key() + first.get().len as u64 <= oldest
-        {
-            spare = Some(first.remove().memory);
-        }
+        let mut spare = self.evict_before(end.saturating_sub(window));
         while !bytes.is_empty() {
-            // A block can be decoded twice.
-            if let Some((held, index)) = self.holding(start) {
-                let len = bytes.len().min(held.len() - index);
-                (start, bytes) = (start + len as u64, &bytes[len..]);
-                continue;
-            }
-            let free_len =
-                self.segments.range(start + 1..end).next().map_or(end, |(&at, _)| at) - start;
-            let before = self.segments.range_mut(..=start).next_back();
-            let before = before.filter(|(at, it)| *at + it.len as u64 == start).map(|(_, it)| it);
-            match before {
-                Some(Segment { memory, len }) if *len < memory.len() => {
-                    let (taken, rest) =
-                        bytes.split_at((free_len as usize).min(memory.len() - *len));
-                    memory[*len..][..taken.len()].copy_from_slice(taken);
-                    *len += taken.len();
-                    (start, bytes) = (start + taken.len() as u64, rest);
-                }
-                _ => {
-                    // Segments grow while the bytes go on, so that short blocks with gaps take little.
-                    let len = before.map_or(0, |it| 2 * it.len).max(bytes.len());
-                    let len = len.next_power_of_two().min(SEGMENT_LEN);
-                    let memory = spare.take().filter(|spare| spare.len() == len);
-                    let memory = memory.map_or_else(|| HugePageBuffer::zeros(len), Ok);
-                    let memory = memory.map_err(|_| Error::OutOfMemory(Self::memory(window)))?;
-                    self.segments.insert(start, Segment { memory, len: 0 });
-                }
-            }
+            let len = match self.segment_at(start) {
+                // A block can be decoded twice.
+                Some((stored, index)) => bytes.len().min(stored.len() - index),
+                None => self
+                    .store_some(start, bytes, &mut spare)
+                    .map_err(|_| Error::OutOfMemory(Self::memory(window)))?,
+            };
+            start += len as u64;
+            bytes = &bytes[len..];
         }
         Ok(())
     }
 
-    /// Lets go of the segments that start at this place or later.
-    pub fn forget_beyond(&mut self, place: u64) {
-        drop(self.segments.split_off(&place));
+    /// Removes the segments that lie wholly before `pos`, and returns the last one's memory.
+    fn evict_before(&mut self, pos: u64) -> Option<HugePageBuffer> {
+        let mut spare = None;
+        while let Some(first) = self.segments.first_entry()
+            && first.key() + first.get().len as u64 <= pos
+        {
+            spare = Some(first.remove().memory);
+        }
+        spare
     }
 
-    /// The stretch that holds this place, and the place's index in it.
-    pub fn holding(&self, place: u64) -> Option<(&[u8], usize)> {
-        let (start, segment) = self.segments.range(..=place).next_back()?;
-        let index = usize::try_from(place - start).ok().filter(|&index| index < segment.len)?;
+    /// Stores the first of the bytes in one segment, and returns how many. No segment holds `start`.
+    fn store_some(
+        &mut self,
+        start: u64,
+        bytes: &[u8],
+        spare: &mut Option<HugePageBuffer>,
+    ) -> Result<usize> {
+        let end = start + bytes.len() as u64;
+        let next_segment = self.segments.range(start + 1..end).next();
+        let gap_end = next_segment.map_or(end, |(&next_start, _)| next_start);
+        let missing = &bytes[..(gap_end - start) as usize];
+        let previous_len = match self.segment_ending_at(start) {
+            Some(segment) if segment.len < segment.memory.len() => {
+                return Ok(segment.append(missing));
+            }
+            Some(full) => full.len,
+            None => 0,
+        };
+        // Segments double while the bytes are consecutive, so that scattered short blocks take little.
+        let capacity = (2 * previous_len).max(bytes.len()).next_power_of_two().min(MAX_SEGMENT_LEN);
+        let reusable = spare.take().filter(|memory| memory.len() == capacity);
+        let memory = match reusable {
+            Some(memory) => memory,
+            None => HugePageBuffer::zeros(capacity)?,
+        };
+        let mut segment = Segment { memory, len: 0 };
+        let len = segment.append(missing);
+        self.segments.insert(start, segment);
+        Ok(len)
+    }
+
+    fn segment_ending_at(&mut self, pos: u64) -> Option<&mut Segment> {
+        let (start, segment) = self.segments.range_mut(..=pos).next_back()?;
+        (start + segment.len as u64 == pos).then_some(segment)
+    }
+
+    /// Removes the segments that start at this position or later.
+    pub fn forget_beyond(&mut self, pos: u64) {
+        drop(self.segments.split_off(&pos));
+    }
+
+    /// The bytes of the segment that holds this position, and the position's index in them.
+    pub(super) fn segment_at(&self, pos: u64) -> Option<(&[u8], usize)> {
+        let (start, segment) = self.segments.range(..=pos).next_back()?;
+        let index = usize::try_from(pos - start).ok().filter(|&index| index < segment.len)?;
         Some((&segment.memory[..segment.len], index))
     }
 
-    pub fn has(&self, mut places: Range<u64>) -> bool {
-        while let Some((stretch, index)) = self.holding(places.start).filter(|_| !places.is_empty())
-        {
-            places.start += (stretch.len() - index) as u64;
+    /// Whether all of these positions are stored.
+    pub fn has(&self, positions: Range<u64>) -> bool {
+        let mut pos = positions.start;
+        while pos < positions.end {
+            let Some((stored, index)) = self.segment_at(pos) else { return false };
+            pos += (stored.len() - index) as u64;
         }
-        places.is_empty()
+        true
     }
 
-    /// Makes the copies in a block, unless a source is missing. The sources count from `origin`.
+    /// Fills in a block's copies, whose sources count from `origin`. `None` if a source is missing.
     pub fn fetch(&self, copies: &[FarCopy], origin: u64, block: &mut [u8]) -> Option<()> {
         for copy in copies {
-            let (mut place, mut room) = (origin + copy.source, &mut block[copy.range()]);
-            while !room.is_empty() {
-                let (stretch, index) = self.holding(place)?;
-                let len = room.len().min(stretch.len() - index);
-                room.split_off_mut(..len)?.copy_from_slice(&stretch[index..][..len]);
-                place += len as u64;
+            let mut pos = origin + copy.source;
+            let mut unfilled = &mut block[copy.range()];
+            while !unfilled.is_empty() {
+                let (stored, index) = self.segment_at(pos)?;
+                let len = unfilled.len().min(stored.len() - index);
+                unfilled[..len].copy_from_slice(&stored[index..][..len]);
+                unfilled = &mut unfilled[len..];
+                pos += len as u64;
             }
         }
         Some(())

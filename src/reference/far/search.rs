@@ -1,102 +1,121 @@
-//! From landmarks with a likely source to copies.
+//! [`CopySearch`] grows the index's hits into copies.
 //!
-//! A small change ends a copy, and behind it the bytes mostly go on as before. So each copy is
-//! *resumed*: the same shift is tried again on the bytes that follow, where a far shorter match will do.
+//! A small edit ends a copy, and after it the bytes mostly go on as before. So the recent
+//! displacements are tried again on the bytes that follow, as zstd tries its repeat offsets. A copy
+//! that is found that way is a *repeat*. It needs no landmark, and may be far shorter.
 
+use super::copy::{FarCopy, MIN_COPY_LEN, RecentDisplacements};
 use super::sources::Sources;
-use super::{FarCopy, MIN_COPY_LEN};
-use crate::lz::landmarks::HASHED;
+use crate::lz::landmarks::HASHED_LEN;
 
-/// How far behind a copy its shift is tried again.
-const RESUMING_LEN: usize = 2000;
+/// How far after a copy the search looks for a repeat.
+const REPEAT_SEARCH_LEN: usize = 2000;
 
-/// A new shift costs some bytes, so its copy must reach so far beyond the one before.
-const NEW_SHIFT_GAIN: usize = 24;
+/// A new displacement costs some bytes, so its copy must end so far beyond the one before.
+const MIN_NEW_COPY_GAIN: usize = 24;
 
-/// A new copy may replace those within so many bytes before it, which were resumed by chance.
-const REPLACING_LEN: usize = 256;
+/// A new copy extends backward over up to so many bytes of earlier ones, which may be chance repeats.
+const MAX_OVERLAP: usize = 256;
 
-pub struct Search<'a> {
+/// An earlier copy is dropped if the new one overlaps all but fewer than so many of its bytes.
+const MIN_UNCOVERED_LEN: usize = MIN_COPY_LEN / 2;
+
+/// Where the span next matches at one of the recent displacements.
+#[derive(Clone, Copy)]
+struct Repeat {
+    start: usize,
+    displacement: u64,
+}
+
+/// Invariant: `copies` are in order and do not overlap, and `next_repeat` is the first repeat that
+/// was seen after the last of them.
+pub struct CopySearch<'a> {
     sources: Sources<'a>,
     bytes: &'a [u8],
     copies: &'a mut Vec<FarCopy>,
-    /// The last shift, and the one before it.
-    shifts: [u64; 2],
-    /// Where one of them next agrees, and which.
-    resumption: Option<(usize, u64)>,
+    recent: RecentDisplacements,
+    next_repeat: Option<Repeat>,
 }
 
-impl<'a> Search<'a> {
-    /// `shift` is a guess for the first copy.
+impl<'a> CopySearch<'a> {
+    /// `displacement` is a guess for the first copy.
     pub fn new(
         sources: Sources<'a>,
         bytes: &'a [u8],
-        shift: u64,
+        displacement: u64,
         copies: &'a mut Vec<FarCopy>,
     ) -> Self {
-        let mut search = Self { sources, bytes, copies, shifts: [shift; 2], resumption: None };
-        search.look_ahead();
+        let recent = RecentDisplacements::filled_with(displacement);
+        let mut search = Self { sources, bytes, copies, recent, next_repeat: None };
+        search.next_repeat = search.find_repeat();
         search
     }
 
     /// The end of the last copy.
-    pub fn end(&self) -> usize {
+    pub fn anchor(&self) -> usize {
         self.copies.last().map_or(0, FarCopy::end)
     }
 
-    /// Whether a landmark here could tell anything new.
-    pub fn is_open(&mut self, at: usize) -> bool {
-        self.resume_up_to(at);
-        at + HASHED > self.end()
+    /// Whether the copies have passed all the bytes that the landmark at `pos` hashes.
+    pub fn covers_landmark(&self, pos: usize) -> bool {
+        pos + HASHED_LEN <= self.anchor()
     }
 
-    pub fn resume_up_to(&mut self, limit: usize) {
-        while let Some((at, shift)) = self.resumption.filter(|&(at, _)| at <= limit) {
-            let source = shift.wrapping_add(at as u64);
-            let len = self.sources.len_ahead(source, &self.bytes[at..]);
-            // Only a failed read makes it shorter.
-            self.resumption = None;
+    /// Takes one repeat after another, as long as they start at or before `limit`.
+    pub fn take_repeats_up_to(&mut self, limit: usize) {
+        while let Some(Repeat { start, displacement }) = self.next_repeat
+            && start <= limit
+        {
+            self.next_repeat = None;
+            let source = displacement.wrapping_add(start as u64);
+            let len = self.sources.match_len(source, &self.bytes[start..]);
+            // Only a failed read makes a repeat shorter than this.
             if len >= MIN_COPY_LEN {
-                self.take(FarCopy { at, len, source });
+                self.push(FarCopy { start, len, source });
             }
         }
     }
 
-    /// Takes the copy around a landmark, if this is indeed its source.
-    pub fn try_source(&mut self, at: usize, source: u64) {
-        let end = at + self.sources.len_ahead(source, &self.bytes[at..]);
-        if end < (at + HASHED).max(self.end() + NEW_SHIFT_GAIN) {
+    /// Takes the copy around the landmark at `pos`, if `source` does match it and the copy pays.
+    pub fn try_source(&mut self, pos: usize, source: u64) {
+        let end = pos + self.sources.match_len(source, &self.bytes[pos..]);
+        if end < (pos + HASHED_LEN).max(self.anchor() + MIN_NEW_COPY_GAIN) {
             return;
         }
-        let earliest = self.end().min(at).saturating_sub(REPLACING_LEN);
-        let start = at - self.sources.len_behind(source, &self.bytes[earliest..at]);
-        while self.copies.pop_if(|last| start < last.at + MIN_COPY_LEN / 2).is_some() {}
-        let start = start.max(self.end());
-        let source = source.wrapping_add(start as u64).wrapping_sub(at as u64);
-        self.take(FarCopy { at: start, len: end - start, source });
-    }
-
-    fn take(&mut self, copy: FarCopy) {
-        if copy.shift() != self.shifts[0] {
-            self.shifts = [copy.shift(), self.shifts[0]];
+        let earliest = self.anchor().min(pos).saturating_sub(MAX_OVERLAP);
+        let start = pos - self.sources.match_len_before(source, &self.bytes[earliest..pos]);
+        while self.copies.last().is_some_and(|last| start < last.start + MIN_UNCOVERED_LEN) {
+            self.copies.pop();
         }
-        self.copies.push(copy);
-        self.look_ahead();
+        let start = start.max(self.anchor());
+        let displacement = source.wrapping_sub(pos as u64);
+        let source = displacement.wrapping_add(start as u64);
+        self.push(FarCopy { start, len: end - start, source });
     }
 
-    fn look_ahead(&mut self) {
-        let start = self.end();
-        let mut end = self.bytes.len().min(start + RESUMING_LEN);
-        self.resumption = None;
-        for shift in self.shifts {
-            let source = shift.wrapping_add(start as u64);
-            let Some(gap) = self.sources.next_agreement(source, &self.bytes[start..end]) else {
+    fn push(&mut self, copy: FarCopy) {
+        self.recent.push(copy.displacement());
+        self.copies.push(copy);
+        self.next_repeat = self.find_repeat();
+    }
+
+    /// The first repeat after the anchor. In a tie, the last displacement wins.
+    fn find_repeat(&mut self) -> Option<Repeat> {
+        let anchor = self.anchor();
+        let mut end = self.bytes.len().min(anchor + REPEAT_SEARCH_LEN);
+        let mut first: Option<Repeat> = None;
+        for displacement in self.recent.0 {
+            let source = displacement.wrapping_add(anchor as u64);
+            let Some(gap) = self.sources.first_match(source, &self.bytes[anchor..end]) else {
                 continue;
             };
-            if self.resumption.is_none_or(|(at, _)| start + gap < at) {
-                self.resumption = Some((start + gap, shift));
-                end = end.min(start + gap + HASHED);
+            let start = anchor + gap;
+            if first.is_none_or(|first| start < first.start) {
+                first = Some(Repeat { start, displacement });
+                // The other displacement matters only if it matches earlier.
+                end = end.min(start + HASHED_LEN);
             }
         }
+        first
     }
 }
