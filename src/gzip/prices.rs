@@ -1,20 +1,33 @@
-//! What a deflate block would take for a literal or a match.
+//! Optimal parsing asks [`SymbolPrices`] what a literal or a match would take in a deflate block.
 
-use super::alphabet::*;
+use super::alphabet::{
+    DISTANCE_SYMBOLS, LITLEN_SYMBOLS, MAX_MATCH, for_each_piece, split_distance, split_length,
+};
+use crate::base::raw_bits::Split;
 use crate::lz::{MIN_MATCH, Match, Prices, Tally};
 
-type Main = Tally<MAIN_SYMBOLS>;
+/// One extra bit, as a price.
+const BIT: u32 = Tally::<LITLEN_SYMBOLS>::BIT;
+
+/// The guessed lengths of the codes, before anything has been counted.
+const INITIAL_LITLEN_BITS: u32 = 6;
+const INITIAL_DISTANCE_BITS: u32 = 5;
 
 #[derive(Clone)]
 pub struct SymbolPrices {
-    main: Main,
+    litlen: Tally<LITLEN_SYMBOLS>,
     distances: Tally<DISTANCE_SYMBOLS>,
+    /// The price of each match length, with its extra bits.
     by_len: [u32; MAX_MATCH as usize + 1],
 }
 
 impl SymbolPrices {
     pub fn new() -> Self {
-        let mut prices = Self { main: Tally::flat(6), distances: Tally::flat(5), by_len: [0; _] };
+        let mut prices = Self {
+            litlen: Tally::flat(INITIAL_LITLEN_BITS),
+            distances: Tally::flat(INITIAL_DISTANCE_BITS),
+            by_len: [0; _],
+        };
         prices.price_lengths();
         prices
     }
@@ -22,7 +35,7 @@ impl SymbolPrices {
     fn price_lengths(&mut self) {
         for (len, price) in (0..).zip(&mut self.by_len).skip(MIN_MATCH) {
             let Split { symbol, width, .. } = split_length(len);
-            *price = self.main.prices[symbol] + width * Main::BIT;
+            *price = self.litlen.prices[symbol] + width * BIT;
         }
     }
 }
@@ -30,31 +43,33 @@ impl SymbolPrices {
 impl Prices for SymbolPrices {
     fn learn(&mut self, mut bytes: &[u8], matches: &[Match]) {
         for &found in matches {
-            bytes[..found.literals as usize].iter().for_each(|&byte| self.main.add(byte));
-            bytes = &bytes[(found.literals + found.len) as usize..];
+            for &byte in &bytes[..found.literals as usize] {
+                self.litlen.add(byte);
+            }
+            bytes = &bytes[found.input_len()..];
             for_each_piece(found, |piece| {
-                self.main.add(split_length(piece.len).symbol);
+                self.litlen.add(split_length(piece.len).symbol);
                 self.distances.add(split_distance(piece.offset).symbol);
             });
         }
-        self.main.settle();
+        self.litlen.settle();
         self.distances.settle();
         self.price_lengths();
     }
 
     #[inline(always)]
     fn literal(&self, byte: u8) -> u32 {
-        self.main.prices[usize::from(byte)]
+        self.litlen.prices[usize::from(byte)]
     }
 
     #[inline(always)]
-    fn lengths(&self, _: usize, _: bool) -> &[u32] {
+    fn lengths(&self, _literals: usize, _is_last_offset: bool) -> &[u32] {
         &self.by_len
     }
 
     #[inline(always)]
     fn offset(&self, offset: u32) -> u32 {
         let Split { symbol, width, .. } = split_distance(offset);
-        self.distances.prices[symbol] + width * Main::BIT
+        self.distances.prices[symbol] + width * BIT
     }
 }
