@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bitvec::field::BitField;
 
 use super::canonical::{MAX_CODE_BITS, canonical_codes};
-use super::limit::limited_lengths;
+use super::length_limit::limited_lengths;
 use super::{BitStr, Bits, Node, Tree};
 use crate::error::{Error, Result};
 

@@ -25,7 +25,7 @@ mod frequency;
 mod from_codes;
 mod habits;
 mod heap;
-mod limit;
+mod length_limit;
 mod tree;
 
 #[cfg(feature = "gzip")]
@@ -34,7 +34,7 @@ pub(crate) use canonical::{MAX_CODE_BITS, count_up, first_codes};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
 pub use habits::Habits;
-pub(crate) use limit::limited_lengths;
+pub(crate) use length_limit::limited_lengths;
 pub use tree::{Node, Tree};
 
 /// A sequence of bits, packed most significant first.
