@@ -21,14 +21,17 @@ impl<S: Ord> Frequencies<S> {
         Self { counts: counts.into_iter().collect() }
     }
 
-    /// Takes counts that were made elsewhere. Those of a repeated symbol add up.
+    /// Takes counts that were made elsewhere. The counts of a repeated symbol add up.
     ///
     /// # Errors
     /// [`Error::CountOverflow`] if their sum does not fit a `u64`.
     pub fn from_counts(pairs: impl IntoIterator<Item = (S, u64)>) -> Result<Self> {
         let mut counts = BTreeMap::new();
         let mut total = 0_u64;
-        for (symbol, count) in pairs.into_iter().filter(|&(_, count)| count > 0) {
+        for (symbol, count) in pairs {
+            if count == 0 {
+                continue;
+            }
             total = total.checked_add(count).ok_or(Error::CountOverflow)?;
             *counts.entry(symbol).or_insert(0) += count;
         }
@@ -50,5 +53,23 @@ impl<S> Frequencies<S> {
     /// The sum of all counts.
     pub fn total(&self) -> u64 {
         self.iter().map(|(_, count)| count).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn given_counts_are_sorted_and_added_up_and_zeros_are_left_out() {
+        let frequencies = Frequencies::from_counts([('c', 2), ('b', 0), ('a', 1), ('c', 3)]);
+        assert_eq!(frequencies.unwrap().counts, [('a', 1), ('c', 5)]);
+    }
+
+    #[test]
+    fn the_total_may_reach_the_largest_u64_but_not_pass_it() {
+        let with_count = |count| Frequencies::from_counts([('a', u64::MAX - 1), ('b', count)]);
+        assert_eq!(with_count(1).unwrap().total(), u64::MAX);
+        assert!(matches!(with_count(2), Err(Error::CountOverflow)));
     }
 }

@@ -1,4 +1,4 @@
-//! What the algorithm leaves open: how ties are broken, and which side gets 0.
+//! The algorithm leaves two things open: how ties are broken, and which child gets the bit 0.
 
 /// Two choices on which books differ. They change the codes, but never the mean length.
 ///
@@ -20,35 +20,47 @@ pub struct Habits {
 }
 
 impl Habits {
+    /// The left and the right child of a merge.
     #[inline]
     pub(super) fn children(self, lighter: usize, heavier: usize) -> [usize; 2] {
         if self.heavier_gets_zero { [heavier, lighter] } else { [lighter, heavier] }
     }
 
+    /// The heap's entry for a node that a merge has just made.
     #[inline]
-    pub(super) fn merged_entry(self, weight: u64, node: usize) -> Entry {
-        Entry::with_turn(weight, node, !self.merged_goes_first)
+    pub(super) fn merged_entry(self, weight: u64, node: usize) -> HeapEntry {
+        if self.merged_goes_first {
+            HeapEntry::ahead_of_equals(weight, node)
+        } else {
+            HeapEntry::new(weight, node)
+        }
     }
 }
 
-/// A node in the heap. Its weight is the high half of one number and its *turn* the low half, so one
-/// comparison also breaks a tie.
+/// A node in the heap, as one number, so that one comparison also breaks a tie. The high half is the
+/// node's weight, and the low half its tie-breaker.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Entry(u128);
+pub struct HeapEntry(u128);
 
-/// A node's turn is its number of places behind this one, or before it.
-const MIDDLE_TURN: u64 = 1 << 63;
+/// A tie-breaker is this plus or minus the node's index, so the index can be read back from it.
+const TIE_BREAKER_BIAS: u64 = 1 << 63;
 
-impl Entry {
+impl HeapEntry {
+    /// An entry that leaves the heap after all older nodes of equal weight.
     #[inline]
     pub fn new(weight: u64, node: usize) -> Self {
-        Self::with_turn(weight, node, true)
+        Self::from_halves(weight, TIE_BREAKER_BIAS + node as u64)
+    }
+
+    /// An entry that leaves the heap before all older nodes of equal weight.
+    #[inline]
+    fn ahead_of_equals(weight: u64, node: usize) -> Self {
+        Self::from_halves(weight, TIE_BREAKER_BIAS - node as u64)
     }
 
     #[inline]
-    fn with_turn(weight: u64, node: usize, is_behind: bool) -> Self {
-        let turn = if is_behind { MIDDLE_TURN + node as u64 } else { MIDDLE_TURN - node as u64 };
-        Self(u128::from(weight) << 64 | u128::from(turn))
+    fn from_halves(weight: u64, tie_breaker: u64) -> Self {
+        Self(u128::from(weight) << 64 | u128::from(tie_breaker))
     }
 
     #[inline]
@@ -56,8 +68,9 @@ impl Entry {
         (self.0 >> 64) as u64
     }
 
+    /// The node's index in the tree.
     #[inline]
     pub fn node(self) -> usize {
-        (self.0 as u64).abs_diff(MIDDLE_TURN) as usize
+        (self.0 as u64).abs_diff(TIE_BREAKER_BIAS) as usize
     }
 }

@@ -1,6 +1,7 @@
-//! A binary min-heap: a tree in an array, in which no item is less than its parent.
+//! The binary min-heap from which step 2 takes the lightest nodes.
 //!
-//! So the least item is at the top, at index 0. The children of index `i` are at `2i + 1` and `2i + 2`.
+//! A heap is a tree in an array: the children of index `i` are at `2i + 1` and `2i + 2`. Its invariant
+//! is that no item is less than its parent, so the least item is at the top, at index 0.
 //!
 //! ```text
 //!         2
@@ -8,7 +9,7 @@
 //!     8 6   9
 //! ```
 
-// `select_unpredictable(c, a, b)` is `if c { a } else { b }`, without a guess by the CPU.
+// `select_unpredictable(c, a, b)` is `if c { a } else { b }`, without a branch for the CPU to mispredict.
 use std::hint::select_unpredictable;
 
 pub struct MinHeap<T> {
@@ -16,7 +17,7 @@ pub struct MinHeap<T> {
 }
 
 impl<T: Ord + Copy> MinHeap<T> {
-    /// Puts the items in order, from the last parent back to the top.
+    /// Makes a heap of the items, by sifting down each parent, from the last one back to the top.
     pub fn build(items: Vec<T>) -> Self {
         let mut heap = Self { items };
         for parent in (0..heap.items.len() / 2).rev() {
@@ -25,14 +26,14 @@ impl<T: Ord + Copy> MinHeap<T> {
         heap
     }
 
-    /// Adds the item at the end, from where it rises to its place.
+    /// Adds the item at the end, and sifts it up.
     #[inline]
     pub fn push(&mut self, item: T) {
         self.items.push(item);
         self.sift_up(self.items.len() - 1, item);
     }
 
-    /// Takes out the least item. The last one fills the gap at the top, and sinks to its place.
+    /// Takes out the least item. The last one fills the gap at the top, and is sifted down.
     #[inline]
     pub fn pop(&mut self) -> Option<T> {
         let least = *self.items.first()?;
@@ -63,8 +64,9 @@ impl<T: Ord + Copy> MinHeap<T> {
         let items = &mut self.items[..];
         let last = items.len() - 1;
         while 2 * index < last {
+            let left = 2 * index + 1;
             // A lone child stands in for its missing sibling.
-            let (left, right) = (2 * index + 1, last.min(2 * index + 2));
+            let right = last.min(2 * index + 2);
             let is_right_less = items[right] < items[left];
             let (child, lesser) =
                 select_unpredictable(is_right_less, (right, items[right]), (left, items[left]));
@@ -86,15 +88,15 @@ mod tests {
     fn after_any_pushes_a_pop_gives_the_least_item() {
         let mut rng = fastrand::Rng::with_seed(1);
         for len in 0..100 {
-            let mut held = Vec::from_iter((0..len).map(|_| rng.u8(..50)));
-            let mut heap = MinHeap::build(held.clone());
+            let mut expected = Vec::from_iter((0..len).map(|_| rng.u8(..50)));
+            let mut heap = MinHeap::build(expected.clone());
             for _ in 0..4 * len + 2 {
                 if rng.u8(..3) == 0 {
-                    held.push(rng.u8(..50));
-                    heap.push(held[held.len() - 1]);
+                    expected.push(rng.u8(..50));
+                    heap.push(expected[expected.len() - 1]);
                 } else {
-                    held.sort_by(|left, right| right.cmp(left));
-                    assert_eq!(heap.pop(), held.pop());
+                    expected.sort_by(|left, right| right.cmp(left));
+                    assert_eq!(heap.pop(), expected.pop());
                 }
             }
         }

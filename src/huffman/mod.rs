@@ -1,9 +1,11 @@
 //! Huffman coding as the textbook has it, for any type of symbol.
 //!
-//! 1. [`Frequencies`] counts the symbols.
-//! 2. [`Tree`] merges the two lightest nodes of a min-heap until one is left.
-//! 3. [`CodeTable`] reads each symbol's code off its path from the root, and encodes.
-//! 4. [`Tree::decode`] follows the bits back down to the symbols.
+//! | Step | What happens | Type | Source |
+//! |---|---|---|---|
+//! | 1. Count | Each symbol gets the number of times that it occurs | [`Frequencies`] | `frequency.rs` |
+//! | 2. Build the tree | The two lightest nodes of a min-heap are merged until one is left | [`Tree`] | `heap.rs`, `tree.rs` |
+//! | 3. Encode | Each symbol's code is its path from the root | [`CodeTable`] | `code_table.rs` |
+//! | 4. Decode | The bits lead from the root back down to the symbols | [`Tree::decode`] | `decode.rs` |
 //!
 //! ```
 //! use huff::huffman::{CodeTable, Frequencies, Tree};
@@ -15,12 +17,15 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! The compressor builds its codes with this same tree. It then limits their length (`limit.rs`), and
-//! makes them canonical (`canonical.rs`).
+//! The other files can wait for a second reading. `habits.rs` has the choices on which books differ,
+//! and `from_codes.rs` rebuilds a tree from its codes. The compressor builds its codes with this same
+//! tree, then limits their length (`length_limit.rs`) and makes them canonical (`canonical.rs`).
+//! `bytes/` has its fast forms for an alphabet of bytes. `src/packing/` writes codes to a file.
 
 pub(crate) mod bytes;
 mod canonical;
 mod code_table;
+mod decode;
 mod frequency;
 mod from_codes;
 mod habits;
@@ -30,7 +35,7 @@ mod tree;
 
 #[cfg(feature = "gzip")]
 pub(crate) use canonical::canonical_codes;
-pub(crate) use canonical::{MAX_CODE_BITS, count_up, first_codes};
+pub(crate) use canonical::{MAX_CODE_BITS, assign_codes, first_codes};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
 pub use habits::Habits;

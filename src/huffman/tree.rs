@@ -1,9 +1,12 @@
-//! Step 2: build the tree with a min-heap. Decoding is a walk down it.
+//! Step 2: build the tree with a min-heap.
+//!
+//! Each symbol starts as a leaf whose weight is its count. The two lightest nodes leave the heap, and
+//! a parent with the sum of their weights goes back in. Rare symbols are merged first, so they end up
+//! deepest, with the longest codes.
 
-use super::habits::{Entry, Habits};
+use super::Frequencies;
+use super::habits::{Habits, HeapEntry};
 use super::heap::MinHeap;
-use super::{BitStr, Frequencies};
-use crate::error::{Error, Result};
 
 /// A node of a [`Tree`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,43 +35,33 @@ impl<S: Clone> Tree<S> {
         Self::with_habits(frequencies, Habits::default())
     }
 
-    /// The same with the habits of some other book.
+    /// Builds the tree as [`Tree::new`] does, with the habits of some other book.
     #[inline]
     pub fn with_habits(frequencies: &Frequencies<S>, habits: Habits) -> Self {
         let capacity = 2 * frequencies.iter().len();
-        let (mut nodes, mut weights) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
+        let mut nodes = Vec::with_capacity(capacity);
+        let mut weights = Vec::with_capacity(capacity);
         nodes.extend(frequencies.iter().map(|(symbol, _)| Node::Leaf(symbol.clone())));
         weights.extend(frequencies.iter().map(|(_, count)| count));
 
-        let leaves = weights.iter().enumerate().map(|(node, &weight)| Entry::new(weight, node));
+        let leaves = weights.iter().enumerate().map(|(node, &weight)| HeapEntry::new(weight, node));
         let mut heap = MinHeap::build(leaves.collect());
-        // Pop two, push one.
-        while let (Some(lighter), Some(heavier)) = (heap.pop(), heap.pop()) {
+        // Pop two, push one. The node that is popped without a partner is the root.
+        while let Some(lighter) = heap.pop()
+            && let Some(heavier) = heap.pop()
+        {
+            let parent = nodes.len();
             let weight = lighter.weight() + heavier.weight();
-            heap.push(habits.merged_entry(weight, nodes.len()));
+            heap.push(habits.merged_entry(weight, parent));
             nodes.push(Node::Branch(habits.children(lighter.node(), heavier.node())));
             weights.push(weight);
         }
         Self { nodes, weights }
     }
-
-    /// Turns bits back into symbols.
-    ///
-    /// # Errors
-    /// [`Error::UnfinishedCode`] if the bits stop short of a leaf or lead nowhere.
-    pub fn decode(&self, bits: &BitStr) -> Result<Vec<S>> {
-        let mut symbols = Vec::new();
-        let mut bits_left = bits.iter().by_vals();
-        while bits_left.len() > 0 {
-            let start = bits.len() - bits_left.len();
-            symbols.push(self.walk(&mut bits_left).ok_or(Error::UnfinishedCode(start))?.clone());
-        }
-        Ok(symbols)
-    }
 }
 
 impl<S> Tree<S> {
-    /// All nodes in the order of their making. The root is the last, if there is any symbol.
+    /// All nodes in the order in which they were made. The root is the last, if there is any symbol.
     pub fn nodes(&self) -> &[Node<S>] {
         &self.nodes
     }
@@ -78,18 +71,35 @@ impl<S> Tree<S> {
         &self.weights
     }
 
-    /// Takes bits until they lead from the root to a leaf. `None` if they end first, or lead nowhere.
-    pub fn walk(&self, bits: &mut impl Iterator<Item = bool>) -> Option<&S> {
-        let mut node = self.nodes.last()?;
-        // A lone symbol has no path, so its code is a single 0.
-        if self.nodes.len() == 1 && bits.next()? {
-            return None;
-        }
-        loop {
-            match node {
-                Node::Leaf(symbol) => return Some(symbol),
-                Node::Branch(children) => node = &self.nodes[children[usize::from(bits.next()?)]],
-            }
-        }
+    /// The number of symbols. A tree of `n` leaves has `n - 1` branches.
+    #[inline]
+    pub(super) fn leaf_count(&self) -> usize {
+        self.nodes.len().div_ceil(2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The children of each branch, in the order of the merges.
+    fn merges(counts: &[u64], habits: Habits) -> Vec<[usize; 2]> {
+        let frequencies = Frequencies::from_counts(counts.iter().copied().enumerate()).unwrap();
+        let children = |node: &Node<usize>| match *node {
+            Node::Leaf(_) => None,
+            Node::Branch(children) => Some(children),
+        };
+        Tree::with_habits(&frequencies, habits).nodes().iter().filter_map(children).collect()
+    }
+
+    #[test]
+    fn of_equal_weights_the_oldest_node_leaves_the_heap_first() {
+        assert_eq!(merges(&[1, 1, 1, 1, 2], Habits::default()), [[0, 1], [2, 3], [4, 5], [6, 7]]);
+    }
+
+    #[test]
+    fn if_merged_nodes_go_first_the_newest_of_them_leads() {
+        let habits = Habits { merged_goes_first: true, ..Habits::default() };
+        assert_eq!(merges(&[1, 1, 1, 1, 2], habits), [[0, 1], [2, 3], [6, 5], [4, 7]]);
     }
 }

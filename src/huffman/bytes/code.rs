@@ -1,12 +1,12 @@
-//! The canonical code for bytes, in the form that a chunk stores and a kernel runs.
+//! Builds the canonical code for bytes, in the form that a chunk stores and a kernel runs.
 
-use super::counts::{ByteCounts, by_index};
-use crate::huffman::{MAX_CODE_BITS, Tree, count_up, first_codes, limited_lengths};
+use super::counts::{ByteCounts, to_frequencies};
+use crate::huffman::{MAX_CODE_BITS, Tree, assign_codes, first_codes, limited_lengths};
 
 /// Sets the length of each symbol that has a count, and none above `limit`. Symbols are indices.
 #[inline(always)]
 pub fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
-    let frequencies = by_index(counts);
+    let frequencies = to_frequencies(counts);
     let limited = limited_lengths(&Tree::new(&frequencies), limit);
     for ((&symbol, _), length) in frequencies.iter().zip(limited) {
         lengths[usize::from(symbol)] = length;
@@ -16,13 +16,23 @@ pub fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
 /// A complete canonical code of at least two bytes: every sequence of bits decodes.
 #[derive(Debug, Clone)]
 pub struct ByteCode {
+    /// Each byte's code length, or 0 if it has no code.
     lengths: [u8; 256],
     /// The bytes that have a code, in the order of their codes. A byte's index here is its rank.
     by_rank: [u8; 256],
     /// The number of codes of up to each length.
     ends: [usize; MAX_CODE_BITS + 1],
+    /// The lowest code of each length.
     first_codes: [u64; MAX_CODE_BITS + 1],
 }
+
+/// The bytes are ranked by a counting sort on their lengths. Each quarter of them has counters of its
+/// own, so that no byte waits for its neighbour's increment.
+const QUARTER_LEN: usize = 64;
+
+/// For each quarter and length, the rank of the next such byte. With 16 lengths, a mask can stand in
+/// for the bounds check.
+type NextRanks = [[u8; 16]; 4];
 
 impl ByteCode {
     /// The code for these counts, unless fewer than two bytes occur.
@@ -36,38 +46,33 @@ impl ByteCode {
     /// The code with these lengths (0 for no code), if they make a complete one.
     #[inline(always)]
     pub fn from_lengths(lengths: [u8; 256]) -> Option<Self> {
-        // Each quarter of the bytes is ranked on its own, so that none waits for its neighbour.
-        let quarters = lengths.as_chunks::<64>().0;
-        let mut next_ranks = [[0_u8; 16]; 4];
-        let (mut per_length, mut ends) = ([0; MAX_CODE_BITS + 1], [0; MAX_CODE_BITS + 1]);
+        let quarters = lengths.as_chunks::<QUARTER_LEN>().0;
+        let mut next_ranks: NextRanks = [[0; 16]; 4];
+        let mut length_counts = [0; MAX_CODE_BITS + 1];
+        let mut ends = [0; MAX_CODE_BITS + 1];
         let mut rank = 0;
+        // Bytes without a code are ranked last.
         for length in (1..=MAX_CODE_BITS).chain([0]) {
-            let first = rank;
+            let first_rank = rank;
             for (quarter, next_ranks) in quarters.iter().zip(&mut next_ranks) {
                 next_ranks[length] = rank as u8;
                 let is_same = |&other: &u8| u8::from(other == length as u8);
                 rank += usize::from(quarter.iter().map(is_same).sum::<u8>());
             }
             if length > 0 {
-                (per_length[length], ends[length]) = (rank - first, rank);
+                length_counts[length] = rank - first_rank;
+                ends[length] = rank;
             }
         }
-        let first_codes = first_codes(&per_length);
+        let first_codes = first_codes(&length_counts);
+        // A byte whose length is above the limit got no rank.
+        let has_overlong_code = rank < lengths.len();
         // The Kraft sum is 1 exactly when counting ends on the last code, all ones.
-        let end_code = first_codes[MAX_CODE_BITS] + per_length[MAX_CODE_BITS] as u64;
-        if rank < lengths.len() || end_code != 1 << MAX_CODE_BITS {
+        let end_code = first_codes[MAX_CODE_BITS] + length_counts[MAX_CODE_BITS] as u64;
+        if has_overlong_code || end_code != 1 << MAX_CODE_BITS {
             return None;
         }
-
-        let mut by_rank = [0; 256];
-        for index in 0..64 {
-            for (quarter, next_ranks) in next_ranks.iter_mut().enumerate() {
-                let byte = 64 * quarter + index;
-                let rank = &mut next_ranks[usize::from(lengths[byte]) % 16];
-                by_rank[usize::from(*rank)] = byte as u8;
-                *rank = rank.wrapping_add(1);
-            }
-        }
+        let by_rank = sort_by_rank(&lengths, &mut next_ranks);
         Some(Self { lengths, by_rank, ends, first_codes })
     }
 
@@ -93,10 +98,9 @@ impl ByteCode {
     /// Each byte's code, in the low bits.
     pub fn codes(&self) -> [u64; 256] {
         let mut codes = [0; 256];
-        codes
-            .iter_mut()
-            .zip(count_up(self.first_codes, &self.lengths))
-            .for_each(|(place, code)| *place = code);
+        for (slot, code) in codes.iter_mut().zip(assign_codes(self.first_codes, &self.lengths)) {
+            *slot = code;
+        }
         codes
     }
 
@@ -105,5 +109,42 @@ impl ByteCode {
     pub fn cost_bits(&self, counts: &ByteCounts) -> usize {
         let costs = counts.iter().zip(&self.lengths);
         costs.map(|(&count, &length)| count * u32::from(length)).sum::<u32>() as usize
+    }
+}
+
+/// The second pass of the counting sort, which puts each byte at its rank.
+#[inline(always)]
+fn sort_by_rank(lengths: &[u8; 256], next_ranks: &mut NextRanks) -> [u8; 256] {
+    let mut by_rank = [0; 256];
+    for index in 0..QUARTER_LEN {
+        for (quarter, next_ranks) in next_ranks.iter_mut().enumerate() {
+            let byte = QUARTER_LEN * quarter + index;
+            let rank = &mut next_ranks[usize::from(lengths[byte]) % 16];
+            by_rank[usize::from(*rank)] = byte as u8;
+            *rank = rank.wrapping_add(1);
+        }
+    }
+    by_rank
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn code_of(first_lengths: &[u8]) -> Option<ByteCode> {
+        let mut lengths = [0; 256];
+        lengths[..first_lengths.len()].copy_from_slice(first_lengths);
+        ByteCode::from_lengths(lengths)
+    }
+
+    #[test]
+    fn lengths_must_make_a_complete_code_within_the_limit() {
+        let code = code_of(&[11, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1]).unwrap();
+        assert_eq!(code.symbols(), [11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 0, 1]);
+        assert!(code_of(&[11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1]).is_none(), "one code too few");
+        assert!(code_of(&[1, 1, 11]).is_none(), "one code too many");
+        assert!(code_of(&[1, 1, 12]).is_none(), "a code above the limit");
+        assert!(code_of(&[1]).is_none());
+        assert!(code_of(&[]).is_none());
     }
 }

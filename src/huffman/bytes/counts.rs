@@ -1,4 +1,4 @@
-//! Counting bytes quickly, and estimating from the counts what a code would take.
+//! Counts bytes quickly, and estimates from the counts how many bits a code would take.
 
 use crate::huffman::Frequencies;
 
@@ -7,59 +7,68 @@ pub type ByteCounts = [u32; 256];
 
 /// The frequencies in which each index is a symbol.
 #[inline(always)]
-pub fn by_index(all: &[u32]) -> Frequencies<u16> {
-    let mut counts = vec![(0, 0); all.len()];
+pub fn to_frequencies(counts: &[u32]) -> Frequencies<u16> {
+    let mut pairs = vec![(0, 0); counts.len()];
     let mut len = 0;
-    for (symbol, &count) in (0..).zip(all) {
-        // One that does not occur is written over, so that it costs no branch.
-        counts[len] = (symbol, u64::from(count));
+    for (symbol, &count) in (0..).zip(counts) {
+        // A symbol that does not occur is overwritten by the next, which saves the CPU a branch.
+        pairs[len] = (symbol, u64::from(count));
         len += usize::from(count > 0);
     }
-    counts.truncate(len);
-    Frequencies::from_sorted(counts)
+    pairs.truncate(len);
+    Frequencies::from_sorted(pairs)
 }
 
 /// Counts the bytes of all the pieces together.
 #[inline(always)]
 pub fn count_bytes<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> ByteCounts {
-    // With one table, equal neighbours would each wait for the other's increment.
-    const TABLES: usize = 4;
-    let mut tables = [[0_u32; 256]; TABLES];
+    // With one histogram, equal neighbours would each wait for the other's increment.
+    const HISTOGRAMS: usize = 4;
+    let mut histograms = [[0_u32; 256]; HISTOGRAMS];
     for piece in pieces {
-        let (groups, rest) = piece.as_chunks::<{ 2 * TABLES }>();
+        let (groups, rest) = piece.as_chunks::<{ 2 * HISTOGRAMS }>();
         for group in groups {
             for (index, &byte) in group.iter().enumerate() {
-                tables[index % TABLES][usize::from(byte)] += 1;
+                histograms[index % HISTOGRAMS][usize::from(byte)] += 1;
             }
         }
         for &byte in rest {
-            tables[0][usize::from(byte)] += 1;
+            histograms[0][usize::from(byte)] += 1;
         }
     }
-    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+    std::array::from_fn(|byte| histograms.iter().map(|histogram| histogram[byte]).sum())
 }
 
-/// The bits behind the point in what [`log2`] returns.
+/// The fractional bits of the fixed-point number that [`log2`] returns.
 pub const LOG_FRACTION_BITS: u32 = 16;
 
 /// The logarithm of a count, to within 0.01, and 0 for 0.
 ///
-/// It steers the encoder, so it calls no mathematics library: the same choices on every CPU.
+/// The result steers the encoder, whose choices must be the same on every CPU, so no mathematics
+/// library is called.
 #[inline(always)]
 pub fn log2(count: u32) -> u32 {
-    // A float's exponent is the whole part of the logarithm, and its fraction x stands for 1 + x.
-    let rough = ((count as i32).max(1) as f32).to_bits() - 1_f32.to_bits();
-    let (rough, x) = (rough >> 7, rough >> 7 & 0xFFFF);
-    // On 0..1, log2(1 + x) is close to x + 0.346 x (1 - x).
-    rough + ((((x * (0xFFFF - x)) >> LOG_FRACTION_BITS) * 22_700) >> LOG_FRACTION_BITS)
+    const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+    const FRACTION_MASK: u32 = (1 << LOG_FRACTION_BITS) - 1;
+    /// 0.346 in fixed point. On 0..1, log2(1 + x) is close to x + 0.346 x (1 - x).
+    const CURVATURE: u32 = 22_700;
+
+    // A float's exponent is the whole part of the logarithm, and its mantissa x stands for 1 + x.
+    let float_bits = ((count as i32).max(1) as f32).to_bits() - 1_f32.to_bits();
+    let linear = float_bits >> (MANTISSA_BITS - LOG_FRACTION_BITS);
+    let x = linear & FRACTION_MASK;
+    let parabola = (x * (FRACTION_MASK - x)) >> LOG_FRACTION_BITS;
+    linear + ((parabola * CURVATURE) >> LOG_FRACTION_BITS)
 }
 
 /// The fewest bits that any code could spend on symbols with these counts, to about 1%.
 #[inline(always)]
 pub fn entropy_bits(counts: &[u32]) -> u64 {
     let times_log2 = |count: u32| u64::from(count) * u64::from(log2(count));
-    let parts: u64 = counts.iter().map(|&count| times_log2(count)).sum();
-    times_log2(counts.iter().sum()).saturating_sub(parts) >> LOG_FRACTION_BITS
+    // The entropy is total × log2(total), less the sum of count × log2(count).
+    let sum: u64 = counts.iter().map(|&count| times_log2(count)).sum();
+    let total = counts.iter().sum();
+    times_log2(total).saturating_sub(sum) >> LOG_FRACTION_BITS
 }
 
 #[cfg(test)]
@@ -70,7 +79,7 @@ mod tests {
     fn both_ways_of_counting_agree() {
         let text = b"it was the best of times, it was the worst of times";
         let counts = count_bytes([&text[..13], &text[13..]]);
-        assert_eq!(by_index(&counts), Frequencies::count(text.map(u16::from)));
+        assert_eq!(to_frequencies(&counts), Frequencies::count(text.map(u16::from)));
     }
 
     #[test]
@@ -78,5 +87,14 @@ mod tests {
         assert_eq!(entropy_bits(&[0, 500]), 0);
         assert_eq!(entropy_bits(&[64; 4]), 512);
         assert!(entropy_bits(&[10, 14, 17, 18, 21, 50]).abs_diff(307) <= 2);
+    }
+
+    #[test]
+    fn logarithms_are_within_a_hundredth() {
+        assert_eq!(log2(0), 0);
+        for count in (1..5000).chain([1 << 20, i32::MAX as u32]) {
+            let estimate = f64::from(log2(count)) / f64::from(1 << LOG_FRACTION_BITS);
+            assert!((estimate - f64::from(count).log2()).abs() < 0.01, "{count}");
+        }
     }
 }
