@@ -1,0 +1,47 @@
+//! Estimates a long chunk's counts from a sample, because counting takes longer than encoding.
+//!
+//! A sample can mislead, so the writer checks it against the outcome, and counts every byte if it did.
+
+use crate::huffman::bytes::counts::{ByteCounts, count_bytes, entropy_bits};
+use crate::kernel::Kernel;
+
+/// The sample of a shorter chunk would be too small to give a good code.
+pub const MIN_CHUNK_LEN: usize = 64 << 10;
+
+/// The sample is one piece of this length in every `SAMPLE_ONE_IN`.
+const PIECE_LEN: usize = 32;
+/// Odd, so that structures of a round size are sampled in all their parts.
+const SAMPLE_ONE_IN: usize = 7;
+
+/// A sample is trusted if the payload's size is within one part in so many of the estimate.
+const TOLERANCE_ONE_IN: usize = 32;
+
+/// A prime, so that the second sample meets other parts of any repeating structure than the first.
+const SECOND_SAMPLE_STRIDE: usize = 509;
+const SECOND_PIECE_LEN: usize = 16;
+/// In quarters of a bit. So small a sample of random bytes still shows 7.75 bits for each.
+const RANDOM_ENTROPY_QUARTER_BITS: u64 = 31;
+
+/// The chunk's counts, roughly. A byte that the sample missed gets a count of 1, as it needs a code too.
+pub fn estimate_counts(kernel: Kernel, chunk: &[u8]) -> ByteCounts {
+    let groups = chunk.as_chunks::<{ PIECE_LEN * SAMPLE_ONE_IN }>().0;
+    let sample = count_bytes(groups.iter().map(|group| &group[..PIECE_LEN]));
+    let mut present = sample.map(|count| count > 0);
+    if present.contains(&false) {
+        kernel.find_bytes(chunk, &mut present);
+    }
+    std::array::from_fn(|byte| (sample[byte] * SAMPLE_ONE_IN as u32).max(present[byte].into()))
+}
+
+/// Whether the payload came out near enough to the size that the estimated counts gave.
+pub fn is_within_tolerance(estimated_bits: usize, payload_bits: usize) -> bool {
+    estimated_bits.abs_diff(payload_bits) <= payload_bits / TOLERANCE_ONE_IN
+}
+
+/// Whether a second, smaller sample agrees that no code would shrink the chunk.
+pub fn confirms_incompressible(chunk: &[u8]) -> bool {
+    let groups = chunk.as_chunks::<SECOND_SAMPLE_STRIDE>().0;
+    let sample = count_bytes(groups.iter().map(|group| &group[..SECOND_PIECE_LEN]));
+    let sample_len = (groups.len() * SECOND_PIECE_LEN) as u64;
+    4 * entropy_bits(&sample) > sample_len * RANDOM_ENTROPY_QUARTER_BITS
+}
