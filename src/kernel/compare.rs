@@ -1,4 +1,5 @@
-//! Comparing a few bytes at once, with what every CPU of an architecture has.
+//! Compares a few bytes at once. Only instructions that every CPU of an architecture has are used, so
+//! no [`Kernel`](super::Kernel) is needed.
 
 /// A bit for each pair of bytes, lowest first, set if they are equal. `N` is 16 or 32.
 #[inline(always)]
@@ -7,7 +8,7 @@ pub fn equal_bytes<const N: usize>(left: &[u8; N], right: &[u8; N]) -> u32 {
     pairs.rfold(0, |bits, (left, right)| bits << 16 | equal_16(left, right))
 }
 
-/// The sum of the differences between the pairs of bytes, each counted up to `cap`.
+/// The sum of the absolute differences between the pairs of bytes, each limited to `cap`.
 #[inline(always)]
 pub fn distance<const N: usize>(left: &[u8; N], right: &[u8; N], cap: u8) -> u32 {
     let mut differences = [0; N];
@@ -17,17 +18,18 @@ pub fn distance<const N: usize>(left: &[u8; N], right: &[u8; N], cap: u8) -> u32
     sum_bytes(&differences)
 }
 
-/// `N` is a multiple of 16.
+/// The sum of the bytes. `N` is a multiple of 16.
 #[inline(always)]
 pub fn sum_bytes<const N: usize>(bytes: &[u8; N]) -> u32 {
     // SAFETY: every x86-64 CPU has SSE2.
     #[cfg(target_arch = "x86_64")]
     return unsafe {
         use std::arch::x86_64::{_mm_add_epi64, _mm_sad_epu8, _mm_setzero_si128};
-        let (zero, groups) = (_mm_setzero_si128(), bytes.as_chunks::<16>().0.iter());
-        let sums = groups.fold(zero, |sums, &group| {
-            _mm_add_epi64(sums, _mm_sad_epu8(bytemuck::must_cast(group), zero))
-        });
+        let zero = _mm_setzero_si128();
+        let mut sums = zero;
+        for &group in bytes.as_chunks::<16>().0 {
+            sums = _mm_add_epi64(sums, _mm_sad_epu8(bytemuck::must_cast(group), zero));
+        }
         bytemuck::must_cast::<_, [u64; 2]>(sums).iter().sum::<u64>() as u32
     };
     #[cfg(not(target_arch = "x86_64"))]
@@ -38,7 +40,10 @@ pub fn sum_bytes<const N: usize>(bytes: &[u8; N]) -> u32 {
 /// `N` is a multiple of 64.
 #[inline(always)]
 pub fn places_of<const N: usize>(flags: &[bool; N]) -> impl Iterator<Item = usize> {
-    let (bytes, mut start, mut bits): (&[u8], _, _) = (bytemuck::cast_slice(flags), 0, 0_u64);
+    let bytes: &[u8] = bytemuck::cast_slice(flags);
+    let mut start = 0;
+    // A bit for each of the 64 flags before `start` that is set, and has not been returned yet.
+    let mut bits = 0_u64;
     std::iter::from_fn(
         #[inline(always)]
         move || {
@@ -87,6 +92,7 @@ fn equal_16(left: &[u8; 16], right: &[u8; 16]) -> u32 {
 )))]
 use equal_16_by_words as equal_16;
 
+/// The same in 64-bit words, for any other CPU.
 #[cfg(any(
     test,
     not(any(
@@ -100,6 +106,7 @@ fn equal_16_by_words(left: &[u8; 16], right: &[u8; 16]) -> u32 {
     let pairs = left.as_chunks().0.iter().zip(right.as_chunks().0);
     pairs.rfold(0, |bits, (&left, &right)| {
         let differences = u64::from_le_bytes(left) ^ u64::from_le_bytes(right);
+        // The top bit of each byte is set if that byte of `differences` is 0.
         let zeros = !(((differences & LOW_SEVENS) + LOW_SEVENS) | differences | LOW_SEVENS);
         // The product has the top bit of each byte in its top byte.
         bits << 8 | ((zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
@@ -115,8 +122,10 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(9);
         for _ in 0..2000 {
             let mut bytes = || [(); 16].map(|()| rng.choice([0, 1, 0x7F, 0x80, 0xFF]).unwrap());
-            let (left, right) = (bytes(), bytes());
-            let expected = (0..16).map(|at| u32::from(left[at] == right[at]) << at).sum::<u32>();
+            let left = bytes();
+            let right = bytes();
+            let expected =
+                (0..16).map(|index| u32::from(left[index] == right[index]) << index).sum::<u32>();
             assert_eq!(equal_bytes(&left, &right), expected);
             assert_eq!(equal_16_by_words(&left, &right), expected);
         }

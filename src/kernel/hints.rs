@@ -1,6 +1,6 @@
-//! Hints to the CPU and to the compiler. None changes a result, so other architectures go without.
+//! These functions are hints to the CPU and to the compiler. None changes a result, so other architectures go without.
 
-/// Asks for an item ahead of its use. Many more can be on their way to the L2 cache than to L1.
+/// Prefetches an item into the L2 cache, to which many more loads can be under way than to L1.
 #[inline(always)]
 pub fn prefetch<T>(_items: *const T, _index: usize) {
     // SAFETY: a prefetch never faults, and every x86-64 CPU has it.
@@ -17,7 +17,7 @@ pub fn prefetch<T>(_items: *const T, _index: usize) {
     }
 }
 
-/// The same for an item that is needed within a few steps.
+/// Prefetches an item into the L1 cache, for use within a few steps.
 #[inline(always)]
 pub fn prefetch_near<T>(_items: *const T, _index: usize) {
     // SAFETY: as above.
@@ -34,7 +34,9 @@ pub fn prefetch_near<T>(_items: *const T, _index: usize) {
     }
 }
 
-/// The same value, worked out here and now. Left alone, the compiler puts steps off, runs out of
+/// An optimisation barrier: returns the value, and makes the compiler compute it at this point.
+///
+/// Left alone, the compiler puts steps off, runs out of
 /// registers for their operands, and loses a third of the speed. Unlike `black_box` this is free.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]

@@ -1,44 +1,51 @@
-//! The hot loops, and the choice among them. All of the codec's `unsafe` is in this folder.
+//! A kernel is the codec's hot loops for one instruction set. All of the codec's `unsafe` is in this folder.
 //!
-//! | Kernel | Packing and unpacking | All else |
+//! [`Kernel`] names an instruction set that this CPU has. Its methods call the function of the same
+//! name in that set's module, and `accelerated!` compiles ordinary code from other layers for that set.
+//!
+//! | Kernel | Huffman encoding and decoding | Other loops |
 //! |---|---|---|
-//! | `portable` | `pack` and `unpack` | Its own |
-//! | `avx2` | The same, compiled for AVX2 and BMI2 | Its own |
-//! | `avx512` | Its own, and then `unpack` for what is left | Those of `avx2` |
-//! | `neon` | `pack` and `unpack` | Its own, or the portable ones |
+//! | `portable` | The scalar loops in `bitstream/` | Its own, which the others are tested against |
+//! | `avx2` | The scalar loops, compiled for AVX2 and BMI2 | Its own |
+//! | `avx512` | Its own, and the scalar decoder for what is left | Those of `avx2` |
+//! | `neon` | The scalar loops | Its own, or the portable ones |
 //!
-//! `compare`, `copy`, `hints`, `windows` and `walk` serve all kernels alike.
+//! The other modules serve all kernels alike:
+//!
+//! | Module | What it does |
+//! |---|---|
+//! | `bitstream/` | Encodes and decodes a chunk's payload, for `src/packing/` |
+//! | `match_copy` | Copies literals and matches, for the `repeats` method |
+//! | `walk` | Joins columns into lines, for the `records` method |
+//! | `compare` | Compares 16 or 32 bytes at once |
+//! | `byte_windows` | Loads a fixed number of bytes with one bounds check |
+//! | `hints` | Prefetches, and holds the optimiser back |
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
-mod bit_writer;
+mod bitstream;
+mod byte_windows;
 mod compare;
-mod copy;
 mod hints;
-mod lookup;
+mod match_copy;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
-mod pack;
-mod packing;
 mod portable;
-mod strips;
 #[cfg(test)]
 mod tests;
-mod unpack;
 pub(crate) mod walk;
-mod windows;
 
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+pub(crate) use bitstream::{BitstreamDecoder, BitstreamEncoder};
+pub(crate) use byte_windows::ByteWindows;
 pub(crate) use compare::{distance, equal_bytes, places_of, sum_bytes};
-use copy::Sums;
-pub(crate) use copy::{BATCH, Batch, Progress};
 pub(crate) use hints::{opaque, prefetch, prefetch_near};
-pub(crate) use packing::{Packer, Unpacker};
-pub(crate) use windows::ByteWindows;
+use match_copy::PrefixSums;
+pub(crate) use match_copy::{BATCH, Batch, Progress};
 
 use crate::error::{Error, Result};
 
@@ -54,7 +61,7 @@ macro_rules! accelerated {
 pub(crate) use accelerated;
 
 /// Calls the function of this name in the folder or file of the kernel's instruction set. Each of
-/// those must have it, or take it from another by name.
+/// those must have it, or re-export it from another.
 macro_rules! dispatch {
     ($kernel:expr, $function:ident $arguments:tt) => {
         match $kernel.0 {
@@ -114,13 +121,15 @@ impl InstructionSet {
         Self::Portable,
     ];
 
-    /// Those of all architectures.
+    /// The kernels of all architectures, to tell an unsupported name from an unknown one.
     const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
 
+    /// The kernel for this instruction set, if the CPU has it.
     fn kernel(self) -> Option<Kernel> {
         // Every CPU can run this one function of a kernel.
         let kernel = Kernel(self);
-        dispatch!(kernel, is_supported()).then_some(kernel)
+        let is_supported = dispatch!(kernel, is_supported());
+        is_supported.then_some(kernel)
     }
 }
 
@@ -135,12 +144,13 @@ impl FromStr for Kernel {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let error = if InstructionSet::NAMES.contains(&name) {
-            Error::UnsupportedKernel
-        } else {
-            Error::UnknownKernel
-        };
-        Self::available().find(|kernel| kernel.name() == name).ok_or_else(|| error(name.to_owned()))
+        match Self::available().find(|kernel| kernel.name() == name) {
+            Some(kernel) => Ok(kernel),
+            None if InstructionSet::NAMES.contains(&name) => {
+                Err(Error::UnsupportedKernel(name.to_owned()))
+            }
+            None => Err(Error::UnknownKernel(name.to_owned())),
+        }
     }
 }
 
@@ -153,10 +163,12 @@ impl Kernel {
     /// The kernel that the environment variable `HUFF_KERNEL` names, or without it the fastest.
     ///
     /// # Errors
-    /// [`Error::UnknownKernel`] or [`Error::UnsupportedKernel`], where the default would go on.
+    /// [`Error::UnknownKernel`] or [`Error::UnsupportedKernel`], where the default would fall back to the fastest.
     pub fn from_env() -> Result<Self> {
-        let name = std::env::var_os("HUFF_KERNEL").filter(|name| !name.is_empty());
-        name.map_or_else(|| Ok(Self::fastest()), |name| name.to_string_lossy().parse())
+        match std::env::var_os("HUFF_KERNEL") {
+            Some(name) if !name.is_empty() => name.to_string_lossy().parse(),
+            _ => Ok(Self::fastest()),
+        }
     }
 
     fn fastest() -> Self {
@@ -168,13 +180,14 @@ impl Kernel {
         dispatch!(self, name())
     }
 
-    /// What [`accelerated`] calls.
+    /// Runs `work`, compiled for this kernel's CPU. Call it through [`accelerated`].
     #[inline(always)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         dispatch!(self, run(work))
     }
 
-    /// The same for code that shifts by `count` in a hot loop, and gets it in the form that suits the CPU.
+    /// Like [`Self::run`], for a hot loop that shifts by `count`. `work` gets the count as a constant or
+    /// in a register, whichever is faster on this CPU.
     #[inline(always)]
     fn run_with_shift<T>(self, count: u64, work: impl FnOnce(u64) -> T) -> T {
         dispatch!(self, run_with_shift(count, work))
@@ -185,7 +198,7 @@ impl Kernel {
         dispatch!(self, find_bytes(input, set));
     }
 
-    /// Replaces each `escape` among the fields with the next of the extras. Returns how many it took.
+    /// Replaces each `escape` among the fields with the next of the extras. Returns the number of escapes.
     #[inline(always)]
     pub(crate) fn fill_escapes(
         self,
@@ -197,7 +210,7 @@ impl Kernel {
     }
 
     /// Reads a field for each width of up to 24 bits, lowest bit first, and returns the position
-    /// behind them. Within 32 bytes of the end it may give up, and return `usize::MAX`.
+    /// after them. Within 32 bytes of the end a kernel may give up, and return `usize::MAX`.
     #[inline(always)]
     pub(crate) fn read_fields(
         self,
@@ -209,8 +222,8 @@ impl Kernel {
         dispatch!(self, read_fields(widths, bits, position, fields))
     }
 
-    /// Turns rows of signed misses into values, by the median of left, above and their slope.
-    /// There is a plane for each of a value's one or two bytes, the high one first.
+    /// Turns rows of signed residuals into samples. The prediction is the median of left, above and
+    /// left + above - upper left. There is a plane for each of a sample's one or two bytes, the high one first.
     pub(crate) fn add_predictions<const DEPTH: usize>(
         self,
         planes: &mut [Vec<u8>; DEPTH],
@@ -220,19 +233,20 @@ impl Kernel {
         dispatch!(self, add_predictions(planes, width));
     }
 
-    /// For each index, the byte that has it, or 0 for an index of 128 or more. Others are below 16.
+    /// `bytes[index]` for each index below 16, and 0 for each of 128 or more. No others may occur.
     #[inline(always)]
-    pub(crate) fn shuffle(self, bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
-        dispatch!(self, shuffle(bytes, indexes))
+    pub(crate) fn shuffle(self, bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
+        dispatch!(self, shuffle(bytes, indices))
     }
 
     /// Makes each number the sum of `start`, itself and those before it.
     #[inline(always)]
-    fn running_sums(self, numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
-        dispatch!(self, running_sums(numbers, start))
+    fn prefix_sums(self, numbers: &mut [u32; BATCH], start: u32) -> PrefixSums<'_> {
+        dispatch!(self, prefix_sums(numbers, start))
     }
 
-    /// Gives each place the current value. That is the first, until a flag's top bit moves on.
+    /// Sets `held[i]` to `values[n]`, where `n` counts the flags in `flags[..=i]` whose top bit is set.
+    /// So a value is repeated until a flag calls for the next.
     #[inline(always)]
     pub(crate) fn hold_values(
         self,

@@ -1,8 +1,8 @@
-//! The kernel for any CPU.
+//! The kernel for any CPU, in plain Rust. The methods of [`Kernel`](super::Kernel) say what each function does.
 
-pub use super::pack::pack;
-pub use super::unpack::{lanes_for, unpack};
-use super::{BATCH, ByteSet, ByteWindows, Sums, places_of};
+pub use super::bitstream::decode::{decode, lane_count};
+pub use super::bitstream::encode::encode;
+use super::{BATCH, ByteSet, ByteWindows, PrefixSums, places_of};
 
 pub fn name() -> &'static str {
     "portable"
@@ -29,21 +29,24 @@ pub fn run_with_shift<T>(count: u64, work: impl FnOnce(u64) -> T) -> T {
 /// Tests two bytes at a time against the set as it was, and looks closer only when that fails.
 pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
     let mut known_pairs = [[false; 256]; 256];
-    for (row, _) in known_pairs.iter_mut().zip(&*set).filter(|&(_, &known)| known) {
-        *row = *set;
+    for (row, &is_known) in known_pairs.iter_mut().zip(&*set) {
+        if is_known {
+            *row = *set;
+        }
     }
     let is_known =
         |pair: &[u8; 2]| known_pairs.as_flattened()[usize::from(u16::from_le_bytes(*pair))];
     let (groups, rest) = input.as_chunks::<64>();
     for group in groups {
         if !group.as_chunks().0.iter().fold(true, |all, pair| all & is_known(pair)) {
-            mark(group, set);
+            insert_bytes(group, set);
         }
     }
-    mark(rest, set);
+    insert_bytes(rest, set);
 }
 
-pub fn mark(bytes: &[u8], set: &mut ByteSet) {
+/// Adds the bytes to the set, one at a time.
+pub fn insert_bytes(bytes: &[u8], set: &mut ByteSet) {
     for &byte in bytes {
         set[usize::from(byte)] = true;
     }
@@ -55,17 +58,20 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
     for (is_escape, &field) in are_escapes.iter_mut().zip(&*fields) {
         *is_escape = field == escape;
     }
-    places_of(&are_escapes).fold(0, |taken, index| {
+    let mut taken = 0;
+    for index in places_of(&are_escapes) {
         fields[index] = extras[taken % BATCH];
-        taken + 1
-    })
+        taken += 1;
+    }
+    taken
 }
 
 /// One load serves two fields.
 #[inline(always)]
 pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut [u32]) -> usize {
     const MASKS: [u32; 256] = {
-        let (mut masks, mut width) = ([0; 256], 0);
+        let mut masks = [0; 256];
+        let mut width = 0;
         while width < 32 {
             masks[width] = (1 << width) - 1;
             width += 1;
@@ -73,7 +79,7 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
         masks
     };
     let words = ByteWindows::of(bits);
-    let mut read = |widths: [u8; 2]| {
+    let mut read_pair = |widths: [u8; 2]| {
         let word = u64::from_le_bytes(*words.get(position / 8)?) >> (position % 8);
         let [first, second] = widths.map(usize::from);
         position += first + second;
@@ -81,11 +87,11 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
     };
     let (pairs, rest) = fields.as_chunks_mut();
     for (pair, &widths) in pairs.iter_mut().zip(widths.as_chunks().0) {
-        let Some(both) = read(widths) else { return usize::MAX };
+        let Some(both) = read_pair(widths) else { return usize::MAX };
         *pair = both;
     }
     if let ([field], Some(&width)) = (rest, widths.last()) {
-        let Some([last, _]) = read([width, 0]) else { return usize::MAX };
+        let Some([last, _]) = read_pair([width, 0]) else { return usize::MAX };
         *field = last;
     }
     position
@@ -101,27 +107,28 @@ pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u
 }
 
 #[inline(always)]
-pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
-    indexes.map(|index| bytes[usize::from(index % 16)] & !((index as i8 >> 7) as u8))
+pub fn shuffle(bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
+    indices.map(|index| bytes[usize::from(index % 16)] & !((index as i8 >> 7) as u8))
 }
 
 #[inline(always)]
-pub fn running_sums(numbers: &mut [u32; BATCH], mut sum: u32) -> Sums<'_> {
+pub fn prefix_sums(numbers: &mut [u32; BATCH], mut sum: u32) -> PrefixSums<'_> {
     for number in &mut *numbers {
         sum = sum.wrapping_add(*number);
         *number = sum;
     }
     // SAFETY: that loop is their definition.
-    unsafe { Sums::new(numbers) }
+    unsafe { PrefixSums::new(numbers) }
 }
 
-/// A value needs those to its left and above. With each row of a band a place behind the one above
-/// it, a column needs only the two columns before, and the compiler can give it one vector.
+/// A sample needs those to its left and above. With each row of a band shifted one position further
+/// right than the one above it, a column needs only the two columns before, and the compiler can give
+/// it one vector. `avx2/picture.rs` has a drawing.
 ///
-/// Values are worked on in the top bits of 16, so that both depths wrap around alike.
+/// Samples are worked on in the top bits of 16, so that both depths wrap around alike.
 pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
-    let (mut columns, mut top) =
-        (vec![[0; BAND_ROWS]; width + BAND_ROWS], vec![0; width + BAND_ROWS]);
+    let mut columns = vec![[0; BAND_ROWS]; width + BAND_ROWS];
+    let mut top = vec![0; width + BAND_ROWS];
     let len = planes[0].len();
     for band in (0..len).step_by(BAND_ROWS * width) {
         let rows = (0..BAND_ROWS).zip((band..len).step_by(width));
@@ -145,21 +152,26 @@ pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width:
     }
 }
 
-/// So many values of 16 bits fill the vector that nearly every CPU has.
+/// So many samples of 16 bits fill the vector that nearly every CPU has.
 const BAND_ROWS: usize = 8;
 
-/// What stands before a row stays 0, and what follows it has no effect on it.
+/// Turns a skewed band's residuals into samples. `top` is the row above the band. The padding before
+/// a row stays 0, and the padding after it has no effect on the row.
 #[inline(never)]
 fn add_to_columns(columns: &mut [[i16; BAND_ROWS]], top: &[i16]) {
-    let (mut left, mut corner) = ([0_i16; BAND_ROWS], [0; BAND_ROWS]);
+    let mut left = [0_i16; BAND_ROWS];
+    let mut upper_left = [0; BAND_ROWS];
     for (column, &top) in columns.iter_mut().zip(top) {
         let above: [i16; BAND_ROWS] =
             std::array::from_fn(|row| if row == 0 { top } else { left[row - 1] });
         for row in 0..BAND_ROWS {
-            let between = corner[row].max(left[row].min(above[row])).min(left[row].max(above[row]));
+            // left + above - clamped is the median of left, above and left + above - upper_left.
+            let clamped =
+                upper_left[row].max(left[row].min(above[row])).min(left[row].max(above[row]));
             left[row] =
-                column[row].wrapping_add(left[row]).wrapping_add(above[row]).wrapping_sub(between);
+                column[row].wrapping_add(left[row]).wrapping_add(above[row]).wrapping_sub(clamped);
         }
-        (*column, corner) = (left, above);
+        *column = left;
+        upper_left = above;
     }
 }

@@ -1,7 +1,8 @@
-//! Every kernel that this CPU has, against the textbook's encoder and a walk down the code's tree.
+//! Tests every kernel that this CPU has, against the textbook's encoder and a walk down the code's tree.
 
 use fastrand::Rng;
 
+use super::bitstream::strips;
 use super::*;
 use crate::huffman::bytes::code::ByteCode;
 use crate::huffman::bytes::counts::count_bytes;
@@ -36,7 +37,8 @@ fn walk(table: &CodeTable<u8>, bits: &BitStr) -> Vec<u8> {
     for (&byte, code) in table.iter() {
         leaves[code.iter().by_vals().fold(1, descend)] = Some(byte);
     }
-    let (mut output, mut node) = (Vec::new(), 1);
+    let mut output = Vec::new();
+    let mut node = 1;
     for bit in bits.iter().by_vals() {
         node = descend(node, bit);
         if let Some(byte) = leaves[node] {
@@ -51,7 +53,7 @@ fn walk(table: &CodeTable<u8>, bits: &BitStr) -> Vec<u8> {
 fn kernels_agree_with_the_textbook() {
     let mut rng = Rng::with_seed(3);
     let mut coders: Vec<_> = Kernel::available()
-        .map(|kernel| (kernel, Packer::new(kernel), Unpacker::new(kernel)))
+        .map(|kernel| (kernel, BitstreamEncoder::new(kernel), BitstreamDecoder::new(kernel)))
         .collect();
     println!("kernels: {:?}", Vec::from_iter(Kernel::available().map(Kernel::name)));
     for _ in 0..200 {
@@ -61,13 +63,13 @@ fn kernels_agree_with_the_textbook() {
         expected.set_uninitialized(false);
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
         let mut strip_ends = random_strips(&mut rng, input.len());
-        for (kernel, packer, unpacker) in &mut coders {
+        for (kernel, encoder, decoder) in &mut coders {
             let mut payload = Vec::new();
-            packer.pack(&code, &input, &mut strip_ends, &mut payload);
+            encoder.encode(&code, &input, &mut strip_ends, &mut payload);
             assert!(payload == expected.as_raw_slice(), "{kernel:?}");
             assert_eq!(strip_ends.last(), Some(&expected.len()));
             let mut output = vec![0; input.len()];
-            assert!(unpacker.unpack(&code, &payload, &strip_ends, &mut output));
+            assert!(decoder.decode(&code, &payload, &strip_ends, &mut output));
             assert!(output == input, "{kernel:?}");
         }
         assert!(walk(&table, &expected) == input);
@@ -92,13 +94,35 @@ fn a_misplaced_entry_point_is_noticed() {
     let input = b"abracadabra".repeat(3000);
     let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
     for kernel in Kernel::available() {
-        let (mut strip_ends, mut payload) = ([0; 5], Vec::new());
-        Packer::new(kernel).pack(&code, &input, &mut strip_ends, &mut payload);
+        let mut strip_ends = [0; 5];
+        let mut payload = Vec::new();
+        BitstreamEncoder::new(kernel).encode(&code, &input, &mut strip_ends, &mut payload);
         for strip in 0..strip_ends.len() {
             let mut wrong = strip_ends;
             wrong[strip] -= 1;
-            assert!(!Unpacker::new(kernel).unpack(&code, &payload, &wrong, &mut input.clone()));
+            assert!(!BitstreamDecoder::new(kernel).decode(
+                &code,
+                &payload,
+                &wrong,
+                &mut input.clone()
+            ));
         }
+    }
+}
+
+/// The guard page that a buffer touches.
+#[cfg(unix)]
+#[derive(Clone, Copy)]
+enum Side {
+    Front,
+    Back,
+}
+
+#[cfg(unix)]
+impl Side {
+    /// Overruns are likelier than underruns, so three rounds in four test the back.
+    fn for_round(round: usize) -> Self {
+        if round.is_multiple_of(4) { Self::Front } else { Self::Back }
     }
 }
 
@@ -115,7 +139,7 @@ impl Guarded {
     fn new() -> Self {
         let mut map = memmap2::MmapMut::map_anon(Self::ROOM + 2 * Self::GUARD).unwrap();
         for start in [0, Self::GUARD + Self::ROOM] {
-            // SAFETY: the pages are part of our own mapping, and `place` never hands them out.
+            // SAFETY: the pages are part of our own mapping, and `copy_in` never hands them out.
             let status = unsafe {
                 libc::mprotect(map.as_mut_ptr().add(start).cast(), Self::GUARD, libc::PROT_NONE)
             };
@@ -125,11 +149,14 @@ impl Guarded {
     }
 
     /// A copy of the bytes that touches the guard in front of it or the one behind it.
-    fn place(&mut self, bytes: &[u8], at_end: bool) -> &mut [u8] {
-        let start = Self::GUARD + if at_end { Self::ROOM - bytes.len() } else { 0 };
-        let place = &mut self.0[start..][..bytes.len()];
-        place.copy_from_slice(bytes);
-        place
+    fn copy_in(&mut self, bytes: &[u8], side: Side) -> &mut [u8] {
+        let start = match side {
+            Side::Front => Self::GUARD,
+            Side::Back => Self::GUARD + Self::ROOM - bytes.len(),
+        };
+        let copy = &mut self.0[start..][..bytes.len()];
+        copy.copy_from_slice(bytes);
+        copy
     }
 }
 
@@ -137,29 +164,31 @@ impl Guarded {
 #[test]
 fn kernels_stay_inside_their_buffers() {
     let mut rng = Rng::with_seed(5);
-    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    let mut source = Guarded::new();
+    let mut target = Guarded::new();
     for round in 0..100 {
-        let (input, at_end) = (random_input(&mut rng), round % 4 > 0);
+        let input = random_input(&mut rng);
+        let side = Side::for_round(round);
         let code = ByteCode::for_counts(&count_bytes([&input[..]])).unwrap();
         let mut strip_ends = random_strips(&mut rng, input.len());
         for kernel in Kernel::available() {
-            let guarded = source.place(&input, at_end);
+            let guarded = source.copy_in(&input, side);
             kernel.find_bytes(guarded, &mut [false; 256]);
             let mut payload = Vec::new();
-            Packer::new(kernel).pack(&code, guarded, &mut strip_ends, &mut payload);
+            BitstreamEncoder::new(kernel).encode(&code, guarded, &mut strip_ends, &mut payload);
 
             // At exactly this length the input is read in place, with nothing to spare.
-            let mut unpacker = Unpacker::new(kernel);
-            let lanes = dispatch!(kernel, lanes_for(strip_ends.len()));
-            payload.resize(strips::reach(&strips::split(input.len(), &strip_ends, lanes)), 0);
-            let output = target.place(&vec![0; input.len()], at_end);
-            assert!(unpacker.unpack(&code, source.place(&payload, at_end), &strip_ends, output));
+            let mut decoder = BitstreamDecoder::new(kernel);
+            let lanes = dispatch!(kernel, lane_count(strip_ends.len()));
+            payload.resize(strips::input_bound(&strips::split(input.len(), &strip_ends, lanes)), 0);
+            let output = target.copy_in(&vec![0; input.len()], side);
+            assert!(decoder.decode(&code, source.copy_in(&payload, side), &strip_ends, output));
             assert!(*output == input);
 
             // All ones is the longest code over and over, all zeros the shortest.
             for (filler, symbol) in [(0xFF, code.symbols().last()), (0, code.symbols().first())] {
                 payload.fill(filler);
-                let _ = unpacker.unpack(&code, source.place(&payload, at_end), &strip_ends, output);
+                let _ = decoder.decode(&code, source.copy_in(&payload, side), &strip_ends, output);
                 assert!(output.iter().all(|byte| Some(byte) == symbol));
             }
         }
@@ -167,17 +196,17 @@ fn kernels_stay_inside_their_buffers() {
 }
 
 #[test]
-fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
+fn encoding_the_longest_codes_stays_inside_the_room_that_it_reserves() {
     let counts = std::array::from_fn(|byte| if byte < 12 { 1 << byte } else { 0 });
     let code = ByteCode::for_counts(&counts).unwrap();
     for (kernel, len) in Kernel::available().flat_map(|kernel| [(kernel, 77), (kernel, 9001)]) {
         let mut output = vec![0xAA; 20_000];
         output.clear();
-        Packer::new(kernel).pack(&code, &vec![0; len], &mut [0; 5], &mut output);
+        BitstreamEncoder::new(kernel).encode(&code, &vec![0; len], &mut [0; 5], &mut output);
         assert_eq!(output.len(), (len * MAX_CODE_BITS).div_ceil(8));
         // SAFETY: these bytes were set above, and the vector had no need to move.
         unsafe { output.set_len(20_000) };
-        assert!(output[strips::room(len)..].iter().all(|&byte| byte == 0xAA));
+        assert!(output[strips::output_bound(len)..].iter().all(|&byte| byte == 0xAA));
     }
 }
 
@@ -185,24 +214,32 @@ fn packing_the_longest_codes_stays_inside_the_room_that_it_reserves() {
 #[test]
 fn wide_copies_are_right_and_stay_inside_their_buffers() {
     let mut rng = Rng::with_seed(14);
-    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    let mut source = Guarded::new();
+    let mut target = Guarded::new();
     for round in 0..300 {
-        let (mut batch, mut literals, mut expected) = (Batch::new(), Vec::new(), vec![7]);
+        let mut batch = Batch::new();
+        let mut literals = Vec::new();
+        let mut expected = vec![7];
         for index in 0..BATCH {
             let longest = *rng.choice(&[2, 20, 40, 200]).unwrap();
-            let (count, len) = (rng.usize(..longest), rng.usize(..longest));
+            let count = rng.usize(..longest);
+            let len = rng.usize(..longest);
             literals.extend((0..count).map(|_| rng.u8(..)));
             expected.extend(&literals[literals.len() - count..]);
             let offset = *rng.choice(&[1, 3, 31, 33, expected.len()]).unwrap().min(&expected.len());
-            (0..len).for_each(|_| expected.push(expected[expected.len() - offset]));
-            [batch.literals[index], batch.lens[index], batch.offsets[index]] =
-                [count, len, offset].map(|n| n as u32);
+            for _ in 0..len {
+                expected.push(expected[expected.len() - offset]);
+            }
+            batch.literals[index] = count as u32;
+            batch.lens[index] = len as u32;
+            batch.offsets[index] = offset as u32;
         }
-        literals.resize(literals.len() + copy::COPY_ROOM, 0);
+        literals.resize(literals.len() + match_copy::COPY_SLACK, 0);
         let done = Progress { literals: 0, output: 1 };
         for kernel in Kernel::available() {
-            let literals = source.place(&literals, round % 4 > 0);
-            let output = target.place(&vec![7; expected.len() + copy::COPY_ROOM], round % 4 > 0);
+            let literals = source.copy_in(&literals, Side::for_round(round));
+            let output = target
+                .copy_in(&vec![7; expected.len() + match_copy::COPY_SLACK], Side::for_round(round));
             assert!(
                 batch
                     .copy(kernel, literals, output, done)
@@ -220,11 +257,12 @@ fn wide_copies_are_right_and_stay_inside_their_buffers() {
 #[cfg(unix)]
 #[test]
 fn a_walk_stays_between_guard_pages_or_is_refused() {
-    use walk::{Column, Edge, Exit, MOVE_LEN, Walk};
+    use walk::{COPY_LEN, Column, Edge, Exit, Walk};
     let mut rng = Rng::with_seed(8);
-    let (mut source, mut target) = (Guarded::new(), Guarded::new());
+    let mut source = Guarded::new();
+    let mut target = Guarded::new();
     for round in 0..300 {
-        let text = Vec::from_iter((0..300 + MOVE_LEN).map(|_| rng.u8(..)));
+        let text = Vec::from_iter((0..300 + COPY_LEN).map(|_| rng.u8(..)));
         let mut piece = || {
             let len = rng.u32(..=255) >> rng.u32(..8);
             (if rng.bool() { 300 - len } else { 0 }, len)
@@ -246,8 +284,8 @@ fn a_walk_stays_between_guard_pages_or_is_refused() {
                 (text.len(), expected.len() - 1, false),
                 (299, expected.len(), false),
             ] {
-                let text = source.place(&text[..text_len], round % 4 > 0);
-                let output = target.place(&vec![0; len], round % 4 > 0);
+                let text = source.copy_in(&text[..text_len], Side::for_round(round));
+                let output = target.copy_in(&vec![0; len], Side::for_round(round));
                 let walk =
                     Walk { columns, values: &values, choices: &choices, edges: &edges, text };
                 assert_eq!(accelerated!(kernel, walk.fill(output)), fits);
@@ -261,51 +299,53 @@ fn a_walk_stays_between_guard_pages_or_is_refused() {
 fn kernels_shuffle_alike() {
     let mut rng = Rng::with_seed(9);
     for kernel in Kernel::available().collect::<Vec<_>>().repeat(99) {
-        let (bytes, indexes) =
-            ([(); 16].map(|()| rng.u8(..)), [(); 16].map(|()| rng.u8(..) & 0x8F));
-        let expected = indexes.map(|index| bytes.get(usize::from(index)).copied().unwrap_or(0));
-        assert_eq!(kernel.shuffle(bytes, indexes), expected);
+        let bytes = [(); 16].map(|()| rng.u8(..));
+        let indices = [(); 16].map(|()| rng.u8(..) & 0x8F);
+        let expected = indices.map(|index| bytes.get(usize::from(index)).copied().unwrap_or(0));
+        assert_eq!(kernel.shuffle(bytes, indices), expected);
     }
 }
 
 #[test]
-fn kernels_widen_and_sum_as_the_portable_one_does() {
+fn kernels_fill_escapes_hold_values_and_sum_as_the_portable_one_does() {
     let mut rng = Rng::with_seed(12);
-    for (kernel, most) in
-        Kernel::available().flat_map(|kernel| (1..60).map(move |most| (kernel, most)))
+    for (kernel, max) in
+        Kernel::available().flat_map(|kernel| (1..60).map(move |max| (kernel, max)))
     {
-        let (fields, extras) =
-            ([(); _].map(|()| rng.u8(..most / 8 + 1)), [(); _].map(|()| rng.u8(..)));
-        let [mut own, mut expected] = [fields; 2];
+        let fields = [(); _].map(|()| rng.u8(..max / 8 + 1));
+        let extras = [(); _].map(|()| rng.u8(..));
+        let mut actual = fields;
+        let mut expected = fields;
         assert_eq!(
-            kernel.fill_escapes(&mut own, 0, &extras),
+            kernel.fill_escapes(&mut actual, 0, &extras),
             portable::fill_escapes(&mut expected, 0, &extras)
         );
-        assert_eq!(own, expected, "{kernel:?}");
+        assert_eq!(actual, expected, "{kernel:?}");
 
-        let (flags, values) = (
-            fields.map(|field| if field == 0 { 0x80 } else { 0x7F }),
-            [(); _].map(|()| rng.u32(..)),
-        );
-        let [mut own, mut expected] = [[0; BATCH]; 2];
-        kernel.hold_values(&flags, &values, &mut own);
+        let flags = fields.map(|field| if field == 0 { 0x80 } else { 0x7F });
+        let values = [(); _].map(|()| rng.u32(..));
+        let mut actual = [0; BATCH];
+        let mut expected = [0; BATCH];
+        kernel.hold_values(&flags, &values, &mut actual);
         portable::hold_values(&flags, &values, &mut expected);
-        assert_eq!(own, expected, "{kernel:?}");
-        kernel.running_sums(&mut own, values[0]);
-        portable::running_sums(&mut expected, values[0]);
-        assert_eq!(own, expected, "{kernel:?}");
+        assert_eq!(actual, expected, "{kernel:?}");
+        kernel.prefix_sums(&mut actual, values[0]);
+        portable::prefix_sums(&mut expected, values[0]);
+        assert_eq!(actual, expected, "{kernel:?}");
     }
 }
 
 #[test]
 fn kernels_undo_a_prediction_as_the_portable_one_does() {
     fn check<const DEPTH: usize>(kernel: Kernel, rng: &mut Rng) {
-        let (width, height) = (rng.usize(1..70), rng.usize(1..70));
-        let mut own = [(); DEPTH].map(|()| Vec::from_iter((0..width * height).map(|_| rng.u8(..))));
-        let mut expected = own.clone();
-        kernel.add_predictions(&mut own, width);
+        let width = rng.usize(1..70);
+        let height = rng.usize(1..70);
+        let mut actual =
+            [(); DEPTH].map(|()| Vec::from_iter((0..width * height).map(|_| rng.u8(..))));
+        let mut expected = actual.clone();
+        kernel.add_predictions(&mut actual, width);
         portable::add_predictions(&mut expected, width);
-        assert!(own == expected, "{kernel:?}: {width} by {height}");
+        assert!(actual == expected, "{kernel:?}: {width} by {height}");
     }
     let mut rng = Rng::with_seed(13);
     for kernel in Kernel::available().flat_map(|kernel| [kernel; 60]) {

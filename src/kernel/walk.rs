@@ -1,20 +1,26 @@
-//! From the columns of records to their block: a value, an edge's text, and on to the column that
-//! the edge names.
+//! Rebuilds a block of the `records` method from its columns.
 //!
-//! A value is where it starts in the text, and below that a byte for its length. Every index is
-//! checked and made a pointer before the walk, so that a step needs only two checks of its own.
+//! The columns are the nodes of a graph. An edge has the text that stands between two values, and leads
+//! to the column of the second. Each step of the walk copies the current column's next value, copies the
+//! text of that value's edge, and moves to the edge's target.
+//!
+//! A value is `start << 8 | len`, a range of the text. Every index is checked and made a pointer before
+//! the walk, so that a step needs only two checks of its own.
 
 use std::ops::Range;
 use std::ptr::{copy_nonoverlapping, null};
 
 use super::{opaque, prefetch_near};
 
-/// The bytes that one move takes. So many must follow the text.
-pub const MOVE_LEN: usize = 32;
+/// The bytes that are copied at once. So many must follow the text.
+pub const COPY_LEN: usize = 32;
 
 const CACHE_LINE: usize = 64;
 
-/// A place in the text, and a column.
+/// Most edges are a separator of no more bytes than this.
+const SHORT_EDGE_LEN: usize = 4;
+
+/// A range of the text, and the index of the column that comes after it.
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub start: u32,
@@ -23,19 +29,21 @@ pub struct Edge {
 }
 
 pub struct Column {
-    /// Among the values of all columns.
+    /// Its range among the values of all columns.
     pub values: Range<usize>,
     pub exit: Exit,
 }
 
+/// Which edge follows each value of a column.
 #[derive(Clone, Copy)]
 pub enum Exit {
-    /// The index of its one edge.
+    /// The column has one edge, with this index.
     Only(usize),
-    /// The index of its first value's choice.
+    /// Each value has an entry in [`Walk::choices`], from this index on.
     Chosen(usize),
 }
 
+/// All that the walk reads. None of it is trusted.
 pub struct Walk<'a> {
     pub columns: &'a [Column],
     pub values: &'a [u32],
@@ -47,39 +55,42 @@ pub struct Walk<'a> {
 
 /// An edge, as pointers.
 #[derive(Clone, Copy)]
-struct Link {
+struct ResolvedEdge {
     text: *const u8,
     len: usize,
-    target: *mut Lane,
+    target: *mut Cursor,
 }
 
-/// How far a column has come.
+/// How far a column has been read.
 #[repr(align(64))]
-struct Lane {
+struct Cursor {
     next: *const u32,
     end: *const u32,
-    /// Null if it has only one edge.
+    /// Null if the column has only one edge.
     next_choice: *const u32,
-    only: Link,
+    only_edge: ResolvedEdge,
 }
 
-impl Lane {
-    /// The next value and its link.
+impl Cursor {
+    /// The next value and its edge.
     ///
     /// # Safety
-    /// The lane must be valid, with a choice for each value if it has any, each an index into the links.
+    /// The cursor must be valid, with a choice for each value if it has any, each an index into the edges.
     #[inline(always)]
-    unsafe fn step(&mut self, links: &[Link]) -> Option<(u32, Link)> {
-        (self.next != self.end).then_some(())?;
-        // SAFETY: the lane is not at its end.
+    unsafe fn step(&mut self, edges: &[ResolvedEdge]) -> Option<(u32, ResolvedEdge)> {
+        if self.next == self.end {
+            return None;
+        }
+        // SAFETY: the cursor is not at its end.
         unsafe {
-            let (value, mut link) = (*self.next, &self.only);
+            let value = *self.next;
+            let mut edge = &self.only_edge;
             self.next = self.next.add(1);
             if !self.next_choice.is_null() {
-                link = links.get_unchecked(*self.next_choice as usize);
+                edge = edges.get_unchecked(*self.next_choice as usize);
                 self.next_choice = self.next_choice.add(1);
             }
-            Some((value, *link))
+            Some((value, *edge))
         }
     }
 }
@@ -87,120 +98,130 @@ impl Lane {
 impl Walk<'_> {
     /// The bytes that [`Self::fill`] allocates.
     pub fn memory(&self) -> usize {
-        self.columns.len() * size_of::<Lane>() + self.edges.len() * size_of::<Link>()
+        self.columns.len() * size_of::<Cursor>() + self.edges.len() * size_of::<ResolvedEdge>()
     }
 
     /// Goes from the first column to one that has no value left. Tells whether that used every
     /// value and filled the output.
     #[inline(always)]
     pub fn fill(self, output: &mut [u8]) -> bool {
-        let mut lanes = Vec::with_capacity(self.columns.len());
-        let first: *mut Lane = lanes.as_mut_ptr();
-        let Some(links) = self.link(first) else { return false };
+        let mut cursors = Vec::with_capacity(self.columns.len());
+        let first: *mut Cursor = cursors.as_mut_ptr();
+        let Some(edges) = self.resolve_edges(first) else { return false };
         for (index, column) in self.columns.iter().enumerate() {
-            let Some(lane) = self.lane(column, &links) else { return false };
-            // SAFETY: the vector has room for a lane for each column. They need no dropping.
-            unsafe { first.add(index).write(lane) };
+            let Some(cursor) = self.cursor(column, &edges) else { return false };
+            // SAFETY: the vector has room for a cursor for each column. They need no dropping.
+            unsafe { first.add(index).write(cursor) };
         }
         // SAFETY: all that `follow` needs has just been checked.
-        unsafe {
-            follow(first, &links, self.text.as_ptr(), output)
-                && (0..self.columns.len())
-                    .map(|index| &*first.add(index))
-                    .all(|lane| lane.next == lane.end)
-        }
+        let is_filled = unsafe { follow(first, &edges, self.text.as_ptr(), output) };
+        // SAFETY: a cursor was written for each column.
+        let cursors = unsafe { std::slice::from_raw_parts(first, self.columns.len()) };
+        is_filled && cursors.iter().all(|cursor| cursor.next == cursor.end)
     }
 
-    /// The edges as links, if they, the values and the choices are all in bounds.
+    /// The edges as pointers, if they, the values and the choices are all in bounds.
     #[inline(always)]
-    fn link(&self, lanes: *mut Lane) -> Option<Vec<Link>> {
+    fn resolve_edges(&self, cursors: *mut Cursor) -> Option<Vec<ResolvedEdge>> {
         let values_end =
-            self.values.iter().fold(0, |most, value| most.max((value >> 8) + (value & 0xFF)));
-        let last_choice = self.choices.iter().fold(0, |most, &choice| most.max(choice));
-        let text_len = self.text.len().checked_sub(MOVE_LEN)?;
-        (values_end as usize <= text_len && (last_choice as usize) < self.edges.len())
-            .then_some(())?;
-        let mut links = Vec::with_capacity(self.edges.len());
+            self.values.iter().fold(0, |max, value| max.max((value >> 8) + (value & 0xFF)));
+        let max_choice = self.choices.iter().fold(0, |max, &choice| max.max(choice));
+        let text_len = self.text.len().checked_sub(COPY_LEN)?;
+        if values_end as usize > text_len || max_choice as usize >= self.edges.len() {
+            return None;
+        }
+        let mut edges = Vec::with_capacity(self.edges.len());
         for edge in self.edges {
-            let [start, len, target] = [edge.start, edge.len, edge.target].map(|it| it as usize);
+            let start = edge.start as usize;
+            let len = edge.len as usize;
+            let target = edge.target as usize;
             if start.checked_add(len)? > text_len || target >= self.columns.len() {
                 return None;
             }
             let text = self.text[start..].as_ptr();
-            links.push(Link { text, len, target: lanes.wrapping_add(target) });
+            edges.push(ResolvedEdge { text, len, target: cursors.wrapping_add(target) });
         }
-        Some(links)
+        Some(edges)
     }
 
-    fn lane(&self, column: &Column, links: &[Link]) -> Option<Lane> {
+    /// A cursor at the column's first value, if its values, choices and edge are in bounds.
+    fn cursor(&self, column: &Column, edges: &[ResolvedEdge]) -> Option<Cursor> {
         let Range { start: next, end } = self.values.get(column.values.clone())?.as_ptr_range();
-        let (next_choice, edge) = match column.exit {
-            Exit::Only(edge) => (null(), edge),
+        let (next_choice, only) = match column.exit {
+            Exit::Only(only) => (null(), only),
             Exit::Chosen(first) => {
-                (self.choices.get(first..)?.get(..column.values.len())?.as_ptr(), 0)
+                let choices = self.choices.get(first..)?.get(..column.values.len())?;
+                (choices.as_ptr(), 0)
             }
         };
-        Some(Lane { next, end, next_choice, only: *links.get(edge)? })
+        Some(Cursor { next, end, next_choice, only_edge: *edges.get(only)? })
     }
 }
 
-/// Tells whether the steps filled the output.
+/// Walks from the first cursor until a column has no value left. Tells whether that filled the output.
 ///
 /// # Safety
-/// The lane, and those of the links, must be valid, with a choice for each value if they have any.
-/// Each choice must be an index into the links, and [`MOVE_LEN`] bytes must follow each text.
+/// The cursor, and those of the edges, must be valid, with a choice for each value if they have any.
+/// Each choice must be an index into the edges, and [`COPY_LEN`] bytes must follow each text.
 #[inline(always)]
-unsafe fn follow(first: *mut Lane, links: &[Link], text: *const u8, output: &mut [u8]) -> bool {
+unsafe fn follow(
+    first: *mut Cursor,
+    edges: &[ResolvedEdge],
+    text: *const u8,
+    output: &mut [u8],
+) -> bool {
     let Range { start: mut target, end } = output.as_mut_ptr_range();
-    let roomy_end = end.addr().saturating_sub(MOVE_LEN);
-    let longest_step = links.iter().map(|link| link.len).max().unwrap_or(0) + usize::from(u8::MAX);
+    let fast_end = end.addr().saturating_sub(COPY_LEN);
+    let longest_step = edges.iter().map(|edge| edge.len).max().unwrap_or(0) + usize::from(u8::MAX);
     if end.addr().checked_add(longest_step).is_none() {
         return false;
     }
-    // SAFETY: a lane is read only up to its end, and each step's room in the output is checked.
+    // SAFETY: a cursor is read only up to its end, and each step's room in the output is checked.
     unsafe {
         // Each step is fetched before the one ahead of it is copied. A CPU may hold a load back until
         // it knows where all stores before it go, and that is known only from the step's own loads.
-        let mut coming = (*first).step(links);
-        while let Some((value, link)) = coming {
-            coming = (*link.target).step(links);
-            let (source, len) = (text.add(value as usize >> 8), usize::from(value as u8));
+        let mut next_step = (*first).step(edges);
+        while let Some((value, edge)) = next_step {
+            next_step = (*edge.target).step(edges);
+            let source = text.add(value as usize >> 8);
+            let len = usize::from(value as u8);
             // A column's texts mostly follow each other, and the CPU does not fetch ahead for so many.
             prefetch_near(source, CACHE_LINE);
-            let (middle, behind) = (target.wrapping_add(len), target.addr() + (len + link.len));
-            if behind <= roomy_end {
-                move_at_least::<MOVE_LEN>(source, target, len);
-                move_at_least::<4>(link.text, middle, link.len);
-            } else if behind <= end.addr() {
+            let edge_target = target.wrapping_add(len);
+            let step_end = target.addr() + (len + edge.len);
+            if step_end <= fast_end {
+                wild_copy::<COPY_LEN>(source, target, len);
+                wild_copy::<SHORT_EDGE_LEN>(edge.text, edge_target, edge.len);
+            } else if step_end <= end.addr() {
                 std::hint::cold_path();
                 copy_nonoverlapping(source, target, len);
-                copy_nonoverlapping(link.text, middle, link.len);
+                copy_nonoverlapping(edge.text, edge_target, edge.len);
             } else {
                 return false;
             }
-            target = target.with_addr(behind);
+            target = target.with_addr(step_end);
         }
     }
     target == end
 }
 
-/// Up to `SHORT` bytes take a short move, since a store that straddles a multiple of 32 takes
-/// several times as long as one that does not.
+/// Copies at least `len` bytes. Up to `SHORT` take a copy of just that size, since a store that
+/// straddles a multiple of 32 takes several times as long as one that does not.
 ///
 /// # Safety
-/// Both places must have [`MOVE_LEN`] bytes more than `len`, and not overlap.
+/// Both pointers must have [`COPY_LEN`] bytes more than `len`, and not overlap.
 #[inline(always)]
-unsafe fn move_at_least<const SHORT: usize>(source: *const u8, target: *mut u8, len: usize) {
-    // SAFETY: no move starts further in than `len`.
+unsafe fn wild_copy<const SHORT: usize>(source: *const u8, target: *mut u8, len: usize) {
+    // SAFETY: no copy starts further in than `len`.
     unsafe {
         if len <= SHORT {
             return copy_nonoverlapping(source, target, SHORT);
         }
         let mut done = 0;
         while done < len {
-            copy_nonoverlapping(source.add(done), target.add(done), MOVE_LEN);
+            copy_nonoverlapping(source.add(done), target.add(done), COPY_LEN);
             // Without this the compiler calls `memcpy`, which takes longer for so few bytes.
-            done = opaque((done + MOVE_LEN) as u64) as usize;
+            done = opaque((done + COPY_LEN) as u64) as usize;
         }
     }
 }

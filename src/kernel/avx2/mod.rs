@@ -1,4 +1,5 @@
-//! The kernel for x86-64 with AVX2 and BMI2.
+//! The kernel for x86-64 with AVX2 and BMI2. The methods of [`Kernel`](super::Kernel) say what each
+//! function does, and the comments here say how.
 
 mod picture;
 
@@ -8,8 +9,8 @@ use bytemuck::cast;
 
 pub use picture::add_predictions;
 
-pub use super::portable::{lanes_for, pack, unpack};
-use super::{BATCH, ByteSet, Sums, opaque, portable};
+pub use super::portable::{decode, encode, lane_count};
+use super::{BATCH, ByteSet, PrefixSums, opaque, portable};
 
 pub fn name() -> &'static str {
     "avx2"
@@ -40,8 +41,8 @@ pub fn run_with_shift<T>(count: u64, work: impl FnOnce(u64) -> T) -> T {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
-    cast(_mm_shuffle_epi8(cast(bytes), cast(indexes)))
+pub fn shuffle(bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
+    cast(_mm_shuffle_epi8(cast(bytes), cast(indices)))
 }
 
 /// Tests 128 bytes at a time against the set, and looks closer only when one is missing from it.
@@ -54,14 +55,14 @@ pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
         let [a, b, c, d] = vectors.map(|bytes| bitmap.missing(bytes));
         let missing = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
         if _mm256_testz_si256(missing, missing) == 0 {
-            portable::mark(group, set);
+            portable::insert_bytes(group, set);
             bitmap = Bitmap::new(set);
         }
     }
-    portable::mark(rest, set);
+    portable::insert_bytes(rest, set);
 }
 
-/// A set of bytes in the shape of byte shuffles: a byte's top bit picks the register, its low four
+/// A set of bytes as tables for byte shuffles: a byte's top bit picks the register, its low four
 /// bits the entry, and the three between them the bit.
 struct Bitmap([__m256i; 2]);
 
@@ -77,7 +78,7 @@ impl Bitmap {
         Self(halves.map(|half| cast([half; 2])))
     }
 
-    /// Nonzero in the place of each byte that is not in the set.
+    /// Nonzero in the lane of each byte that is not in the set.
     #[target_feature(enable = "avx2")]
     fn missing(&self, bytes: __m256i) -> __m256i {
         // A shuffle gives zero for an index with its top bit set, so only one half answers.
@@ -91,13 +92,16 @@ impl Bitmap {
 }
 
 /// Multiplying eight bytes by this makes each the sum of itself and those before it.
-const RUNNING_SUM: u64 = u64::from_le_bytes([1; 8]);
+const PREFIX_SUM_MULTIPLIER: u64 = u64::from_le_bytes([1; 8]);
 
+/// Gives each of the eight bytes a 32-bit lane.
 #[target_feature(enable = "avx2")]
 fn widen(bytes: u64) -> __m256i {
     _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(bytes as i64))
 }
 
+/// A prefix sum over 16 fields at a time tells each escape which extra is its own.
+///
 /// ```text
 /// fields    2  E  5  E  E  1
 /// escapes   0  1  1  2  3  3    a running count, and so one more than each extra's index
@@ -108,11 +112,12 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
     let mut taken = 0;
     for fields in fields.as_chunks_mut::<16>().0 {
         let is_escape = _mm_cmpeq_epi8(cast(*fields), _mm_set1_epi8(escape as i8));
-        let mut negated = _mm_add_epi8(is_escape, _mm_slli_si128::<1>(is_escape));
-        negated = _mm_add_epi8(negated, _mm_slli_si128::<2>(negated));
-        negated = _mm_add_epi8(negated, _mm_slli_si128::<4>(negated));
-        negated = _mm_add_epi8(negated, _mm_slli_si128::<8>(negated));
-        let indices = _mm_xor_si128(negated, _mm_set1_epi8(-1));
+        // A comparison gives -1, so the counts come out negated, and flipping -n gives n - 1.
+        let mut counts = _mm_add_epi8(is_escape, _mm_slli_si128::<1>(is_escape));
+        counts = _mm_add_epi8(counts, _mm_slli_si128::<2>(counts));
+        counts = _mm_add_epi8(counts, _mm_slli_si128::<4>(counts));
+        counts = _mm_add_epi8(counts, _mm_slli_si128::<8>(counts));
+        let indices = _mm_xor_si128(counts, _mm_set1_epi8(-1));
         let next = bytemuck::pod_read_unaligned(&extras[taken % BATCH..][..16]);
         *fields = cast(_mm_blendv_epi8(cast(*fields), _mm_shuffle_epi8(next, indices), is_escape));
         taken += _mm_movemask_epi8(is_escape).count_ones() as usize;
@@ -130,10 +135,10 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
         let widths = u64::from_le_bytes(widths);
         let Some(words) = bits.get(position / 8..position / 8 + 32) else { return usize::MAX };
         let words = bytemuck::pod_read_unaligned(words);
-        let ends = widths.wrapping_mul(RUNNING_SUM);
+        let ends = widths.wrapping_mul(PREFIX_SUM_MULTIPLIER);
         let starts = _mm256_add_epi32(widen(ends << 8), _mm256_set1_epi32(position as i32 & 7));
-        let (word, skipped) =
-            (_mm256_srli_epi32::<5>(starts), _mm256_and_si256(starts, _mm256_set1_epi32(31)));
+        let word = _mm256_srli_epi32::<5>(starts);
+        let skipped = _mm256_and_si256(starts, _mm256_set1_epi32(31));
         let low = _mm256_permutevar8x32_epi32(words, word);
         let high = _mm256_permutevar8x32_epi32(words, _mm256_add_epi32(word, _mm256_set1_epi32(1)));
         let both = _mm256_or_si256(
@@ -147,12 +152,19 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
     portable::read_fields(&widths[8 * eights.len()..], bits, position, rest)
 }
 
-/// Eight places need at most the eight values after the current one, or that one still.
+/// Each of eight outputs is the current value, or one of the eight after it.
+///
+/// ```text
+/// top bits   0   1   0   1   1
+/// steps      0   1   1   2   3     their prefix sum
+/// held       v0  v1  v1  v2  v3
+/// ```
 #[target_feature(enable = "avx2")]
 pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
     let mut index = 0;
     for (held, &flags) in held.as_chunks_mut::<8>().0.iter_mut().zip(flags.as_chunks().0) {
-        let steps = (u64::from_le_bytes(flags) >> 7 & RUNNING_SUM).wrapping_mul(RUNNING_SUM);
+        let steps = (u64::from_le_bytes(flags) >> 7 & PREFIX_SUM_MULTIPLIER)
+            .wrapping_mul(PREFIX_SUM_MULTIPLIER);
         let next = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[index + 1..][..8]));
         let lanes = _mm256_sub_epi32(widen(steps), _mm256_set1_epi32(1));
         let current = _mm256_set1_epi32(values[index] as i32);
@@ -167,7 +179,7 @@ pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u
 
 /// Sums within each half, adds the low half's total to the high half, and then all that came before.
 #[target_feature(enable = "avx2")]
-pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
+pub fn prefix_sums(numbers: &mut [u32; BATCH], start: u32) -> PrefixSums<'_> {
     let mut before = _mm256_set1_epi32(start as i32);
     for numbers in numbers.as_chunks_mut::<8>().0 {
         let mut sums: __m256i = cast(*numbers);
@@ -180,5 +192,5 @@ pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
         before = _mm256_add_epi32(before, _mm256_add_epi32(totals, swapped));
     }
     // SAFETY: each lane has had all before it added once, which the tests check.
-    unsafe { Sums::new(numbers) }
+    unsafe { PrefixSums::new(numbers) }
 }

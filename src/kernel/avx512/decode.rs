@@ -1,4 +1,4 @@
-//! Unpacking 64 strips at once, each in a 16-bit lane, with no table in memory.
+//! Decodes 64 strips at once, each in a 16-bit lane, with no table in memory.
 //!
 //! Two permutes tell a code's length from its first ten bits. Canonical codes count upward, so
 //! length and value give its rank, and a last permute turns ranks into symbols. Every step yields
@@ -9,13 +9,13 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
-use super::lanes::{LANES, Positions, Tile, Window, transpose};
-use super::{ByteTable, opaque, vector};
+use super::lanes::{BitWindow, LANES, Positions, Tile, transpose};
+use super::{RegisterTable, opaque, vector};
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
-use crate::kernel::strips::{self, Strip};
+use crate::kernel::bitstream::strips::{self, Strip};
 
-/// Two groups of lanes take turns, to fill each other's waiting.
+/// Two groups of lanes take turns, to hide each other's latency.
 const GROUPS: usize = 2;
 
 /// Each lane loads 16 bytes for a round. They serve as two windows of five codes.
@@ -24,18 +24,22 @@ const ROUND_SYMBOLS: usize = 10;
 /// As many rounds as fit the 64 bytes that a lane gets from one transposition.
 const TILE_ROUNDS: usize = 6;
 
+/// How far beyond a store the output is prefetched, in bytes.
+const OUTPUT_PREFETCH_DISTANCE: usize = 192;
+
+/// A mask for the high byte of each lane.
 const HIGH_BYTES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
 
 /// Decodes all but the last few symbols of each strip.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi2")]
-pub fn unpack(code: &ByteCode, input: &[u8], strips: &mut [Strip], output: &mut [u8]) {
+pub fn decode(code: &ByteCode, input: &[u8], strips: &mut [Strip], output: &mut [u8]) {
     strips::assert_in_bounds(strips, input, output);
-    let tables = Tables::new(code);
+    let table = VectorDecodeTable::new(code);
     for strips in strips.chunks_mut(GROUPS * LANES) {
-        // Spare lanes shadow the last strip.
+        // Spare lanes duplicate the last strip.
         let lanes: [[&Strip; LANES]; GROUPS] =
             from_fn(|group| from_fn(|lane| &strips[(group * LANES + lane).min(strips.len() - 1)]));
-        let mut positions = lanes.map(|strips| Positions::new(strips.map(|strip| strip.bit)));
+        let mut positions = lanes.map(|strips| Positions::new(strips.map(|strip| strip.next_bit)));
         let starts = lanes.map(|strips| strips.map(|strip| strip.symbols.start));
         let rounds =
             strips.iter().map(|strip| strip.symbols.len()).min().unwrap_or(0) / ROUND_SYMBOLS;
@@ -43,38 +47,39 @@ pub fn unpack(code: &ByteCode, input: &[u8], strips: &mut [Strip], output: &mut 
 
         for first_round in (0..rounds).step_by(TILE_ROUNDS) {
             let tile_rounds = TILE_ROUNDS.min(rounds - first_round);
-            // SAFETY: the strips are within reach, and each has this many rounds left.
-            unsafe { decode_rounds(&tables, input, &mut positions, &mut tiles, tile_rounds) };
-            let (rest, len) =
-                (&mut output[first_round * ROUND_SYMBOLS..], tile_rounds * ROUND_SYMBOLS);
+            // SAFETY: the input has the strips' bound, and each has this many rounds left.
+            unsafe { decode_rounds(&table, input, &mut positions, &mut tiles, tile_rounds) };
+            let rest = &mut output[first_round * ROUND_SYMBOLS..];
+            let len = tile_rounds * ROUND_SYMBOLS;
             for group in 0..GROUPS {
                 // SAFETY: each strip lies within the output, and has that many symbols left.
-                unsafe { store(&tables, &mut tiles[group], &starts[group], len, rest) };
+                unsafe { store(&table, &mut tiles[group], &starts[group], len, rest) };
                 positions[group].prefetch(input);
             }
         }
         for (strip, bit) in strips.iter_mut().zip(positions.iter().flat_map(Positions::bits)) {
-            strip.bit = bit;
+            strip.next_bit = bit;
             strip.symbols.start += rounds * ROUND_SYMBOLS;
         }
     }
 }
 
-/// The code, in the shape of permutes.
-struct Tables {
+/// The code, as tables for permute instructions.
+struct VectorDecodeTable {
     /// For each first seven bits, the row of `lengths` that goes with them.
     rows: [__m512i; 2],
     /// In each row, the code's length for each next three bits. The eleventh never decides it.
     lengths: [__m512i; 2],
     /// By length, what to add to a code to get its rank.
     rank_offsets: __m512i,
-    symbols: ByteTable,
+    symbols: RegisterTable,
 }
 
-impl Tables {
+impl VectorDecodeTable {
     fn new(code: &ByteCode) -> Self {
         let mut by_ten_bits = [0_u8; 1 << 10];
-        let (mut rank_offsets, mut rank) = ([0_u16; LANES], 0_u16);
+        let mut rank_offsets = [0_u16; LANES];
+        let mut rank = 0_u16;
         for (length, offset) in (1..=MAX_CODE_BITS).zip(&mut rank_offsets[1..]) {
             by_ten_bits[usize::from(code.first_code(length)) << 10 >> length..].fill(length as u8);
             *offset = rank.wrapping_sub(code.first_code(length));
@@ -82,7 +87,8 @@ impl Tables {
         }
         // Row 0 stays empty. Of the others there is at most one for each length, and one for each
         // change to 9, 10 and 11 bits.
-        let (mut lengths, mut row) = ([[0; 8]; 16], 0);
+        let mut lengths = [[0; 8]; 16];
+        let mut row = 0;
         let rows: [u8; 128] = from_fn(|seven_bits| {
             let next = by_ten_bits.as_chunks().0[seven_bits];
             row += usize::from(next != lengths[row]);
@@ -94,7 +100,7 @@ impl Tables {
             rows: cast(rows),
             lengths: cast(lengths),
             rank_offsets: cast(rank_offsets),
-            symbols: ByteTable::new(symbols, code.symbols().len() <= 128),
+            symbols: RegisterTable::new(symbols, code.symbols().len() <= 128),
         }
     }
 
@@ -108,8 +114,9 @@ impl Tables {
     /// ```
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
-    fn step(&self, window: &mut Window, used: &mut __m512i) -> __m512i {
-        let (top, Self { rows, lengths, rank_offsets, .. }) = (window.top(), self);
+    fn step(&self, window: &mut BitWindow, used: &mut __m512i) -> __m512i {
+        let top = window.top();
+        let Self { rows, lengths, rank_offsets, .. } = self;
         // The row takes the place of the seven bits, right above the next three.
         let seven_high = _mm512_srli_epi16::<1>(top);
         let row_high = _mm512_mask2_permutex2var_epi8(rows[0], seven_high, HIGH_BYTES, rows[1]);
@@ -125,18 +132,18 @@ impl Tables {
 /// Each round decodes ten ranks of every lane into five rows of its tile.
 ///
 /// # Safety
-/// Decoding this many rounds must stay within the reach of the input.
+/// Decoding this many rounds must stay within [`strips::input_bound`], which the input must have.
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
 unsafe fn decode_rounds(
-    tables: &Tables,
+    table: &VectorDecodeTable,
     input: &[u8],
     positions: &mut [Positions; GROUPS],
     tiles: &mut [Tile; GROUPS],
     rounds: usize,
 ) {
     for round in 0..rounds.min(TILE_ROUNDS) {
-        // SAFETY: the caller vouches for these loads.
+        // SAFETY: the caller guarantees that these loads are within the input.
         let loaded = unsafe { [positions[0].load(input), positions[1].load(input)] };
         let mut used = [positions[0].used, positions[1].used];
         let mut earlier_ranks = [_mm512_setzero_si512(); GROUPS];
@@ -145,8 +152,9 @@ unsafe fn decode_rounds(
             ($window:ident: $($symbol:literal)*) => {
                 let mut windows = [loaded[0].$window(used[0]), loaded[1].$window(used[1])];
                 $(for group in 0..GROUPS {
-                    let ranks = tables.step(&mut windows[group], &mut used[group]);
+                    let ranks = table.step(&mut windows[group], &mut used[group]);
                     let earlier = std::mem::replace(&mut earlier_ranks[group], ranks);
+                    // Every second symbol, two ranks of each lane make a row of the tile.
                     if $symbol & 1 > 0 {
                         tiles[group][round * ROUND_SYMBOLS / 2 + $symbol / 2] =
                             _mm512_mask_shuffle_epi8(earlier, HIGH_BYTES, ranks, vector!(u8, |i| i & 14));
@@ -168,7 +176,7 @@ unsafe fn decode_rounds(
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 unsafe fn store(
-    tables: &Tables,
+    table: &VectorDecodeTable,
     tile: &mut Tile,
     starts: &[usize; LANES],
     len: usize,
@@ -176,10 +184,10 @@ unsafe fn store(
 ) {
     debug_assert!(len < 64 && starts.iter().all(|start| start + len <= output.len()));
     transpose(tile, |lane, ranks| {
-        let place = output.as_mut_ptr().wrapping_add(starts[lane]);
-        // SAFETY: the mask confines the store to the bytes that the caller vouches for.
-        unsafe { _mm512_mask_storeu_epi8(place.cast(), (1 << len) - 1, tables.symbols.get(ranks)) };
-        // There are too many streams for the CPU to see where they are heading.
-        _mm_prefetch::<_MM_HINT_T1>(place.wrapping_add(192).cast());
+        let target = output.as_mut_ptr().wrapping_add(starts[lane]);
+        // SAFETY: the mask confines the store to the bytes that the caller guarantees.
+        unsafe { _mm512_mask_storeu_epi8(target.cast(), (1 << len) - 1, table.symbols.get(ranks)) };
+        // There are too many streams for the hardware prefetcher.
+        _mm_prefetch::<_MM_HINT_T1>(target.wrapping_add(OUTPUT_PREFETCH_DISTANCE).cast());
     });
 }

@@ -1,4 +1,7 @@
-//! Moving the bits of 32 strips into 16-bit lanes, and their results out again.
+//! Moves the bits of 32 strips into 16-bit lanes, and the decoded bytes out again.
+//!
+//! [`Positions`] loads [`LoadedBytes`], from which a [`BitWindow`] is cut for the decoder to shift through.
+//! The decoder fills a [`Tile`], and [`transpose`] turns that into one vector for each strip.
 
 use std::arch::x86_64::*;
 
@@ -8,13 +11,16 @@ use super::{opaque, vector};
 
 pub const LANES: usize = 32;
 
+/// How far beyond a lane's position the input is prefetched, in bytes.
+const INPUT_PREFETCH_DISTANCE: usize = 160;
+
 /// Two bytes of every lane in each row.
 pub type Tile = [__m512i; LANES];
 
 /// Where each lane is in the input.
 pub struct Positions {
     bytes: [u32; LANES],
-    /// The bits of that byte that are behind it.
+    /// How many bits of that byte the lane has used.
     pub used: __m512i,
 }
 
@@ -28,7 +34,7 @@ impl Positions {
         self.bytes.into_iter().zip(used).map(|(byte, used)| 8 * byte as usize + usize::from(used))
     }
 
-    /// Moves on to where `used` bits from each lane's byte are behind it.
+    /// Moves each lane to `used` bits after the start of its byte.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw")]
     pub fn advance(&mut self, used: __m512i) {
@@ -41,42 +47,45 @@ impl Positions {
         self.used = _mm512_and_si512(used, _mm512_set1_epi16(7));
     }
 
-    /// There are too many streams for the CPU to see where they are heading.
+    /// Prefetches each lane's input. There are too many streams for the hardware prefetcher.
     #[inline]
     #[target_feature(enable = "sse")]
     pub fn prefetch(&self, input: &[u8]) {
         for &byte in &self.bytes {
-            _mm_prefetch::<_MM_HINT_T0>(input.as_ptr().wrapping_add(byte as usize + 160).cast());
+            _mm_prefetch::<_MM_HINT_T0>(
+                input.as_ptr().wrapping_add(byte as usize + INPUT_PREFETCH_DISTANCE).cast(),
+            );
         }
     }
 
-    /// Plain loads, because gathers are slow on many CPUs.
+    /// Loads 16 bytes for each lane. These are plain loads, because gathers are slow on many CPUs.
     ///
     /// # Safety
     /// The input must have 16 bytes from each position on.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw")]
-    pub unsafe fn load(&self, input: &[u8]) -> Loaded {
+    pub unsafe fn load(&self, input: &[u8]) -> LoadedBytes {
         debug_assert!(self.bytes.iter().all(|&byte| byte as usize + 16 <= input.len()));
-        // SAFETY: the caller vouches for the bytes. The volatile read is of a plain reference; it
+        // SAFETY: the caller guarantees the bytes. The volatile read is of a plain reference; it
         // makes the position come from memory, which is quicker than out of a vector register.
-        let one = |lane: usize| unsafe {
+        let load_one = |lane: usize| unsafe {
             let byte = std::ptr::read_volatile(&self.bytes[lane]);
             _mm_loadu_si128(input.as_ptr().add(byte as usize).cast())
         };
         // Half-width inserts leave the shuffle units free.
-        let two = |lane: usize| opaque!(ymm_reg, _mm256_set_m128i(one(lane + 1), one(lane)));
-        let mut loaded = Loaded([_mm512_setzero_si512(); 8]);
+        let load_two =
+            |lane: usize| opaque!(ymm_reg, _mm256_set_m128i(load_one(lane + 1), load_one(lane)));
+        let mut loaded = LoadedBytes([_mm512_setzero_si512(); 8]);
         for (index, four) in loaded.0.iter_mut().enumerate() {
-            let front = _mm512_castsi256_si512(two(4 * index));
-            *four = _mm512_inserti64x4::<1>(front, two(4 * index + 2));
+            let front = _mm512_castsi256_si512(load_two(4 * index));
+            *four = _mm512_inserti64x4::<1>(front, load_two(4 * index + 2));
         }
         loaded
     }
 }
 
 /// 16 bytes of each lane, four lanes to a register.
-pub struct Loaded([__m512i; 8]);
+pub struct LoadedBytes([__m512i; 8]);
 
 /// From two of those registers: the first 16 bits of their eight lanes, then the second, up to 64.
 /// The two bytes of each word swap places, because the stream has the high one first.
@@ -87,18 +96,18 @@ pub struct Loaded([__m512i; 8]);
 /// ```
 const WORD_ORDER: __m512i = vector!(u8, |i| i % 16 / 2 * 16 + i / 16 * 2 + 1 - i % 2);
 
-impl Loaded {
-    /// The window behind the first `used` bits, which are fewer than 8.
+impl LoadedBytes {
+    /// The window after the first `used` bits, which are fewer than 8.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
-    pub fn first_window(&self, used: __m512i) -> Window {
+    pub fn first_window(&self, used: __m512i) -> BitWindow {
         self.window([WORD_ORDER; 4], used)
     }
 
-    /// The window behind the first `used` bits, which are fewer than 72.
+    /// The window after the first `used` bits, which are fewer than 72.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
-    pub fn later_window(&self, used: __m512i) -> Window {
+    pub fn later_window(&self, used: __m512i) -> BitWindow {
         let skipped = _mm512_srli_epi16::<3>(used);
         let order = |first_lane: i8| {
             let spread = _mm512_add_epi8(vector!(u8, |i| i & 14), _mm512_set1_epi8(2 * first_lane));
@@ -110,9 +119,9 @@ impl Loaded {
 
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2")]
-    fn window(&self, orders: [__m512i; 4], skipped_bits: __m512i) -> Window {
+    fn window(&self, orders: [__m512i; 4], skipped_bits: __m512i) -> BitWindow {
         let eight = |i| _mm512_permutex2var_epi8(self.0[2 * i], orders[i], self.0[2 * i + 1]);
-        let mut window = Window(transpose_quarters([eight(0), eight(1), eight(2), eight(3)]));
+        let mut window = BitWindow(transpose_quarters([eight(0), eight(1), eight(2), eight(3)]));
         window.skip(skipped_bits);
         window
     }
@@ -127,9 +136,10 @@ impl Loaded {
 /// register 2    32-47    32-47         32-47      from the one below
 /// register 3    48-63    48-63         48-63
 /// ```
-pub struct Window([__m512i; 4]);
+pub struct BitWindow([__m512i; 4]);
 
-impl Window {
+impl BitWindow {
+    /// The next 16 bits of each lane.
     pub fn top(&self) -> __m512i {
         self.0[0]
     }
@@ -147,7 +157,7 @@ impl Window {
     }
 }
 
-/// Hands out each lane's 64 bytes. It transposes 8 × 8 squares within quarters, then the squares.
+/// Calls `visit` with each lane's 64 bytes. First 8 × 8 squares within quarters are transposed, then the squares.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw")]
 pub fn transpose(tile: &mut Tile, mut visit: impl FnMut(usize, __m512i)) {
@@ -169,6 +179,8 @@ pub fn transpose(tile: &mut Tile, mut visit: impl FnMut(usize, __m512i)) {
     }
 }
 
+/// Transposes the 4 × 4 quarters of four vectors.
+///
 /// ```text
 /// a0 a1 a2 a3        a0 a1 b0 b1        a0 b0 c0 d0
 /// b0 b1 b2 b3   ->   c0 c1 d0 d1   ->   a1 b1 c1 d1      each is a quarter: 16 bytes

@@ -1,23 +1,26 @@
 //! The kernel for x86-64 with AVX-512, including its byte permutes (VBMI) and funnel shifts (VBMI2).
+//!
+//! It has a Huffman encoder (`encode`) and decoder (`decode`, with `lanes`) of its own, which keep their
+//! tables in registers. Its other loops are those of `avx2`.
 
+mod decode;
+mod encode;
 mod lanes;
-mod pack;
-mod unpack;
 
 use std::arch::x86_64::*;
 
 pub use super::avx2::{
-    add_predictions, fill_escapes, find_bytes, hold_values, read_fields, run, run_with_shift,
-    running_sums, shuffle,
+    add_predictions, fill_escapes, find_bytes, hold_values, prefix_sums, read_fields, run,
+    run_with_shift, shuffle,
 };
-use super::lookup::Tables;
-use super::pack::PairTable;
-use super::strips::Strip;
+use super::bitstream::decode_table::DecodeTables;
+use super::bitstream::encode_table::PairEncodeTable;
+use super::bitstream::strips::Strip;
 use super::{Kernel, portable};
 use crate::huffman::bytes::code::ByteCode;
 
 /// With fewer strips, too many lanes would idle.
-const FEWEST_STRIPS: usize = 24;
+const MIN_STRIPS: usize = 24;
 
 pub fn name() -> &'static str {
     "avx512"
@@ -34,36 +37,37 @@ pub fn is_supported() -> bool {
 #[target_feature(
     enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,avx2,bmi1,bmi2,lzcnt,movbe,popcnt"
 )]
-pub fn pack(
+pub fn encode(
     _: Kernel,
     code: &ByteCode,
-    _: &mut PairTable,
+    _: &mut PairEncodeTable,
     input: &[u8],
     output: &mut Vec<u8>,
     strip_ends: &mut [usize],
 ) {
-    pack::pack(code, input, output, strip_ends);
+    encode::encode(code, input, output, strip_ends);
 }
 
-pub fn lanes_for(strips: usize) -> usize {
-    if strips >= FEWEST_STRIPS { strips } else { portable::lanes_for(strips) }
+pub fn lane_count(strips: usize) -> usize {
+    if strips >= MIN_STRIPS { strips } else { portable::lane_count(strips) }
 }
 
 #[target_feature(
     enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,avx2,bmi1,bmi2,lzcnt,movbe,popcnt"
 )]
-pub fn unpack(
+pub fn decode(
     kernel: Kernel,
     code: &ByteCode,
-    tables: &mut Tables,
+    tables: &mut DecodeTables,
     input: &[u8],
     strips: &mut [Strip],
     output: &mut [u8],
 ) {
-    if strips.len() >= FEWEST_STRIPS {
-        unpack::unpack(code, input, strips, output);
+    if strips.len() >= MIN_STRIPS {
+        decode::decode(code, input, strips, output);
     }
-    portable::unpack(kernel, code, tables, input, strips, output);
+    // The scalar decoder does what is left of each strip.
+    portable::decode(kernel, code, tables, input, strips, output);
 }
 
 /// A vector of `$lane`s, each worked out from its index while compiling.
@@ -82,8 +86,8 @@ macro_rules! vector {
 }
 use vector;
 
-/// The same vector, worked out here and now. Left alone, the compiler would put it off or merge it
-/// into something slower.
+/// An optimisation barrier for a vector. Left alone, the compiler would put off computing it, or merge
+/// that into something slower.
 macro_rules! opaque {
     ($register_class:ident, $value:expr) => {{
         let mut value = $value;
@@ -97,15 +101,15 @@ macro_rules! opaque {
 use opaque;
 
 /// A table of 256 bytes, held in registers.
-struct ByteTable {
+struct RegisterTable {
     quarters: [__m512i; 4],
     /// Whether every index will be below 128.
-    is_half: bool,
+    is_low_half_only: bool,
 }
 
-impl ByteTable {
-    fn new(entries: [u8; 256], is_half: bool) -> Self {
-        Self { quarters: bytemuck::cast(entries), is_half }
+impl RegisterTable {
+    fn new(entries: [u8; 256], is_low_half_only: bool) -> Self {
+        Self { quarters: bytemuck::cast(entries), is_low_half_only }
     }
 
     /// Looks up 64 bytes at once. A permute reaches half the table, and the top bit picks the half.
@@ -113,7 +117,7 @@ impl ByteTable {
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
     fn get(&self, indices: __m512i) -> __m512i {
         let low = _mm512_permutex2var_epi8(self.quarters[0], indices, self.quarters[1]);
-        if self.is_half {
+        if self.is_low_half_only {
             return low;
         }
         let high = _mm512_permutex2var_epi8(self.quarters[2], indices, self.quarters[3]);

@@ -1,11 +1,14 @@
-//! Decoding tables. The next 11 bits of input are the index, so one look-up replaces a tree walk.
+//! The scalar decoder's tables are indexed by the next 11 bits of input, so one look-up replaces a tree walk.
+//!
+//! Such an index is a slot. A code of `n` bits owns the 2^(11 - n) slots that start with it, and a
+//! complete code leaves no slot without an owner.
 
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
 
 pub const SLOTS: usize = 1 << MAX_CODE_BITS;
 
-/// Turns a word of coming bits into its slot.
+/// Shifting a word of input right by this leaves its first 11 bits.
 pub const SLOT_SHIFT: u64 = 64 - MAX_CODE_BITS as u64;
 
 /// What one look-up decodes: the symbols, how many of them count, and the bits that they took.
@@ -20,7 +23,7 @@ pub struct Decoded<Symbols> {
 /// # Safety
 /// `count` must always be from 1 to `MAX_COUNT`, which `Symbols` must have room for, and `bits` at
 /// most 11: the unchecked loops rely on it.
-pub unsafe trait Lookup {
+pub unsafe trait DecodeTable {
     type Symbols: Copy;
     const MAX_COUNT: usize;
 
@@ -29,33 +32,39 @@ pub unsafe trait Lookup {
 
 /// Both tables, made when they are first needed.
 #[derive(Default)]
-pub struct Tables {
-    single: Option<Box<Single>>,
-    multiple: Option<Box<Multiple>>,
+pub struct DecodeTables {
+    single: Option<Box<SingleSymbolTable>>,
+    multi: Option<Box<MultiSymbolTable>>,
 }
 
-impl Tables {
+impl DecodeTables {
+    /// The table of single symbols, filled for this code.
     #[inline(always)]
-    pub fn single(&mut self, code: &ByteCode) -> &Single {
-        let single = self.single.get_or_insert_with(|| Box::new(Single([0x0101; SLOTS])));
-        single.fill(code);
-        single
+    pub fn single_symbol(&mut self, code: &ByteCode) -> &SingleSymbolTable {
+        let table = self.single.get_or_insert_with(|| Box::new(SingleSymbolTable([0x0101; SLOTS])));
+        table.fill(code);
+        table
     }
 
+    /// The table of up to three symbols, filled for this code.
     #[inline(always)]
-    pub fn multiple(&mut self, code: &ByteCode) -> &Multiple {
-        let multiple = self.multiple.get_or_insert_with(|| {
-            Box::new(Multiple { entries: [0; SLOTS], counts: [0; SLOTS], tails: [0; SLOTS] })
+    pub fn multi_symbol(&mut self, code: &ByteCode) -> &MultiSymbolTable {
+        let table = self.multi.get_or_insert_with(|| {
+            Box::new(MultiSymbolTable {
+                entries: [0; SLOTS],
+                counts: [0; SLOTS],
+                tails: [0; SLOTS],
+            })
         });
-        multiple.fill(code);
-        multiple
+        table.fill(code);
+        table
     }
 }
 
 /// One symbol and its length for each slot. As one number they are quick to fill.
-pub struct Single([u16; SLOTS]);
+pub struct SingleSymbolTable([u16; SLOTS]);
 
-impl Single {
+impl SingleSymbolTable {
     #[inline(always)]
     fn fill(&mut self, code: &ByteCode) {
         let mut rest = &mut self.0[..];
@@ -77,7 +86,7 @@ impl Single {
 }
 
 // SAFETY: a complete code fills every slot, with a length from 1 to 11.
-unsafe impl Lookup for Single {
+unsafe impl DecodeTable for SingleSymbolTable {
     type Symbols = u8;
     const MAX_COUNT: usize = 1;
 
@@ -88,8 +97,11 @@ unsafe impl Lookup for Single {
     }
 }
 
+/// Where the count starts in an entry of the [`MultiSymbolTable`].
+const COUNT_SHIFT: u32 = 6;
+
 /// Up to three symbols for each slot: as many as have their whole code within its bits.
-pub struct Multiple {
+pub struct MultiSymbolTable {
     /// From the top: three bytes of symbols, two bits of count, and six for the bits that they take.
     entries: [u32; SLOTS],
     /// The counts again, because loading one is quicker than taking an entry apart.
@@ -98,36 +110,40 @@ pub struct Multiple {
     tails: [u32; SLOTS],
 }
 
-impl Multiple {
+impl MultiSymbolTable {
     /// A slot is its first code followed by a slot of a narrower table. So the third symbols are
-    /// made first, and each pass puts one in front, widest table first to read the pass before.
+    /// made first, and each pass puts one more in front. A pass goes from the widest table to the
+    /// narrowest, so that the tables that it reads are still those of the pass before.
     #[inline(always)]
     fn fill(&mut self, code: &ByteCode) {
         let shortest = usize::from(code.lengths()[usize::from(code.symbols()[0])]);
         self.tails.fill(0);
-        for place in [2, 1] {
-            for width in (shortest..=MAX_CODE_BITS.saturating_sub(place * shortest)).rev() {
+        for position in [2, 1] {
+            for width in (shortest..=MAX_CODE_BITS.saturating_sub(position * shortest)).rev() {
                 let (tails, table) = self.tails.split_at_mut(1 << width);
-                prepend_codes(code, place, tails, &mut table[..1 << width]);
+                prepend_codes(code, position, tails, &mut table[..1 << width]);
             }
         }
         prepend_codes(code, 0, &self.tails, &mut self.entries);
         for (count, &entry) in self.counts.iter_mut().zip(&self.entries) {
-            *count = entry as u8 >> 6;
+            *count = entry as u8 >> COUNT_SHIFT;
         }
     }
 }
 
+/// Fills the table with each code that fits its width, followed by the tails for the bits that are left.
+/// The code's symbol becomes the one at `position` in its entries: 0, 1 or 2.
 #[inline(always)]
-fn prepend_codes(code: &ByteCode, place: usize, tails: &[u32], mut table: &mut [u32]) {
+fn prepend_codes(code: &ByteCode, position: usize, tails: &[u32], mut table: &mut [u32]) {
     let width = table.len().ilog2() as usize;
     for length in 1..=width {
-        let (span, symbols) = (1 << (width - length), code.symbols_of_length(length));
-        let slots;
-        (slots, table) = table.split_at_mut(span * symbols.len());
-        let heads = symbols
-            .iter()
-            .map(|&symbol| u32::from(symbol) << (24 - 8 * place) | 1 << 6 | length as u32);
+        let span = 1 << (width - length);
+        let symbols = code.symbols_of_length(length);
+        let (slots, rest) = table.split_at_mut(span * symbols.len());
+        table = rest;
+        let heads = symbols.iter().map(|&symbol| {
+            u32::from(symbol) << (24 - 8 * position) | 1 << COUNT_SHIFT | length as u32
+        });
         // Most codes are long, and a loop over their few slots would cost more than filling them.
         match span {
             1 => spread::<1>(heads, &tails[1..2], slots),
@@ -139,7 +155,8 @@ fn prepend_codes(code: &ByteCode, place: usize, tails: &[u32], mut table: &mut [
     }
 }
 
-/// Puts each head in front of all the tails, `N` at a time.
+/// Puts each head in front of all the tails, `N` at a time. One addition joins the symbols, and adds
+/// up the counts and the bits.
 #[inline(always)]
 fn spread<const N: usize>(heads: impl Iterator<Item = u32>, tails: &[u32], slots: &mut [u32]) {
     for (slots, head) in slots.chunks_exact_mut(tails.len()).zip(heads) {
@@ -151,13 +168,18 @@ fn spread<const N: usize>(heads: impl Iterator<Item = u32>, tails: &[u32], slots
 }
 
 // SAFETY: a complete code gives every slot a first symbol, and up to two more whose codes fit its bits.
-unsafe impl Lookup for Multiple {
+unsafe impl DecodeTable for MultiSymbolTable {
     type Symbols = [u8; 4];
     const MAX_COUNT: usize = 3;
 
     #[inline(always)]
     fn decode(&self, slot: usize) -> Decoded<Self::Symbols> {
-        let (entry, count) = (self.entries[slot], self.counts[slot]);
-        Decoded { symbols: entry.to_be_bytes(), count: count.into(), bits: entry % 64 }
+        let entry = self.entries[slot];
+        let count = self.counts[slot];
+        Decoded {
+            symbols: entry.to_be_bytes(),
+            count: count.into(),
+            bits: entry % (1 << COUNT_SHIFT),
+        }
     }
 }

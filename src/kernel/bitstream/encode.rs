@@ -1,100 +1,80 @@
-//! Packing with machine words: look up several codes, then append them at once.
+//! The scalar encoder looks up several codes, joins them in a machine word, and appends them at once.
 
-use super::bit_writer::{BitWriter, Due, MAX_PUT_BITS, Singles};
-use super::{Kernel, accelerated};
-use crate::base::buffer::grow_to;
+use super::bit_writer::{BitWriter, Fit, MAX_PUT_BITS, ReservedStrip};
+use super::encode_table::{ByteEncodeTable, PairEncodeTable, PairEntries};
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::ByteCode;
+use crate::kernel::{Kernel, accelerated};
 
 /// Filling the table of pairs pays once a chunk has this many bytes for each distinct one.
 const PAIRS_PAY_FROM: usize = 160;
 
-/// Codes above their length in the low byte.
-type Entry = u32;
+/// Mean code lengths are in fixed point, with this standing for one bit.
+const ONE_BIT: usize = 2048;
+/// Below this mean length, 2.9 bits, six pairs of codes nearly always fit a word.
+const SIX_PAIRS_BELOW: usize = 6_000;
+/// Below this mean length, 5.4 bits, four pairs do.
+const FOUR_PAIRS_BELOW: usize = 11_000;
 
-/// The entry for every two bytes, read as a little-endian number. It halves the look-ups.
-#[derive(Default)]
-pub struct PairTable(Vec<Entry>);
-
-/// A table in which no entry has more bits than two codes, whatever code it is left over from.
-#[derive(Clone, Copy)]
-struct Pairs<'a>(&'a [Entry; 1 << 16]);
-
-impl PairTable {
-    /// Fills in the pairs that can occur, and leaves the rest as it is.
-    #[inline(always)]
-    fn fill(&mut self, code: &ByteCode, singles: &Singles) -> Pairs<'_> {
-        let singles: [Entry; 256] = std::array::from_fn(|byte| {
-            (singles.codes[byte] as u32) << 8 | u32::from(singles.lengths[byte])
-        });
-        let table = grow_to(&mut self.0, 1 << 16);
-        let width = code.symbols().iter().max().map_or(0, |&byte| usize::from(byte) + 1);
-        let width = width.next_multiple_of(32);
-        for &second in code.symbols() {
-            let row = &mut table[usize::from(second) << 8..][..width];
-            let second = singles[usize::from(second)];
-            for (pair, &first) in row.iter_mut().zip(&singles) {
-                *pair = ((first & !0xFF) << (second & 0xFF)) + (first & 0xFF) + second;
-            }
-        }
-        Pairs(table.first_chunk().expect("the table was grown to this length"))
-    }
-}
-
-pub fn pack(
+/// Appends the input's codes, and notes the bit position at which each strip ends.
+pub fn encode(
     kernel: Kernel,
     code: &ByteCode,
-    pairs: &mut PairTable,
+    pairs: &mut PairEncodeTable,
     input: &[u8],
     output: &mut Vec<u8>,
     strip_ends: &mut [usize],
 ) {
-    let singles = &Singles::new(code);
-    let pairs = (input.len() >= PAIRS_PAY_FROM * code.symbols().len())
-        .then(|| accelerated!(kernel, pairs.fill(code, singles)));
-    macro_rules! pack_with {
-        ($pack_strip:expr, $($table:expr),+) => {
-            accelerated!(kernel, BitWriter::pack_strips(input, output, strip_ends,
-                #[inline(always)] |due| $pack_strip(due, $($table),+)))
+    let bytes = &ByteEncodeTable::new(code);
+    macro_rules! encode_with {
+        ($encode_strip:expr, $($table:expr),+) => {
+            accelerated!(kernel, BitWriter::write_strips(input, output, strip_ends,
+                #[inline(always)] |strip| $encode_strip(strip, $($table),+)))
         };
     }
-    // A code of n bits is used about once in 2^n symbols, which gives the mean length in 2048ths.
-    // It tells how many codes will nearly always fit a word.
-    let shares = (1..=MAX_CODE_BITS).map(|n| (code.symbols_of_length(n).len() * n * 2048) >> n);
-    match (pairs, shares.sum::<usize>()) {
-        (Some(pairs), ..6_000) => pack_with!(pack_pairs::<6>, singles, pairs),
-        (Some(pairs), ..11_000) => pack_with!(pack_pairs::<4>, singles, pairs),
-        (Some(pairs), _) => pack_with!(pack_pairs::<3>, singles, pairs),
-        (None, _) => pack_with!(pack_singles, singles),
+    if input.len() < PAIRS_PAY_FROM * code.symbols().len() {
+        return encode_with!(encode_bytes, bytes);
+    }
+    let pairs = accelerated!(kernel, pairs.fill(code, bytes));
+    match mean_code_length(code) {
+        ..SIX_PAIRS_BELOW => encode_with!(encode_pairs::<6>, bytes, pairs),
+        SIX_PAIRS_BELOW..FOUR_PAIRS_BELOW => encode_with!(encode_pairs::<4>, bytes, pairs),
+        _ => encode_with!(encode_pairs::<3>, bytes, pairs),
     }
 }
 
+/// An estimate, in units of which [`ONE_BIT`] make a bit: a code of n bits is used about once in 2^n symbols.
 #[inline(always)]
-fn pack_singles(due: Due, singles: &Singles) {
-    let (writer, strip) = due.into_parts();
-    const N: usize = MAX_PUT_BITS as usize / MAX_CODE_BITS;
-    let (groups, rest) = strip.as_chunks::<N>();
+fn mean_code_length(code: &ByteCode) -> usize {
+    let share = |length| (code.symbols_of_length(length).len() * length * ONE_BIT) >> length;
+    (1..=MAX_CODE_BITS).map(share).sum()
+}
+
+/// Encodes a strip with a look-up for each byte.
+#[inline(always)]
+fn encode_bytes(strip: ReservedStrip, bytes: &ByteEncodeTable) {
+    const CODES_PER_PUT: usize = MAX_PUT_BITS as usize / MAX_CODE_BITS;
+    let (writer, symbols) = strip.into_parts();
+    let (groups, rest) = symbols.as_chunks::<CODES_PER_PUT>();
     // SAFETY: the writer has room for this strip, and each of its bytes is put once.
     unsafe {
         for group in groups {
-            writer.put_codes::<N, true>(|index| singles.get(group[index]));
+            writer.put_codes::<CODES_PER_PUT>(Fit::Always, |index| bytes.get(group[index]));
         }
-        writer.put_rest(singles, rest);
+        writer.put_rest(bytes, rest);
     }
 }
 
+/// Encodes a strip with a look-up for each pair of bytes, and a store for every `N` pairs.
 #[inline(always)]
-fn pack_pairs<const N: usize>(due: Due, singles: &Singles, Pairs(pairs): Pairs) {
-    let (writer, strip) = due.into_parts();
-    let groups = strip.as_chunks::<2>().0.as_chunks::<N>().0;
+fn encode_pairs<const N: usize>(strip: ReservedStrip, bytes: &ByteEncodeTable, pairs: PairEntries) {
+    let (writer, symbols) = strip.into_parts();
+    let groups = symbols.as_chunks::<2>().0.as_chunks::<N>().0;
     // SAFETY: the writer has room for this strip, and each of its bytes is put once.
     unsafe {
         for group in groups {
-            writer.put_codes::<N, false>(|index| {
-                let entry = pairs[usize::from(u16::from_le_bytes(group[index]))];
-                (u64::from(entry >> 8), entry)
-            });
+            writer.put_codes::<N>(Fit::Usually, |index| pairs.get(group[index]));
         }
-        writer.put_rest(singles, &strip[2 * N * groups.len()..]);
+        writer.put_rest(bytes, &symbols[2 * N * groups.len()..]);
     }
 }

@@ -1,4 +1,5 @@
-//! The kernel for 64-bit ARM with NEON.
+//! The kernel for 64-bit ARM with NEON. The methods of [`Kernel`](super::Kernel) say what each function
+//! does, and the comments here say how.
 
 mod picture;
 
@@ -8,8 +9,8 @@ use bytemuck::{cast, pod_read_unaligned};
 pub use picture::add_predictions;
 
 // ARM's registers are enough for the scalar loops, and NEON has no permute that is wide enough for a table of codes.
-pub use super::portable::{lanes_for, pack, read_fields, run, run_with_shift, unpack};
-use super::{BATCH, ByteSet, Sums, portable};
+pub use super::portable::{decode, encode, lane_count, read_fields, run, run_with_shift};
+use super::{BATCH, ByteSet, PrefixSums, portable};
 
 pub fn name() -> &'static str {
     "neon"
@@ -22,8 +23,8 @@ pub fn is_supported() -> bool {
 /// An index beyond the table gives 0.
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn shuffle(bytes: [u8; 16], indexes: [u8; 16]) -> [u8; 16] {
-    cast(vqtbl1q_u8(cast(bytes), cast(indexes)))
+pub fn shuffle(bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
+    cast(vqtbl1q_u8(cast(bytes), cast(indices)))
 }
 
 /// Tests 64 bytes at a time against the set, and looks closer only when one is missing from it.
@@ -35,21 +36,22 @@ pub fn find_bytes(input: &[u8], set: &mut ByteSet) {
         let mut are_known = vdupq_n_u8(u8::MAX);
         for bytes in cast::<_, [uint8x16_t; 4]>(*group) {
             let bits = vshlq_u8(vdupq_n_u8(1), cast(vandq_u8(bytes, vdupq_n_u8(7))));
-            are_known =
-                vandq_u8(are_known, vtstq_u8(vqtbl2q_u8(bitmap, vshrq_n_u8::<3>(bytes)), bits));
+            let entries = vqtbl2q_u8(bitmap, vshrq_n_u8::<3>(bytes));
+            are_known = vandq_u8(are_known, vtstq_u8(entries, bits));
         }
         if vminvq_u8(are_known) == 0 {
-            portable::mark(group, set);
+            portable::insert_bytes(group, set);
             bitmap = bitmap_of(set);
         }
     }
-    portable::mark(rest, set);
+    portable::insert_bytes(rest, set);
 }
 
-/// A byte's top five bits pick the entry, and its low three the bit.
+/// The set as a table for `vqtbl2q_u8`. A byte's top five bits pick the entry, and its low three the bit.
 fn bitmap_of(set: &ByteSet) -> uint8x16x2_t {
-    let entry =
-        |index: usize| set[8 * index..][..8].iter().rfold(0, |bits, &it| bits << 1 | u8::from(it));
+    let entry = |index: usize| {
+        set[8 * index..][..8].iter().rfold(0, |bits, &flag| bits << 1 | u8::from(flag))
+    };
     let [low, high] = cast::<[u8; 32], _>(std::array::from_fn(entry));
     uint8x16x2_t(low, high)
 }
@@ -57,7 +59,7 @@ fn bitmap_of(set: &ByteSet) -> uint8x16x2_t {
 /// Makes each byte the sum of itself and those before it, by adding copies that are moved up.
 #[inline]
 #[target_feature(enable = "neon")]
-fn running_counts(mut bytes: uint8x16_t) -> uint8x16_t {
+fn byte_prefix_sums(mut bytes: uint8x16_t) -> uint8x16_t {
     let zero = vdupq_n_u8(0);
     bytes = vaddq_u8(bytes, vextq_u8::<15>(zero, bytes));
     bytes = vaddq_u8(bytes, vextq_u8::<14>(zero, bytes));
@@ -71,7 +73,7 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
     let mut taken = 0;
     for fields in fields.as_chunks_mut::<16>().0 {
         let is_escape = vceqq_u8(cast(*fields), vdupq_n_u8(escape));
-        let counts = running_counts(vshrq_n_u8::<7>(is_escape));
+        let counts = byte_prefix_sums(vshrq_n_u8::<7>(is_escape));
         let next = pod_read_unaligned(&extras[taken % BATCH..][..16]);
         let own_extras = vqtbl1q_u8(next, vsubq_u8(counts, vdupq_n_u8(1)));
         *fields = cast(vbslq_u8(is_escape, own_extras, cast(*fields)));
@@ -80,18 +82,19 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
     taken
 }
 
-/// Eight places need at most the current value and the eight behind it, which three vectors hold.
+/// Eight outputs need at most the current value and the eight after it, which three vectors hold.
 #[target_feature(enable = "neon")]
 pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
     /// Multiplying eight bytes by this makes each the sum of itself and those before it.
-    const RUNNING_SUM: u64 = u64::from_le_bytes([1; 8]);
+    const PREFIX_SUM_MULTIPLIER: u64 = u64::from_le_bytes([1; 8]);
     let mut index = 0;
     for (held, &flags) in held.as_chunks_mut::<8>().0.iter_mut().zip(flags.as_chunks().0) {
-        let steps = (u64::from_le_bytes(flags) >> 7 & RUNNING_SUM).wrapping_mul(RUNNING_SUM);
+        let steps = (u64::from_le_bytes(flags) >> 7 & PREFIX_SUM_MULTIPLIER)
+            .wrapping_mul(PREFIX_SUM_MULTIPLIER);
         let [first, second] = pod_read_unaligned(bytemuck::cast_slice(&values[index..][..8]));
         let table = uint8x16x3_t(first, second, cast(vdupq_n_u32(values[index + 8])));
         let wide = vmovl_u8(vcreate_u8(steps));
-        // The value so many steps on has the bytes from four times as many.
+        // The value `n` steps on has the bytes 4n to 4n + 3 of the table.
         let pick = |steps| {
             let bytes = vmlaq_n_u32(vdupq_n_u32(0x0302_0100), steps, 0x0404_0404);
             vqtbl3q_u8(table, cast(bytes))
@@ -103,8 +106,9 @@ pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u
 
 /// Sums within a vector, and then adds all that came before it.
 #[target_feature(enable = "neon")]
-pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
-    let (zero, mut before) = (vdupq_n_u32(0), vdupq_n_u32(start));
+pub fn prefix_sums(numbers: &mut [u32; BATCH], start: u32) -> PrefixSums<'_> {
+    let zero = vdupq_n_u32(0);
+    let mut before = vdupq_n_u32(start);
     for numbers in numbers.as_chunks_mut::<4>().0 {
         let mut sums: uint32x4_t = cast(*numbers);
         sums = vaddq_u32(sums, vextq_u32::<3>(zero, sums));
@@ -113,5 +117,5 @@ pub fn running_sums(numbers: &mut [u32; BATCH], start: u32) -> Sums<'_> {
         before = vaddq_u32(before, vdupq_laneq_u32::<3>(sums));
     }
     // SAFETY: each lane has had all before it added once, which the tests check.
-    unsafe { Sums::new(numbers) }
+    unsafe { PrefixSums::new(numbers) }
 }

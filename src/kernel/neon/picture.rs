@@ -1,7 +1,8 @@
-//! Undoing a picture's prediction on eight rows at once.
+//! Undoes a picture's prediction on a band of eight rows at once.
 //!
-//! As in the portable kernel, each row of a band stands a place behind the one above it, and values are
-//! worked on in the top bits of 16. Here whole squares are turned into columns, and not single values.
+//! As in the portable kernel, each row of a band is shifted one position further right than the one above
+//! it, and samples are worked on in the top bits of 16. Here whole squares are transposed into columns,
+//! and not single samples.
 
 use std::arch::aarch64::*;
 
@@ -14,21 +15,22 @@ type Square = [int16x8_t; ROWS];
 #[target_feature(enable = "neon")]
 pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
     let stride = (width + ROWS).next_multiple_of(ROWS);
-    // What stands before a row stays 0, and what follows it has no effect on it.
-    let (mut band, mut top) = (vec![0_i16; ROWS * stride], vec![0_i16; stride]);
+    // The padding before a row stays 0, and the padding after it has no effect on the row.
+    let mut band = vec![0_i16; ROWS * stride];
+    let mut top = vec![0_i16; stride];
     let len = planes[0].len();
     for first in (0..len).step_by(ROWS * width) {
         let rows = (0..ROWS).map(|row| row * (stride + 1)).zip((first..len).step_by(width));
-        for (place, start) in rows.clone() {
+        for (band_start, start) in rows.clone() {
             let [highs, lows] = [0, DEPTH - 1].map(|plane| &planes[plane][start..][..width]);
-            for ((value, &high), &low) in band[place..].iter_mut().zip(highs).zip(lows) {
+            for ((value, &high), &low) in band[band_start..].iter_mut().zip(highs).zip(lows) {
                 *value = i16::from_be_bytes([high, if DEPTH == 2 { low } else { 0 }]);
             }
         }
         add_to_band(band.as_chunks_mut().0, top.as_chunks().0);
-        for (place, start) in rows {
+        for (band_start, start) in rows {
             for (index, plane) in planes.iter_mut().enumerate() {
-                for (byte, value) in plane[start..][..width].iter_mut().zip(&band[place..]) {
+                for (byte, value) in plane[start..][..width].iter_mut().zip(&band[band_start..]) {
                     *byte = value.to_be_bytes()[index];
                 }
             }
@@ -37,18 +39,22 @@ pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width:
     }
 }
 
+/// Turns a skewed band's residuals into samples. `top` is the row above the band.
 #[target_feature(enable = "neon")]
 fn add_to_band(band: &mut [[i16; ROWS]], top: &[[i16; ROWS]]) {
-    let (mut left, mut corner) = (vdupq_n_s16(0), vdupq_n_s16(0));
+    let mut left = vdupq_n_s16(0);
+    let mut upper_left = vdupq_n_s16(0);
     for (square, tops) in top.iter().enumerate() {
         let mut columns =
             transposed(std::array::from_fn(|row| cast(band[row * top.len() + square])));
         for (column, &top) in columns.iter_mut().zip(tops) {
             let above = vextq_s16::<7>(vdupq_n_s16(top), left);
-            let between =
-                vminq_s16(vmaxq_s16(corner, vminq_s16(left, above)), vmaxq_s16(left, above));
-            left = vsubq_s16(vaddq_s16(vaddq_s16(*column, left), above), between);
-            (*column, corner) = (left, above);
+            // left + above - clamped is the median of left, above and left + above - upper_left.
+            let clamped =
+                vminq_s16(vmaxq_s16(upper_left, vminq_s16(left, above)), vmaxq_s16(left, above));
+            left = vsubq_s16(vaddq_s16(vaddq_s16(*column, left), above), clamped);
+            *column = left;
+            upper_left = above;
         }
         for (row, values) in transposed(columns).into_iter().enumerate() {
             band[row * top.len() + square] = cast(values);
@@ -56,7 +62,7 @@ fn add_to_band(band: &mut [[i16; ROWS]], top: &[[i16; ROWS]]) {
     }
 }
 
-/// Interleaves the two halves of the rows three times.
+/// Transposes the square, by interleaving the two halves of its rows three times.
 #[inline]
 #[target_feature(enable = "neon")]
 fn transposed(mut rows: Square) -> Square {
