@@ -146,8 +146,8 @@ pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width:
                 }
             }
         }
-        for (value, column) in top.iter_mut().zip(&columns[BAND_ROWS - 1..]) {
-            *value = column[BAND_ROWS - 1];
+        for (sample, column) in top.iter_mut().zip(&columns[BAND_ROWS - 1..]) {
+            *sample = column[BAND_ROWS - 1];
         }
     }
 }

@@ -187,15 +187,15 @@ unsafe fn follow(
             let len = usize::from(value as u8);
             // A column's texts mostly follow each other, and the CPU does not fetch ahead for so many.
             prefetch_near(source, CACHE_LINE);
-            let edge_target = target.wrapping_add(len);
+            let value_end = target.wrapping_add(len);
             let step_end = target.addr() + (len + edge.len);
             if step_end <= fast_end {
                 wild_copy::<COPY_LEN>(source, target, len);
-                wild_copy::<SHORT_EDGE_LEN>(edge.text, edge_target, edge.len);
+                wild_copy::<SHORT_EDGE_LEN>(edge.text, value_end, edge.len);
             } else if step_end <= end.addr() {
                 std::hint::cold_path();
                 copy_nonoverlapping(source, target, len);
-                copy_nonoverlapping(edge.text, edge_target, edge.len);
+                copy_nonoverlapping(edge.text, value_end, edge.len);
             } else {
                 return false;
             }

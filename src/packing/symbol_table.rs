@@ -128,7 +128,9 @@ mod tests {
             let mut counts = [0; 256];
             for _ in 0..rng.usize(1..20) {
                 let start = rng.usize(..255);
-                counts[start..].iter_mut().take(rng.usize(2..60)).for_each(|count| *count += 1);
+                for count in counts[start..].iter_mut().take(rng.usize(2..60)) {
+                    *count += 1;
+                }
             }
             let code = ByteCode::for_counts(&counts).unwrap();
             let mut bytes = Vec::new();

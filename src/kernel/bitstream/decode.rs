@@ -40,7 +40,7 @@ pub fn decode(
     let table = accelerated!(kernel, tables.single_symbol(code));
     // SAFETY: the strips were checked above, and decoding keeps them within those bounds.
     unsafe { decode_bulk_on(kernel, table, input, strips, output) };
-    decode_tails(table, input, strips, output);
+    decode_last_symbols(table, input, strips, output);
 }
 
 /// Compares rough counts of instructions. The multi-symbol table takes one for each bit.
@@ -74,7 +74,12 @@ unsafe fn decode_bulk_on<T: DecodeTable>(
 }
 
 /// Decodes the last few symbols of each strip, one at a time.
-fn decode_tails(table: &SingleSymbolTable, input: &[u8], strips: &mut [Strip], output: &mut [u8]) {
+fn decode_last_symbols(
+    table: &SingleSymbolTable,
+    input: &[u8],
+    strips: &mut [Strip],
+    output: &mut [u8],
+) {
     for strip in strips {
         for symbol in &mut output[std::mem::take(&mut strip.symbols)] {
             let word = input[strip.next_bit / 8..]

@@ -23,15 +23,15 @@ pub fn add_predictions<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width:
         let rows = (0..ROWS).map(|row| row * (stride + 1)).zip((first..len).step_by(width));
         for (band_start, start) in rows.clone() {
             let [highs, lows] = [0, DEPTH - 1].map(|plane| &planes[plane][start..][..width]);
-            for ((value, &high), &low) in band[band_start..].iter_mut().zip(highs).zip(lows) {
-                *value = i16::from_be_bytes([high, if DEPTH == 2 { low } else { 0 }]);
+            for ((sample, &high), &low) in band[band_start..].iter_mut().zip(highs).zip(lows) {
+                *sample = i16::from_be_bytes([high, if DEPTH == 2 { low } else { 0 }]);
             }
         }
         add_to_band(band.as_chunks_mut().0, top.as_chunks().0);
         for (band_start, start) in rows {
             for (index, plane) in planes.iter_mut().enumerate() {
-                for (byte, value) in plane[start..][..width].iter_mut().zip(&band[band_start..]) {
-                    *byte = value.to_be_bytes()[index];
+                for (byte, sample) in plane[start..][..width].iter_mut().zip(&band[band_start..]) {
+                    *byte = sample.to_be_bytes()[index];
                 }
             }
         }
@@ -56,8 +56,8 @@ fn add_to_band(band: &mut [[i16; ROWS]], top: &[[i16; ROWS]]) {
             *column = left;
             upper_left = above;
         }
-        for (row, values) in transposed(columns).into_iter().enumerate() {
-            band[row * top.len() + square] = cast(values);
+        for (row, samples) in transposed(columns).into_iter().enumerate() {
+            band[row * top.len() + square] = cast(samples);
         }
     }
 }
