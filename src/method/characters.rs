@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use super::cuts::for_each_cut;
+use super::boundaries::for_each_cut;
 use super::descriptor::{Body, Estimate, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};

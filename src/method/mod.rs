@@ -8,8 +8,8 @@
 mod allocations;
 mod bit_fields;
 pub mod block_sort;
+mod boundaries;
 pub mod characters;
-mod cuts;
 mod decode;
 mod descriptor;
 pub mod filter;

@@ -4,7 +4,7 @@
 //! background, starts one whenever it appears, and any other byte when it appears twice. The
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
-use super::cuts::for_each_cut;
+use super::boundaries::for_each_cut;
 use super::descriptor::{Body, Estimate, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};

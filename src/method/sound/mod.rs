@@ -5,13 +5,13 @@
 
 mod find;
 mod layout;
-mod misses;
 mod predictor;
+mod residuals;
 
 use find::guess;
 pub use layout::Layout;
-use misses::{MissReader, MissWriter};
 use predictor::{ORDER, Predictor, STRETCH};
+use residuals::{MissReader, MissWriter};
 
 use super::bit_fields::PADDING;
 use super::descriptor::{Body, Kind, Method, Transform};
