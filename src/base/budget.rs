@@ -1,9 +1,9 @@
-//! The memory that decoding one block may take.
+//! Limits the memory that decoding one block may take.
 //!
 //! A few forged bytes can ask for far more than their block's length. So every allocation whose size
 //! a body decides is charged to the thread's one [`MemoryBudget`], and is refunded when it is dropped.
 //! A [`ChargedVec`] does both by itself, and has no way to grow uncharged. The test that every
-//! transform gets in `transform/tests.rs` fails if its join allocates more than it has charged.
+//! transform gets in `method/tests.rs` fails if its join allocates more than it has charged.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::error::Fault;
 
-/// Its clones share one account. Only one thread uses that at a time.
+/// A limit, and the bytes charged against it. Clones share both, and are used by one thread at a time.
 #[derive(Clone)]
 pub struct MemoryBudget(Arc<Account>);
 
@@ -27,7 +27,7 @@ impl MemoryBudget {
         Self(Arc::new(Account { limit, charged: AtomicUsize::new(0) }))
     }
 
-    /// What has been charged stays, even if that is more.
+    /// Existing charges stay, even if they exceed the new limit.
     pub fn set_limit(&self, bytes: usize) {
         self.0.limit.store(bytes, Relaxed);
     }
@@ -55,7 +55,7 @@ impl Charge {
         self.bytes
     }
 
-    /// Only a rise can fail.
+    /// Changes the bytes that are charged. Only an increase can fail.
     pub fn set(&mut self, bytes: usize) -> Result<(), Fault> {
         let Account { limit, charged } = &*self.budget.0;
         let total = (charged.load(Relaxed) - self.bytes).saturating_add(bytes);
@@ -89,19 +89,23 @@ impl<T: Copy> ChargedVec<T> {
         self.items.capacity()
     }
 
-    /// Makes room for so many further items.
+    /// Reserves space for `additional` further items.
     #[inline(always)]
-    pub fn reserve(&mut self, more: usize) -> Result<(), Fault> {
-        if more > self.items.capacity() - self.items.len() { self.grow(more) } else { Ok(()) }
+    pub fn reserve(&mut self, additional: usize) -> Result<(), Fault> {
+        if additional > self.items.capacity() - self.items.len() {
+            self.grow(additional)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
-    fn grow(&mut self, more: usize) -> Result<(), Fault> {
+    fn grow(&mut self, additional: usize) -> Result<(), Fault> {
         // Doubling would charge for much that is never used.
-        let more = more.max(self.items.len() / 8);
-        let capacity = self.items.len().saturating_add(more);
+        let additional = additional.max(self.items.len() / 8);
+        let capacity = self.items.len().saturating_add(additional);
         self.charge.set(capacity.saturating_mul(size_of::<T>()))?;
-        self.items.try_reserve_exact(more).map_err(|_| Fault::NO_MEMORY)
+        self.items.try_reserve_exact(additional).map_err(|_| Fault::NO_MEMORY)
     }
 
     #[inline(always)]
@@ -119,9 +123,9 @@ impl<T: Copy> ChargedVec<T> {
     }
 
     #[inline(always)]
-    pub fn resize(&mut self, len: usize, filler: T) -> Result<(), Fault> {
+    pub fn resize(&mut self, len: usize, value: T) -> Result<(), Fault> {
         self.reserve(len.saturating_sub(self.items.len()))?;
-        self.items.resize(len, filler);
+        self.items.resize(len, value);
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Buffers that are used again and again.
+//! Buffers that are reused from block to block, and allocations that may fail without a panic.
 
 use std::io;
 use std::ops::{Deref, DerefMut};
@@ -7,7 +7,7 @@ use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
 
-/// The first `len` items of the buffer, which grows if it must. They hold leftovers, since
+/// The first `len` items of the buffer, which grows if it must. They hold stale data, since
 /// clearing them for every use would cost a pass over memory.
 pub fn grow_to<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.is_empty() && buffer.capacity() < len {
@@ -19,7 +19,7 @@ pub fn grow_to<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     &mut buffer[..len]
 }
 
-/// The same for a block's bytes, for which there may be no memory.
+/// Like [`grow_to`], but returns an error if there is no memory.
 pub fn try_grow_to(buffer: &mut Vec<u8>, len: usize) -> Result<&mut [u8]> {
     if buffer.is_empty() && buffer.capacity() < len {
         *buffer = try_zeros(len)?;
@@ -34,14 +34,15 @@ fn try_zeros(len: usize) -> Result<Vec<u8>> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory(len as u64))
 }
 
-/// Whether so many bytes are to be had now. They are never touched, so asking is cheap.
+/// Whether `len` bytes can be allocated now. They are never touched, so asking is cheap.
 ///
-/// It asks the system and not the allocator, which may end the program rather than say no.
+/// This asks the system and not the allocator, which may abort rather than fail.
 pub fn can_allocate(len: usize) -> bool {
-    !MmapMut::map_anon(len).is_err_and(|error| is_refusal(&error))
+    !MmapMut::map_anon(len).is_err_and(|error| is_out_of_memory(&error))
 }
 
-fn is_refusal(error: &io::Error) -> bool {
+/// Where mapping is not supported at all, its failure says nothing about free memory.
+fn is_out_of_memory(error: &io::Error) -> bool {
     error.kind() != io::ErrorKind::Unsupported
 }
 
@@ -57,18 +58,20 @@ impl PageAlignedBuffer {
         self.0.len().saturating_sub(Self::PAGE)
     }
 
-    /// The first `len` bytes. Those that were there are lost if that is beyond the capacity.
+    /// The first `len` bytes, to write to. If `len` exceeds the capacity, the old contents are lost.
     pub fn room(&mut self, len: usize) -> Result<&mut [u8]> {
         if self.capacity() < len {
+            // The old buffer is freed first, so that the two never add up.
             self.0 = Vec::new();
-            // Some room to spare, since the next block may be a little longer.
-            self.0 =
-                try_zeros(len.next_multiple_of(len.next_power_of_two().div_ceil(4)) + Self::PAGE)?;
+            // The capacity is rounded up, since the next block may be a little longer.
+            let step = len.next_power_of_two().div_ceil(4);
+            self.0 = try_zeros(len.next_multiple_of(step) + Self::PAGE)?;
         }
         let start = self.start();
         Ok(&mut self.0[start..][..len])
     }
 
+    /// The first `len` bytes, which must be within the capacity.
     pub fn first(&self, len: usize) -> &[u8] {
         &self.0[self.start()..][..len]
     }
@@ -78,32 +81,35 @@ impl PageAlignedBuffer {
     }
 }
 
-/// Zeroed memory that is read all over. Large pages make jumping about in it much cheaper.
-/// It is aligned for any number.
+/// Zeroed memory for random access, which huge pages make much cheaper. The memory is aligned for
+/// a `u64`.
 pub enum HugePageBuffer {
     Mapped(MmapMut),
-    Plain(Vec<u64>),
+    Heap(Vec<u64>),
 }
 
 impl HugePageBuffer {
-    /// Less would leave most of a large page unused.
-    const MAPPED_FROM: usize = 1 << 20;
+    /// Less would leave most of a huge page unused.
+    const MIN_MAPPED_LEN: usize = 1 << 20;
 
     /// A short length is rounded up to whole words.
     pub fn zeros(len: usize) -> Result<Self> {
-        match (len >= Self::MAPPED_FROM).then(|| MmapMut::map_anon(len)) {
-            Some(Ok(map)) => {
+        if len < Self::MIN_MAPPED_LEN {
+            return Ok(Self::on_heap(len));
+        }
+        match MmapMut::map_anon(len) {
+            Ok(map) => {
                 #[cfg(target_os = "linux")]
                 drop(map.advise(memmap2::Advice::HugePage));
                 Ok(Self::Mapped(map))
             }
-            Some(Err(error)) if is_refusal(&error) => Err(Error::OutOfMemory(len as u64)),
-            _ => Ok(Self::plain(len)),
+            Err(error) if is_out_of_memory(&error) => Err(Error::OutOfMemory(len as u64)),
+            Err(_) => Ok(Self::on_heap(len)),
         }
     }
 
-    fn plain(len: usize) -> Self {
-        Self::Plain(vec![0; len.div_ceil(size_of::<u64>())])
+    fn on_heap(len: usize) -> Self {
+        Self::Heap(vec![0; len.div_ceil(size_of::<u64>())])
     }
 }
 
@@ -113,7 +119,7 @@ impl Deref for HugePageBuffer {
     fn deref(&self) -> &[u8] {
         match self {
             Self::Mapped(map) => map,
-            Self::Plain(words) => bytemuck::cast_slice(words),
+            Self::Heap(words) => bytemuck::cast_slice(words),
         }
     }
 }
@@ -122,22 +128,23 @@ impl DerefMut for HugePageBuffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         match self {
             Self::Mapped(map) => map,
-            Self::Plain(words) => bytemuck::cast_slice_mut(words),
+            Self::Heap(words) => bytemuck::cast_slice_mut(words),
         }
     }
 }
 
-/// Such memory for one table after another, where a budget has already been checked.
+/// Holds a [`HugePageBuffer`] for one table after another. The caller checks the memory budget.
 #[derive(Default)]
 pub struct Workspace(Option<HugePageBuffer>);
 
 impl Workspace {
+    /// Frees the last table, and returns a new one of `len` zeros.
     pub fn zeros(&mut self, len: usize) -> &mut [u32] {
         self.0 = None;
         let bytes = len * size_of::<u32>();
-        let memory = self
-            .0
-            .insert(HugePageBuffer::zeros(bytes).unwrap_or_else(|_| HugePageBuffer::plain(bytes)));
+        let buffer =
+            HugePageBuffer::zeros(bytes).unwrap_or_else(|_| HugePageBuffer::on_heap(bytes));
+        let memory = self.0.insert(buffer);
         bytemuck::cast_slice_mut(&mut memory[..bytes])
     }
 }

@@ -1,7 +1,8 @@
-//! The fields that headers are made of.
+//! Writes varints, and reads them and the other fields of a header from untrusted bytes.
 
 use crate::error::{Fault, check};
 
+/// The input ended early. A caller that has only a part of it can try again with more.
 pub const RAN_OUT: Fault = Fault("a field runs past the end");
 const OUT_OF_RANGE: &str = "a number is out of range";
 
@@ -14,10 +15,12 @@ pub fn put_varint(output: &mut Vec<u8>, mut value: u64) {
     output.push(value as u8);
 }
 
+/// The bytes that [`put_varint`] appends for this number.
 pub fn varint_len(value: u64) -> usize {
     (value | 1).ilog2() as usize / 7 + 1
 }
 
+/// Appends a varint for [`ByteReader::size`] to read.
 pub fn put_size(output: &mut Vec<u8>, size: usize) {
     put_varint(output, size as u64);
 }
@@ -67,7 +70,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn varints_come_back() {
+    fn varints_round_trip() {
         for value in [0, 127, 128, 1 << 20, (1 << 32) + 5, (1 << 63) - 1] {
             let mut bytes = Vec::new();
             put_varint(&mut bytes, value);

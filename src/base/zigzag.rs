@@ -1,4 +1,4 @@
-//! Zigzag: 0, -1, 1, -2 become 0, 1, 2, 3, so that a small difference has small high bytes.
+//! Zigzag coding maps 0, -1, 1, -2 to 0, 1, 2, 3, so that a small difference has small high bytes.
 
 /// An unsigned type, whose bits are taken as a signed number's.
 pub trait Zigzag {

@@ -1,23 +1,27 @@
-//! A stream of raw bits, lowest first, for the part of a number that no code could shrink.
+//! Writes and reads a stream of raw bits, a batch of fields at a time.
+//!
+//! A field is the low bits of a number, which no code could shrink. `repeats` has one for each new
+//! offset, and `sound` one for each residual.
 
+use crate::base::raw_bits::{WRONG_BIT_COUNT, Waiting};
 use crate::error::{Fault, check};
 use crate::kernel::{BATCH, Kernel};
 
+/// The most bits in a field.
 pub const MAX_WIDTH: u32 = 24;
 
-/// The zeros that a reader needs behind the stream.
+/// The zero bytes that a reader needs after the stream.
 pub const PADDING: usize = 32;
 
-const MISCOUNTED: &str = "its raw bits are too few or too many";
-
+/// Appends fields to a stream, which is complete after every call.
 #[derive(Default)]
 pub struct FieldWriter {
-    /// The bits of the stream's last byte that are in use, unless it is full.
-    waiting: u32,
+    /// The bits in use in the stream's last byte, or 0 if that is full.
+    last_byte_bits: u32,
 }
 
 impl FieldWriter {
-    /// Appends the first `count` fields. Those behind them must have width 0 and be 0.
+    /// Appends the first `count` fields. Those after them must have width 0 and be 0.
     #[inline(always)]
     pub fn put(
         &mut self,
@@ -26,48 +30,47 @@ impl FieldWriter {
         count: usize,
         stream: &mut Vec<u8>,
     ) {
-        const ROOM: usize = 4 * BATCH;
-        let mut waiting = self.waiting;
-        let mut bits = if waiting > 0 { stream.pop().map_or(0, u64::from) } else { 0 };
-        let (mut packed, mut len) = ([0; ROOM + 8], 0);
-        // Two fields fit a word beside the seven bits that may be waiting for a whole byte.
+        const BUFFER_LEN: usize = 4 * BATCH;
+        let mut pending = Waiting::resume(stream, self.last_byte_bits);
+        let mut buffer = [0; BUFFER_LEN + 8];
+        let mut len = 0;
+        // Two fields fit a word, beside the seven bits that a flush may leave.
         let pairs = widths.as_chunks().0.iter().zip(fields.as_chunks().0).take(count.div_ceil(2));
         for (&[width, next_width], &[field, next_field]) in pairs {
-            bits |= (u64::from(field) | u64::from(next_field) << width) << waiting;
-            waiting += width + next_width;
-            packed[len % ROOM..][..8].copy_from_slice(&bits.to_le_bytes());
-            (len, bits, waiting) =
-                (len + waiting as usize / 8, bits >> (waiting & !7), waiting % 8);
+            pending.put(u64::from(field) | u64::from(next_field) << width, width + next_width);
+            // The remainder changes nothing, but saves a bounds check.
+            len += pending.flush(&mut buffer[len % BUFFER_LEN..][..8]);
         }
-        stream.extend_from_slice(&packed[..len]);
-        stream.extend((waiting > 0).then_some(bits as u8));
-        self.waiting = waiting;
+        stream.extend_from_slice(&buffer[..len]);
+        self.last_byte_bits = pending.suspend(stream);
     }
 }
 
 pub struct FieldReader<'a> {
     kernel: Kernel,
     padded: &'a [u8],
+    /// The bytes of the stream, without its padding.
     len: usize,
-    position: usize,
+    bit_position: usize,
 }
 
 impl<'a> FieldReader<'a> {
-    /// Takes a stream of `len` bytes, with at least [`PADDING`] zeros behind it.
+    /// Takes a stream of `len` bytes, followed by at least [`PADDING`] zeros.
     pub fn new(kernel: Kernel, padded: &'a [u8], len: usize) -> Self {
         debug_assert!(padded.len() >= len + PADDING);
-        Self { kernel, padded, len, position: 0 }
+        Self { kernel, padded, len, bit_position: 0 }
     }
 
-    /// Reads a field for each width. Multiples of eight are quickest.
+    /// Reads a field for each width. A multiple of eight fields is quickest.
     #[inline(always)]
     pub fn read(&mut self, widths: &[u8], fields: &mut [u32]) -> Result<(), Fault> {
-        self.position = self.kernel.read_fields(widths, self.padded, self.position, fields);
-        check(self.position <= 8 * self.len, MISCOUNTED)
+        self.bit_position = self.kernel.read_fields(widths, self.padded, self.bit_position, fields);
+        check(self.bit_position <= 8 * self.len, WRONG_BIT_COUNT)
     }
 
+    /// Checks that only the zeros that fill the last byte are left.
     pub fn finish(&self) -> Result<(), Fault> {
-        let unused = self.padded[self.position / 8] >> (self.position % 8);
-        check(self.position.div_ceil(8) == self.len && unused == 0, MISCOUNTED)
+        let unused = self.padded[self.bit_position / 8] >> (self.bit_position % 8);
+        check(self.bit_position.div_ceil(8) == self.len && unused == 0, WRONG_BIT_COUNT)
     }
 }
