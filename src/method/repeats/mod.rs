@@ -1,6 +1,8 @@
-//! Repeats: the literals and matches that `lz/` finds, with each field in a stream of its own.
+//! The LZ77 method stores the literals and matches that `lz/` finds, with a stream for each field.
 //!
-//! Each stream gets its own Huffman code, and is decoded whole. What is left is a bare copy loop.
+//! Each stream gets its own Huffman code and is decoded whole, which leaves a bare copy loop.
+//! [`fields`] defines the streams, [`writer`] fills them and [`reader`] decodes them. [`prices`]
+//! tells the optimal parser what a literal or a match would take in them.
 
 mod fields;
 mod prices;
@@ -20,6 +22,7 @@ pub static METHODS: [Method; 3] = [
     METHOD.behind(Filter::Arm64, 11, "arm64+repeats"),
 ];
 
+/// The transform, with how it searches for matches and how its streams are cut into chunks.
 #[derive(Clone, Copy)]
 pub struct Repeats {
     pub search: Search,

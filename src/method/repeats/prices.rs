@@ -1,38 +1,40 @@
-//! What the streams would take for a literal or a match.
+//! Tells the optimal parser how many bits the streams would take for a literal or a match.
 
 use super::fields::*;
-use crate::lz::{MIN_MATCH, Match, Prices, RECENT_OFFSETS, Tally};
+use crate::lz::{MIN_MATCH, Match, Prices, Tally};
 
-type Bytes = Tally<256>;
+type ByteTally = Tally<256>;
 
 /// The lengths that have prices of their own.
-const LENGTHS: usize = 257;
+const PRICED_LENGTHS: usize = 257;
 
 /// The values of a token's field for the literals.
-const COUNTS: usize = FULL_LITERALS as usize + 1;
+const TOKEN_COUNTS: usize = LITERALS_ESCAPE as usize + 1;
 
 #[derive(Clone)]
 pub struct StreamPrices {
     coder: OffsetCoder,
     /// The last offset, and the recent ones before it.
-    history: [u32; 1 + RECENT_OFFSETS],
-    literals: Bytes,
-    tokens: Bytes,
-    literal_counts: Bytes,
-    lengths: Bytes,
-    offset_codes: Bytes,
-    /// A token's price in two parts. This one is paid while its literals are passed, so that ways
-    /// with different numbers of them can be compared.
-    token_counts: Tally<COUNTS>,
-    /// The other, and the extra byte's, by whether the offset is the last, the count and the length.
-    by_len: [[[u32; LENGTHS]; COUNTS]; 2],
+    history: [u32; HISTORY],
+    literals: ByteTally,
+    tokens: ByteTally,
+    literal_counts: ByteTally,
+    lengths: ByteTally,
+    offset_codes: ByteTally,
+    /// The part of a token's price that is due to its count of literals. The parser pays it as it
+    /// passes the literals, so that paths with different numbers of them can be compared.
+    token_counts: Tally<TOKEN_COUNTS>,
+    /// The rest of a token's price, and that of the length's extra byte. The indices are whether the
+    /// offset is the last one, the count of literals, and the length.
+    by_len: [[[u32; PRICED_LENGTHS]; TOKEN_COUNTS]; 2],
 }
 
 impl StreamPrices {
+    /// Starts with a rough number of bits for every symbol of each stream.
     pub fn new(coder: OffsetCoder) -> Self {
         let mut prices = Self {
             coder,
-            history: [1; _],
+            history: [INITIAL_OFFSET; _],
             literals: Tally::flat(6),
             tokens: Tally::flat(6),
             literal_counts: Tally::flat(4),
@@ -51,8 +53,9 @@ impl StreamPrices {
                 for (len, price) in (0..).zip(by_len).skip(MIN_MATCH) {
                     let token = self.tokens.prices[usize::from(token(is_new, count, len))];
                     let extra = self.lengths.prices[usize::from(extra_byte(len))];
-                    *price = token.saturating_sub(self.token_counts.prices[count as usize])
-                        + if len >= FULL_LEN { extra } else { 0 };
+                    let already_paid = self.token_counts.prices[count as usize];
+                    *price = token.saturating_sub(already_paid)
+                        + if len >= LEN_ESCAPE { extra } else { 0 };
                 }
             }
         }
@@ -62,27 +65,34 @@ impl StreamPrices {
 impl Prices for StreamPrices {
     fn learn(&mut self, mut bytes: &[u8], matches: &[Match]) {
         for &Match { literals, len, offset } in matches {
-            bytes[..literals as usize].iter().for_each(|&byte| self.literals.add(byte));
+            for &byte in &bytes[..literals as usize] {
+                self.literals.add(byte);
+            }
             bytes = &bytes[(literals + len) as usize..];
             let age = self.history.iter().position(|&recent| recent == offset);
-            self.tokens.add(token(age != Some(0), literals, len));
-            self.token_counts.add(literals.min(FULL_LITERALS) as u8);
-            if literals >= FULL_LITERALS {
+            let is_new_offset = age != Some(0);
+            self.tokens.add(token(is_new_offset, literals, len));
+            self.token_counts.add(literals.min(LITERALS_ESCAPE) as u8);
+            if literals >= LITERALS_ESCAPE {
                 self.literal_counts.add(extra_byte(literals));
             }
-            if len >= FULL_LEN {
+            if len >= LEN_ESCAPE {
                 self.lengths.add(extra_byte(len));
             }
-            if age != Some(0) {
-                self.offset_codes.add(age.map_or(self.coder.split(offset).0, |age| age as u8 - 1));
+            if is_new_offset {
+                let code = match age {
+                    Some(age) => age as u8 - 1,
+                    None => self.coder.split(offset).0,
+                };
+                self.offset_codes.add(code);
                 self.history.rotate_right(1);
                 self.history[0] = offset;
             }
         }
         let Self { literals, tokens, literal_counts, lengths, offset_codes, .. } = self;
-        [literals, tokens, literal_counts, lengths, offset_codes]
-            .into_iter()
-            .for_each(Tally::settle);
+        for tally in [literals, tokens, literal_counts, lengths, offset_codes] {
+            tally.settle();
+        }
         self.token_counts.settle();
         self.price_lengths();
     }
@@ -95,19 +105,19 @@ impl Prices for StreamPrices {
     #[inline(always)]
     fn literal_count(&self, literals: usize) -> u32 {
         let extra = self.literal_counts.prices[usize::from(extra_byte(literals as u32))];
-        self.token_counts.prices[literals.min(COUNTS - 1)]
-            + if literals >= COUNTS - 1 { extra } else { 0 }
+        self.token_counts.prices[literals.min(TOKEN_COUNTS - 1)]
+            + if literals >= TOKEN_COUNTS - 1 { extra } else { 0 }
     }
 
     #[inline(always)]
     fn lengths(&self, literals: usize, is_last_offset: bool) -> &[u32] {
-        &self.by_len[usize::from(is_last_offset)][literals.min(COUNTS - 1)]
+        &self.by_len[usize::from(is_last_offset)][literals.min(TOKEN_COUNTS - 1)]
     }
 
     #[inline(always)]
     fn offset(&self, offset: u32) -> u32 {
         let (code, width, _) = self.coder.split(offset);
-        self.offset_codes.prices[usize::from(code)] + width * Bytes::BIT
+        self.offset_codes.prices[usize::from(code)] + width * ByteTally::BIT
     }
 
     #[inline(always)]

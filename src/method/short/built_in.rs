@@ -1,4 +1,4 @@
-//! The codes that every short block may use. They are part of the format.
+//! The built-in codes may be used by every short block, and are part of the format.
 //!
 //! They are Huffman's codes for the counts in pieces of up to 2,000 bytes of source code, prose,
 //! markup and settings from Debian's packages.

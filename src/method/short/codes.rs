@@ -1,18 +1,29 @@
-//! The codes of a short block's four fields.
+//! Holds the Huffman codes of a short block's four fields, as tables to encode and decode with.
 
-use crate::base::raw_bits::reversed;
+use crate::base::raw_bits::{base_value, raw_width, reversed};
 use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
+use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::{ByteCode, code_lengths};
 use crate::huffman::bytes::counts::ByteCounts;
 use crate::packing::symbol_table;
 
-/// For literals, counts, lengths and offsets. A literal's symbol is the byte itself.
+/// One item each for the literals, the counts of literals, the match lengths and the offsets.
 pub type PerField<T> = [T; 4];
 
-/// How many bits behind its leading one a number's symbol tells. The rest is raw.
+/// The same without the literals.
+pub type PerMatchField<T> = [T; 3];
+
+/// The index of the literals in a [`PerField`]. A literal's symbol is the byte itself.
+pub const LITERALS: usize = 0;
+
+/// The indices of the other fields.
+pub const MATCH_FIELDS: PerMatchField<usize> = [1, 2, 3];
+
+/// How many bits after a number's leading one go into its symbol. The rest are raw bits.
 pub type Precisions = PerField<u32>;
 
+/// How often each field has each symbol.
 pub type Counts = PerField<ByteCounts>;
 
 /// Every number is below 2 to this power.
@@ -23,72 +34,91 @@ pub fn symbol_count(precision: u32) -> usize {
     (((MAX_NUMBER_BITS + 1 - precision) as usize) << precision).min(256)
 }
 
-/// What the next bits of a stream start with.
+/// The number that the next bits of a stream stand for.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(8))]
-pub struct Entry {
-    /// The number, but for its raw bits.
+pub struct DecodeEntry {
+    /// The number, before its raw bits are added.
     pub base: u32,
     pub code_bits: u8,
-    /// With the raw bits.
-    pub all_bits: u8,
+    /// The code and the raw bits together.
+    pub total_bits: u8,
 }
 
-/// For reading.
+/// A table that is indexed by as many of the next bits as the longest code has.
 #[derive(Default)]
-pub struct Table(pub Vec<Entry>);
+pub struct DecodeTable(Vec<DecodeEntry>);
 
-impl Table {
-    /// The table for one bit more is the same twice, but for the codes that have so many.
+impl DecodeTable {
+    /// Builds the table in order of code length, as libdeflate does. The table for one more bit is
+    /// the same twice over, but for the codes of that length.
     #[inline(always)]
     pub fn fill(&mut self, code: &ByteCode, precision: u32) -> Result<(), Fault> {
-        let (entries, mut next, mut length) = (&mut self.0, 0, 0);
+        let entries = &mut self.0;
         entries.clear();
-        entries.push(Entry::default());
+        entries.push(DecodeEntry::default());
+        let mut next_code = 0;
+        let mut length = 0;
         for &symbol in code.symbols() {
             while length < code.lengths()[usize::from(symbol)] {
                 entries.extend_from_within(..);
-                (next, length) = (next << 1, length + 1);
+                next_code <<= 1;
+                length += 1;
             }
             check(
                 usize::from(symbol) < symbol_count(precision),
                 "a code is for too large a number",
             )?;
-            let raw_bits = (symbol >> precision).saturating_sub(1);
-            let base = u32::from(symbol - (raw_bits << precision)) << raw_bits;
-            let entry = Entry { base, code_bits: length, all_bits: length + raw_bits };
-            entries[usize::from(reversed(next, length))] = entry;
-            next += 1;
+            entries[usize::from(reversed(next_code, length))] = DecodeEntry {
+                base: base_value(symbol, precision) as u32,
+                code_bits: length,
+                total_bits: length + raw_width(symbol, precision) as u8,
+            };
+            next_code += 1;
         }
         Ok(())
     }
-}
 
-/// For writing: each symbol's code with its first bit lowest, and its length.
-#[derive(Clone)]
-pub struct Words(pub [(u16, u8); 256]);
-
-impl Words {
     #[inline(always)]
-    pub fn new(code: &ByteCode) -> Self {
-        let (mut words, mut next, mut last_length) = ([(0, 0); _], 0, 0);
-        for &symbol in code.symbols() {
-            let length = code.lengths()[usize::from(symbol)];
-            next <<= length - last_length;
-            words[usize::from(symbol)] = (reversed(next, length), length);
-            (next, last_length) = (next + 1, length);
-        }
-        Self(words)
+    pub fn entries(&self) -> &[DecodeEntry] {
+        &self.0
     }
 }
 
-/// A code that both sides know.
-pub struct Code {
-    pub code: ByteCode,
-    pub words: Words,
-    pub table: Table,
+#[derive(Clone)]
+pub struct EncodeTable([(u16, u8); 256]);
+
+impl EncodeTable {
+    #[inline(always)]
+    pub fn new(code: &ByteCode) -> Self {
+        let mut entries = [(0, 0); _];
+        let mut next_code = 0;
+        let mut last_length = 0;
+        for &symbol in code.symbols() {
+            let length = code.lengths()[usize::from(symbol)];
+            next_code <<= length - last_length;
+            entries[usize::from(symbol)] = (reversed(next_code, length), length);
+            next_code += 1;
+            last_length = length;
+        }
+        Self(entries)
+    }
+
+    /// The symbol's code, with its first bit lowest, and the code's length.
+    #[inline(always)]
+    pub fn code_of(&self, symbol: u8) -> (u16, u8) {
+        self.0[usize::from(symbol)]
+    }
 }
 
+/// A code that both sides know, with its tables.
+pub struct Code {
+    pub code: ByteCode,
+    pub encode_table: EncodeTable,
+    pub decode_table: DecodeTable,
+}
+
+/// The codes that a short body uses unless it brings its own: the built-in ones, or a dictionary's.
 pub struct Codes {
     pub fields: PerField<Code>,
     pub precisions: Precisions,
@@ -96,14 +126,18 @@ pub struct Codes {
 
 impl Codes {
     fn new(codes: PerField<ByteCode>, precisions: Precisions) -> Result<Self, Fault> {
-        let mut fields =
-            codes.map(|code| Code { words: Words::new(&code), code, table: Table::default() });
+        let mut fields = codes.map(|code| Code {
+            encode_table: EncodeTable::new(&code),
+            decode_table: DecodeTable::default(),
+            code,
+        });
         for (field, precision) in fields.iter_mut().zip(precisions) {
-            field.table.fill(&field.code, precision)?;
+            field.decode_table.fill(&field.code, precision)?;
         }
         Ok(Self { fields, precisions })
     }
 
+    /// Returns `None` unless each field's lengths make a complete code.
     pub fn of_lengths(lengths: PerField<[u8; 256]>, precisions: Precisions) -> Option<Self> {
         let [literals, counts, lens, offsets] = lengths.map(ByteCode::from_lengths);
         Self::new([literals?, counts?, lens?, offsets?], precisions).ok()
@@ -118,18 +152,16 @@ impl Codes {
         let lengths = std::array::from_fn(|field| {
             let counts = counts[field].map(|count| count + 1);
             let mut lengths = [0; 256];
-            code_lengths(
-                &counts[..=last_symbols[field]],
-                crate::huffman::MAX_CODE_BITS,
-                &mut lengths,
-            );
+            code_lengths(&counts[..=last_symbols[field]], MAX_CODE_BITS, &mut lengths);
             lengths
         });
         Self::of_lengths(lengths, precisions).expect("every field has two symbols or more")
     }
 
     pub fn write(&self, output: &mut Vec<u8>) {
-        self.fields.iter().for_each(|field| symbol_table::write(&field.code, output));
+        for field in &self.fields {
+            symbol_table::write(&field.code, output);
+        }
     }
 
     pub fn read(input: &mut ByteReader, precisions: Precisions) -> Result<Self, Fault> {

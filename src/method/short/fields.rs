@@ -1,26 +1,27 @@
-//! A block's literals and matches as symbols.
+//! Turns a block's literals and matches into the symbols of its four fields.
 
 use std::hint::select_unpredictable;
 
-use super::codes::{Counts, Precisions};
+use super::codes::{Counts, LITERALS, MATCH_FIELDS, PerMatchField, Precisions};
 use crate::base::buffer::grow_to;
-use crate::base::raw_bits::split;
+use crate::base::raw_bits::{Split, split};
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::ByteWindows;
 use crate::lz::{MIN_MATCH, Match};
 
-/// The literals before nearly every match are moved in one piece of this length.
-pub const PIECE: usize = 32;
+/// A copy of up to this length is one move of the full length, which may overshoot.
+pub const WILD_COPY_LEN: usize = 32;
 
-/// The last offset and the one before it, which have the numbers 0 and 1.
+/// The last offset and the one before it, which are encoded as 0 and 1. Any other is encoded as
+/// itself plus 1.
 #[derive(Clone, Copy)]
-pub struct Recent([u32; 2]);
+pub struct RecentOffsets([u32; 2]);
 
-impl Recent {
-    pub const FIRST: Self = Self([1, 2]);
+impl RecentOffsets {
+    pub const INITIAL: Self = Self([1, 2]);
 
     #[inline(always)]
-    fn number_of(&mut self, offset: u32) -> u32 {
+    fn encode(&mut self, offset: u32) -> u32 {
         let [last, previous] = self.0;
         let number = select_unpredictable(offset == previous, 1, offset + 1);
         let number = select_unpredictable(offset == last, 0, number);
@@ -29,7 +30,7 @@ impl Recent {
     }
 
     #[inline(always)]
-    pub fn offset_of(&mut self, number: u32) -> u32 {
+    pub fn decode(&mut self, number: u32) -> u32 {
         let [last, previous] = self.0;
         let recent = select_unpredictable(number == 0, last, previous);
         let offset = select_unpredictable(number < 2, recent, number.wrapping_sub(1));
@@ -38,20 +39,20 @@ impl Recent {
     }
 }
 
+/// A [`Split`] in half the memory.
 #[derive(Clone, Copy, Default)]
-pub struct Number {
+pub struct PackedSplit {
     pub symbol: u8,
-    pub raw_bits: u8,
+    pub width: u8,
     pub raw: u32,
 }
 
-/// It is kept from block to block, for its memory alone.
+/// The fields of one block. The value is kept from block to block only to reuse its memory.
 #[derive(Default)]
 pub struct Fields {
     literals: Vec<u8>,
     literal_count: usize,
-    /// Each match's count of literals, length and offset.
-    pub matches: Vec<[Number; 3]>,
+    pub matches: Vec<PerMatchField<PackedSplit>>,
 }
 
 impl Fields {
@@ -62,29 +63,36 @@ impl Fields {
     /// Takes a block apart, and counts the symbols.
     #[inline(always)]
     pub fn fill(&mut self, block: &[u8], matches: &[Match], precisions: Precisions) -> Counts {
-        let (literals, pieces) =
-            (grow_to(&mut self.literals, block.len() + PIECE), ByteWindows::<PIECE>::of(block));
-        let (mut counts, mut recent, mut at, mut taken) = ([[0; _]; _], Recent::FIRST, 0, 0);
+        let literals = grow_to(&mut self.literals, block.len() + WILD_COPY_LEN);
+        let windows = ByteWindows::<WILD_COPY_LEN>::of(block);
+        let mut counts = [[0; _]; _];
+        let mut recent = RecentOffsets::INITIAL;
+        let mut position = 0;
+        let mut gathered = 0;
         self.matches.resize(matches.len(), Default::default());
-        for (numbers, found) in self.matches.iter_mut().zip(matches) {
+        for (splits, found) in self.matches.iter_mut().zip(matches) {
             let count = found.literals as usize;
-            match pieces.get(at) {
-                Some(piece) if count <= PIECE => literals[taken..][..PIECE].copy_from_slice(piece),
-                _ => literals[taken..][..count].copy_from_slice(&block[at..][..count]),
+            match windows.get(position) {
+                Some(window) if count <= WILD_COPY_LEN => {
+                    literals[gathered..][..WILD_COPY_LEN].copy_from_slice(window);
+                }
+                _ => literals[gathered..][..count].copy_from_slice(&block[position..][..count]),
             }
-            (at, taken) = (at + count + found.len as usize, taken + count);
-            let values =
-                [found.literals, found.len - MIN_MATCH as u32, recent.number_of(found.offset)];
-            for index in 0..3 {
-                let parts = split(values[index], precisions[1 + index]);
-                let symbol = parts.symbol as u8;
-                counts[1 + index][usize::from(symbol)] += 1;
-                numbers[index] = Number { symbol, raw_bits: parts.width as u8, raw: parts.raw };
+            position += count + found.len as usize;
+            gathered += count;
+            let numbers =
+                [found.literals, found.len - MIN_MATCH as u32, recent.encode(found.offset)];
+            for index in 0..MATCH_FIELDS.len() {
+                let field = MATCH_FIELDS[index];
+                let Split { symbol, width, raw } = split(numbers[index], precisions[field]);
+                let symbol = symbol as u8;
+                counts[field][usize::from(symbol)] += 1;
+                splits[index] = PackedSplit { symbol, width: width as u8, raw };
             }
         }
-        self.literal_count = taken + block.len() - at;
-        literals[taken..self.literal_count].copy_from_slice(&block[at..]);
-        counts[0] = count_bytes([self.literals()]);
+        self.literal_count = gathered + block.len() - position;
+        literals[gathered..self.literal_count].copy_from_slice(&block[position..]);
+        counts[LITERALS] = count_bytes([self.literals()]);
         counts
     }
 }

@@ -1,7 +1,9 @@
-//! The coder for short blocks, which cannot pay for seven streams and their tables.
+//! Encodes short blocks, which cannot pay for the seven streams and symbol tables of `repeats`.
 //!
-//! Their matches go into one bitstream. Each field has a code that both sides know already, from
-//! [`built_in()`] or from a dictionary, and gets a table of its own only where that saves bits.
+//! A block's literals and matches go into one bitstream, as in deflate. Each of their four
+//! [`fields`] has a code that both sides know already, from [`built_in()`] or from a dictionary, and
+//! gets one of its own only where that saves bits. [`codes`] turns the codes into the tables that
+//! [`Writer`] and [`Reader`] use.
 
 mod built_in;
 mod codes;
@@ -18,7 +20,7 @@ pub use writer::Writer;
 /// A longer block gains more from streams.
 pub const MAX_BLOCK_LEN: usize = 64 << 10;
 
-/// The bytes before a block that its matches may copy from.
+/// The most bytes of a dictionary's text, which a block's matches may copy from.
 pub const MAX_TEXT_LEN: usize = 1 << 20;
 
 /// A body starts with the number of literals, above a flag for each field that has its own code.

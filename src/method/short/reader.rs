@@ -1,7 +1,7 @@
-//! From a body to its block.
+//! Decodes a short body into its block.
 
-use super::codes::{Codes, Entry, Table};
-use super::fields::{PIECE, Recent};
+use super::codes::{Codes, DecodeEntry, DecodeTable, LITERALS, MATCH_FIELDS, PerMatchField};
+use super::fields::{RecentOffsets, WILD_COPY_LEN};
 use super::{FLAG_BITS, MAX_BLOCK_LEN};
 use crate::base::buffer::grow_to;
 use crate::base::varint::ByteReader;
@@ -11,95 +11,37 @@ use crate::kernel::{Kernel, accelerated};
 use crate::lz::MIN_MATCH;
 use crate::packing::{ChunkReader, symbol_table};
 
-/// What a refill leaves at least.
+/// A refill leaves at least so many bits in the buffer.
 const REFILLED_BITS: usize = 56;
 
-/// A number with its raw bits takes no more.
-const MAX_NUMBER_BITS: usize = 31;
+const LITERALS_PER_REFILL: usize = REFILLED_BITS / MAX_CODE_BITS;
+
+/// The most that a number's code and raw bits take together.
+const MAX_ENCODED_BITS: usize = 31;
 
 pub struct Reader {
     kernel: Kernel,
     text_len: usize,
-    /// The text, and behind it the block.
-    bytes: Vec<u8>,
+    /// The dictionary's text, followed by the block.
+    window: Vec<u8>,
     literals: Vec<u8>,
-    own: [Table; 3],
-}
-
-/// Behind the body, the bits are zeros.
-#[derive(Clone, Copy)]
-struct Bits<'a> {
-    body: &'a [u8],
-    /// The coming bits, lowest first. The byte at `next` follows the first `count` of them.
-    word: u64,
-    count: usize,
-    next: usize,
-}
-
-impl Bits<'_> {
-    fn position(self) -> usize {
-        8 * self.next - self.count
-    }
-
-    /// The place of this load is known since the last one, so it need not wait for the codes between.
-    #[inline(always)]
-    fn refill(&mut self) {
-        let more = match self.body.get(self.next..self.next + 8).and_then(<[u8]>::first_chunk) {
-            Some(&word) => u64::from_le_bytes(word),
-            None => {
-                self.body.iter().skip(self.next).rfold(0, |word, &byte| word << 8 | u64::from(byte))
-            }
-        };
-        self.word |= more << self.count;
-        self.next += (63 - self.count) / 8;
-        self.count |= REFILLED_BITS;
-    }
-
-    #[inline(always)]
-    fn literals(mut self, table: &[Entry], literals: &mut [u8]) -> Self {
-        for group in literals.chunks_mut(REFILLED_BITS / MAX_CODE_BITS) {
-            self.refill();
-            group.iter_mut().for_each(|literal| *literal = self.number(table) as u8);
-        }
-        self
-    }
-
-    /// A count, a length and an offset, which one refill nearly always has room for.
-    #[inline(always)]
-    fn numbers(&mut self, tables: [&[Entry]; 3]) -> [u32; 3] {
-        let mut numbers = [0; 3];
-        for index in 0..3 {
-            if index == 0 || self.count < MAX_NUMBER_BITS {
-                self.refill();
-            }
-            numbers[index] = self.number(tables[index]);
-        }
-        numbers
-    }
-
-    #[inline(always)]
-    fn number(&mut self, table: &[Entry]) -> u32 {
-        let entry = &table[self.word as usize & (table.len() - 1)];
-        let raw = (self.word & !(u64::MAX << entry.all_bits)) >> entry.code_bits;
-        self.word >>= entry.all_bits;
-        self.count -= usize::from(entry.all_bits);
-        entry.base + raw as u32
-    }
+    /// For the fields that bring a code of their own.
+    own_tables: PerMatchField<DecodeTable>,
 }
 
 impl Reader {
-    /// Matches may copy from the text.
+    /// Matches may copy from the text, as if it came before each block.
     pub fn new(kernel: Kernel, text: &[u8]) -> Self {
         Self {
             kernel,
             text_len: text.len(),
-            bytes: text.to_vec(),
+            window: text.to_vec(),
             literals: Vec::new(),
-            own: Default::default(),
+            own_tables: Default::default(),
         }
     }
 
-    /// Fills the output from the start of the input.
+    /// Fills the output from the body at the start of the input.
     pub fn read(
         &mut self,
         given: &Codes,
@@ -108,84 +50,171 @@ impl Reader {
         output: &mut [u8],
     ) -> Result<(), Fault> {
         check(output.len() <= MAX_BLOCK_LEN, "it is too long for its method")?;
-        let first = input.size(((output.len() + 1) << FLAG_BITS) - 1)?;
-        let (literal_count, is_own) = (first >> FLAG_BITS, |field: usize| first >> field & 1 == 1);
-        let literals = grow_to(&mut self.literals, literal_count + PIECE);
-        if is_own(0) {
+        let kernel = self.kernel;
+        let header = input.size(((output.len() + 1) << FLAG_BITS) - 1)?;
+        let literal_count = header >> FLAG_BITS;
+        let has_own_code = |field: usize| header >> field & 1 == 1;
+
+        let literals = grow_to(&mut self.literals, literal_count + WILD_COPY_LEN);
+        if has_own_code(LITERALS) {
             chunks.read(input, &mut literals[..literal_count])?;
         }
-        for (field, table) in (1..).zip(&mut self.own).filter(|&(field, _)| is_own(field)) {
-            accelerated!(
-                self.kernel,
-                table.fill(&symbol_table::read(input)?, given.precisions[field])
-            )?;
+        let mut tables = MATCH_FIELDS.map(|field| given.fields[field].decode_table.entries());
+        for (index, own_table) in self.own_tables.iter_mut().enumerate() {
+            let field = MATCH_FIELDS[index];
+            if has_own_code(field) {
+                let precision = given.precisions[field];
+                accelerated!(kernel, own_table.fill(&symbol_table::read(input)?, precision))?;
+                tables[index] = own_table.entries();
+            }
         }
-        let tables = [1, 2, 3].map(|field| match is_own(field) {
-            true => &self.own[field - 1].0[..],
-            false => &given.fields[field].table.0[..],
-        });
 
-        let mut bits = Bits { body: input.0, word: 0, count: 0, next: 0 };
-        if !is_own(0) {
-            bits = accelerated!(
-                self.kernel,
-                bits.literals(&given.fields[0].table.0, &mut literals[..literal_count])
-            );
+        let mut bits = BitReader::new(input.0);
+        if !has_own_code(LITERALS) {
+            let table = given.fields[LITERALS].decode_table.entries();
+            bits = accelerated!(kernel, bits.read_literals(table, &mut literals[..literal_count]));
         }
-        let (start, end) = (self.text_len, self.text_len + output.len());
-        let bytes = grow_to(&mut self.bytes, end + PIECE);
-        let bits = accelerated!(self.kernel, copy_matches(bits, tables, literals, bytes, start))?;
-        let used = input.bytes(bits.position().div_ceil(8))?;
-        let padding =
-            used.last().map_or(0, |&byte| u32::from(byte) >> (1 + (bits.position() + 7) % 8));
-        check(padding == 0, "its padding is not zero")?;
-        output.copy_from_slice(&bytes[start..end]);
+        let start = self.text_len;
+        let end = start + output.len();
+        let window = grow_to(&mut self.window, end + WILD_COPY_LEN);
+        let bits = accelerated!(kernel, copy_matches(bits, tables, literals, window, start))?;
+        skip_bitstream(input, bits.position())?;
+        output.copy_from_slice(&window[start..end]);
         Ok(())
     }
 }
 
-/// Fills the bytes from `at` on. Both they and the literals end with a [`PIECE`] that does not count.
+/// Moves the input past so many bits, and checks that zeros fill their last byte.
+#[inline(always)]
+fn skip_bitstream(input: &mut ByteReader, bit_count: usize) -> Result<(), Fault> {
+    let bytes = input.bytes(bit_count.div_ceil(8))?;
+    let last_byte_bits = 1 + (bit_count + 7) % 8;
+    let padding = bytes.last().map_or(0, |&byte| u32::from(byte) >> last_byte_bits);
+    check(padding == 0, "its padding is not zero")
+}
+
+/// Reads bits, lowest first. Beyond the end of its bytes it reads zeros.
+///
+/// The loops take and return it by value, so that it stays in registers.
+#[derive(Clone, Copy)]
+struct BitReader<'a> {
+    bytes: &'a [u8],
+    /// The coming bits. The byte at `next_byte` follows the first `count` of them.
+    buffer: u64,
+    count: usize,
+    next_byte: usize,
+}
+
+impl<'a> BitReader<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, buffer: 0, count: 0, next_byte: 0 }
+    }
+
+    /// The bits that have been read.
+    fn position(self) -> usize {
+        8 * self.next_byte - self.count
+    }
+
+    /// The address of this load is known since the last one, so it need not wait for the codes between.
+    #[inline(always)]
+    fn refill(&mut self) {
+        let next = self.next_byte;
+        let word = match self.bytes.get(next..next + 8).and_then(<[u8]>::first_chunk) {
+            Some(&word) => u64::from_le_bytes(word),
+            None => {
+                self.bytes.iter().skip(next).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+            }
+        };
+        self.buffer |= word << self.count;
+        self.next_byte += (63 - self.count) / 8;
+        self.count |= REFILLED_BITS;
+    }
+
+    #[inline(always)]
+    fn read_literals(mut self, table: &[DecodeEntry], literals: &mut [u8]) -> Self {
+        for group in literals.chunks_mut(LITERALS_PER_REFILL) {
+            self.refill();
+            for literal in group {
+                *literal = self.read_number(table) as u8;
+            }
+        }
+        self
+    }
+
+    /// Reads a count, a length and an offset, for which one refill is nearly always enough.
+    #[inline(always)]
+    fn read_match(&mut self, tables: PerMatchField<&[DecodeEntry]>) -> PerMatchField<u32> {
+        let mut numbers = [0; _];
+        for index in 0..MATCH_FIELDS.len() {
+            if index == 0 || self.count < MAX_ENCODED_BITS {
+                self.refill();
+            }
+            numbers[index] = self.read_number(tables[index]);
+        }
+        numbers
+    }
+
+    #[inline(always)]
+    fn read_number(&mut self, table: &[DecodeEntry]) -> u32 {
+        let entry = &table[self.buffer as usize & (table.len() - 1)];
+        let raw = (self.buffer & !(u64::MAX << entry.total_bits)) >> entry.code_bits;
+        self.buffer >>= entry.total_bits;
+        self.count -= usize::from(entry.total_bits);
+        entry.base + raw as u32
+    }
+}
+
+/// Fills the window from `position` on. Both it and the literals end with [`WILD_COPY_LEN`] bytes
+/// that do not count, for the copies to overshoot into.
 #[inline(always)]
 fn copy_matches<'a>(
-    mut bits: Bits<'a>,
-    tables: [&[Entry]; 3],
+    mut bits: BitReader<'a>,
+    tables: PerMatchField<&[DecodeEntry]>,
     mut literals: &[u8],
-    bytes: &mut [u8],
-    mut at: usize,
-) -> Result<Bits<'a>, Fault> {
+    window: &mut [u8],
+    mut position: usize,
+) -> Result<BitReader<'a>, Fault> {
     const TOO_LONG: &str = "its literals and matches go beyond the block";
+    // This lets the compiler drop the bounds check of every look-up.
     assert!(tables.iter().all(|table| !table.is_empty()), "a code has two symbols or more");
-    let (mut unmatched, mut recent) = (bytes.len() - at - literals.len(), Recent::FIRST);
-    while unmatched > 0 {
-        let [count, len, number] = bits.numbers(tables);
-        let (count, len, offset) =
-            (count as usize, MIN_MATCH + len as usize, recent.offset_of(number) as usize);
-        check(count + PIECE <= literals.len() && len <= unmatched, TOO_LONG)?;
-        bytes[at..at + PIECE].copy_from_slice(&literals[..PIECE]);
-        if count > PIECE {
-            bytes[at..at + count].copy_from_slice(&literals[..count]);
+    let mut match_bytes_left = window.len() - position - literals.len();
+    let mut recent = RecentOffsets::INITIAL;
+    while match_bytes_left > 0 {
+        let [count, len, offset] = bits.read_match(tables);
+        let count = count as usize;
+        let len = MIN_MATCH + len as usize;
+        let offset = recent.decode(offset) as usize;
+        check(count + WILD_COPY_LEN <= literals.len() && len <= match_bytes_left, TOO_LONG)?;
+
+        window[position..position + WILD_COPY_LEN].copy_from_slice(&literals[..WILD_COPY_LEN]);
+        if count > WILD_COPY_LEN {
+            window[position..position + count].copy_from_slice(&literals[..count]);
         }
-        (literals, at) = (&literals[count..], at + count);
-        check(offset <= at, "a match's offset reaches before the block")?;
-        bytes.copy_within(at - offset..at - offset + PIECE, at);
-        if len > offset.min(PIECE) {
-            copy_long(bytes, at - offset, at, len);
+        literals = &literals[count..];
+        position += count;
+
+        check(offset <= position, "a match's offset reaches before the block")?;
+        let source = position - offset;
+        window.copy_within(source..source + WILD_COPY_LEN, position);
+        if len > offset.min(WILD_COPY_LEN) {
+            copy_long_match(window, source, position, len);
         }
-        (at, unmatched) = (at + len, unmatched - len);
+        position += len;
+        match_bytes_left -= len;
     }
-    bytes[at..].copy_from_slice(literals);
+    window[position..].copy_from_slice(literals);
     Ok(bits)
 }
 
-/// A match that overlaps itself is a pattern, of which each copy doubles what there is.
+/// A match that overlaps itself is a pattern, of which each pass doubles what there is.
 #[inline(always)]
-fn copy_long(bytes: &mut [u8], source: usize, start: usize, len: usize) {
-    let mut at = start;
-    while at < start + len {
-        let more = (start + len - at).min(at - source);
-        for step in (0..more).step_by(PIECE) {
-            bytes.copy_within(source + step..source + step + PIECE, at + step);
+fn copy_long_match(window: &mut [u8], source: usize, start: usize, len: usize) {
+    let mut position = start;
+    while position < start + len {
+        let pass_len = (start + len - position).min(position - source);
+        for step in (0..pass_len).step_by(WILD_COPY_LEN) {
+            window.copy_within(source + step..source + step + WILD_COPY_LEN, position + step);
         }
-        at += more;
+        position += pass_len;
     }
 }
