@@ -1,18 +1,18 @@
-//! For the tests: how much a piece of work allocates on its own thread.
+//! Measures, for the tests, how much a piece of work allocates on its own thread.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 thread_local! {
-    /// Since counting began. Both can be negative, as older memory may be freed.
+    /// The bytes allocated since counting began. That can be negative, as older memory may be freed.
     static IN_USE: Cell<isize> = const { Cell::new(0) };
     static PEAK: Cell<isize> = const { Cell::new(0) };
 }
 
-struct Counting;
+struct CountingAllocator;
 
 #[global_allocator]
-static ALLOCATOR: Counting = Counting;
+static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 fn count(change: isize) {
     IN_USE.set(IN_USE.get().wrapping_add(change));
@@ -20,7 +20,7 @@ fn count(change: isize) {
 }
 
 // SAFETY: the system's allocator does all the work.
-unsafe impl GlobalAlloc for Counting {
+unsafe impl GlobalAlloc for CountingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize);
         // SAFETY: the caller has kept the same contract.
@@ -40,7 +40,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
-/// The result of `work`, and the most that it held at a time.
+/// The result of `work`, and the most bytes that it held at a time.
 pub fn peak_of<T>(work: impl FnOnce() -> T) -> (T, usize) {
     IN_USE.set(0);
     PEAK.set(0);

@@ -1,10 +1,10 @@
-//! Run-length coding, which lifts Huffman's floor of one bit for each byte.
+//! Run-length coding gets below Huffman's floor of one bit for each byte.
 //!
 //! Bytes are copied to a stream of literals until a run starts. The most common byte, the
 //! background, starts one whenever it appears, and any other byte when it appears twice. The
 //! number of further repeats goes to a stream of counts, one for the background and one for the rest.
 
-use super::boundaries::for_each_cut;
+use super::boundaries::for_each_boundary;
 use super::descriptor::{Body, Estimate, Kind, Method, Transform};
 use super::parts::{Chunking, Parts};
 use super::sample::{Sample, coded_bits};
@@ -16,12 +16,23 @@ use crate::kernel::accelerated;
 
 const TOO_LONG: Fault = Fault("its literals or a run go beyond the block");
 
+/// The literals, the background's counts, and the other bytes' counts.
+const STREAMS: usize = 3;
+const CHUNK_LEN: usize = 64 << 10;
+
+/// A sample is only tried if one word in so many is eight equal bytes.
+const UNIFORM_WORD_ONE_IN: usize = 16;
+
+/// Short runs are slow to find, so an estimate adds this for each byte of the counts.
+const RUN_PENALTY_BITS: u64 = 4;
+
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Symbols,
-    estimate: Some(guess),
+    estimate: Some(estimate),
     ..Method::new(5, "runs", Body::Streams(join))
 }];
 
+/// The transform, with the byte that always starts a run.
 #[derive(Clone, Copy)]
 pub struct Background(pub u8);
 
@@ -35,10 +46,11 @@ impl Transform for Background {
     }
 }
 
-fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
+fn estimate(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     let bytes = sample.bytes();
     let words = bytes.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
-    if words.filter(|&word| word == word.rotate_left(8)).count() < bytes.len() / 8 / 16 {
+    let uniform_words = words.filter(|&word| word == word.rotate_left(8)).count();
+    if uniform_words < bytes.len() / 8 / UNIFORM_WORD_ONE_IN {
         return None;
     }
     let counts = count_bytes([bytes]);
@@ -46,60 +58,75 @@ fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     split(background, bytes, scratch)?;
     let bits: u64 =
         scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
-    // Short runs are slow to find, so each must also earn a toll.
-    let toll = 4 * (scratch.streams[1].len() + scratch.streams[2].len()) as u64;
-    Some(Estimate::new(Background(background), bits + toll))
+    let penalty = RUN_PENALTY_BITS * (scratch.streams[1].len() + scratch.streams[2].len()) as u64;
+    Some(Estimate::new(Background(background), bits + penalty))
 }
 
 fn split(background: u8, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let kernel = parts.kernel;
     parts.settings = vec![background.into()];
-    let streams: &mut [_; 3] = parts.start(3, Chunking::Even(64 << 10)).try_into().ok()?;
-    // Every run is written to all the streams, and only moves on in those that it belongs to.
-    let lens = accelerated!(kernel, {
-        let [literals, counts @ ..] = streams.each_mut();
-        let literals = grow_to(literals, bytes.len() + 8);
-        // Two counts in one stream stand for at least two bytes each.
-        let [background_counts, other_counts] =
-            counts.map(|stream| grow_to(stream, bytes.len() / 2 + 8));
-        let (mut start, mut lens) = (0, [0; 3]);
-        let mut put_run = |end: usize, byte: u8| {
-            let len = end - std::mem::replace(&mut start, end);
-            let (is_background, is_other) = (byte == background, (byte != background) & (len > 1));
-            literals[lens[0]..lens[0] + 2].fill(byte);
-            lens[0] += 1 + usize::from(is_other);
-            let mut repeats = len - 1 - usize::from(is_other);
-            loop {
-                let digit = repeats as u8 | if repeats < 0x80 { 0 } else { 0x80 };
-                (background_counts[lens[1]], other_counts[lens[2]]) = (digit, digit);
-                lens[1] += usize::from(is_background);
-                lens[2] += usize::from(is_other);
-                repeats >>= 7;
-                if repeats == 0 {
-                    break;
-                }
-            }
-        };
-        for_each_cut(
-            bytes,
-            |[last, next]| last != next,
-            #[inline(always)]
-            |end, &[last, _]| put_run(end, last),
-        );
-        put_run(bytes.len(), *bytes.last()?);
-        Some(lens)
-    })?;
-    streams.iter_mut().zip(lens).for_each(|(stream, len)| stream.truncate(len));
+    let streams: &mut [_; STREAMS] =
+        parts.start(STREAMS, Chunking::Even(CHUNK_LEN)).try_into().ok()?;
+    let lens = accelerated!(kernel, write_runs(background, bytes, streams))?;
+    for (stream, len) in streams.iter_mut().zip(lens) {
+        stream.truncate(len);
+    }
     Some(())
 }
 
+/// Fills the streams, and returns how much of each is used.
+///
+/// To avoid branches, every run is written to all streams, and only those that it belongs to advance.
+#[inline(always)]
+fn write_runs(
+    background: u8,
+    bytes: &[u8],
+    [literals, background_counts, other_counts]: &mut [Vec<u8>; STREAMS],
+) -> Option<[usize; STREAMS]> {
+    let literals = grow_to(literals, bytes.len() + 8);
+    // Two counts in one stream stand for at least two bytes each.
+    let background_counts = grow_to(background_counts, bytes.len() / 2 + 8);
+    let other_counts = grow_to(other_counts, bytes.len() / 2 + 8);
+    let mut start = 0;
+    let mut lens = [0; STREAMS];
+    let mut put_run = |end: usize, byte: u8| {
+        let [literals_len, background_len, other_len] = &mut lens;
+        let len = end - start;
+        start = end;
+        let is_background = byte == background;
+        let is_other = (byte != background) & (len > 1);
+        literals[*literals_len..*literals_len + 2].fill(byte);
+        *literals_len += 1 + usize::from(is_other);
+        let mut repeats = len - 1 - usize::from(is_other);
+        loop {
+            let varint_byte = repeats as u8 | if repeats < 0x80 { 0 } else { 0x80 };
+            background_counts[*background_len] = varint_byte;
+            other_counts[*other_len] = varint_byte;
+            *background_len += usize::from(is_background);
+            *other_len += usize::from(is_other);
+            repeats >>= 7;
+            if repeats == 0 {
+                break;
+            }
+        }
+    };
+    for_each_boundary(
+        bytes,
+        |[last, next]| last != next,
+        #[inline(always)]
+        |end, &[last, _]| put_run(end, last),
+    );
+    put_run(bytes.len(), *bytes.last()?);
+    Some(lens)
+}
+
 fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
-    let background =
-        u8::try_from(parts.settings::<1>()?[0]).map_err(|_| Fault("its background is no byte"))?;
+    let [background] = parts.settings()?;
+    let background = u8::try_from(background).map_err(|_| Fault("its background is no byte"))?;
     let [literals, background_counts, other_counts] = &*parts.streams_mut()?;
-    let (mut literals, mut counts) =
-        (&literals[..], [ByteReader(background_counts), ByteReader(other_counts)]);
-    while let Some(len) = through_run_start(literals, background) {
+    let mut literals = &literals[..];
+    let mut counts = [ByteReader(background_counts), ByteReader(other_counts)];
+    while let Some(len) = len_through_run_start(literals, background) {
         let byte = literals[len - 1];
         bytes.split_off_mut(..len).ok_or(TOO_LONG)?.copy_from_slice(&literals[..len]);
         let repeats = counts[usize::from(byte != background)].size(bytes.len())?;
@@ -112,25 +139,34 @@ fn join(parts: &mut Parts, mut bytes: &mut [u8]) -> Result<(), Fault> {
     Ok(())
 }
 
+/// A word with 1 in each byte.
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
-/// The number of bytes up to and including the first that starts a run.
+/// Sets the top bit of the word's first zero byte, and of no byte before it.
+#[inline(always)]
+fn mark_zero_byte(word: u64) -> u64 {
+    word.wrapping_sub(ONES) & !word & ONES << 7
+}
+
+/// The number of literals up to and including the first that starts a run.
 #[inline]
-fn through_run_start(bytes: &[u8], background: u8) -> Option<usize> {
-    // Sets the top bit of the first zero byte, and of none before it.
-    let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+fn len_through_run_start(literals: &[u8], background: u8) -> Option<usize> {
     let mut start = 0;
-    while let Some(&[word @ .., next]) = bytes[start..].first_chunk::<9>() {
+    while let Some(&[word @ .., next]) = literals[start..].first_chunk::<9>() {
         let word = u64::from_le_bytes(word);
-        let starts = zeros(word ^ (ONES * u64::from(background)))
-            | zeros(word ^ (word >> 8 | u64::from(next) << 56));
-        if starts != 0 {
-            start += starts.trailing_zeros() as usize / 8;
-            return Some(start + 1 + usize::from(bytes[start] != background));
+        let next_bytes = word >> 8 | u64::from(next) << 56;
+        let backgrounds = mark_zero_byte(word ^ (ONES * u64::from(background)));
+        let pairs = mark_zero_byte(word ^ next_bytes);
+        let marks = backgrounds | pairs;
+        if marks != 0 {
+            start += marks.trailing_zeros() as usize / 8;
+            return Some(start + 1 + usize::from(literals[start] != background));
         }
         start += 8;
     }
-    let is_start =
-        |&at: &usize| bytes[at] == background || (at > start && bytes[at] == bytes[at - 1]);
-    (start..bytes.len()).find(is_start).map(|at| at + 1)
+    let starts_run = |&position: &usize| {
+        literals[position] == background
+            || (position > start && literals[position] == literals[position - 1])
+    };
+    (start..literals.len()).find(starts_run).map(|position| position + 1)
 }

@@ -1,11 +1,13 @@
-//! Every transform, with every setting, on data that suits it and on data that does not.
+//! Tests every transform, with every setting, on data that suits it and on data that does not.
 
 use fastrand::Rng;
 
+use super::descriptor::Join;
 use super::*;
+use crate::error::Fault;
 use crate::kernel::Kernel;
 
-/// Stretches of noise, runs, text and broken text.
+/// Pieces of noise, runs, text and invalid text.
 fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
     let len = 40 + (rng.f64() * 15.0).exp2() as usize;
     let mut bytes = Vec::new();
@@ -26,22 +28,28 @@ fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-/// Checks the round trip, then that changed settings and streams never make the inverse panic.
-fn check_transform<S: Transform>(settings: impl Fn(&mut Rng, usize) -> S) {
-    check_on(mixed_bytes, settings);
+fn join_of(method: &Method) -> Join {
+    let Body::Streams(join) = method.body else { panic!("{} has no join", method.name) };
+    join
 }
 
-/// The same on other inputs.
-fn check_on<S: Transform>(
+/// Checks the round trip, then that changed settings and streams never make the inverse panic.
+fn check_transform<S: Transform>(settings: impl Fn(&mut Rng, usize) -> S) {
+    check_transform_on(mixed_bytes, settings);
+}
+
+/// The same on the inputs that `input` makes.
+fn check_transform_on<S: Transform>(
     input: impl Fn(&mut Rng) -> Vec<u8>,
     settings: impl Fn(&mut Rng, usize) -> S,
 ) {
     let mut rng = Rng::with_seed(10);
     let mut round_trips = 0;
     for kernel in Kernel::available().collect::<Vec<_>>().repeat(150) {
-        let (bytes, mut parts) = (input(&mut rng), Parts::new(kernel));
+        let bytes = input(&mut rng);
+        let mut parts = Parts::new(kernel);
         let settings = settings(&mut rng, bytes.len());
-        let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
+        let join = join_of(&settings.methods()[0]);
         if settings.split(&bytes, &mut parts).is_none() {
             continue;
         }
@@ -51,18 +59,7 @@ fn check_on<S: Transform>(
         round_trips += 1;
 
         for _ in 0..6 {
-            // The first stream of records and rows steers all the others.
-            let stream = rng.usize(..parts.streams.len()) * usize::from(rng.u8(..4) > 0);
-            let stream = &mut parts.streams[stream];
-            let at = rng.usize(..=stream.len());
-            match (rng.u8(..8), stream.get_mut(at)) {
-                (0, _) if let Some(setting) = rng.choice(&mut parts.settings) => {
-                    *setting = rng.usize(..=bytes.len()) >> rng.u32(..12);
-                }
-                (1, _) => stream.truncate(at),
-                (_, Some(byte)) => *byte = rng.u8(..),
-                (_, None) => stream.push(1),
-            }
+            damage(&mut parts, bytes.len(), &mut rng);
             let _ = join(&mut parts, &mut copy);
         }
     }
@@ -76,15 +73,32 @@ fn check_on<S: Transform>(
     check_charges(&bytes, settings(&mut rng, bytes.len()));
 }
 
-/// Its links are just too few to be mapped, which the allocator would not see.
+/// Changes one setting, or one stream, at random.
+fn damage(parts: &mut Parts, block_len: usize, rng: &mut Rng) {
+    // The first stream of records and rows steers all the others, so it is picked more often.
+    let index = rng.usize(..parts.streams.len()) * usize::from(rng.u8(..4) > 0);
+    let stream = &mut parts.streams[index];
+    let position = rng.usize(..=stream.len());
+    match (rng.u8(..8), stream.get_mut(position)) {
+        (0, _) if let Some(setting) = rng.choice(&mut parts.settings) => {
+            *setting = rng.usize(..=block_len) >> rng.u32(..12);
+        }
+        (1, _) => stream.truncate(position),
+        (_, Some(byte)) => *byte = rng.u8(..),
+        (_, None) => stream.push(1),
+    }
+}
+
+/// The links of a sorted block of this length are just too few to be mapped, which the allocator
+/// would not see.
 const CHARGED_BLOCK_LEN: usize = 250 << 10;
 
-/// For tables whose size does not grow with the block.
+/// What a join may allocate uncharged, for tables whose size does not grow with the block.
 const UNCHARGED_LEN: usize = 100 << 10;
 
 /// Checks that the inverse keeps to every budget, from none up to one that is enough.
 fn check_charges(bytes: &[u8], settings: impl Transform) {
-    let Body::Streams(join) = settings.methods()[0].body else { panic!("it has no join") };
+    let join = join_of(&settings.methods()[0]);
     let mut written = Parts::new(Kernel::default());
     settings.split(bytes, &mut written).expect("the transform takes the block");
     let mut copy = vec![0; bytes.len()];
@@ -94,11 +108,13 @@ fn check_charges(bytes: &[u8], settings: impl Transform) {
         // A decoder's streams have room for padding.
         parts.streams =
             written.streams.iter().map(|stream| [&stream[..], &[0; 1024]].concat()).collect();
-        parts.streams.iter_mut().for_each(|stream| stream.truncate(stream.len() - 1024));
+        for stream in &mut parts.streams {
+            stream.truncate(stream.len() - 1024);
+        }
         parts.budget.set_limit(limit);
         let (outcome, peak) = allocations::peak_of(|| join(&mut parts, &mut copy));
         assert!(peak <= limit + UNCHARGED_LEN, "it took {peak} bytes of a budget of {limit}");
-        if outcome != Err(crate::error::Fault::OVER_BUDGET) {
+        if outcome != Err(Fault::OVER_BUDGET) {
             assert!(outcome.is_ok() && copy == bytes);
             return;
         }
@@ -106,18 +122,24 @@ fn check_charges(bytes: &[u8], settings: impl Transform) {
 }
 
 #[test]
-fn numbers_come_back() {
+fn numbers_round_trip() {
     check_transform(|rng, _| {
         let width = 2 << rng.u32(..3);
-        numbers::Layout { filter: rng.usize(..6), lead: 4 * width + rng.usize(..width), width }
+        numbers::Layout {
+            filter: rng.usize(..6),
+            prefix_len: 4 * width + rng.usize(..width),
+            width,
+        }
     });
 }
 
 #[test]
-fn pictures_come_back() {
+fn pictures_round_trip() {
     check_transform(|rng, len| {
-        let (channels, depth) = (rng.choice([1, 3, 4]).unwrap(), rng.usize(1..=2));
-        let (lead, width) = (rng.usize(..10), rng.usize(1..=(len / 40).isqrt()));
+        let channels = rng.choice([1, 3, 4]).unwrap();
+        let depth = rng.usize(1..=2);
+        let lead = rng.usize(..10);
+        let width = rng.usize(1..=(len / 40).isqrt());
         let stride = width * channels * depth + rng.usize(..4);
         let rows = rng.usize(1..=(len - lead) / stride);
         picture::Layout { lead, rows, stride, width, channels, depth, low_first: rng.bool() }
@@ -125,9 +147,10 @@ fn pictures_come_back() {
 }
 
 #[test]
-fn pictures_too_wide_for_the_kernels_come_back() {
+fn pictures_too_wide_for_the_kernels_round_trip() {
     let mut rng = Rng::with_seed(3);
-    let (width, rows) = (70_000, 3);
+    let width = 70_000;
+    let rows = 3;
     for depth in [1, 2] {
         let bytes = Vec::from_iter((0..width * rows * depth).map(|_| rng.u8(..)));
         let stride = width * depth;
@@ -138,47 +161,51 @@ fn pictures_too_wide_for_the_kernels_come_back() {
 }
 
 #[test]
-fn characters_come_back() {
+fn characters_round_trip() {
     check_transform(|rng, _| characters::Unit(rng.usize(1..=2)));
 }
 
 #[test]
-fn runs_come_back() {
+fn runs_round_trip() {
     check_transform(|rng, _| runs::Background(rng.choice([0, 0x80, 0xFF, 99]).unwrap()));
 }
 
 #[cfg(feature = "suffix-sort")]
 #[test]
-fn sorted_blocks_come_back() {
+fn sorted_blocks_round_trip() {
     check_transform(|_, _| block_sort::Sorting);
 }
 
 #[test]
-fn repeats_come_back() {
+fn repeats_round_trip() {
     let search = crate::Level::Default.params().searches[0];
     check_transform(|_, _| repeats::Repeats { search, chunking: Chunking::Fitted });
 }
 
 #[test]
-fn sound_comes_back() {
+fn sound_round_trips() {
     check_transform(|rng, _| {
-        let (lead, depth, channels) = (rng.usize(..9), rng.usize(2..=3), rng.usize(1..=2));
-        sound::Layout { lead, depth, channels, is_joint: rng.usize(..channels) == 1, spare_bits: 0 }
+        let prefix_len = rng.usize(..9);
+        let depth = rng.usize(2..=3);
+        let channels = rng.usize(1..=2);
+        let is_mid_side = rng.usize(..channels) == 1;
+        sound::Layout { prefix_len, depth, channels, is_mid_side, wasted_bits: 0 }
     });
 }
 
 /// Lines of fields of many kinds, with some bytes changed.
 fn record_like(rng: &mut Rng) -> Vec<u8> {
-    const BETWEEN: [&str; 8] = [",", ",", ",\"name\":", " from ", "),(", ":[", "],", ", "];
+    const SEPARATORS: [&str; 8] = [",", ",", ",\"name\":", " from ", "),(", ":[", "],", ", "];
     const WORDS: [&str; 8] = ["", "null", "\"a,b\"", "'it''s'", "-0", "007", "1e5", "\"\n\""];
     let columns = Vec::from_iter(
         (0..rng.usize(2..12))
-            .map(|_| (rng.u8(..7), rng.u32(..128), *rng.choice(&BETWEEN).unwrap())),
+            .map(|_| (rng.u8(..7), rng.u32(..128), *rng.choice(&SEPARATORS).unwrap())),
     );
-    let (mut text, mut counter) = (String::new(), 0);
+    let mut text = String::new();
+    let mut counter = 0;
     for _ in 0..rng.usize(10..300) {
         let word = String::from_iter((0..rng.usize(5..20)).map(|_| rng.alphabetic()));
-        for &(kind, shift, between) in &columns {
+        for &(kind, shift, separator) in &columns {
             counter += rng.u64(..3) << (shift / 4);
             text += &match kind {
                 0 => (rng.u128(..) >> shift).to_string(),
@@ -189,7 +216,7 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
                 5 => (rng.i32(-9..9) * 1001).to_string(),
                 _ => WORDS[rng.usize(..=shift as usize % 8)].to_owned(),
             };
-            text += between;
+            text += separator;
         }
         text += "\n";
     }
@@ -201,10 +228,10 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
 }
 
 #[test]
-fn records_come_back_in_any_dialect() {
+fn records_round_trip_in_any_dialect() {
     use records::Dialect::{Json, Log, Sql, Table};
     for dialect in [Table(b','), Json, Sql, Log] {
-        check_on(record_like, |rng, _| records::Records {
+        check_transform_on(record_like, |rng, _| records::Records {
             dialect,
             care: rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap(),
         });
@@ -212,7 +239,7 @@ fn records_come_back_in_any_dialect() {
 }
 
 #[test]
-fn rows_come_back_with_any_fields() {
+fn rows_round_trip_with_any_fields() {
     check_transform(|rng, _| {
         let field = |_| match rng.usize(1..=10) {
             width @ ..=8 => rows::Field { width, decimals: None },
@@ -222,19 +249,22 @@ fn rows_come_back_with_any_fields() {
     });
 }
 
-/// It asserts no time. A search that began again at each byte would run for hours.
+/// This test asserts no time, but a search that began again at each byte would run for hours.
 #[test]
-fn records_come_back_where_a_value_never_ends() {
+fn records_round_trip_where_a_value_never_ends() {
     use records::Dialect::{Json, Log, Sql, Table};
     let endless: [&[u8]; 8] = [b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a"];
-    for (dialect, unit) in
-        [Table(b','), Json, Sql, Log].into_iter().flat_map(|it| endless.map(|unit| (it, unit)))
-    {
-        let bytes = [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
-        let (mut parts, mut copy) = (Parts::new(Kernel::default()), vec![0; bytes.len()]);
-        let Body::Streams(join) = records::METHODS[0].body else { panic!("it has no join") };
-        if (records::Records { dialect, care: Effort::QUICK }).split(&bytes, &mut parts).is_some() {
-            assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
+    let join = join_of(&records::METHODS[0]);
+    for dialect in [Table(b','), Json, Sql, Log] {
+        for unit in endless {
+            let bytes =
+                [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
+            let mut parts = Parts::new(Kernel::default());
+            let mut copy = vec![0; bytes.len()];
+            let transform = records::Records { dialect, care: Effort::QUICK };
+            if transform.split(&bytes, &mut parts).is_some() {
+                assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
+            }
         }
     }
 }

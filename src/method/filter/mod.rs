@@ -1,8 +1,10 @@
-//! Filters for machine code: bytes to bytes, in place, in front of a transform.
+//! Filters for machine code rewrite a block in place, before a transform sees it (BCJ, in xz's terms).
 //!
-//! A call names its target by the distance to it, so calls to one function all differ. With the
-//! call's own position added they are all the same, and become repeats. Positions count from the
+//! A call names its target by a relative address, so calls to one function all differ. With the
+//! call's own position added they are all the same, and become matches. Positions count from the
 //! start of the block, so that a block comes out the same wherever it stands.
+//!
+//! [`x86`] and [`arm64`] each find and rewrite their addresses. This module picks one for a block.
 
 mod arm64;
 mod x86;
@@ -17,25 +19,30 @@ pub enum Filter {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
+    /// Encoding: relative addresses become absolute.
     ToPositions,
+    /// Decoding: absolute addresses become relative again.
     ToDistances,
 }
 
 impl Direction {
-    fn apply(self, number: u32, position: u32) -> u32 {
+    fn apply(self, address: u32, position: u32) -> u32 {
         match self {
-            Self::ToPositions => number.wrapping_add(position),
-            Self::ToDistances => number.wrapping_sub(position),
+            Self::ToPositions => address.wrapping_add(position),
+            Self::ToDistances => address.wrapping_sub(position),
         }
     }
 }
 
-/// A block is judged by pieces of this length, about one byte in [`SAMPLE_ONE_IN`].
+/// A block is sampled in pieces of this length, about one byte in [`SAMPLE_ONE_IN`].
 const PIECE_LEN: usize = 2048;
 const SAMPLE_ONE_IN: usize = 32;
 const MIN_PIECES: usize = 32;
 
-/// The sample must gain a repeated target for every so many of its bytes.
+/// A gain of so few repeated addresses may be chance.
+const CHANCE_GAIN: usize = 2;
+
+/// Beyond that, the sample must gain a repeated address for every so many of its bytes.
 const BYTES_PER_GAIN: usize = 4096;
 
 impl Filter {
@@ -48,34 +55,41 @@ impl Filter {
     }
 
     /// The filter after which a sample's calls repeat each other most, if that is clearly more than
-    /// before. Code that is not yet linked has zeros for distances, and is best left as it is.
+    /// before. Code that is not yet linked has zeros for addresses, and is best left as it is.
     pub fn suiting(bytes: &[u8], offset: u64) -> Option<Self> {
-        let (len, count) =
-            (PIECE_LEN.min(bytes.len()), (bytes.len() / PIECE_LEN / SAMPLE_ONE_IN).max(MIN_PIECES));
-        let count = count.min(bytes.len() / len.max(1));
-        let gain = |filter: Self| {
-            let (mut distances, mut positions) = (Vec::new(), Vec::new());
-            for index in 0..count {
-                let start = index * (bytes.len() / count);
-                let visit = |distance: u32, position: u32| {
-                    distances.push(distance);
-                    positions.push(distance.wrapping_add(position));
-                };
-                let (piece, position) = (&bytes[start..][..len], (offset + start as u64) as u32);
-                match filter {
-                    Self::X86 => x86::for_each_address(piece, position, visit),
-                    Self::Arm64 => arm64::for_each_call(piece, position, visit),
-                }
+        let piece_len = PIECE_LEN.min(bytes.len());
+        let wanted_pieces = (bytes.len() / PIECE_LEN / SAMPLE_ONE_IN).max(MIN_PIECES);
+        let pieces = wanted_pieces.min(bytes.len() / piece_len.max(1));
+        let (filter, gain) = [Self::X86, Self::Arm64]
+            .into_iter()
+            .map(|filter| (filter, filter.gain(bytes, offset, pieces, piece_len)))
+            .max_by_key(|&(_, gain)| gain)?;
+        let threshold = CHANCE_GAIN + pieces * piece_len / BYTES_PER_GAIN;
+        (gain > threshold).then_some(filter)
+    }
+
+    /// How many fewer distinct addresses this filter leaves in evenly spaced pieces of the block.
+    fn gain(self, bytes: &[u8], offset: u64, pieces: usize, piece_len: usize) -> usize {
+        let mut relative = Vec::new();
+        let mut absolute = Vec::new();
+        for index in 0..pieces {
+            let start = index * (bytes.len() / pieces);
+            let piece = &bytes[start..][..piece_len];
+            let piece_position = (offset + start as u64) as u32;
+            let visit = |address: u32, position: u32| {
+                relative.push(address);
+                absolute.push(address.wrapping_add(position));
+            };
+            match self {
+                Self::X86 => x86::for_each_address(piece, piece_position, visit),
+                Self::Arm64 => arm64::for_each_call(piece, piece_position, visit),
             }
-            distinct(distances).saturating_sub(distinct(positions))
-        };
-        let (filter, gain) =
-            [Self::X86, Self::Arm64].map(|it| (it, gain(it))).into_iter().max_by_key(|it| it.1)?;
-        (gain > 2 + count * len / BYTES_PER_GAIN).then_some(filter)
+        }
+        count_distinct(relative).saturating_sub(count_distinct(absolute))
     }
 }
 
-fn distinct(mut numbers: Vec<u32>) -> usize {
+fn count_distinct(mut numbers: Vec<u32>) -> usize {
     numbers.sort_unstable();
     numbers.dedup();
     numbers.len()
@@ -91,10 +105,11 @@ mod tests {
         for (filter, kernel) in Kernel::available()
             .flat_map(|kernel| [(Filter::X86, kernel), (Filter::Arm64, kernel)].repeat(300))
         {
-            let telling = [0, 0xFF, 0xE8, 0xE9, 0x48, 0x8B, 0x05, 0x94, 0x90, 0xF0];
+            let opcode_bytes = [0, 0xFF, 0xE8, 0xE9, 0x48, 0x8B, 0x05, 0x94, 0x90, 0xF0];
             let original =
-                Vec::from_iter((0..rng.usize(..2000)).map(|_| rng.choice(telling).unwrap()));
-            let (mut bytes, offset) = (original.clone(), rng.u64(..1 << 40));
+                Vec::from_iter((0..rng.usize(..2000)).map(|_| rng.choice(opcode_bytes).unwrap()));
+            let mut bytes = original.clone();
+            let offset = rng.u64(..1 << 40);
             filter.apply(kernel, Direction::ToPositions, &mut bytes, offset);
             assert!(bytes != original || bytes.len() < 500);
             filter.apply(kernel, Direction::ToDistances, &mut bytes, offset);

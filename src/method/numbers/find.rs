@@ -1,48 +1,56 @@
-//! Telling numbers from their bytes: they show as a pattern of smooth and rough ones.
+//! Detects an array of numbers in a sample, and picks its width, alignment and filter.
+//!
+//! The high bytes of numbers change slowly and the low ones at random, so an array shows as a
+//! repeating pattern of smooth and rough byte positions.
 
+use super::Layout;
+use super::filters::{self, DELTA, DOUBLE_DELTA, FILTER_COUNT, HISTORY, ROTATE, UNCHANGED};
 use super::number::{Number, by_width};
-use super::{DELTA, HISTORY, Layout, ROTATE, SLOPE, STEREO_SLOPE, UNCHANGED, apply_filter};
 use crate::huffman::bytes::counts::count_bytes;
 use crate::method::sample::{PIECE_LEN, Sample, coded_bits};
 use crate::method::{Estimate, Parts};
 
-/// A plane needs this many numbers to pay for its table.
+/// A plane needs this many numbers to pay for its symbol table.
 const MIN_NUMBERS: usize = 512;
 
 /// The simpler choice stays unless another is better by one part in so many.
-const CLEARLY_ONE_IN: u64 = 256;
+const MARGIN_ONE_IN: u64 = 256;
 
-/// How rough the bytes are at each position modulo 8.
+/// Two positions are about equally rough if they differ by one part in so many, which may be chance.
+const TOLERANCE_ONE_IN: i32 = 8;
+
+/// For each position modulo 8, how much its bytes differ from those eight before.
 type Roughness = [i32; 8];
 
-/// Less than an eighth between two positions may be chance.
-fn is_smoother(this: i32, that: i32) -> bool {
-    8 * this < 7 * that
-}
-
-pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Estimate> {
-    let rough = pattern(sample)?;
-    let spread = rough.iter().max()? - rough.iter().min()?;
+pub fn estimate(sample: &Sample, _: &mut Parts) -> Option<Estimate> {
+    let roughness = pattern(sample)?;
+    let spread = roughness.iter().max()? - roughness.iter().min()?;
     let mut best: Option<Estimate> = None;
-    for width in
-        [2, 4, 8].into_iter().filter(|width| sample.block.bytes.len() >= MIN_NUMBERS * width)
-    {
-        // The filters are tried where the numbers seem to start, and the best of them where they should.
-        let (aligned, seeming) = likely_starts(rough, width, sample.block.offset);
+    for width in [2, 4, 8] {
+        if sample.block.bytes.len() < MIN_NUMBERS * width {
+            break;
+        }
         let bits_at =
             |start: usize, filter: usize| by_width!(width, sample_bits(sample, start, filter));
-        let (filter, bits) = best_filter(width, |filter| bits_at(seeming, filter));
-        let at_aligned = (aligned != seeming).then(|| (aligned, bits_at(aligned, filter)));
-        for (start, bits) in at_aligned.into_iter().chain([(seeming, bits)]) {
+        // All filters are tried where the numbers seem to start, and the best also where aligned
+        // numbers would.
+        let aligned_start = sample.block.offset.wrapping_neg() as usize % width;
+        let apparent_start = apparent_start(roughness, width).unwrap_or(aligned_start);
+        let (filter, apparent_bits) = best_filter(width, |filter| bits_at(apparent_start, filter));
+        let mut offer = |start: usize, bits: u64| {
             if best.as_ref().is_none_or(|best| beats(filter, bits, best.bits)) {
-                best = Some(Estimate::new(
-                    Layout { filter, lead: start + HISTORY * width, width },
-                    bits,
-                ));
+                let layout = Layout { filter, prefix_len: start + HISTORY * width, width };
+                best = Some(Estimate::new(layout, bits));
             }
+        };
+        if aligned_start != apparent_start {
+            offer(aligned_start, bits_at(aligned_start, filter));
         }
+        offer(apparent_start, apparent_bits);
+
         // If the pattern repeats at this width, wider numbers would show nothing new.
-        if (0..8).all(|at| (rough[at] - rough[at % width]).abs() <= spread / 8) {
+        let tolerance = spread / TOLERANCE_ONE_IN;
+        if (0..8).all(|lane| (roughness[lane] - roughness[lane % width]).abs() <= tolerance) {
             break;
         }
     }
@@ -51,84 +59,88 @@ pub fn guess(sample: &Sample, _: &mut Parts) -> Option<Estimate> {
 
 fn beats(filter: usize, bits: u64, simpler_bits: u64) -> bool {
     // Rotating costs no time, and a sample is too small to show all that it gains.
-    let margin = if filter == ROTATE { 0 } else { bits / CLEARLY_ONE_IN };
+    let margin = if filter == ROTATE { 0 } else { bits / MARGIN_ONE_IN };
     bits + margin < simpler_bits
 }
 
-/// The filter that leaves the fewest bits, and those.
+/// The filter that leaves the fewest bits, and how many it leaves.
 fn best_filter(width: usize, bits_with: impl Fn(usize) -> u64) -> (usize, u64) {
-    let (mut best, mut tried) = ((UNCHANGED, bits_with(UNCHANGED)), [0; STEREO_SLOPE + 1]);
-    tried[UNCHANGED] = best.1;
-    for filter in ROTATE..=if width == 8 { DELTA } else { STEREO_SLOPE } {
-        // A slope is a difference of differences, and is no use where those are none.
-        if filter >= SLOPE && tried[filter - (SLOPE - DELTA)] > tried[UNCHANGED] {
+    let last_filter = if width == 8 { DELTA } else { FILTER_COUNT - 1 };
+    let mut bits = [0; FILTER_COUNT];
+    bits[UNCHANGED] = bits_with(UNCHANGED);
+    let mut best = UNCHANGED;
+    for filter in ROTATE..=last_filter {
+        // A double delta is no use where its single delta is none.
+        if filter >= DOUBLE_DELTA && bits[filter - (DOUBLE_DELTA - DELTA)] > bits[UNCHANGED] {
             continue;
         }
-        tried[filter] = bits_with(filter);
-        if beats(filter, tried[filter], best.1) {
-            best = (filter, tried[filter]);
+        bits[filter] = bits_with(filter);
+        if beats(filter, bits[filter], bits[best]) {
+            best = filter;
         }
     }
-    best
+    (best, bits[best])
 }
 
-/// The roughness, if it has a pattern. What half of the pieces show, the other half must bear out.
+/// The sample's roughness, if it has a pattern. The even and odd pieces must confirm each other.
 fn pattern(sample: &Sample) -> Option<Roughness> {
     if sample.is_ascii_text {
         return None;
     }
-    let [even, odd] = [0, 1].map(|first| roughness(sample.pieces[first..].iter().step_by(2)));
-    let bears_out = |shown: Roughness, other: Roughness| {
-        let mut order = [0, 1, 2, 3, 4, 5, 6, 7];
-        order.sort_by_key(|&at| shown[at]);
-        is_smoother(other[order[0]], other[order[7]])
-    };
-    let whole = std::array::from_fn(|at| even[at] + odd[at]);
-    let is_borne_out = sample.pieces.len() == 1 || bears_out(even, odd) && bears_out(odd, even);
-    (bears_out(whole, whole) && is_borne_out).then_some(whole)
+    let even = roughness(sample.pieces.iter().step_by(2));
+    let odd = roughness(sample.pieces[1..].iter().step_by(2));
+    let whole = std::array::from_fn(|lane| even[lane] + odd[lane]);
+    let halves_agree = sample.pieces.len() == 1 || confirms(odd, even) && confirms(even, odd);
+    (confirms(whole, whole) && halves_agree).then_some(whole)
 }
 
-/// Where an aligned number starts, and where the roughness jumps: the lowest byte follows the highest.
-fn likely_starts(rough: Roughness, width: usize, offset: u64) -> (usize, usize) {
-    let rise = |start: usize| {
-        (start..8).step_by(width).map(|at| rough[at] - rough[(at + 7) % 8]).sum::<i32>()
-    };
-    let aligned = offset.wrapping_neg() as usize % width;
-    (aligned, (0..width).max_by_key(|&start| rise(start)).unwrap_or(aligned))
+/// Whether the smoothest position of `claim` is clearly smoother than its roughest in `evidence`.
+fn confirms(evidence: Roughness, claim: Roughness) -> bool {
+    let mut lanes = [0, 1, 2, 3, 4, 5, 6, 7];
+    lanes.sort_by_key(|&lane| claim[lane]);
+    let [smoothest, .., roughest] = lanes;
+    TOLERANCE_ONE_IN * evidence[smoothest] < (TOLERANCE_ONE_IN - 1) * evidence[roughest]
 }
 
-/// How much the bytes at each position modulo 8 differ from those eight before.
+/// Where the roughness rises most, as it does from one number's highest byte to the next's lowest.
+fn apparent_start(roughness: Roughness, width: usize) -> Option<usize> {
+    let rise = |lane: usize| roughness[lane] - roughness[(lane + 7) % 8];
+    (0..width).max_by_key(|&start| (start..8).step_by(width).map(rise).sum::<i32>())
+}
+
 fn roughness<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE_LEN]>) -> Roughness {
-    let (mut whole, mut unsigned) = ([0_i32; 8], [0_i32; 8]);
+    let mut with_top_bit = [0_i32; 8];
+    let mut without_top_bit = [0_i32; 8];
     for piece in pieces {
         let mut sums = [[0_u16; 8]; 2];
         for pair in piece.as_chunks::<8>().0.windows(2) {
-            for at in 0..8 {
-                let step = pair[1][at].wrapping_sub(pair[0][at]) as i8;
-                sums[0][at] += u16::from(step.unsigned_abs());
+            for lane in 0..8 {
+                let step = pair[1][lane].wrapping_sub(pair[0][lane]) as i8;
+                sums[0][lane] += u16::from(step.unsigned_abs());
                 // Doubling drops the top bit, which in a float is a sign that flips at random.
-                sums[1][at] += u16::from((step << 1).unsigned_abs());
+                sums[1][lane] += u16::from((step << 1).unsigned_abs());
             }
         }
-        for at in 0..8 {
-            whole[at] += i32::from(sums[0][at]);
-            unsigned[at] += i32::from(sums[1][at]);
+        for lane in 0..8 {
+            with_top_bit[lane] += i32::from(sums[0][lane]);
+            without_top_bit[lane] += i32::from(sums[1][lane]);
         }
     }
-    std::array::from_fn(|at| whole[at].min(unsigned[at]))
+    std::array::from_fn(|lane| with_top_bit[lane].min(without_top_bit[lane]))
 }
 
+/// The bits that the sample would take as numbers of type `T`, from `start` on in each piece.
 fn sample_bits<T: Number>(sample: &Sample, start: usize, filter: usize) -> u64 {
     let per_piece = PIECE_LEN / T::WIDTH - HISTORY - 1;
     let count = per_piece * sample.pieces.len();
     let mut filtered = vec![T::default(); count];
     for (piece, filtered) in sample.pieces.iter().zip(filtered.chunks_mut(per_piece)) {
-        apply_filter(filter, &piece[start..], filtered);
+        filters::apply(filter, &piece[start..], filtered);
     }
     let plane_bits = |index: usize| {
         let plane: Vec<u8> = filtered.iter().map(|number| number.byte(index)).collect();
         coded_bits(&count_bytes([&plane[..]]))
     };
-    (0..T::WIDTH).map(plane_bits).sum::<u64>() * sample.bytes().len() as u64
-        / (count * T::WIDTH) as u64
+    let bits: u64 = (0..T::WIDTH).map(plane_bits).sum();
+    bits * sample.bytes().len() as u64 / (count * T::WIDTH) as u64
 }

@@ -1,4 +1,4 @@
-//! What the filters need of a number, for each width.
+//! The [`Number`] trait lets the filters and the planes be written once for all widths.
 
 use crate::base::zigzag::Zigzag;
 
@@ -19,15 +19,18 @@ pub trait Number: Copy + Default + Zigzag {
     const WIDTH: usize = size_of::<Self>();
     type Bytes: Copy;
 
+    /// The bytes of each whole number in the slice.
     fn view(bytes: &[u8]) -> &[Self::Bytes];
     fn view_mut(bytes: &mut [u8]) -> &mut [Self::Bytes];
-    fn load(bytes: Self::Bytes) -> Self;
-    fn stored(self) -> Self::Bytes;
+    fn from_le_bytes(bytes: Self::Bytes) -> Self;
+    fn to_le_bytes(self) -> Self::Bytes;
+    /// Byte 0 is the lowest.
     fn byte(self, index: usize) -> u8;
+    /// Shifts a byte in at the bottom, and the highest byte out.
     fn push_low(self, byte: u8) -> Self;
-    fn rotated(self, bits: u32) -> Self;
-    fn plus(self, other: Self) -> Self;
-    fn minus(self, other: Self) -> Self;
+    fn rotate_left(self, bits: u32) -> Self;
+    fn wrapping_add(self, other: Self) -> Self;
+    fn wrapping_sub(self, other: Self) -> Self;
 }
 
 macro_rules! impl_number {
@@ -37,13 +40,13 @@ macro_rules! impl_number {
 
             fn view(bytes: &[u8]) -> &[Self::Bytes] { bytes.as_chunks().0 }
             fn view_mut(bytes: &mut [u8]) -> &mut [Self::Bytes] { bytes.as_chunks_mut().0 }
-            fn load(bytes: Self::Bytes) -> Self { Self::from_le_bytes(bytes) }
-            fn stored(self) -> Self::Bytes { self.to_le_bytes() }
+            fn from_le_bytes(bytes: Self::Bytes) -> Self { <$type>::from_le_bytes(bytes) }
+            fn to_le_bytes(self) -> Self::Bytes { <$type>::to_le_bytes(self) }
             fn byte(self, index: usize) -> u8 { (self >> (8 * index)) as u8 }
             fn push_low(self, byte: u8) -> Self { self << 8 | Self::from(byte) }
-            fn rotated(self, bits: u32) -> Self { self.rotate_left(bits) }
-            fn plus(self, other: Self) -> Self { self.wrapping_add(other) }
-            fn minus(self, other: Self) -> Self { self.wrapping_sub(other) }
+            fn rotate_left(self, bits: u32) -> Self { <$type>::rotate_left(self, bits) }
+            fn wrapping_add(self, other: Self) -> Self { <$type>::wrapping_add(self, other) }
+            fn wrapping_sub(self, other: Self) -> Self { <$type>::wrapping_sub(self, other) }
         }
     )*};
 }

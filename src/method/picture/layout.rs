@@ -1,4 +1,4 @@
-//! Where a picture's rows are.
+//! A layout says where a picture's rows are in a block, and what their pixels consist of.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ pub struct Layout {
     pub channels: usize,
     /// The bytes in a sample.
     pub depth: usize,
-    /// The order of a sample's two bytes. It is no setting: each has its method number.
+    /// The order of a sample's two bytes. It is not among the settings: each order has a method number.
     pub low_first: bool,
 }
 
@@ -26,6 +26,7 @@ impl Layout {
         vec![self.lead, self.rows, self.stride, self.width, self.channels, self.depth]
     }
 
+    /// Reads the settings, which are untrusted.
     pub(super) fn checked(parts: &Parts, block_len: usize, low_first: bool) -> Result<Self, Fault> {
         let [lead, rows, stride, width, channels, depth] = parts.settings()?;
         check(
@@ -47,6 +48,7 @@ impl Layout {
         Self { lead: lead - origin, rows: (range.end - lead) / self.stride, ..self }
     }
 
+    /// The bytes of all rows, with their padding.
     pub fn range(self) -> Range<usize> {
         self.lead..self.lead + self.rows * self.stride
     }
@@ -56,13 +58,12 @@ impl Layout {
         self.width * self.channels * self.depth
     }
 
-    /// Where the bytes that are no pixels are: before the rows, between them and after them.
+    /// The ranges that hold no pixels: before the rows, between them and after them.
     pub(super) fn gaps(self, block_len: usize) -> impl Iterator<Item = Range<usize>> {
         let row_start = move |row: usize| {
             if row < self.rows { self.lead + row * self.stride } else { block_len }
         };
-        std::iter::once(0..self.lead).chain(
-            (0..self.rows).map(move |row| row_start(row) + self.row_len()..row_start(row + 1)),
-        )
+        let gap_after = move |row: usize| row_start(row) + self.row_len()..row_start(row + 1);
+        std::iter::once(0..self.lead).chain((0..self.rows).map(gap_after))
     }
 }

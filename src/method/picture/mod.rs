@@ -1,12 +1,18 @@
-//! Uncompressed pictures, in any container or none.
+//! Encodes uncompressed pictures, in any container or none.
 //!
-//! Each colour becomes a plane, with green taken out of red and blue. Each sample is predicted
-//! from its neighbours to the left and above, and only the miss is coded. The rows are found from
-//! the pixels themselves, and every byte that is not a pixel of a whole row is kept as it is.
+//! Each channel becomes a plane, with green subtracted from red and blue. Each sample is predicted
+//! from its neighbours to the left and above, and only the residual is kept. Every byte that is not
+//! in a pixel of a whole row stays as it is.
+//!
+//! [`find()`] works out a [`Layout`] from the pixels themselves, with the help of [`stride`],
+//! [`extent`] and [`compare`]. Given that layout, [`planes`] does the transform and its inverse.
 
+mod compare;
+mod extent;
 mod find;
 mod layout;
 mod planes;
+mod stride;
 
 pub use find::find;
 pub use layout::Layout;
@@ -28,6 +34,7 @@ impl Transform for Layout {
 
     fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
         parts.settings = self.settings();
-        planes::split(Layout::checked(parts, bytes.len(), self.low_first).ok()?, bytes, parts)
+        let layout = Layout::checked(parts, bytes.len(), self.low_first).ok()?;
+        planes::split(layout, bytes, parts)
     }
 }

@@ -1,4 +1,7 @@
-//! From pixels to planes of misses, and back.
+//! Turns pixels into planes of residuals, and back.
+//!
+//! A sample less its [`base`] is a signed value, and a value less its [`median`] prediction is a
+//! residual. Each byte of each channel's residuals, as zigzag, has a plane of its own.
 
 use super::layout::Layout;
 use crate::base::zigzag::Zigzag;
@@ -9,46 +12,53 @@ use crate::method::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 /// A kernel holds a band of rows, which takes at most so much for each pixel of a row.
 const BAND_BYTES_PER_COLUMN: usize = 66;
 
-/// The band of a wider picture could be many times its block, so that is restored in place.
-const WIDEST_FOR_KERNELS: usize = 64 << 10;
+/// The band of a wider picture could be many times its block, so such a picture is decoded in place.
+const MAX_KERNEL_WIDTH: usize = 64 << 10;
 
 pub fn split(layout: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let kernel = parts.kernel;
-    let (others, planes) =
+    let (other_bytes, planes) =
         parts.start(1 + layout.channels * layout.depth, Chunking::Fitted).split_first_mut()?;
-    others.clear();
-    layout.gaps(bytes.len()).for_each(|gap| others.extend_from_slice(&bytes[gap]));
+    other_bytes.clear();
+    for gap in layout.gaps(bytes.len()) {
+        other_bytes.extend_from_slice(&bytes[gap]);
+    }
     accelerated!(kernel, split_rows(bytes, layout, planes));
     Some(())
 }
 
 pub fn join<const LOW_FIRST: bool>(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
-    let (layout, kernel) = (Layout::checked(parts, bytes.len(), LOW_FIRST)?, parts.kernel);
-    let (others, planes) = parts.streams.split_first_mut().ok_or(WRONG_STREAM_COUNT)?;
+    let layout = Layout::checked(parts, bytes.len(), LOW_FIRST)?;
+    let kernel = parts.kernel;
+    let (other_bytes, planes) = parts.streams.split_first_mut().ok_or(WRONG_STREAM_COUNT)?;
     check(planes.len() == layout.channels * layout.depth, WRONG_STREAM_COUNT.0)?;
     check(
         planes.iter().all(|plane| plane.len() == layout.rows * layout.width),
         "a plane does not fit its rows",
     )?;
     check(
-        others.len() + layout.rows * layout.row_len() == bytes.len(),
+        other_bytes.len() + layout.rows * layout.row_len() == bytes.len(),
         "its pixels and other bytes do not make its length",
     )?;
     let mut taken = 0;
     for gap in layout.gaps(bytes.len()) {
-        taken += gap.len();
-        bytes[gap.clone()].copy_from_slice(&others[taken - gap.len()..taken]);
+        let len = gap.len();
+        bytes[gap].copy_from_slice(&other_bytes[taken..taken + len]);
+        taken += len;
     }
-    let _band =
-        parts.budget.charge(layout.width.min(WIDEST_FOR_KERNELS) * BAND_BYTES_PER_COLUMN)?;
-    by_format!(layout, restore(kernel, planes, layout, bytes));
+    let _band_charge =
+        parts.budget.charge(layout.width.min(MAX_KERNEL_WIDTH) * BAND_BYTES_PER_COLUMN)?;
+    by_format!(layout, join_channels(kernel, planes, layout, bytes));
     Ok(())
 }
 
+/// Fills the planes with the residuals of all rows.
 #[inline(always)]
 pub fn split_rows(bytes: &[u8], layout: Layout, planes: &mut [Vec<u8>]) {
-    planes.iter_mut().for_each(|plane| plane.resize(layout.rows * layout.width, 0));
-    by_format!(layout, predict(bytes, layout, planes));
+    for plane in &mut *planes {
+        plane.resize(layout.rows * layout.width, 0);
+    }
+    by_format!(layout, split_channels(bytes, layout, planes));
 }
 
 /// Calls a function with the number of channels and the depth as constants.
@@ -76,29 +86,38 @@ fn load<const DEPTH: usize>(sample: [u8; DEPTH], low_first: bool) -> i16 {
     }
 }
 
-/// What is taken out of a channel: green from red and blue, and otherwise the middle value.
-/// Either way the rest is a signed number.
+/// Loads a sample from its planes, which always have the high byte first.
+#[inline(always)]
+fn load_high_first<const DEPTH: usize>(sample: [u8; DEPTH]) -> i16 {
+    load(sample, false)
+}
+
+/// What is subtracted from a channel: green from red and blue, and otherwise the middle value.
+/// Either way the result is a signed number.
 #[inline(always)]
 fn base(channels: usize, channel: usize, green: i16) -> i16 {
     if channels > 1 && channel.is_multiple_of(2) { green } else { i16::MIN }
 }
 
-/// The median edge detector: the neighbour along an edge if there is one, else the plane through all three.
+/// The median edge detector of JPEG-LS: the neighbour along an edge if there is one, and otherwise
+/// `left + above - above_left`.
 #[inline(always)]
-fn median(left: i16, above: i16, corner: i16) -> i16 {
-    let (low, high) = (left.min(above), left.max(above));
-    low.wrapping_add(high).wrapping_sub(corner.max(low).min(high))
+fn median(left: i16, above: i16, above_left: i16) -> i16 {
+    let low = left.min(above);
+    let high = left.max(above);
+    low.wrapping_add(high).wrapping_sub(above_left.max(low).min(high))
 }
 
-/// Each row has a 0 in front, as the neighbour of its first sample.
 #[inline(always)]
-fn predict<const CHANNELS: usize, const DEPTH: usize>(
+fn split_channels<const CHANNELS: usize, const DEPTH: usize>(
     bytes: &[u8],
     layout: Layout,
     planes: &mut [Vec<u8>],
 ) {
     let width = layout.width;
-    let (mut row, mut misses) = (vec![0; width + 1], vec![0_u16; width]);
+    // Each row of values has a 0 in front, as the left neighbour of its first.
+    let mut row = vec![0; width + 1];
+    let mut residuals = vec![0_u16; width];
     let mut rows_above: [_; CHANNELS] = std::array::from_fn(|_| row.clone());
     for y in 0..layout.rows {
         let samples =
@@ -109,14 +128,15 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
                 *value = load(pixel[channel], layout.low_first)
                     .wrapping_sub(base(CHANNELS, channel, green));
             }
-            for (miss, (row, above)) in misses.iter_mut().zip(row.windows(2).zip(above.windows(2)))
+            for (residual, (row, above)) in
+                residuals.iter_mut().zip(row.windows(2).zip(above.windows(2)))
             {
                 let signed = row[1].wrapping_sub(median(row[0], above[1], above[0]));
-                *miss = (signed as u16).zigzag();
+                *residual = (signed as u16).zigzag();
             }
             for (index, plane) in planes[channel * DEPTH..][..DEPTH].iter_mut().enumerate() {
-                for (byte, miss) in plane[y * width..].iter_mut().zip(&misses) {
-                    *byte = (miss >> (8 - 8 * index)) as u8;
+                for (byte, residual) in plane[y * width..].iter_mut().zip(&residuals) {
+                    *byte = (residual >> (8 - 8 * index)) as u8;
                 }
             }
             std::mem::swap(&mut row, above);
@@ -124,70 +144,82 @@ fn predict<const CHANNELS: usize, const DEPTH: usize>(
     }
 }
 
-/// Turns one channel's misses into values, a sample at a time.
+/// Turns one channel's residuals into values, a sample at a time.
 fn add_predictions_in_place<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH], width: usize) {
-    for at in 0..planes[0].len() {
-        let sample = |at: usize| load(planes.each_ref().map(|plane| plane[at]), false);
-        let has_left = at % width > 0;
-        let has_above = at >= width;
-        let left = if has_left { sample(at - 1) } else { 0 };
-        let above = if has_above { sample(at - width) } else { 0 };
-        let corner = if has_left && has_above { sample(at - width - 1) } else { 0 };
-        let value = sample(at).wrapping_add(median(left, above, corner));
+    for position in 0..planes[0].len() {
+        let sample =
+            |position: usize| load_high_first(planes.each_ref().map(|plane| plane[position]));
+        let has_left = position % width > 0;
+        let has_above = position >= width;
+        let left = if has_left { sample(position - 1) } else { 0 };
+        let above = if has_above { sample(position - width) } else { 0 };
+        let above_left = if has_left && has_above { sample(position - width - 1) } else { 0 };
+        let value = sample(position).wrapping_add(median(left, above, above_left));
         for (plane, byte) in planes.iter_mut().zip(value.to_be_bytes()) {
-            plane[at] = byte;
+            plane[position] = byte;
         }
     }
 }
 
-/// Turns each channel's misses into values where they are, and then puts the pixels together.
-fn restore<const CHANNELS: usize, const DEPTH: usize>(
+/// Turns each channel's residuals into values in place, and then interleaves the channels.
+fn join_channels<const CHANNELS: usize, const DEPTH: usize>(
     kernel: Kernel,
     planes: &mut [Vec<u8>],
     layout: Layout,
     bytes: &mut [u8],
 ) {
-    let (width, channels) = (layout.width, planes.as_chunks_mut::<DEPTH>().0);
+    let channels = planes.as_chunks_mut::<DEPTH>().0;
     for planes in &mut *channels {
-        accelerated!(
-            kernel,
-            match &mut planes[..] {
-                [highs, lows] =>
-                    for (high, low) in highs.iter_mut().zip(lows) {
-                        [*high, *low] = u16::from_be_bytes([*high, *low]).unzigzag().to_be_bytes();
-                    },
-                planes => planes[0].iter_mut().for_each(|miss| *miss = miss.unzigzag()),
-            }
-        );
-        if width <= WIDEST_FOR_KERNELS {
-            kernel.add_predictions(planes, width);
+        accelerated!(kernel, unzigzag_planes(planes));
+        if layout.width <= MAX_KERNEL_WIDTH {
+            kernel.add_predictions(planes, layout.width);
         } else {
-            add_predictions_in_place(planes, width);
+            add_predictions_in_place(planes, layout.width);
         }
     }
-    accelerated!(
-        kernel,
-        for y in 0..layout.rows {
-            let rows: [[&[u8]; DEPTH]; CHANNELS] = std::array::from_fn(|channel| {
-                std::array::from_fn(|index| &channels[channel][index][y * width..][..width])
-            });
-            let samples = bytes[layout.lead + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
-            for (x, pixel) in samples.as_chunks_mut::<CHANNELS>().0[..width].iter_mut().enumerate()
-            {
-                let value = |channel: usize| {
-                    load::<DEPTH>(std::array::from_fn(|index| rows[channel][index][x]), false)
+    accelerated!(kernel, interleave::<CHANNELS, DEPTH>(channels, layout, bytes));
+}
+
+#[inline(always)]
+fn unzigzag_planes<const DEPTH: usize>(planes: &mut [Vec<u8>; DEPTH]) {
+    if let [highs, lows] = &mut planes[..] {
+        for (high, low) in highs.iter_mut().zip(lows) {
+            [*high, *low] = u16::from_be_bytes([*high, *low]).unzigzag().to_be_bytes();
+        }
+    } else {
+        for residual in &mut planes[0] {
+            *residual = residual.unzigzag();
+        }
+    }
+}
+
+/// Adds each value's base, and writes the pixels into their rows.
+#[inline(always)]
+fn interleave<const CHANNELS: usize, const DEPTH: usize>(
+    channels: &[[Vec<u8>; DEPTH]],
+    layout: Layout,
+    bytes: &mut [u8],
+) {
+    let width = layout.width;
+    for y in 0..layout.rows {
+        let rows: [[&[u8]; DEPTH]; CHANNELS] = std::array::from_fn(|channel| {
+            std::array::from_fn(|index| &channels[channel][index][y * width..][..width])
+        });
+        let samples = bytes[layout.lead + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
+        for (x, pixel) in samples.as_chunks_mut::<CHANNELS>().0[..width].iter_mut().enumerate() {
+            let value = |channel: usize| {
+                load_high_first::<DEPTH>(std::array::from_fn(|index| rows[channel][index][x]))
+            };
+            let green = value(1 % CHANNELS) ^ i16::MIN;
+            for (channel, output) in pixel.iter_mut().enumerate() {
+                let sample = value(channel).wrapping_add(base(CHANNELS, channel, green));
+                let ordered = if DEPTH == 2 && layout.low_first {
+                    sample.to_le_bytes()
+                } else {
+                    sample.to_be_bytes()
                 };
-                let green = value(1 % CHANNELS) ^ i16::MIN;
-                for (channel, sample) in pixel.iter_mut().enumerate() {
-                    let whole = value(channel).wrapping_add(base(CHANNELS, channel, green));
-                    let ordered = if DEPTH == 2 && layout.low_first {
-                        whole.to_le_bytes()
-                    } else {
-                        whole.to_be_bytes()
-                    };
-                    sample.copy_from_slice(&ordered[..DEPTH]);
-                }
+                output.copy_from_slice(&ordered[..DEPTH]);
             }
         }
-    );
+    }
 }

@@ -1,100 +1,123 @@
-//! Telling sound from its bytes: read in the right way, it is a smooth curve around zero.
+//! Detects PCM sound in a sample of a block: read in the right layout, it is a smooth curve around zero.
 
-use super::layout::{Layout, sample};
+use super::layout::{Layout, read_sample};
 use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
 use crate::kernel::accelerated;
 use crate::method::sample::{PIECE_LEN, Sample};
 use crate::method::{Estimate, Parts};
 
-/// Below this the predictors weigh too much, and a sample is too small to tell what they save.
+/// In a shorter block the predictors weigh too much, and a sample is too small to tell what they save.
 const MIN_LEN: usize = 8 << 10;
 
-/// Whole moments of every layout, in what any phase leaves of a piece.
-const TAKEN: usize = 240;
+/// The bytes that are used of each piece. They are whole sample frames of every layout, and fit the
+/// piece in every phase.
+const USED_LEN: usize = 240;
+const MAX_VALUES: usize = USED_LEN / 2;
 
-/// Misses take about this many bits more than the logarithm of their mean size.
+/// The depth and the phase show in one piece of so many. The use of the channels takes more.
+const COARSE_ONE_IN: usize = 6;
+const FINE_ONE_IN: usize = 2;
+
+/// Residuals take about this many bits more than the logarithm of their mean size.
 const OVERHEAD_BITS: u64 = 2;
 
-pub fn guess(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
+/// Sound has more than one value in so many on each side of zero. Scans and counters keep to one
+/// side, and have quicker transforms.
+const RARER_SIGN_ONE_IN: u32 = 8;
+
+pub fn estimate(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
     if sample.is_ascii_text || sample.block.bytes.len() < MIN_LEN {
         return None;
     }
-    let priced = |layout: Layout, one_in: usize| {
-        Some((layout, accelerated!(scratch.kernel, bits(layout, sample, one_in))?))
+    let cheapest = |layouts: &[Layout], one_in: usize| {
+        let with_bits = |&layout: &Layout| {
+            let bits = accelerated!(scratch.kernel, sample_bits(layout, sample, one_in))?;
+            Some((layout, bits))
+        };
+        layouts.iter().filter_map(with_bits).min_by_key(|&(_, bits)| bits)
     };
-    // The depth and the phase show in a few pieces.
-    let phases = [2, 3].into_iter().flat_map(|depth| (0..depth).map(move |lead| (depth, lead)));
-    let stereo = phases.map(|(depth, lead)| Layout {
-        lead,
-        depth,
-        channels: 2,
-        is_joint: false,
-        spare_bits: 0,
+    let depths_and_phases = [(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)].map(|(depth, prefix_len)| {
+        Layout { prefix_len, depth, channels: 2, is_mid_side: false, wasted_bits: 0 }
     });
-    let (stereo, rough) =
-        stereo.filter_map(|layout| priced(layout, 6)).min_by_key(|&(_, bits)| bits)?;
-    if rough >= 8 * sample.bytes().len() as u64 {
+    let (stereo, coarse_bits) = cheapest(&depths_and_phases, COARSE_ONE_IN)?;
+    if coarse_bits >= 8 * sample.bytes().len() as u64 {
         return None;
     }
-    let layouts = [Layout { channels: 1, ..stereo }, stereo, Layout { is_joint: true, ..stereo }];
-    let (layout, bits) =
-        layouts.into_iter().filter_map(|layout| priced(layout, 2)).min_by_key(|&(_, bits)| bits)?;
+    let mono = Layout { channels: 1, ..stereo };
+    let mid_side = Layout { is_mid_side: true, ..stereo };
+    let (layout, bits) = cheapest(&[mono, stereo, mid_side], FINE_ONE_IN)?;
     Some(Estimate::new(layout, bits))
 }
 
-/// What the sample would take by the better of two fixed predictors, if it is sound in this layout.
+/// The bits that the sample would take, judged by one piece in `one_in`, if it is sound in this layout.
 #[inline(always)]
-fn bits(layout: Layout, sample: &Sample, one_in: usize) -> Option<u64> {
-    let (mut bits, mut len, mut negative, mut positive) = (0, 0, 0, 0);
+fn sample_bits(layout: Layout, sample: &Sample, one_in: usize) -> Option<u64> {
+    let mut bits = 0;
+    let mut len = 0;
+    let mut negative = 0;
+    let mut positive = 0;
     for (start, piece) in sample.pieces().step_by(one_in) {
-        let mut values = [0; TAKEN / 2];
+        let mut values = [0; MAX_VALUES];
         let values = load(layout, start, piece, &mut values);
         negative += values.iter().map(|&value| u32::from(value < 0)).sum::<u32>();
         positive += values.iter().map(|&value| u32::from(value > 0)).sum::<u32>();
-        let spare_bits = values.iter().fold(1 << 15, |used, value| used | value).trailing_zeros();
-        let (count, mut channels) = (values.len() / layout.channels, [[0; TAKEN / 2]; 2]);
-        for (index, moment) in values.chunks_exact(layout.channels).enumerate() {
-            [channels[0][index], channels[1][index]] =
-                layout.values([moment[0], moment[moment.len() - 1]]);
+        let wasted_bits = values.iter().fold(1 << 15, |used, value| used | value).trailing_zeros();
+        let count = values.len() / layout.channels;
+        let mut channels = [[0; MAX_VALUES]; 2];
+        for (index, samples) in values.chunks_exact(layout.channels).enumerate() {
+            let [first, second] = layout.values([samples[0], samples[samples.len() - 1]]);
+            channels[0][index] = first;
+            channels[1][index] = second;
         }
         for channel in &channels[..layout.channels] {
-            let (mut steps, mut bends) = (0_u32, 0_u32);
-            for index in 2..count {
-                let [old, last, value] = [channel[index - 2], channel[index - 1], channel[index]];
-                steps = steps.wrapping_add((value - last).unsigned_abs());
-                bends = bends.wrapping_add((value - 2 * last + old).unsigned_abs());
-            }
-            let mean = (steps.min(bends) >> spare_bits) / (count as u32 - 2);
-            bits += (count as u64
-                * (u64::from(log2(mean + 1)) + (OVERHEAD_BITS << LOG_FRACTION_BITS)))
-                >> LOG_FRACTION_BITS;
+            bits += channel_bits(channel, count, wasted_bits);
         }
-        len += TAKEN as u64;
+        len += USED_LEN as u64;
     }
-    // Scans and counters keep to one side of zero, and have quicker transforms.
-    (negative.min(positive) > (negative + positive) / 8)
-        .then(|| bits * sample.bytes().len() as u64 / len)
+    if negative.min(positive) <= (negative + positive) / RARER_SIGN_ONE_IN {
+        return None;
+    }
+    Some(bits * sample.bytes().len() as u64 / len)
 }
 
-/// The samples of a piece that stands at `start` in its block.
+/// The bits that the first `count` values take with the better of the fixed predictors of order 1 and 2.
+#[inline(always)]
+fn channel_bits(values: &[i32; MAX_VALUES], count: usize, wasted_bits: u32) -> u64 {
+    let mut first_order = 0_u32;
+    let mut second_order = 0_u32;
+    for index in 2..count {
+        let older = values[index - 2];
+        let last = values[index - 1];
+        let value = values[index];
+        first_order = first_order.wrapping_add((value - last).unsigned_abs());
+        second_order = second_order.wrapping_add((value - 2 * last + older).unsigned_abs());
+    }
+    let mean_residual = (first_order.min(second_order) >> wasted_bits) / (count as u32 - 2);
+    let bits_each = u64::from(log2(mean_residual + 1)) + (OVERHEAD_BITS << LOG_FRACTION_BITS);
+    (count as u64 * bits_each) >> LOG_FRACTION_BITS
+}
+
+/// Reads the interleaved channels of a piece that stands at `start` in its block.
 #[inline(always)]
 fn load<'a>(
     layout: Layout,
     start: usize,
     piece: &[u8; PIECE_LEN],
-    values: &'a mut [i32; TAKEN / 2],
+    values: &'a mut [i32; MAX_VALUES],
 ) -> &'a [i32] {
-    let moment_len = layout.moment_len();
-    let bytes = &piece[(layout.lead + moment_len - start % moment_len) % moment_len..][..TAKEN];
+    let period = layout.sample_frame_len();
+    let skipped = (layout.prefix_len + period - start % period) % period;
+    let bytes = &piece[skipped..][..USED_LEN];
     match layout.depth {
-        2 => values
-            .iter_mut()
-            .zip(bytes.as_chunks::<2>().0)
-            .for_each(|(to, from)| *to = sample(from)),
-        _ => values
-            .iter_mut()
-            .zip(bytes.as_chunks::<3>().0)
-            .for_each(|(to, from)| *to = sample(from)),
+        2 => read_samples::<2>(bytes, values),
+        _ => read_samples::<3>(bytes, values),
     }
-    &values[..TAKEN / layout.depth]
+    &values[..USED_LEN / layout.depth]
+}
+
+#[inline(always)]
+fn read_samples<const DEPTH: usize>(bytes: &[u8], values: &mut [i32; MAX_VALUES]) {
+    for (value, sample) in values.iter_mut().zip(bytes.as_chunks::<DEPTH>().0) {
+        *value = read_sample(sample);
+    }
 }

@@ -1,4 +1,6 @@
-//! How samples stand in a block, and the values that are made of them.
+//! A layout says how PCM samples stand in a block, and turns them into the values that are predicted.
+//!
+//! A sample frame is one sample for each channel.
 
 use std::ops::Range;
 
@@ -7,20 +9,20 @@ use super::predictor::ORDER;
 use crate::error::{Fault, check};
 use crate::method::Parts;
 
-/// The bits of a sample that always count.
+/// The top bits of a sample that are never taken for wasted.
 const MIN_BITS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Layout {
     /// The bytes before the first sample.
-    pub lead: usize,
+    pub prefix_len: usize,
     /// The bytes in a sample, lowest first.
     pub depth: usize,
     pub channels: usize,
-    /// Whether two channels are coded as their mean and their difference.
-    pub is_joint: bool,
-    /// The low bits that are zero in every sample.
-    pub spare_bits: usize,
+    /// Whether two channels are encoded as their mean and their difference.
+    pub is_mid_side: bool,
+    /// The low bits that are zero in every sample, as in FLAC.
+    pub wasted_bits: usize,
 }
 
 /// Calls a method with the depth and the number of channels as constants.
@@ -35,8 +37,9 @@ macro_rules! by_format {
     };
 }
 
+/// Reads a signed, little-endian sample.
 #[inline(always)]
-pub fn sample<const DEPTH: usize>(bytes: &[u8; DEPTH]) -> i32 {
+pub fn read_sample<const DEPTH: usize>(bytes: &[u8; DEPTH]) -> i32 {
     let mut word = [0; 4];
     word[4 - DEPTH..].copy_from_slice(bytes);
     i32::from_le_bytes(word) >> (32 - 8 * DEPTH)
@@ -44,31 +47,33 @@ pub fn sample<const DEPTH: usize>(bytes: &[u8; DEPTH]) -> i32 {
 
 impl Layout {
     pub fn settings(self) -> Vec<usize> {
-        vec![self.lead, self.depth, self.channels, self.is_joint.into(), self.spare_bits]
+        vec![self.prefix_len, self.depth, self.channels, self.is_mid_side.into(), self.wasted_bits]
     }
 
+    /// Reads the settings, which are untrusted.
     pub fn checked(parts: &Parts, block_len: usize) -> Result<Self, Fault> {
-        let [lead, depth @ (2 | 3), channels @ (1 | 2), joint, spare_bits] = parts.settings()?
+        let [prefix_len, depth @ (2 | 3), channels @ (1 | 2), mid_side, wasted_bits] =
+            parts.settings()?
         else {
             return Err(Fault("its samples are of no known kind"));
         };
-        check(joint < channels, "it joins channels that it does not have")?;
-        check(spare_bits + MIN_BITS <= 8 * depth, "its samples have too many spare bits")?;
-        check(lead <= block_len, "its samples start beyond the block")?;
-        Ok(Self { lead, depth, channels, is_joint: joint == 1, spare_bits })
+        check(mid_side < channels, "it joins channels that it does not have")?;
+        check(wasted_bits + MIN_BITS <= 8 * depth, "its samples have too many spare bits")?;
+        check(prefix_len <= block_len, "its samples start beyond the block")?;
+        Ok(Self { prefix_len, depth, channels, is_mid_side: mid_side == 1, wasted_bits })
     }
 
-    /// The bytes for one sample of each channel.
-    pub fn moment_len(self) -> usize {
+    pub fn sample_frame_len(self) -> usize {
         self.depth * self.channels
     }
 
+    /// The bytes of all whole sample frames.
     pub fn range(self, block_len: usize) -> Range<usize> {
-        self.lead..block_len - (block_len - self.lead) % self.moment_len()
+        self.prefix_len..block_len - (block_len - self.prefix_len) % self.sample_frame_len()
     }
 
     #[inline(always)]
-    pub fn spare_bits_in(self, samples: &[u8]) -> usize {
+    pub fn wasted_bits_in(self, samples: &[u8]) -> usize {
         let mut used = 1 << (8 * self.depth - MIN_BITS);
         // Nearly always the first few samples settle it.
         for sample in samples.chunks_exact(self.depth) {
@@ -80,52 +85,59 @@ impl Layout {
         used.trailing_zeros() as usize
     }
 
-    /// What is coded for a left and a right sample.
+    /// The values that are encoded for a left and a right sample.
     #[inline(always)]
     pub fn values(self, [left, right]: [i32; 2]) -> [i32; 2] {
-        let [left, right] = [left >> self.spare_bits, right >> self.spare_bits];
-        if self.is_joint { [(left + right) >> 1, left - right] } else { [left, right] }
+        let left = left >> self.wasted_bits;
+        let right = right >> self.wasted_bits;
+        if self.is_mid_side { [(left + right) >> 1, left - right] } else { [left, right] }
+    }
+
+    /// Turns a segment's bytes into values, which go after the history of each channel.
+    #[inline(always)]
+    pub fn load(self, segment: &[u8], channels: &mut Channels) {
+        by_format!(self.load_as(segment, channels));
+    }
+
+    /// The inverse of [`Self::load`].
+    #[inline(always)]
+    pub fn store(self, channels: &Channels, segment: &mut [u8]) {
+        by_format!(self.store_as(channels, segment));
     }
 
     #[inline(always)]
-    pub fn load(self, stretch: &[u8], channels: &mut Channels) {
-        by_format!(self.load_as(stretch, channels));
-    }
-
-    #[inline(always)]
-    pub fn store(self, channels: &Channels, stretch: &mut [u8]) {
-        by_format!(self.store_as(channels, stretch));
-    }
-
-    #[inline(always)]
-    fn load_as<const DEPTH: usize, const N: usize>(
+    fn load_as<const DEPTH: usize, const CHANNELS: usize>(
         self,
-        stretch: &[u8],
+        segment: &[u8],
         [firsts, seconds]: &mut Channels,
     ) {
-        let moments = stretch.as_chunks::<DEPTH>().0.as_chunks::<N>().0;
-        for ((moment, first), second) in
-            moments.iter().zip(&mut firsts[ORDER..]).zip(&mut seconds[ORDER..])
+        let sample_frames = segment.as_chunks::<DEPTH>().0.as_chunks::<CHANNELS>().0;
+        for ((sample_frame, first), second) in
+            sample_frames.iter().zip(&mut firsts[ORDER..]).zip(&mut seconds[ORDER..])
         {
-            [*first, *second] = self.values([sample(&moment[0]), sample(&moment[N - 1])]);
+            [*first, *second] = self
+                .values([read_sample(&sample_frame[0]), read_sample(&sample_frame[CHANNELS - 1])]);
         }
     }
 
     #[inline(always)]
-    fn store_as<const DEPTH: usize, const N: usize>(
+    fn store_as<const DEPTH: usize, const CHANNELS: usize>(
         self,
         [firsts, seconds]: &Channels,
-        stretch: &mut [u8],
+        segment: &mut [u8],
     ) {
-        let moments = stretch.as_chunks_mut::<DEPTH>().0.as_chunks_mut::<N>().0;
-        for ((moment, &first), &second) in
-            moments.iter_mut().zip(&firsts[ORDER..]).zip(&seconds[ORDER..])
+        let sample_frames = segment.as_chunks_mut::<DEPTH>().0.as_chunks_mut::<CHANNELS>().0;
+        for ((sample_frame, &first), &second) in
+            sample_frames.iter_mut().zip(&firsts[ORDER..]).zip(&seconds[ORDER..])
         {
             let right = first.wrapping_sub(second >> 1);
-            let values =
-                if self.is_joint { [right.wrapping_add(second), right] } else { [first, second] };
-            for (sample, value) in moment.iter_mut().zip(values) {
-                sample.copy_from_slice(&(value << self.spare_bits).to_le_bytes()[..DEPTH]);
+            let values = if self.is_mid_side {
+                [right.wrapping_add(second), right]
+            } else {
+                [first, second]
+            };
+            for (sample, value) in sample_frame.iter_mut().zip(values) {
+                sample.copy_from_slice(&(value << self.wasted_bits).to_le_bytes()[..DEPTH]);
             }
         }
     }
