@@ -12,14 +12,14 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`find`], [`dialect`], [`scan`], [`mod@column`] | From bytes to columns |
+//! | [`detect`], [`dialect`], [`scan`], [`mod@column`] | From bytes to columns |
 //! | [`writer`], with [`words`], [`shapes`] and [`borrow`] | From columns to sequences and text |
 //! | [`reader`] | And back. The walk itself is a kernel |
 
 mod borrow;
 mod column;
+mod detect;
 mod dialect;
-mod find;
 mod reader;
 mod scan;
 mod shapes;
@@ -27,8 +27,8 @@ mod value;
 mod words;
 mod writer;
 
+pub use detect::{is_timed, stretches};
 pub use dialect::Dialect;
-pub use find::{is_timed, stretches};
 
 use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::Parts;

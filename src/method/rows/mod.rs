@@ -4,7 +4,7 @@
 //! few values that it takes. Floats that were once decimals turn back into whole numbers first.
 
 mod decimals;
-mod find;
+mod detect;
 
 use decimals::Decimals;
 
@@ -18,7 +18,7 @@ use crate::kernel::accelerated;
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Rows,
-    estimate: Some(find::guess),
+    estimate: Some(detect::guess),
     max_streams: MAX_STREAMS,
     memory_per_byte: 6,
     ..Method::new(15, "rows", Body::Streams(join))

@@ -2,7 +2,7 @@
 
 use super::Form;
 use super::cost::bits_of;
-use super::guesses::Guesser;
+use super::id_predictor::Guesser;
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;

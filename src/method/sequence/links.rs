@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::spares::Spares;
+use super::pool::Spares;
 
 /// An earlier sequence.
 pub struct Source {

@@ -11,13 +11,13 @@
 
 mod codes;
 mod cost;
-mod guesses;
+mod id_predictor;
 mod ids;
 mod kept;
 mod links;
 mod numbers;
+mod pool;
 mod reader;
-mod spares;
 #[cfg(test)]
 mod tests;
 mod writer;
@@ -25,8 +25,8 @@ mod writer;
 pub use cost::{Effort, bits_of};
 pub use ids::ranks_after_sorting;
 pub use links::align;
+pub use pool::Spares;
 pub use reader::{Numbers, Reader};
-pub use spares::Spares;
 pub use writer::{Writer, WriterMemory};
 
 const SCRIPT: usize = 0;

@@ -1,9 +1,9 @@
 //! Following the script, to get each sequence back. All of it is untrusted.
 
 use super::codes::{MAX_PRECISION, RawReader};
-use super::guesses::{Guesser, repeat};
+use super::id_predictor::{Guesser, repeat};
 use super::kept::KeptSequences;
-use super::spares::{Spares, roomy};
+use super::pool::{Spares, roomy};
 use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::base::varint::ByteReader;

@@ -3,7 +3,7 @@
 use super::codes::{RawWriter, highest_precision, split};
 use super::cost::Effort;
 use super::links::{History, Source, align};
-use super::spares::Spares;
+use super::pool::Spares;
 use super::{Allowance, Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
 use crate::base::varint::put_size;
 use crate::base::zigzag::Zigzag;

@@ -1,14 +1,14 @@
 //! What is a value, and which column it belongs to, in each kind of text.
 
+mod delimited;
 mod json;
 mod log;
 mod sql;
-mod table;
 
+pub use delimited::Table;
 pub use json::Json;
 pub use log::Log;
 pub use sql::Sql;
-pub use table::Table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
