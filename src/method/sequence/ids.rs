@@ -1,304 +1,306 @@
-//! Choosing the form for ids: numbers that stand for words, given out in the order that those came.
+//! Chooses the form for ids, which are indexes into a dictionary, given out in order of first use.
+//!
+//! The size of an id means nothing, so ids are predicted from their context. The exception is a
+//! dictionary that can be sorted: the ids' *ranks* in that order are close where the entries are.
 
 use super::Form;
-use super::cost::bits_of;
-use super::id_predictor::Guesser;
+use super::cost::estimate_bits;
+use super::id_predictor::IdPredictor;
+use super::links::SequenceKind;
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;
 
+/// Each pass that a reader must make is priced at one bit for this many ids.
+const IDS_PER_PENALTY_BIT: u64 = 32;
+
+/// A link has steps to store and is slow to read. It is priced as this many passes, and its estimate
+/// is raised by one part in the second number.
+const LINK_PASSES: u64 = 4;
+const LINK_PENALTY_ONE_IN: u64 = 16;
+
+/// Once a bit covers more ids than this, there is too little left for a link to gain.
+const MAX_IDS_PER_BIT_FOR_LINK: u64 = 4;
+
+/// Sorting a dictionary saves about this much on each entry.
+const SORTED_ENTRY_SAVING_BITS: u64 = 4;
+
+/// A predictor has to see each id before it can be judged. So the warm-up grows with the
+/// cardinality, up to one id in this many.
+const MAX_WARM_UP_ONE_IN: usize = 16;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Way {
+pub(super) enum IdEncoding {
     Plain,
     Recent,
     Repeating,
     Following,
-    /// With a sequence of the history.
+    /// The context is the source with this index in the history.
     Accompanying(usize),
-    /// By their ranks, as they are or as differences.
-    Ranked,
-    RankedDelta,
+    /// The ids are replaced with their ranks.
+    Ranks,
+    /// The same, and the ranks are delta-encoded.
+    RankDeltas,
 }
 
-/// How far back each id last stood, or 0.
+impl IdEncoding {
+    pub(super) fn uses_ranks(self) -> bool {
+        matches!(self, Self::Ranks | Self::RankDeltas)
+    }
+}
+
+/// What is known about a sequence of ids, besides the ids.
+#[derive(Clone, Copy)]
+pub(super) struct IdInfo<'a> {
+    /// All ids are below this.
+    pub cardinality: usize,
+    /// One for each id, or none if there are to be no links.
+    pub positions: &'a [u32],
+    /// For each id, its index in the sorted dictionary.
+    pub ranks: Option<&'a [u32]>,
+}
+
+/// An encoding, and its estimated size with its penalty.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub encoding: IdEncoding,
+    pub bits: u64,
+}
+
+impl Candidate {
+    #[inline(always)]
+    fn replace_if_smaller(&mut self, encoding: IdEncoding, bits: u64) {
+        if bits < self.bits {
+            *self = Self { encoding, bits };
+        }
+    }
+}
+
+/// The start of a sequence, on which encodings are compared.
+#[derive(Clone, Copy)]
+struct IdSample<'a> {
+    ids: &'a [u64],
+    /// This many ids only train the predictor, and are not counted.
+    warm_up: usize,
+}
+
+impl<'a> IdSample<'a> {
+    #[inline(always)]
+    fn counted(self) -> &'a [u64] {
+        &self.ids[self.warm_up..]
+    }
+
+    #[inline(always)]
+    fn pass_penalty(self) -> u64 {
+        self.counted().len() as u64 / IDS_PER_PENALTY_BIT
+    }
+
+    /// The size of the counted ids, given a code for each id of the sample.
+    #[inline(always)]
+    fn estimate_bits(self, mut codes: impl Iterator<Item = u64>) -> u64 {
+        for _ in 0..self.warm_up {
+            codes.next();
+        }
+        estimate_bits(codes)
+    }
+
+    /// The best of the encodings that need nothing but the ids.
+    #[inline(always)]
+    fn best_unlinked(self, cardinality: usize) -> Candidate {
+        let penalty = self.pass_penalty();
+        let cardinality = cardinality.min(self.ids.len());
+        let plain_bits = estimate_bits(self.counted().iter().copied());
+        let mut best = Candidate { encoding: IdEncoding::Plain, bits: plain_bits };
+
+        let bits = self.estimate_bits(predict(self.ids, 1, |_| 0));
+        best.replace_if_smaller(IdEncoding::Repeating, bits + penalty);
+        let bits = self.estimate_bits(predict(self.ids, cardinality, |previous| previous));
+        best.replace_if_smaller(IdEncoding::Following, bits + penalty);
+        let bits = self.estimate_bits(distances(self.ids, cardinality));
+        best.replace_if_smaller(IdEncoding::Recent, bits + penalty);
+        best
+    }
+
+    /// `saving` is the sample's share of what sorting saves on the dictionary.
+    #[inline(always)]
+    fn try_ranks(self, ranks: &[u32], saving: u64, best: &mut Candidate) {
+        let ranked = self.counted().iter().map(|&id| u64::from(ranks[id as usize]));
+        let pairs = ranked.clone().zip(ranked.clone().skip(1));
+        let deltas = pairs.map(|(previous, next)| next.wrapping_sub(previous).zigzag());
+
+        let bits = estimate_bits(ranked).saturating_sub(saving);
+        best.replace_if_smaller(IdEncoding::Ranks, bits);
+        let bits = estimate_bits(deltas).saturating_sub(saving);
+        best.replace_if_smaller(IdEncoding::RankDeltas, bits + self.pass_penalty());
+    }
+}
+
+impl Writer<'_> {
+    /// Writes an outermost sequence of ids below `cardinality`. Given each id's rank in the sorted
+    /// dictionary, it may write the ranks instead, and returns whether it did.
+    pub fn write_ids(
+        &mut self,
+        ids: Vec<u64>,
+        cardinality: usize,
+        positions: &[u32],
+        ranks: Option<&[u32]>,
+    ) -> bool {
+        let info = IdInfo { cardinality, positions, ranks };
+        let mut uses_ranks = false;
+        self.write_outermost(ids, positions, SequenceKind::Ids, |writer, ids| {
+            let encoding = writer.choose_id_encoding(ids, info).encoding;
+            writer.write_ids_as(encoding, ids, info);
+            uses_ranks = encoding.uses_ranks();
+        });
+        uses_ranks
+    }
+
+    /// Writes an outermost sequence of zeros and ones. Unlike ids, these may start with 1.
+    pub fn write_flags(&mut self, flags: Vec<u64>, positions: &[u32]) {
+        let info = IdInfo { cardinality: 2, positions, ranks: None };
+        self.write_outermost(flags, positions, SequenceKind::Ids, |writer, flags| {
+            let encoding = match writer.choose_id_encoding(flags, info).encoding {
+                // This form can only start with 0.
+                IdEncoding::Recent if flags[0] == 1 => IdEncoding::Repeating,
+                encoding => encoding,
+            };
+            writer.write_ids_as(encoding, flags, info);
+        });
+    }
+
+    /// The best encoding, with its estimate scaled to the whole sequence.
+    pub(super) fn choose_id_encoding(&self, ids: &[u64], info: IdInfo) -> Candidate {
+        let sample = self.sample_ids(ids, info.cardinality);
+        let counted = sample.counted().len() as u64;
+        let best = accelerated!(self.kernel, {
+            let mut best = sample.best_unlinked(info.cardinality);
+            if let Some(ranks) = info.ranks {
+                let total_saving = SORTED_ENTRY_SAVING_BITS * info.cardinality as u64;
+                sample.try_ranks(ranks, total_saving * counted / ids.len() as u64, &mut best);
+            }
+            self.try_id_links(sample, info.positions, &mut best);
+            best
+        });
+        Candidate { bits: best.bits * ids.len() as u64 / counted, ..best }
+    }
+
+    /// The sample's first half is its warm-up, unless it is the whole sequence.
+    fn sample_ids<'a>(&self, ids: &'a [u64], cardinality: usize) -> IdSample<'a> {
+        let usual_len = self.effort.sample_range(ids.len()).len();
+        let half = usual_len.max(cardinality.min(ids.len() / MAX_WARM_UP_ONE_IN));
+        if 2 * half < ids.len() {
+            IdSample { ids: &ids[..2 * half], warm_up: half }
+        } else {
+            IdSample { ids, warm_up: 0 }
+        }
+    }
+
+    #[inline(always)]
+    fn try_id_links(&self, sample: IdSample, positions: &[u32], best: &mut Candidate) {
+        let len = sample.ids.len();
+        let candidates =
+            self.link_candidates(positions.len(), |source| source.kind == SequenceKind::Ids);
+        for index in candidates {
+            if best.bits < sample.counted().len() as u64 / MAX_IDS_PER_BIT_FOR_LINK {
+                break;
+            }
+            let mut partners = self.history.sources[index].partners(positions, 0..len);
+            let codes = predict(
+                sample.ids,
+                len,
+                #[inline(always)]
+                |_| partners.next().unwrap_or(0),
+            );
+            let bits = sample.estimate_bits(codes);
+            let penalty = bits / LINK_PENALTY_ONE_IN + LINK_PASSES * sample.pass_penalty();
+            best.replace_if_smaller(IdEncoding::Accompanying(index), bits + penalty);
+        }
+    }
+
+    /// If the encoding uses ranks, they replace the ids, so that links see what a reader will.
+    pub(super) fn write_ids_as(&mut self, encoding: IdEncoding, ids: &mut [u64], info: IdInfo) {
+        if encoding.uses_ranks()
+            && let Some(ranks) = info.ranks
+        {
+            replace_with_ranks(ids, ranks);
+        }
+        let count = ids.len();
+        let kernel = self.kernel;
+        let inner = match encoding {
+            IdEncoding::Plain | IdEncoding::Ranks => return self.write_sparse_or_coded(ids),
+            IdEncoding::RankDeltas => {
+                let mut deltas = self.pool.collect(ids.iter().copied());
+                self.begin_delta(&mut deltas);
+                deltas
+            }
+            IdEncoding::Recent => {
+                self.begin(Form::Recent, count);
+                accelerated!(kernel, self.pool.collect(distances(ids, info.cardinality)))
+            }
+            IdEncoding::Repeating => {
+                self.begin(Form::Repeating, count);
+                accelerated!(kernel, self.pool.collect(predict(ids, 1, |_| 0)))
+            }
+            IdEncoding::Following => {
+                self.begin(Form::Following, count);
+                accelerated!(kernel, self.pool.collect(predict(ids, count, |previous| previous)))
+            }
+            IdEncoding::Accompanying(source) => {
+                self.begin_accompanying(ids, info.positions, source)
+            }
+        };
+        self.write_sparse_or_coded(&inner);
+        self.pool.recycle(inner);
+    }
+
+    /// Begins the accompanying form, and returns its inner sequence.
+    fn begin_accompanying(&mut self, ids: &[u64], positions: &[u32], source: usize) -> Vec<u64> {
+        self.begin(Form::Accompanying, ids.len());
+        let mut partners = self.write_link(source, positions);
+        let mut predictor = IdPredictor::new(ids.len());
+        for (partner, &id) in partners.iter_mut().zip(ids) {
+            *partner = predictor.encode(*partner, id);
+        }
+        partners
+    }
+}
+
+pub(super) fn replace_with_ranks(ids: &mut [u64], ranks: &[u32]) {
+    for id in ids {
+        *id = ranks[*id as usize].into();
+    }
+}
+
+/// For each id, the distance back to its last occurrence, or 0 if it is new.
 #[inline(always)]
-fn distances(ids: &[u64], distinct: usize) -> impl ExactSizeIterator<Item = u64> {
-    let mut behind_last = vec![0_u32; distinct];
+fn distances(ids: &[u64], cardinality: usize) -> impl ExactSizeIterator<Item = u64> {
+    // These count from 1, so that 0 means never.
+    let mut last_seen = vec![0_u32; cardinality];
     ids.iter().enumerate().map(
         #[inline(always)]
         move |(index, &id)| {
-            let before = std::mem::replace(&mut behind_last[id as usize], index as u32 + 1);
-            u64::from(index as u32 + 1 - before) * u64::from(before > 0)
+            let now = index as u32 + 1;
+            let last = std::mem::replace(&mut last_seen[id as usize], now);
+            u64::from(now - last) * u64::from(last > 0)
         },
     )
 }
 
-/// Each id's code, given its context. The guesser is made for a sequence of `count` ids.
+/// Each id's code from a predictor with slots for `contexts`. `next_context` is given the previous id.
 #[inline(always)]
-fn guessed(
+fn predict(
     ids: &[u64],
-    count: usize,
-    mut context_after: impl FnMut(u64) -> u64,
+    contexts: usize,
+    mut next_context: impl FnMut(u64) -> u64,
 ) -> impl ExactSizeIterator<Item = u64> {
-    let (mut guesser, mut previous) = (Guesser::new(count), 0);
+    let mut predictor = IdPredictor::new(contexts);
+    let mut previous = 0;
     ids.iter().map(
         #[inline(always)]
-        move |&id| guesser.encode(context_after(std::mem::replace(&mut previous, id)), id),
+        move |&id| {
+            let context = next_context(previous);
+            previous = id;
+            predictor.encode(context, id)
+        },
     )
-}
-
-/// The bits for all but the first so many codes.
-#[inline(always)]
-fn bits_after(learnt: usize, mut codes: impl Iterator<Item = u64>) -> u64 {
-    for _ in 0..learnt {
-        codes.next();
-    }
-    bits_of(codes)
-}
-
-/// The distinct numbers in the order that they come, and each number's index among them. `None` if
-/// there are more than `most`.
-#[inline(always)]
-fn intern(values: &[u64], most: usize, ids: &mut Vec<u64>) -> Option<Vec<u64>> {
-    /// Only numbers that were made to collide need more.
-    const MOST_PROBES: usize = 32;
-    let bits = (4 * most).next_power_of_two().ilog2().clamp(1, 17);
-    let (mut slots, mut table) = (vec![0_u32; 1 << bits], Vec::new());
-    for (index, &value) in values.iter().enumerate() {
-        let mut slot =
-            ((value ^ value >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize;
-        let mut probes = 0;
-        while slots[slot] != 0 && table[slots[slot] as usize - 1] != value {
-            (slot, probes) = ((slot + 1) % (1 << bits), probes + 1);
-            (probes < MOST_PROBES).then_some(())?;
-        }
-        if slots[slot] == 0 {
-            table.push(value);
-            slots[slot] = table.len() as u32;
-            // Nearly all of the first thousand are new where a table is hopeless.
-            let is_hopeless = index == 1024 && table.len() > 1000;
-            (table.len() <= most && !is_hopeless).then_some(())?;
-        }
-        ids.push(u64::from(slots[slot] - 1));
-    }
-    Some(table)
-}
-
-/// Sorts the items, and returns where each went.
-pub fn ranks_after_sorting<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) -> Vec<u32> {
-    let mut order = Vec::from_iter(
-        items.iter().zip(0..).map(|(&item, index): (_, u32)| (key(item), index, item)),
-    );
-    order.sort_unstable_by(|left, right| (&left.0, left.1).cmp(&(&right.0, right.1)));
-    let mut ranks = vec![0; items.len()];
-    for (rank, (_, index, item)) in order.into_iter().enumerate() {
-        (ranks[index as usize], items[rank]) = (rank as u32, item);
-    }
-    ranks
-}
-
-impl Writer<'_> {
-    /// Writes a whole sequence of ids below `distinct`. Given each id's rank in a sorted dictionary,
-    /// it may write those instead, and tells whether it did.
-    pub fn write_ids(
-        &mut self,
-        ids: Vec<u64>,
-        distinct: usize,
-        places: &[u32],
-        ranks: Option<&[u32]>,
-    ) -> bool {
-        let mut is_ranked = false;
-        self.outermost(ids, places, true, |writer, ids| {
-            let (way, _) = writer.best_way(ids, distinct, places, ranks);
-            is_ranked = writer.write_ids_by(way, ids, distinct, places, ranks);
-        });
-        is_ranked
-    }
-
-    /// Writes a whole sequence of zeros and ones, in which a one may come first.
-    pub fn write_flags(&mut self, flags: Vec<u64>, places: &[u32]) {
-        self.outermost(flags, places, true, |writer, flags| {
-            let way = match writer.best_way(flags, 2, places, None).0 {
-                Way::Recent if flags[0] == 1 => Way::Repeating,
-                way => way,
-            };
-            writer.write_ids_by(way, flags, 2, places, None);
-        });
-    }
-
-    /// Writes numbers as a table and indexes, if that takes less than `rival_bits`.
-    pub(super) fn write_if_table_wins(
-        &mut self,
-        values: &[u64],
-        places: &[u32],
-        rival_bits: u64,
-    ) -> bool {
-        let mut ids = self.spares.with_capacity(values.len());
-        let table =
-            accelerated!(self.kernel, intern(values, (values.len() / 3).min(1 << 15), &mut ids));
-        let wins = table.is_some_and(|mut table| {
-            let mut sorted = table.clone();
-            let ranks = ranks_after_sorting(&mut sorted, |value| value);
-            let (way, bits) = self.best_way(&ids, table.len(), places, Some(&ranks));
-            if matches!(way, Way::Ranked | Way::RankedDelta) {
-                table = sorted;
-            }
-            let table_bits =
-                bits_of(table.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]).zigzag()));
-            let wins = bits + table_bits < rival_bits - rival_bits / 16;
-            if wins {
-                self.begin_lookup(values.len(), &mut table);
-                self.write_ids_by(way, &mut ids, table.len(), places, Some(&ranks));
-            }
-            wins
-        });
-        self.spares.give(ids);
-        wins
-    }
-
-    /// The same if the numbers are so few that each can have a code of its own.
-    pub(super) fn write_if_few(&mut self, values: &[u64]) -> bool {
-        let mut ids = self.spares.with_capacity(values.len());
-        let table =
-            accelerated!(self.kernel, intern(values, (values.len() / 4).min(2048), &mut ids));
-        let is_few = table.is_some_and(|mut table| {
-            table.len() > 1 && {
-                // The commonest get the finest codes.
-                let mut counts = Vec::from_iter(table.iter().map(|&value| (0_u32, value)));
-                ids.iter().for_each(|&id| counts[id as usize].0 += 1);
-                let ranks = ranks_after_sorting(&mut counts, |(count, value)| {
-                    (std::cmp::Reverse(count), value)
-                });
-                table = counts.into_iter().map(|(_, value)| value).collect();
-                ids.iter_mut().for_each(|id| *id = ranks[*id as usize].into());
-                self.begin_lookup(values.len(), &mut table);
-                self.write_small(&ids);
-                true
-            }
-        });
-        self.spares.give(ids);
-        is_few
-    }
-
-    fn begin_lookup(&mut self, count: usize, table: &mut [u64]) {
-        self.begin(Form::Lookup, count);
-        self.put(table.len());
-        self.write_table(table);
-    }
-
-    /// The best way, and the bits that it would take for the whole sequence.
-    fn best_way(
-        &self,
-        ids: &[u64],
-        distinct: usize,
-        places: &[u32],
-        ranks: Option<&[u32]>,
-    ) -> (Way, u64) {
-        // A guesser has to learn, so the part starts with the sequence and its first half is not counted.
-        let len = (2 * self.care.trial(ids.len()).len())
-            .max(2 * distinct.min(ids.len() / 16))
-            .min(ids.len());
-        let (part, learnt) = (&ids[..len], if len < ids.len() { len / 2 } else { 0 });
-        let counted = (len - learnt) as u64;
-        let (way, bits) = accelerated!(self.kernel, {
-            let mut best = (Way::Plain, bits_of(part[learnt..].iter().copied()));
-            // The toll stands for the time that a way takes to read.
-            let mut offer = |way: Way, bits: u64, toll: u64| {
-                if bits + toll < best.1 {
-                    best = (way, bits + toll);
-                }
-                best.1
-            };
-            let toll = counted / 32;
-            offer(Way::Repeating, bits_after(learnt, guessed(part, 1, |_| 0)), toll);
-            offer(
-                Way::Following,
-                bits_after(learnt, guessed(part, len.min(distinct), |previous| previous)),
-                toll,
-            );
-            let mut least =
-                offer(Way::Recent, bits_after(learnt, distances(part, distinct.min(len))), toll);
-            if let Some(ranks) = ranks {
-                // A sorted dictionary takes some bits less for each word.
-                let saved = 4 * distinct as u64 * counted / ids.len() as u64;
-                let ranked = part[learnt..].iter().map(|&id| u64::from(ranks[id as usize]));
-                let steps = ranked
-                    .clone()
-                    .zip(ranked.clone().skip(1))
-                    .map(|(last, next)| next.wrapping_sub(last).zigzag());
-                offer(Way::Ranked, bits_of(ranked).saturating_sub(saved), 0);
-                least = offer(Way::RankedDelta, bits_of(steps).saturating_sub(saved), toll);
-            }
-            let candidates = self.history.candidates(places.len(), |source| source.is_ids);
-            for index in candidates.filter(|&index| self.may_link(index)).take(self.care.links) {
-                if least < counted / 4 {
-                    break;
-                }
-                let mut partners = self.history.sources[index].partners(places, 0..len);
-                let bits = bits_after(
-                    learnt,
-                    guessed(
-                        part,
-                        len,
-                        #[inline(always)]
-                        |_| partners.next().unwrap_or(0),
-                    ),
-                );
-                least = offer(Way::Accompanying(index), bits, bits / 16 + 4 * toll);
-            }
-            best
-        });
-        (way, bits * ids.len() as u64 / counted)
-    }
-
-    /// Tells whether the ids have become ranks.
-    fn write_ids_by(
-        &mut self,
-        way: Way,
-        ids: &mut [u64],
-        distinct: usize,
-        places: &[u32],
-        ranks: Option<&[u32]>,
-    ) -> bool {
-        let (count, kernel) = (ids.len(), self.kernel);
-        let ranks = ranks.filter(|_| matches!(way, Way::Ranked | Way::RankedDelta));
-        if let Some(ranks) = ranks {
-            ids.iter_mut().for_each(|id| *id = ranks[*id as usize].into());
-        }
-        let codes = match way {
-            Way::Plain | Way::Ranked => {
-                self.write_small(ids);
-                return ranks.is_some();
-            }
-            Way::RankedDelta => {
-                let mut steps = self.spares.collect(ids.iter().copied());
-                self.take_differences(&mut steps);
-                steps
-            }
-            Way::Recent => {
-                self.begin(Form::Recent, count);
-                accelerated!(kernel, self.spares.collect(distances(ids, distinct)))
-            }
-            Way::Repeating => {
-                self.begin(Form::Repeating, count);
-                accelerated!(kernel, self.spares.collect(guessed(ids, 1, |_| 0)))
-            }
-            Way::Following => {
-                self.begin(Form::Following, count);
-                accelerated!(kernel, self.spares.collect(guessed(ids, count, |previous| previous)))
-            }
-            Way::Accompanying(index) => {
-                self.begin(Form::Accompanying, count);
-                let (mut codes, mut guesser) = (self.link(index, places), Guesser::new(count));
-                codes
-                    .iter_mut()
-                    .zip(&*ids)
-                    .for_each(|(code, &id)| *code = guesser.encode(*code, id));
-                codes
-            }
-        };
-        self.write_small(&codes);
-        self.spares.give(codes);
-        ranks.is_some()
-    }
 }

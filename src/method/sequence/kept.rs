@@ -1,4 +1,4 @@
-//! The sequences that a reader keeps, because later ones may be linked to them.
+//! Holds the sequences that a reader keeps, because later ones may link to them.
 //!
 //! A block may keep one number for every two of its bytes, and each in a sequence of its own. So a
 //! sequence takes only four bytes here, and its numbers only as many as the largest of them needs.
@@ -6,7 +6,7 @@
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::error::Fault;
 
-/// An entry has the logarithm of its numbers' width in so many low bits.
+/// This many low bits of an entry hold log2 of the bytes in each of its numbers.
 const WIDTH_BITS: u32 = 2;
 
 pub struct KeptSequences {
@@ -21,7 +21,7 @@ impl KeptSequences {
         Self { entries: ChargedVec::new(budget), bytes: ChargedVec::new(budget) }
     }
 
-    /// The outermost sequences so far.
+    /// How many outermost sequences have been read.
     pub fn count(&self) -> usize {
         self.entries.len()
     }
@@ -33,22 +33,22 @@ impl KeptSequences {
         let width = (all_bits.ilog2() as usize / 8 + 1).next_power_of_two();
         let start = self.bytes.len();
         self.bytes.resize(start + width * numbers.len(), 0)?;
-        let room = &mut self.bytes[start..];
+        let output = &mut self.bytes[start..];
         match width {
-            1 => store::<1>(numbers, room),
-            2 => store::<2>(numbers, room),
-            4 => store::<4>(numbers, room),
-            _ => store::<8>(numbers, room),
+            1 => store::<1>(numbers, output),
+            2 => store::<2>(numbers, output),
+            4 => store::<4>(numbers, output),
+            _ => store::<8>(numbers, output),
         }
         self.entries.push((self.bytes.len() as u32) << WIDTH_BITS | width.ilog2())
     }
 
     /// Replaces each index with that number of the sequence which stands `distance` from the end.
-    /// `None` if there is no such sequence or number.
+    /// Returns `None` if there is no such sequence or number.
     pub fn look_up(&self, distance: usize, indexes: &mut [u64]) -> Option<()> {
         let (earlier, later) = self.entries.split_at(self.count().checked_sub(distance)?);
         let entry = later.first()?;
-        let start = earlier.last().map_or(0, |before| before >> WIDTH_BITS);
+        let start = earlier.last().map_or(0, |previous| previous >> WIDTH_BITS);
         let bytes = &self.bytes[start as usize..(entry >> WIDTH_BITS) as usize];
         match 1 << (entry % (1 << WIDTH_BITS)) {
             1 => look_up::<1>(bytes, indexes),
@@ -60,9 +60,9 @@ impl KeptSequences {
 }
 
 #[inline(always)]
-fn store<const WIDTH: usize>(numbers: &[u64], room: &mut [u8]) {
-    for (place, number) in room.as_chunks_mut::<WIDTH>().0.iter_mut().zip(numbers) {
-        place.copy_from_slice(&number.to_le_bytes()[..WIDTH]);
+fn store<const WIDTH: usize>(numbers: &[u64], output: &mut [u8]) {
+    for (bytes, number) in output.as_chunks_mut::<WIDTH>().0.iter_mut().zip(numbers) {
+        bytes.copy_from_slice(&number.to_le_bytes()[..WIDTH]);
     }
 }
 

@@ -1,66 +1,84 @@
-//! Sequences of whole numbers: what the columns of records and of rows come down to.
+//! Sequences of integers, which are what the `records` and `rows` methods reduce their columns to.
 //!
-//! A sequence is stored in one of a few [`Form`]s, most of which lead to a simpler sequence. In the
-//! end each number is a byte for Huffman and some raw bits.
+//! The encodings are those of a column store: constant, sparse, delta, frame of reference, dictionary
+//! and a few more. The format calls them [`Form`]s. Most forms turn a sequence into a simpler inner
+//! one, so they cascade. In the end each number is one byte for the Huffman coder and some raw bits.
 //!
 //! | Stream | Holds |
 //! |---|---|
-//! | [`SCRIPT`] | The forms and their fields, in the order that they are needed |
+//! | [`SCRIPT`] | The forms and their fields, in the order that the reader needs them |
 //! | [`RAW_BITS`] | The low bits of numbers |
 //! | The others | Codes, or the caller's text |
+//!
+//! The [`Writer`] owns the streams. Its methods in [`numbers`], [`ids`] and [`lookup`] choose the
+//! forms, by comparing estimates from [`cost`] on a sample whose size the [`Effort`] sets. Those in
+//! [`residuals`] store what is left, as [`codes`]. The [`Reader`] only follows the script.
+//!
+//! A sequence can be predicted from an earlier one through a *link*. The writer finds those in
+//! [`links`], and the reader holds them in [`kept`]. Both sides share [`id_predictor`], count against
+//! the same [`quota`], and reuse their vectors through a [`pool`].
 
 mod codes;
 mod cost;
+mod effort;
 mod id_predictor;
 mod ids;
 mod kept;
 mod links;
+mod lookup;
 mod numbers;
 mod pool;
+mod quota;
 mod reader;
+mod residuals;
 #[cfg(test)]
 mod tests;
 mod writer;
 
-pub use cost::{Effort, bits_of};
-pub use ids::ranks_after_sorting;
-pub use links::align;
-pub use pool::Spares;
+pub use cost::estimate_bits;
+pub use effort::Effort;
+pub use links::{align, indexes_to_steps};
+pub use lookup::sort_and_rank;
+pub use pool::BufferPool;
+pub use quota::max_count;
 pub use reader::{Numbers, Reader};
-pub use writer::{Writer, WriterMemory};
+pub use writer::Writer;
 
 const SCRIPT: usize = 0;
 const RAW_BITS: usize = 1;
 
 pub const MAX_STREAMS: usize = 4096;
 
-/// The most forms on the way from a sequence to its codes.
+/// How deeply forms may nest.
 const MAX_DEPTH: usize = 8;
 
-/// Added to a sequence's form if a later one is linked to it.
+/// This bit of a form's byte tells the reader to keep the sequence, because a later one links to it.
 const KEPT: u8 = 0x80;
 
+/// How a sequence is encoded. The discriminants are the format's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Form {
+    /// All numbers are the same.
     Constant,
+    /// Each number is a code and some raw bits.
     Coded,
-    /// Mostly zeros: the gaps between the others, and those.
+    /// The lengths of the runs of zeros, and the numbers between them.
     Sparse,
-    /// The differences from the number before.
+    /// The differences from the previous number.
     Delta,
-    /// A base, and multiples of a factor.
+    /// Frame of reference: a base, and multiples of a factor.
     Scaled,
-    /// Indexes into a table.
+    /// Dictionary encoding: a table, and indexes into it.
     Lookup,
-    /// The differences from an earlier sequence.
+    /// The differences from a linked sequence.
     Relative,
-    /// How far back the same id stands, or 0 for a new one.
+    /// The distance back to the same id, or 0 for a new id.
     Recent,
-    /// 0 for the same id again.
+    /// Each id is predicted to be the previous one.
     Repeating,
-    /// 0 for the id that last followed the id before.
+    /// Each id is predicted to be the one that last followed the previous id.
     Following,
-    /// 0 for the id that last came with the same number of an earlier sequence.
+    /// Each id is predicted to be the one that last came with the same number of a linked sequence.
     Accompanying,
 }
 
@@ -78,38 +96,4 @@ impl Form {
         Self::Following,
         Self::Accompanying,
     ];
-}
-
-/// What a block's sequences may come to. Writer and reader count alike, so that a forged block
-/// takes time and memory in proportion to its length.
-#[derive(Clone, Copy)]
-struct Allowance {
-    /// The numbers in one sequence.
-    longest: usize,
-    /// Those of all sequences, at every depth.
-    numbers: usize,
-    /// Those of all that are kept.
-    kept: usize,
-}
-
-impl Allowance {
-    fn of_block(len: usize) -> Self {
-        Self { longest: max_count(len), numbers: 8 * len, kept: len / 2 }
-    }
-
-    fn take(&mut self, count: usize) -> Option<()> {
-        // A sequence takes time to begin, however short it is.
-        self.numbers = self.numbers.checked_sub(count + 8).filter(|_| count <= self.longest)?;
-        Some(())
-    }
-
-    fn keep(&mut self, count: usize) -> Option<()> {
-        self.kept = self.kept.checked_sub(count)?;
-        Some(())
-    }
-}
-
-/// The most numbers in a sequence, for a block of this length.
-pub fn max_count(block_len: usize) -> usize {
-    block_len / 4
 }

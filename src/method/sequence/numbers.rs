@@ -1,195 +1,240 @@
-//! Choosing the form for numbers whose size means something: amounts, counters, times.
+//! Chooses the form for numbers whose size means something, such as amounts, counters and times.
+//!
+//! Each [`Predictor`] is tried on a sample. The best is subtracted from the whole sequence, and the
+//! residuals are written.
+
+use std::ops::Range;
 
 use super::Form;
-use super::cost::bits_of;
+use super::cost::estimate_bits;
+use super::links::{SequenceKind, magnitude};
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;
 
-/// The numbers that are looked at for a common factor, or for a few that recur.
-const GLANCE: usize = 32;
+/// Delta of delta predicts nothing for the first two numbers, so no predictor is judged on those.
+const WARM_UP: usize = 2;
 
-/// What is taken from each number, to leave a smaller one.
+/// A second delta is another pass for the reader, so its estimate is raised by one part in this many.
+const SECOND_DELTA_PENALTY_ONE_IN: u64 = 8;
+
+/// A link has steps to store and is slow to read. Its estimate is raised by one part in the first,
+/// and by a bit for as many numbers as the second.
+const LINK_PENALTY_ONE_IN: u64 = 16;
+const NUMBERS_PER_LINK_PENALTY_BIT: u64 = 4;
+
+/// Numbers whose widths differ by this many bits are unlikely to measure the same thing.
+const UNRELATED_MAGNITUDE_BITS: u32 = 12;
+
+/// What is subtracted from each number, to leave a small residual.
 #[derive(Clone, Copy)]
-enum Prediction {
-    Least,
-    Previous,
-    /// The line through the two before.
-    Slope,
-    /// A sequence of the history.
+enum Predictor {
+    /// The minimum of all.
+    FrameOfReference,
+    /// The previous number.
+    Delta,
+    /// The line through the previous two.
+    DeltaOfDelta,
+    /// Its partner in the source with this index in the history.
     Link(usize),
 }
 
-#[inline(always)]
-fn differences(values: &[u64]) -> impl ExactSizeIterator<Item = u64> {
-    values
-        .iter()
-        .zip(values.get(1..).unwrap_or_default())
-        .map(|(last, next)| next.wrapping_sub(*last))
-}
-
-fn common_factor(mut left: u64, mut right: u64) -> u64 {
-    while right != 0 {
-        (left, right) = (right, left % right);
-    }
-    left
-}
-
-/// What all the numbers are multiples of. It stops once that is 1, which is mostly at once.
-fn factor_of(mut numbers: impl Iterator<Item = u64>) -> u64 {
-    let fold = |factor, number| Some(common_factor(number, factor)).filter(|&factor| factor != 1);
-    numbers.try_fold(0, fold).unwrap_or(1).max(1)
+/// A predictor, and the estimated size of its residuals.
+#[derive(Clone, Copy)]
+struct Candidate {
+    predictor: Predictor,
+    bits: u64,
 }
 
 impl Writer<'_> {
-    /// Writes a whole sequence. With places, which rise through the block, it can have links.
-    pub fn write_numbers(&mut self, values: Vec<u64>, places: &[u32]) {
-        self.outermost(values, places, false, |writer, values| {
-            let (prediction, _) = writer.predict(values, places);
-            writer.write_predicted(values, places, prediction);
+    /// Writes an outermost sequence. It can have links only if each value has a position.
+    pub fn write_numbers(&mut self, values: Vec<u64>, positions: &[u32]) {
+        self.write_outermost(values, positions, SequenceKind::Numbers, |writer, values| {
+            let best = writer.choose_predictor(values, positions);
+            writer.write_predicted(values, positions, best.predictor);
         });
     }
 
-    /// The same for numbers of which a few may come again and again.
-    pub fn write_numbers_or_table(&mut self, values: Vec<u64>, places: &[u32]) {
-        self.outermost(values, places, false, |writer, values| {
-            let (prediction, bits) = writer.predict(values, places);
-            if !writer.write_if_table_wins(values, places, bits) {
-                writer.write_predicted(values, places, prediction);
+    /// Like [`Self::write_numbers`], but also tries dictionary encoding.
+    pub fn write_numbers_or_lookup(&mut self, values: Vec<u64>, positions: &[u32]) {
+        self.write_outermost(values, positions, SequenceKind::Numbers, |writer, values| {
+            let best = writer.choose_predictor(values, positions);
+            if !writer.write_lookup_if_smaller(values, positions, best.bits) {
+                writer.write_predicted(values, positions, best.predictor);
             }
         });
     }
 
-    /// Writes a whole sequence of numbers that are mostly 0, or small.
-    pub fn write_rare(&mut self, values: Vec<u64>) {
-        self.outermost(values, &[], false, |writer, values| writer.write_misses(values));
-    }
-
-    /// The best prediction, and the bits that it leaves of the whole sequence.
-    fn predict(&self, values: &[u64], places: &[u32]) -> (Prediction, u64) {
-        let trial = self.care.trial(values.len());
-        let part = &values[trial.clone()];
-        let (prediction, bits) = accelerated!(self.kernel, {
-            let least = part.iter().fold(u64::MAX, |least, &value| least.min(value));
-            let bends = part
-                .windows(3)
-                .map(|it| it[2].wrapping_sub(it[1]).wrapping_sub(it[1].wrapping_sub(it[0])));
-            // Each is given what the shortest leaves out, and a toll for its time.
-            let mut best =
-                (Prediction::Least, bits_of(part[part.len().min(2)..].iter().map(|it| it - least)));
-            let delta_bits = bits_of(differences(part).skip(1).map(Zigzag::zigzag));
-            if delta_bits <= best.1 {
-                best = (Prediction::Previous, delta_bits);
-                let slope_bits = bits_of(bends.map(Zigzag::zigzag));
-                if slope_bits + slope_bits / 8 < delta_bits {
-                    best = (Prediction::Slope, slope_bits);
-                }
-            }
-            let magnitude = (values[values.len() / 2] | 1).ilog2();
-            let candidates = self
-                .history
-                .candidates(places.len(), |it| !it.is_ids && it.magnitude.abs_diff(magnitude) < 12);
-            for index in candidates.filter(|&index| self.may_link(index)).take(self.care.links) {
-                if best.1 < part.len() as u64 {
-                    break;
-                }
-                let partners = self.history.sources[index].partners(places, trial.clone());
-                let bits = bits_of(
-                    part.iter()
-                        .zip(partners)
-                        .skip(2)
-                        .map(|(own, other)| own.wrapping_sub(other).zigzag()),
-                );
-                if bits + bits / 16 + part.len() as u64 / 4 < best.1 {
-                    best = (Prediction::Link(index), bits);
-                }
-            }
-            best
+    /// Writes an outermost sequence of numbers that are mostly 0 or small, with no prediction.
+    pub fn write_unpredicted(&mut self, values: Vec<u64>) {
+        self.write_outermost(values, &[], SequenceKind::Numbers, |writer, values| {
+            writer.write_residuals(values);
         });
-        (prediction, bits * values.len() as u64 / part.len() as u64)
     }
 
-    fn write_predicted(&mut self, values: &[u64], places: &[u32], prediction: Prediction) {
-        let misses = match prediction {
-            Prediction::Link(index) => {
-                self.begin(Form::Relative, values.len());
-                let mut misses = self.link(index, places);
-                for (miss, value) in misses.iter_mut().zip(values) {
-                    *miss = value.wrapping_sub(*miss).zigzag();
-                }
-                misses
+    /// The best predictor, with its estimate scaled to the whole sequence.
+    fn choose_predictor(&self, values: &[u64], positions: &[u32]) -> Candidate {
+        let range = self.effort.sample_range(values.len());
+        let sample = &values[range.clone()];
+        let best = accelerated!(self.kernel, {
+            let unlinked = best_unlinked_predictor(sample);
+            self.try_number_links(values, positions, range, unlinked)
+        });
+        Candidate { bits: best.bits * values.len() as u64 / sample.len() as u64, ..best }
+    }
+
+    /// The best link for this range of the values, or `best` if none beats that.
+    #[inline(always)]
+    fn try_number_links(
+        &self,
+        values: &[u64],
+        positions: &[u32],
+        range: Range<usize>,
+        mut best: Candidate,
+    ) -> Candidate {
+        let sample = &values[range.clone()];
+        let sample_len = sample.len() as u64;
+        let magnitude = magnitude(values);
+        let candidates = self.link_candidates(positions.len(), |source| {
+            source.kind == SequenceKind::Numbers
+                && source.magnitude.abs_diff(magnitude) < UNRELATED_MAGNITUDE_BITS
+        });
+        for index in candidates {
+            // Below a bit for each number, there is too little left to gain.
+            if best.bits < sample_len {
+                break;
             }
-            Prediction::Least => self.scaled(values),
-            Prediction::Previous | Prediction::Slope => {
-                let is_scaled =
-                    factor_of(differences(values).map(|it| (it as i64).unsigned_abs())) > 1;
-                let mut misses = if is_scaled {
-                    self.scaled(values)
-                } else {
-                    self.spares.collect(values.iter().copied())
-                };
-                self.take_differences(&mut misses);
-                if let Prediction::Slope = prediction {
-                    self.take_differences(&mut misses);
-                }
-                misses
+            let partners = self.history.sources[index].partners(positions, range.clone());
+            let pairs = sample.iter().zip(partners).skip(WARM_UP);
+            let residuals = pairs.map(|(value, partner)| value.wrapping_sub(partner).zigzag());
+            let bits = estimate_bits(residuals);
+            let penalty = bits / LINK_PENALTY_ONE_IN + sample_len / NUMBERS_PER_LINK_PENALTY_BIT;
+            if bits + penalty < best.bits {
+                best = Candidate { predictor: Predictor::Link(index), bits };
             }
+        }
+        best
+    }
+
+    fn write_predicted(&mut self, values: &[u64], positions: &[u32], predictor: Predictor) {
+        let residuals = match predictor {
+            Predictor::FrameOfReference => self.begin_scaled(values),
+            Predictor::Delta => self.begin_scaled_delta(values),
+            Predictor::DeltaOfDelta => {
+                let mut deltas = self.begin_scaled_delta(values);
+                self.begin_delta(&mut deltas);
+                deltas
+            }
+            Predictor::Link(index) => self.begin_relative(values, positions, index),
         };
-        self.write_misses(&misses);
-        self.spares.give(misses);
+        self.write_residuals(&residuals);
+        self.pool.recycle(residuals);
     }
 
-    /// Begins the form with the least number and the common factor, unless they gain nothing.
-    fn scaled(&mut self, values: &[u64]) -> Vec<u64> {
-        let base =
-            accelerated!(self.kernel, values.iter().fold(u64::MAX, |least, &it| least.min(it)));
-        let factor = factor_of(values.iter().map(|value| value - base));
+    /// Begins the relative form, and returns its inner sequence.
+    fn begin_relative(&mut self, values: &[u64], positions: &[u32], source: usize) -> Vec<u64> {
+        self.begin(Form::Relative, values.len());
+        let mut partners = self.write_link(source, positions);
+        for (partner, value) in partners.iter_mut().zip(values) {
+            *partner = value.wrapping_sub(*partner).zigzag();
+        }
+        partners
+    }
+
+    /// Begins the scaled form, unless it would change nothing, and returns its inner sequence.
+    fn begin_scaled(&mut self, values: &[u64]) -> Vec<u64> {
+        let base = accelerated!(self.kernel, minimum(values));
+        let factor = common_factor(values.iter().map(|value| value - base));
         if base > 0 || factor > 1 {
             self.begin(Form::Scaled, values.len());
             self.put_wide(base);
             self.put_wide(factor);
         }
         match factor {
-            1 => self.spares.collect(values.iter().map(|value| value - base)),
-            _ => self.spares.collect(values.iter().map(|value| (value - base) / factor)),
+            1 => self.pool.collect(values.iter().map(|value| value - base)),
+            _ => self.pool.collect(values.iter().map(|value| (value - base) / factor)),
         }
     }
 
-    /// Begins the form, and leaves the numbers that it needs next.
-    pub(super) fn take_differences(&mut self, values: &mut [u64]) {
-        let mut last = values[0];
-        self.begin(Form::Delta, values.len());
-        self.put_wide(last);
-        accelerated!(
-            self.kernel,
-            for value in values {
-                (*value, last) = (value.wrapping_sub(last).zigzag(), *value);
-            }
-        );
+    /// Begins the delta form, within the scaled one if the deltas have a common factor, and returns
+    /// its inner sequence.
+    fn begin_scaled_delta(&mut self, values: &[u64]) -> Vec<u64> {
+        let factor = common_factor(deltas(values).map(|delta| (delta as i64).unsigned_abs()));
+        let mut inner = if factor > 1 {
+            self.begin_scaled(values)
+        } else {
+            self.pool.collect(values.iter().copied())
+        };
+        self.begin_delta(&mut inner);
+        inner
     }
 
-    /// Writes what a prediction has left. A clock's steps, for one, are large and few.
-    fn write_misses(&mut self, misses: &[u64]) {
-        self.write_small_with(misses, |writer, misses| {
-            /// A smaller number is its own code in any but a short sequence.
-            const LARGE: u64 = 32;
-            let mut large = Vec::from_iter(
-                misses.iter().step_by(misses.len().div_ceil(GLANCE)).filter(|&&it| it >= LARGE),
-            );
-            let count = large.len();
-            large.sort_unstable();
-            large.dedup();
-            let recurs =
-                misses.len() >= 2 * GLANCE && count >= GLANCE / 8 && 3 * large.len() <= 2 * count;
-            if !(recurs && writer.write_if_few(misses)) {
-                writer.write_coded(misses);
+    /// Begins the delta form, and replaces the values with its inner sequence.
+    pub(super) fn begin_delta(&mut self, values: &mut [u64]) {
+        let mut previous = values[0];
+        self.begin(Form::Delta, values.len());
+        self.put_wide(previous);
+        accelerated!(self.kernel, {
+            for value in values {
+                let delta = value.wrapping_sub(previous);
+                previous = *value;
+                *value = delta.zigzag();
             }
         });
     }
+}
 
-    /// Writes the numbers of a table, which are sorted.
-    pub(super) fn write_table(&mut self, table: &mut [u64]) {
-        self.take_differences(table);
-        self.write_coded(table);
+#[inline(always)]
+fn best_unlinked_predictor(sample: &[u64]) -> Candidate {
+    let base = minimum(sample);
+    let judged = &sample[sample.len().min(WARM_UP)..];
+    let offset_bits = estimate_bits(judged.iter().map(|value| value - base));
+    let delta_bits = estimate_bits(deltas(sample).skip(WARM_UP - 1).map(Zigzag::zigzag));
+    if offset_bits < delta_bits {
+        return Candidate { predictor: Predictor::FrameOfReference, bits: offset_bits };
     }
+    let second_deltas = sample.windows(3).map(|three| {
+        let earlier = three[1].wrapping_sub(three[0]);
+        let later = three[2].wrapping_sub(three[1]);
+        later.wrapping_sub(earlier)
+    });
+    let second_bits = estimate_bits(second_deltas.map(Zigzag::zigzag));
+    if second_bits + second_bits / SECOND_DELTA_PENALTY_ONE_IN < delta_bits {
+        Candidate { predictor: Predictor::DeltaOfDelta, bits: second_bits }
+    } else {
+        Candidate { predictor: Predictor::Delta, bits: delta_bits }
+    }
+}
+
+#[inline(always)]
+fn minimum(values: &[u64]) -> u64 {
+    values.iter().fold(u64::MAX, |min, &value| min.min(value))
+}
+
+#[inline(always)]
+fn deltas(values: &[u64]) -> impl ExactSizeIterator<Item = u64> {
+    let successors = values.get(1..).unwrap_or_default();
+    values.iter().zip(successors).map(|(previous, next)| next.wrapping_sub(*previous))
+}
+
+fn gcd(mut left: u64, mut right: u64) -> u64 {
+    while right != 0 {
+        let remainder = left % right;
+        left = right;
+        right = remainder;
+    }
+    left
+}
+
+/// The greatest common divisor of the numbers, or 1 if all are 0.
+fn common_factor(numbers: impl Iterator<Item = u64>) -> u64 {
+    let mut factor = 0;
+    for number in numbers {
+        factor = gcd(number, factor);
+        // Most sequences get here within a few numbers.
+        if factor == 1 {
+            break;
+        }
+    }
+    factor.max(1)
 }

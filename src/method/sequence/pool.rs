@@ -1,17 +1,21 @@
-//! Vectors that are used again, since fresh memory takes longer to get than to fill.
+//! A pool of vectors for reuse, since fresh memory takes longer to get than to fill.
 
 use crate::base::budget::ChargedVec;
 
-/// More are never in use at once, but for those that links keep.
-const MOST_SPARES: usize = 6;
+/// No more vectors are in use at once, apart from those that are held for links.
+const MAX_POOLED: usize = 6;
 
-/// A writer's vector of numbers, or a reader's.
-pub trait Vector {
+/// A reused vector may have twice the capacity that was asked for, and this much more. Without a
+/// bound, every vector in use would in time be as large as the largest.
+const MAX_EXTRA_CAPACITY: usize = 4096;
+
+/// A vector of numbers: a plain one for the writer, or a charged one for the reader.
+pub trait Buffer {
     fn capacity(&self) -> usize;
     fn clear(&mut self);
 }
 
-impl Vector for Vec<u64> {
+impl Buffer for Vec<u64> {
     fn capacity(&self) -> usize {
         self.capacity()
     }
@@ -21,7 +25,7 @@ impl Vector for Vec<u64> {
     }
 }
 
-impl Vector for ChargedVec<u64> {
+impl Buffer for ChargedVec<u64> {
     fn capacity(&self) -> usize {
         self.capacity()
     }
@@ -31,35 +35,34 @@ impl Vector for ChargedVec<u64> {
     }
 }
 
-/// The capacity of a new vector for so many numbers. The next block's may be a few more.
-pub fn roomy(len: usize) -> usize {
+/// The capacity of a new vector for `len` numbers. The next block may need a few more.
+pub fn with_headroom(len: usize) -> usize {
     len + len / 16
 }
 
-/// Empty vectors, the one that has waited longest first.
-pub struct Spares<V = Vec<u64>>(Vec<V>);
+/// Empty vectors, the least recently used first.
+pub struct BufferPool<B = Vec<u64>>(Vec<B>);
 
-impl<V> Default for Spares<V> {
+impl<B> Default for BufferPool<B> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<V: Vector> Spares<V> {
-    /// One with room for so many numbers. One that is far too long is passed over, or in time every
-    /// vector would be the longest.
-    pub fn take(&mut self, len: usize) -> Option<V> {
-        let fits = |vector: &V| (len..=2 * len + 4096).contains(&vector.capacity());
+impl<B: Buffer> BufferPool<B> {
+    /// Takes out a vector whose capacity suits `len` numbers, if there is one.
+    pub fn take(&mut self, len: usize) -> Option<B> {
+        let fits = |buffer: &B| (len..=2 * len + MAX_EXTRA_CAPACITY).contains(&buffer.capacity());
         let index = self.0.iter().rposition(fits)?;
         Some(self.0.remove(index))
     }
 
-    pub fn give(&mut self, mut vector: V) {
-        if self.0.len() == MOST_SPARES {
+    pub fn recycle(&mut self, mut buffer: B) {
+        if self.0.len() == MAX_POOLED {
             self.0.remove(0);
         }
-        vector.clear();
-        self.0.push(vector);
+        buffer.clear();
+        self.0.push(buffer);
     }
 
     pub fn free(&mut self) {
@@ -67,15 +70,15 @@ impl<V: Vector> Spares<V> {
     }
 }
 
-impl Spares {
+impl BufferPool {
     #[inline(always)]
     pub fn collect(&mut self, numbers: impl ExactSizeIterator<Item = u64>) -> Vec<u64> {
-        let mut vector = self.with_capacity(numbers.len());
-        vector.extend(numbers);
-        vector
+        let mut buffer = self.with_capacity(numbers.len());
+        buffer.extend(numbers);
+        buffer
     }
 
     pub fn with_capacity(&mut self, len: usize) -> Vec<u64> {
-        self.take(len).unwrap_or_else(|| Vec::with_capacity(roomy(len)))
+        self.take(len).unwrap_or_else(|| Vec::with_capacity(with_headroom(len)))
     }
 }

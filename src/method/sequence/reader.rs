@@ -1,10 +1,12 @@
-//! Following the script, to get each sequence back. All of it is untrusted.
+//! Decodes sequences by following the script. All of its input is untrusted.
 
 use super::codes::{MAX_PRECISION, RawReader};
-use super::id_predictor::{Guesser, repeat};
+use super::id_predictor::{decode_in_context, decode_repeating};
 use super::kept::KeptSequences;
-use super::pool::{Spares, roomy};
-use super::{Allowance, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
+use super::links::steps_to_indexes;
+use super::pool::{BufferPool, with_headroom};
+use super::quota::Quota;
+use super::{Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::base::varint::ByteReader;
 use crate::base::zigzag::Zigzag;
@@ -20,11 +22,11 @@ pub type Numbers = ChargedVec<u64>;
 pub struct Reader<'a> {
     pub kernel: Kernel,
     pub budget: &'a MemoryBudget,
-    pub spares: &'a mut Spares<Numbers>,
+    pub pool: &'a mut BufferPool<Numbers>,
     /// What is left of each stream. The script is read from the first.
     streams: Vec<&'a [u8]>,
     raw: RawReader<'a>,
-    allowance: Allowance,
+    quota: Quota,
     kept: KeptSequences,
 }
 
@@ -32,7 +34,7 @@ impl<'a> Reader<'a> {
     pub fn new(
         parts: &'a Parts,
         block_len: usize,
-        spares: &'a mut Spares<Numbers>,
+        pool: &'a mut BufferPool<Numbers>,
     ) -> Result<Self, Fault> {
         let mut streams = Vec::from_iter(parts.streams.iter().map(Vec::as_slice));
         let raw_bits =
@@ -41,20 +43,21 @@ impl<'a> Reader<'a> {
         Ok(Self {
             kernel: parts.kernel,
             budget: &parts.budget,
-            spares,
+            pool,
             streams,
             raw,
-            allowance: Allowance::of_block(block_len),
+            quota: Quota::for_block(block_len),
             kept: KeptSequences::new(&parts.budget),
         })
     }
 
+    /// Checks that every stream has been used up.
     pub fn finish(mut self) -> Result<(), Fault> {
         check(self.streams.iter().all(|rest| rest.is_empty()), "a stream has bytes left over")?;
         self.raw.finish()
     }
 
-    /// The script's next field, which must be within the limit.
+    /// Reads the script's next field, which must be at most `limit`.
     pub fn field(&mut self, limit: usize, fault: &'static str) -> Result<usize, Fault> {
         let mut script = ByteReader(self.streams[SCRIPT]);
         let field = script.size(limit).map_err(|_| Fault(fault))?;
@@ -62,31 +65,34 @@ impl<'a> Reader<'a> {
         Ok(field)
     }
 
+    /// Reads a field that names a stream of codes or text.
     pub fn stream_index(&mut self) -> Result<usize, Fault> {
         const UNKNOWN: &str = "the script names a stream that is not there";
         let index = self.field(self.streams.len() - 1, UNKNOWN)?;
-        check(index > RAW_BITS, UNKNOWN).map(|()| index)
+        check(index > RAW_BITS, UNKNOWN)?;
+        Ok(index)
     }
 
-    /// What is left of it.
+    /// What is left of the stream with this index.
     pub fn stream(&mut self, index: usize) -> &mut &'a [u8] {
         &mut self.streams[index]
     }
 
     /// What is left of the stream that the script names next.
     pub fn named_stream(&mut self) -> Result<&mut &'a [u8], Fault> {
-        self.stream_index().map(|index| self.stream(index))
+        let index = self.stream_index()?;
+        Ok(self.stream(index))
     }
 
-    /// Reads a whole sequence. Give the vector back to the spares afterwards.
+    /// Reads an outermost sequence. The caller should recycle the vector into the pool.
     pub fn read(&mut self, count: usize) -> Result<Numbers, Fault> {
         if count == 0 {
             return Ok(Numbers::new(self.budget));
         }
-        let form = self.form_byte()?;
+        let form = self.read_form_byte()?;
         let values = self.read_form(form & !KEPT, count, 1)?;
         let kept = if form & KEPT != 0 { &values[..] } else { &[] };
-        self.allowance.keep(kept.len()).ok_or(Fault("too many numbers are kept for links"))?;
+        self.quota.keep(kept.len()).ok_or(Fault("too many numbers are kept for links"))?;
         accelerated!(self.kernel, self.kept.push(kept))?;
         Ok(values)
     }
@@ -98,31 +104,33 @@ impl<'a> Reader<'a> {
         Ok(steps)
     }
 
-    fn form_byte(&mut self) -> Result<u8, Fault> {
+    fn read_form_byte(&mut self) -> Result<u8, Fault> {
         self.streams[SCRIPT].split_off_first().copied().ok_or(Fault("a sequence's form is missing"))
     }
 
-    fn wide(&mut self) -> Result<u64, Fault> {
+    fn read_wide(&mut self) -> Result<u64, Fault> {
         let width = self.field(64, "a number's width is out of range")?;
         Ok(self.raw.field(width as u32))
     }
 
-    fn inner(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+    /// Reads a sequence within a form that is at this depth.
+    fn read_inner(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         if count == 0 {
             return Ok(Numbers::new(self.budget));
         }
-        let form = self.form_byte()?;
+        let form = self.read_form_byte()?;
         self.read_form(form, count, depth + 1)
     }
 
-    /// An empty vector with room for so many numbers.
+    /// An empty vector with capacity for `count` numbers.
     fn vector_for(&mut self, count: usize) -> Result<Numbers, Fault> {
-        if let Some(spare) = self.spares.take(count) {
-            return Ok(spare);
+        if let Some(pooled) = self.pool.take(count) {
+            return Ok(pooled);
         }
         let mut vector = Numbers::new(self.budget);
-        if vector.reserve(roomy(count)).is_err() {
-            self.spares.free();
+        if vector.reserve(with_headroom(count)).is_err() {
+            // The pooled vectors are charged to the budget too.
+            self.pool.free();
             vector.reserve(count)?;
         }
         Ok(vector)
@@ -138,10 +146,10 @@ impl<'a> Reader<'a> {
         let form =
             *Form::ALL.get(usize::from(form)).ok_or(Fault("a sequence's form is unknown"))?;
         check(depth <= MAX_DEPTH, "a sequence's forms nest too deeply")?;
-        self.allowance.take(count).ok_or(Fault("its sequences have too many numbers"))?;
+        self.quota.take(count).ok_or(Fault("its sequences have too many numbers"))?;
         match form {
             Form::Constant => {
-                let value = self.wide()?;
+                let value = self.read_wide()?;
                 self.filled(count, value)
             }
             Form::Coded => self.read_coded(count),
@@ -151,25 +159,25 @@ impl<'a> Reader<'a> {
             Form::Lookup => self.read_lookup(count, depth),
             Form::Relative => self.read_relative(count, depth),
             Form::Recent => {
-                let mut values = self.inner(count, depth)?;
-                recall(&mut values)?;
+                let mut values = self.read_inner(count, depth)?;
+                distances_to_ids(&mut values)?;
                 Ok(values)
             }
             Form::Repeating => {
-                let mut values = self.inner(count, depth)?;
-                repeat(&mut values);
+                let mut values = self.read_inner(count, depth)?;
+                decode_repeating(&mut values);
                 Ok(values)
             }
             Form::Following => {
-                let mut values = self.inner(count, depth)?;
-                unguess(&mut values, |_, previous| previous);
+                let mut values = self.read_inner(count, depth)?;
+                decode_in_context(&mut values, |_, previous| previous);
                 Ok(values)
             }
             Form::Accompanying => {
                 let partners = self.read_link(count, depth)?;
-                let mut values = self.inner(count, depth)?;
-                unguess(&mut values, |index, _| partners[index]);
-                self.spares.give(partners);
+                let mut values = self.read_inner(count, depth)?;
+                decode_in_context(&mut values, |index, _| partners[index]);
+                self.pool.recycle(partners);
                 Ok(values)
             }
         }
@@ -187,74 +195,68 @@ impl<'a> Reader<'a> {
 
     fn read_sparse(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let len = self.field(count, "a sparse sequence has too many numbers")?;
-        let gaps = self.inner(len, depth)?;
-        let others = self.inner(len, depth)?;
+        let gaps = self.read_inner(len, depth)?;
+        let nonzeros = self.read_inner(len, depth)?;
         let mut values = self.filled(count, 0)?;
-        let mut at = 0_usize;
-        for (&gap, &other) in gaps.iter().zip(others.iter()) {
-            at += gap.min(count as u64) as usize;
-            *values.get_mut(at).ok_or(Fault("a gap goes beyond its sequence"))? = other;
-            at += 1;
+        let mut index = 0_usize;
+        for (&gap, &nonzero) in gaps.iter().zip(nonzeros.iter()) {
+            index += gap.min(count as u64) as usize;
+            *values.get_mut(index).ok_or(Fault("a gap goes beyond its sequence"))? = nonzero;
+            index += 1;
         }
-        self.spares.give(gaps);
-        self.spares.give(others);
+        self.pool.recycle(gaps);
+        self.pool.recycle(nonzeros);
         Ok(values)
     }
 
     fn read_delta(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
-        let mut last = self.wide()?;
-        let mut values = self.inner(count, depth)?;
+        let mut previous = self.read_wide()?;
+        let mut values = self.read_inner(count, depth)?;
         for value in values.iter_mut() {
-            last = last.wrapping_add(value.unzigzag());
-            *value = last;
+            previous = previous.wrapping_add(value.unzigzag());
+            *value = previous;
         }
         Ok(values)
     }
 
     fn read_scaled(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
-        let base = self.wide()?;
-        let factor = self.wide()?;
-        let mut values = self.inner(count, depth)?;
-        let scale = |value: &mut u64| *value = value.wrapping_mul(factor).wrapping_add(base);
-        accelerated!(self.kernel, values.iter_mut().for_each(scale));
+        let base = self.read_wide()?;
+        let factor = self.read_wide()?;
+        let mut values = self.read_inner(count, depth)?;
+        accelerated!(self.kernel, {
+            for value in values.iter_mut() {
+                *value = value.wrapping_mul(factor).wrapping_add(base);
+            }
+        });
         Ok(values)
     }
 
     fn read_lookup(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let len = self.field(count, "a sequence's table is longer than it")?;
-        let table = self.inner(len, depth)?;
-        let mut values = self.inner(count, depth)?;
+        let table = self.read_inner(len, depth)?;
+        let mut values = self.read_inner(count, depth)?;
         look_up(&table, &mut values).ok_or(Fault("an index goes beyond its table"))?;
-        self.spares.give(table);
+        self.pool.recycle(table);
         Ok(values)
     }
 
     fn read_relative(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let partners = self.read_link(count, depth)?;
-        let mut values = self.inner(count, depth)?;
+        let mut values = self.read_inner(count, depth)?;
         for (value, partner) in values.iter_mut().zip(partners.iter()) {
             *value = partner.wrapping_add(value.unzigzag());
         }
-        self.spares.give(partners);
+        self.pool.recycle(partners);
         Ok(values)
     }
 
-    /// The number that each of so many is paired with.
+    /// Reads a link, and returns the partner for each of `count` numbers.
     fn read_link(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let distance = self.field(self.kept.count(), BAD_LINK.0)?;
-        let mut partners = self.inner(count, depth)?;
+        let mut partners = self.read_inner(count, depth)?;
         steps_to_indexes(&mut partners);
         self.kept.look_up(distance, &mut partners).ok_or(BAD_LINK)?;
         Ok(partners)
-    }
-}
-
-/// The inverse of the writer's `steps`.
-fn steps_to_indexes(steps: &mut [u64]) {
-    let mut expected = 0_u64;
-    for step in steps {
-        *step = expected.wrapping_add(step.unzigzag());
-        expected = step.wrapping_add(1);
     }
 }
 
@@ -266,27 +268,16 @@ fn look_up(table: &[u64], indexes: &mut [u64]) -> Option<()> {
     Some(())
 }
 
-/// Turns distances into ids.
-fn recall(values: &mut [u64]) -> Result<(), Fault> {
+/// Decodes the recent form in place.
+fn distances_to_ids(values: &mut [u64]) -> Result<(), Fault> {
     let mut next_new = 0;
     for index in 0..values.len() {
         let distance = values[index];
         check(distance <= index as u64, "an id's distance reaches before its sequence")?;
-        // With this in place, a distance of 0 needs no branch.
+        // After this store, a distance of 0 copies the new id, and needs no branch.
         values[index] = next_new;
         values[index] = values[index - distance as usize];
         next_new += u64::from(distance == 0);
     }
     Ok(())
-}
-
-/// Turns codes into ids. The context is given each one's index and the id before it.
-#[inline(always)]
-fn unguess(values: &mut [u64], context: impl Fn(usize, u64) -> u64) {
-    let mut guesser = Guesser::new(values.len());
-    let mut previous = 0;
-    for (index, value) in values.iter_mut().enumerate() {
-        previous = guesser.decode(context(index, previous), *value);
-        *value = previous;
-    }
 }

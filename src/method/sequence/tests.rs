@@ -1,41 +1,42 @@
-//! Sequences of every habit come back, and each takes little more than it tells.
+//! Checks that sequences of every pattern round-trip, and take little more than their entropy.
 
 use fastrand::Rng;
 
 use super::*;
+use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::Kernel;
 use crate::method::{Parts, coded_bits};
 
 const COUNT: usize = 4000;
+const BLOCK_LEN: usize = 99 * COUNT;
 
-/// Writes two sequences that stand side by side, reads them back, and returns the second's bits.
-fn bits_beside(first: &[u64], second: &[u64]) -> u64 {
-    let bits = |sequences: &[&[u64]]| {
-        let (mut parts, mut memory) = (Parts::new(Kernel::default()), WriterMemory::default());
-        let mut writer = Writer::new(99 * COUNT, Effort::THOROUGH, &mut parts, &mut memory);
-        let places = Vec::from_iter(0..COUNT as u32);
-        sequences.iter().for_each(|it| writer.write_numbers_or_table(it.to_vec(), &places));
-        writer.finish().unwrap();
-        let mut spares = Spares::default();
-        let mut reader = Reader::new(&parts, 99 * COUNT, &mut spares).unwrap();
-        assert!(sequences.iter().all(|&it| *reader.read(COUNT).unwrap() == *it));
-        reader.finish().unwrap();
-        parts
-            .streams
-            .iter()
-            .map(|it| coded_bits(&crate::huffman::bytes::counts::count_bytes([&it[..]])))
-            .sum::<u64>()
-    };
-    bits(&[first, second]) - bits(&[first])
+/// Writes the sequences side by side, checks that they read back, and returns their size in bits.
+fn round_trip_bits(sequences: &[&[u64]]) -> u64 {
+    let mut parts = Parts::new(Kernel::default());
+    let mut writer_pool = BufferPool::default();
+    let mut writer = Writer::new(BLOCK_LEN, Effort::THOROUGH, &mut parts, &mut writer_pool);
+    let positions = Vec::from_iter(0..COUNT as u32);
+    for sequence in sequences {
+        writer.write_numbers_or_lookup(sequence.to_vec(), &positions);
+    }
+    writer.finish().unwrap();
+
+    let mut reader_pool = BufferPool::default();
+    let mut reader = Reader::new(&parts, BLOCK_LEN, &mut reader_pool).unwrap();
+    for &sequence in sequences {
+        assert!(*reader.read(COUNT).unwrap() == *sequence);
+    }
+    reader.finish().unwrap();
+    parts.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum()
 }
 
 #[test]
-fn each_habit_of_numbers_is_found() {
+fn each_pattern_of_numbers_is_found() {
     let mut rng = Rng::with_seed(1);
     let noise = Vec::from_iter((0..COUNT).map(|_| rng.u64(1 << 62..)));
     type Next = fn(&mut Rng, u64, u64, u64) -> u64;
-    // Each number follows from its index, the number before and its neighbour, but for so many bits.
-    let habits: [(&str, f64, Next); 8] = [
+    // A number follows from its index, the previous number and its partner, but for its entropy.
+    let patterns: [(&str, f64, Next); 8] = [
         ("constant", 0.0, |_, _, _, _| u64::MAX),
         ("noise", 64.0, |rng, _, _, _| rng.u64(..)),
         ("multiples", 4.0, |rng, _, _, _| 77 + 1_000_003 * rng.u64(..16)),
@@ -43,15 +44,17 @@ fn each_habit_of_numbers_is_found() {
         ("squares", 0.0, |_, index, _, _| 999 * index * index + index),
         ("rare changes", 0.2, |rng, _, last, _| last + u64::from(rng.u8(..32) == 0)),
         ("a few large ones", 3.0, |rng, _, _, _| Rng::with_seed(rng.u64(..8)).u64(..)),
-        ("near its neighbour", 2.0, |rng, _, _, other| other - rng.u64(..4)),
+        ("near its partner", 2.0, |rng, _, _, partner| partner - rng.u64(..4)),
     ];
-    for (name, told_bits, next) in habits {
+    for (name, entropy_bits, next) in patterns {
+        let mut numbers = Vec::new();
         let mut last = 0;
-        let numbers = Vec::from_iter(noise.iter().zip(0..).map(|(&other, index)| {
-            last = next(&mut rng, index, last, other);
-            last
-        }));
-        let bits = bits_beside(&noise, &numbers) as f64 / COUNT as f64;
-        assert!(bits < told_bits + 0.4, "{name}: {bits}");
+        for (&partner, index) in noise.iter().zip(0..) {
+            last = next(&mut rng, index, last, partner);
+            numbers.push(last);
+        }
+        let added_bits = round_trip_bits(&[&noise, &numbers]) - round_trip_bits(&[&noise]);
+        let bits = added_bits as f64 / COUNT as f64;
+        assert!(bits < entropy_bits + 0.4, "{name}: {bits}");
     }
 }

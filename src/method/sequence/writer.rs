@@ -1,84 +1,87 @@
-//! Writing the script and the streams. [`super::numbers`] and [`super::ids`] choose the forms.
+//! The writer's state, and its operations on the script, the streams and links.
+//!
+//! The methods that choose and write forms are in [`super::numbers`], [`super::ids`],
+//! [`super::lookup`] and [`super::residuals`]. One that is called `begin_*` writes a form up to its
+//! last inner sequence, which the caller must write next.
 
-use super::codes::{RawWriter, highest_precision, split};
-use super::cost::Effort;
-use super::links::{History, Source, align};
-use super::pool::Spares;
-use super::{Allowance, Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
+use super::codes::RawWriter;
+use super::effort::Effort;
+use super::links::{
+    History, LinkSource, MIN_LINKED_LEN, SequenceKind, align, indexes_to_steps, magnitude,
+};
+use super::pool::BufferPool;
+use super::quota::Quota;
+use super::residuals::SIZE_CLASSES;
+use super::{Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
 use crate::base::varint::put_size;
-use crate::base::zigzag::Zigzag;
-use crate::kernel::{Kernel, accelerated};
+use crate::kernel::Kernel;
 use crate::method::{Chunking, Parts};
 
-/// A Huffman code takes a bit for each zero. From this share of zeros on, their gaps take less.
-const SPARSE_FROM_PERCENT: usize = 65;
-
-/// Short sequences share a code with those whose numbers are as large, in steps of half a bit.
-const POOLS: usize = 128;
-const POOL_PRECISION: u32 = 2;
-
-/// The numbers that links may reach back to are one for so many bytes of the block, which bounds
-/// their memory.
-const BYTES_PER_HELD_NUMBER: usize = 12;
-
-/// What is kept from block to block, for its memory alone.
-#[derive(Default)]
-pub struct WriterMemory(Spares);
+/// The history holds one number for this many bytes of the block, which bounds its memory.
+const BYTES_PER_HISTORY_NUMBER: usize = 12;
 
 pub struct Writer<'a> {
     pub kernel: Kernel,
-    pub care: Effort,
-    pub spares: &'a mut Spares,
+    pub pool: &'a mut BufferPool,
+    pub(super) effort: Effort,
     pub(super) history: History,
-    streams: &'a mut Vec<Vec<u8>>,
+    /// Those beyond `chunking.len()` are left from the last block.
+    pub(super) streams: &'a mut Vec<Vec<u8>>,
+    pub(super) raw: RawWriter,
+    /// For each size class, the stream that its short sequences share.
+    pub(super) shared_streams: [Option<usize>; SIZE_CLASSES],
     /// One for each stream that is in use.
     chunking: &'a mut Vec<Chunking>,
-    raw: RawWriter,
-    pools: [Option<usize>; POOLS],
-    allowance: Allowance,
-    most_held: usize,
-    /// The sequences so far, without those within them.
-    count: usize,
-    has_failed: bool,
+    quota: Quota,
+    is_over_quota: bool,
+    max_history_len: usize,
+    /// How many outermost sequences have been written.
+    outermost_count: usize,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(
         block_len: usize,
-        care: Effort,
+        effort: Effort,
         parts: &'a mut Parts,
-        memory: &'a mut WriterMemory,
+        pool: &'a mut BufferPool,
     ) -> Self {
         parts.settings.clear();
         parts.chunking.clear();
         let mut writer = Self {
             kernel: parts.kernel,
-            care,
-            spares: &mut memory.0,
+            pool,
+            effort,
             history: History::default(),
             streams: &mut parts.streams,
-            chunking: &mut parts.chunking,
             raw: RawWriter::default(),
-            pools: [None; _],
-            allowance: Allowance::of_block(block_len),
-            most_held: block_len / BYTES_PER_HELD_NUMBER,
-            count: 0,
-            has_failed: false,
+            shared_streams: [None; _],
+            chunking: &mut parts.chunking,
+            quota: Quota::for_block(block_len),
+            is_over_quota: false,
+            max_history_len: block_len / BYTES_PER_HISTORY_NUMBER,
+            outermost_count: 0,
         };
+        // These are `SCRIPT` and `RAW_BITS`.
         writer.add_stream(Chunking::Chosen);
         writer.add_stream(Chunking::Stored);
         writer
     }
 
-    /// `None` if a reader's limit was passed.
+    /// Returns `None` if what was written passes one of the format's limits.
     pub fn finish(self) -> Option<()> {
         self.streams.truncate(self.chunking.len());
         // Streams serve other columns in the next block, and must not each grow to the longest.
-        self.streams.iter_mut().for_each(|stream| stream.shrink_to(2 * stream.len()));
-        (!self.has_failed && self.streams.len() <= MAX_STREAMS).then_some(())
+        for stream in self.streams.iter_mut() {
+            stream.shrink_to(2 * stream.len());
+        }
+        if self.is_over_quota || self.streams.len() > MAX_STREAMS {
+            return None;
+        }
+        Some(())
     }
 
-    /// Returns its index.
+    /// Adds an empty stream, and returns its index.
     pub fn add_stream(&mut self, chunking: Chunking) -> usize {
         let index = self.chunking.len();
         self.chunking.push(chunking);
@@ -98,169 +101,90 @@ impl<'a> Writer<'a> {
         put_size(&mut self.streams[SCRIPT], field);
     }
 
+    /// Adds a wide number: its width to the script, and its bits to the raw bits.
     pub(super) fn put_wide(&mut self, number: u64) {
         let width = u64::BITS - number.leading_zeros();
         self.put(width as usize);
         self.raw.put([(width, number)].into_iter(), &mut self.streams[RAW_BITS]);
     }
 
+    /// Adds the form of a sequence of `count` numbers to the script.
     pub(super) fn begin(&mut self, form: Form, count: usize) {
-        self.has_failed |= self.allowance.take(count).is_none();
+        self.is_over_quota |= self.quota.take(count).is_none();
         self.streams[SCRIPT].push(form as u8);
     }
 
-    /// Has `write` store a whole sequence, and remembers that for links if it has places.
-    pub(super) fn outermost(
+    /// Writes an outermost sequence: as a constant, or else with `write`, which must leave in the
+    /// vector what a reader will get. With enough positions, later sequences can link to this one.
+    pub(super) fn write_outermost(
         &mut self,
         mut values: Vec<u64>,
-        places: &[u32],
-        is_ids: bool,
+        positions: &[u32],
+        kind: SequenceKind,
         write: impl FnOnce(&mut Self, &mut Vec<u64>),
     ) {
-        let (Some(&middle), script_place) =
-            (values.get(values.len() / 2), self.streams[SCRIPT].len())
-        else {
+        if values.is_empty() {
             return;
-        };
+        }
+        let magnitude = magnitude(&values);
+        let form_offset = self.streams[SCRIPT].len();
         if !self.write_if_constant(&values) {
             write(self, &mut values);
-            if places.len() >= History::SHORTEST {
-                let (number, magnitude) = (self.count, (middle | 1).ilog2());
-                let (values, places) = (std::mem::take(&mut values), places.to_vec());
-                let source = Source { number, script_place, values, places, is_ids, magnitude };
-                self.history.add(source, self.most_held, self.spares);
+            if positions.len() >= MIN_LINKED_LEN {
+                let source = LinkSource {
+                    ordinal: self.outermost_count,
+                    form_offset,
+                    values: std::mem::take(&mut values),
+                    positions: positions.to_vec(),
+                    kind,
+                    magnitude,
+                };
+                self.history.add(source, self.max_history_len, self.pool);
             }
         }
-        self.spares.give(values);
-        self.count += 1;
+        self.pool.recycle(values);
+        self.outermost_count += 1;
     }
 
     /// Lets no further sequence link to those so far.
-    pub fn forget(&mut self) {
+    pub fn clear_history(&mut self) {
         self.history = History::default();
     }
 
-    /// Whether a reader may keep this sequence of the history.
-    pub(super) fn may_link(&self, index: usize) -> bool {
-        let source = &self.history.sources[index];
-        self.streams[SCRIPT][source.script_place] & KEPT != 0
-            || source.values.len() <= self.allowance.kept
+    /// The indexes of the sources in the history to try for a sequence of `count` numbers.
+    #[inline(always)]
+    pub(super) fn link_candidates(
+        &self,
+        count: usize,
+        is_wanted: impl Fn(&LinkSource) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        let candidates = self.history.candidates(count, is_wanted);
+        candidates.filter(|&index| self.can_be_kept(index)).take(self.effort.max_link_candidates)
     }
 
-    /// Writes a link to a sequence of the history, and returns its number for each of the places.
-    pub(super) fn link(&mut self, index: usize, places: &[u32]) -> Vec<u64> {
+    /// Whether a reader already keeps this source, or has the quota to.
+    fn can_be_kept(&self, index: usize) -> bool {
         let source = &self.history.sources[index];
-        let form = &mut self.streams[SCRIPT][source.script_place];
+        let is_kept = self.streams[SCRIPT][source.form_offset] & KEPT != 0;
+        is_kept || self.quota.can_keep(source.values.len())
+    }
+
+    /// Writes a link to the source with this index, and returns the partner for each position.
+    pub(super) fn write_link(&mut self, index: usize, positions: &[u32]) -> Vec<u64> {
+        let source = &self.history.sources[index];
+        let form = &mut self.streams[SCRIPT][source.form_offset];
         if *form & KEPT == 0 {
-            self.has_failed |= self.allowance.keep(source.values.len()).is_none();
+            self.is_over_quota |= self.quota.keep(source.values.len()).is_none();
             *form |= KEPT;
         }
-        let indexes = self.spares.collect(align(places, &source.places).map(|index| index as u64));
+        let aligned = align(positions, &source.positions);
+        let mut indexes = self.pool.collect(aligned.map(|index| index as u64));
         let partners =
-            self.spares.collect(indexes.iter().map(|&index| source.values[index as usize]));
-        self.put(self.count - source.number);
-        let steps = self.steps(indexes);
-        self.write_small(&steps);
-        self.spares.give(steps);
+            self.pool.collect(indexes.iter().map(|&index| source.values[index as usize]));
+        self.put(self.outermost_count - source.ordinal);
+        indexes_to_steps(&mut indexes);
+        self.write_sparse_or_coded(&indexes);
+        self.pool.recycle(indexes);
         partners
-    }
-
-    /// Indexes that mostly go up by one, as how far each is from that.
-    pub fn steps(&mut self, mut indexes: Vec<u64>) -> Vec<u64> {
-        let mut expected = 0;
-        for index in &mut indexes {
-            (*index, expected) = (index.wrapping_sub(expected).zigzag(), *index + 1);
-        }
-        indexes
-    }
-
-    pub(super) fn write_if_constant(&mut self, values: &[u64]) -> bool {
-        let Some((&first, rest)) = values.split_first() else { return true };
-        let is_constant = *rest == values[..rest.len()];
-        if is_constant {
-            self.begin(Form::Constant, values.len());
-            self.put_wide(first);
-        }
-        is_constant
-    }
-
-    /// Writes numbers that have no order left to find, but for many zeros.
-    pub(super) fn write_small(&mut self, values: &[u64]) {
-        self.write_small_with(values, Self::write_coded);
-    }
-
-    /// The same with another way to write the numbers that are not zero.
-    pub(super) fn write_small_with(&mut self, values: &[u64], write: fn(&mut Self, &[u64])) {
-        let zeros = accelerated!(self.kernel, values.iter().filter(|&&value| value == 0).count());
-        if zeros == values.len() || 100 * zeros < SPARSE_FROM_PERCENT * values.len() {
-            return write(self, values);
-        }
-        let count = values.len() - zeros;
-        let (mut gaps, mut others) =
-            (self.spares.with_capacity(count + 1), self.spares.with_capacity(count + 1));
-        gaps.resize(count + 1, 0);
-        others.resize(count + 1, 0);
-        // Every number is written, and the place moves on only for one that is not zero.
-        let (mut taken, mut gap) = (0, 0);
-        for &value in values {
-            (gaps[taken], others[taken]) = (gap, value);
-            taken += usize::from(value != 0);
-            gap = (gap + 1) * u64::from(value == 0);
-        }
-        self.begin(Form::Sparse, values.len());
-        self.put(count);
-        self.write_coded(&gaps[..count]);
-        write(self, &others[..count]);
-        self.spares.give(gaps);
-        self.spares.give(others);
-    }
-
-    pub(super) fn write_coded(&mut self, values: &[u64]) {
-        if self.write_if_constant(values) {
-            return;
-        }
-        let all_bits = accelerated!(self.kernel, values.iter().fold(0, |all, value| all | value));
-        let (precision, stream) = self.code_for(values, all_bits);
-        self.begin(Form::Coded, values.len());
-        self.put(precision as usize);
-        self.put(stream);
-        let (streams, raw) = (&mut *self.streams, &mut self.raw);
-        accelerated!(self.kernel, {
-            if split(all_bits, precision).1 == 0 {
-                return streams[stream].extend(values.iter().map(|&value| value as u8));
-            }
-            let start = streams[stream].len();
-            streams[stream].resize(start + values.len(), 0);
-            let Ok([raw_bits, codes]) = streams.get_disjoint_mut([RAW_BITS, stream]) else {
-                return;
-            };
-            let fields = values.iter().zip(&mut codes[start..]).map(
-                #[inline(always)]
-                |(&value, place)| {
-                    let (code, width) = split(value, precision);
-                    *place = code as u8;
-                    (width, value)
-                },
-            );
-            raw.put(fields, raw_bits);
-        });
-    }
-
-    /// The precision and the stream for numbers that have no other bits than these.
-    fn code_for(&mut self, values: &[u64], all_bits: u64) -> (u32, usize) {
-        if values.len() >= self.care.own_code_from {
-            // Finer codes need a longer table, which only a longer sequence pays for.
-            let affordable = values.len().ilog2().saturating_sub(5).max(2);
-            let precision = highest_precision(all_bits).min(affordable);
-            return (precision, self.add_stream(Chunking::Fitted));
-        }
-        let sample = values.iter().step_by(values.len().div_ceil(32));
-        let (count, lengths) = (sample.len(), sample.map(|it| u64::BITS - it.leading_zeros()));
-        let pool = (2 * lengths.sum::<u32>() as usize / count).min(POOLS - 1);
-        // Long numbers are mostly raw bits, so their codes matter less.
-        let pool = if pool < 12 { pool } else { pool / 4 * 4 };
-        let stream = self.pools[pool].unwrap_or_else(|| self.add_stream(Chunking::Fitted));
-        self.pools[pool] = Some(stream);
-        (POOL_PRECISION, stream)
     }
 }

@@ -1,0 +1,38 @@
+//! The settings that trade the writer's time against size.
+
+use std::ops::Range;
+
+/// How hard the writer looks for a sequence's best form.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Effort {
+    /// Forms are compared on a sample of one number in this many.
+    pub sample_one_in: usize,
+    /// The sample has at least this many numbers, if the sequence does.
+    pub min_sample_len: usize,
+    /// How many earlier sequences are tried as the source of a link.
+    pub max_link_candidates: usize,
+    /// A sequence of this length pays for a Huffman code of its own, and for the time to build it.
+    pub min_own_code_len: usize,
+}
+
+impl Effort {
+    pub const QUICK: Self = Self {
+        sample_one_in: 32,
+        min_sample_len: 48,
+        max_link_candidates: 4,
+        min_own_code_len: 1200,
+    };
+    pub const THOROUGH: Self = Self {
+        sample_one_in: 8,
+        min_sample_len: 256,
+        max_link_candidates: 24,
+        min_own_code_len: 600,
+    };
+
+    /// The sample of a sequence. It lies in the middle, because the start is often unlike the rest.
+    pub(super) fn sample_range(self, count: usize) -> Range<usize> {
+        let len = (count / self.sample_one_in).max(self.min_sample_len).min(count);
+        let start = (count - len) / 2;
+        start..start + len
+    }
+}

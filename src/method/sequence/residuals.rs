@@ -1,0 +1,164 @@
+//! Writes numbers that have nothing left to predict, in the constant, sparse or coded form.
+
+use super::codes::{highest_precision, split};
+use super::writer::Writer;
+use super::{Form, RAW_BITS};
+use crate::kernel::accelerated;
+use crate::method::Chunking;
+
+/// A Huffman code takes a bit for each zero. From this share of zeros on, their run lengths take less.
+const MIN_SPARSE_PERCENT: usize = 65;
+
+/// How many numbers are sampled to see how large they are, or whether they recur.
+const SAMPLE_LEN: usize = 32;
+
+/// A smaller residual is its own code in any but a short sequence, and gains nothing from a dictionary.
+const MIN_LARGE_RESIDUAL: u64 = 32;
+
+/// Fewer residuals do not pay for a dictionary, and nor do fewer large ones in the sample.
+const MIN_LOOKUP_LEN: usize = 2 * SAMPLE_LEN;
+const MIN_LARGE_SAMPLES: usize = SAMPLE_LEN / 8;
+
+/// Short sequences share a stream, and so a Huffman code, with others of their *size class*. That
+/// is the mean width of their numbers, in half bits.
+pub const SIZE_CLASSES: usize = 128;
+
+/// From this class on, numbers are mostly raw bits. Their codes matter less, so classes are merged.
+const FIRST_MERGED_CLASS: usize = 12;
+const CLASSES_MERGED: usize = 4;
+
+/// At this precision the code of any number fits a byte. Shared streams all use it.
+const MIN_PRECISION: u32 = 2;
+
+/// Each bit of precision doubles the Huffman table. A sequence needs 2^(precision + this) numbers
+/// to pay for that.
+const PRECISION_COST_LOG: u32 = 5;
+
+impl Writer<'_> {
+    /// Writes the constant form if all values are the same. Returns whether nothing is left to write.
+    pub(super) fn write_if_constant(&mut self, values: &[u64]) -> bool {
+        let Some((&first, rest)) = values.split_first() else { return true };
+        let is_constant = *rest == values[..rest.len()];
+        if is_constant {
+            self.begin(Form::Constant, values.len());
+            self.put_wide(first);
+        }
+        is_constant
+    }
+
+    /// Like [`Self::write_sparse_or_coded`], but takes a dictionary if a few large values recur, as
+    /// the deltas of a clock do.
+    pub(super) fn write_residuals(&mut self, residuals: &[u64]) {
+        self.write_sparse_or(residuals, |writer, residuals| {
+            let is_written = large_values_recur(residuals) && writer.write_lookup_if_few(residuals);
+            if !is_written {
+                writer.write_coded(residuals);
+            }
+        });
+    }
+
+    pub(super) fn write_sparse_or_coded(&mut self, values: &[u64]) {
+        self.write_sparse_or(values, Self::write_coded);
+    }
+
+    /// If most values are zero, writes the sparse form, with `write_dense` for the rest. Otherwise
+    /// `write_dense` gets them all.
+    fn write_sparse_or(&mut self, values: &[u64], write_dense: fn(&mut Self, &[u64])) {
+        let zeros = accelerated!(self.kernel, values.iter().filter(|&&value| value == 0).count());
+        if zeros == values.len() || 100 * zeros < MIN_SPARSE_PERCENT * values.len() {
+            return write_dense(self, values);
+        }
+        let count = values.len() - zeros;
+        let mut gaps = self.pool.with_capacity(count + 1);
+        let mut nonzeros = self.pool.with_capacity(count + 1);
+        gaps.resize(count + 1, 0);
+        nonzeros.resize(count + 1, 0);
+        // To avoid a branch, every value is stored, and a zero is overwritten by the next.
+        let mut index = 0;
+        let mut gap = 0;
+        for &value in values {
+            gaps[index] = gap;
+            nonzeros[index] = value;
+            index += usize::from(value != 0);
+            gap = (gap + 1) * u64::from(value == 0);
+        }
+        self.begin(Form::Sparse, values.len());
+        self.put(count);
+        self.write_coded(&gaps[..count]);
+        write_dense(self, &nonzeros[..count]);
+        self.pool.recycle(gaps);
+        self.pool.recycle(nonzeros);
+    }
+
+    /// Writes the coded form, or the constant one if that will do.
+    pub(super) fn write_coded(&mut self, values: &[u64]) {
+        if self.write_if_constant(values) {
+            return;
+        }
+        let all_bits = accelerated!(self.kernel, values.iter().fold(0, |all, value| all | value));
+        let (precision, stream) = self.choose_precision_and_stream(values, all_bits);
+        self.begin(Form::Coded, values.len());
+        self.put(precision as usize);
+        self.put(stream);
+        let streams = &mut *self.streams;
+        let raw = &mut self.raw;
+        accelerated!(self.kernel, {
+            let (_, max_raw_width) = split(all_bits, precision);
+            if max_raw_width == 0 {
+                return streams[stream].extend(values.iter().map(|&value| value as u8));
+            }
+            let start = streams[stream].len();
+            streams[stream].resize(start + values.len(), 0);
+            let Ok([raw_bits, codes]) = streams.get_disjoint_mut([RAW_BITS, stream]) else {
+                return;
+            };
+            // The codes are stored as the bit writer pulls its fields, so that one pass does both.
+            let fields = values.iter().zip(&mut codes[start..]).map(
+                #[inline(always)]
+                |(&value, code_byte)| {
+                    let (code, width) = split(value, precision);
+                    *code_byte = code as u8;
+                    (width, value)
+                },
+            );
+            raw.put(fields, raw_bits);
+        });
+    }
+
+    /// `all_bits` is the OR of the values.
+    fn choose_precision_and_stream(&mut self, values: &[u64], all_bits: u64) -> (u32, usize) {
+        if values.len() >= self.effort.min_own_code_len {
+            let affordable = values.len().ilog2().saturating_sub(PRECISION_COST_LOG);
+            let precision = highest_precision(all_bits).min(affordable.max(MIN_PRECISION));
+            return (precision, self.add_stream(Chunking::Fitted));
+        }
+        let class = size_class(values);
+        let stream = match self.shared_streams[class] {
+            Some(stream) => stream,
+            None => self.add_stream(Chunking::Fitted),
+        };
+        self.shared_streams[class] = Some(stream);
+        (MIN_PRECISION, stream)
+    }
+}
+
+fn sample(values: &[u64]) -> impl ExactSizeIterator<Item = &u64> {
+    values.iter().step_by(values.len().div_ceil(SAMPLE_LEN))
+}
+
+fn size_class(values: &[u64]) -> usize {
+    let sample = sample(values);
+    let count = sample.len();
+    let total_width: u32 = sample.map(|value| u64::BITS - value.leading_zeros()).sum();
+    let class = (2 * total_width as usize / count).min(SIZE_CLASSES - 1);
+    if class < FIRST_MERGED_CLASS { class } else { class / CLASSES_MERGED * CLASSES_MERGED }
+}
+
+/// Whether at least a third of the large residuals in a sample are duplicates.
+fn large_values_recur(residuals: &[u64]) -> bool {
+    let mut large = Vec::from_iter(sample(residuals).filter(|&&value| value >= MIN_LARGE_RESIDUAL));
+    let count = large.len();
+    large.sort_unstable();
+    large.dedup();
+    residuals.len() >= MIN_LOOKUP_LEN && count >= MIN_LARGE_SAMPLES && 3 * large.len() <= 2 * count
+}
