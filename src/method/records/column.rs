@@ -1,12 +1,13 @@
-//! The columns that a scan finds, and leaving out those that say nothing.
+//! The columns that a scan builds, and the pass that folds constant columns into their edges.
 
-use super::dialect::Key;
+use super::dialect::ColumnKey;
 use super::value::{Value, are_equal, len_of};
 
-/// A constant's text is repeated in several edges only if each is taken about so many times.
-const STEPS_PER_COPY: usize = 64;
+/// Folding a constant repeats its text in several edges. That pays only if the column has at least
+/// this many values for each copy.
+const MIN_VALUES_PER_COPY: usize = 64;
 
-/// The text between two values, where it first stood, and the column of the second.
+/// The text between two values, where it first occurred, and the column of the second value.
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
     pub start: u32,
@@ -14,74 +15,105 @@ pub struct Edge {
     pub target: u32,
 }
 
-/// From this value of a column on, this edge was taken.
+/// Consecutive values of a column that all take the same edge. A run lasts until the next starts.
 #[derive(Clone, Copy)]
-pub struct Turn {
-    pub value: u32,
+pub struct EdgeRun {
+    pub first_value: u32,
     pub edge: u32,
 }
 
 #[derive(Default)]
 pub struct Column {
     pub values: Vec<Value>,
-    /// The edge that was taken last, which is tried first.
-    pub last: Option<Edge>,
+    /// The edge that was taken last, which the scan tries first.
+    pub last_edge: Option<Edge>,
     pub edges: Vec<Edge>,
-    pub turns: Vec<Turn>,
-    pub key: Key,
+    pub runs: Vec<EdgeRun>,
+    pub key: ColumnKey,
 }
 
-/// A column with one value throughout is only more text for the edges around it, and a reader is
-/// spared its steps. It is left without edges.
-///
-/// Wherever an edge first stood, the constant stood next to it. So an edge grows by its bounds alone.
-#[inline(always)]
-pub fn fuse_constants(columns: &mut [Column], bytes: &[u8]) {
-    let mut ways_in = vec![0; columns.len()];
-    columns.iter().flat_map(|it| &it.edges).for_each(|edge| ways_in[edge.target as usize] += 1);
-    let mut are_constant = vec![false; columns.len()];
-    for (index, Column { values, edges, .. }) in columns.iter().enumerate().skip(1) {
-        let copies = ways_in[index] * edges.len();
-        let mut rest = values.iter().rev();
-        are_constant[index] = copies == 1 || copies <= values.len() / STEPS_PER_COPY;
-        while are_constant[index]
-            && let Some(&value) = rest.next()
-        {
-            are_constant[index] = are_equal(bytes, values[0], value);
-        }
+impl Column {
+    /// Whether [`fold_constants`] has removed this column from the walk.
+    pub fn is_folded(&self) -> bool {
+        self.edges.is_empty()
     }
-    pass_through(columns, &are_constant);
+}
+
+/// Makes each column that has one value throughout a part of the edges around it, which saves a
+/// reader its steps. Such a column is left without edges.
+///
+/// Wherever an edge first occurred, the constant was next to it. So an edge only moves its bounds.
+#[inline(always)]
+pub fn fold_constants(columns: &mut [Column], bytes: &[u8]) {
+    let is_constant = find_constants(columns, bytes);
+    fold_into_incoming_edges(columns, &is_constant);
     for index in 0..columns.len() {
         if let [edge] = columns[index].edges[..]
             && let target = edge.target as usize
-            && are_constant[target]
+            && is_constant[target]
             && columns[target].values.len() == columns[index].values.len()
             && let Ok([column, constant]) = columns.get_disjoint_mut([index, target])
         {
-            take_choices(column, edge, constant);
+            fold_into_predecessor(column, edge, constant);
         }
     }
 }
 
-/// Leads every edge on through the constants that have only one way out.
-fn pass_through(columns: &mut [Column], are_constant: &[bool]) {
-    let exits =
-        Vec::from_iter(columns.iter_mut().zip(are_constant).map(|(column, &is_constant)| {
-            let exit = (is_constant && column.edges.len() == 1).then(|| column.edges.remove(0))?;
-            Some(Edge { len: len_of(column.values[0]) as u32 + exit.len, ..exit })
-        }));
+/// For each column, whether it is a constant that is worth folding.
+#[inline(always)]
+fn find_constants(columns: &[Column], bytes: &[u8]) -> Vec<bool> {
+    let mut in_degrees = vec![0; columns.len()];
+    for edge in columns.iter().flat_map(|column| &column.edges) {
+        in_degrees[edge.target as usize] += 1;
+    }
+    let mut is_constant = vec![false; columns.len()];
+    // The walk starts at the first column, so that one stays.
+    for (index, Column { values, edges, .. }) in columns.iter().enumerate().skip(1) {
+        let copies = in_degrees[index] * edges.len();
+        if copies == 1 || copies <= values.len() / MIN_VALUES_PER_COPY {
+            is_constant[index] = are_all_equal(bytes, values);
+        }
+    }
+    is_constant
+}
+
+#[inline(always)]
+fn are_all_equal(bytes: &[u8], values: &[Value]) -> bool {
+    // The last value is the likeliest to differ from the first.
+    for &value in values.iter().rev() {
+        if !are_equal(bytes, values[0], value) {
+            return false;
+        }
+    }
+    true
+}
+
+/// Extends every edge through the constants that have only one outgoing edge.
+fn fold_into_incoming_edges(columns: &mut [Column], is_constant: &[bool]) {
+    let mut extensions = vec![None; columns.len()];
+    for (index, column) in columns.iter_mut().enumerate() {
+        if is_constant[index] && column.edges.len() == 1 {
+            let outgoing = column.edges.remove(0);
+            let len = len_of(column.values[0]) as u32 + outgoing.len;
+            extensions[index] = Some(Edge { len, ..outgoing });
+        }
+    }
     for edge in columns.iter_mut().flat_map(|column| &mut column.edges) {
-        while let Some(exit) = exits[edge.target as usize] {
-            edge.len += exit.len;
-            edge.target = exit.target;
+        while let Some(extension) = extensions[edge.target as usize] {
+            edge.len += extension.len;
+            edge.target = extension.target;
         }
     }
 }
 
-/// The column's one edge is the only way to the constant, whose choices it can therefore make.
-fn take_choices(column: &mut Column, edge: Edge, constant: &mut Column) {
-    let before = edge.len + len_of(constant.values[0]) as u32;
-    let longer = |exit: Edge| Edge { start: exit.start - before, len: before + exit.len, ..exit };
-    column.edges = constant.edges.drain(..).map(longer).collect();
-    column.turns = std::mem::take(&mut constant.turns);
+/// Moves the constant's edges to `column`, whose only edge is the only one into the constant.
+fn fold_into_predecessor(column: &mut Column, edge: Edge, constant: &mut Column) {
+    let prefix_len = edge.len + len_of(constant.values[0]) as u32;
+    let extend_back = |outgoing: Edge| Edge {
+        start: outgoing.start - prefix_len,
+        len: prefix_len + outgoing.len,
+        target: outgoing.target,
+    };
+    column.edges = constant.edges.drain(..).map(extend_back).collect();
+    column.runs = std::mem::take(&mut constant.runs);
 }

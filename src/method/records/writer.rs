@@ -1,220 +1,212 @@
-//! From columns to sequences and text: choosing how each column is stored.
+//! Turns columns into sequences and text, and chooses the kind of each list of values.
+//!
+//! A column is borrowed from an earlier one if it can be. Otherwise it gets a dictionary if its
+//! cardinality is low. What is left, a dictionary's words included, becomes numbers or plain text.
+
+use std::cmp::Reverse;
 
 use super::borrow::{self, Trim};
 use super::column::Column;
-use super::shapes::{Shapes, Split};
-use super::value::{Value, WINDOW, len_of, mask_of, start_of, text_of, window_at};
-use super::{ColumnKind, MAX_DEPTH, MAX_TEXT_SPREAD, words};
+use super::shapes::ParsedNumbers;
+use super::statistics::{self, Content};
+use super::value::{Value, len_of, prefetch_ahead, start_of, text_of, total_len};
+use super::window::{WINDOW, window_at};
+use super::{ListKind, MAX_DEPTH, MAX_TEXT_RATIO, words};
 use crate::base::zigzag::Zigzag;
 use crate::huffman::bytes::counts::count_bytes;
-use crate::kernel::{accelerated, prefetch_near};
-use crate::method::sequence::{Effort, Writer, WriterMemory, align, ranks_after_sorting};
+use crate::kernel::accelerated;
+use crate::method::sequence::{BufferPool, Effort, Writer, align, indexes_to_steps, sort_and_rank};
 use crate::method::{Chunking, Parts};
 
-/// Fewer values are stored as text, which costs less than describing anything else.
-const FEWEST_ANALYSED: usize = 6;
+/// A shorter list is stored as text, which costs less than describing anything else.
+const MIN_ANALYSED_LEN: usize = 6;
 
-/// Fewer values have too little to gain from a lender.
-const FEWEST_BORROWING: usize = 48;
+/// A shorter column has too little to gain from borrowing.
+const MIN_BORROWING_LEN: usize = 48;
 
-/// The earlier columns that are tried as lenders.
-const LENDERS: usize = 24;
+/// How many earlier columns are tried as the source to borrow from.
+const MAX_SOURCES_TRIED: usize = 24;
 
 /// Text of this length gets a stream, and so a method and codes, of its own.
-const OWN_STREAM_FROM: usize = 24 << 10;
+const MIN_OWN_STREAM_LEN: usize = 24 << 10;
 
-/// The values that are looked at to tell what a column has.
-const GLANCE: usize = 16;
+/// An earlier column whose text is worth borrowing.
+#[derive(Clone, Copy)]
+struct SourceColumn<'a> {
+    index: usize,
+    values: &'a [Value],
+}
 
 struct ColumnWriter<'a> {
     bytes: &'a [u8],
     out: Writer<'a>,
-    /// The stream of the edges' text, and of short columns.
-    shared_text: usize,
-    /// The earlier columns that have text worth borrowing, each with its number.
-    lenders: Vec<(usize, &'a [Value])>,
+    /// The stream for the text of edges and of short lists.
+    shared_stream: usize,
+    sources: Vec<SourceColumn<'a>>,
     /// The bytes of text that a reader will have made.
     text_len: usize,
 }
 
+/// Returns `None` if the columns cannot be stored within the format's limits.
 pub fn write(
     bytes: &[u8],
-    columns: &[Column],
-    care: Effort,
+    all_columns: &[Column],
+    effort: Effort,
     parts: &mut Parts,
-    memory: &mut WriterMemory,
+    pool: &mut BufferPool,
 ) -> Option<()> {
-    let mut out = Writer::new(bytes.len(), care, parts, memory);
-    let shared_text = out.add_stream(Chunking::Chosen);
-    let mut writer = ColumnWriter { bytes, out, shared_text, lenders: Vec::new(), text_len: 0 };
-    let kept = Vec::from_iter(columns.iter().filter(|column| !column.edges.is_empty()));
-    writer.write_edges(columns, &kept);
-    for (number, column) in kept.iter().enumerate() {
-        writer.write_column(number, &column.values)?;
+    let mut out = Writer::new(bytes.len(), effort, parts, pool);
+    let shared_stream = out.add_stream(Chunking::Chosen);
+    let mut writer = ColumnWriter { bytes, out, shared_stream, sources: Vec::new(), text_len: 0 };
+    let columns = Vec::from_iter(all_columns.iter().filter(|column| !column.is_folded()));
+    writer.write_counts(&columns);
+    writer.write_edges(&columns, &indexes_after_folding(all_columns));
+    for (index, column) in columns.iter().enumerate() {
+        writer.write_column(index, &column.values)?;
         writer.write_choices(column);
     }
-    let steps: usize = kept.iter().map(|column| column.values.len()).sum();
-    (steps <= bytes.len() && writer.text_len <= MAX_TEXT_SPREAD * bytes.len()).then_some(())?;
+    let value_count: usize = columns.iter().map(|column| column.values.len()).sum();
+    if value_count > bytes.len() || writer.text_len > MAX_TEXT_RATIO * bytes.len() {
+        return None;
+    }
     writer.out.finish()
 }
 
+/// For each column, how many before it are not folded.
+fn indexes_after_folding(columns: &[Column]) -> Vec<u64> {
+    let mut indexes = Vec::with_capacity(columns.len());
+    let mut next = 0;
+    for column in columns {
+        indexes.push(next);
+        next += u64::from(!column.is_folded());
+    }
+    indexes
+}
+
 impl<'a> ColumnWriter<'a> {
-    fn write_edges(&mut self, all: &[Column], kept: &[&Column]) {
-        let mut count = 0;
-        let new_numbers = Vec::from_iter(all.iter().map(|column| {
-            count += u64::from(!column.edges.is_empty());
-            count - 1
-        }));
-        let edges = || {
-            kept.iter()
-                .zip(0_u64..)
-                .flat_map(|(column, own)| column.edges.iter().map(move |it| (own, it)))
-        };
-        self.out.put(kept.len());
-        self.out.write_numbers(kept.iter().map(|column| column.values.len() as u64).collect(), &[]);
-        self.out.write_rare(kept.iter().map(|column| column.edges.len() as u64 - 1).collect());
-        self.out.write_rare(
-            edges()
-                .map(|(own, edge)| new_numbers[edge.target as usize].wrapping_sub(own + 1).zigzag())
-                .collect(),
-        );
-        self.out.write_rare(edges().map(|(_, edge)| edge.len.into()).collect());
-        self.out.put(self.shared_text);
-        for (_, edge) in edges() {
-            self.out
-                .stream(self.shared_text)
-                .extend(&self.bytes[edge.start as usize..][..edge.len as usize]);
-            self.text_len += edge.len as usize;
-        }
+    fn write_counts(&mut self, columns: &[&Column]) {
+        let value_counts = columns.iter().map(|column| column.values.len() as u64);
+        let extra_edges = columns.iter().map(|column| column.edges.len() as u64 - 1);
+        self.out.put(columns.len());
+        self.out.write_numbers(value_counts.collect(), &[]);
+        self.out.write_unpredicted(extra_edges.collect());
     }
 
-    fn write_choices(&mut self, Column { values, edges, turns, .. }: &Column) {
-        if edges.len() > 1 {
-            let mut choices = self.out.spares.with_capacity(values.len());
-            let ends = turns[1..].iter().map(|turn| turn.value as usize).chain([values.len()]);
-            turns.iter().zip(ends).for_each(|(turn, end)| choices.resize(end, turn.edge.into()));
-            self.out.write_ids(choices, edges.len(), values, None);
+    fn write_edges(&mut self, columns: &[&Column], new_indexes: &[u64]) {
+        let mut targets = Vec::new();
+        let mut lens = Vec::new();
+        let stream = self.out.stream(self.shared_stream);
+        for (column, next_column) in columns.iter().zip(1_u64..) {
+            for edge in &column.edges {
+                // Most edges lead to the next column.
+                targets.push(new_indexes[edge.target as usize].wrapping_sub(next_column).zigzag());
+                lens.push(edge.len.into());
+                stream.extend(&self.bytes[edge.start as usize..][..edge.len as usize]);
+                self.text_len += edge.len as usize;
+            }
         }
+        self.out.write_unpredicted(targets);
+        self.out.write_unpredicted(lens);
+        self.out.put(self.shared_stream);
     }
 
-    fn write_column(&mut self, number: usize, values: &'a [Value]) -> Option<()> {
-        let is_varied = values.len() >= FEWEST_BORROWING && self.is_varied_text(values);
-        match is_varied.then(|| self.best_lender(values)).flatten() {
-            Some((lender, trim)) => self.write_borrowed(number, values, lender, trim)?,
-            None => self.write_values(values, 1)?,
+    /// Writes which edge each value takes, if the column has several.
+    fn write_choices(&mut self, Column { values, edges, runs, .. }: &Column) {
+        if edges.len() <= 1 {
+            return;
         }
-        self.lenders.extend(is_varied.then_some((number, values)));
+        let mut choices = self.out.pool.with_capacity(values.len());
+        let ends = runs[1..].iter().map(|run| run.first_value as usize).chain([values.len()]);
+        for (run, end) in runs.iter().zip(ends) {
+            choices.resize(end, run.edge.into());
+        }
+        self.out.write_ids(choices, edges.len(), values, None);
+    }
+
+    fn write_column(&mut self, index: usize, values: &'a [Value]) -> Option<()> {
+        if values.len() < MIN_BORROWING_LEN || !statistics::is_varied_text(self.bytes, values) {
+            return self.write_list(values, 1);
+        }
+        match self.best_source(values) {
+            Some((source, trim)) => self.write_borrowed(index, values, source, trim)?,
+            None => self.write_list(values, 1)?,
+        }
+        self.sources.push(SourceColumn { index, values });
         Some(())
     }
 
-    fn glance(values: &[Value]) -> impl ExactSizeIterator<Item = Value> + Clone {
-        values.iter().copied().step_by(values.len().div_ceil(GLANCE))
-    }
-
-    /// Whether the values are mostly digits, as far as they have any. Those that are not, such as
-    /// `null`, must be short.
-    fn is_numeric(&self, values: &[Value]) -> bool {
-        let (mut numbers, mut others) = (0, 0);
-        for value in Self::glance(values) {
-            let digits = window_at(self.bytes, start_of(value))
-                .map_or(0, |it| mask_of(it, |byte| byte.is_ascii_digit()));
-            let has_digit =
-                (digits.trailing_zeros() as usize) < len_of(value) && len_of(value) <= WINDOW;
-            numbers += usize::from(has_digit);
-            others += usize::from(!has_digit && len_of(value) > 4);
-        }
-        numbers > 3 * others
-    }
-
-    /// Roughly how many values are empty or a short word such as `null`, which numbers store as cheaply
-    /// as a dictionary does.
-    fn count_blank(&self, values: &[Value]) -> usize {
-        let sample = values.iter().step_by(values.len().div_ceil(8 * GLANCE));
-        let is_blank = |value: &&Value| {
-            !text_of(self.bytes, **value).iter().take(5).any(u8::is_ascii_digit)
-                && len_of(**value) <= 4
-        };
-        values.len() * sample.clone().filter(is_blank).count() / sample.len()
-    }
-
-    /// Whether the values differ a lot from record to record, and are more than plain amounts.
-    fn is_varied_text(&self, values: &[Value]) -> bool {
-        let mut texts =
-            Vec::from_iter(Self::glance(values).map(|value| text_of(self.bytes, value)));
-        texts.retain(|text| text.len() > 4 && !matches!(text[0], b'0'..=b'9' | b'-'));
-        texts.sort_unstable();
-        texts.dedup();
-        texts.len() >= GLANCE / 3
-    }
-
-    fn best_lender(&self, values: &[Value]) -> Option<((usize, &'a [Value]), Trim)> {
-        let lenders =
-            self.lenders.iter().rev().filter(|(_, it)| it.len() >= values.len() / 2).take(LENDERS);
-        let judged = lenders
-            .filter_map(|&lender| Some((lender, borrow::judge(self.bytes, values, lender.1)?)));
-        judged
-            .min_by_key(|&(_, (_, saved))| usize::MAX - saved)
-            .map(|(lender, (trim, _))| (lender, trim))
+    /// The column that saves most by being borrowed from. The nearest wins a tie.
+    fn best_source(&self, values: &[Value]) -> Option<(SourceColumn<'a>, Trim)> {
+        // A column of less than half the length has no value for most records.
+        let long_enough =
+            self.sources.iter().filter(|source| source.values.len() >= values.len() / 2);
+        let estimates = long_enough.rev().take(MAX_SOURCES_TRIED).filter_map(|&source| {
+            let (trim, saving) = borrow::estimate_saving(self.bytes, values, source.values)?;
+            Some((source, trim, saving))
+        });
+        let (source, trim, _) = estimates.min_by_key(|&(_, _, saving)| Reverse(saving))?;
+        Some((source, trim))
     }
 
     fn write_borrowed(
         &mut self,
-        number: usize,
+        column_index: usize,
         values: &[Value],
-        lender: (usize, &[Value]),
+        source: SourceColumn,
         trim: Trim,
     ) -> Option<()> {
-        let indexes = self.out.spares.collect(align(values, lender.1).map(|index| index as u64));
-        let (mut flags, [mut befores, mut behinds, mut others]) =
-            (self.out.spares.with_capacity(values.len()), [const { Vec::new() }; 3]);
-        accelerated!(
-            self.out.kernel,
-            for (&own, &index) in values.iter().zip(&indexes) {
-                let found = borrow::around(self.bytes, own, lender.1[index as usize], trim);
-                flags.push(u64::from(found.is_none()));
-                match found {
-                    Some([before, behind]) => {
-                        befores.push(before);
-                        behinds.push(behind);
-                        self.text_len += if len_of(before | behind) > 0 { len_of(own) } else { 0 };
+        let aligned = align(values, source.values);
+        let mut indexes = self.out.pool.collect(aligned.map(|index| index as u64));
+        let mut flags = self.out.pool.with_capacity(values.len());
+        let mut prefixes = Vec::new();
+        let mut suffixes = Vec::new();
+        let mut unborrowed = Vec::new();
+        accelerated!(self.out.kernel, {
+            for (&value, &index) in values.iter().zip(&indexes) {
+                let affixes =
+                    borrow::affixes(self.bytes, value, source.values[index as usize], trim);
+                flags.push(u64::from(affixes.is_none()));
+                match affixes {
+                    Some([prefix, suffix]) => {
+                        prefixes.push(prefix);
+                        suffixes.push(suffix);
+                        // A reader makes new text only for a value that is more than its core.
+                        self.text_len +=
+                            if len_of(prefix | suffix) > 0 { len_of(value) } else { 0 };
                     }
-                    None => others.push(own),
+                    None => unborrowed.push(value),
                 }
             }
-        );
-        for field in [ColumnKind::Borrowed as usize, number - lender.0, trim.front, trim.back] {
-            self.out.put(field);
-        }
-        let steps = self.out.steps(indexes);
-        self.out.write_rare(steps);
+        });
+        self.out.put(ListKind::Borrowed as usize);
+        self.out.put(column_index - source.index);
+        self.out.put(trim.front);
+        self.out.put(trim.back);
+        indexes_to_steps(&mut indexes);
+        self.out.write_unpredicted(indexes);
         self.out.write_flags(flags, values);
-        [befores, behinds, others].iter().try_for_each(|part| self.write_values(part, 2))
+        self.write_list(&prefixes, 2)?;
+        self.write_list(&suffixes, 2)?;
+        self.write_list(&unborrowed, 2)
     }
 
-    fn write_values(&mut self, values: &[Value], depth: usize) -> Option<()> {
-        if values.len() < FEWEST_ANALYSED {
-            return self.write_text(self.bytes, values);
+    /// Writes a list of values in any kind but the borrowed one.
+    fn write_list(&mut self, values: &[Value], depth: usize) -> Option<()> {
+        let bytes = self.bytes;
+        if values.len() < MIN_ANALYSED_LEN {
+            return self.write_text(bytes, values);
         }
-        let (is_numeric, count) = (self.is_numeric(values), values.len());
-        let mut ids = self.out.spares.with_capacity(count);
-        // Numbers have a good way of their own, so a dictionary must do more for them.
-        let is_hopeless = |seen: usize, words: usize| match (seen == count, is_numeric) {
-            (true, true) => {
-                2 * words > count
-                    || 8 * words > count && 4 * words > 3 * (count - self.count_blank(values))
-            }
-            (true, false) => 8 * words > 7 * count,
-            (false, true) => 32 * seen >= count.min(8192) && 8 * words > 7 * seen,
-            (false, false) => 8 * seen >= count.min(8192) && 32 * words > 31 * seen,
+        let content = statistics::classify(bytes, values);
+        let mut ids = self.out.pool.with_capacity(values.len());
+        let should_give_up = |seen, distinct| {
+            statistics::is_cardinality_too_high(bytes, values, content, seen, distinct)
         };
-        match accelerated!(
-            self.out.kernel,
-            words::intern(self.bytes, values, &mut ids, is_hopeless)
-        ) {
+        match accelerated!(self.out.kernel, words::intern(bytes, values, &mut ids, should_give_up))
+        {
             Some(words) => self.write_words(values, ids, words, depth),
             None => {
-                self.out.spares.give(ids);
-                self.write_distinct(values, is_numeric, depth)
+                self.out.pool.recycle(ids);
+                self.write_distinct(values, content, depth)
             }
         }
     }
@@ -223,92 +215,96 @@ impl<'a> ColumnWriter<'a> {
         &mut self,
         values: &[Value],
         ids: Vec<u64>,
-        words: Vec<Value>,
+        mut words: Vec<Value>,
         depth: usize,
     ) -> Option<()> {
-        self.out.put(ColumnKind::Words as usize);
+        let bytes = self.bytes;
+        self.out.put(ListKind::Words as usize);
         self.out.put(words.len());
-        // In a sorted dictionary, amounts that are close have ids that are close.
-        let amounts =
-            Self::glance(&words).filter_map(|word| words::amount(self.bytes, word)).count();
-        let is_sortable =
-            words.len() >= FEWEST_ANALYSED && 4 * amounts >= 3 * words.len().min(GLANCE / 2 + 1);
-        let mut sorted = if is_sortable { words.clone() } else { Vec::new() };
-        let ranks = ranks_after_sorting(&mut sorted, |word| words::amount(self.bytes, word));
-        let is_ranked = self.out.write_ids(ids, words.len(), values, is_sortable.then_some(&ranks));
-        let words = if is_ranked { sorted } else { words };
-        let is_numeric = words.len() >= FEWEST_ANALYSED && self.is_numeric(&words);
-        self.write_distinct(&words, is_numeric, depth + 1)
+        if words.len() < MIN_ANALYSED_LEN {
+            self.out.write_ids(ids, words.len(), values, None);
+            return self.write_text(bytes, &words);
+        }
+        if statistics::are_sortable(bytes, &words) {
+            // In a sorted dictionary, numbers that are close have ids that are close.
+            let mut sorted = words.clone();
+            let ranks = sort_and_rank(&mut sorted, |word| words::numeric_key(text_of(bytes, word)));
+            let uses_ranks = self.out.write_ids(ids, words.len(), values, Some(&ranks));
+            if uses_ranks {
+                words = sorted;
+            }
+        } else {
+            self.out.write_ids(ids, words.len(), values, None);
+        }
+        self.write_distinct(&words, statistics::classify(bytes, &words), depth + 1)
     }
 
-    /// Writes values that a dictionary does not help.
-    fn write_distinct(&mut self, values: &[Value], is_numeric: bool, depth: usize) -> Option<()> {
-        if !is_numeric || depth >= MAX_DEPTH {
+    /// Writes values that a dictionary does not help: as numbers if possible, and otherwise as text.
+    fn write_distinct(&mut self, values: &[Value], content: Content, depth: usize) -> Option<()> {
+        if content == Content::Text || depth >= MAX_DEPTH {
             return self.write_text(self.bytes, values);
         }
-        let (kernel, count) = (self.out.kernel, values.len());
-        let [ids, numbers] = [(); 2].map(|()| self.out.spares.with_capacity(count));
-        let mut split =
-            Split { shapes: Shapes::default(), ids, numbers, numbered: Vec::with_capacity(count) };
-        if accelerated!(kernel, split.fill(kernel, self.bytes, values, 4 + count / 4)).is_none() {
+        let kernel = self.out.kernel;
+        let mut parsed = ParsedNumbers::with_capacity(values.len(), self.out.pool);
+        if accelerated!(kernel, parsed.parse(kernel, self.bytes, values)).is_none() {
             return self.write_text(self.bytes, values);
         }
-        let Split { mut shapes, ids, numbers, numbered } = split;
-        self.text_len += numbered.iter().map(|&value| len_of(value)).sum::<usize>();
-        self.out.put(ColumnKind::Numbers as usize);
+        let ParsedNumbers { mut shapes, shape_ids, numbers, numeric_values } = parsed;
+        self.text_len += total_len(&numeric_values);
+        self.out.put(ListKind::Numbers as usize);
         self.out.put(shapes.values.len());
         shapes.text.extend([0; WINDOW]);
         self.write_text(&shapes.text, &shapes.values)?;
-        self.out.write_ids(ids, shapes.values.len(), values, None);
-        self.out.write_numbers(numbers, &numbered);
+        self.out.write_ids(shape_ids, shapes.values.len(), values, None);
+        self.out.write_numbers(numbers, &numeric_values);
         Some(())
     }
 
-    /// `None` if every byte occurs in the values, so that none is left to end them.
+    /// Returns `None` if every byte occurs in the values, so that none is left to terminate them.
     fn write_text(&mut self, bytes: &[u8], values: &[Value]) -> Option<()> {
         if values.is_empty() {
             return Some(());
         }
-        let len = values.len() + values.iter().map(|&value| len_of(value)).sum::<usize>();
-        let index = if len >= OWN_STREAM_FROM {
+        let len = total_len(values) + values.len();
+        let stream_index = if len >= MIN_OWN_STREAM_LEN {
             self.out.add_stream(Chunking::Chosen)
         } else {
-            self.shared_text
+            self.shared_stream
         };
-        let (kernel, mut ending) = (self.out.kernel, b'\n');
-        let stream = self.out.stream(index);
+        let kernel = self.out.kernel;
+        let stream = self.out.stream(stream_index);
         let start = stream.len();
         stream.resize(start + len + WINDOW, 0);
-        accelerated!(kernel, gather(bytes, values, ending, &mut stream[start..]));
-        if memchr::memchr_iter(ending, &stream[start..start + len]).count() > values.len() {
-            ending = count_bytes([&stream[start..start + len]])
-                .iter()
-                .position(|&count| count == 0)? as u8;
-            gather(bytes, values, ending, &mut stream[start..]);
+        let output = &mut stream[start..];
+        let mut terminator = b'\n';
+        accelerated!(kernel, gather(bytes, values, terminator, output));
+        let occurs_in_values =
+            memchr::memchr_iter(terminator, &output[..len]).count() > values.len();
+        if occurs_in_values {
+            terminator = count_bytes([&output[..len]]).iter().position(|&count| count == 0)? as u8;
+            gather(bytes, values, terminator, output);
         }
         stream.truncate(start + len);
         self.text_len += len;
-        for field in [ColumnKind::Text as usize, index, ending.into()] {
-            self.out.put(field);
-        }
+        self.out.put(ListKind::Text as usize);
+        self.out.put(stream_index);
+        self.out.put(terminator.into());
         Some(())
     }
 }
 
-/// Copies each value and an ending. The output has a window to spare.
+/// Copies each value and a terminator. The output must have a window to spare.
 #[inline(always)]
-fn gather(bytes: &[u8], values: &[Value], ending: u8, output: &mut [u8]) {
-    let mut at = 0;
+fn gather(bytes: &[u8], values: &[Value], terminator: u8, output: &mut [u8]) {
+    let mut position = 0;
     for (index, &value) in values.iter().enumerate() {
-        if let Some(&coming) = values.get(index + words::LOOKAHEAD) {
-            prefetch_near(bytes.as_ptr(), start_of(coming));
-        }
+        prefetch_ahead(bytes, values, index);
         let len = len_of(value);
         match window_at(bytes, start_of(value)) {
-            Some(window) if len <= WINDOW => output[at..][..WINDOW].copy_from_slice(window),
-            _ => output[at..][..len].copy_from_slice(text_of(bytes, value)),
+            Some(window) if len <= WINDOW => output[position..][..WINDOW].copy_from_slice(window),
+            _ => output[position..][..len].copy_from_slice(text_of(bytes, value)),
         }
-        output[at + len] = ending;
-        at += len + 1;
+        output[position + len] = terminator;
+        position += len + 1;
     }
 }

@@ -1,99 +1,126 @@
-//! JSON, however it is laid out. A value's column is its path from the top of the document.
+//! The tokenizer for JSON, however it is laid out. A value's column is its path from the root.
 
 use std::collections::HashMap;
 
 use memchr::memchr3;
 
-use super::{Grammar, Key, mixed};
-use crate::method::records::value::{MAX_VALUE_LEN, find_from};
+use super::{ColumnKey, Tokenizer, hash_text, skip_whitespace};
+use crate::method::records::value::MAX_VALUE_LEN;
+use crate::method::records::window::find_from;
 
-/// The first items of an array often differ in kind, like the two of a position. Further ones share a column.
-const LAST_INDEX: u64 = 8;
+/// The first items of an array often differ in kind, as coordinates do. From this index on they
+/// share a column.
+const SHARED_INDEX: u64 = 8;
 
-/// An array this near the top is the list of records, and all its objects are alike.
-const LIST_DEPTH: usize = 2;
+/// An array this near the root is the list of records, and all its objects are alike.
+const MAX_RECORD_LIST_DEPTH: usize = 2;
 
 /// Deeper paths are cut off, so that brackets without end make no columns without end.
 const MAX_DEPTH: usize = 32;
 
-/// An object with more names is a map, whose names are data. The first limit is for names of
+/// An object with more names is a map, whose names are data. The first limit is for the names of
 /// objects and arrays, each of which brings many columns.
-const MAX_NESTING_NAMES: usize = 32;
+const MAX_CONTAINER_NAMES: usize = 32;
 const MAX_NAMES: usize = 1024;
-const OTHER_NAME: u64 = 1;
 
-/// A place in an array or an object.
+/// The label that all further names of a map share. It also seeds the hash of a name.
+const MAP_LABEL: u64 = 1;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Step {
+#[repr(u8)]
+enum Container {
+    #[default]
+    Object,
+    Array,
+}
+
+/// What a name in an object stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Member {
+    Scalar,
+    Container,
+}
+
+/// The last step of a path: an item of an array, or a member of an object.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Segment {
     /// The path of that array or object.
     parent: usize,
-    is_item: bool,
+    container: Container,
     /// The index, or a hash of the name.
     label: u64,
 }
 
 #[derive(Default)]
 struct Path {
-    step: Step,
+    segment: Segment,
     depth: usize,
-    /// The names that objects at this path have had, and how many of them were nesting.
+    /// How many names the objects at this path have had, and how many of those were containers'.
     names: usize,
-    nesting_names: usize,
+    container_names: usize,
 }
 
-/// A key is an index into the paths. The top has 0, and also stands for all that a block does not show.
+/// The paths form a trie, and a column's key is an index into them. The root has index 0, and also
+/// stands for all that was opened before the block.
 pub struct Json {
     paths: Vec<Path>,
-    by_step: HashMap<Step, usize>,
+    paths_by_segment: HashMap<Segment, usize>,
 }
 
 impl Json {
     pub fn new() -> Self {
-        Self { paths: vec![Path::default()], by_step: HashMap::new() }
+        Self { paths: vec![Path::default()], paths_by_segment: HashMap::new() }
     }
 
-    fn path(&mut self, step: Step) -> usize {
-        let depth = self.paths[step.parent].depth + 1;
+    /// The path that ends in this segment, which is added if it is new.
+    fn path(&mut self, segment: Segment) -> usize {
+        let depth = self.paths[segment.parent].depth + 1;
         if depth > MAX_DEPTH {
-            return step.parent;
+            return segment.parent;
         }
-        *self.by_step.entry(step).or_insert_with(|| {
-            self.paths.push(Path { step, depth, ..Path::default() });
+        *self.paths_by_segment.entry(segment).or_insert_with(|| {
+            self.paths.push(Path { segment, depth, ..Path::default() });
             self.paths.len() - 1
         })
     }
 
-    fn member(&mut self, parent: usize, name: &[u8], is_nesting: bool) -> usize {
-        let step = Step { parent, is_item: false, label: mixed(OTHER_NAME, name) };
-        if let Some(&known) = self.by_step.get(&step) {
+    /// The path of the member with this name, in the object at `parent`.
+    fn member_path(&mut self, parent: usize, name: &[u8], member: Member) -> usize {
+        let label = hash_text(MAP_LABEL, name);
+        let segment = Segment { parent, container: Container::Object, label };
+        if let Some(&known) = self.paths_by_segment.get(&segment) {
             return known;
         }
+        let is_container = member == Member::Container;
         let object = &mut self.paths[parent];
         object.names += 1;
-        object.nesting_names += usize::from(is_nesting);
-        let is_map =
-            object.names > MAX_NAMES || is_nesting && object.nesting_names > MAX_NESTING_NAMES;
-        self.path(if is_map { Step { label: OTHER_NAME, ..step } } else { step })
+        object.container_names += usize::from(is_container);
+        let is_map = object.names > MAX_NAMES
+            || is_container && object.container_names > MAX_CONTAINER_NAMES;
+        self.path(if is_map { Segment { label: MAP_LABEL, ..segment } } else { segment })
     }
 
-    fn open(&mut self, mut parent: usize, is_array: bool) -> usize {
-        let Path { step, depth, .. } = self.paths[parent];
-        if step.is_item && (is_array || depth <= LIST_DEPTH) {
-            parent = self.path(Step { label: LAST_INDEX, ..step });
+    /// The path just inside a container that opens at `parent`.
+    fn open(&mut self, mut parent: usize, container: Container) -> usize {
+        let Path { segment, depth, .. } = self.paths[parent];
+        // Arrays within an array share their columns whatever their index, and so do records.
+        let is_like_siblings = container == Container::Array || depth <= MAX_RECORD_LIST_DEPTH;
+        if segment.container == Container::Array && is_like_siblings {
+            parent = self.path(Segment { label: SHARED_INDEX, ..segment });
         }
-        self.path(Step { parent, is_item: is_array, label: 0 })
+        self.path(Segment { parent, container, label: 0 })
     }
 }
 
-/// Where the string that starts here ends. None spans lines.
+/// Where the string that starts here ends. No string spans lines.
 #[inline(always)]
-fn string_end(bytes: &[u8], at: usize) -> Option<usize> {
-    let mut inside = at + 1;
+fn string_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let mut position = start + 1;
     loop {
         let found =
-            find_from(bytes, inside, |byte| (byte == b'"') | (byte == b'\\') | (byte == b'\n'))?;
+            find_from(bytes, position, |byte| (byte == b'"') | (byte == b'\\') | (byte == b'\n'))?;
         match bytes[found] {
-            b'\\' => inside = found + 2,
+            b'\\' => position = found + 2,
             byte => return (byte == b'"').then_some(found + 1),
         }
     }
@@ -105,81 +132,114 @@ fn is_name(bytes: &[u8], end: usize) -> bool {
     matches!(bytes[end..], [b':', ..] | [b' ', b':', ..])
 }
 
-impl Grammar for Json {
-    /// It is where the brackets first close furthest.
-    fn first_record(&self, start: &[u8]) -> usize {
-        let (mut depth, mut least, mut place) = (0, 0, 0);
-        for (at, byte) in start.iter().enumerate() {
-            depth += i32::from(byte | 0x20 == b'{') - i32::from(byte | 0x20 == b'}');
-            if depth < least {
-                (least, place) = (depth, at);
+/// Whether the byte is `{` or `[`, which differ in one bit.
+#[inline(always)]
+fn is_opening(byte: u8) -> bool {
+    byte | 0x20 == b'{'
+}
+
+/// Whether the byte is `}` or `]`.
+#[inline(always)]
+fn is_closing(byte: u8) -> bool {
+    byte | 0x20 == b'}'
+}
+
+/// Passes over a name, or a token that is too long for a value, so that no delimiter is sought in it.
+#[inline(always)]
+fn skip_token(bytes: &[u8], position: usize) -> Option<usize> {
+    let after_brace = position + usize::from(*bytes.get(position)? == b'{');
+    let start = skip_whitespace(bytes, after_brace);
+    match *bytes.get(start)? {
+        b'"' => string_end(bytes, start).or_else(|| find_from(bytes, start, |byte| byte == b'\n')),
+        b'{' | b'}' | b'[' | b']' | b',' | ..=b' ' => Some(position),
+        _ => find_from(bytes, start, |byte| (byte == b',') | (byte <= b' ')),
+    }
+}
+
+/// Splits text that starts within a string into the rest of that, and what follows its closing quote.
+fn split_string(text: &[u8]) -> (&[u8], &[u8]) {
+    let mut is_escaped = false;
+    for (offset, &byte) in text.iter().enumerate() {
+        if byte == b'"' && !is_escaped {
+            return (&text[..offset], &text[offset + 1..]);
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    (text, &[])
+}
+
+/// What the string before this text names, if it is a name.
+fn member_after(text: &[u8]) -> Option<Member> {
+    match text.trim_ascii_start().strip_prefix(b":")?.trim_ascii_start() {
+        [b'{' | b'[', ..] => Some(Member::Container),
+        _ => Some(Member::Scalar),
+    }
+}
+
+impl Tokenizer for Json {
+    /// A record ends where the nesting first gets to its shallowest.
+    fn first_record(&self, head: &[u8]) -> usize {
+        let mut depth = 0;
+        let mut min_depth = 0;
+        let mut shallowest = 0;
+        for (position, &byte) in head.iter().enumerate() {
+            depth += i32::from(is_opening(byte)) - i32::from(is_closing(byte));
+            if depth < min_depth {
+                min_depth = depth;
+                shallowest = position;
             }
         }
-        place
+        shallowest
     }
 
     #[inline(always)]
-    fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize> {
-        let end = match *bytes.get(at)? {
-            b'"' => string_end(bytes, at).filter(|&end| !is_name(bytes, end))?,
+    fn value_len(&self, bytes: &[u8], start: usize) -> Option<usize> {
+        let end = match *bytes.get(start)? {
+            b'"' => string_end(bytes, start).filter(|&end| !is_name(bytes, end))?,
             b'{' | b'}' | b'[' | b']' | b',' | ..=b' ' => return None,
-            _ => find_from(bytes, at, |byte| {
-                (byte == b',') | (byte | 0x20 == b'}') | (byte <= b' ')
-            })?,
+            _ => {
+                find_from(bytes, start, |byte| (byte == b',') | is_closing(byte) | (byte <= b' '))?
+            }
         };
-        Some(end - at).filter(|&len| len <= MAX_VALUE_LEN)
+        let len = end - start;
+        (len <= MAX_VALUE_LEN).then_some(len)
     }
 
-    /// A value is sought only behind what can come before one. So a block that starts in a string
-    /// soon falls into step.
-    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
+    /// A value is sought only after a delimiter that can come before one. So a block that starts
+    /// within a string soon resynchronises.
+    fn next_value(&self, bytes: &[u8], mut position: usize) -> Option<usize> {
         loop {
-            at += 1 + memchr3(b':', b',', b'[', &bytes[at..])?;
-            at += bytes[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-            if self.value_len(bytes, at).is_some() {
-                return Some(at);
+            let delimiter = position + memchr3(b':', b',', b'[', &bytes[position..])?;
+            let start = skip_whitespace(bytes, delimiter + 1);
+            if self.value_len(bytes, start).is_some() {
+                return Some(start);
             }
-            let start = at + usize::from(*bytes.get(at)? == b'{');
-            let start =
-                start + bytes[start..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-            at = match *bytes.get(start)? {
-                b'"' => string_end(bytes, start)
-                    .or_else(|| find_from(bytes, start, |byte| byte == b'\n'))?,
-                b'{' | b'}' | b'[' | b']' | b',' | ..=b' ' => at,
-                _ => find_from(bytes, start, |byte| (byte == b',') | (byte <= b' '))?,
-            };
+            position = skip_token(bytes, start)?;
         }
     }
 
-    fn next_key(&mut self, key: Key, mut text: &[u8]) -> Key {
+    fn next_key(&mut self, key: ColumnKey, mut text: &[u8]) -> ColumnKey {
         let mut path = key as usize;
         while let Some(&byte) = text.split_off_first() {
-            let step = self.paths[path].step;
-            path = match byte {
-                b'{' | b'[' => self.open(path, byte == b'['),
-                b'}' | b']' => step.parent,
-                b',' if step.is_item => {
-                    self.path(Step { label: LAST_INDEX.min(step.label + 1), ..step })
+            let segment = self.paths[path].segment;
+            match byte {
+                b'{' => path = self.open(path, Container::Object),
+                b'[' => path = self.open(path, Container::Array),
+                b'}' | b']' => path = segment.parent,
+                b',' if segment.container == Container::Array => {
+                    let label = SHARED_INDEX.min(segment.label + 1);
+                    path = self.path(Segment { label, ..segment });
                 }
                 b'"' => {
-                    let mut is_escaped = false;
-                    let is_inside = |&&byte: &&u8| {
-                        let was_escaped = is_escaped;
-                        is_escaped = byte == b'\\' && !was_escaped;
-                        was_escaped || byte != b'"'
-                    };
-                    let (string, rest) = text.split_at(text.iter().take_while(is_inside).count());
-                    text = rest.get(1..).unwrap_or_default();
-                    match text.trim_ascii_start().strip_prefix(b":").map(<[u8]>::trim_ascii_start) {
-                        Some(value) => {
-                            self.member(step.parent, string, matches!(value, [b'{' | b'[', ..]))
-                        }
-                        None => path,
+                    let (string, rest) = split_string(text);
+                    text = rest;
+                    if let Some(member) = member_after(rest) {
+                        path = self.member_path(segment.parent, string, member);
                     }
                 }
-                _ => path,
-            };
+                _ => {}
+            }
         }
-        path as Key
+        path as ColumnKey
     }
 }

@@ -1,21 +1,30 @@
-//! Logs, and any other lines. A value is a word with a digit in it, or a quoted string. Its column
-//! is told by the text before it, so that "from " leads to one column in every kind of line.
+//! The tokenizer for logs, and any other lines.
+//!
+//! A value is a token with a digit in it, or a quoted string. The text before a value decides its
+//! column, so that "from " leads to one column in every kind of line.
 
 use memchr::memrchr;
 
-use super::{Grammar, Key, mixed};
-use crate::method::records::value::{MAX_VALUE_LEN, WINDOW, find_from, mask_of, window_at};
+use super::{ColumnKey, Tokenizer, hash_text};
+use crate::method::records::value::MAX_VALUE_LEN;
+use crate::method::records::window::{WINDOW, find_from, mask_of, window_at};
 
-/// So much text before a value says what it is. Less is taken together with what came before that.
-const TELLING_LEN: usize = 10;
+/// This much text before a value says what it is. Less is hashed together with the previous key.
+const MIN_CONTEXT_LEN: usize = 10;
 
 /// Text further back is left out, or each new word there would make new columns.
-const CONTEXT_LEN: usize = 32;
+const MAX_CONTEXT_LEN: usize = 32;
 
-/// The low bits of a key count the short texts in a row. A list that is longer starts over.
-const LAST_IN_ROW: Key = 31;
+/// These bits of a key count the short contexts in a row. A longer chain starts over, so that a
+/// long list makes only so many columns.
+const CHAIN_MASK: ColumnKey = 31;
 
 pub struct Log;
+
+struct Token {
+    len: usize,
+    has_digit: bool,
+}
 
 #[inline(always)]
 fn is_digit(byte: u8) -> bool {
@@ -23,76 +32,85 @@ fn is_digit(byte: u8) -> bool {
 }
 
 #[inline(always)]
-fn is_letter_or_digit(byte: u8) -> bool {
+fn is_alphanumeric(byte: u8) -> bool {
     is_digit(byte) | ((byte | 0x20).wrapping_sub(b'a') < 26)
 }
 
-/// The length of the word here, and whether it has a digit. Dates, addresses and ids are one word:
-/// `.`, `:`, `,`, `/` and `+` join what they stand in if a digit follows, and `-` if a letter does too.
+/// Whether the byte is one of `+,-./:`.
 #[inline(always)]
-fn word_at(bytes: &[u8], at: usize) -> Option<(usize, bool)> {
-    let (mut len, mut has_digit) = (0, false);
+fn is_connector(byte: u8) -> bool {
+    (byte.wrapping_sub(b'+') < 5) | (byte == b':')
+}
+
+/// The token that starts here. Dates, addresses and ids are one token: besides letters and digits,
+/// it takes in a connector that a digit follows, and a dash that a letter follows.
+#[inline(always)]
+fn token_at(bytes: &[u8], start: usize) -> Option<Token> {
+    let mut len = 0;
+    let mut has_digit = false;
     loop {
-        let window = window_at(bytes, at + len)?;
-        let (digits, letters) = (mask_of(window, is_digit), mask_of(window, is_letter_or_digit));
-        let joints = mask_of(window, |byte| (byte.wrapping_sub(b'+') < 5) | (byte == b':'));
+        let window = window_at(bytes, start + len)?;
+        let digits = mask_of(window, is_digit);
+        let alphanumerics = mask_of(window, is_alphanumeric);
+        let connectors = mask_of(window, is_connector);
         let dashes = mask_of(window, |byte| byte == b'-');
-        let inside = letters | joints & digits >> 1 | dashes & letters >> 1;
-        // What the last byte of a window is depends on the next.
-        let more = (inside.trailing_ones() as usize).min(WINDOW - 1);
-        has_digit |= (digits.trailing_zeros() as usize) < more;
-        len += more;
-        if more < WINDOW - 1 {
-            return Some((len, has_digit));
+        let in_token = alphanumerics | connectors & digits >> 1 | dashes & alphanumerics >> 1;
+        // Whether the window's last byte belongs depends on the next, so it is looked at again.
+        let run = (in_token.trailing_ones() as usize).min(WINDOW - 1);
+        has_digit |= (digits.trailing_zeros() as usize) < run;
+        len += run;
+        if run < WINDOW - 1 {
+            return Some(Token { len, has_digit });
         }
     }
 }
 
+/// The length of the string that starts here, with its quotes, if it ends in the same line.
 #[inline(always)]
-fn quoted_len(bytes: &[u8], at: usize) -> Option<usize> {
-    let end = find_from(bytes, at + 1, |byte| (byte == b'"') | (byte == b'\n'))?;
-    (bytes[end] == b'"').then_some(end + 1 - at)
+fn quoted_len(bytes: &[u8], start: usize) -> Option<usize> {
+    let end = find_from(bytes, start + 1, |byte| (byte == b'"') | (byte == b'\n'))?;
+    (bytes[end] == b'"').then_some(end + 1 - start)
 }
 
-impl Grammar for Log {
+impl Tokenizer for Log {
     #[inline(always)]
-    fn value_len(&self, bytes: &[u8], at: usize) -> Option<usize> {
-        let len = match *bytes.get(at)? {
-            b'"' => quoted_len(bytes, at)?,
-            _ => word_at(bytes, at).filter(|&(_, has_digit)| has_digit)?.0,
+    fn value_len(&self, bytes: &[u8], start: usize) -> Option<usize> {
+        let len = match *bytes.get(start)? {
+            b'"' => quoted_len(bytes, start)?,
+            _ => token_at(bytes, start).filter(|token| token.has_digit)?.len,
         };
         (len <= MAX_VALUE_LEN).then_some(len)
     }
 
     #[inline(always)]
-    fn next_value(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
+    fn next_value(&self, bytes: &[u8], mut position: usize) -> Option<usize> {
         loop {
-            let found = find_from(bytes, at, |byte| is_digit(byte) | (byte == b'"'))?;
-            let (start, len) = if bytes[found] == b'"' {
-                (found, quoted_len(bytes, found))
+            let found = find_from(bytes, position, |byte| is_digit(byte) | (byte == b'"'))?;
+            let mut start = found;
+            let len = if bytes[found] == b'"' {
+                quoted_len(bytes, found)
             } else {
-                let letters =
-                    bytes[at..found].iter().rev().take_while(|byte| byte.is_ascii_alphabetic());
-                let start = found - letters.count();
-                (start, Some(word_at(bytes, start)?.0))
+                let before = bytes[position..found].iter().rev();
+                start -= before.take_while(|byte| byte.is_ascii_alphabetic()).count();
+                Some(token_at(bytes, start)?.len)
             };
-            match len {
+            position = match len {
                 Some(..=MAX_VALUE_LEN) => return Some(start),
-                Some(len) => at = start + len,
-                None => at = found + 1,
-            }
+                Some(len) => start + len,
+                None => found + 1,
+            };
         }
     }
 
-    fn next_key(&mut self, key: Key, text: &[u8]) -> Key {
-        let line = memrchr(b'\n', text).map(|index| &text[index..]);
-        let context = line.unwrap_or(text);
-        let context = &context[context.len().saturating_sub(CONTEXT_LEN)..];
-        let in_row = key & LAST_IN_ROW;
-        if line.is_some() || context.len() >= TELLING_LEN || in_row == LAST_IN_ROW {
-            mixed(1, context) & !LAST_IN_ROW
+    fn next_key(&mut self, key: ColumnKey, text: &[u8]) -> ColumnKey {
+        let newline = memrchr(b'\n', text);
+        let line = &text[newline.unwrap_or(0)..];
+        let context = &line[line.len().saturating_sub(MAX_CONTEXT_LEN)..];
+        let chain_len = key & CHAIN_MASK;
+        if newline.is_some() || context.len() >= MIN_CONTEXT_LEN || chain_len == CHAIN_MASK {
+            hash_text(1, context) & !CHAIN_MASK
         } else {
-            mixed(key, context) & !LAST_IN_ROW | (in_row + 1)
+            hash_text(key, context) & !CHAIN_MASK | (chain_len + 1)
         }
     }
 }
