@@ -171,6 +171,46 @@ impl<'a> WideHeader<'a> {
         of_symbols.into_iter().chain(of_values).collect()
     }
 
+    /// Warns of rows such as `a,1,700`, whose next cell may be the rest of the weight.
+    pub fn note_of_split_weights(&self, text: &str) -> Option<String> {
+        let next = self.columns.value + 1;
+        let holds_numbers = self.roles.get(next)?.holds_numbers();
+        if holds_numbers || next == self.columns.symbol || self.shape.values == Values::Codewords {
+            return None;
+        }
+        let mut rows = self.shape.records(text).filter(|record| {
+            record.line > self.line()
+                && self.could_have_split_weight(record)
+                && self.shape.read(record).is_ok()
+        });
+        let first = rows.next()?;
+        let others = match rows.count() {
+            0 => String::new(),
+            count => format!(" (and {count} more below)"),
+        };
+        Some(format!(
+            "line {}{others}: the weight is taken as {}, and {} as the next column; if they are one number, write it with no thousands separator and with a decimal point",
+            first.line,
+            first.cell(self.columns.value),
+            excerpt(first.cell(next)),
+        ))
+    }
+
+    fn could_have_split_weight(&self, row: &Record) -> bool {
+        let weight = row.cell(self.columns.value);
+        let next = row.cell(self.columns.value + 1);
+        let digits = next.bytes().take_while(u8::is_ascii_digit).count();
+        let marks: &[char] = match self.shape.separator {
+            ',' if digits > 0 => &[','],
+            BLANKS if digits == 3 => &[' ', '\u{A0}', '\u{2009}', '\u{202F}'],
+            _ => return false,
+        };
+        // Quotes or a wider gap show that the two cells are apart.
+        weight.ends_with(|last: char| last.is_ascii_digit())
+            && Weight::parse(next).is_some()
+            && marks.iter().any(|mark| row.text.contains(&format!("{weight}{mark}{next}")))
+    }
+
     fn doubt(&self, taken: usize, noun: &str) -> Option<String> {
         let rival = (0..self.roles.len())
             .find(|&other| other != taken && self.roles[other].rivals(self.roles[taken]))?;

@@ -142,6 +142,11 @@ impl Role {
         }
     }
 
+    /// Whether the column's name says that its cells are numbers.
+    pub fn holds_numbers(self) -> bool {
+        self == Self::Figures || Self::WEIGHTS.contains(&self) || Self::CODEWORDS.contains(&self)
+    }
+
     /// Whether a column with this role may be meant as well as the one that was taken.
     pub fn rivals(self, taken: Self) -> bool {
         self == taken

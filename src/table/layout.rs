@@ -71,7 +71,7 @@ pub fn settle(text: &str, values: Values) -> Result<Layout> {
         shape: header.shape,
         header_names: Some(if values == Values::Counts { Values::Weights } else { values }),
         top: Top::Header(header.line()),
-        doubts: header.doubts(),
+        doubts: header.doubts().into_iter().chain(header.note_of_split_weights(text)).collect(),
     })
 }
 
