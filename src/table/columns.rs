@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::header::{Role, is_no_value};
 use super::lines::{BLANKS, GAPS, Record, wide_records};
-use super::rows::MAX_HEADINGS;
+use super::rows::{MAX_HEADINGS, has_title_name};
 use super::shape::{Shape, Values, is_codeword, is_thousands_group};
 use super::text::{SEPARATORS, excerpt, malformed};
 use super::weight::Weight;
@@ -120,7 +120,12 @@ impl<'a> WideHeader<'a> {
             filled >= self.columns.len && !record.text.starts_with('#')
         };
         let is_header = if self.could_be_title() {
-            rows.iter().any(|row| fills_columns(row) && !self.could_have_thousands(row))
+            let is_title = |row| self.shape.read(row).is_ok_and(|entry| has_title_name(&entry));
+            rows.iter()
+                .any(|row| fills_columns(row) && !self.could_have_thousands(row) && !is_title(row))
+        } else if self.shape.separator == BLANKS {
+            // A second line of title may have as many words as the first.
+            !rows.is_empty() || below.last().is_some_and(fills_columns)
         } else {
             !rows.is_empty() || below.iter().any(fills_columns)
         };

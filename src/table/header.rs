@@ -157,6 +157,36 @@ impl Role {
     }
 }
 
+/// Whether only the first word has a capital, as in a title and not in a list of columns.
+pub fn is_in_sentence_case(text: &str) -> bool {
+    let mut words = text.split_whitespace();
+    words.next().is_some_and(|first| first.starts_with(char::is_uppercase))
+        && words.next().is_some_and(|second| second.starts_with(char::is_lowercase))
+}
+
+/// Whether a space follows the separator, as it does in prose.
+pub fn is_spaced(text: &str, separator: char) -> bool {
+    separator != '\t' && text.contains(&format!("{separator} "))
+}
+
+/// Whether it only gives the columns' units, as `(char),(times)` does.
+pub fn has_only_units(record: &Record) -> bool {
+    let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+    let filled = Vec::from_iter(record.cells.iter().filter(|cell| !cell.is_empty()));
+    filled.len() > 1 && filled.iter().all(|cell| is_bracketed(cell))
+}
+
+/// How sure it is that a line which names the columns is a header, and not a title.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Certainty {
+    /// Such as `symbol,count`.
+    Certain,
+    /// Such as `symbol count`: between spaces, any title of two words has two cells.
+    Likely,
+    /// Such as `Letter frequencies`, or `Letter frequencies, English`.
+    Doubtful,
+}
+
 /// The header of a table of two columns.
 #[derive(Clone, Copy)]
 pub struct Header([Meaning; 2]);
@@ -183,6 +213,23 @@ impl Header {
             [Meaning::Unknown | Meaning::PerhapsWeights, Meaning::Unknown] => None,
             meanings => Some(Self(meanings)),
         }
+    }
+
+    pub fn certainty(self, record: &Record, shape: Shape, first_row: &str) -> Certainty {
+        let text = record.text.trim();
+        if shape.is_parted_by_blanks() {
+            let plurals =
+                Vec::from_iter(text.split_whitespace().map(|word| word.ends_with(['s', 'S'])));
+            let is_title = is_in_sentence_case(text) || plurals == [false, true];
+            return if is_title { Certainty::Doubtful } else { Certainty::Likely };
+        }
+        let names_both = self.names().is_some() && self.0.contains(&Meaning::Symbols);
+        let has_phrase = record.cells.iter().any(|cell| cell.contains(' '));
+        let is_reversed = self.has_values_first() == Some(!shape.has_values_first);
+        let is_prose = is_spaced(text, shape.separator)
+            && (!is_spaced(first_row, shape.separator)
+                || (!names_both && (has_phrase || is_reversed)));
+        if is_prose || text.starts_with("# ") { Certainty::Doubtful } else { Certainty::Certain }
     }
 
     pub fn has_values_first(self) -> Option<bool> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::columns::WideHeader;
-use super::header::Header;
+use super::header::{Certainty, Header};
 use super::lines::{BLANKS, Record, records};
 use super::rows::{Top, has_title_name};
 use super::shape::{Entry, Shape, Values};
@@ -59,7 +59,7 @@ pub fn settle(text: &str, values: Values) -> Result<Layout> {
     let narrow = settle_two_columns(text, values);
     let Some(header) = WideHeader::find(start_of(text), values) else { return Ok(narrow) };
     // Above another header, it was a title.
-    if let Top::Header(line) = narrow.top
+    if let Top::Header(line, _) = narrow.top
         && narrow.header_names.is_some()
         && line > header.line()
         && !header.has_row_on(line, start_of(text))
@@ -70,7 +70,7 @@ pub fn settle(text: &str, values: Values) -> Result<Layout> {
     Ok(Layout {
         shape: header.shape,
         header_names: Some(if values == Values::Counts { Values::Weights } else { values }),
-        top: Top::Header(header.line()),
+        top: Top::Header(header.line(), Certainty::Certain),
         doubts: header.doubts().into_iter().chain(header.note_of_split_weights(text)).collect(),
     })
 }
@@ -87,11 +87,14 @@ fn settle_two_columns(text: &str, values: Values) -> Layout {
     let records = filled_records(text, best.separator);
     let is_row = |record: &Record| best.read(record).is_ok_and(|entry| !has_title_name(&entry));
     let above_rows = records.iter().take_while(|record| !is_row(record));
+    let first_row = records.iter().find(|record| is_row(record)).map_or("", |record| record.text);
     let found = Header::find(above_rows, best);
     let top = match found {
         // Two words such as `Pixel histogram` are as likely a title.
         Some((line, header)) if header.names().is_some() || best.separator != BLANKS => {
-            Top::Header(line)
+            let record =
+                records.iter().find(|record| record.line == line).expect("it was found there");
+            Top::Header(line, header.certainty(record, best, first_row))
         }
         _ => Top::Open,
     };

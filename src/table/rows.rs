@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::header::Header;
+use super::Symbol;
+use super::header::{Certainty, Header, has_only_units, is_no_value};
 use super::lines::Record;
 use super::shape::{Entry, Shape, Values, could_be_symbol};
 use super::text::{excerpt, malformed};
 use super::weight::{self, Notation, Weight};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// More lines than this above the first row are no title, but a table in the wrong form.
 pub const MAX_HEADINGS: usize = 20;
@@ -28,8 +29,8 @@ const TITLE_NAMES: [&str; 8] =
 /// What is known of where the rows start.
 #[derive(Clone, Copy)]
 pub enum Top {
-    /// Right below the header on this line.
-    Header(usize),
+    /// Below the header on this line, and right below it if it is certain.
+    Header(usize, Certainty),
     /// At the first line that reads as a row, unless that is a title such as `Exercise 3`.
     Open,
     /// The same, but whatever the header and the separator, as releases 1.1 and 1.2 had it.
@@ -39,17 +40,38 @@ pub enum Top {
 impl Top {
     fn header_line(self) -> Option<usize> {
         match self {
-            Self::Header(line) => Some(line),
+            Self::Header(line, _) => Some(line),
             Self::Open | Self::AsInOldKeys => None,
         }
     }
 
     /// Whether the first line that reads as a row may be a title all the same.
-    fn allows_title(self, shape: Shape) -> bool {
+    fn allows_title(self, shape: Shape, first: &Entry) -> bool {
         match self {
-            Self::Header(_) => false,
-            Self::Open => shape.is_parted_by_blanks(),
+            Self::Header(_, Certainty::Certain) => false,
+            Self::Header(_, Certainty::Likely) => has_title_name(first),
+            Self::Header(_, Certainty::Doubtful) | Self::Open => shape.is_parted_by_blanks(),
             Self::AsInOldKeys => true,
+        }
+    }
+
+    /// Whether a line above the first row must be a row itself, because of the header above it.
+    fn demands_row(self, record: &Record, shape: Shape) -> bool {
+        match self {
+            Self::Header(line, certainty) if record.line > line && !is_rule(record) => {
+                certainty == Certainty::Certain || is_row_without_value(record, shape)
+            }
+            _ => false,
+        }
+    }
+
+    /// The error for a line that is no row.
+    fn fault(self, record: &Record, reason: String) -> Error {
+        match self.header_line() {
+            Some(line) if record.line > line => {
+                malformed(record.line, format!("{reason} (line {line} is taken as the header)"))
+            }
+            _ => malformed(record.line, reason),
         }
     }
 }
@@ -60,7 +82,7 @@ pub fn read(text: &str, shape: Shape, top: Top) -> Result<(Vec<Entry>, Vec<Strin
     let mut notes = notes_of_skipped(&skipped, shape, top);
     notes.extend(drop_total(&mut entries));
     if starts_like_title(&entries, shape) {
-        if top.allows_title(shape) {
+        if top.allows_title(shape, &entries[0]) {
             let title = entries.remove(0);
             notes.push(note_of_dropped(&title, "a title; if it is the space, write `space`"));
         } else {
@@ -96,12 +118,13 @@ fn part_lines(text: &str, shape: Shape, top: Top) -> Result<(Vec<Entry>, Vec<Rec
                 Err(reason) => reason,
             };
         if !record.text.starts_with('#') {
-            let is_under_header =
-                top.header_line().is_some_and(|line| record.line > line) && !is_rule(&record);
-            if !entries.is_empty() || is_under_header || shape.resembles_row(&record) {
-                return Err(malformed(record.line, reason));
+            if !entries.is_empty()
+                || top.demands_row(&record, shape)
+                || shape.resembles_row(&record)
+            {
+                return Err(top.fault(&record, reason));
             }
-            faults.push(malformed(record.line, reason));
+            faults.push(top.fault(&record, reason));
             if faults.len() > MAX_HEADINGS {
                 return Err(faults.swap_remove(1));
             }
@@ -153,6 +176,17 @@ fn is_heading(record: &Record, shape: Shape, top: Top) -> bool {
 /// Whether it is `Exercise 3` or the like.
 pub fn has_title_name(entry: &Entry) -> bool {
     is_called(entry, &TITLE_NAMES)
+}
+
+/// Whether it is `a`, `a many`, `alpha n/a` or `(char) (times)`, none of which is a line of a title.
+fn is_row_without_value(record: &Record, shape: Shape) -> bool {
+    match &shape.columns(record)[..] {
+        [name] => Symbol::parse(name).is_some(),
+        [name, value] => {
+            Symbol::parse(name).is_some() || is_no_value(value) || has_only_units(record)
+        }
+        _ => false,
+    }
 }
 
 fn is_comment(entry: &Entry) -> bool {

@@ -82,7 +82,7 @@ impl Shape {
     }
 
     /// The symbol's cell and the count's, and any others.
-    fn columns<'a>(self, record: &'a Record) -> Vec<Cow<'a, str>> {
+    pub fn columns<'a>(self, record: &'a Record) -> Vec<Cow<'a, str>> {
         if let Some(named) = self.named {
             return named.pick(record);
         }
