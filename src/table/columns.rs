@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::header::{Role, is_no_value};
+use super::header::{Role, is_in_sentence_case, is_no_value, is_spaced};
 use super::lines::{BLANKS, GAPS, Record, wide_records};
 use super::rows::{MAX_HEADINGS, has_title_name};
 use super::shape::{Shape, Values, is_codeword, is_thousands_group};
@@ -70,7 +70,11 @@ impl<'a> WideHeader<'a> {
                 let is_taken = found.iter().any(|(header, _)| {
                     header.line() == record.line && !header.shape.is_parted_by_blanks()
                 });
+                let is_under_header = found.iter().any(|(header, _)| {
+                    header.shape.separator == separator && !header.is_title_above(record.text)
+                });
                 if !is_taken
+                    && !is_under_header
                     && let Some(header) = Self::of(record, separator, values)
                     && let Some(rows) = header.count_rows(&records[index + 1..])
                 {
@@ -135,6 +139,18 @@ impl<'a> WideHeader<'a> {
     fn could_be_title(&self) -> bool {
         let names = self.roles.iter().filter(|&&role| role != Role::Unnamed).count();
         names <= 2 || (self.shape.separator == BLANKS && self.known_names() < names)
+    }
+
+    /// Whether it is the title, if the line below it looks like a header too.
+    pub fn is_title_above(&self, lower: &str) -> bool {
+        let text = self.record.text;
+        let separator = self.shape.separator;
+        let is_prose = if self.shape.is_parted_by_blanks() {
+            is_in_sentence_case(text)
+        } else {
+            is_spaced(text, separator) && !is_spaced(lower, separator)
+        };
+        is_prose || text.starts_with("# ") || self.could_be_title()
     }
 
     /// Whether the row could be `a 1 000`.

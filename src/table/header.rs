@@ -196,16 +196,29 @@ impl Header {
     pub fn find<'a>(
         lines: impl Iterator<Item = &'a Record<'a>>,
         shape: Shape,
+        first_row: &str,
     ) -> Option<(usize, Self)> {
-        let headers = lines.filter_map(|line| Some((line.line, Self::of(line, shape.indent)?)));
-        headers.max_by_key(|(_, header)| {
+        let mut headers = Vec::new();
+        for record in lines {
+            let Some(header) = Self::of(record, shape.indent) else { continue };
+            // Nothing below a certain header can take its place.
+            if header.names().is_some()
+                && header.certainty(record, shape, first_row) == Certainty::Certain
+            {
+                return Some((record.line, header));
+            }
+            if headers.is_empty() || !has_only_units(record) {
+                headers.push((record.line, header));
+            }
+        }
+        headers.into_iter().max_by_key(|(_, header)| {
             // Only between blanks does a title, such as `Letter frequencies`, name both columns.
             let names_symbols = header.0.contains(&Meaning::Symbols);
             (header.names().is_some(), names_symbols && !shape.is_parted_by_blanks())
         })
     }
 
-    fn of(record: &Record, indent: usize) -> Option<Self> {
+    pub fn of(record: &Record, indent: usize) -> Option<Self> {
         let [first, second] = record.cells.get(indent..)? else { return None };
         match [meaning(first), meaning(second)] {
             // `level,n/a` and `n,many` are rows that have gone wrong.

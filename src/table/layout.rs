@@ -58,13 +58,21 @@ pub fn all_shapes(text: &str, values: Values) -> impl Iterator<Item = Shape> {
 pub fn settle(text: &str, values: Values) -> Result<Layout> {
     let narrow = settle_two_columns(text, values);
     let Some(header) = WideHeader::find(start_of(text), values) else { return Ok(narrow) };
-    // Above another header, it was a title.
-    if let Top::Header(line, _) = narrow.top
+    if let Top::Header(line, certainty) = narrow.top
         && narrow.header_names.is_some()
-        && line > header.line()
-        && !header.has_row_on(line, start_of(text))
     {
-        return Ok(narrow);
+        // Of two headers the upper one holds, unless it reads as a title.
+        let has_same_separator = narrow.shape.separator == header.shape.separator;
+        let is_narrow = if line > header.line() {
+            let lower = lines(text).nth(line - 1).unwrap_or_default();
+            !header.has_row_on(line, start_of(text))
+                && (!has_same_separator || header.is_title_above(lower))
+        } else {
+            line < header.line() && has_same_separator && certainty == Certainty::Certain
+        };
+        if is_narrow {
+            return Ok(narrow);
+        }
     }
     header.check()?;
     Ok(Layout {
@@ -88,7 +96,9 @@ fn settle_two_columns(text: &str, values: Values) -> Layout {
     let is_row = |record: &Record| best.read(record).is_ok_and(|entry| !has_title_name(&entry));
     let above_rows = records.iter().take_while(|record| !is_row(record));
     let first_row = records.iter().find(|record| is_row(record)).map_or("", |record| record.text);
-    let found = Header::find(above_rows, best);
+    let found = Header::find(above_rows, best, first_row);
+    let two_headers =
+        found.and_then(|(line, _)| note_of_two_headers(&records, line, best, first_row));
     let top = match found {
         // Two words such as `Pixel histogram` are as likely a title.
         Some((line, header)) if header.names().is_some() || best.separator != BLANKS => {
@@ -134,8 +144,22 @@ fn settle_two_columns(text: &str, values: Values) -> Layout {
         shape: Shape { has_values_first, ..best },
         header_names: header.and_then(Header::names),
         top,
-        doubts: Vec::from_iter(doubt),
+        doubts: two_headers.into_iter().chain(doubt).collect(),
     }
+}
+
+/// If a line above the header could be the header too, the lower one could be a faulty row.
+fn note_of_two_headers(
+    records: &[Record],
+    line: usize,
+    shape: Shape,
+    first_row: &str,
+) -> Option<String> {
+    let rival = records.iter().take_while(|record| record.line < line).find(|record| {
+        Header::of(record, shape.indent)
+            .is_some_and(|header| header.certainty(record, shape, first_row) != Certainty::Doubtful)
+    })?;
+    Some(format!("line {line} is taken as the header, and line {} as a title", rival.line))
 }
 
 /// A row counts for more the plainer its symbol is. A faulty one still speaks for its separator.

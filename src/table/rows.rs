@@ -140,7 +140,7 @@ fn part_lines(text: &str, shape: Shape, top: Top) -> Result<(Vec<Entry>, Vec<Rec
 
 /// Names every line that is not plainly a comment, a header or a title.
 fn notes_of_skipped(skipped: &[Record], shape: Shape, top: Top) -> Vec<String> {
-    let header = top.header_line().or_else(|| Some(Header::find(skipped.iter(), shape)?.0));
+    let header = top.header_line().or_else(|| Some(Header::find(skipped.iter(), shape, "")?.0));
     let is_doubtful = |record: &&Record| {
         let is_sentence =
             record.cells.len() != 2 && record.text.split_whitespace().count() >= WORDS_IN_SENTENCE;
