@@ -34,7 +34,12 @@ fn a_tree_replaces_an_earlier_one_and_other_files_only_by_force() {
         sandbox.refuses("huff tree --text ab -o out", "-f replaces it");
         sandbox.ok("huff tree --text ab -f -o out; huff tree --text ab | cmp - out");
     }
-    sandbox.ok("huff tree --text a -o lone; huff tree --text a -o lone");
+    for text in ["a", "a", "ab", "'  '", "::", "'#'", "'\"'", "7", "é --chars", "ab"] {
+        sandbox.ok(&format!("huff tree --text {text} -o lone"));
+    }
+    sandbox.ok("huff tree --text a --block 2 -o name; huff tree --text a --block 2 -o name");
+    sandbox.write("address", "localhost:8080\n");
+    sandbox.refuses("huff tree --text a -o address", "is not recognised as a tree");
     sandbox.refuses("huff tree --text a -o in.txt", "-f replaces it");
 }
 

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use huff::Table;
 
 use crate::cli::arguments as args;
 use crate::cli::files::{Output, Replace, STANDARD, Target};
@@ -13,13 +14,13 @@ use crate::cli::system::{self, Identity, Standard};
 /// More than the longest line of a drawing, which is a heap of 256 blocks.
 const MAX_LINE_LEN: u64 = 1 << 20;
 
-const NOT_OURS: &str = "is no tree that huff drew";
+const NOT_OURS: &str = "is not recognised as a tree that huff drew";
 
 pub fn save(drawing: &[u8], path: &Path, args: &args::Tree) -> Result<()> {
     let replace = if args.force {
         Replace::Anything
     } else if has_contents(path, drawing) {
-        // The tree of one symbol, such as `a:3`, is known as ours in no other way.
+        // The tree of one name, such as `sun:3`, is known as ours in no other way.
         Replace::Only(|_| true, NOT_OURS)
     } else {
         Replace::Only(|[path, _]| is_ours_or_empty(path), NOT_OURS)
@@ -59,7 +60,9 @@ fn is_ours_or_empty(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return false };
     let mut lines = lines_of(file);
     let Some(first) = lines.next() else { return true };
-    let Some(second) = lines.next() else { return first == super::tree::NO_TREE };
+    let Some(second) = lines.next() else {
+        return first == super::tree::NO_TREE || is_lone_leaf(&first);
+    };
     let is_drawn: fn(&str) -> bool = match (&*first, &*second) {
         ("digraph huffman {", "  ordering=out;") => is_dot_line,
         (_, "<title>Huffman tree</title>" | "<title>The merges of a Huffman tree</title>") => {
@@ -83,6 +86,17 @@ fn lines_of(file: File) -> impl Iterator<Item = String> {
             Err(_) => Some(String::new()),
         }
     })
+}
+
+/// Whether it is the tree of one symbol, such as `a:3`. With a name, as in `localhost:8080`, the
+/// line could as well be a person's.
+fn is_lone_leaf(line: &str) -> bool {
+    let Some((label, weight)) = line.rsplit_once(':') else { return false };
+    let Ok(table) = Table::parse(format!("symbol\tweight\n{label}\t{weight}").as_bytes()) else {
+        return false;
+    };
+    let [row] = table.rows() else { return false };
+    row.typed == weight && row.symbol.is_some_and(|symbol| symbol.to_string() == label)
 }
 
 fn is_dot_line(line: &str) -> bool {
