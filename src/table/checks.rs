@@ -1,7 +1,7 @@
 //! What is looked for once the rows have been read.
 
 use super::Row;
-use super::shape::{Values, is_codeword};
+use super::dialect::{Values, is_codeword};
 use super::text::{excerpt, malformed};
 use crate::error::Result;
 

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::dialect::{Shape, Values, is_codeword, is_thousands_group};
 use super::header::{Role, is_in_sentence_case, is_no_value, is_spaced};
 use super::lines::{BLANKS, GAPS, Record, wide_records};
 use super::rows::{MAX_HEADINGS, has_title_name};
-use super::shape::{Shape, Values, is_codeword, is_thousands_group};
 use super::text::{SEPARATORS, excerpt, malformed};
 use super::weight::Weight;
 use crate::error::Result;

@@ -1,7 +1,7 @@
 //! What a header row says of its columns.
 
+use super::dialect::{Shape, Values};
 use super::lines::Record;
-use super::shape::{Shape, Values};
 
 /// Each of these is the start of a word.
 const WEIGHT_WORDS: [&str; 22] = [

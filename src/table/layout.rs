@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::columns::WideHeader;
+use super::dialect::{Entry, Shape, Values};
 use super::header::{Certainty, Header};
 use super::lines::{BLANKS, Record, records};
 use super::rows::{Top, has_title_name};
-use super::shape::{Entry, Shape, Values};
 use super::text::{SEPARATORS, lines};
 use super::weight::Weight;
 use crate::error::Result;

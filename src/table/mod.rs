@@ -3,17 +3,17 @@
 mod aligned;
 mod checks;
 mod columns;
+mod dialect;
 mod header;
 mod layout;
 mod lines;
 mod rows;
-mod shape;
 mod symbol;
 mod text;
 mod weight;
 
+use dialect::{Entry, Shape, Values};
 use rows::Top;
-use shape::{Entry, Shape, Values};
 use text::{decode, excerpt, malformed};
 use weight::{Notation, gcd};
 

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::Symbol;
+use super::dialect::{Entry, Shape, Values, could_be_symbol};
 use super::header::{Certainty, Header, has_only_units, is_no_value};
 use super::lines::Record;
-use super::shape::{Entry, Shape, Values, could_be_symbol};
 use super::text::{excerpt, malformed};
 use super::weight::{self, Notation, Weight};
 use crate::error::{Error, Result};

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, Write};
 use anyhow::{Context, Result};
 
 use super::code::Code;
-use super::unbits;
+use super::decode_bits;
 use super::weights::Weights;
 use crate::cli::arguments as args;
 
@@ -18,7 +18,7 @@ pub fn bits(args: &args::Bits, out: &mut dyn Write) -> Result<()> {
         (None, None) => return message.read(|input| encode_in_own_code(input, args, out)),
     };
     match args.decode {
-        true => message.read(|input| unbits::decode(input, &code, out)),
+        true => message.read(|input| decode_bits::decode(input, &code, out)),
         false => message.read(|input| encode(input, args, &code, out)),
     }
 }

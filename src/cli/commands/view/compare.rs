@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use huff::huffman::{Frequencies, Habits};
 use serde_json::{Value, json};
 
+use super::classic_coders::{METHODS, Message, Outcome};
 use super::side_by_side::SideBySide;
-use super::study::{METHODS, Message, Outcome};
 use super::weights::Weights;
 use crate::cli::arguments as args;
 use crate::cli::commands::symbols::Alphabet;

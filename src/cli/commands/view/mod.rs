@@ -2,20 +2,21 @@
 
 mod bits;
 mod blocks;
+mod classic_coders;
 mod code;
 mod codes;
 mod compare;
+mod decode_bits;
 mod diagram;
-mod merges;
+mod measures;
 mod quoting;
 mod side_by_side;
 mod source;
 mod stats;
-mod study;
+mod steps;
 mod svg;
 mod tree;
 mod tree_file;
-mod unbits;
 mod weights;
 
 pub use bits::bits;

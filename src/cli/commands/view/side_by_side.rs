@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use huff::huffman::Habits;
 use serde_json::{Value, json};
 
+use super::classic_coders::{fixed_length, huffman, shannon_fano};
+use super::measures::{Lengths, entropy};
 use super::source::digits;
-use super::study::{Lengths, entropy, fixed_length, huffman, shannon_fano};
 use super::weights::Weights;
 use crate::cli::terminal::TextTable;
 

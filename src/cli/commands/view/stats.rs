@@ -9,7 +9,7 @@ use huff::huffman::{CodeTable, Tree};
 use serde_json::{Number, Value, json};
 
 use super::code::Code;
-use super::study::{Lengths, entropy, fixed_width, kraft_sum};
+use super::measures::{Lengths, entropy, fixed_width, kraft_sum};
 use super::weights::Weights;
 use crate::cli::arguments as args;
 use crate::cli::terminal::print_json;

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::diagram::{Diagram, Shown};
-use super::merges::Stage;
+use super::steps::Stage;
 
 /// All in pixels. A character of the 14-pixel monospace font is a little under 9 wide.
 const CHARACTER: usize = 9;

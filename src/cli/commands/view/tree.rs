@@ -8,7 +8,7 @@ use huff::huffman::Tree;
 
 use super::code::Code;
 use super::diagram::Diagram;
-use super::merges::{Stage, stages};
+use super::steps::{Stage, stages};
 use super::{svg, tree_file};
 use crate::cli::arguments as args;
 use crate::cli::files::STANDARD;

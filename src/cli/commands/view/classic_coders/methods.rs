@@ -7,8 +7,8 @@ use huff::{Codec, Level, Options};
 
 use super::bits::BitString;
 use super::prefix_codes::{self, Codes};
-use super::statistics::Lengths;
 use super::{adaptive, arithmetic, lz77, lzw, repeated, run_length};
+use crate::cli::commands::view::measures::Lengths;
 
 /// The prefix codes work on its symbols, and the other methods on its bytes.
 pub struct Message<'a> {

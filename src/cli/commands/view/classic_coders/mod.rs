@@ -6,17 +6,15 @@
 mod adaptive;
 mod arithmetic;
 mod bits;
-mod comparison;
 mod lz77;
 mod lzw;
+mod methods;
 mod prefix_codes;
 mod repeated;
 mod run_length;
-mod statistics;
 
-pub use comparison::{METHODS, Message, Outcome};
+pub use methods::{METHODS, Message, Outcome};
 pub use prefix_codes::{fixed_length, huffman, shannon_fano};
-pub use statistics::{Lengths, entropy, fixed_width, kraft_sum};
 
 /// Short messages, from varied to all one byte, for the coders' tests.
 #[cfg(test)]

@@ -7,7 +7,7 @@ use bitvec::field::BitField;
 use huff::huffman::{Bits, CodeTable, Frequencies, Habits, Tree};
 
 use super::bits::{BitString, as_number};
-use super::statistics::fixed_width;
+use crate::cli::commands::view::measures::fixed_width;
 
 pub type Codes<S> = BTreeMap<S, Bits>;
 
