@@ -1,28 +1,29 @@
-//! Cutting a line whose columns are lined up, as `huff codes` prints them.
+//! This module splits a line whose columns are lined up, as `huff codes` prints them.
 //!
 //! A cell may have single spaces in it. Between double quotes it may have anything, with escapes.
 
 use std::borrow::Cow;
 
-use super::Symbol;
-use super::lines::{Quoting, quoted};
+use super::quotes::{Quoting, split_quoted};
+use super::symbol::Symbol;
 
 pub fn cells(line: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let mut rest = line;
     std::iter::from_fn(move || {
         rest = rest.trim_start();
-        (!rest.is_empty()).then(|| take_cell(&mut rest))
+        if rest.is_empty() { None } else { Some(take_cell(&mut rest)) }
     })
 }
 
+/// Takes a cell off the text, up to the next gap.
 fn take_cell<'a>(rest: &mut &'a str) -> Cow<'a, str> {
     let text = *rest;
-    if let Some((cell, after)) = quoted(text, Quoting::Typed)
+    if let Some((cell, after)) = split_quoted(text, Quoting::SymbolsOnly)
         && starts_with_gap(after)
     {
         *rest = after;
         let has_escapes = text.starts_with('"') && Symbol::parse(&cell).is_none();
-        return if has_escapes { unescaped(&cell) } else { cell }.into();
+        return Cow::Owned(if has_escapes { unescaped(&cell) } else { cell });
     }
     let mut starts = text.char_indices().map(|(index, _)| index);
     let end = starts.find(|&index| starts_with_gap(&text[index..])).unwrap_or(text.len());
@@ -30,7 +31,7 @@ fn take_cell<'a>(rest: &mut &'a str) -> Cow<'a, str> {
     text[..end].into()
 }
 
-/// A gap is a tab, two blanks, or the end of the line.
+/// A gap is a tab, two spaces, or the end of the line.
 fn starts_with_gap(text: &str) -> bool {
     text.starts_with('\t') || text.chars().take(2).all(char::is_whitespace)
 }
@@ -52,6 +53,8 @@ fn escape_at_start(text: &str) -> Option<(char, usize)> {
     if !text.starts_with(r"\u{") {
         return None;
     }
-    let escape = &text[..=text.find('}')?];
-    Some((Symbol::parse(escape)?.as_char()?, escape.len()))
+    let end = text.find('}')?;
+    let escape = &text[..=end];
+    let character = Symbol::parse(escape)?.as_char()?;
+    Some((character, escape.len()))
 }

@@ -1,180 +1,15 @@
-//! What a header row says of its columns.
+//! This module finds the header of a table of two columns, and tells it from a title.
 
-use super::dialect::{Shape, Values};
-use super::lines::Record;
+use std::cmp::Ordering;
 
-/// Each of these is the start of a word.
-const WEIGHT_WORDS: [&str; 22] = [
-    "count",
-    "freq",
-    "weight",
-    "occur",
-    "prob",
-    "percent",
-    "share",
-    "times",
-    "tally",
-    "anzahl",
-    "häufig",
-    "wahrsch",
-    "fréq",
-    "frecu",
-    "частот",
-    "вероятн",
-    "次数",
-    "频率",
-    "频数",
-    "概率",
-    "回数",
-    "頻度",
-];
-const CODE_WORDS: [&str; 4] = ["code", "bits", "код", "编码"];
-const SYMBOL_WORDS: [&str; 14] = [
-    "sym",
-    "char",
-    "letter",
-    "name",
-    "value",
-    "pixel",
-    "byte",
-    "digit",
-    "level",
-    "country",
-    "zeichen",
-    "buchstabe",
-    "символ",
-    "字",
-];
+use super::columns::ColumnOrder;
+use super::dialect::Dialect;
+use super::lines::Line;
+use super::value::ValueKind;
+use super::vocabulary::{Meaning, is_missing_value};
 
-/// Each of these is a whole word. They name weights, but could name symbols too.
-const WEAK_WORDS: [&str; 7] = ["f", "n", "p", "w", "pr", "num", "number"];
-
-/// What stands in a row whose weight is missing.
-const NO_VALUE_WORDS: [&str; 9] = ["n/a", "#n/a", "na", "nan", "null", "none", "unknown", "-", "?"];
-
-/// Among more than two columns, these starts of words tell one that is read from one that is not.
-const SHARE_WORDS: [&str; 7] =
-    ["prob", "percent", "share", "relativ", "wahrsch", "вероятн", "概率"];
-const PLAIN_SYMBOL_WORDS: [&str; 7] =
-    ["sym", "char", "letter", "zeichen", "buchstabe", "символ", "字"];
-const FIGURE_WORDS: [&str; 8] =
-    ["len", "cumul", "rank", "index", "länge", "longueur", "длин", "码长"];
-const NOTE_WORDS: [&str; 8] =
-    ["note", "comment", "remark", "descr", "bemerk", "kommentar", "примеч", "备注"];
-
-/// What a cell names, by how much that speaks for the column of values.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Meaning {
-    Symbols,
-    Unknown,
-    PerhapsWeights,
-    Codewords,
-    Weights,
-}
-
-fn meaning(cell: &str) -> Meaning {
-    let lower = cell.to_lowercase();
-    let words = || lower.split(|c: char| !c.is_alphabetic());
-    let starts = |word: &str, list: &[&str]| list.iter().any(|start| word.starts_with(start));
-    let has = |list| words().any(|word| starts(word, list) && !starts(word, &SYMBOL_WORDS));
-    if has(&WEIGHT_WORDS) || lower == "%" {
-        Meaning::Weights
-    } else if has(&CODE_WORDS) {
-        Meaning::Codewords
-    } else if words().any(|word| starts(word, &SYMBOL_WORDS)) {
-        Meaning::Symbols
-    } else if WEAK_WORDS.contains(&lower.split(['(', '_', ' ', '[']).next().unwrap_or_default()) {
-        Meaning::PerhapsWeights
-    } else {
-        Meaning::Unknown
-    }
-}
-
-pub fn is_no_value(cell: &str) -> bool {
-    NO_VALUE_WORDS.contains(&cell.to_lowercase().as_str())
-}
-
-/// What a column is for, in a table of more than two.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Symbols,
-    /// Such as `name` or `value`.
-    PerhapsSymbols,
-    Counts,
-    Shares,
-    /// Such as `n`.
-    PerhapsWeights,
-    Codewords,
-    /// `bits`, which may also be the lengths.
-    PerhapsCodewords,
-    /// Numbers that follow from the others, such as `code length`.
-    Figures,
-    Note,
-    Unknown,
-    Unnamed,
-}
-
-impl Role {
-    /// The roles that can serve for each purpose, with the best first.
-    pub const SYMBOLS: [Self; 4] =
-        [Self::Symbols, Self::PerhapsSymbols, Self::Unknown, Self::Unnamed];
-    pub const WEIGHTS: [Self; 3] = [Self::Counts, Self::Shares, Self::PerhapsWeights];
-    pub const CODEWORDS: [Self; 2] = [Self::Codewords, Self::PerhapsCodewords];
-
-    pub fn of(cell: &str) -> Self {
-        let lower = cell.to_lowercase();
-        let has = |starts: &[&str]| {
-            let mut words = lower.split(|c: char| !c.is_alphabetic());
-            words.any(|word| starts.iter().any(|start| word.starts_with(start)))
-        };
-        match meaning(cell) {
-            _ if cell.trim().is_empty() => Self::Unnamed,
-            _ if has(&NOTE_WORDS) => Self::Note,
-            _ if has(&FIGURE_WORDS) => Self::Figures,
-            Meaning::Weights if has(&SHARE_WORDS) || lower.contains('%') => Self::Shares,
-            Meaning::Weights => Self::Counts,
-            Meaning::PerhapsWeights => Self::PerhapsWeights,
-            Meaning::Codewords if has(&["bits"]) => Self::PerhapsCodewords,
-            Meaning::Codewords => Self::Codewords,
-            Meaning::Symbols if has(&PLAIN_SYMBOL_WORDS) => Self::Symbols,
-            Meaning::Symbols => Self::PerhapsSymbols,
-            Meaning::Unknown => Self::Unknown,
-        }
-    }
-
-    /// Whether the column's name says that its cells are numbers.
-    pub fn holds_numbers(self) -> bool {
-        self == Self::Figures || Self::WEIGHTS.contains(&self) || Self::CODEWORDS.contains(&self)
-    }
-
-    /// Whether a column with this role may be meant as well as the one that was taken.
-    pub fn rivals(self, taken: Self) -> bool {
-        self == taken
-            || matches!(
-                (self, taken),
-                (Self::PerhapsWeights, Self::Shares) | (Self::Unknown, Self::PerhapsSymbols)
-            )
-    }
-}
-
-/// Whether only the first word has a capital, as in a title and not in a list of columns.
-pub fn is_in_sentence_case(text: &str) -> bool {
-    let mut words = text.split_whitespace();
-    words.next().is_some_and(|first| first.starts_with(char::is_uppercase))
-        && words.next().is_some_and(|second| second.starts_with(char::is_lowercase))
-}
-
-/// Whether a space follows the separator, as it does in prose.
-pub fn is_spaced(text: &str, separator: char) -> bool {
-    separator != '\t' && text.contains(&format!("{separator} "))
-}
-
-/// Whether it only gives the columns' units, as `(char),(times)` does.
-pub fn has_only_units(record: &Record) -> bool {
-    let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
-    let filled = Vec::from_iter(record.cells.iter().filter(|cell| !cell.is_empty()));
-    filled.len() > 1 && filled.iter().all(|cell| is_bracketed(cell))
-}
+/// More lines than this above the first row are no title, but a table in the wrong form.
+pub const MAX_TITLE_LINES: usize = 20;
 
 /// How sure it is that a line which names the columns is a header, and not a title.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -187,74 +22,129 @@ pub enum Certainty {
     Doubtful,
 }
 
-/// The header of a table of two columns.
+/// A line whose two cells could be the names of the columns.
 #[derive(Clone, Copy)]
-pub struct Header([Meaning; 2]);
+pub struct Header {
+    pub line: usize,
+    pub certainty: Certainty,
+    meanings: [Meaning; 2],
+}
 
 impl Header {
-    /// The header among the lines above a table's rows, and its line. A title may look like one too.
-    pub fn find<'a>(
-        lines: impl Iterator<Item = &'a Record<'a>>,
-        shape: Shape,
-        first_row: &str,
-    ) -> Option<(usize, Self)> {
-        let mut headers = Vec::new();
-        for record in lines {
-            let Some(header) = Self::of(record, shape.indent) else { continue };
-            // Nothing below a certain header can take its place.
-            if header.names().is_some()
-                && header.certainty(record, shape, first_row) == Certainty::Certain
-            {
-                return Some((record.line, header));
-            }
-            if headers.is_empty() || !has_only_units(record) {
-                headers.push((record.line, header));
+    /// The lines that could be the header, among those above the row whose text is `first_row`.
+    pub fn candidates(lines: &[Line], dialect: Dialect, first_row: &str) -> Vec<Self> {
+        let mut candidates = Vec::new();
+        for line in lines {
+            let Some(header) = Self::parse(line, dialect, first_row) else { continue };
+            // Units may be a header, but do not replace one.
+            if candidates.is_empty() || !has_only_units(line) || header.is_final() {
+                candidates.push(header);
             }
         }
-        headers.into_iter().max_by_key(|(_, header)| {
-            // Only between blanks does a title, such as `Letter frequencies`, name both columns.
-            let names_symbols = header.0.contains(&Meaning::Symbols);
-            (header.names().is_some(), names_symbols && !shape.is_parted_by_blanks())
+        candidates
+    }
+
+    /// The first candidate that nothing can replace, or else the last of those that name the most.
+    pub fn choose(candidates: &[Self], dialect: Dialect) -> Option<Self> {
+        if let Some(&header) = candidates.iter().find(|header| header.is_final()) {
+            return Some(header);
+        }
+        candidates.iter().copied().max_by_key(|header| {
+            // Only between spaces does a title, such as `Letter frequencies`, name both columns.
+            (header.kind().is_some(), header.names_symbols() && !dialect.is_space_separated())
         })
     }
 
-    pub fn of(record: &Record, indent: usize) -> Option<Self> {
-        let [first, second] = record.cells.get(indent..)? else { return None };
-        match [meaning(first), meaning(second)] {
-            // `level,n/a` and `n,many` are rows that have gone wrong.
-            _ if is_no_value(second) => None,
-            [Meaning::Unknown | Meaning::PerhapsWeights, Meaning::Unknown] => None,
-            meanings => Some(Self(meanings)),
+    /// The order of the columns, unless both names mean the same.
+    pub fn order(self) -> Option<ColumnOrder> {
+        let [first, second] = self.meanings;
+        match first.cmp(&second) {
+            Ordering::Less => Some(ColumnOrder::SymbolsFirst),
+            Ordering::Greater => Some(ColumnOrder::ValuesFirst),
+            Ordering::Equal => None,
         }
     }
 
-    pub fn certainty(self, record: &Record, shape: Shape, first_row: &str) -> Certainty {
-        let text = record.text.trim();
-        if shape.is_parted_by_blanks() {
-            let plurals =
-                Vec::from_iter(text.split_whitespace().map(|word| word.ends_with(['s', 'S'])));
-            let is_title = is_in_sentence_case(text) || plurals == [false, true];
-            return if is_title { Certainty::Doubtful } else { Certainty::Likely };
-        }
-        let names_both = self.names().is_some() && self.0.contains(&Meaning::Symbols);
-        let has_phrase = record.cells.iter().any(|cell| cell.contains(' '));
-        let is_reversed = self.has_values_first() == Some(!shape.has_values_first);
-        let is_prose = is_spaced(text, shape.separator)
-            && (!is_spaced(first_row, shape.separator)
-                || (!names_both && (has_phrase || is_reversed)));
-        if is_prose || text.starts_with("# ") { Certainty::Doubtful } else { Certainty::Certain }
-    }
-
-    pub fn has_values_first(self) -> Option<bool> {
-        let [first, second] = self.0;
-        (first != second).then_some(first > second)
-    }
-
-    pub fn names(self) -> Option<Values> {
-        match self.0[0].max(self.0[1]) {
-            Meaning::Weights | Meaning::PerhapsWeights => Some(Values::Weights),
-            Meaning::Codewords => Some(Values::Codewords),
-            _ => None,
+    /// The kind of values that the header names, if it names any.
+    pub fn kind(self) -> Option<ValueKind> {
+        let [first, second] = self.meanings;
+        match first.max(second) {
+            Meaning::Weights | Meaning::PerhapsWeights => Some(ValueKind::Weights),
+            Meaning::Codewords => Some(ValueKind::Codewords),
+            Meaning::Symbols | Meaning::Unknown => None,
         }
     }
+
+    fn parse(line: &Line, dialect: Dialect, first_row: &str) -> Option<Self> {
+        let [first, second] = line.cells.get(dialect.indent..)? else { return None };
+        let meanings = [Meaning::of(first), Meaning::of(second)];
+        // `level,n/a` and `n,many` are faulty rows.
+        if is_missing_value(second)
+            || matches!(meanings, [Meaning::Unknown | Meaning::PerhapsWeights, Meaning::Unknown])
+        {
+            return None;
+        }
+        let mut header = Self { line: line.number, certainty: Certainty::Certain, meanings };
+        if header.reads_as_title(line, dialect, first_row) {
+            header.certainty = Certainty::Doubtful;
+        } else if dialect.is_space_separated() {
+            header.certainty = Certainty::Likely;
+        }
+        Some(header)
+    }
+
+    fn reads_as_title(self, line: &Line, dialect: Dialect, first_row: &str) -> bool {
+        let text = line.text.trim();
+        if dialect.is_space_separated() {
+            return is_in_sentence_case(text) || is_singular_and_plural(text);
+        }
+        if text.starts_with("# ") {
+            return true;
+        }
+        if !has_space_after(dialect.separator, text) {
+            return false;
+        }
+        if !has_space_after(dialect.separator, first_row) {
+            return true;
+        }
+        // The rows are punctuated like prose too, so only the words can tell.
+        let names_both_columns = self.kind().is_some() && self.names_symbols();
+        let has_phrase = line.cells.iter().any(|cell| cell.contains(' '));
+        let contradicts_rows = self.order().is_some_and(|order| order != dialect.order);
+        !names_both_columns && (has_phrase || contradicts_rows)
+    }
+
+    fn names_symbols(self) -> bool {
+        self.meanings.contains(&Meaning::Symbols)
+    }
+
+    /// Whether this is the header even if a line below it looks like one too.
+    fn is_final(self) -> bool {
+        self.certainty == Certainty::Certain && self.kind().is_some()
+    }
+}
+
+/// Whether only the first word has a capital, as in a title and not in a list of columns.
+pub fn is_in_sentence_case(text: &str) -> bool {
+    let mut words = text.split_whitespace();
+    words.next().is_some_and(|first| first.starts_with(char::is_uppercase))
+        && words.next().is_some_and(|second| second.starts_with(char::is_lowercase))
+}
+
+/// Whether the text is two words such as `letter counts`. The names of columns agree in number.
+fn is_singular_and_plural(text: &str) -> bool {
+    let are_plural = text.split_whitespace().map(|word| word.ends_with(['s', 'S']));
+    are_plural.eq([false, true])
+}
+
+/// Whether a space follows the separator, as it does in prose.
+pub fn has_space_after(separator: char, text: &str) -> bool {
+    separator != '\t' && text.contains(&format!("{separator} "))
+}
+
+/// Whether the line only gives the columns' units, as `(char),(times)` does.
+pub fn has_only_units(line: &Line) -> bool {
+    let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+    let filled = Vec::from_iter(line.cells.iter().filter(|cell| !cell.is_empty()));
+    filled.len() > 1 && filled.iter().all(|cell| is_bracketed(cell))
 }

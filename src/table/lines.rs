@@ -1,50 +1,37 @@
-//! Cutting text into records and cells, with quotes as RFC 4180 has them.
-//!
-//! People also type a quote as a symbol, bare. So one opens a quoted cell only if the cell then
-//! closes as it should, which is where this differs from a reader of strict CSV.
+//! This module splits text into lines and cells. A line break between quotes does not end a line.
 
 use std::borrow::Cow;
 
 use super::aligned;
-use super::text::{QUOTES, SEPARATORS, lines};
+use super::quotes::{Quoting, split_quoted};
+use super::text::{is_line_break, split_at_breaks};
 
 /// As a separator, this stands for any amount of white space.
-pub const BLANKS: char = ' ';
+pub const SPACES: char = ' ';
 
-/// As a separator, this stands for a tab or at least two blanks. No line has it as a character.
+/// As a separator, this stands for a tab or at least two spaces. No line has it as a character.
 pub const GAPS: char = '\n';
 
 /// No row has more cells than this, however far to the right it stands.
 const MAX_CELLS: usize = 1 << 14;
 
-/// The longest quoted cell that is looked for, which keeps the time linear.
-const MAX_QUOTED_LEN: usize = 1024;
-
-/// Whether a quoted cell may have both a line break and a digit.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Quoting {
-    /// No: those were two bare quotes in different rows.
-    Typed,
-    /// Yes, if it is a note as a spreadsheet saves one.
-    WithNotes,
-}
-
+/// A line of the text, split at some separator.
 #[derive(Clone)]
-pub struct Record<'a> {
+pub struct Line<'a> {
     /// Counted from 1.
-    pub line: usize,
+    pub number: usize,
     pub text: &'a str,
-    /// A cell of nothing but blanks keeps them.
+    /// Cells are trimmed, but one that has only white space keeps it, as that may be the symbol.
     pub cells: Vec<Cow<'a, str>>,
 }
 
-impl Record<'_> {
-    /// The cell in a column, which is empty if the record ends before it.
+impl Line<'_> {
+    /// The cell in a column, which is empty if the line ends before it.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
-    /// The number of cells, up to the last that has more than blanks.
+    /// The number of cells, up to the last that has more than white space.
     pub fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
     }
@@ -52,110 +39,128 @@ impl Record<'_> {
     pub fn is_filled(&self) -> bool {
         self.width() > 0
     }
-}
 
-/// The records of a table of two columns, without the empty cells at their ends.
-pub fn records(text: &str, separator: char) -> impl Iterator<Item = Record<'_>> {
-    cut(text, separator, Quoting::Typed).map(|mut record| {
-        // Blanks are a symbol only in the first cell that has anything, or in quotes.
-        let quoted = if record.text.contains(['"', '\'']) { 2 } else { 0 };
-        record.cells.truncate(record.width().max(quoted));
-        while record.cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        record
-    })
-}
-
-/// The records of a table of more columns, in any of which the symbol may be a blank.
-pub fn wide_records(text: &str, separator: char) -> Box<dyn Iterator<Item = Record<'_>> + '_> {
-    if separator != GAPS {
-        return Box::new(cut(text, separator, Quoting::WithNotes));
+    /// Whether the line starts as a comment does. It may also be the row of the symbol `#`.
+    pub fn starts_with_hash(&self) -> bool {
+        self.text.starts_with('#')
     }
-    Box::new(lines(text).zip(1..).map(|(text, line)| Record {
-        line,
+
+    fn without_empty_end(mut self) -> Self {
+        // White space at the end is a symbol only if it is in quotes, in one of the two columns.
+        let min_cells = if self.text.contains(['"', '\'']) { 2 } else { 0 };
+        self.cells.truncate(self.width().max(min_cells));
+        while self.cells.last().is_some_and(|cell| cell.is_empty()) {
+            self.cells.pop();
+        }
+        self
+    }
+}
+
+/// The lines of a table of two columns, without the empty cells at their ends.
+pub fn two_column_lines(text: &str, separator: char) -> impl Iterator<Item = Line<'_>> {
+    Splitter::new(text, separator, Quoting::SymbolsOnly).map(Line::without_empty_end)
+}
+
+/// The lines of a table of more columns, in any of which the symbol may be white space.
+pub fn wide_lines(text: &str, separator: char) -> Box<dyn Iterator<Item = Line<'_>> + '_> {
+    if separator != GAPS {
+        return Box::new(Splitter::new(text, separator, Quoting::WithRemarks));
+    }
+    Box::new(split_at_breaks(text).zip(1..).map(|(text, number)| Line {
+        number,
         text,
         cells: aligned::cells(text).take(MAX_CELLS).collect(),
     }))
 }
 
-fn cut(text: &str, separator: char, quoting: Quoting) -> impl Iterator<Item = Record<'_>> {
-    let (mut rest, mut line) = (text, 1);
-    std::iter::from_fn(move || {
-        let start = Some(rest).filter(|rest| !rest.is_empty())?;
+/// An iterator over lines whose cells are split at a separator other than [`GAPS`].
+struct Splitter<'a> {
+    rest: &'a str,
+    /// The number of the line that `rest` starts with.
+    number: usize,
+    separator: char,
+    quoting: Quoting,
+}
+
+impl<'a> Splitter<'a> {
+    fn new(text: &'a str, separator: char, quoting: Quoting) -> Self {
+        Self { rest: text, number: 1, separator, quoting }
+    }
+
+    /// Takes the cells up to the end of the line.
+    fn take_cells(&mut self) -> Vec<Cow<'a, str>> {
         let mut cells = Vec::new();
         loop {
-            let cell = take_cell(&mut rest, separator, quoting);
-            cells.extend((cells.len() < MAX_CELLS).then_some(cell));
-            match rest.chars().next() {
-                Some(next) if !is_break(next) => rest = &rest[next.len_utf8()..],
-                _ => break,
+            let cell = match self.take_quoted_cell() {
+                Some(cell) => Cow::Owned(cell),
+                None => Cow::Borrowed(self.take_bare_cell()),
+            };
+            if cells.len() < MAX_CELLS {
+                cells.push(cell);
             }
-        }
-        let (text, first_line) = (&start[..start.len() - rest.len()], line);
-        // A program that adds a CR to each LF may meet text that has one already.
-        let after_returns = rest.trim_start_matches('\r').strip_prefix('\n');
-        rest = after_returns.or(rest.strip_prefix('\r')).unwrap_or(rest);
-        line += lines(text).count();
-        Some(Record { line: first_line, text, cells })
-    })
-}
-
-fn is_break(character: char) -> bool {
-    matches!(character, '\n' | '\r')
-}
-
-/// Takes a cell off the text, up to its separator or the end of its line.
-fn take_cell<'a>(rest: &mut &'a str, separator: char, quoting: Quoting) -> Cow<'a, str> {
-    let is_padding =
-        |c: char| c.is_whitespace() && !is_break(c) && (c != separator || separator == BLANKS);
-    let ends_cell =
-        |c: char| is_break(c) || c == separator || (separator == BLANKS && c.is_whitespace());
-    let unpadded = rest.trim_start_matches(is_padding);
-    if let Some((cell, after)) = quoted(unpadded, quoting) {
-        let after = if separator == BLANKS { after } else { after.trim_start_matches(is_padding) };
-        if after.chars().next().is_none_or(ends_cell) {
-            *rest = after;
-            return cell.into();
+            match self.rest.strip_prefix(|next| !is_line_break(next)) {
+                Some(after_separator) => self.rest = after_separator,
+                None => return cells,
+            }
         }
     }
-    let text = if separator == BLANKS { unpadded } else { *rest };
-    let cell;
-    (cell, *rest) = text.split_at(text.find(ends_cell).unwrap_or(text.len()));
-    Cow::Borrowed(if cell.trim().is_empty() { cell } else { cell.trim() })
-}
 
-/// The contents of the quoted cell that the text starts with, and what follows it.
-pub fn quoted(text: &str, quoting: Quoting) -> Option<(String, &str)> {
-    let &(open, close) = QUOTES.iter().find(|&&(open, _)| text.starts_with(open))?;
-    let (mut cell, mut rest) = (String::new(), &text[open.len_utf8()..]);
-    loop {
-        let (end, _) =
-            rest.char_indices().take(MAX_QUOTED_LEN).find(|&(_, character)| character == close)?;
-        cell += &rest[..end];
-        rest = &rest[end + close.len_utf8()..];
-        // A doubled quote is one. Typed by hand it may also have a backslash, or stand alone among three.
-        match rest.strip_prefix(close) {
-            Some(after)
-                if cell == "\\"
-                    || (cell.is_empty() && !after.starts_with(close)) && is_alone(after) =>
-            {
-                return Some((close.into(), after));
-            }
-            Some(after) => (cell, rest) = (format!("{cell}{close}"), after),
-            None => break,
+    fn take_quoted_cell(&mut self) -> Option<String> {
+        let (cell, mut after) = split_quoted(self.skip_padding(self.rest), self.quoting)?;
+        if self.separator != SPACES {
+            after = self.skip_padding(after);
         }
-        if cell.len() > MAX_QUOTED_LEN {
+        if after.starts_with(|next| !self.ends_cell(next)) {
             return None;
         }
+        self.rest = after;
+        Some(cell)
     }
-    // A bare quote would have ended its cell at once.
-    let could_be_bare = cell.starts_with(char::is_whitespace) || cell.starts_with(SEPARATORS);
-    let is_note = quoting == Quoting::WithNotes && open == '"' && !could_be_bare;
-    let spans_rows = !is_note
-        && cell.contains(is_break)
-        && cell.contains(|character: char| character.is_ascii_digit());
-    (!spans_rows).then(|| (if cell == "\r\n" { "\n".to_owned() } else { cell }, rest))
+
+    fn take_bare_cell(&mut self) -> &'a str {
+        if self.separator == SPACES {
+            self.rest = self.skip_padding(self.rest);
+        }
+        let end = self.rest.find(|character| self.ends_cell(character)).unwrap_or(self.rest.len());
+        let (cell, after) = self.rest.split_at(end);
+        self.rest = after;
+        if cell.trim().is_empty() { cell } else { cell.trim() }
+    }
+
+    /// Skips white space within the line, but not a tab that is the separator.
+    fn skip_padding(&self, text: &'a str) -> &'a str {
+        text.trim_start_matches(|character: char| {
+            let is_separator = character == self.separator && self.separator != SPACES;
+            character.is_whitespace() && !is_line_break(character) && !is_separator
+        })
+    }
+
+    fn ends_cell(&self, character: char) -> bool {
+        is_line_break(character)
+            || character == self.separator
+            || (self.separator == SPACES && character.is_whitespace())
+    }
+
+    fn skip_line_break(&mut self) {
+        // A program that adds a CR to each LF may meet text that has one already.
+        let after_line_feed = self.rest.trim_start_matches('\r').strip_prefix('\n');
+        self.rest = after_line_feed.or(self.rest.strip_prefix('\r')).unwrap_or(self.rest);
+    }
 }
 
-fn is_alone(after: &str) -> bool {
-    !after.starts_with(char::is_alphanumeric)
+impl<'a> Iterator for Splitter<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let start = self.rest;
+        let cells = self.take_cells();
+        let text = &start[..start.len() - self.rest.len()];
+        let line = Line { number: self.number, text, cells };
+        self.skip_line_break();
+        self.number += split_at_breaks(text).count();
+        Some(line)
+    }
 }

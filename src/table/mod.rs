@@ -1,4 +1,18 @@
-//! Reads a table of symbols and weights as people type it, or as a spreadsheet saves it.
+//! This module reads a table of symbols and their weights or codewords, as people type it or as a
+//! spreadsheet saves it. No row may be lost or changed in silence.
+//!
+//! A *line* is any line of the text, and a *row* is a line with a symbol and its *value*: a weight
+//! or a codeword. A *note* is a warning for the person who typed the table. Reading has four steps:
+//!
+//! 1. `text` decodes the bytes.
+//! 2. `layout` detects the `dialect`, which is the separator and the columns, by trying each one on
+//!    the start of the text. It finds the header with `header`, or with `wide_header` if there are
+//!    more than two `columns`. Both know the columns' names from `vocabulary`.
+//! 3. `rows` goes through the `lines`, and tells each `row` from titles, comments and totals.
+//!    `notes` names the lines that it skipped.
+//! 4. [`Table`] brings the weights to a common denominator, and `checks` looks at them as a whole.
+//!
+//! `quotes` and `aligned` cut out single cells, and `symbol`, `value` and `weight` parse them.
 
 mod aligned;
 mod checks;
@@ -7,17 +21,27 @@ mod dialect;
 mod header;
 mod layout;
 mod lines;
+mod notes;
+mod quotes;
+mod row;
 mod rows;
 mod symbol;
 mod text;
+mod value;
+mod vocabulary;
 mod weight;
+mod wide_header;
 
-use dialect::{Entry, Shape, Values};
-use rows::Top;
+use dialect::Dialect;
+use layout::Layout;
+use row::ParsedRow;
+use rows::RowsStart;
 use text::{decode, excerpt, malformed};
-use weight::{Notation, gcd};
+use value::ValueKind;
+use weight::Notation;
 
 use crate::error::{Error, Result};
+pub use row::Row;
 pub use symbol::Symbol;
 
 const NO_KEY: &str = "such a table serves the viewing commands, but is no key to compress with";
@@ -37,25 +61,9 @@ type Counts = Vec<(Symbol, u64)>;
 pub struct Table {
     rows: Vec<Row>,
     notes: Vec<String>,
-    /// What stands for 1 in the rows' weights.
-    unit: u64,
+    /// The common denominator of the rows' weights, which therefore stands for 1.
+    denominator: u64,
     notation: Notation,
-}
-
-/// A row of a [`Table`].
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Row {
-    /// Counted from 1.
-    pub line: usize,
-    /// The symbol as it was typed, without quotes.
-    pub name: String,
-    /// The character or byte that it stands for, unless it is a name such as `s1`.
-    pub symbol: Option<Symbol>,
-    /// The weight as it was typed.
-    pub typed: String,
-    /// The same as a whole number, on a scale that all rows share. For counts that is the count.
-    pub weight: u64,
 }
 
 impl Table {
@@ -65,8 +73,7 @@ impl Table {
     /// # Errors
     /// [`Error::MalformedKey`] with the line at fault, or [`Error::CountOverflow`].
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let text = decode(bytes)?;
-        Self::of_weights(&text, layout::settle(&text, Values::Weights)?)
+        Self::parse_weights(bytes, ValueKind::Weights)
     }
 
     /// Reads a table of symbols and the 0s and 1s of their codewords. In each row, [`typed`](Row::typed)
@@ -82,17 +89,16 @@ impl Table {
     /// [`Error::MalformedKey`] with the line at fault, also if one word is the start of another.
     pub fn parse_codewords(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes)?;
-        let layout = layout::settle(&text, Values::Codewords)?;
-        let table = Self::read(&text, layout.shape, layout.top)?;
+        let layout = Layout::detect(&text, ValueKind::Codewords)?;
+        let mut table = Self::read(&text, layout.dialect, layout.start)?;
         checks::check_prefix_code(&table.rows)?;
-        Ok(table.noting(layout.doubts))
+        table.notes.extend(layout.notes);
+        Ok(table)
     }
 
-    /// A key's counts, and the notes.
+    /// Reads a key, and returns its counts and the notes.
     pub(crate) fn parse_key(bytes: &[u8]) -> Result<(Counts, Vec<String>)> {
-        let text = decode(bytes)?;
-        let layout = layout::settle(&text, Values::Counts)?;
-        let table = Self::of_weights(&text, layout)?;
+        let table = Self::parse_weights(bytes, ValueKind::Counts)?;
         Ok((table.counts()?, table.notes))
     }
 
@@ -100,60 +106,10 @@ impl Table {
     /// says. Releases 1.1 and 1.2 chose among the same ones, and not always the right one.
     pub(crate) fn every_reading(bytes: &[u8]) -> Vec<Counts> {
         let text = decode(bytes).unwrap_or_default();
-        let shapes = layout::all_shapes(&text, Values::Counts);
-        shapes
-            .filter_map(|shape| Self::read(&text, shape, Top::AsInOldKeys).ok()?.counts().ok())
+        layout::two_column_dialects(&text, ValueKind::Counts)
+            .filter_map(|dialect| Self::read(&text, dialect, RowsStart::AsInOldKeys).ok())
+            .filter_map(|table| table.counts().ok())
             .collect()
-    }
-
-    fn of_weights(text: &str, layout: layout::Layout) -> Result<Self> {
-        let table = Self::read(text, layout.shape, layout.top)?;
-        let like_codes = checks::check_no_codewords(&table.rows, layout.header_names)?;
-        // A key that huff wrote may look so, and any counts serve to compress with.
-        let like_codes = like_codes.filter(|_| layout.shape.values == Values::Weights);
-        let zeros = checks::note_of_zeros(&table.rows);
-        Ok(table.noting(layout.doubts).noting(like_codes).noting(zeros))
-    }
-
-    fn noting(mut self, notes: impl IntoIterator<Item = String>) -> Self {
-        self.notes.extend(notes);
-        self
-    }
-
-    fn counts(&self) -> Result<Counts> {
-        let unfit = |row: &Row, cell: &str, fault: &str| {
-            malformed(row.line, format!("{} is {fault}: {NO_KEY}", excerpt(cell)))
-        };
-        let counts = self.rows.iter().map(|row| match row.symbol {
-            None => Err(unfit(row, &row.name, "a name and not one symbol")),
-            Some(_) if !self.has_counts() && self.show(row.weight).parse::<u64>().is_err() => {
-                Err(unfit(row, &row.typed, "not a count, which is a whole number"))
-            }
-            Some(symbol) => Ok((symbol, row.weight)),
-        });
-        counts.collect()
-    }
-
-    /// Files need their old keys, so with [`Top::AsInOldKeys`] and two columns this must go on taking
-    /// all that it takes today, with the same rows. A new refusal belongs in [`checks`], behind it.
-    fn read(text: &str, shape: Shape, top: Top) -> Result<Self> {
-        let (entries, notes) = rows::read(text, shape, top)?;
-        let mut table = Self::scaled(entries, notes)?;
-        let sum = table
-            .rows
-            .iter()
-            .try_fold(0_u64, |sum, row| sum.checked_add(row.weight))
-            .ok_or(Error::CountOverflow)?;
-        let are_shares = matches!(table.notation, Notation::Percent(_))
-            || table.rows.iter().all(|row| row.weight <= table.unit);
-        if !table.has_counts() && are_shares && sum != table.unit {
-            table.notes.push(format!(
-                "the probabilities add up to {}, not to {}",
-                table.show(sum),
-                table.show(table.unit)
-            ));
-        }
-        Ok(table)
     }
 
     /// Every row, also those of weight 0. Their weights add up to no more than a `u64` holds.
@@ -168,49 +124,84 @@ impl Table {
 
     /// Whether the weights are whole numbers, and not probabilities or percentages.
     pub fn has_counts(&self) -> bool {
-        self.unit == 1 && !matches!(self.notation, Notation::Percent(_))
+        self.denominator == 1 && !matches!(self.notation, Notation::Percent(_))
     }
 
     /// A weight or a sum of weights, exactly, in the table's own notation.
     pub fn show(&self, weight: u64) -> String {
-        self.notation.show(weight, self.unit)
+        self.notation.show(weight, self.denominator)
     }
 
-    /// Brings the weights to a common denominator.
-    fn scaled(entries: Vec<Entry>, notes: Vec<String>) -> Result<Self> {
-        let too_long = |entry: &Entry| malformed(entry.line, weight::fault(&entry.typed));
-        let mut unit = 1_u64;
-        for entry in &entries {
-            let factor = entry.weight.denominator / gcd(unit.into(), entry.weight.denominator);
-            unit = u64::try_from(factor)
-                .ok()
-                .and_then(|factor| unit.checked_mul(factor))
-                .ok_or_else(|| too_long(entry))?;
+    fn parse_weights(bytes: &[u8], kind: ValueKind) -> Result<Self> {
+        let text = decode(bytes)?;
+        let layout = Layout::detect(&text, kind)?;
+        let mut table = Self::read(&text, layout.dialect, layout.start)?;
+        let note_of_codewords = checks::check_no_codewords(&table.rows, layout.kind_in_header)?;
+        table.notes.extend(layout.notes);
+        // A key that huff wrote may look like codewords, and any counts serve to compress with.
+        if kind == ValueKind::Weights
+            && let Some(note) = note_of_codewords
+        {
+            table.notes.push(note);
         }
-        let notations = entries.iter().map(|entry| entry.weight.notation);
-        let notation = notations.max_by_key(|notation| match notation {
-            Notation::Decimal(mark) => u8::from(mark.is_some()),
-            Notation::Percent(mark) => 2 + u8::from(mark.is_some()),
-            Notation::Fraction => 4,
-        });
-        let rows = entries.into_iter().map(|entry| {
-            let scaled =
-                entry.weight.numerator.checked_mul(u128::from(unit) / entry.weight.denominator);
-            let weight =
-                scaled.and_then(|scaled| scaled.try_into().ok()).ok_or_else(|| too_long(&entry))?;
-            Ok(Row {
-                line: entry.line,
-                name: entry.name,
-                symbol: entry.symbol,
-                typed: entry.typed,
-                weight,
-            })
-        });
+        if let Some(note) = notes::zero_weights(&table.rows) {
+            table.notes.push(note);
+        }
+        Ok(table)
+    }
+
+    /// Files need their old keys, so with [`RowsStart::AsInOldKeys`] and two columns this must go on
+    /// accepting all that it accepts today, with the same rows. A new refusal belongs in its callers.
+    fn read(text: &str, dialect: Dialect, start: RowsStart) -> Result<Self> {
+        let (parsed, notes) = rows::read(text, dialect, start)?;
+        let mut table = Self::with_common_denominator(parsed, notes)?;
+        let mut sum = 0_u64;
+        for row in &table.rows {
+            sum = sum.checked_add(row.weight).ok_or(Error::CountOverflow)?;
+        }
+        if table.has_probabilities() && sum != table.denominator {
+            let sum = table.show(sum);
+            let one = table.show(table.denominator);
+            table.notes.push(format!("the probabilities add up to {sum}, not to {one}"));
+        }
+        Ok(table)
+    }
+
+    fn with_common_denominator(parsed: Vec<ParsedRow>, notes: Vec<String>) -> Result<Self> {
+        let denominator = row::common_denominator(&parsed)?;
+        let notations = parsed.iter().map(|row| row.weight.notation);
+        let notation = notations.max_by_key(|notation| notation.precedence());
+        let rows = parsed.into_iter().map(|row| row.scaled_to(denominator));
         Ok(Self {
             rows: rows.collect::<Result<_>>()?,
             notes,
-            unit,
+            denominator,
             notation: notation.unwrap_or(Notation::Fraction),
         })
+    }
+
+    /// Whether the weights are meant to add up to 1 or to 100%.
+    fn has_probabilities(&self) -> bool {
+        let are_percentages = matches!(self.notation, Notation::Percent(_));
+        let are_at_most_one = self.rows.iter().all(|row| row.weight <= self.denominator);
+        are_percentages || (!self.has_counts() && are_at_most_one)
+    }
+
+    /// The rows as a key needs them: single symbols with whole counts.
+    fn counts(&self) -> Result<Counts> {
+        let mut counts = Vec::with_capacity(self.rows.len());
+        for row in &self.rows {
+            let refuse = |cell: &str, fault: &str| {
+                Err(malformed(row.line, format!("{} is {fault}: {NO_KEY}", excerpt(cell))))
+            };
+            let Some(symbol) = row.symbol else {
+                return refuse(&row.name, "a name and not one symbol");
+            };
+            if !self.has_counts() && self.show(row.weight).parse::<u64>().is_err() {
+                return refuse(&row.typed, "not a count, which is a whole number");
+            }
+            counts.push((symbol, row.weight));
+        }
+        Ok(counts)
     }
 }

@@ -1,4 +1,4 @@
-//! Symbols, and how they are spelled for people.
+//! This module has the type of a symbol, and the ways to spell one that cannot be seen.
 
 use std::fmt;
 
@@ -17,8 +17,8 @@ use std::fmt;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
 
-/// Where the numbers of the bytes above ASCII start.
-const BYTES: u32 = char::MAX as u32 + 1;
+/// This is added to a byte above ASCII, so that its number is no character's.
+const HIGH_BYTE_OFFSET: u32 = char::MAX as u32 + 1;
 
 /// The first spelling of each is the one that is printed.
 const NAMES: [(char, &[&str]); 7] = [
@@ -39,7 +39,8 @@ impl From<char> for Symbol {
 
 impl From<u8> for Symbol {
     fn from(byte: u8) -> Self {
-        Self(u32::from(byte) + if byte.is_ascii() { 0 } else { BYTES })
+        let offset = if byte.is_ascii() { 0 } else { HIGH_BYTE_OFFSET };
+        Self(offset + u32::from(byte))
     }
 }
 
@@ -51,16 +52,18 @@ impl Symbol {
 
     /// The bytes that it stands for in a file: one, or a character's UTF-8.
     pub fn encode(self, buffer: &mut [u8; 4]) -> &[u8] {
+        if let Some(character) = self.as_char() {
+            return character.encode_utf8(buffer).as_bytes();
+        }
         buffer[0] = self.0 as u8;
-        let len = self.as_char().map_or(1, |character| character.encode_utf8(buffer).len());
-        &buffer[..len]
+        &buffer[..1]
     }
 
     pub(crate) fn number(self) -> u32 {
         self.0
     }
 
-    /// Its number, in a spelling that nothing takes for anything else.
+    /// The symbol as a hexadecimal escape, which no program takes for anything else.
     pub(crate) fn escaped(self) -> String {
         match self.as_char() {
             Some('\u{80}'..) => format!(r"\u{{{:X}}}", self.0),
@@ -74,23 +77,36 @@ impl Symbol {
             return Some(character.into());
         }
         let text = text.to_ascii_lowercase();
-        let word = ["()", "<>", "[]"]
-            .iter()
-            .find_map(|pair| text.strip_prefix(&pair[..1])?.strip_suffix(&pair[1..]));
-        if let Some(&(character, _)) =
-            NAMES.iter().find(|(_, names)| names.contains(&word.unwrap_or(&text)))
-        {
+        if let Some(character) = character_named(&text) {
             return Some(character.into());
         }
-        let hex = |digits: &str| {
-            u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
-        };
         if let Some(digits) = text.strip_prefix(r"\x").or(text.strip_prefix("0x")) {
-            return u8::try_from(hex(digits)?).ok().map(Self::from);
+            let byte = u8::try_from(parse_hex(digits)?).ok()?;
+            return Some(byte.into());
         }
-        let braced = text.strip_prefix(r"\u{").and_then(|rest| rest.strip_suffix('}'));
-        char::from_u32(hex(braced.or(text.strip_prefix("u+"))?)?).map(Self::from)
+        let digits = between(&text, r"\u{", "}").or(text.strip_prefix("u+"))?;
+        char::from_u32(parse_hex(digits)?).map(Self::from)
     }
+}
+
+/// Looks up one of the [`NAMES`], which may be in brackets, as in `<space>`.
+fn character_named(text: &str) -> Option<char> {
+    let in_brackets =
+        between(text, "(", ")").or(between(text, "<", ">")).or(between(text, "[", "]"));
+    let name = in_brackets.unwrap_or(text);
+    let &(character, _) = NAMES.iter().find(|(_, names)| names.contains(&name))?;
+    Some(character)
+}
+
+fn between<'a>(text: &'a str, open: &str, close: &str) -> Option<&'a str> {
+    text.strip_prefix(open)?.strip_suffix(close)
+}
+
+fn parse_hex(digits: &str) -> Option<u32> {
+    if digits.starts_with('+') {
+        return None;
+    }
+    u32::from_str_radix(digits, 16).ok()
 }
 
 impl fmt::Display for Symbol {
