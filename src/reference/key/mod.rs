@@ -1,4 +1,9 @@
-//! Keys: frequency lists that are kept apart from the data, so that short messages shrink.
+//! A key is a list of frequencies that is kept apart from the data, so that short messages shrink.
+//!
+//! [`Key`] is made from counts, or parsed from a typed table. `coder` encodes and decodes with it.
+//! A block carries only the [`KeyId`]. If that is not the key's own, the file may be from a release
+//! that read the same table differently, so the other readings are tried: `version_1`'s, and those
+//! of [`Table::every_reading`].
 
 mod coder;
 mod version_1;
@@ -12,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::huffman::Frequencies;
 use crate::table::{Symbol, Table};
 
-/// Tells a wrong key from damage.
+/// A checksum of a key's symbols and counts, which tells a wrong key from damage.
 pub(crate) type KeyId = [u8; 3];
 
 /// A list of symbols and counts that both sides know, so that a file need not carry its table.
@@ -31,9 +36,9 @@ pub(crate) type KeyId = [u8; 3];
 #[derive(Debug, Clone)]
 pub struct Key {
     coder: Arc<Coder>,
-    misreadings: Arc<Misreadings>,
+    old_readings: Arc<OldReadings>,
     notes: Vec<String>,
-    is_refused: bool,
+    for_old_files_only: bool,
 }
 
 impl PartialEq for Key {
@@ -46,19 +51,20 @@ impl Eq for Key {}
 
 /// The other ways to read a key's text, among which are those of earlier releases.
 #[derive(Debug, Default)]
-struct Misreadings {
+struct OldReadings {
     text: Vec<u8>,
-    /// They are made only for a file whose key id is not that of the right reading.
+    /// The coders are made only for a file whose key id is not that of the right reading.
     coders: OnceLock<Vec<Coder>>,
 }
 
-impl Misreadings {
+impl OldReadings {
     fn coders(&self) -> &[Coder] {
         self.coders.get_or_init(|| {
-            let first = version_1::parse(&self.text).map(Vec::from_iter);
-            let readings = first.into_iter().chain(Table::every_reading(&self.text));
+            let version_1 = version_1::parse(&self.text).map(Vec::from_iter);
+            let readings = version_1.into_iter().chain(Table::every_reading(&self.text));
             readings
-                .filter_map(|counts| Coder::new(Frequencies::from_counts(counts).ok()?).ok())
+                .filter_map(|counts| Frequencies::from_counts(counts).ok())
+                .filter_map(|frequencies| Coder::new(frequencies).ok())
                 .collect()
         })
     }
@@ -70,8 +76,12 @@ impl Key {
     /// # Errors
     /// [`Error::CountOverflow`] if they leave no room in a `u64` for the symbols not listed.
     pub fn new(frequencies: Frequencies<Symbol>) -> Result<Self> {
-        let (coder, misreadings) = (Arc::new(Coder::new(frequencies)?), Arc::default());
-        Ok(Self { coder, misreadings, notes: Vec::new(), is_refused: false })
+        Ok(Self {
+            coder: Arc::new(Coder::new(frequencies)?),
+            old_readings: Arc::default(),
+            notes: Vec::new(),
+            for_old_files_only: false,
+        })
     }
 
     /// Reads a [`Table`] of single symbols and whole counts.
@@ -83,18 +93,19 @@ impl Key {
     /// # Errors
     /// [`Error::MalformedKey`] with the line at fault, or [`Error::CountOverflow`].
     pub fn parse(text: &[u8]) -> Result<Self> {
-        let misreadings = Arc::new(Misreadings { text: text.to_vec(), coders: OnceLock::new() });
-        let (counts, notes, is_refused) = match Table::parse_key(text) {
-            Ok((counts, notes)) => (counts, notes, false),
-            Err(error) => match misreadings.coders().first() {
-                Some(old) => {
-                    let counts = old.frequencies.iter().map(|(&symbol, count)| (symbol, count));
-                    (counts.collect(), vec![error.to_string()], true)
-                }
-                None => return Err(error),
-            },
-        };
-        Ok(Self { misreadings, notes, is_refused, ..Self::new(Frequencies::from_counts(counts)?)? })
+        let old_readings = Arc::new(OldReadings { text: text.to_vec(), coders: OnceLock::new() });
+        match Table::parse_key(text) {
+            Ok((counts, notes)) => {
+                let key = Self::new(Frequencies::from_counts(counts)?)?;
+                Ok(Self { old_readings, notes, ..key })
+            }
+            Err(error) => {
+                let Some(old_coder) = old_readings.coders().first() else { return Err(error) };
+                let key = Self::new(old_coder.frequencies.clone())?;
+                let notes = vec![error.to_string()];
+                Ok(Self { old_readings, notes, for_old_files_only: true, ..key })
+            }
+        }
     }
 
     /// What the person who typed its table should be told, as in [`Table::notes`].
@@ -105,7 +116,7 @@ impl Key {
     /// Whether its table is faulty, and was read only as an earlier release read it. The
     /// [`notes`](Self::notes) name the fault. Compress nothing new with such a key.
     pub fn for_old_files_only(&self) -> bool {
-        self.is_refused
+        self.for_old_files_only
     }
 
     /// The symbols and their counts.
@@ -121,10 +132,12 @@ impl Key {
         &self.coder
     }
 
-    /// That of the reading which a block with this id was compressed with.
+    /// The coder of the reading that a block with this id was compressed with.
     pub(crate) fn coder_for(&self, id: KeyId) -> Option<&Coder> {
-        let misread = || self.misreadings.coders().iter().find(|coder| coder.id == id);
-        Some(self.coder()).filter(|coder| coder.id == id).or_else(misread)
+        if id == self.id() {
+            return Some(self.coder());
+        }
+        self.old_readings.coders().iter().find(|coder| coder.id == id)
     }
 }
 
@@ -139,12 +152,14 @@ impl std::str::FromStr for Key {
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // A spreadsheet would take these for a formula, a quote or the end of a cell.
-        const MISLEADING: &str = "=+-@\"',;＝＋－＠";
-        self.frequencies().iter().try_for_each(|(symbol, count)| match symbol.as_char() {
-            Some(character) if MISLEADING.contains(character) => {
-                writeln!(f, "{}\t{count}", symbol.escaped())
+        const SPREADSHEET_SYNTAX: &str = "=+-@\"',;＝＋－＠";
+        for (symbol, count) in self.frequencies().iter() {
+            if symbol.as_char().is_some_and(|character| SPREADSHEET_SYNTAX.contains(character)) {
+                writeln!(f, "{}\t{count}", symbol.escaped())?;
+            } else {
+                writeln!(f, "{symbol}\t{count}")?;
             }
-            _ => writeln!(f, "{symbol}\t{count}"),
-        })
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,5 @@
-//! How version 1 of huff read a table. It guessed each line on its own, and misread some tables.
+//! This module reads a table as version 1 of huff did. That version guessed each line on its own, and
+//! misread some tables.
 //!
 //! The files that were compressed with those need the same reading to open, and that is all this is
 //! for. **What it returns must never change**, so it shares no helper with today's reader.
@@ -17,7 +18,7 @@ const COUNT_NAMES: [&str; 8] =
 /// More unreadable lines than this at the top are no title, but a table in the wrong form.
 const MAX_HEADINGS: usize = 4;
 
-/// Each symbol's count, or `None` for a table that it refused.
+/// Each symbol's count, or `None` for a table that version 1 refused.
 pub fn parse(bytes: &[u8]) -> Option<BTreeMap<Symbol, u64>> {
     let (text, mut entries, mut headings) = (decode(bytes)?, BTreeMap::new(), 0);
     for text in text
