@@ -32,8 +32,8 @@ fn names_work_in_every_view_but_are_no_key() {
 
 #[test]
 fn a_misread_table_opens_its_old_file_and_makes_no_new_one() {
-    let (sandbox, golden) =
-        (Sandbox::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/misread"));
+    let sandbox = Sandbox::new();
+    let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/misread");
     let texts = sandbox.ok(&format!(
         "for key in '{golden}'/*.key; do huff -dc --key \"$key\" \"${{key%key}}huf\"; done"
     ));

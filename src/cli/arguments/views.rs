@@ -1,4 +1,5 @@
-//! The options of the commands that show the algorithm.
+//! These are the options of the commands that show the algorithm. Each doc comment is help text, so
+//! the groups of options that several commands share are described in plain comments.
 
 use std::ffi::OsString;
 use std::num::NonZeroU32;
@@ -7,6 +8,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use huff::huffman::Habits;
 
+// The input, and what its symbols are.
 #[derive(Args)]
 pub struct Message {
     /// The file to read. With none, or -, standard input
@@ -19,6 +21,7 @@ pub struct Message {
     pub chars: bool,
 }
 
+// Where the weights come from: a message or a table.
 #[derive(Args)]
 pub struct Source {
     #[command(flatten)]
@@ -30,6 +33,7 @@ pub struct Source {
     pub habits: HabitFlags,
 }
 
+// A source, for a command that prints text or JSON.
 #[derive(Args)]
 pub struct Report {
     #[command(flatten)]
@@ -39,6 +43,7 @@ pub struct Report {
     pub json: bool,
 }
 
+// The N-th extension of a source, whose symbols are blocks.
 #[derive(Args)]
 pub struct Extension {
     /// Code N symbols at a time, with the product of their probabilities (extended Huffman coding)
@@ -118,6 +123,7 @@ pub struct Stats {
     pub code: Option<PathBuf>,
 }
 
+// The two choices that the algorithm leaves open, on which textbooks differ.
 #[derive(Args)]
 pub struct HabitFlags {
     /// Which of two merged nodes gets 0, and goes on the left [default: lighter]
@@ -125,7 +131,7 @@ pub struct HabitFlags {
     zero: Option<Side>,
     /// Whether a merged node leaves the heap before or after nodes of equal weight [default: after]
     #[arg(long, value_name = "TURN")]
-    merged: Option<Turn>,
+    merged: Option<TieBreak>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -135,7 +141,7 @@ enum Side {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Turn {
+enum TieBreak {
     After,
     Before,
 }
@@ -144,7 +150,7 @@ impl HabitFlags {
     pub fn habits(&self) -> Habits {
         Habits {
             heavier_gets_zero: self.zero == Some(Side::Heavier),
-            merged_goes_first: self.merged == Some(Turn::Before),
+            merged_goes_first: self.merged == Some(TieBreak::Before),
         }
     }
 }

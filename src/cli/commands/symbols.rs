@@ -1,4 +1,4 @@
-//! Reading an input as symbols, a piece at a time, so that its size does not matter.
+//! This module reads an input as symbols and counts them, a piece at a time, so that its size does not matter.
 
 use std::io::Read;
 
@@ -6,8 +6,12 @@ use anyhow::{Result, bail};
 use huff::Symbol;
 use huff::huffman::Frequencies;
 
-const PIECE_LEN: usize = 64 << 10;
+const READ_LEN: usize = 64 << 10;
 
+/// The most bytes that a character takes in UTF-8.
+const MAX_CHARACTER_LEN: usize = 4;
+
+/// What the symbols of a message are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Alphabet {
     Bytes,
@@ -25,34 +29,60 @@ impl Alphabet {
         mut input: impl Read,
         mut visit: impl FnMut(u32) -> Result<()>,
     ) -> Result<()> {
-        let (mut piece, mut offset) = (Vec::new(), 0_u64);
+        let mut buffer = Vec::new();
+        let mut offset = 0_u64;
         loop {
+            let read_len = input.by_ref().take(READ_LEN as u64).read_to_end(&mut buffer)?;
             // A terminal that has ended its input would wait for more if it were asked again.
-            let is_end = input.by_ref().take(PIECE_LEN as u64).read_to_end(&mut piece)? < PIECE_LEN;
-            let mut whole = piece.len();
-            if self == Self::Bytes {
-                piece.iter().try_for_each(|&byte| visit(byte.into()))?;
-            } else if let Some(chunk) = piece.utf8_chunks().next() {
-                chunk.valid().chars().try_for_each(|character| visit(character.into()))?;
-                whole = chunk.valid().len();
-                // A few bytes may be a character that the next piece completes.
-                if piece.len() - whole > if is_end { 0 } else { 3 } {
-                    let (offset, byte) = (offset + whole as u64, piece[whole]);
-                    bail!("not UTF-8 at byte offset {offset} (0x{byte:02X})");
-                }
+            let is_end = read_len < READ_LEN;
+            let visited_len = self.visit_valid_start(&buffer, &mut visit)?;
+            buffer.drain(..visited_len);
+            offset += visited_len as u64;
+            // A few bytes may be a character that the next read completes.
+            let max_left_over = if is_end { 0 } else { MAX_CHARACTER_LEN - 1 };
+            if buffer.len() > max_left_over {
+                bail!("not UTF-8 at byte offset {offset} (0x{:02X})", buffer[0]);
             }
             if is_end {
                 return Ok(());
             }
-            piece.drain(..whole);
-            offset += whole as u64;
         }
+    }
+
+    /// Visits the symbols up to the first invalid byte, and returns the number of bytes in them.
+    fn visit_valid_start(
+        self,
+        bytes: &[u8],
+        visit: &mut impl FnMut(u32) -> Result<()>,
+    ) -> Result<usize> {
+        if self == Self::Bytes {
+            for &byte in bytes {
+                visit(byte.into())?;
+            }
+            return Ok(bytes.len());
+        }
+        let text = valid_start(bytes);
+        for character in text.chars() {
+            visit(character.into())?;
+        }
+        Ok(text.len())
     }
 
     /// The symbol that these bytes of a message start with.
     pub fn first_symbol(self, bytes: &[u8]) -> Symbol {
-        let character = bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-        character.filter(|_| self == Self::Characters).map_or(bytes[0].into(), Symbol::from)
+        match valid_start(bytes).chars().next() {
+            Some(character) if self == Self::Characters => character.into(),
+            _ => bytes[0].into(),
+        }
+    }
+
+    /// The number of symbols that start in these bytes of a message.
+    pub fn count_symbols(self, bytes: &[u8]) -> usize {
+        let is_continuation = |byte: u8| byte & 0xC0 == 0x80;
+        match self {
+            Self::Bytes => bytes.len(),
+            Self::Characters => bytes.iter().filter(|&&byte| !is_continuation(byte)).count(),
+        }
     }
 
     /// The symbol for a number from [`Self::scan`].
@@ -64,8 +94,15 @@ impl Alphabet {
     }
 }
 
+/// The bytes up to the first that is not UTF-8.
+fn valid_start(bytes: &[u8]) -> &str {
+    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
+}
+
+/// Counts the symbols of one or more inputs.
 pub struct Counter {
     alphabet: Alphabet,
+    /// Indexed by the numbers from [`Alphabet::scan`].
     counts: Vec<u64>,
 }
 
@@ -83,7 +120,8 @@ impl Counter {
     }
 
     pub fn frequencies(&self) -> Result<Frequencies<Symbol>> {
-        let counts = (0..).zip(&self.counts).map(|(n, &count)| (self.alphabet.symbol(n), count));
+        let counts =
+            (0..).zip(&self.counts).map(|(number, &count)| (self.alphabet.symbol(number), count));
         Ok(Frequencies::from_counts(counts)?)
     }
 }

@@ -1,4 +1,5 @@
-//! The N-th extension of a source: every sequence of N symbols, with the product of their probabilities.
+//! This module makes the N-th extension of a source, for `--block N`. Its symbols are all sequences
+//! of N symbols, each with the product of their probabilities.
 
 use anyhow::{Result, bail, ensure};
 use huff::Table;
@@ -19,11 +20,12 @@ pub struct Blocks {
     names: Vec<String>,
     /// The weight that stands for a probability of 1.
     total: u64,
-    are_decimals: bool,
+    /// Whether the probabilities are shown as decimals, and not as fractions.
+    shows_decimals: bool,
 }
 
 impl Blocks {
-    /// The blocks, and their weights.
+    /// Returns the blocks, and their weights.
     pub fn new(source: Weights, block_len: u32) -> Result<(Self, Frequencies<usize>)> {
         let count = count_blocks(source.len(), block_len)?;
         let factors = in_lowest_terms(&source.frequencies);
@@ -33,8 +35,8 @@ impl Blocks {
                 "the probabilities of blocks of {block_len} have too many digits to be exact: use a smaller --block, or a --key with rounder weights"
             );
         };
-        let are_decimals = !source.has_fractions() && divides_power_of_ten(total);
-        let mut blocks = Self { source, block_len, names: Vec::new(), total, are_decimals };
+        let shows_decimals = !source.has_fractions() && divides_power_of_ten(total);
+        let mut blocks = Self { source, block_len, names: Vec::new(), total, shows_decimals };
         blocks.names = blocks.name_all(count);
         let weight = |number| blocks.symbols(number).map(|symbol| factors[symbol]).product();
         let frequencies = Frequencies::from_counts((0..count).map(weight).enumerate())?;
@@ -44,7 +46,7 @@ impl Blocks {
     /// The numbers of a block's symbols in the source.
     fn symbols(&self, number: usize) -> impl Iterator<Item = usize> {
         let base = self.source.len();
-        (0..self.block_len).rev().map(move |place| number / base.pow(place) % base)
+        (0..self.block_len).rev().map(move |power| number / base.pow(power) % base)
     }
 
     pub fn labels(&self, number: usize) -> Vec<String> {
@@ -69,7 +71,8 @@ impl Blocks {
             }
         }
         let name = |number| {
-            Vec::from_iter(self.symbols(number).map(|symbol| self.source.cell(symbol))).join(" ")
+            let cells = Vec::from_iter(self.symbols(number).map(|symbol| self.source.cell(symbol)));
+            cells.join(" ")
         };
         (0..count).map(name).collect()
     }
@@ -79,11 +82,11 @@ impl Blocks {
         if weight == self.total {
             return "1".to_owned();
         }
-        if self.are_decimals {
-            return decimal(weight, self.total);
+        if self.shows_decimals {
+            return show_decimal(weight, self.total);
         }
-        let common = gcd(weight, self.total);
-        format!("{}/{}", weight / common, self.total / common)
+        let divisor = gcd(weight, self.total);
+        format!("{}/{}", weight / divisor, self.total / divisor)
     }
 }
 
@@ -101,8 +104,8 @@ fn count_blocks(symbols: usize, block_len: u32) -> Result<usize> {
 /// The same proportions in the smallest numbers, whose products overflow last.
 fn in_lowest_terms(frequencies: &Frequencies<usize>) -> Vec<u64> {
     let weights = || frequencies.iter().map(|(_, weight)| weight);
-    let common = weights().fold(0, gcd);
-    weights().map(|weight| weight / common).collect()
+    let divisor = weights().fold(0, gcd);
+    weights().map(|weight| weight / divisor).collect()
 }
 
 /// Whether a table would read one of the names as a single symbol, as it reads `sp` as the space.
@@ -122,13 +125,13 @@ fn divides_power_of_ten(number: u64) -> bool {
 }
 
 /// A fraction below 1, whose denominator divides a power of ten.
-fn decimal(numerator: u64, denominator: u64) -> String {
+fn show_decimal(numerator: u64, denominator: u64) -> String {
     let denominator = u128::from(denominator);
-    let mut rest = u128::from(numerator);
+    let mut remainder = u128::from(numerator);
     let mut text = "0.".to_owned();
-    while rest > 0 {
-        text += &(10 * rest / denominator).to_string();
-        rest = 10 * rest % denominator;
+    while remainder > 0 {
+        text += &(10 * remainder / denominator).to_string();
+        remainder = 10 * remainder % denominator;
     }
     text
 }

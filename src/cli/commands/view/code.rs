@@ -1,4 +1,5 @@
-//! Symbols with their codewords, whether built from weights or typed.
+//! A code is a set of symbols with their codewords, whether built from weights or typed. This module
+//! also splits a message into a code's symbols.
 
 use std::collections::HashMap;
 use std::io::Read;
@@ -6,9 +7,8 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use huff::Table;
-use huff::huffman::{CodeTable, Habits, Tree};
+use huff::huffman::{BitStr, CodeTable, Habits, Tree};
 
-use super::source::digits;
 use super::weights::Weights;
 use crate::cli::commands::key;
 use crate::cli::commands::symbols::Alphabet;
@@ -16,89 +16,146 @@ use crate::cli::commands::symbols::Alphabet;
 pub struct Code {
     pub symbols: Weights,
     /// Each symbol's 0s and 1s, by its number. None is the start of another.
-    pub words: Vec<String>,
-    /// What a message calls its table.
-    noun: &'static str,
-}
-
-impl Code {
-    pub fn huffman(symbols: Weights, habits: Habits) -> Self {
-        let table = CodeTable::new(&Tree::with_habits(&symbols.frequencies, habits));
-        Self { words: table.iter().map(|(_, code)| digits(code)).collect(), symbols, noun: "key" }
-    }
-
-    pub fn read(path: &Path) -> Result<Self> {
-        let symbols = Weights::of_table(key::read_table(path, Table::parse_codewords)?)?;
-        let words = (0..symbols.len()).filter_map(|number| symbols.typed(number));
-        Ok(Self { words: words.map(str::to_owned).collect(), symbols, noun: "code" })
-    }
-
-    /// What each symbol stands for in a message, with its word.
-    pub fn by_bytes(&self) -> impl Iterator<Item = (Vec<u8>, &str)> {
-        self.words.iter().enumerate().map(|(number, word)| (self.symbols.bytes(number), &**word))
-    }
-
-    /// Shows `visit` the number of each symbol of a message. Each time, the longest symbol that the
-    /// rest starts with is taken. Between names, white space that is no symbol is passed over.
-    pub fn split(
-        &self,
-        input: impl Read,
-        chars: bool,
-        mut visit: impl FnMut(usize) -> Result<()>,
-    ) -> Result<()> {
-        let numbers: HashMap<Vec<u8>, usize> =
-            self.by_bytes().map(|(bytes, _)| bytes).zip(0..).collect();
-        let longest = numbers.keys().map(Vec::len).max().unwrap_or(1);
-        let has_characters = numbers.keys().any(|bytes| !bytes.is_ascii() && bytes.len() > 1);
-        let (alphabet, has_names) =
-            (Alphabet::new(chars || has_characters), self.symbols.has_names());
-        let (mut pending, mut position) = (Vec::new(), 1_u64);
-        let mut take_symbol = |pending: &mut Vec<u8>| {
-            let mut lens = (1..=pending.len().min(longest)).rev();
-            let len = match lens.find_map(|len| Some((len, *numbers.get(&pending[..len])?))) {
-                Some((len, symbol)) => visit(symbol).map(|()| len)?,
-                None if has_names && pending[0].is_ascii_whitespace() => 1,
-                None => {
-                    let symbol = alphabet.first_symbol(pending);
-                    bail!("the symbol {symbol} at position {position} is not in the {}", self.noun)
-                }
-            };
-            let starts_symbol = |byte: &u8| alphabet == Alphabet::Bytes || byte & 0xC0 != 0x80;
-            position += pending.drain(..len).filter(starts_symbol).count() as u64;
-            Ok(())
-        };
-        alphabet.scan(input, |number| {
-            pending.extend(alphabet.symbol(number).encode(&mut [0; 4]));
-            while pending.len() >= longest {
-                take_symbol(&mut pending)?;
-            }
-            Ok(())
-        })?;
-        while !pending.is_empty() {
-            take_symbol(&mut pending)?;
-        }
-        Ok(())
-    }
-
-    /// The nodes of its tree, with the root first.
-    pub fn paths(&self) -> Vec<Step> {
-        let mut steps = vec![Step::default()];
-        for (symbol, word) in self.words.iter().enumerate() {
-            let mut node = 0;
-            for digit in word.bytes() {
-                let unused = steps.len();
-                node = *steps[node].children[usize::from(digit == b'1')].get_or_insert(unused);
-                steps.resize_with(unused.max(node + 1), Step::default);
-            }
-            steps[node].symbol = Some(symbol);
-        }
-        steps
-    }
+    pub codewords: Vec<String>,
+    /// What an error message calls the table that the code came from.
+    table_noun: &'static str,
 }
 
 /// A node of a code's tree. In a code that is not complete, some branches lack a child.
 #[derive(Default)]
-pub struct Step {
+pub struct CodeNode {
     pub symbol: Option<usize>,
     pub children: [Option<usize>; 2],
+}
+
+impl Code {
+    /// The index of the root in [`Self::tree`].
+    pub const ROOT: usize = 0;
+
+    pub fn huffman(symbols: Weights, habits: Habits) -> Self {
+        let table = CodeTable::new(&Tree::with_habits(&symbols.frequencies, habits));
+        let codewords = table.iter().map(|(_, codeword)| as_digits(codeword)).collect();
+        Self { symbols, codewords, table_noun: "key" }
+    }
+
+    /// Reads a table of codewords.
+    pub fn read(path: &Path) -> Result<Self> {
+        let symbols = Weights::from_table(key::read_table(path, Table::parse_codewords)?)?;
+        let typed = (0..symbols.len()).filter_map(|symbol| symbols.typed(symbol));
+        let codewords = typed.map(str::to_owned).collect();
+        Ok(Self { symbols, codewords, table_noun: "code" })
+    }
+
+    /// The bytes that each symbol stands for in a message, in the order of the symbols' numbers.
+    pub fn symbol_bytes(&self) -> impl Iterator<Item = Vec<u8>> {
+        (0..self.symbols.len()).map(|symbol| self.symbols.bytes(symbol))
+    }
+
+    /// Shows `visit` the number of each symbol of a message. Each time, the longest symbol that the
+    /// rest starts with is taken. Between names, white space that is no symbol is passed over.
+    pub fn tokenize(
+        &self,
+        input: impl Read,
+        alphabet: Alphabet,
+        mut visit: impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        let mut tokenizer = Tokenizer::new(self, alphabet);
+        let alphabet = tokenizer.alphabet;
+        alphabet.scan(input, |number| {
+            tokenizer.pending.extend(alphabet.symbol(number).encode(&mut [0; 4]));
+            while tokenizer.pending.len() >= tokenizer.max_symbol_len {
+                tokenizer.take_symbol(&mut visit)?;
+            }
+            Ok(())
+        })?;
+        while !tokenizer.pending.is_empty() {
+            tokenizer.take_symbol(&mut visit)?;
+        }
+        Ok(())
+    }
+
+    /// The nodes of the code's tree.
+    pub fn tree(&self) -> Vec<CodeNode> {
+        let mut nodes = vec![CodeNode::default()];
+        for (symbol, codeword) in self.codewords.iter().enumerate() {
+            let mut node = Self::ROOT;
+            for digit in codeword.bytes() {
+                let bit = usize::from(digit == b'1');
+                node = match nodes[node].children[bit] {
+                    Some(child) => child,
+                    None => {
+                        let child = nodes.len();
+                        nodes.push(CodeNode::default());
+                        nodes[node].children[bit] = Some(child);
+                        child
+                    }
+                };
+            }
+            nodes[node].symbol = Some(symbol);
+        }
+        nodes
+    }
+}
+
+/// A codeword as a text of 0s and 1s.
+pub fn as_digits(codeword: &BitStr) -> String {
+    codeword.iter().by_vals().map(|bit| if bit { '1' } else { '0' }).collect()
+}
+
+struct Tokenizer {
+    /// Each symbol's number, by its bytes.
+    symbols: HashMap<Vec<u8>, usize>,
+    max_symbol_len: usize,
+    alphabet: Alphabet,
+    skips_white_space: bool,
+    table_noun: &'static str,
+    /// The bytes that have been read, but not yet taken as a symbol.
+    pending: Vec<u8>,
+    /// Where `pending` starts, in the alphabet's units and counted from 1.
+    position: u64,
+}
+
+impl Tokenizer {
+    fn new(code: &Code, alphabet: Alphabet) -> Self {
+        let symbols: HashMap<_, _> = code.symbol_bytes().zip(0..).collect();
+        let has_characters = symbols.keys().any(|bytes| !bytes.is_ascii() && bytes.len() > 1);
+        Self {
+            max_symbol_len: symbols.keys().map(Vec::len).max().unwrap_or(1),
+            symbols,
+            alphabet: if has_characters { Alphabet::Characters } else { alphabet },
+            skips_white_space: code.symbols.has_names(),
+            table_noun: code.table_noun,
+            pending: Vec::new(),
+            position: 1,
+        }
+    }
+
+    /// Takes one symbol, or one byte of white space, off the pending bytes.
+    fn take_symbol(&mut self, visit: &mut impl FnMut(usize) -> Result<()>) -> Result<()> {
+        let len = match self.longest_match() {
+            Some((symbol, len)) => {
+                visit(symbol)?;
+                len
+            }
+            None if self.skips_white_space && self.pending[0].is_ascii_whitespace() => 1,
+            None => bail!(
+                "the symbol {} at position {} is not in the {}",
+                self.alphabet.first_symbol(&self.pending),
+                self.position,
+                self.table_noun
+            ),
+        };
+        self.position += self.alphabet.count_symbols(&self.pending[..len]) as u64;
+        self.pending.drain(..len);
+        Ok(())
+    }
+
+    /// The longest symbol that the pending bytes start with, and its length.
+    fn longest_match(&self) -> Option<(usize, usize)> {
+        let max_len = self.pending.len().min(self.max_symbol_len);
+        (1..=max_len).rev().find_map(|len| {
+            let &symbol = self.symbols.get(&self.pending[..len])?;
+            Some((symbol, len))
+        })
+    }
 }

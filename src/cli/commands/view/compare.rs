@@ -1,4 +1,4 @@
-//! `huff compare`: the classic coders and huff's own levels, on one input.
+//! `huff compare` runs the classic coders and huff's own levels on one input, and lists the results.
 
 use std::io::{Read, Write};
 use std::sync::atomic::Ordering;
@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use huff::huffman::{Frequencies, Habits};
 use serde_json::{Value, json};
 
-use super::classic_coders::{METHODS, Message, Outcome};
+use super::classic_coders::{METHODS, Measurement, Message, TableCost};
 use super::side_by_side::SideBySide;
 use super::weights::Weights;
 use crate::cli::arguments as args;
@@ -19,138 +19,151 @@ use crate::cli::terminal::{TextTable, print_json};
 const MAX_INPUT_LEN: u64 = 64 << 20;
 const TOO_LARGE: &str = "compare takes at most 64 MiB; try it on a part, from `head -c`";
 
-const NOTES: &str = "
+const FOOTNOTES: &str = "
 Run-length writes each run as a count and a byte. Modified run-length writes a marker, a count
 and a byte for runs of four or more, and copies the rest; the marker is the rarest byte.
 LZ77 has a window of 32 KiB and fields of fixed width. LZW's numbers have 8 to 16 bits.";
 
-type Outcomes = Vec<(&'static str, Outcome)>;
-
 pub fn compare(args: &args::Report, out: &mut dyn Write) -> Result<()> {
-    let (message, habits) = (&args.source.message, args.source.habits.habits());
-    let table = args.source.key.as_deref().map(Weights::read).transpose()?;
-    let codes = table.as_ref().map(|weights| SideBySide::new(weights, habits));
-    let input = match &table {
-        Some(weights) => as_runs(weights),
-        None => Some((read(message)?, Alphabet::new(message.chars))),
-    };
-    let run = |(bytes, alphabet): (Vec<u8>, _)| {
-        anyhow::Ok((bytes.len(), run_all(&bytes, alphabet, habits)?))
-    };
-    let results = input.map(run).transpose()?;
+    let message = &args.source.message;
+    let habits = args.source.habits.habits();
+    if let Some(path) = &args.source.key {
+        return compare_on_table(&Weights::read(path)?, args, out);
+    }
+    let comparison = Comparison::run(&read_whole(message)?, message.alphabet(), habits)?;
+    if args.json { Ok(print_json(&comparison.to_json(), out)?) } else { comparison.print(out) }
+}
 
+/// Sets a table's codes side by side, and runs the coders too if the table can stand for a message.
+fn compare_on_table(weights: &Weights, args: &args::Report, out: &mut dyn Write) -> Result<()> {
+    let habits = args.source.habits.habits();
+    let codes = SideBySide::new(weights, habits);
+    let comparison = match message_of_runs(weights) {
+        Some((bytes, alphabet)) => Some(Comparison::run(&bytes, alphabet, habits)?),
+        None => None,
+    };
     if args.json {
-        let methods = results.as_ref().map(|(len, outcomes)| methods_json(*len, outcomes));
-        let mut report = json!({
-            "input_bytes": results.map(|(len, _)| len),
-            "methods": methods.or(codes.as_ref().map(SideBySide::methods_json)),
-        });
-        if let Some(codes) = codes {
-            report["codes"] = codes.codes_json();
-        }
+        let mut report = match comparison {
+            Some(comparison) => comparison.to_json(),
+            None => json!({"input_bytes": null, "methods": codes.methods_json()}),
+        };
+        report["codes"] = codes.codes_json();
         return Ok(print_json(&report, out)?);
     }
-    if let Some((len, outcomes)) = &results {
-        print(*len, outcomes, out)?;
+    if let Some(comparison) = comparison {
+        comparison.print(out)?;
+        writeln!(out, "A key has no order, so each symbol is taken as one run of its count.\n")?;
     }
-    if let Some(codes) = codes {
-        if results.is_some() {
-            writeln!(
-                out,
-                "A key has no order, so each symbol is taken as one run of its count.\n"
-            )?;
+    Ok(codes.print(out)?)
+}
+
+/// What each method made of one input.
+struct Comparison {
+    input_len: usize,
+    measurements: Vec<(&'static str, Measurement)>,
+}
+
+impl Comparison {
+    fn run(bytes: &[u8], alphabet: Alphabet, habits: Habits) -> Result<Self> {
+        let total_work = (METHODS.len() * bytes.len()) as u64;
+        progress::DONE_AFTER_INPUT.store(total_work, Ordering::Relaxed);
+        let _progress = Progress::start(Show::IfLong, move || Some(total_work));
+        let mut symbols = Vec::new();
+        alphabet.scan(bytes, |number| {
+            symbols.push(number);
+            Ok(())
+        })?;
+        let frequencies = Frequencies::count(symbols.iter().copied());
+        let message = Message { bytes, symbols: &symbols, frequencies: &frequencies, habits };
+        let mut measurements = Vec::new();
+        for (name, method) in METHODS {
+            measurements.push((name, method.measure(&message)));
+            progress::done().fetch_add(bytes.len() as u64, Ordering::Relaxed);
         }
-        codes.print(out)?;
+        Ok(Self { input_len: bytes.len(), measurements })
     }
-    Ok(())
-}
 
-fn ratio(input_len: usize, outcome: &Outcome) -> Option<f64> {
-    (outcome.bits > 0).then(|| 8.0 * input_len as f64 / outcome.bits as f64)
-}
+    fn ratio(&self, measurement: &Measurement) -> Option<f64> {
+        (measurement.bits > 0).then(|| 8.0 * self.input_len as f64 / measurement.bits as f64)
+    }
 
-fn methods_json(input_len: usize, outcomes: &Outcomes) -> Value {
-    let methods = outcomes.iter().map(|(method, outcome)| {
-        json!({
-            "method": method,
-            "bits": outcome.bits,
-            "bytes": outcome.bits.div_ceil(8),
-            "ratio": ratio(input_len, outcome),
-            "seconds": outcome.time.as_secs_f64(),
-            "mean_length": outcome.lengths.map(|lengths| lengths.mean),
-            "length_deviation": outcome.lengths.map(|lengths| lengths.deviation),
-            "includes_table": outcome.includes_table,
-            "passes": outcome.passes,
-        })
-    });
-    methods.collect()
-}
+    fn to_json(&self) -> Value {
+        let methods = self.measurements.iter().map(|(method, measurement)| {
+            let includes_table = match measurement.table {
+                TableCost::NoTable => Value::Null,
+                TableCost::Included => true.into(),
+                TableCost::NotIncluded => false.into(),
+            };
+            json!({
+                "method": method,
+                "bits": measurement.bits,
+                "bytes": measurement.bits.div_ceil(8),
+                "ratio": self.ratio(measurement),
+                "seconds": measurement.time.as_secs_f64(),
+                "mean_length": measurement.lengths.map(|lengths| lengths.mean),
+                "length_deviation": measurement.lengths.map(|lengths| lengths.deviation),
+                "includes_table": includes_table,
+                "passes": measurement.passes,
+            })
+        });
+        json!({"input_bytes": self.input_len, "methods": Value::from_iter(methods)})
+    }
 
-fn print(input_len: usize, outcomes: &Outcomes, out: &mut dyn Write) -> Result<()> {
-    let headings = ["method", "bits>", "bytes>", "ratio>", "ms>", "mean>", "deviation>", "table"];
-    let decimal = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.3}"));
-    let row = |(method, outcome): &(&str, Outcome)| {
+    fn print(&self, out: &mut dyn Write) -> Result<()> {
+        let headings =
+            ["method", "bits>", "bytes>", "ratio>", "ms>", "mean>", "deviation>", "table"];
+        let rows =
+            || self.measurements.iter().map(|(method, measurement)| self.row(method, measurement));
+        writeln!(out, "input: {} bits, {} bytes\n", 8 * self.input_len, self.input_len)?;
+        TextTable(headings).print(rows, out)?;
+        Ok(writeln!(out, "{FOOTNOTES}")?)
+    }
+
+    fn row(&self, method: &str, measurement: &Measurement) -> [String; 8] {
+        let decimal =
+            |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.3}"));
+        let table = match (measurement.table, measurement.passes) {
+            (_, Some(1)) => "included (1 pass)".to_owned(),
+            (_, Some(passes)) => format!("included ({passes} passes)"),
+            (TableCost::Included, None) => "included".to_owned(),
+            (TableCost::NotIncluded, None) => "not included".to_owned(),
+            (TableCost::NoTable, None) => "has none".to_owned(),
+        };
         [
-            (*method).to_owned(),
-            outcome.bits.to_string(),
-            outcome.bits.div_ceil(8).to_string(),
-            decimal(ratio(input_len, outcome)),
-            decimal(Some(1e3 * outcome.time.as_secs_f64())),
-            decimal(outcome.lengths.map(|lengths| lengths.mean)),
-            decimal(outcome.lengths.map(|lengths| lengths.deviation)),
-            match (outcome.includes_table, outcome.passes) {
-                (_, Some(1)) => "included (1 pass)".to_owned(),
-                (_, Some(passes)) => format!("included ({passes} passes)"),
-                (Some(true), _) => "included".to_owned(),
-                (Some(false), _) => "not included".to_owned(),
-                (None, _) => "has none".to_owned(),
-            },
+            method.to_owned(),
+            measurement.bits.to_string(),
+            measurement.bits.div_ceil(8).to_string(),
+            decimal(self.ratio(measurement)),
+            decimal(Some(1e3 * measurement.time.as_secs_f64())),
+            decimal(measurement.lengths.map(|lengths| lengths.mean)),
+            decimal(measurement.lengths.map(|lengths| lengths.deviation)),
+            table,
         ]
-    };
-    writeln!(out, "input: {} bits, {input_len} bytes\n", 8 * input_len)?;
-    TextTable(headings).print(|| outcomes.iter().map(row), out)?;
-    Ok(writeln!(out, "{NOTES}")?)
+    }
 }
 
-fn run_all(bytes: &[u8], alphabet: Alphabet, habits: Habits) -> Result<Outcomes> {
-    let total = (METHODS.len() * bytes.len()) as u64;
-    progress::DONE_AFTER_INPUT.store(total, Ordering::Relaxed);
-    let _progress = Progress::start(Show::IfLong, move || Some(total));
-    let mut symbols = Vec::new();
-    alphabet.scan(bytes, |number| {
-        symbols.push(number);
-        Ok(())
-    })?;
-    let message = Message {
-        bytes,
-        frequencies: &Frequencies::count(symbols.iter().copied()),
-        symbols: &symbols,
-        habits,
-    };
-    let outcomes = METHODS.iter().map(|(name, method)| {
-        let outcome = method.run(&message);
-        progress::done().fetch_add(bytes.len() as u64, Ordering::Relaxed);
-        (*name, outcome)
-    });
-    Ok(outcomes.collect())
-}
-
-fn read(message: &args::Message) -> Result<Vec<u8>> {
+fn read_whole(message: &args::Message) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     message.read(|input| {
         let len = input.take(MAX_INPUT_LEN + 1).read_to_end(&mut bytes)?;
         ensure!(len as u64 <= MAX_INPUT_LEN, TOO_LARGE);
+        // Counting finds invalid UTF-8 here, where the error gets the input's name.
         message.count(&bytes[..])
     })?;
     Ok(bytes)
 }
 
-/// A message with the table's counts, if there is one that is not too long.
-fn as_runs(weights: &Weights) -> Option<(Vec<u8>, Alphabet)> {
+/// A message with the table's counts, in which each symbol is one run, unless that is too long.
+fn message_of_runs(weights: &Weights) -> Option<(Vec<u8>, Alphabet)> {
+    if !weights.describes_text() {
+        return None;
+    }
     let runs = || weights.frequencies.iter().map(|(&symbol, count)| (weights.bytes(symbol), count));
     let len: u128 = runs().map(|(bytes, count)| bytes.len() as u128 * u128::from(count)).sum();
-    (weights.is_of_text() && len <= MAX_INPUT_LEN.into()).then(|| {
-        let alphabet = Alphabet::new(runs().any(|(bytes, _)| bytes.len() > 1));
-        (runs().flat_map(|(bytes, count)| bytes.repeat(count as usize)).collect(), alphabet)
-    })
+    if len > MAX_INPUT_LEN.into() {
+        return None;
+    }
+    let has_characters = runs().any(|(bytes, _)| bytes.len() > 1);
+    let message = runs().flat_map(|(bytes, count)| bytes.repeat(count as usize)).collect();
+    Some((message, Alphabet::new(has_characters)))
 }

@@ -1,4 +1,15 @@
-//! The commands that show the algorithm at work.
+//! These commands show the algorithm at work: `codes`, `tree`, `bits`, `stats` and `compare`. Each
+//! has a module of its name.
+//!
+//! All start from `weights`, which are symbols with their counts or probabilities. `source` counts
+//! them in a message or reads them from a table, and `blocks` extends them to sequences. A `code`
+//! gives each symbol its codeword, and `measures` says how good that code is.
+//!
+//! - `codes` lists the code, with the names spelt by `quoting`.
+//! - `tree` makes a `diagram` of the tree, and replays its merges with `steps`. `svg` draws either,
+//!   and `tree_file` saves the drawing.
+//! - `bits` encodes a message as 0s and 1s, and `decode_bits` decodes those.
+//! - `compare` runs the `classic_coders`, and sets the codes of a table `side_by_side`.
 
 mod bits;
 mod blocks;

@@ -1,4 +1,4 @@
-//! Names in the columns of `huff codes`, spelt so that `--key` and `--code` read the same name.
+//! This module spells the names in the listing of `huff codes` so that `--key` and `--code` read the same name.
 
 use crate::cli::terminal::escaped;
 
@@ -6,20 +6,23 @@ const OPENING_QUOTES: [char; 4] = ['"', '\'', '“', '‘'];
 
 /// The name as it is, or in double quotes if some of it would be lost or taken for a gap.
 pub fn as_cell(name: &str) -> String {
-    let has_plain_spaces = name.split(' ').all(|word| !word.is_empty());
-    let is_plain =
-        has_plain_spaces && !name.starts_with(OPENING_QUOTES) && name.chars().all(is_legible);
+    let has_single_inner_spaces = name.split(' ').all(|word| !word.is_empty());
+    let is_plain = has_single_inner_spaces
+        && !name.starts_with(OPENING_QUOTES)
+        && name.chars().all(is_legible);
     if is_plain {
         return name.to_owned();
     }
-    let spelt = name.chars().map(|character| {
+    let mut cell = String::from('"');
+    for character in name.chars() {
         if is_legible(character) && !matches!(character, '"' | '\\') {
-            character.to_string()
+            cell.push(character);
         } else {
-            character.escape_unicode().to_string()
+            cell.extend(character.escape_unicode());
         }
-    });
-    format!("\"{}\"", String::from_iter(spelt))
+    }
+    cell.push('"');
+    cell
 }
 
 fn is_legible(character: char) -> bool {

@@ -1,11 +1,11 @@
-//! Where a viewing command gets its symbols: a file, standard input, `--text` or `--key`.
+//! This module reads a viewing command's symbols from a file, standard input, `--text` or `--key`.
 
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use huff::Symbol;
-use huff::huffman::{BitStr, Frequencies};
+use huff::huffman::Frequencies;
 
 use super::weights::Weights;
 use crate::cli::arguments::{Message, Source};
@@ -20,22 +20,22 @@ impl Message {
             return read(&mut Cursor::new(text.as_encoded_bytes())).context("--text");
         }
         let path = self.file.as_deref().unwrap_or(Path::new(STANDARD));
-        let mut input = Input::open(path).map_err(|error| match error.downcast_ref::<io::Error>() {
-            Some(cause) if cause.kind() == ErrorKind::NotFound => {
-                anyhow!("{}: No such file; to take these letters as the input, put --text before them", escaped(path))
-            }
-            _ => error,
-        })?;
+        let mut input = open(path)?;
         input.announce_waiting();
         read(&mut input).context(input.name)
     }
 
-    pub fn is_named(&self) -> bool {
+    /// Whether the command line names a file or a text, and does not just leave standard input.
+    pub fn is_given(&self) -> bool {
         self.file.is_some() || self.text.is_some()
     }
 
+    pub fn alphabet(&self) -> Alphabet {
+        Alphabet::new(self.chars)
+    }
+
     pub fn count(&self, input: impl Read) -> Result<Frequencies<Symbol>> {
-        let mut counter = Counter::new(Alphabet::new(self.chars));
+        let mut counter = Counter::new(self.alphabet());
         counter.add(input)?;
         counter.frequencies()
     }
@@ -43,13 +43,21 @@ impl Message {
 
 impl Source {
     pub fn weights(&self) -> Result<Weights> {
-        match &self.key {
-            Some(path) => Weights::read(path),
-            None => Weights::of_counts(&self.message.read(|input| self.message.count(input))?),
+        if let Some(path) = &self.key {
+            return Weights::read(path);
         }
+        let counts = self.message.read(|input| self.message.count(input))?;
+        Weights::from_counts(&counts)
     }
 }
 
-pub fn digits(code: &BitStr) -> String {
-    code.iter().by_vals().map(|bit| if bit { '1' } else { '0' }).collect()
+/// Opens a file. A name that does not exist was probably meant as the message itself.
+fn open(path: &Path) -> Result<Input> {
+    Input::open(path).map_err(|error| match error.downcast_ref::<io::Error>() {
+        Some(cause) if cause.kind() == ErrorKind::NotFound => anyhow!(
+            "{}: No such file; to take these letters as the input, put --text before them",
+            escaped(path)
+        ),
+        _ => error,
+    })
 }

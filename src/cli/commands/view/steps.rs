@@ -1,4 +1,4 @@
-//! The merges that made a tree, replayed.
+//! This module replays the merges that made a tree, for `huff tree --steps`.
 
 use std::collections::BTreeSet;
 
@@ -6,48 +6,76 @@ use huff::huffman::{Habits, Node, Tree};
 
 use super::diagram::Diagram;
 
-/// The start, or a merge.
-pub struct Stage {
+/// Any heap of bytes is shown whole. One of characters could fill gigabytes.
+const MAX_NODES_SHOWN: usize = 256;
+
+/// The state of the algorithm at the start, or after a merge.
+pub struct Step {
     pub caption: String,
     /// The node that the merge made.
-    pub made: Option<usize>,
+    pub new_node: Option<usize>,
     /// The first nodes of the heap, in the order in which it gives them up.
     pub heap: Vec<usize>,
     /// The number of nodes behind those.
-    pub more: usize,
+    pub hidden_nodes: usize,
 }
 
-/// Any heap of bytes is shown whole. One of characters could fill gigabytes.
-const MAX_HEAP_SHOWN: usize = 256;
+/// The start, and then each merge. A tree's leaves come first, and then its branches in the order in
+/// which they were made.
+pub fn steps(tree: &Tree<usize>, habits: Habits, diagram: &Diagram) -> impl Iterator<Item = Step> {
+    let leaf_count = tree.nodes().len().div_ceil(2);
+    let mut replay = Replay { tree, habits, leaf_count, heap: BTreeSet::new() };
+    replay.heap = (0..leaf_count).map(|leaf| replay.heap_entry(leaf)).collect();
+    let start = replay.step("start".to_owned(), None);
+    let mut branches = leaf_count..tree.nodes().len();
+    let merges = std::iter::from_fn(move || Some(replay.merge(branches.next()?, diagram)));
+    std::iter::once(start).chain(merges)
+}
 
-pub fn stages(
-    tree: &Tree<usize>,
+/// The fields are in the order in which they are compared.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct HeapEntry {
+    weight: u64,
+    tie_break: isize,
+    node: usize,
+}
+
+struct Replay<'a> {
+    tree: &'a Tree<usize>,
     habits: Habits,
-    diagram: &Diagram,
-) -> impl Iterator<Item = Stage> {
-    let leaves = tree.nodes().len().div_ceil(2);
-    let entry = move |node: usize| {
-        let goes_first = habits.merged_goes_first && node >= leaves;
-        (tree.weights()[node], if goes_first { -(node as isize) } else { node as isize })
-    };
-    let mut heap = BTreeSet::from_iter((0..leaves).map(entry));
-    [None].into_iter().chain((leaves..tree.nodes().len()).map(Some)).map(move |made| {
-        let mut caption = "start".to_owned();
-        if let Some(parent) = made
-            && let Node::Branch([left, right]) = tree.nodes()[parent]
-        {
-            heap.remove(&entry(left));
-            heap.remove(&entry(right));
-            heap.insert(entry(parent));
-            let [left, right, sum] = [left, right, parent].map(|node| diagram.nodes[node].label());
-            caption = format!("merge {}: {left} + {right} = {sum}", parent + 1 - leaves);
-        }
-        let shown = heap.iter().take(MAX_HEAP_SHOWN).map(|(_, turn)| turn.unsigned_abs());
-        Stage {
+    leaf_count: usize,
+    /// A sorted set stands for the heap, as it can be listed in order.
+    heap: BTreeSet<HeapEntry>,
+}
+
+impl Replay<'_> {
+    /// Of equal weights the oldest node is first, unless the habit puts the newest branch first.
+    fn heap_entry(&self, node: usize) -> HeapEntry {
+        let goes_first = self.habits.merged_goes_first && node >= self.leaf_count;
+        let tie_break = if goes_first { -(node as isize) } else { node as isize };
+        HeapEntry { weight: self.tree.weights()[node], tie_break, node }
+    }
+
+    fn merge(&mut self, branch: usize, diagram: &Diagram) -> Step {
+        let Node::Branch([left, right]) = self.tree.nodes()[branch] else {
+            unreachable!("only branches follow the leaves")
+        };
+        self.heap.remove(&self.heap_entry(left));
+        self.heap.remove(&self.heap_entry(right));
+        self.heap.insert(self.heap_entry(branch));
+        let label = |node: usize| diagram.nodes[node].label();
+        let number = branch + 1 - self.leaf_count;
+        let caption =
+            format!("merge {number}: {} + {} = {}", label(left), label(right), label(branch));
+        self.step(caption, Some(branch))
+    }
+
+    fn step(&self, caption: String, new_node: Option<usize>) -> Step {
+        Step {
             caption,
-            made,
-            heap: shown.collect(),
-            more: heap.len().saturating_sub(MAX_HEAP_SHOWN),
+            new_node,
+            heap: self.heap.iter().take(MAX_NODES_SHOWN).map(|entry| entry.node).collect(),
+            hidden_nodes: self.heap.len().saturating_sub(MAX_NODES_SHOWN),
         }
-    })
+    }
 }

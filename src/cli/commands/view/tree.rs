@@ -1,4 +1,4 @@
-//! `huff tree`: the tree or the merges that made it, as text, as Graphviz source or as a picture.
+//! `huff tree` draws the tree or the merges that made it: as text, as Graphviz source or as a picture.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -7,8 +7,8 @@ use anyhow::{Result, bail, ensure};
 use huff::huffman::Tree;
 
 use super::code::Code;
-use super::diagram::Diagram;
-use super::steps::{Stage, stages};
+use super::diagram::{Diagram, NO_TREE};
+use super::steps::{Step, steps};
 use super::{svg, tree_file};
 use crate::cli::arguments as args;
 use crate::cli::files::STANDARD;
@@ -20,8 +20,6 @@ const MAX_SYMBOLS: usize = 10_000;
 /// Each forest has all the symbols, so the picture grows with their square.
 const MAX_SYMBOLS_IN_FORESTS: usize = 100;
 
-pub const NO_TREE: &str = "The input is empty, so there is no tree.";
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
     Text,
@@ -30,7 +28,7 @@ enum Form {
 }
 
 pub fn tree(args: &args::Tree) -> Result<()> {
-    let form = form_of(args)?;
+    let form = choose_form(args)?;
     let Some(path) = args.output.as_deref().filter(|path| *path != STANDARD) else {
         return print(|out| draw(args, form, out));
     };
@@ -40,12 +38,16 @@ pub fn tree(args: &args::Tree) -> Result<()> {
 }
 
 /// An option says the form, or else the name of the file does.
-fn form_of(args: &args::Tree) -> Result<Form> {
+fn choose_form(args: &args::Tree) -> Result<Form> {
+    if args.dot {
+        return Ok(Form::Dot);
+    }
+    if args.svg {
+        return Ok(Form::Svg);
+    }
     let path = args.output.as_deref().unwrap_or(Path::new(STANDARD));
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     Ok(match &*extension {
-        _ if args.dot => Form::Dot,
-        _ if args.svg => Form::Svg,
         "svg" => Form::Svg,
         "dot" | "gv" if args.steps => {
             bail!("{}: --steps has no Graphviz form; name a .svg or a .txt file", escaped(path))
@@ -64,48 +66,52 @@ fn form_of(args: &args::Tree) -> Result<Form> {
 fn draw(args: &args::Tree, form: Form, out: &mut dyn Write) -> Result<()> {
     if let Some(path) = &args.code {
         let code = Code::read(path)?;
-        check_size(code.words.len())?;
-        return Ok(show(&Diagram::of_code(&code), form, out)?);
+        check_size(code.codewords.len())?;
+        return Ok(draw_diagram(&Diagram::from_code(&code), form, out)?);
     }
     let weights = args.source.weights()?.in_blocks(args.extension.block)?;
     let habits = args.source.habits.habits();
-    let symbols = weights.len();
-    check_size(symbols)?;
+    let symbol_count = weights.len();
+    check_size(symbol_count)?;
     let tree = Tree::with_habits(&weights.frequencies, habits);
-    let diagram = Diagram::of_tree(&tree, &weights);
-    if !args.steps || symbols == 0 {
-        show(&diagram, form, out)?;
+    let diagram = Diagram::from_tree(&tree, &weights);
+    if !args.steps || symbol_count == 0 {
+        draw_diagram(&diagram, form, out)?;
     } else if form == Form::Svg {
         ensure!(
-            symbols <= MAX_SYMBOLS_IN_FORESTS,
-            "the steps are drawn for at most {MAX_SYMBOLS_IN_FORESTS} symbols, and this has {symbols}; as text they are listed"
+            symbol_count <= MAX_SYMBOLS_IN_FORESTS,
+            "the steps are drawn for at most {MAX_SYMBOLS_IN_FORESTS} symbols, and this has {symbol_count}; as text they are listed"
         );
-        svg::draw_stages(&diagram, stages(&tree, habits, &diagram), out)?;
+        svg::draw_steps(&diagram, steps(&tree, habits, &diagram), out)?;
     } else {
-        stages(&tree, habits, &diagram).try_for_each(|stage| list(&diagram, stage, out))?;
+        for step in steps(&tree, habits, &diagram) {
+            print_step(&diagram, &step, out)?;
+        }
     }
     Ok(())
 }
 
-fn check_size(symbols: usize) -> Result<()> {
+fn check_size(symbol_count: usize) -> Result<()> {
     ensure!(
-        symbols <= MAX_SYMBOLS,
-        "a tree is drawn for at most 10,000 symbols, and this has {symbols}; `huff codes` lists any number"
+        symbol_count <= MAX_SYMBOLS,
+        "a tree is drawn for at most 10,000 symbols, and this has {symbol_count}; `huff codes` lists any number"
     );
     Ok(())
 }
 
-fn show(diagram: &Diagram, form: Form, out: &mut dyn Write) -> io::Result<()> {
-    match diagram.root {
-        _ if form == Form::Dot => diagram.print_dot(out),
-        _ if form == Form::Svg => svg::draw_tree(diagram, out),
-        None => writeln!(out, "{NO_TREE}"),
-        Some(root) => diagram.print(root, "", out),
+fn draw_diagram(diagram: &Diagram, form: Form, out: &mut dyn Write) -> io::Result<()> {
+    match (form, diagram.root) {
+        (Form::Dot, _) => diagram.print_dot(out),
+        (Form::Svg, _) => svg::draw_tree(diagram, out),
+        (Form::Text, Some(root)) => diagram.print_text(root, "", out),
+        (Form::Text, None) => writeln!(out, "{NO_TREE}"),
     }
 }
 
-fn list(diagram: &Diagram, stage: Stage, out: &mut dyn Write) -> io::Result<()> {
-    let labels = stage.heap.iter().map(|&node| diagram.nodes[node].label());
-    let more = (stage.more > 0).then(|| format!("and {} more", stage.more));
-    writeln!(out, "{}\n  heap: {}", stage.caption, Vec::from_iter(labels.chain(more)).join(" "))
+fn print_step(diagram: &Diagram, step: &Step, out: &mut dyn Write) -> io::Result<()> {
+    let mut labels = Vec::from_iter(step.heap.iter().map(|&node| diagram.nodes[node].label()));
+    if step.hidden_nodes > 0 {
+        labels.push(format!("and {} more", step.hidden_nodes));
+    }
+    writeln!(out, "{}\n  heap: {}", step.caption, labels.join(" "))
 }

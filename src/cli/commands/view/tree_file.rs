@@ -1,4 +1,5 @@
-//! The file that `huff tree -o` writes, and what it may replace.
+//! This module writes the file of `huff tree -o`. Without `-f` it replaces only an earlier drawing, so
+//! it has to recognise each form of one.
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read, Write};
@@ -7,6 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use huff::Table;
 
+use super::diagram::NO_TREE;
 use crate::cli::arguments as args;
 use crate::cli::files::{Output, Replace, STANDARD, Target};
 use crate::cli::system::{self, Identity, Standard};
@@ -14,18 +16,18 @@ use crate::cli::system::{self, Identity, Standard};
 /// More than the longest line of a drawing, which is a heap of 256 blocks.
 const MAX_LINE_LEN: u64 = 1 << 20;
 
-const NOT_OURS: &str = "is not recognised as a tree that huff drew";
+const NOT_A_DRAWING: &str = "is not recognised as a tree that huff drew";
 
 pub fn save(drawing: &[u8], path: &Path, args: &args::Tree) -> Result<()> {
     let replace = if args.force {
         Replace::Anything
     } else if has_contents(path, drawing) {
-        // The tree of one name, such as `sun:3`, is known as ours in no other way.
-        Replace::Only(|_| true, NOT_OURS)
+        // The tree of one name, such as `sun:3`, can be recognised in no other way.
+        Replace::Only(|_| true, NOT_A_DRAWING)
     } else {
-        Replace::Only(|[path, _]| is_ours_or_empty(path), NOT_OURS)
+        Replace::Only(|[path, _]| is_drawing_or_empty(path), NOT_A_DRAWING)
     };
-    let input = input_of(args);
+    let input = input_identity(args);
     let target = Target {
         path: path.to_owned(),
         replace,
@@ -39,7 +41,7 @@ pub fn save(drawing: &[u8], path: &Path, args: &args::Tree) -> Result<()> {
 }
 
 /// The file that the tree was made from.
-fn input_of(args: &args::Tree) -> Option<Identity> {
+fn input_identity(args: &args::Tree) -> Option<Identity> {
     let message = &args.source.message;
     let table = args.code.as_deref().or(args.source.key.as_deref());
     let file = message.file.as_deref().filter(|file| *file != STANDARD);
@@ -51,19 +53,20 @@ fn input_of(args: &args::Tree) -> Option<Identity> {
 }
 
 fn has_contents(path: &Path, contents: &[u8]) -> bool {
-    let is_as_long = |file: fs::Metadata| file.is_file() && file.len() == contents.len() as u64;
+    let is_as_long =
+        |metadata: fs::Metadata| metadata.is_file() && metadata.len() == contents.len() as u64;
     fs::metadata(path).is_ok_and(is_as_long) && fs::read(path).is_ok_and(|old| old == contents)
 }
 
-/// Whether it starts as one of the drawings does, and has no line that a person added.
-fn is_ours_or_empty(path: &Path) -> bool {
+/// Whether the file starts as one of the drawings does, and has no line that a person added.
+fn is_drawing_or_empty(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return false };
     let mut lines = lines_of(file);
     let Some(first) = lines.next() else { return true };
     let Some(second) = lines.next() else {
-        return first == super::tree::NO_TREE || is_lone_leaf(&first);
+        return first == NO_TREE || is_lone_leaf(&first);
     };
-    let is_drawn: fn(&str) -> bool = match (&*first, &*second) {
+    let belongs_to_drawing: fn(&str) -> bool = match (&*first, &*second) {
         ("digraph huffman {", "  ordering=out;") => is_dot_line,
         (_, "<title>Huffman tree</title>" | "<title>The merges of a Huffman tree</title>") => {
             is_svg_line
@@ -72,7 +75,7 @@ fn is_ours_or_empty(path: &Path) -> bool {
         (first, second) if first.starts_with('(') && is_branch_line(second) => is_branch_line,
         _ => return false,
     };
-    lines.all(|line| is_drawn(&line))
+    lines.all(|line| belongs_to_drawing(&line))
 }
 
 /// What cannot be read as text comes as an empty line, which no drawing has.
@@ -88,7 +91,7 @@ fn lines_of(file: File) -> impl Iterator<Item = String> {
     })
 }
 
-/// Whether it is the tree of one symbol, such as `a:3`. With a name, as in `localhost:8080`, the
+/// Whether the line is the tree of one symbol, such as `a:3`. With a name, as in `localhost:8080`, the
 /// line could as well be a person's.
 fn is_lone_leaf(line: &str) -> bool {
     let Some((label, weight)) = line.rsplit_once(':') else { return false };

@@ -1,10 +1,11 @@
-//! Symbols with their weights, whether counted or typed. The tree knows them by their numbers.
+//! [`Weights`] are symbols with their weights, whether counted in a message or typed in a table. The
+//! symbols are numbered from 0, and trees and codes know them only by those numbers.
 
 use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use huff::huffman::{Frequencies, Node, Tree};
+use huff::huffman::Frequencies;
 use huff::{Symbol, Table};
 
 use super::blocks::Blocks;
@@ -19,41 +20,45 @@ pub struct Weights {
 
 enum Symbols {
     Counted(Vec<Symbol>),
-    /// The index of each one's row.
-    Typed(Table, Vec<usize>),
+    Typed {
+        table: Table,
+        /// The index of each symbol's row.
+        row_indices: Vec<usize>,
+    },
     Blocks(Box<Blocks>),
 }
 
-/// What a number stands for.
-enum Item<'a> {
+/// What a symbol's number stands for.
+enum Spelling<'a> {
     Symbol(Symbol),
     Name(&'a str),
 }
 
 impl Weights {
-    pub fn of_counts(counts: &Frequencies<Symbol>) -> Result<Self> {
-        let frequencies =
-            Frequencies::from_counts(counts.iter().map(|(_, count)| count).enumerate())?;
-        Ok(Self {
-            frequencies,
-            symbols: Symbols::Counted(counts.iter().map(|(&symbol, _)| symbol).collect()),
-        })
+    pub fn from_counts(counts: &Frequencies<Symbol>) -> Result<Self> {
+        let symbols = Symbols::Counted(counts.iter().map(|(&symbol, _)| symbol).collect());
+        Self::new(symbols, counts.iter().map(|(_, count)| count))
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        Self::of_table(key::read_table(path, Table::parse)?)
+        Self::from_table(key::read_table(path, Table::parse)?)
     }
 
-    /// Single symbols are numbered in their own order. With names among them, it is the table's.
-    pub fn of_table(table: Table) -> Result<Self> {
+    /// Single symbols are numbered in their own order. With names among them, the order is the table's.
+    pub fn from_table(table: Table) -> Result<Self> {
         let rows = table.rows();
-        let mut order = Vec::from_iter((0..rows.len()).filter(|&row| rows[row].weight > 0));
+        let mut row_indices =
+            Vec::from_iter((0..rows.len()).filter(|&index| rows[index].weight > 0));
         if rows.iter().all(|row| row.symbol.is_some()) {
-            order.sort_by_key(|&row| rows[row].symbol);
+            row_indices.sort_by_key(|&index| rows[index].symbol);
         }
-        let frequencies =
-            Frequencies::from_counts(order.iter().map(|&row| rows[row].weight).enumerate())?;
-        Ok(Self { frequencies, symbols: Symbols::Typed(table, order) })
+        let weights = Vec::from_iter(row_indices.iter().map(|&index| rows[index].weight));
+        Self::new(Symbols::Typed { table, row_indices }, weights)
+    }
+
+    fn new(symbols: Symbols, weights: impl IntoIterator<Item = u64>) -> Result<Self> {
+        let frequencies = Frequencies::from_counts(weights.into_iter().enumerate())?;
+        Ok(Self { frequencies, symbols })
     }
 
     /// The blocks of so many of these symbols, if that is more than one.
@@ -74,67 +79,68 @@ impl Weights {
     pub fn with_counts(&self, counts: &[u64]) -> Result<Self> {
         let used = || (0..counts.len()).filter(|&number| counts[number] > 0);
         let symbols = match &self.symbols {
-            Symbols::Counted(symbols) => Symbols::Counted(used().map(|it| symbols[it]).collect()),
-            Symbols::Typed(table, order) => {
-                Symbols::Typed(table.clone(), used().map(|it| order[it]).collect())
+            Symbols::Counted(symbols) => {
+                Symbols::Counted(used().map(|number| symbols[number]).collect())
             }
+            Symbols::Typed { table, row_indices } => Symbols::Typed {
+                table: table.clone(),
+                row_indices: used().map(|number| row_indices[number]).collect(),
+            },
             Symbols::Blocks(_) => bail!("blocks have probabilities, and cannot be counted"),
         };
-        Ok(Self {
-            frequencies: Frequencies::from_counts(used().map(|it| counts[it]).enumerate())?,
-            symbols,
-        })
+        Self::new(symbols, used().map(|number| counts[number]))
     }
 
     pub fn len(&self) -> usize {
         self.frequencies.iter().len()
     }
 
-    fn item(&self, number: usize) -> Item<'_> {
+    fn spelling(&self, number: usize) -> Spelling<'_> {
         match &self.symbols {
-            Symbols::Counted(symbols) => Item::Symbol(symbols[number]),
-            Symbols::Typed(table, order) => {
-                let row = &table.rows()[order[number]];
-                row.symbol.map_or(Item::Name(&row.name), Item::Symbol)
+            Symbols::Counted(symbols) => Spelling::Symbol(symbols[number]),
+            Symbols::Typed { table, row_indices } => {
+                let row = &table.rows()[row_indices[number]];
+                row.symbol.map_or(Spelling::Name(&row.name), Spelling::Symbol)
             }
-            Symbols::Blocks(blocks) => Item::Name(blocks.name(number)),
+            Symbols::Blocks(blocks) => Spelling::Name(blocks.name(number)),
         }
     }
 
     pub fn has_names(&self) -> bool {
-        (0..self.len()).any(|number| matches!(self.item(number), Item::Name(_)))
+        (0..self.len()).any(|number| matches!(self.spelling(number), Spelling::Name(_)))
     }
 
     /// The table, if it has probabilities in place of counts.
-    fn shares(&self) -> Option<&Table> {
+    fn table_of_probabilities(&self) -> Option<&Table> {
         match &self.symbols {
-            Symbols::Typed(table, _) if !table.has_counts() => Some(table),
+            Symbols::Typed { table, .. } if !table.has_counts() => Some(table),
             _ => None,
         }
     }
 
     pub fn has_counts(&self) -> bool {
-        self.shares().is_none() && self.blocks().is_none()
+        self.table_of_probabilities().is_none() && self.blocks().is_none()
     }
 
     /// Whether the probabilities were typed as fractions, such as `1/3`.
     pub fn has_fractions(&self) -> bool {
-        self.shares().is_some_and(|table| table.rows().iter().any(|row| row.typed.contains('/')))
+        self.table_of_probabilities()
+            .is_some_and(|table| table.rows().iter().any(|row| row.typed.contains('/')))
     }
 
     /// How a symbol is shown.
     pub fn label(&self, number: usize) -> String {
-        match self.item(number) {
-            Item::Symbol(symbol) => symbol.to_string(),
-            Item::Name(name) => escaped(name),
+        match self.spelling(number) {
+            Spelling::Symbol(symbol) => symbol.to_string(),
+            Spelling::Name(name) => escaped(name),
         }
     }
 
     /// How a symbol is shown in a table that huff may have to read again.
     pub fn cell(&self, number: usize) -> String {
-        match self.item(number) {
-            Item::Symbol(symbol) => symbol.to_string(),
-            Item::Name(name) => as_cell(name),
+        match self.spelling(number) {
+            Spelling::Symbol(symbol) => symbol.to_string(),
+            Spelling::Name(name) => as_cell(name),
         }
     }
 
@@ -143,9 +149,9 @@ impl Weights {
         if let Some(blocks) = self.blocks() {
             return blocks.bytes(number);
         }
-        match self.item(number) {
-            Item::Symbol(symbol) => symbol.encode(&mut [0; 4]).to_vec(),
-            Item::Name(name) => name.into(),
+        match self.spelling(number) {
+            Spelling::Symbol(symbol) => symbol.encode(&mut [0; 4]).to_vec(),
+            Spelling::Name(name) => name.into(),
         }
     }
 
@@ -153,43 +159,35 @@ impl Weights {
     pub fn typed(&self, number: usize) -> Option<&str> {
         match &self.symbols {
             Symbols::Counted(_) | Symbols::Blocks(_) => None,
-            Symbols::Typed(table, order) => Some(&table.rows()[order[number]].typed),
+            Symbols::Typed { table, row_indices } => Some(&table.rows()[row_indices[number]].typed),
         }
     }
 
     /// A symbol's weight: a count, or a probability as it was typed.
-    pub fn shown_weight(&self, number: usize, weight: u64) -> String {
+    pub fn show_symbol_weight(&self, number: usize, weight: u64) -> String {
         match self.typed(number) {
             // With a wider gap in it, `12  %` would look like two columns.
             Some(typed) if !self.has_counts() => Vec::from_iter(typed.split_whitespace()).join(" "),
-            _ => self.show(weight),
+            _ => self.show_weight(weight),
         }
     }
 
     /// Any weight or sum of weights, exactly.
-    fn show(&self, weight: u64) -> String {
-        match (self.blocks(), self.shares()) {
+    pub fn show_weight(&self, weight: u64) -> String {
+        match (self.blocks(), self.table_of_probabilities()) {
             (Some(blocks), _) => blocks.show(weight),
             (None, Some(table)) => table.show(weight),
             (None, None) => weight.to_string(),
         }
     }
 
+    /// The heading of a right-aligned column of the weights.
     pub fn heading(&self) -> &'static str {
         if self.has_counts() { "count>" } else { "weight>" }
     }
 
     /// Whether the symbols and counts are those of some message's bytes or characters.
-    pub fn is_of_text(&self) -> bool {
+    pub fn describes_text(&self) -> bool {
         self.has_counts() && !self.has_names()
-    }
-
-    /// The shown weight of any node of their tree.
-    pub fn node_weight(&self, tree: &Tree<usize>, node: usize) -> String {
-        let weight = tree.weights()[node];
-        match tree.nodes()[node] {
-            Node::Branch(_) => self.show(weight),
-            Node::Leaf(symbol) => self.shown_weight(symbol, weight),
-        }
     }
 }

@@ -1,95 +1,145 @@
-//! Arithmetic coding (after Witten, Neal and Cleary): the whole message is one number in an
+//! In arithmetic coding (after Witten, Neal and Cleary) the whole message is one number in an
 //! interval, which each byte narrows to its share. So a byte can cost a fraction of a bit.
 //!
 //! No table is sent: both sides start with equal counts, and count as they go.
 
-use super::bits::BitString;
+use huff::huffman::Bits;
 
 /// The symbol that ends a message.
 const END: usize = 256;
+const SYMBOL_COUNT: usize = END + 1;
 
 /// A byte that has been seen counts for this many that have not.
-const STEP: u32 = 32;
+const COUNT_INCREMENT: u32 = 32;
 
 /// The interval has enough bits that no share of the longest message rounds to nothing.
-const BITS: u32 = 48;
-const HALF: u64 = 1 << (BITS - 1);
+const PRECISION_BITS: u32 = 48;
+const HALF: u64 = 1 << (PRECISION_BITS - 1);
 const QUARTER: u64 = HALF / 2;
+
+pub fn encode(input: &[u8]) -> Bits {
+    let mut interval = Interval::new();
+    let mut output = Output::default();
+    for symbol in input.iter().map(|&byte| usize::from(byte)).chain([END]) {
+        interval.narrow(symbol);
+        while let Some(half) = interval.renormalize() {
+            match half {
+                Half::Lower => output.push(false),
+                Half::Upper => output.push(true),
+                Half::Middle => output.pending_bits += 1,
+            }
+        }
+    }
+    // Two more bits name a quarter that lies within the interval.
+    output.pending_bits += 1;
+    output.push(interval.low >= QUARTER);
+    output.bits
+}
+
+#[derive(Default)]
+struct Output {
+    bits: Bits,
+    /// The middle half decides no bit yet, but only that the bit is the opposite of the next.
+    pending_bits: usize,
+}
+
+impl Output {
+    fn push(&mut self, bit: bool) {
+        self.bits.push(bit);
+        for _ in 0..self.pending_bits {
+            self.bits.push(!bit);
+        }
+        self.pending_bits = 0;
+    }
+}
+
+/// A half of the whole range.
+#[derive(Clone, Copy)]
+enum Half {
+    Lower,
+    Upper,
+    Middle,
+}
+
+impl Half {
+    fn start(self) -> u64 {
+        match self {
+            Self::Lower => 0,
+            Self::Upper => HALF,
+            Self::Middle => QUARTER,
+        }
+    }
+}
 
 struct Interval {
     low: u64,
     len: u64,
     /// For each symbol, the sum of the counts of those before it, and then the sum of all.
-    starts: [u32; END + 2],
+    cumulative_counts: [u32; SYMBOL_COUNT + 1],
 }
 
 impl Interval {
     fn new() -> Self {
-        Self { low: 0, len: 2 * HALF, starts: std::array::from_fn(|symbol| symbol as u32) }
-    }
-
-    fn unit(&self) -> u64 {
-        self.len / u64::from(self.starts[END + 1])
-    }
-
-    fn narrow(&mut self, symbol: usize) {
-        let (unit, start, end) = (self.unit(), self.starts[symbol], self.starts[symbol + 1]);
-        (self.low, self.len) = (self.low + unit * u64::from(start), unit * u64::from(end - start));
-        self.starts[symbol + 1..].iter_mut().for_each(|start| *start += STEP);
-    }
-
-    /// If the interval lies in the lower, the upper or the middle half, zooms in on that, and
-    /// returns where it starts.
-    fn zoom(&mut self) -> Option<u64> {
-        let start = [0, HALF, QUARTER]
-            .into_iter()
-            .find(|&start| self.low >= start && self.low + self.len <= start + HALF)?;
-        (self.low, self.len) = (2 * (self.low - start), 2 * self.len);
-        Some(start)
-    }
-}
-
-pub fn encode(input: &[u8]) -> BitString {
-    let (mut interval, mut output, mut undecided) = (Interval::new(), BitString::default(), 0);
-    // The middle half decides no bit yet, but that it will be the opposite of the next.
-    let mut decide = |bit: bool, undecided: &mut u64| {
-        output.push(bit.into(), 1);
-        (0..std::mem::take(undecided)).for_each(|_| output.push((!bit).into(), 1));
-    };
-    for symbol in input.iter().map(|&byte| usize::from(byte)).chain([END]) {
-        interval.narrow(symbol);
-        while let Some(start) = interval.zoom() {
-            if start == QUARTER { undecided += 1 } else { decide(start == HALF, &mut undecided) }
+        Self {
+            low: 0,
+            len: 2 * HALF,
+            cumulative_counts: std::array::from_fn(|symbol| symbol as u32),
         }
     }
-    // Two more bits name a quarter that lies within the interval.
-    decide(interval.low >= QUARTER, &mut (undecided + 1));
-    output
+
+    /// The part of the interval that a count of 1 gets.
+    fn unit(&self) -> u64 {
+        self.len / u64::from(self.cumulative_counts[SYMBOL_COUNT])
+    }
+
+    /// Narrows the interval to a symbol's share, and counts the symbol.
+    fn narrow(&mut self, symbol: usize) {
+        let unit = self.unit();
+        let start = self.cumulative_counts[symbol];
+        let end = self.cumulative_counts[symbol + 1];
+        self.low += unit * u64::from(start);
+        self.len = unit * u64::from(end - start);
+        for sum in &mut self.cumulative_counts[symbol + 1..] {
+            *sum += COUNT_INCREMENT;
+        }
+    }
+
+    /// If the interval lies within one half, stretches that half to the whole range and returns it.
+    fn renormalize(&mut self) -> Option<Half> {
+        let contains_interval =
+            |half: &Half| self.low >= half.start() && self.low + self.len <= half.start() + HALF;
+        let half = [Half::Lower, Half::Upper, Half::Middle].into_iter().find(contains_interval)?;
+        self.low = 2 * (self.low - half.start());
+        self.len *= 2;
+        Some(half)
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::bits::BitReader;
+    use super::super::testing::{BitReader, messages};
     use super::*;
 
     fn decode(mut input: BitReader) -> Vec<u8> {
-        let (mut interval, mut number, mut output) =
-            (Interval::new(), input.take(BITS), Vec::new());
+        let mut interval = Interval::new();
+        let mut number = input.read(PRECISION_BITS);
+        let mut output = Vec::new();
         loop {
             let count = (number - interval.low) / interval.unit();
-            let symbol = interval.starts.partition_point(|&start| u64::from(start) <= count) - 1;
+            let symbol =
+                interval.cumulative_counts.partition_point(|&sum| u64::from(sum) <= count) - 1;
             let Ok(byte) = u8::try_from(symbol) else { return output };
             output.push(byte);
             interval.narrow(symbol);
-            while let Some(start) = interval.zoom() {
-                number = 2 * (number - start) + input.take(1);
+            while let Some(half) = interval.renormalize() {
+                number = 2 * (number - half.start()) + input.read(1);
             }
         }
     }
 
     #[test]
     fn messages_come_back_and_a_byte_can_cost_less_than_a_bit() {
-        for message in super::super::messages() {
+        for message in messages() {
             assert_eq!(decode(BitReader::new(encode(&message))), message);
         }
         assert!(encode(&[7; 5000]).len() < 500);

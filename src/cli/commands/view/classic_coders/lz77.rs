@@ -1,73 +1,124 @@
-//! LZ77 with no code behind it (in Storer and Szymanski's form): a bit says whether a byte follows,
-//! or the offset and the length of a repeat, each in a fixed width.
+//! This is LZ77 with no entropy coder behind it, in Storer and Szymanski's form. A bit says whether
+//! a literal follows, or the offset and the length of a match, each in a fixed width.
 
-use super::bits::BitString;
+use huff::huffman::Bits;
+
+use super::bits::PushNumber;
 
 const OFFSET_BITS: u32 = 15;
 const LENGTH_BITS: u32 = 8;
-const WINDOW: usize = 1 << OFFSET_BITS;
+const WINDOW_LEN: usize = 1 << OFFSET_BITS;
 
-/// A repeat takes 24 bits, and three bytes take 27.
-const MIN_LEN: usize = 3;
-const MAX_LEN: usize = MIN_LEN + (1 << LENGTH_BITS) - 1;
+/// A match takes 24 bits, and three literals take 27.
+const MIN_MATCH_LEN: usize = 3;
+const MAX_MATCH_LEN: usize = MIN_MATCH_LEN + (1 << LENGTH_BITS) - 1;
 
-/// The earlier places with the same hash that are compared, newest first.
-const MAX_TRIES: usize = 16;
+/// So many earlier positions with the same hash are compared, newest first.
+const MAX_CANDIDATES: usize = 16;
 
-pub fn encode(input: &[u8]) -> BitString {
-    let hash = |at: usize| {
-        input[at..].iter().take(MIN_LEN).fold(0, |hash, &byte| hash * 37 + usize::from(byte))
-            % WINDOW
-    };
-    let (mut newest, mut before) = (vec![None; WINDOW], vec![None; WINDOW]);
-    let (mut output, mut at) = (BitString::default(), 0);
-    while at < input.len() {
-        let places =
-            std::iter::successors(newest[hash(at)], |&place: &usize| before[place % WINDOW]);
-        let repeats =
-            places.take_while(|place| at - place <= WINDOW).take(MAX_TRIES).map(|place| {
-                let pairs = input[place..].iter().zip(&input[at..]).take(MAX_LEN);
-                (pairs.take_while(|(earlier, byte)| earlier == byte).count(), place)
-            });
-        let len = match repeats.max() {
-            Some((len @ MIN_LEN.., place)) => {
-                output.push(1, 1);
-                output.push((at - place - 1) as u64, OFFSET_BITS);
-                output.push((len - MIN_LEN) as u64, LENGTH_BITS);
+const HASH_COUNT: usize = 1 << 15;
+const HASH_MULTIPLIER: usize = 37;
+
+pub fn encode(input: &[u8]) -> Bits {
+    let mut chains = HashChains::new(input);
+    let mut output = Bits::new();
+    let mut position = 0;
+    while position < input.len() {
+        let len = match chains.longest_match(position) {
+            Some(Match { len, start }) => {
+                output.push(true);
+                output.push_number((position - start - 1) as u64, OFFSET_BITS);
+                output.push_number((len - MIN_MATCH_LEN) as u64, LENGTH_BITS);
                 len
             }
-            _ => {
-                output.push(input[at].into(), 1 + 8);
+            None => {
+                output.push(false);
+                output.push_number(input[position].into(), u8::BITS);
                 1
             }
         };
-        for place in at..at + len {
-            before[place % WINDOW] = newest[hash(place)].replace(place);
+        for covered in position..position + len {
+            chains.insert(covered);
         }
-        at += len;
+        position += len;
     }
     output
 }
 
+/// Of two matches the longer is the greater, and of equally long ones the nearer.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Match {
+    len: usize,
+    start: usize,
+}
+
+/// Each chain links the inserted positions that have one hash, from the newest to the oldest. A link
+/// is valid as long as its position is within the window.
+struct HashChains<'a> {
+    input: &'a [u8],
+    /// The newest position for each hash.
+    heads: Vec<Option<usize>>,
+    /// The next older position in each one's chain, indexed by position modulo the window.
+    previous: Vec<Option<usize>>,
+}
+
+impl<'a> HashChains<'a> {
+    fn new(input: &'a [u8]) -> Self {
+        Self { input, heads: vec![None; HASH_COUNT], previous: vec![None; WINDOW_LEN] }
+    }
+
+    fn hash(&self, position: usize) -> usize {
+        let bytes = self.input[position..].iter().take(MIN_MATCH_LEN);
+        bytes.fold(0, |hash, &byte| hash * HASH_MULTIPLIER + usize::from(byte)) % HASH_COUNT
+    }
+
+    fn insert(&mut self, position: usize) {
+        let hash = self.hash(position);
+        self.previous[position % WINDOW_LEN] = self.heads[hash];
+        self.heads[hash] = Some(position);
+    }
+
+    fn longest_match(&self, position: usize) -> Option<Match> {
+        let head = self.heads[self.hash(position)];
+        std::iter::successors(head, |&start| self.previous[start % WINDOW_LEN])
+            .take_while(|start| position - start <= WINDOW_LEN)
+            .take(MAX_CANDIDATES)
+            .map(|start| Match { len: self.match_len(start, position), start })
+            .filter(|candidate| candidate.len >= MIN_MATCH_LEN)
+            .max()
+    }
+
+    fn match_len(&self, start: usize, position: usize) -> usize {
+        let pairs = self.input[start..].iter().zip(&self.input[position..]).take(MAX_MATCH_LEN);
+        pairs.take_while(|(earlier, byte)| earlier == byte).count()
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::super::bits::BitReader;
+    use super::super::testing::{BitReader, messages};
     use super::*;
+
+    fn decode(mut input: BitReader) -> Vec<u8> {
+        let mut output = Vec::new();
+        while !input.is_at_end() {
+            if input.read(1) == 0 {
+                output.push(input.read(u8::BITS) as u8);
+                continue;
+            }
+            let offset = input.read(OFFSET_BITS) as usize + 1;
+            let len = input.read(LENGTH_BITS) as usize + MIN_MATCH_LEN;
+            for _ in 0..len {
+                output.push(output[output.len() - offset]);
+            }
+        }
+        output
+    }
 
     #[test]
     fn messages_come_back() {
-        for message in super::super::messages() {
-            let (mut input, mut output) = (BitReader::new(encode(&message)), Vec::new());
-            while !input.is_at_end() {
-                if input.take(1) == 0 {
-                    output.push(input.take(8) as u8);
-                } else {
-                    let offset = input.take(OFFSET_BITS) as usize + 1;
-                    (0..input.take(LENGTH_BITS) as usize + MIN_LEN)
-                        .for_each(|_| output.push(output[output.len() - offset]));
-                }
-            }
-            assert_eq!(output, message);
+        for message in messages() {
+            assert_eq!(decode(BitReader::new(encode(&message))), message);
         }
         assert_eq!(encode(b"abcabcabc").len(), 3 * 9 + 24);
     }

@@ -1,91 +1,109 @@
-//! LZW (Lempel, Ziv and Welch), as in GIF and Unix's `compress`: both sides build a dictionary of
+//! In LZW (Lempel, Ziv and Welch), as in GIF and Unix's `compress`, both sides build a dictionary of
 //! the phrases so far, and the message becomes their numbers.
 
 use std::collections::HashMap;
 
-use huff::huffman::{CodeTable, Frequencies, Tree};
+use huff::huffman::{Bits, CodeTable, Frequencies, Tree};
 
-use super::bits::{BitString, as_number};
+use super::bits::{Codeword, PushNumber};
 
 /// The dictionary starts with the single bytes, and starts again when it is full.
-const BYTES: usize = 256;
-const FULL: usize = 1 << 16;
+const MIN_PHRASES: usize = 256;
+const MAX_PHRASES: usize = 1 << u16::BITS;
 
-/// The phrases in the dictionary when the number with this index is written.
-fn known(index: usize) -> usize {
-    BYTES + index % (FULL - BYTES + 1)
+/// These hold the length of a canonical codeword, less one.
+const LENGTH_BITS: u32 = 4;
+
+/// Each number has as many bits as the dictionary then needs.
+pub fn encode(input: &[u8]) -> Bits {
+    let mut output = Bits::new();
+    for (index, number) in phrase_numbers(input).into_iter().enumerate() {
+        output.push_number(number.into(), number_width(index));
+    }
+    output
 }
 
-fn width(index: usize) -> u32 {
-    known(index).next_power_of_two().ilog2()
+/// The numbers get a Huffman code. Its table is the highest number, and then for each up to that a
+/// bit for whether it occurs, and if so its codeword's length.
+pub fn encode_with_huffman(input: &[u8]) -> Bits {
+    let numbers = phrase_numbers(input);
+    let mut output = Bits::new();
+    let Some(&highest) = numbers.iter().max() else { return output };
+    let table = CodeTable::canonical(&Tree::new(&Frequencies::count(numbers.iter().copied())));
+    let codewords = (0..=highest).map(|number| table.get(&number).map(Codeword::from));
+    let codewords = Vec::from_iter(codewords.map(Option::unwrap_or_default));
+    output.push_number(highest.into(), u16::BITS);
+    for codeword in &codewords {
+        let occurs = codeword.len > 0;
+        output.push(occurs);
+        if occurs {
+            output.push_number((codeword.len - 1).into(), LENGTH_BITS);
+        }
+    }
+    for number in numbers {
+        output.push_codeword(codewords[usize::from(number)]);
+    }
+    output
 }
 
-fn numbers(input: &[u8]) -> Vec<u16> {
-    let (mut longer, mut numbers) = (HashMap::new(), Vec::new());
-    let Some((&first, rest)) = input.split_first() else { return numbers };
+/// The number of phrases in the dictionary when the number with this index is written.
+fn dictionary_len(index: usize) -> usize {
+    MIN_PHRASES + index % (MAX_PHRASES - MIN_PHRASES + 1)
+}
+
+fn number_width(index: usize) -> u32 {
+    dictionary_len(index).next_power_of_two().ilog2()
+}
+
+/// Splits the input into the longest phrases that the dictionary has, and returns their numbers.
+fn phrase_numbers(input: &[u8]) -> Vec<u16> {
+    let Some((&first, rest)) = input.split_first() else { return Vec::new() };
+    // For a phrase and one more byte, this has the number of the longer phrase.
+    let mut dictionary = HashMap::new();
+    let mut numbers = Vec::new();
     let mut phrase = u16::from(first);
     for &byte in rest {
-        phrase = longer.get(&(phrase, byte)).copied().unwrap_or_else(|| {
-            match u16::try_from(known(numbers.len())) {
-                Ok(next) => drop(longer.insert((phrase, byte), next)),
-                Err(_) => longer.clear(),
-            }
-            numbers.push(phrase);
-            byte.into()
-        });
+        if let Some(&longer) = dictionary.get(&(phrase, byte)) {
+            phrase = longer;
+            continue;
+        }
+        if let Ok(unused_number) = u16::try_from(dictionary_len(numbers.len())) {
+            dictionary.insert((phrase, byte), unused_number);
+        } else {
+            dictionary.clear();
+        }
+        numbers.push(phrase);
+        phrase = byte.into();
     }
     numbers.push(phrase);
     numbers
 }
 
-/// Each number has as many bits as the dictionary then needs.
-pub fn encode(input: &[u8]) -> BitString {
-    let mut output = BitString::default();
-    numbers(input)
-        .into_iter()
-        .enumerate()
-        .for_each(|(index, number)| output.push(number.into(), width(index)));
-    output
-}
-
-/// The numbers get a Huffman code. Its table is the highest number, and then for each up to that a
-/// bit for whether it occurs, and if so its code's length less one in four bits.
-pub fn encode_with_huffman(input: &[u8]) -> BitString {
-    let (numbers, mut output) = (numbers(input), BitString::default());
-    let Some(&highest) = numbers.iter().max() else { return output };
-    let table = CodeTable::canonical(&Tree::new(&Frequencies::count(numbers.iter().copied())));
-    let codes =
-        Vec::from_iter((0..=highest).map(|number| table.get(&number).map_or((0, 0), as_number)));
-    output.push(highest.into(), 16);
-    for &(_, length) in &codes {
-        if length == 0 { output.push(0, 1) } else { output.push(u64::from(16 | (length - 1)), 5) }
-    }
-    numbers
-        .into_iter()
-        .map(|number| codes[usize::from(number)])
-        .for_each(|(code, length)| output.push(code, length));
-    output
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::bits::BitReader;
-    use super::super::{canonical_symbols, messages};
+    use std::ops::RangeInclusive;
+
+    use super::super::testing::{BitReader, canonical_symbols, messages};
     use super::*;
 
     fn decode(
         mut input: BitReader,
-        mut take: impl FnMut(&mut BitReader, usize) -> usize,
+        read_number: impl Fn(&mut BitReader, usize) -> usize,
     ) -> Vec<u8> {
         // Each phrase is one that was written, and the byte behind it.
-        let (mut phrases, mut output, mut index) =
-            (Vec::<std::ops::RangeInclusive<usize>>::new(), Vec::new(), 0);
+        let mut phrases: Vec<RangeInclusive<usize>> = Vec::new();
+        let mut output = Vec::new();
+        let mut index = 0;
         while !input.is_at_end() {
-            phrases.truncate(known(index) - BYTES);
+            phrases.truncate(dictionary_len(index) - MIN_PHRASES);
             let start = output.len();
-            match take(&mut input, index) {
-                byte @ ..BYTES => output.push(byte as u8),
-                number => phrases[number - BYTES].clone().for_each(|at| output.push(output[at])),
+            let number = read_number(&mut input, index);
+            if number < MIN_PHRASES {
+                output.push(number as u8);
+            } else {
+                for position in phrases[number - MIN_PHRASES].clone() {
+                    output.push(output[position]);
+                }
             }
             phrases.push(start..=output.len());
             index += 1;
@@ -93,22 +111,28 @@ mod tests {
         output
     }
 
+    fn decode_plain(input: BitReader) -> Vec<u8> {
+        decode(input, |input, index| input.read(number_width(index)) as usize)
+    }
+
+    fn decode_with_huffman(mut input: BitReader) -> Vec<u8> {
+        let mut lengths = Vec::new();
+        for number in 0..=input.read(u16::BITS) as usize {
+            if input.read(1) == 1 {
+                lengths.push((input.read(LENGTH_BITS) as u32 + 1, number));
+            }
+        }
+        let symbols = canonical_symbols(lengths);
+        decode(input, |input, _| input.read_symbol(&symbols))
+    }
+
     #[test]
     fn both_forms_come_back_also_after_the_dictionary_was_full() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for message in messages().chain([(0..300_000).map(|_| rng.u8(..40)).collect()]) {
-            let plain = decode(BitReader::new(encode(&message)), |input, index| {
-                input.take(width(index)) as usize
-            });
-            let mut input = BitReader::new(encode_with_huffman(&message));
-            let lengths = (0..=input.take(16) as usize).filter_map(|number| match input.take(1) {
-                0 => None,
-                _ => Some((input.take(4) as u32 + 1, number)),
-            });
-            let symbols = canonical_symbols(lengths.collect());
-            assert!(
-                plain == message && decode(input, |input, _| input.take_code(&symbols)) == message
-            );
+        let long_message = (0..300_000).map(|_| rng.u8(..40)).collect();
+        for message in messages().chain([long_message]) {
+            assert!(decode_plain(BitReader::new(encode(&message))) == message);
+            assert!(decode_with_huffman(BitReader::new(encode_with_huffman(&message))) == message);
         }
     }
 }

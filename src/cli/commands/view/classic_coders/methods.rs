@@ -1,87 +1,113 @@
-//! Runs every coder on one message.
+//! This module lists the methods that `huff compare` runs, and measures one on a message.
 
 use std::time::{Duration, Instant};
 
-use huff::huffman::{Frequencies, Habits};
+use huff::huffman::{Bits, Frequencies, Habits};
 use huff::{Codec, Level, Options};
 
-use super::bits::BitString;
-use super::prefix_codes::{self, Codes};
-use super::{adaptive, arithmetic, lz77, lzw, repeated, run_length};
-use crate::cli::commands::view::measures::Lengths;
+use super::prefix_codes::{self, Codes, fixed_length, huffman, shannon_fano};
+use super::{adaptive_huffman, arithmetic, lz77, lzw, repeated_huffman, run_length};
+use crate::cli::commands::view::measures::LengthStatistics;
 
-/// The prefix codes work on its symbols, and the other methods on its bytes.
-pub struct Message<'a> {
-    pub bytes: &'a [u8],
-    /// Each by a number that is small enough to index a table.
-    pub symbols: &'a [u32],
-    pub frequencies: &'a Frequencies<u32>,
-    pub habits: Habits,
-}
-
-#[derive(Default)]
-pub struct Outcome {
-    pub bits: usize,
-    pub time: Duration,
-    /// Only a code for single symbols has them.
-    pub lengths: Option<Lengths>,
-    /// `None` if the method needs no table.
-    pub includes_table: Option<bool>,
-    pub passes: Option<u8>,
-}
-
-pub enum Method {
-    Code(fn(&Message) -> Codes<u32>),
-    Repeated,
-    Bytes(fn(&[u8]) -> Vec<u8>),
-    Bits(fn(&[u8]) -> BitString),
-    BitsWithTable(fn(&[u8]) -> BitString),
-    Huff(Level),
-}
-
-/// Methods that are added go last, so that each keeps its place in the JSON.
+/// Methods that are added go last, so that each keeps its index in the JSON.
 pub const METHODS: [(&str, Method); 14] = [
-    ("fixed-length", Method::Code(|it| prefix_codes::fixed_length(it.frequencies))),
-    ("Shannon-Fano", Method::Code(|it| prefix_codes::shannon_fano(it.frequencies))),
-    ("Huffman", Method::Code(|it| prefix_codes::huffman(it.frequencies, it.habits))),
-    ("repeated Huffman", Method::Repeated),
-    ("run-length", Method::Bytes(run_length::plain)),
-    ("modified run-length", Method::Bytes(run_length::modified)),
+    ("fixed-length", Method::PrefixCode(|message| fixed_length(message.frequencies))),
+    ("Shannon-Fano", Method::PrefixCode(|message| shannon_fano(message.frequencies))),
+    ("Huffman", Method::PrefixCode(|message| huffman(message.frequencies, message.habits))),
+    ("repeated Huffman", Method::RepeatedHuffman),
+    ("run-length", Method::Bytes(run_length::encode_plain)),
+    ("modified run-length", Method::Bytes(run_length::encode_modified)),
     ("huff --fast", Method::Huff(Level::Fast)),
     ("huff default", Method::Huff(Level::Default)),
     ("huff --best", Method::Huff(Level::Best)),
-    ("adaptive Huffman", Method::Bits(adaptive::encode)),
+    ("adaptive Huffman", Method::Bits(adaptive_huffman::encode)),
     ("arithmetic", Method::Bits(arithmetic::encode)),
     ("LZ77", Method::Bits(lz77::encode)),
     ("LZW", Method::Bits(lzw::encode)),
     ("LZW then Huffman", Method::BitsWithTable(lzw::encode_with_huffman)),
 ];
 
+pub enum Method {
+    /// A function that gives each symbol a codeword.
+    PrefixCode(fn(&Message) -> Codes<u32>),
+    RepeatedHuffman,
+    /// An encoder that writes whole bytes, and needs no table.
+    Bytes(fn(&[u8]) -> Vec<u8>),
+    /// An encoder that writes bits, and needs no table.
+    Bits(fn(&[u8]) -> Bits),
+    /// An encoder that writes bits, among them its table.
+    BitsWithTable(fn(&[u8]) -> Bits),
+    Huff(Level),
+}
+
+/// The input. The prefix codes work on its symbols, and the other methods on its bytes.
+pub struct Message<'a> {
+    pub bytes: &'a [u8],
+    /// Each symbol is a number that is small enough to index a table.
+    pub symbols: &'a [u32],
+    pub frequencies: &'a Frequencies<u32>,
+    pub habits: Habits,
+}
+
+/// Whether a method's size includes the table that its decoder needs.
+#[derive(Clone, Copy)]
+pub enum TableCost {
+    NoTable,
+    Included,
+    NotIncluded,
+}
+
+pub struct Measurement {
+    pub bits: usize,
+    pub table: TableCost,
+    pub time: Duration,
+    /// Only a prefix code has the lengths of codewords.
+    pub lengths: Option<LengthStatistics>,
+    /// Only repeated Huffman coding has passes.
+    pub passes: Option<u8>,
+}
+
+impl Measurement {
+    fn new(bits: usize, table: TableCost) -> Self {
+        Self { bits, table, time: Duration::ZERO, lengths: None, passes: None }
+    }
+}
+
 impl Method {
-    pub fn run(&self, message: &Message) -> Outcome {
-        let (start, bytes) = (Instant::now(), message.bytes);
-        let bare = |bits: usize| Outcome { bits, ..Outcome::default() };
-        let with_table = |bits: usize| Outcome { includes_table: Some(true), ..bare(bits) };
-        let outcome = match *self {
-            Self::Code(make_codes) => {
+    pub fn measure(&self, message: &Message) -> Measurement {
+        let start = Instant::now();
+        let measurement = self.encode(message);
+        Measurement { time: start.elapsed(), ..measurement }
+    }
+
+    fn encode(&self, message: &Message) -> Measurement {
+        let bytes = message.bytes;
+        match *self {
+            Self::PrefixCode(make_codes) => {
                 let codes = make_codes(message);
-                let lengths = Some(Lengths::of(message.frequencies, |symbol| codes[symbol].len()));
-                let bits = prefix_codes::encode(&codes, message.symbols.iter().copied()).len();
-                Outcome { lengths, includes_table: Some(false), ..bare(bits) }
+                let lengths =
+                    LengthStatistics::new(message.frequencies, |symbol| codes[symbol].len());
+                let bits = prefix_codes::encode(&codes, message.symbols).len();
+                Measurement {
+                    lengths: Some(lengths),
+                    ..Measurement::new(bits, TableCost::NotIncluded)
+                }
             }
-            Self::Repeated => {
-                let coded = repeated::encode(bytes);
-                Outcome { passes: Some(coded[0]), ..with_table(8 * coded.len()) }
+            Self::RepeatedHuffman => {
+                let encoded = repeated_huffman::encode(bytes);
+                let passes = Some(encoded[0]);
+                Measurement { passes, ..Measurement::new(8 * encoded.len(), TableCost::Included) }
             }
-            Self::Bytes(encode) => bare(8 * encode(bytes).len()),
-            Self::Bits(encode) => bare(encode(bytes).len()),
-            Self::BitsWithTable(encode) => with_table(encode(bytes).len()),
+            Self::Bytes(encode) => Measurement::new(8 * encode(bytes).len(), TableCost::NoTable),
+            Self::Bits(encode) => Measurement::new(encode(bytes).len(), TableCost::NoTable),
+            Self::BitsWithTable(encode) => {
+                Measurement::new(encode(bytes).len(), TableCost::Included)
+            }
             Self::Huff(level) => {
-                let mut coded = Vec::new();
-                Codec::new(Options::new().level(level).threads(0)).compress(bytes, &mut coded);
-                with_table(8 * coded.len())
+                let mut encoded = Vec::new();
+                Codec::new(Options::new().level(level).threads(0)).compress(bytes, &mut encoded);
+                Measurement::new(8 * encoded.len(), TableCost::Included)
             }
-        };
-        Outcome { time: start.elapsed(), ..outcome }
+        }
     }
 }
