@@ -25,14 +25,17 @@ use body::{Nest, Writer};
 pub use decide::WHOLE_UP_TO;
 
 use crate::base::block::Block;
+use crate::kernel::Kernel;
 use crate::lz::{Chains, RepeatProbe, Search};
 use crate::method::block_sort::Sorting;
 use crate::method::list::{KEYED, MAX_DEPTH, NESTED, PLAIN};
 use crate::method::repeats::{self, Repeats};
 use crate::method::{Chunking, Kind, Parts, Transform};
 use crate::packing::{ChunkWriter, LONG_CHUNK};
+use crate::reference::FarMatches;
+use crate::reference::dictionary::{Dictionary, Searcher};
 use crate::reference::key::Key;
-use crate::stream::options::Options;
+use crate::reference::key::KeyId;
 use cut::{Cut, Cutter};
 use decide::Copies;
 use level::LevelParams;
@@ -47,6 +50,10 @@ pub enum Choice {
     Done(Done),
     /// All of a span of this length, which is too short to cut.
     Short(usize),
+    /// All of a span, with its far copies or its dictionary.
+    Sourced(usize),
+    /// All of a span, in plain chunks.
+    Plain(usize),
 }
 
 #[derive(Clone)]
@@ -57,10 +64,14 @@ pub struct Done {
 }
 
 impl Choice {
+    pub fn plain(len: usize) -> Self {
+        Self::Plain(len)
+    }
+
     pub fn range(&self) -> Range<usize> {
         match self {
             Self::Open(Cut { range, .. }) | Self::Done(Done { range, .. }) => range.clone(),
-            Self::Short(len) => 0..*len,
+            Self::Short(len) | Self::Sourced(len) | Self::Plain(len) => 0..*len,
         }
     }
 }
@@ -85,7 +96,15 @@ impl Done {
     }
 }
 
+pub struct Config {
+    pub params: &'static LevelParams,
+    pub kernel: Kernel,
+    pub key: Option<Key>,
+    pub dictionary: Option<Dictionary>,
+}
+
 pub struct Chooser {
+    dictionary: Option<(Dictionary, Searcher)>,
     effort: &'static LevelParams,
     key: Option<Key>,
     chunks: ChunkWriter,
@@ -97,20 +116,54 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(config: Config) -> Self {
         Self {
-            effort: options.params(),
-            key: options.key_for_writing().cloned(),
-            chunks: ChunkWriter::new(options.kernel),
-            parts: [(); _].map(|()| Parts::new(options.kernel)),
+            dictionary: config.dictionary.map(|it| (it.clone(), Searcher::new(it.text()))),
+            effort: config.params,
+            key: config.key,
+            chunks: ChunkWriter::new(config.kernel),
+            parts: [(); _].map(|()| Parts::new(config.kernel)),
             filtered: Vec::new(),
             chains: Chains::default(),
-            short: crate::method::short::Writer::new(options.kernel),
+            short: crate::method::short::Writer::new(config.kernel),
+        }
+    }
+
+    pub fn key_id(&self) -> Option<KeyId> {
+        let dictionary = self.dictionary.as_ref().map(|(dictionary, _)| dictionary.header_id());
+        dictionary.or(self.key.as_ref().map(Key::id))
+    }
+
+    pub fn split(&mut self, span: Block, far: &FarMatches) -> Vec<Choice> {
+        if far.has_header() || self.dictionary.is_some() {
+            return vec![Choice::Sourced(span.bytes.len())];
+        }
+        self.cut(span)
+    }
+
+    pub fn encode(
+        &mut self,
+        span: Block,
+        choice: Choice,
+        far: &FarMatches,
+        output: &mut Vec<u8>,
+    ) -> u8 {
+        match choice {
+            Choice::Plain(_) => self.encode_plainly(span.bytes, output),
+            Choice::Sourced(_) => match self.dictionary.take() {
+                Some((dictionary, mut searcher)) => {
+                    let method = self.encode_from(&dictionary, &mut searcher, span, output);
+                    self.dictionary = Some((dictionary, searcher));
+                    method
+                }
+                None => self.encode_far(span, far.header, &far.copies, output),
+            },
+            _ => self.encode_block(span, choice, output),
         }
     }
 
     /// The blocks that the span becomes.
-    pub fn cut(&mut self, span: Block) -> Vec<Choice> {
+    fn cut(&mut self, span: Block) -> Vec<Choice> {
         if decide::is_short(self.effort, span.bytes.len()) {
             return vec![Choice::Short(span.bytes.len())];
         }
@@ -131,7 +184,7 @@ impl Chooser {
             let taken = settled.iter().filter(|it| with_close_calls || !it.is_close_call);
             let choices = self.cut_around(span, taken.flat_map(|it| it.blocks.clone()));
             Vec::from_iter(choices.into_iter().filter_map(|choice| {
-                Done::by(choice.range(), |body| Some(self.encode(span, choice, body)))
+                Done::by(choice.range(), |body| Some(self.encode_block(span, choice, body)))
             }))
         });
         let smaller = ways.into_iter().min_by_key(|blocks| Done::size(blocks));
@@ -183,11 +236,12 @@ impl Chooser {
     }
 
     /// Appends the body of one of those blocks, and returns its method.
-    pub fn encode(&mut self, span: Block, choice: Choice, output: &mut Vec<u8>) -> u8 {
+    fn encode_block(&mut self, span: Block, choice: Choice, output: &mut Vec<u8>) -> u8 {
         let (block, sorts, mut best) =
             (span.part(choice.range()), self.effort.sorts, Best::new(output));
         match choice {
             Choice::Open(cut) => self.writer(block).offer_all(block, cut, sorts, &mut best),
+            Choice::Sourced(_) | Choice::Plain(_) => unreachable!("only a span has these"),
             Choice::Short(_) => self.offer_for_short(block, &mut best),
             Choice::Done(Done { method, body, .. }) => {
                 output.extend(body);

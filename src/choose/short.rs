@@ -24,7 +24,7 @@ impl Chooser {
         });
         if self.effort.pace == Pace::Careful {
             if let Ok([whole]) = <[_; 1]>::try_from(self.cut_at_records(span)) {
-                best.offer(|output| Some(self.encode(span, whole, output)));
+                best.offer(|output| Some(self.encode_block(span, whole, output)));
             }
             return;
         }

@@ -23,8 +23,11 @@ impl Chooser {
         copies: &[FarCopy],
         output: &mut Vec<u8>,
     ) -> u8 {
-        let (len, copied_len, method) =
-            (span.bytes.len(), far::copied_len(copies), list::for_far_header(reach));
+        let (len, copied_len, method) = (
+            span.bytes.len(),
+            far::copied_len(copies),
+            list::far_method(reach.old.is_some(), reach.window.is_some()),
+        );
         reach.write(output);
         let (mut best, mut is_trusted) = (Best::new(output), false);
         if decide::tries_far_copies(len, copied_len) {
@@ -72,7 +75,9 @@ impl Chooser {
             return;
         }
         for choice in self.cut(span) {
-            write_piece(choice.range().len(), output, |output| self.encode(span, choice, output));
+            write_piece(choice.range().len(), output, |output| {
+                self.encode_block(span, choice, output)
+            });
         }
         if output.len() - start > len + MOST_GROWTH {
             output.truncate(start);
