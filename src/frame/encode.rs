@@ -2,150 +2,141 @@
 
 use super::header::{BlockHeader, EndMarker, MAGIC, start_checksum};
 use crate::base::block::Block;
-use crate::choose::{Choice, Chooser, WHOLE_UP_TO};
-use crate::reference::dictionary::{Dictionary, Searcher};
-use crate::reference::far::{FarCopy, FarHeader};
-use crate::reference::key::{Key, KeyId};
-use crate::stream::options::Options;
+use crate::choose::{self, Choice, Chooser, WHOLE_UP_TO};
+use crate::reference::FarMatches;
+use crate::reference::key::KeyId;
 
-/// A span's far copies, and the sources that were searched for them.
-#[derive(Default)]
-pub struct FarMatches {
-    pub reach: FarHeader,
-    pub copies: Vec<FarCopy>,
-}
-
-pub struct BlockEncoder {
-    /// That of the key or the dictionary.
-    id: Option<KeyId>,
-    chooser: Chooser,
-    dictionary: Option<(Dictionary, Searcher)>,
-    header: Vec<u8>,
-}
-
-/// How to get a block's body.
-enum Source<'a> {
-    Chosen(Choice),
-    Far(&'a FarMatches),
-    Dictionary,
-    Plain,
-}
+/// Room for a header is reserved as if the body were this many times shorter than its block.
+const GUESSED_RATIO: usize = 3;
 
 /// The most that a frame of so many bytes comes to, if it is not flushed.
 pub fn frame_bound(len: usize) -> usize {
-    // A span has half a MiB or more, so its header is within the share of the next.
+    // Every span but the last has half a MiB or more, so the further share of 1 in 2048 covers the
+    // fixed part of the next one's bound.
     len.saturating_add(len / 1024).saturating_add(128)
 }
 
-/// What a span's blocks may come to. One plain block stays below that.
+/// The most that a span's blocks may come to. One plain block stays below that.
 fn span_bound(len: usize) -> usize {
     len + len / 2048 + 96
 }
 
-impl BlockEncoder {
-    pub fn new(options: &Options) -> Self {
-        let dictionary = options.dictionary_for_writing();
-        Self {
-            id: dictionary.map(Dictionary::header_id).or(options.key_for_writing().map(Key::id)),
-            chooser: Chooser::new(options),
-            dictionary: dictionary.map(|it| (it.clone(), Searcher::new(it.text()))),
-            header: Vec::new(),
+/// How much of its frame a span is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// The frame may have other spans, and gets an end marker in any case.
+    #[default]
+    PartOfFrame,
+    /// The span is all of a short frame. If it stays one block, the frame needs no end marker.
+    WholeFrame,
+}
+
+impl Extent {
+    /// Only for a short frame are the few bytes of an end marker worth saving.
+    pub fn of(span: Block, is_last: bool) -> Self {
+        if is_last && span.offset == 0 && span.bytes.len() <= WHOLE_UP_TO {
+            Self::WholeFrame
+        } else {
+            Self::PartOfFrame
         }
     }
+}
 
-    /// Whether a frame of this length is written as a sole block. Only for so short a frame are the few
-    /// bytes of an end marker worth saving.
-    pub fn is_short(frame_len: u64) -> bool {
-        frame_len <= WHOLE_UP_TO as u64
+/// What the end of a frame depends on, of the blocks that one span has become.
+#[derive(Clone, Copy, Default)]
+pub struct EncodedSpan {
+    /// Their original length, and the sum of their checksums.
+    pub totals: EndMarker,
+    /// Whether the span became a sole block, which no end marker may follow.
+    pub is_sole: bool,
+}
+
+/// One thread's state for encoding blocks.
+pub struct BlockEncoder {
+    chooser: Chooser,
+    /// The id of the key or the dictionary, which every header carries.
+    key_id: Option<KeyId>,
+    has_dictionary: bool,
+    /// Scratch space for one header.
+    header_bytes: Vec<u8>,
+}
+
+impl BlockEncoder {
+    pub fn new(config: choose::Config) -> Self {
+        let has_dictionary = config.dictionary.is_some();
+        let chooser = Chooser::new(config);
+        Self { key_id: chooser.key_id(), chooser, has_dictionary, header_bytes: Vec::new() }
     }
 
-    /// Appends a span, behind the magic number if it is the first. If it `is_frame`, nothing need
-    /// follow. Otherwise it returns the sum of its blocks' checksums, for the end marker.
+    /// Appends the blocks of a span, after the magic number if the span is the first of its frame.
     pub fn encode(
         &mut self,
         span: Block,
-        found: &FarMatches,
-        is_frame: bool,
+        far: &FarMatches,
+        extent: Extent,
         output: &mut Vec<u8>,
-    ) -> u32 {
+    ) -> EncodedSpan {
         if span.offset == 0 {
             output.extend(MAGIC);
         }
         let start = output.len();
-        let mut sums = EndMarker::default();
-        if found.reach != FarHeader::default() {
-            return self.write_block(span, Source::Far(found), is_frame, output);
-        } else if self.dictionary.is_some() {
-            return self.write_block(span, Source::Dictionary, is_frame, output);
+        let choices = self.chooser.split(span, far);
+        let encoded = self.write_blocks(span, choices, far, extent, output);
+
+        let mut written_len = output.len() - start;
+        if extent == Extent::WholeFrame && !encoded.is_sole {
+            written_len += encoded.totals.written_len();
         }
-        let choices = self.chooser.cut(span);
-        let is_sole = is_frame && choices.len() == 1;
-        for choice in choices {
-            sums.add(
-                choice.range().len(),
-                self.write_block(span, Source::Chosen(choice), is_sole, output),
-            );
-        }
-        if is_frame && !is_sole {
-            sums.write(output);
-        }
-        if output.len() - start > span_bound(span.bytes.len()) {
+        // A plain block can name neither far sources nor a dictionary. A body that does is the only
+        // one of its span, and keeps to the bound by itself.
+        let may_be_plain = !far.has_header() && !self.has_dictionary;
+        if may_be_plain && written_len > span_bound(span.bytes.len()) {
             output.truncate(start);
-            return self.write_block(span, Source::Plain, is_frame, output);
+            let choices = vec![Choice::plain(span.bytes.len())];
+            return self.write_blocks(span, choices, far, extent, output);
         }
-        sums.digest
+        encoded
     }
 
-    /// Returns the checksum.
-    fn write_block(
+    fn write_blocks(
         &mut self,
         span: Block,
-        source: Source,
-        sole: bool,
+        choices: Vec<Choice>,
+        far: &FarMatches,
+        extent: Extent,
         output: &mut Vec<u8>,
-    ) -> u32 {
-        let block =
-            if let Source::Chosen(choice) = &source { span.part(choice.range()) } else { span };
+    ) -> EncodedSpan {
+        let is_sole = extent == Extent::WholeFrame && choices.len() == 1;
+        let mut totals = EndMarker::default();
+        for choice in choices {
+            let mut header = self.guess_header(span.part(choice.range()), is_sole);
+            let header_start = output.len();
+            let body_start = header_start + header.written_len();
+            output.resize(body_start, 0);
+            header.method = self.chooser.encode(span, choice, far, output);
+            header.body_len = output.len() - body_start;
+
+            // The true header nearly always has the length of the guess, so the body need not move.
+            self.header_bytes.clear();
+            header.write(&mut self.header_bytes);
+            output.splice(header_start..body_start, self.header_bytes.iter().copied());
+            totals.add(header.len, header.checksum);
+        }
+        EncodedSpan { totals, is_sole }
+    }
+
+    /// The block's header, except that its method and the length of its body are not yet known.
+    fn guess_header(&self, block: Block, is_sole: bool) -> BlockHeader {
         let mut hasher = start_checksum(block.offset);
         hasher.update(block.bytes);
-        let (offset, len, checksum) = (block.offset, block.bytes.len(), hasher.finalize());
-        let guess =
-            BlockHeader { sole, method: 0, offset, len, body_len: len / 3, key: self.id, checksum };
-
-        // The true header nearly always has the length of the guess, so the body need not move.
-        let start = output.len();
-        output.resize(start + guess.written_len(), 0);
-        let body = output.len();
-        let method = match (source, &mut self.dictionary) {
-            (Source::Chosen(choice), _) => self.chooser.encode(span, choice, output),
-            (Source::Far(found), _) => {
-                self.chooser.encode_far(span, found.reach, &found.copies, output)
-            }
-            (Source::Dictionary, Some((dictionary, searcher))) => {
-                self.chooser.encode_from(dictionary, searcher, span, output)
-            }
-            _ => self.chooser.encode_plainly(span.bytes, output),
-        };
-        self.header.clear();
-        BlockHeader { method, body_len: output.len() - body, ..guess }.write(&mut self.header);
-        output.splice(start..body, self.header.iter().copied());
-        checksum
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_whole_frame_that_is_cut_into_blocks_gets_an_end_marker() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let numbers = (0..100_000).flat_map(|_| rng.u32(..5000).to_le_bytes());
-        let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
-        let (span, mut file) = (Block { bytes: &input, offset: 0 }, Vec::new());
-        let mut encoder = BlockEncoder::new(&Options::new().level(crate::Level::Two));
-        encoder.encode(span, &FarMatches::default(), true, &mut file);
-        assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
-        assert!(crate::decompress(&file).unwrap() == input);
+        BlockHeader {
+            is_sole,
+            method: 0,
+            offset: block.offset,
+            len: block.bytes.len(),
+            body_len: block.bytes.len() / GUESSED_RATIO,
+            key: self.key_id,
+            checksum: hasher.finalize(),
+        }
     }
 }

@@ -13,11 +13,18 @@ use std::io::{self, ErrorKind, Read};
 
 use bitvec::view::BitView;
 
-use super::is_compressed;
+use super::header::is_compressed;
 use crate::error::{Error, Result};
 use crate::huffman::{BitStr, Tree};
 
+/// A symbol and the 128 bits that hold its code.
 const ENTRY_LEN: usize = 17;
+
+/// The input is decoded so many bytes at a time.
+const READ_LEN: u64 = 64 << 10;
+
+/// The last byte of the codes, which may have padding, and the pad count.
+const TRAILER_LEN: usize = 2;
 
 /// The most bytes that [`recognise`] looks at.
 pub const MAX_TABLE_LEN: usize = 1 + 255 * ENTRY_LEN;
@@ -25,22 +32,48 @@ pub const MAX_TABLE_LEN: usize = 1 + 255 * ENTRY_LEN;
 /// Whether a file that starts with these bytes is in the older layout: whether its table is a
 /// complete prefix code, which no other kind of file is by chance.
 pub fn recognise(start: &[u8]) -> bool {
-    let table =
-        start.split_first().and_then(|(&count, rest)| rest.get(..usize::from(count) * ENTRY_LEN));
-    !is_compressed(start) && table.is_some_and(|table| build_tree(table).is_ok())
+    let Some((&count, rest)) = start.split_first() else { return false };
+    let Some(table) = rest.get(..usize::from(count) * ENTRY_LEN) else { return false };
+    !is_compressed(start) && build_tree(table).is_ok()
 }
 
 fn build_tree(table: &[u8]) -> Result<Tree<u8>> {
     const NO_PREFIX_CODE: Error = Error::MalformedLegacy("its table is not a complete prefix code");
-    let (mut codes, mut seen) = (Vec::new(), [false; 256]);
+    let mut codes = Vec::new();
+    let mut seen = [false; 256];
     for [symbol, field @ ..] in table.as_chunks::<ENTRY_LEN>().0 {
-        if std::mem::replace(&mut seen[usize::from(*symbol)], true) {
+        if seen[usize::from(*symbol)] {
             return Err(Error::MalformedLegacy("its table has a symbol twice"));
         }
+        seen[usize::from(*symbol)] = true;
         let field: &BitStr = field.view_bits();
-        codes.push((&field[field.first_one().ok_or(NO_PREFIX_CODE)? + 1..], *symbol));
+        let marker = field.first_one().ok_or(NO_PREFIX_CODE)?;
+        codes.push((&field[marker + 1..], *symbol));
     }
-    Tree::of_codes(codes).filter(|tree| tree.nodes().len() > 1).ok_or(NO_PREFIX_CODE)
+    match Tree::of_codes(codes) {
+        Some(tree) if tree.nodes().len() > 1 => Ok(tree),
+        _ => Err(NO_PREFIX_CODE),
+    }
+}
+
+fn read_table_bytes(reader: &mut impl Read, len: usize) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; len];
+    reader.read_exact(&mut bytes).map_err(|error| match error.kind() {
+        ErrorKind::UnexpectedEof => Error::MalformedLegacy("its table is cut short"),
+        _ => Error::Read(error),
+    })?;
+    Ok(bytes)
+}
+
+/// The number of bits before the padding, in the last bytes of a file.
+fn bits_before_padding(tail: &[u8]) -> Result<usize> {
+    match *tail {
+        [0] => Ok(0),
+        [.., last, pad_count @ ..8] if last.trailing_zeros() >= pad_count.into() => {
+            Ok(8 * (tail.len() - 1) - usize::from(pad_count))
+        }
+        _ => Err(Error::MalformedLegacy("it does not end in padding and a pad count")),
+    }
 }
 
 /// A reader that decodes a file in the older layout, in bounded memory.
@@ -73,15 +106,9 @@ impl<R: Read> Decoder<R> {
     /// # Errors
     /// [`Error::Read`], or [`Error::MalformedLegacy`] if it is no complete prefix code.
     pub fn new(mut reader: R) -> Result<Self> {
-        let mut read = |len: usize| {
-            let mut bytes = vec![0; len];
-            reader.read_exact(&mut bytes).map(|()| bytes).map_err(|error| match error.kind() {
-                ErrorKind::UnexpectedEof => Error::MalformedLegacy("its table is cut short"),
-                _ => Error::Read(error),
-            })
-        };
-        let count = usize::from(read(1)?[0]);
-        let tree = build_tree(&read(count * ENTRY_LEN)?)?;
+        let count = read_table_bytes(&mut reader, 1)?[0];
+        let table = read_table_bytes(&mut reader, usize::from(count) * ENTRY_LEN)?;
+        let tree = build_tree(&table)?;
         Ok(Self {
             reader,
             tree,
@@ -93,29 +120,30 @@ impl<R: Read> Decoder<R> {
     }
 
     fn decode_more(&mut self) -> Result<()> {
-        let more = self.reader.by_ref().take(64 << 10).read_to_end(&mut self.input);
-        let is_end = more.map_err(Error::Read)? == 0;
-        let bit_count = match self.input[..] {
-            _ if !is_end => 8 * self.input.len().saturating_sub(2),
-            [0] => 0,
-            [.., last, pad_count @ ..8] if last.trailing_zeros() >= pad_count.into() => {
-                8 * (self.input.len() - 1) - usize::from(pad_count)
-            }
-            _ => return Err(Error::MalformedLegacy("it does not end in padding and a pad count")),
+        let read_len = self.reader.by_ref().take(READ_LEN).read_to_end(&mut self.input);
+        let is_end = read_len.map_err(Error::Read)? == 0;
+        let end_bit = if is_end {
+            bits_before_padding(&self.input)?
+        } else {
+            8 * self.input.len().saturating_sub(TRAILER_LEN)
         };
+
         let bits: &BitStr = self.input.view_bits();
-        let (mut rest, mut symbols) =
-            (bits[self.used_bits..bit_count.max(self.used_bits)].iter().by_vals(), Vec::new());
-        let mut used = self.used_bits;
-        while let Some(&symbol) = self.tree.walk(&mut rest) {
+        let mut unread = bits[self.used_bits..end_bit.max(self.used_bits)].iter().by_vals();
+        let mut symbols = Vec::new();
+        let mut used_bits = self.used_bits;
+        while let Some(&symbol) = self.tree.walk(&mut unread) {
             symbols.push(symbol);
-            used = bit_count - rest.len();
+            used_bits = end_bit - unread.len();
         }
-        if is_end && used != bit_count {
+        if is_end && used_bits != end_bit {
             return Err(Error::MalformedLegacy("it ends in the middle of a code"));
         }
-        self.input.drain(..used / 8);
-        (self.used_bits, self.output, self.ended) = (used % 8, io::Cursor::new(symbols), is_end);
+
+        self.input.drain(..used_bits / 8);
+        self.used_bits = used_bits % 8;
+        self.output = io::Cursor::new(symbols);
+        self.ended = is_end;
         Ok(())
     }
 }

@@ -1,34 +1,22 @@
-//! Turns a body back into its block's bytes.
+//! Decodes the bodies that need nothing from outside themselves: chunks, short bodies and transforms.
 
 use super::filter::Direction;
 use super::list::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
 use super::short::{self, Codes};
 use super::{Body, Parts};
 use crate::base::budget::{Charge, MemoryBudget};
-use crate::base::buffer::try_grow_to;
 use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::Kernel;
 use crate::packing::ChunkReader;
-use crate::reference::far::{self, FarCopy, FarHeader, MIN_COPY_LEN};
-use crate::reference::key::Coder;
 
+/// One thread's tables and scratch space for decoding, and the memory budget that they count against.
 pub struct BodyDecoder {
     chunks: ChunkReader,
-    /// One for each depth.
+    /// The settings and streams of a transform, for each depth of nesting.
     parts: [Parts; MAX_DEPTH],
     short: short::Reader,
     budget: MemoryBudget,
-    /// For the block's list of far copies.
-    copies_charge: Charge,
-}
-
-/// One block's body, on its way through.
-struct Reader<'a, 'b> {
-    chunks: &'a mut ChunkReader,
-    input: &'a mut ByteReader<'b>,
-    /// The bytes that its streams may still unfold to.
-    unfolding_left: usize,
 }
 
 impl BodyDecoder {
@@ -36,62 +24,83 @@ impl BodyDecoder {
         let budget = MemoryBudget::unlimited();
         Self {
             chunks: ChunkReader::new(kernel),
-            parts: [(); _].map(|()| Parts::with_budget(kernel, budget.clone())),
+            parts: std::array::from_fn(|_| Parts::with_budget(kernel, budget.clone())),
             short: short::Reader::new(kernel, &[]),
-            copies_charge: budget.empty_charge(),
             budget,
         }
     }
 
-    /// Starts on a block, for whose body it may hold so many bytes.
-    pub fn start_block(&mut self, memory_limit: usize) {
-        self.copies_charge = self.budget.empty_charge();
-        self.budget.set_limit(memory_limit);
+    /// Sets the number of bytes that decoding the next block may hold.
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        self.budget.set_limit(bytes);
     }
 
-    /// What is kept from earlier bodies counts against the budget too. If that runs out, `work` gets
-    /// a second try without it, so that only a body's own needs can make it fail.
+    /// Opens a charge for memory that the caller holds for the same block.
+    pub fn empty_charge(&self) -> Charge {
+        self.budget.empty_charge()
+    }
+
+    /// Sets such a charge, and frees scratch space if it does not fit otherwise.
+    pub fn set_charge(&mut self, charge: &mut Charge, bytes: usize) -> Result<(), Fault> {
+        self.within_budget(|_| charge.set(bytes))
+    }
+
+    /// Scratch space from earlier bodies counts against the budget too. If the budget runs out, `work`
+    /// gets a second try without that space, so that only a body's own needs can make it fail.
     fn within_budget<T>(
         &mut self,
         mut work: impl FnMut(&mut Self) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
-        match work(self) {
-            Err(Fault::OVER_BUDGET) => {
-                self.parts.iter_mut().for_each(Parts::free);
-                work(self)
-            }
-            outcome => outcome,
+        let outcome = work(self);
+        if !matches!(outcome, Err(Fault::OVER_BUDGET)) {
+            return outcome;
         }
+        for parts in &mut self.parts {
+            parts.free();
+        }
+        work(self)
     }
 
-    /// Fills the output from the start of the input, and shows each part of it to `on_part` as soon as
-    /// it is done, which is while it is still in the cache.
+    /// Fills the output from the start of the input. `on_decoded` sees each part of the output as soon
+    /// as that is done, while it is still in the cache.
     pub fn decode(
         &mut self,
         method: u8,
         offset: u64,
-        key: Option<&Coder>,
         input: &mut ByteReader,
         output: &mut [u8],
-        mut on_part: impl FnMut(&[u8]),
+        mut on_decoded: impl FnMut(&[u8]),
     ) -> Result<(), Fault> {
-        let mut shown = 0;
-        match list::find(method).map(|(method, _)| method.body) {
-            Ok(Body::Chunks) => {
-                while shown < output.len() {
-                    let chunk = self.chunks.read_chunk(input, &mut output[shown..])?;
-                    on_part(chunk);
-                    shown += chunk.len();
+        match list::body_of(method) {
+            Some(Body::Chunks) => {
+                let mut position = 0;
+                while position < output.len() {
+                    let chunk = self.chunks.read_chunk(input, &mut output[position..])?;
+                    on_decoded(chunk);
+                    position += chunk.len();
                 }
             }
-            Ok(Body::KeyCodes) => key.ok_or(Fault("it names no key"))?.decode(input, output)?,
-            Ok(Body::Short) => {
-                self.short.read(short::built_in(), &mut self.chunks, input, output)?
+            Some(Body::Short) => {
+                self.short.read(short::built_in(), &mut self.chunks, input, output)?;
+                on_decoded(output);
             }
-            _ => self.decode_transform(method, offset, input, output)?,
+            _ => {
+                self.decode_transform(method, offset, input, output)?;
+                on_decoded(output);
+            }
         }
-        on_part(&output[shown..]);
         Ok(())
+    }
+
+    /// Fills the output from a short body, with a reader and codes that the caller supplies.
+    pub fn decode_short(
+        &mut self,
+        reader: &mut short::Reader,
+        codes: &Codes,
+        input: &mut ByteReader,
+        output: &mut [u8],
+    ) -> Result<(), Fault> {
+        reader.read(codes, &mut self.chunks, input, output)
     }
 
     fn decode_transform(
@@ -103,74 +112,15 @@ impl BodyDecoder {
     ) -> Result<(), Fault> {
         let body = input.0;
         self.within_budget(|decoder| {
+            // A second try starts over.
             *input = ByteReader(body);
-            let unfolding_left = MAX_UNFOLDING * output.len();
-            let mut reader = Reader { chunks: &mut decoder.chunks, input, unfolding_left };
+            let mut reader = TransformReader {
+                chunks: &mut decoder.chunks,
+                input,
+                stream_bytes_left: MAX_UNFOLDING * output.len(),
+            };
             reader.read_transform(method, offset, &mut decoder.parts, output)
         })
-    }
-
-    /// Fills the output from a short body with a dictionary's codes, by a reader that has its text.
-    pub fn decode_from(
-        &mut self,
-        reader: &mut short::Reader,
-        codes: &Codes,
-        input: &mut ByteReader,
-        output: &mut [u8],
-    ) -> Result<(), Fault> {
-        reader.read(codes, &mut self.chunks, input, output)
-    }
-
-    /// Fills the output from pieces, each of which is a length, a method and a body.
-    pub fn decode_pieces(
-        &mut self,
-        offset: u64,
-        input: &mut ByteReader,
-        output: &mut [u8],
-    ) -> Result<(), Fault> {
-        let mut done = 0;
-        while done < output.len() {
-            let (len, method) = (input.size(output.len() - done)?, input.byte()?);
-            check(len > 0, "a piece is empty")?;
-            self.decode(
-                method,
-                offset + done as u64,
-                None,
-                input,
-                &mut output[done..][..len],
-                |_| {},
-            )?;
-            done += len;
-        }
-        Ok(())
-    }
-
-    /// Reads the far copies of a block that has this offset and length.
-    pub fn decode_copies(
-        &mut self,
-        reach: FarHeader,
-        (offset, len): (u64, usize),
-        input: &mut ByteReader,
-        copies: &mut Vec<FarCopy>,
-    ) -> Result<(), Fault> {
-        /// A number has at most nine bytes.
-        const MOST_FURTHER_BYTES: usize = 8;
-        let count = input.size(len / MIN_COPY_LEN)?;
-        let copies_len = with_waiting_share(count * size_of::<FarCopy>());
-        self.within_budget(|decoder| decoder.copies_charge.set(copies_len))?;
-
-        let mut streams = far::list::Streams::default();
-        let mut streams_charge = self.budget.empty_charge();
-        for (index, stream) in streams.iter_mut().enumerate().filter(|_| count > 0) {
-            let has_own_len = far::list::has_own_len(index);
-            let stream_len =
-                if has_own_len { input.size(MOST_FURTHER_BYTES * count)? } else { count };
-            self.within_budget(|_| streams_charge.set(streams_charge.bytes() + stream_len))?;
-            try_grow_to(stream, stream_len).map_err(|_| Fault::NO_MEMORY)?;
-            self.decode_pieces(0, input, stream)?;
-        }
-        copies.try_reserve_exact(count).map_err(|_| Fault::NO_MEMORY)?;
-        far::list::join(&streams, reach, offset, len, copies)
     }
 }
 
@@ -180,8 +130,16 @@ pub fn with_waiting_share(bytes: usize) -> usize {
     bytes + bytes / 2
 }
 
-impl Reader<'_, '_> {
-    /// The first of the parts is for this transform, and the others for those within it.
+/// Reads the body of one transform, and those of the transforms that are nested in it.
+struct TransformReader<'a, 'b> {
+    chunks: &'a mut ChunkReader,
+    input: &'a mut ByteReader<'b>,
+    /// How many more bytes the streams at all depths may have together.
+    stream_bytes_left: usize,
+}
+
+impl TransformReader<'_, '_> {
+    /// The first of the parts is for this transform, and the others are for those nested in it.
     fn read_transform(
         &mut self,
         number: u8,
@@ -192,17 +150,16 @@ impl Reader<'_, '_> {
         let (method, is_nested) = list::find(number).map_err(|_| Fault::UNKNOWN_INNER_METHOD)?;
         let Body::Streams(join) = method.body else { return Err(Fault::UNKNOWN_INNER_METHOD) };
         let (own, deeper) = parts.split_first_mut().ok_or(Fault("its methods nest too deeply"))?;
-        own.settings.clear();
-        for _ in 0..self.input.size(MAX_SETTINGS)? {
-            own.settings.push(self.input.size(MAX_SETTING)?);
-        }
+        self.read_settings(own)?;
         own.start_decoding(self.input.size(method.max_streams)?)?;
-        let mut room = MAX_SPREAD * output.len();
+
+        let mut own_bytes_left = MAX_SPREAD * output.len();
         for index in 0..own.streams.len() {
-            let len = self.input.size(room)?;
-            check(len <= self.unfolding_left, "its streams unfold to too many bytes")?;
-            room -= len;
-            self.unfolding_left -= len;
+            let len = self.input.size(own_bytes_left)?;
+            check(len <= self.stream_bytes_left, "its streams unfold to too many bytes")?;
+            own_bytes_left -= len;
+            self.stream_bytes_left -= len;
+
             let stream = own.resize_stream(index, len)?;
             let inner = if is_nested && len > 0 { self.input.byte()? } else { PLAIN.number };
             if inner == PLAIN.number {
@@ -212,9 +169,18 @@ impl Reader<'_, '_> {
                 self.read_transform(inner, 0, deeper, stream)?;
             }
         }
+
         join(own, output)?;
         if let Some(filter) = method.filter {
             filter.apply(own.kernel, Direction::ToDistances, output, offset);
+        }
+        Ok(())
+    }
+
+    fn read_settings(&mut self, parts: &mut Parts) -> Result<(), Fault> {
+        parts.settings.clear();
+        for _ in 0..self.input.size(MAX_SETTINGS)? {
+            parts.settings.push(self.input.size(MAX_SETTING)?);
         }
         Ok(())
     }

@@ -1,33 +1,32 @@
-//! The list of methods, and the limits that all their bodies keep to.
+//! Lists all methods, finds one by its number, and sets the limits that every body keeps to.
 
 use super::{
     Body, Method, block_sort, characters, numbers, picture, records, repeats, rows, runs, sound,
 };
-use crate::base::varint::ByteReader;
-use crate::error::{Error, Fault, Result};
-use crate::reference::far::FarHeader;
+use crate::error::{Error, Result};
 
 pub const PLAIN: Method = Method::new(0, "plain", Body::Chunks);
 pub const KEYED: Method = Method::new(1, "key", Body::KeyCodes);
 pub const DICTIONARY: Method = of_pieces(19, "dictionary", Body::DictionaryCodes);
 pub const SHORT: Method = Method::new(20, "short", Body::Short);
 
-const FAR: [Method; 3] = [
-    of_pieces(16, "long", Body::FarCopies { has_old: false, has_window: true }),
-    of_pieces(17, "patch", Body::FarCopies { has_old: true, has_window: false }),
-    of_pieces(18, "patch+long", Body::FarCopies { has_old: true, has_window: true }),
-];
+const LONG: Method = of_pieces(16, "long", Body::FarCopies { has_old: false, has_window: true });
+const PATCH: Method = of_pieces(17, "patch", Body::FarCopies { has_old: true, has_window: false });
+const PATCH_AND_LONG: Method =
+    of_pieces(18, "patch+long", Body::FarCopies { has_old: true, has_window: true });
 
-/// The first byte of a `dictionary` body that makes no use of its dictionary. No short body needs it, as it would
-/// stand for a chunk of no literals.
+/// The first byte of a `dictionary` body that makes no use of its dictionary. No short body starts with
+/// this byte, which would stand for a chunk of no literals.
 pub const PIECES_FOLLOW: u8 = 1;
 
-/// Its pieces may have any method, and mostly have one that takes no more memory than this.
+/// Describes a method whose body contains pieces, each with a method of its own.
 const fn of_pieces(number: u8, name: &'static str, body: Body) -> Method {
-    Method { memory_per_byte: 7, ..Method::new(number, name, body) }
+    /// A piece may have any method, but most have one that takes no more memory than this.
+    const MEMORY_PER_BYTE: usize = 7;
+    Method { memory_per_byte: MEMORY_PER_BYTE, ..Method::new(number, name, body) }
 }
 
-/// One line for each transform.
+/// All methods, with one line for each transform.
 static METHODS: &[&[Method]] = &[
     &[PLAIN, KEYED],
     &numbers::METHODS,
@@ -39,7 +38,7 @@ static METHODS: &[&[Method]] = &[
     &sound::METHODS,
     &records::METHODS,
     &rows::METHODS,
-    &FAR,
+    &[LONG, PATCH, PATCH_AND_LONG],
     &[DICTIONARY, SHORT],
 ];
 
@@ -49,7 +48,10 @@ pub const NESTED: u8 = 64;
 /// The most transforms on the way from a block to its chunks.
 pub const MAX_DEPTH: usize = 4;
 
+/// The most settings that a transform has.
 pub const MAX_SETTINGS: usize = 64;
+
+/// The largest value of a setting.
 pub const MAX_SETTING: usize = 1 << 24;
 
 /// A transform's streams together have at most this many times its bytes.
@@ -64,11 +66,11 @@ pub const MAX_UNFOLDING: usize = 4;
 /// mostly empty fields take the most for each byte, which is 12 bytes. Longer blocks than records can
 /// fill take less, and the most when they are sorted.
 pub fn max_decoding_memory(block_len: usize) -> usize {
-    /// Each of thousands of streams takes some, however short the block is.
-    const LEAST: usize = 20 << 20;
+    /// Each of thousands of streams takes some memory, however short the block is.
+    const MINIMUM: usize = 20 << 20;
     let for_records = 20 * block_len;
     let for_longer_blocks = (64 << 20) + 6 * block_len;
-    for_records.min(for_longer_blocks).max(LEAST)
+    for_records.min(for_longer_blocks).max(MINIMUM)
 }
 
 pub fn all() -> impl Iterator<Item = &'static Method> {
@@ -76,57 +78,66 @@ pub fn all() -> impl Iterator<Item = &'static Method> {
 }
 
 static BY_NUMBER: [Option<&Method>; NESTED as usize] = {
-    let (mut table, mut groups) = ([None; _], METHODS);
-    while let [group, later @ ..] = groups {
+    let mut by_number = [None; _];
+    // Constant evaluation has no `for` loops.
+    let mut groups = METHODS;
+    while let [group, later_groups @ ..] = groups {
         let mut methods = *group;
-        while let [method, rest @ ..] = methods {
-            (table[method.number as usize], methods) = (Some(method), rest);
+        while let [method, later_methods @ ..] = methods {
+            by_number[method.number as usize] = Some(method);
+            methods = later_methods;
         }
-        groups = later;
+        groups = later_groups;
     }
-    table
+    by_number
 };
 
 /// The method, and whether its streams are nested.
 pub fn find(number: u8) -> Result<(&'static Method, bool)> {
     let is_nested = number & NESTED != 0;
-    let found = BY_NUMBER.get(usize::from(number & !NESTED)).copied().flatten();
-    match found.filter(|method| !is_nested || matches!(method.body, Body::Streams(_))) {
-        Some(method) => Ok((method, is_nested)),
-        None => Err(Error::UnknownMethod(number)),
+    let Some(&Some(method)) = BY_NUMBER.get(usize::from(number & !NESTED)) else {
+        return Err(Error::UnknownMethod(number));
+    };
+    if is_nested && !matches!(method.body, Body::Streams(_)) {
+        return Err(Error::UnknownMethod(number));
     }
+    Ok((method, is_nested))
 }
 
-pub fn for_far_header(reach: FarHeader) -> u8 {
-    FAR[usize::from(reach.old.is_some()) * (1 + usize::from(reach.window.is_some()))].number
+/// What a body of this method consists of, if the method is known.
+pub fn body_of(number: u8) -> Option<Body> {
+    let (method, _) = find(number).ok()?;
+    Some(method.body)
 }
 
-/// Reads what a body of this method says of its sources, if the method has any.
-pub fn read_far_header(number: u8, body: &mut ByteReader) -> Result<Option<FarHeader>, Fault> {
-    match find(number).map(|(method, _)| method.body) {
-        Ok(Body::FarCopies { has_old, has_window }) => {
-            FarHeader::read(body, has_old, has_window).map(Some)
-        }
-        _ => Ok(None),
+/// The method for far copies from an old file, from a window of earlier blocks, or from both.
+pub fn far_method(has_old: bool, has_window: bool) -> u8 {
+    match (has_old, has_window) {
+        (false, _) => LONG.number,
+        (true, false) => PATCH.number,
+        (true, true) => PATCH_AND_LONG.number,
     }
 }
 
 pub fn has_far_header(number: u8) -> bool {
-    matches!(find(number).map(|(it, _)| it.body), Ok(Body::FarCopies { .. }))
+    matches!(body_of(number), Some(Body::FarCopies { .. }))
 }
 
 /// Whether blocks of this method may need earlier ones.
 pub fn has_window(number: u8) -> bool {
-    matches!(find(number).map(|(it, _)| it.body), Ok(Body::FarCopies { has_window: true, .. }))
+    matches!(body_of(number), Some(Body::FarCopies { has_window: true, .. }))
 }
 
 pub fn name(number: u8) -> Result<&'static str> {
-    find(number).map(|(method, _)| method.name)
+    let (method, _) = find(number)?;
+    Ok(method.name)
 }
 
+/// What a thread takes to decode each byte of a block. An unknown method counts as the plain one.
 pub fn decoding_memory_per_byte(number: u8) -> usize {
     let (method, is_nested) = find(number).unwrap_or((&PLAIN, false));
-    method.memory_per_byte + if is_nested { MAX_UNFOLDING - MAX_SPREAD } else { 0 }
+    let for_nested_streams = if is_nested { MAX_UNFOLDING - MAX_SPREAD } else { 0 };
+    method.memory_per_byte + for_nested_streams
 }
 
 #[cfg(test)]
@@ -137,9 +148,9 @@ mod tests {
     fn numbers_are_taken_once_and_leave_room_for_nesting() {
         let mut numbers = Vec::from_iter(all().map(|method| method.number));
         numbers.sort_unstable();
-        assert!(
-            numbers.iter().copied().eq(0..numbers.len() as u8) && numbers.len() <= NESTED.into()
-        );
-        assert!(find(NESTED + PLAIN.number).is_err() && find(NESTED + KEYED.number).is_err());
+        assert!(numbers.iter().copied().eq(0..numbers.len() as u8));
+        assert!(numbers.len() <= NESTED.into());
+        assert!(find(NESTED + PLAIN.number).is_err());
+        assert!(find(NESTED + KEYED.number).is_err());
     }
 }

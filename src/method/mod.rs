@@ -32,7 +32,7 @@ pub use decode::{BodyDecoder, with_waiting_share};
 pub use descriptor::{Body, Estimate, Kind, Method, Transform};
 pub use list::{
     DICTIONARY, PIECES_FOLLOW, decoding_memory_per_byte, has_far_header, has_window,
-    max_decoding_memory, name, read_far_header,
+    max_decoding_memory, name,
 };
 pub use parts::{Chunking, Parts};
 pub use sample::{Sample, coded_bits, is_text_byte, plain_len_lower_bound, sample_positions};
