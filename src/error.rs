@@ -1,4 +1,7 @@
-//! What can go wrong, and where.
+//! Defines the public [`Error`], and the [`Fault`] that lower layers return in its stead.
+//!
+//! Code that reads a body does not know which block that is. It returns a `Fault`, and `frame/` turns
+//! that into an `Error` that names the block.
 
 use std::{fmt, io};
 
@@ -118,7 +121,7 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { block, start, len } = *self;
         match len {
-            Some(len @ 1..) => write!(f, "block {block} (bytes {start}-{})", start + len - 1),
+            Some(len) if len > 0 => write!(f, "block {block} (bytes {start}-{})", start + len - 1),
             _ => write!(f, "block {block} (bytes {start} onward)"),
         }
     }
@@ -212,15 +215,17 @@ impl From<Error> for io::Error {
 pub(crate) struct Fault(pub &'static str);
 
 impl Fault {
-    /// The one fault that is not the block's.
+    /// An allocation failed. This is the one fault that is no sign of damage.
     pub const NO_MEMORY: Self = Self("there is no memory for its streams");
 
+    /// The body would exceed its [memory budget](crate::base::budget).
     pub const OVER_BUDGET: Self =
         Self("it asks for more memory than a block of its length may take");
 
     /// Only a header's check tells a new method from a changed byte, and a body has none.
     pub const UNKNOWN_INNER_METHOD: Self = Self("the method of a stream or a piece is unknown");
 
+    /// The error for this fault in that block.
     pub fn at(self, place: Place) -> Error {
         Error::Damaged { place, reason: self.0 }
     }

@@ -76,6 +76,7 @@ pub fn decompress(input: &[u8]) -> Result<Vec<u8>> {
     Ok(output)
 }
 
+/// Has the README's examples run as doctests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;

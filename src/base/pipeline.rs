@@ -1,4 +1,4 @@
-//! Runs jobs on several threads, and hands them on in their first order.
+//! Runs jobs on several threads, and passes on their results in the order of the input.
 //!
 //! There is no thread for reading or writing. Each one goes round these steps, so that a job's bytes
 //! stay in one core's cache:
@@ -6,8 +6,8 @@
 //! 1. Take a spare job, or sleep until there is one. There are only so many, which bounds the memory.
 //! 2. Fill it from the [`Source`], one thread at a time. Start another thread if it is worth one.
 //! 3. Work on it.
-//! 4. Hand it in to the [`Sink`]. If it is due, drain it and all that wait behind it. If not, leave
-//!    it for whoever drains the one before.
+//! 4. Submit it to the [`Sink`]. If it is the next in order, drain it and all that wait behind it.
+//!    If not, leave it for the thread that drains the one before.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -28,15 +28,19 @@ pub enum Filled {
 /// The three steps of a job, and how to get the state that a further thread needs for its work.
 pub struct Steps<'a, Worker, Job> {
     pub new_worker: &'a (dyn Fn() -> Worker + Sync),
+    /// Loads the next input into a job, on one thread at a time.
     pub fill: Fill<'a, Job>,
+    /// Runs on several threads at once.
     pub work: &'a (dyn Fn(&mut Worker, &mut Job) -> Result<()> + Sync),
+    /// Takes a job's result, on one thread at a time and in the order of `fill`.
     pub drain: Drain<'a, Job>,
 }
 
 type Fill<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Filled> + Send);
 type Drain<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<()> + Send);
 
-/// Runs until the input ends, or up to the first job that fails in any step.
+/// Runs until the input ends, or up to the first job that fails in any step. `worker` is the state of
+/// the calling thread, which takes part.
 pub fn run<Worker, Job: Default + Send>(
     worker: &mut Worker,
     steps: Steps<Worker, Job>,
@@ -45,20 +49,29 @@ pub fn run<Worker, Job: Default + Send>(
     let pipeline = Pipeline {
         new_worker,
         work,
-        source: Mutex::new(Source { fill, filled: 0, threads: 1, most_threads: 1, ended: false }),
+        source: Mutex::new(Source {
+            fill,
+            next_number: 0,
+            threads: 1,
+            max_threads: 1,
+            has_ended: false,
+        }),
         sink: Mutex::new(Sink {
             drain: Some(drain),
-            drained: 0,
+            next_number: 0,
             waiting: BTreeMap::new(),
             spare: vec![Job::default()],
             sleepers: 0,
-            stopped: false,
+            has_stopped: false,
             error: None,
         }),
         spare_returned: Condvar::new(),
     };
     thread::scope(|scope| pipeline.serve(scope, worker));
-    lock(&pipeline.sink).error.take().map_or(Ok(()), Err)
+    match lock(&pipeline.sink).error.take() {
+        Some(error) => Err(error),
+        None => Ok(()),
+    }
 }
 
 struct Pipeline<'a, Worker, Job> {
@@ -71,132 +84,168 @@ struct Pipeline<'a, Worker, Job> {
 
 struct Source<'a, Job> {
     fill: Fill<'a, Job>,
-    /// The number of jobs so far, and so the next one's number.
-    filled: u64,
+    /// The number that the next job gets. Jobs count from 0.
+    next_number: u64,
+    /// How many threads are running, and how many may.
     threads: usize,
-    most_threads: usize,
-    ended: bool,
+    max_threads: usize,
+    has_ended: bool,
 }
 
 struct Sink<'a, Job> {
-    /// Taken by the thread that is draining.
+    /// The thread that is draining takes this, so that it need not hold the lock meanwhile.
     drain: Option<Drain<'a, Job>>,
-    /// The number of the job that is due.
-    drained: u64,
+    /// The number of the job that is to be drained next.
+    next_number: u64,
+    /// The finished jobs that wait for their turn, by number.
     waiting: BTreeMap<u64, Result<Job>>,
     spare: Vec<Job>,
-    /// Waking is a system call even with nobody to wake, and small files feel it.
+    /// How many threads wait for a spare job. Waking is a system call even with nobody to wake, and
+    /// small files feel it.
     sleepers: usize,
-    stopped: bool,
+    has_stopped: bool,
     error: Option<Error>,
 }
 
 /// What a thread gets from the source.
-enum Turn {
-    /// The job's number, and whether it could be filled.
-    Work(u64, Result<()>),
-    /// The jobs have grow_to, and there is no longer memory for this thread.
+enum Assignment {
+    /// A job to work on. If it could not be filled, that error is to come out in the job's turn.
+    Work { number: u64, filled: Result<()> },
+    /// The jobs have grown, and there is no longer memory for this thread.
     Retire,
+    /// The input has ended or failed.
     End,
 }
 
 impl<Worker, Job: Default + Send> Pipeline<'_, Worker, Job> {
+    /// The loop that every thread runs.
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, worker: &mut Worker) {
         // At the end of the input, after an error, or if the caller's reader or writer panics,
-        // there is nothing left for the others to wait for.
-        let stop = OnDrop(|| {
+        // there is nothing left for the other threads to wait for.
+        let stop_guard = OnDrop(|| {
             let mut sink = lock(&self.sink);
-            sink.stopped = true;
-            self.wake(&sink);
+            sink.has_stopped = true;
+            self.wake_sleepers(&sink);
         });
         while let Some(mut job) = self.take_spare() {
             match self.fill(scope, &mut job) {
-                Turn::Work(number, filled) => {
+                Assignment::Work { number, filled } => {
                     let outcome = filled.and_then(|()| (self.work)(worker, &mut job));
-                    self.hand_in(number, outcome.map(|()| job));
+                    self.submit(number, outcome.map(|()| job));
                 }
-                Turn::Retire => return std::mem::forget(stop),
-                Turn::End => return,
+                Assignment::Retire => {
+                    // The other threads go on.
+                    std::mem::forget(stop_guard);
+                    return;
+                }
+                Assignment::End => return,
             }
         }
     }
 
-    fn wake(&self, sink: &Sink<Job>) {
+    fn wake_sleepers(&self, sink: &Sink<Job>) {
         if sink.sleepers > 0 {
             self.spare_returned.notify_all();
         }
     }
 
+    /// Waits for a spare job. Returns `None` once the pipeline has stopped.
     fn take_spare(&self) -> Option<Job> {
         let mut sink = lock(&self.sink);
-        while sink.spare.is_empty() && !sink.stopped {
+        while sink.spare.is_empty() && !sink.has_stopped {
             sink.sleepers += 1;
             sink = self.spare_returned.wait(sink).unwrap_or_else(PoisonError::into_inner);
             sink.sleepers -= 1;
         }
-        if sink.stopped { None } else { sink.spare.pop() }
+        if sink.has_stopped { None } else { sink.spare.pop() }
     }
 
-    fn fill<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, job: &mut Job) -> Turn {
-        let Some(mut source) = self.source.lock().ok().filter(|source| !source.ended) else {
-            return Turn::End;
-        };
-        if source.threads > source.most_threads {
+    fn fill<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, job: &mut Job) -> Assignment {
+        // The lock is poisoned if the caller's reader has panicked.
+        let Ok(mut source) = self.source.lock() else { return Assignment::End };
+        if source.has_ended {
+            return Assignment::End;
+        }
+        if source.threads > source.max_threads {
             source.threads -= 1;
-            return Turn::Retire;
+            return Assignment::Retire;
         }
-        let filled = (source.fill)(job);
-        source.ended = matches!(filled, Ok(Filled::Nothing) | Err(_));
-        match filled {
-            Ok(Filled::Nothing) => return Turn::End,
-            Ok(Filled::Large { threads }) => {
-                source.most_threads = threads;
-                if source.threads < threads {
-                    source.threads += usize::from(self.start_thread(scope, source.threads));
-                }
+        let filled = match (source.fill)(job) {
+            Ok(Filled::Nothing) => {
+                source.has_ended = true;
+                return Assignment::End;
             }
-            _ => {}
-        }
-        source.filled += 1;
-        Turn::Work(source.filled - 1, filled.map(drop))
+            Ok(Filled::Small) => Ok(()),
+            Ok(Filled::Large { threads }) => {
+                source.max_threads = threads;
+                if source.threads < threads {
+                    self.start_thread(scope, &mut source);
+                }
+                Ok(())
+            }
+            Err(error) => {
+                source.has_ended = true;
+                Err(error)
+            }
+        };
+        let number = source.next_number;
+        source.next_number += 1;
+        Assignment::Work { number, filled }
     }
 
     /// If the system has no thread to give, those that run do the work.
     fn start_thread<'scope>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        running: usize,
-    ) -> bool {
+        source: &mut Source<Job>,
+    ) {
         let serve = || self.serve(scope, &mut (self.new_worker)());
-        let has_started = thread::Builder::new().spawn_scoped(scope, serve).is_ok();
-        if has_started {
-            // Every other thread brings an extra job, to go on with while one waits its turn.
-            let mut sink = lock(&self.sink);
-            sink.spare.extend((0..1 + running % 2).map(|_| Job::default()));
-            self.wake(&sink);
+        if thread::Builder::new().spawn_scoped(scope, serve).is_err() {
+            return;
         }
-        has_started
+        source.threads += 1;
+        let mut sink = lock(&self.sink);
+        sink.spare.push(Job::default());
+        // Every second thread brings an extra job, to go on with while one waits for its turn.
+        if source.threads.is_multiple_of(2) {
+            sink.spare.push(Job::default());
+        }
+        self.wake_sleepers(&sink);
     }
 
-    fn hand_in(&self, number: u64, outcome: Result<Job>) {
+    /// Queues a finished job. Unless another thread is draining, drains all jobs whose turn has come.
+    fn submit(&self, number: u64, outcome: Result<Job>) {
         let mut sink = lock(&self.sink);
         sink.waiting.insert(number, outcome);
         let Some(drain) = sink.drain.take() else { return };
-        while let due = sink.drained
-            && let Some(outcome) = sink.waiting.remove(&due)
-        {
+        while let Some(mut outcome) = sink.take_next() {
             drop(sink);
-            let outcome = outcome.and_then(|mut job| drain(&mut job).map(|()| job));
+            if let Ok(job) = &mut outcome
+                && let Err(error) = drain(job)
+            {
+                outcome = Err(error);
+            }
             sink = lock(&self.sink);
             match outcome {
                 Ok(job) => sink.spare.push(job),
-                // The drain is not put back, so nothing behind the fault goes out.
-                Err(error) => return (sink.error, sink.stopped) = (Some(error), true),
+                Err(error) => {
+                    // The drain is not put back, so nothing after the error goes out.
+                    sink.error = Some(error);
+                    sink.has_stopped = true;
+                    return;
+                }
             }
-            sink.drained += 1;
-            self.wake(&sink);
+            sink.next_number += 1;
+            self.wake_sleepers(&sink);
         }
         sink.drain = Some(drain);
+    }
+}
+
+impl<Job> Sink<'_, Job> {
+    /// The job whose turn it is, if that is finished.
+    fn take_next(&mut self) -> Option<Result<Job>> {
+        self.waiting.remove(&self.next_number)
     }
 }
 
@@ -204,6 +253,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Calls a function when it is dropped, even in a panic.
 struct OnDrop<F: FnMut()>(F);
 
 impl<F: FnMut()> Drop for OnDrop<F> {

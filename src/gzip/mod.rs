@@ -13,6 +13,9 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
+// This file cuts the input into spans and runs the threads. `deflate` finds a span's matches, guided
+// by `prices`, and `block` codes them in the symbols of `alphabet`. `header` has a member's header,
+// and `read` reads one member after another.
 mod alphabet;
 mod block;
 mod deflate;
@@ -27,37 +30,55 @@ use crc32fast::Hasher;
 use deflate::Deflater;
 pub use header::{Header, is_compressed};
 
-use crate::base::pipeline::{self, Steps};
+use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
 use crate::stream::options::Options;
-use crate::stream::{Sizes, Span, SpanReader, Spanning, ThreadPlanner};
+use crate::stream::{Sizes, SpanBuffer, SpanReader, SpanSplitter, ThreadPlanner};
 
 /// Long enough that reading the history again costs little.
 const SPAN_LEN: usize = 1 << 20;
-/// A change spoils its span, and the next if it is in that one's history.
+
+/// A change to the input alters its span, and the next one too if it lies in that one's history.
 const RSYNCABLE_SPAN_LEN: usize = 64 << 10;
-const MEMORY: usize = 12 << 20;
+
+/// What a thread needs to compress a span.
+const MEMORY_PER_THREAD: usize = 12 << 20;
 
 /// Writes and reads `.gz` streams. Keep one to reuse its tables.
 ///
-/// Of the [`Options`], all but the key apply: gzip's format has no place for one.
+/// Of the [`Options`], all but the key apply: gzip's format has no field for one.
 pub struct Codec {
     options: Options,
     deflater: Deflater,
-    budget: ThreadPlanner,
+    planner: ThreadPlanner,
 }
 
+/// A span on its way through the pipeline.
 #[derive(Default)]
 struct Job {
-    span: Span,
+    span: SpanBuffer,
     output: Vec<u8>,
     checksum: Hasher,
+}
+
+impl Job {
+    /// Compresses the span, after the member's header if it is the first.
+    fn encode(&mut self, deflater: &mut Deflater, header: &Header) {
+        let Self { span, output, checksum } = self;
+        output.clear();
+        if span.is_first {
+            header.write(output);
+        }
+        checksum.reset();
+        checksum.update(span.bytes());
+        deflater.deflate(span.with_history(), span.history_len, span.is_last, output);
+    }
 }
 
 impl Codec {
     /// Makes a codec. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
-        Self { deflater: Deflater::new(&options), options, budget: ThreadPlanner::default() }
+        Self { deflater: Deflater::new(&options), options, planner: ThreadPlanner::default() }
     }
 
     /// Writes the input as one gzip member, in bounded memory. The number of threads does not
@@ -73,36 +94,39 @@ impl Codec {
     ) -> Result<Sizes> {
         let options = &self.options;
         let span_len = if options.rsyncable { RSYNCABLE_SPAN_LEN } else { SPAN_LEN };
-        let mut spanning = Spanning::new(options, span_len, MEMORY);
-        spanning.history_len = alphabet::WINDOW;
-        let mut spans = SpanReader::new(input, spanning, options, &mut self.budget);
-        let (mut sizes, mut checksum) = (Sizes::default(), Hasher::new());
+        let splitter = SpanSplitter::new(options, span_len, MEMORY_PER_THREAD);
+        let mut reader = SpanReader::new(input, splitter, alphabet::WINDOW);
+        let mut sizes = Sizes::default();
+        let mut checksum = Hasher::new();
         let steps = Steps {
             new_worker: &|| Deflater::new(options),
-            fill: &mut |job: &mut Job| spans.fill(&mut job.span),
-            work: &|deflater, Job { span, output, checksum }| {
-                output.clear();
-                if span.offset == 0 {
-                    header.write(output);
+            fill: &mut |job: &mut Job| {
+                if !reader.read_into(&mut job.span)? {
+                    return Ok(Filled::Nothing);
                 }
-                checksum.reset();
-                checksum.update(span.bytes());
-                deflater.deflate(span.with_history(), span.history_len, span.is_last, output);
-                options.report(span.len);
+                options.check_cancelled()?;
+                splitter.check_memory(options, &mut self.planner, job.span.as_next_span())?;
+                Ok(job.span.as_filled(options, &mut self.planner))
+            },
+            work: &|deflater, job| {
+                job.encode(deflater, header);
+                options.add_progress(job.span.bytes().len());
                 Ok(())
             },
             drain: &mut |job| {
                 checksum.combine(&job.checksum);
-                sizes.original += job.span.len as u64;
+                sizes.original += job.span.bytes().len() as u64;
                 sizes.compressed += job.output.len() as u64;
                 output.write_all(&job.output).map_err(Error::Write)
             },
         };
         pipeline::run(&mut self.deflater, steps)?;
-        // The format keeps only the low 32 bits of the length.
-        let trailer = [checksum.finalize(), sizes.original as u32].map(u32::to_le_bytes).concat();
-        output.write_all(&trailer).and_then(|()| output.flush()).map_err(Error::Write)?;
-        Ok(Sizes { compressed: sizes.compressed + trailer.len() as u64, ..sizes })
+
+        let trailer = read::trailer(checksum, sizes.original);
+        output.write_all(&trailer).map_err(Error::Write)?;
+        output.flush().map_err(Error::Write)?;
+        sizes.compressed += trailer.len() as u64;
+        Ok(sizes)
     }
 
     /// Decompresses every member of the input, on this thread. Only zeros may follow the last.

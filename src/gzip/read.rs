@@ -1,4 +1,4 @@
-//! Reading one member after another.
+//! Reads one gzip member after another, and checks the trailer of each.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 
@@ -13,15 +13,28 @@ use crate::stream::options::Options;
 
 const BUFFER_LEN: usize = 256 << 10;
 
-/// Counts what is read, and keeps the reader's own failure apart from those of the data.
-struct Source<'a, R> {
+const MAGIC_LEN: u64 = 2;
+const FIRST_MAGIC_BYTE: u8 = 0x1F;
+
+const TRAILER_LEN: usize = 8;
+
+/// What a member ends in: the CRC-32 of its original bytes, and the low 32 bits of their length.
+pub fn trailer(checksum: Hasher, original_len: u64) -> [u8; TRAILER_LEN] {
+    let mut trailer = [0; TRAILER_LEN];
+    trailer[..4].copy_from_slice(&checksum.finalize().to_le_bytes());
+    trailer[4..].copy_from_slice(&(original_len as u32).to_le_bytes());
+    trailer
+}
+
+/// Counts what is read, and notes the reader's own failure, which `flate2` returns just like damage.
+struct CountingReader<'a, R> {
     input: R,
     options: &'a Options,
-    taken: u64,
+    read_len: u64,
     has_failed: bool,
 }
 
-impl<R: Read> Read for Source<'_, R> {
+impl<R: Read> Read for CountingReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.input.read(buffer) {
@@ -31,8 +44,8 @@ impl<R: Read> Read for Source<'_, R> {
                     return Err(error);
                 }
                 Ok(len) => {
-                    self.options.report(len);
-                    self.taken += len as u64;
+                    self.options.add_progress(len);
+                    self.read_len += len as u64;
                     return Ok(len);
                 }
             }
@@ -58,46 +71,55 @@ pub fn decompress_members<'a, R: Read>(
     input: R,
     output: &mut dyn Write,
 ) -> Result<(Sizes, impl BufRead + use<'a, R>)> {
-    let source = Source { input, options, taken: 0, has_failed: false };
-    let mut input = BufReader::with_capacity(BUFFER_LEN, source);
-    let (mut buffer, mut original, mut start) = (vec![0; BUFFER_LEN], 0, Vec::new());
+    let reader = CountingReader { input, options, read_len: 0, has_failed: false };
+    let mut input = BufReader::with_capacity(BUFFER_LEN, reader);
+    let mut buffer = vec![0; BUFFER_LEN];
+    let mut original = 0;
+    // The bytes that were read to see whether another member follows.
+    let mut peeked = Vec::new();
     loop {
-        let put = |bytes: &[u8]| {
+        let write = |bytes: &[u8]| {
             original += bytes.len() as u64;
             options.check_size(original)?;
             output.write_all(bytes).map_err(Error::Write)
         };
-        let outcome = read_member(&mut start.chain(&mut input), &mut buffer, put);
+        let outcome = read_member(&mut peeked.chain(&mut input), &mut buffer, write);
         outcome.map_err(|error| match error {
             Error::Read(error) if !input.get_ref().has_failed => malformed(&error),
             error => error,
         })?;
-        start.clear();
-        input.by_ref().take(2).read_to_end(&mut start).map_err(Error::Read)?;
+        peeked.clear();
+        input.by_ref().take(MAGIC_LEN).read_to_end(&mut peeked).map_err(Error::Read)?;
         // One byte of the magic number is a member that was cut short.
-        if !is_compressed(&start) && start != [0x1F] {
+        if !is_compressed(&peeked) && peeked != [FIRST_MAGIC_BYTE] {
             break;
         }
     }
     output.flush().map_err(Error::Write)?;
-    let compressed = input.get_ref().taken - (start.len() + input.buffer().len()) as u64;
-    Ok((Sizes { original, compressed }, io::Cursor::new(start).chain(input)))
+    let unused_len = peeked.len() + input.buffer().len();
+    let compressed = input.get_ref().read_len - unused_len as u64;
+    Ok((Sizes { original, compressed }, io::Cursor::new(peeked).chain(input)))
 }
 
-/// Damage comes back as [`Error::Read`], for the caller to tell apart.
+/// Decompresses one member. Damage comes back as [`Error::Read`], for the caller to tell apart.
 fn read_member(
     mut input: &mut dyn BufRead,
     buffer: &mut [u8],
-    mut put: impl FnMut(&[u8]) -> Result<()>,
+    mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     Header::read_from(&mut input).map_err(Error::Read)?;
-    let (mut data, mut checksum) = (DeflateDecoder::new(&mut input), Hasher::new());
-    while let len @ 1.. = data.read(buffer).map_err(Error::Read)? {
+    let mut inflater = DeflateDecoder::new(&mut input);
+    let mut checksum = Hasher::new();
+    loop {
+        let len = inflater.read(buffer).map_err(Error::Read)?;
+        if len == 0 {
+            break;
+        }
         checksum.update(&buffer[..len]);
-        put(&buffer[..len])?;
+        write(&buffer[..len])?;
     }
-    let expected = [checksum.finalize(), data.total_out() as u32].map(u32::to_le_bytes);
-    if read_array::<8>(&mut input).map_err(Error::Read)? != expected.as_flattened() {
+    let expected = trailer(checksum, inflater.total_out());
+    if read_array::<TRAILER_LEN>(&mut input).map_err(Error::Read)? != expected {
         return Err(Error::MalformedGzip("its checksum or length does not match".to_owned()));
     }
     Ok(())

@@ -1,25 +1,15 @@
-//! Whole inputs in one call, with tables and scratch space that are kept for the next.
+//! The public type for one-shot operations. It picks a driver from `write/` or `read/` for each.
 
 use std::fmt;
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::Range;
 
-use super::compress::Compressor;
-use super::decompress::{Decompressor, read_back};
+use super::input::keeping_position;
 use super::options::Options;
-use super::reading::keeping_position;
-use super::salvage::{self, Loss};
+use super::read::{Decompressor, Loss, read_back_by_seeking};
+use super::sizes::Sizes;
+use super::write::Compressor;
 use crate::error::{Error, Result};
-
-/// How many bytes a stream had on each side.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Sizes {
-    /// The bytes before compression, or after decompression.
-    pub original: u64,
-    /// The bytes after compression, or before decompression.
-    pub compressed: u64,
-}
 
 /// Compresses and decompresses whole inputs. Keep one to reuse its tables and scratch space.
 ///
@@ -36,8 +26,6 @@ pub struct Sizes {
 pub struct Codec {
     compressor: Compressor,
     decompressor: Decompressor,
-    /// For a span's blocks on their way into a slice.
-    spare: Vec<u8>,
 }
 
 impl Default for Codec {
@@ -55,11 +43,7 @@ impl fmt::Debug for Codec {
 impl Codec {
     /// Makes a codec. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
-        Self {
-            compressor: Compressor::new(&options),
-            decompressor: Decompressor::new(&options),
-            spare: Vec::new(),
-        }
+        Self { compressor: Compressor::new(&options), decompressor: Decompressor::new(&options) }
     }
 
     /// Replaces the contents of `output` with the compressed input. Like any growing vector, it ends
@@ -67,16 +51,17 @@ impl Codec {
     /// without far copies. [`Self::compress_slice`] returns an error for all of these.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
         output.clear();
-        if self.compressor.suits_threads(input.len())
-            && self.compressor.stream(input, &mut *output).is_ok()
-        {
-            return;
+        if self.compressor.is_worth_threads(input.len()) {
+            if self.compressor.stream(input, &mut *output).is_ok() {
+                return;
+            }
+            output.clear();
         }
-        output.clear();
-        if self.compressor.frame(input, output, |_, _| Ok(())).is_err() {
-            let mut options = self.compressor.options.clone();
-            (options.old, options.window) = (None, None);
-            Self::new(options).compress(input, output);
+        if self.compressor.slice_to_vec(input, output).is_err() {
+            let mut without_far_copies = self.compressor.options.clone();
+            without_far_copies.old = None;
+            without_far_copies.window = None;
+            Self::new(without_far_copies).compress(input, output);
         }
     }
 
@@ -95,18 +80,14 @@ impl Codec {
     /// # Errors
     /// [`Error::OutputTooShort`], [`Error::OutOfMemory`] or [`Error::ReadOldFile`].
     pub fn compress_slice(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize> {
-        let (capacity, mut room) = (output.len(), output);
-        if self.compressor.suits_threads(input.len()) {
-            self.compressor.stream(input, &mut room).map_err(too_short)?;
+        let capacity = output.len();
+        let mut unused = output;
+        if self.compressor.is_worth_threads(input.len()) {
+            self.compressor.stream(input, &mut unused).map_err(as_slice_error)?;
         } else {
-            self.compressor.check_memory(input.len())?;
-            self.compressor.frame(input, &mut self.spare, |written, options| {
-                let outcome = room.write_all(written).map_err(|_| Error::OutputTooShort);
-                written.clear();
-                outcome.and_then(|()| options.check_cancelled())
-            })?;
+            self.compressor.slice_to_slice(input, &mut unused).map_err(as_slice_error)?;
         }
-        Ok(capacity - room.len())
+        Ok(capacity - unused.len())
     }
 
     /// Replaces the contents of `output` with the decompressed input.
@@ -115,19 +96,27 @@ impl Codec {
     /// If the input is not ours, is truncated or damaged, needs another key, dictionary or old file,
     /// needs more memory than there is, or exceeds [`Options::max_size`]. The output is then empty.
     pub fn decompress(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let outcome = if self.decompressor.suits_threads(input.len()) {
+        let outcome = if self.decompressor.is_worth_threads(input.len()) {
             output.clear();
             let outcome =
-                self.decompressor.stream(input, Growing(output), Some(Growing::read_back));
+                self.decompressor.stream(input, VecWriter(output), Some(VecWriter::read_back));
             outcome.map_err(|error| match error {
                 Error::Write(_) => Error::OutOfMemory(output.len() as u64),
                 error => error,
             })
         } else {
-            self.decompressor.in_place(input, output)
+            self.decompressor.slice(input, output)
         };
-        output.truncate(outcome.as_ref().map_or(0, |sizes| sizes.original as usize));
-        outcome.map(drop)
+        match outcome {
+            Ok(sizes) => {
+                output.truncate(sizes.original as usize);
+                Ok(())
+            }
+            Err(error) => {
+                output.clear();
+                Err(error)
+            }
+        }
     }
 
     /// Decompresses into the start of a slice. [`info`](crate::info) tells how long that must be.
@@ -135,9 +124,10 @@ impl Codec {
     /// # Errors
     /// As [`Self::decompress`], and [`Error::OutputTooShort`]. The slice then holds nothing of use.
     pub fn decompress_slice(&mut self, input: &[u8], output: &mut [u8]) -> Result<Sizes> {
-        match self.decompressor.suits_threads(input.len()) {
-            true => self.decompress_to_file(input, Cursor::new(output)).map_err(too_short),
-            false => self.decompressor.in_place(input, output),
+        if self.decompressor.is_worth_threads(input.len()) {
+            self.decompress_to_file(input, Cursor::new(output)).map_err(as_slice_error)
+        } else {
+            self.decompressor.slice(input, output)
         }
     }
 
@@ -151,8 +141,7 @@ impl Codec {
         input: impl Read + Send,
         output: impl Write + Send,
     ) -> Result<Sizes> {
-        let (original, compressed) = self.compressor.stream(input, output)?;
-        Ok(Sizes { original, compressed })
+        self.compressor.stream(input, output)
     }
 
     /// Decompresses from a reader to a writer, in bounded memory.
@@ -178,7 +167,7 @@ impl Codec {
         input: impl Read + Send,
         output: impl Read + Write + Seek + Send,
     ) -> Result<Sizes> {
-        self.decompressor.stream(input, output, Some(read_back))
+        self.decompressor.stream(input, output, Some(read_back_by_seeking))
     }
 
     /// Decompresses a range of the original bytes, or as much of it as there is. It reads and verifies
@@ -218,26 +207,29 @@ impl Codec {
         mut output: impl Write,
         mut on_loss: impl FnMut(Loss),
     ) -> Result<Sizes> {
-        let (original, compressed) =
-            salvage::run(&mut self.decompressor, &mut input, &mut output, &mut on_loss)?;
-        Ok(Sizes { original, compressed })
+        self.decompressor.salvage(&mut input, &mut output, &mut on_loss)
     }
 }
 
-fn too_short(error: Error) -> Error {
-    if let Error::Write(_) = error { Error::OutputTooShort } else { error }
+/// A write into a slice fails only when the slice is full.
+fn as_slice_error(error: Error) -> Error {
+    match error {
+        Error::Write(_) => Error::OutputTooShort,
+        error => error,
+    }
 }
 
 /// A vector as a writer that fails when it cannot grow.
-struct Growing<'a>(&'a mut Vec<u8>);
+struct VecWriter<'a>(&'a mut Vec<u8>);
 
-impl Growing<'_> {
-    fn read_back(&mut self, back: u64, buffer: &mut [u8]) -> io::Result<()> {
-        (&self.0[self.0.len() - back as usize..]).read_exact(buffer)
+impl VecWriter<'_> {
+    fn read_back(&mut self, distance: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let mut source = &self.0[self.0.len() - distance as usize..];
+        source.read_exact(buffer)
     }
 }
 
-impl Write for Growing<'_> {
+impl Write for VecWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.try_reserve(bytes.len())?;
         self.0.write(bytes)

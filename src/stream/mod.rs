@@ -1,45 +1,36 @@
-//! The library's face: slices, readers and writers, and the threads behind them.
+//! The library's public entry points for slices, readers and writers, and the threads behind them.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`encoding`], [`decoding`] | The steps for one span or block, which all of these share |
-//! | [`codec`], with [`compress`] and [`decompress`] | Whole inputs in one call |
-//! | [`compression`], [`decompression`], with [`pool`] | The state machines: input in, output out |
-//! | [`encoder`], [`decoder`] | `Write` and `Read` around those |
-//! | [`catalog`], [`range`], [`seekable`] | Parts of an input |
-//! | [`salvage`], [`mod@info`] | What is left of a damaged input, and what headers tell |
+//! | [`codec`] | [`Codec`], which offers every one-shot operation of the next two |
+//! | [`mod@write`] | Compression: one frame writer, and the drivers that bring it input |
+//! | [`read`] | Decompression of whole inputs, of ranges and of damaged inputs |
+//! | [`planner`] | Fits the number of threads to the memory that there is |
+//! | [`pool`], [`failure`] | The worker threads and the lasting error of a state machine |
+//! | [`options`], [`sizes`] | What a caller passes in, and gets back |
+//! | [`input`] | Helpers for `Read` and `Seek` |
+//!
+//! Threads come in two kinds. A one-shot call borrows its reader and writer, so it runs scoped threads
+//! through `base/pipeline.rs`, and those do the I/O too. A state machine returns to its caller between
+//! blocks, so its threads are in a [`pool`] and own what they work on.
 
-mod catalog;
 mod codec;
-mod compress;
-mod compression;
-mod decoder;
-mod decoding;
-mod decompress;
-mod decompression;
-mod encoder;
-mod encoding;
-mod info;
-mod memory;
+mod failure;
+mod input;
 pub mod options;
+mod planner;
 mod pool;
-mod range;
-mod reading;
-mod salvage;
-mod seekable;
-mod spans;
+mod read;
+mod sizes;
+mod write;
 
-pub use codec::{Codec, Sizes};
-pub use compression::Compression;
-pub use decoder::Decoder;
-pub use decompression::Decompression;
-pub use encoder::Encoder;
-pub use info::{Info, info};
+pub use codec::Codec;
 pub use options::Options;
-pub use salvage::Loss;
-pub use seekable::SeekableDecoder;
+pub use read::{Decoder, Decompression, Info, Loss, SeekableDecoder, info};
+pub use sizes::Sizes;
+pub use write::{Compression, Encoder};
 #[cfg(feature = "gzip")]
 pub use {
-    memory::ThreadPlanner,
-    spans::{Span, SpanReader, Spanning},
+    planner::ThreadPlanner,
+    write::{SpanBuffer, SpanReader, SpanSplitter},
 };

@@ -1,4 +1,4 @@
-//! The choices that a caller has.
+//! Holds the caller's settings, and derives from them what each lower layer needs.
 
 use std::num::NonZero;
 use std::sync::Arc;
@@ -6,12 +6,18 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::choose;
 use crate::choose::level::{Level, LevelParams};
 use crate::error::{Error, Result};
+use crate::frame::StopAt;
 use crate::kernel::Kernel;
+use crate::reference::DecoderConfig;
 use crate::reference::dictionary::Dictionary;
 use crate::reference::far::{MAX_WINDOW, OldFile};
 use crate::reference::key::Key;
+
+/// No more threads run than this, however many are asked for.
+const MAX_THREADS: usize = 256;
 
 /// Settings for a [`Codec`](crate::Codec), [`Encoder`](crate::Encoder) or
 /// [`Decoder`](crate::Decoder). The threads, the kernel and the limits never change the bytes written.
@@ -55,11 +61,10 @@ impl Options {
 
     /// The default level and kernel, one thread, no key and no size limit.
     pub fn new() -> Self {
-        let (level, kernel) = (Level::Default, Kernel::default());
         Self {
-            level,
+            level: Level::Default,
             key: None,
-            kernel,
+            kernel: Kernel::default(),
             rsyncable: false,
             huffman_only: false,
             max_memory: u64::MAX,
@@ -113,7 +118,8 @@ impl Options {
     /// option, unless it goes to a slice, a vector or [a file](crate::Codec::decompress_to_file).
     /// One damaged block can cost those that copy from it.
     pub fn long(self, window: u64) -> Self {
-        Self { window: (window > 0).then_some(window.min(MAX_WINDOW)), ..self }
+        let window = if window == 0 { None } else { Some(window.min(MAX_WINDOW)) };
+        Self { window, ..self }
     }
 
     /// Copies from an earlier version of the data. Decompression needs the same one.
@@ -162,8 +168,11 @@ impl Options {
         Self { max_memory, ..self }
     }
 
-    /// Has the functions that work on streams add to this counter the bytes of input that they have
-    /// finished with, for another thread to show.
+    /// Adds to this counter the bytes of input that have been compressed or decompressed, for another
+    /// thread to show. The count rises block by block. When `.huf` is decompressed it leaves out the
+    /// headers, and so ends a little below the input's length.
+    ///
+    /// All the types that take options count, except [`SeekableDecoder`](crate::SeekableDecoder).
     #[cfg(target_has_atomic = "64")]
     pub fn progress(self, counter: Arc<AtomicU64>) -> Self {
         Self { progress: Some(counter), ..self }
@@ -180,22 +189,46 @@ impl Options {
 
     pub(crate) fn thread_count(&self) -> usize {
         if self.threads > 0 {
-            return self.threads.min(256);
+            return self.threads.min(MAX_THREADS);
         }
-        let most = self.params().default_threads;
-        std::thread::available_parallelism().map_or(1, NonZero::get).min(most)
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        cores.min(self.params().default_threads)
     }
 
     pub(crate) fn has_far_copies(&self) -> bool {
         self.window.is_some() || self.old.is_some()
     }
 
-    pub(crate) fn dictionary_for_writing(&self) -> Option<&Dictionary> {
-        self.dictionary.as_ref().filter(|_| !self.has_far_copies())
+    /// Far copies take precedence over a dictionary, and both over a key.
+    pub(crate) fn chooser_config(&self) -> choose::Config {
+        let mut config = choose::Config {
+            params: self.params(),
+            kernel: self.kernel,
+            key: None,
+            dictionary: None,
+        };
+        if !self.has_far_copies() {
+            match &self.dictionary {
+                Some(dictionary) => config.dictionary = Some(dictionary.clone()),
+                None => config.key = self.key.clone(),
+            }
+        }
+        config
     }
 
-    pub(crate) fn key_for_writing(&self) -> Option<&Key> {
-        self.key.as_ref().filter(|_| !self.has_far_copies() && self.dictionary.is_none())
+    pub(crate) fn decoder_config(&self) -> DecoderConfig {
+        DecoderConfig {
+            kernel: self.kernel,
+            key: self.key.clone(),
+            dictionary: self.dictionary.clone(),
+            old_file: self.old.clone(),
+            // Counting cores takes system calls, and only an old file needs the count.
+            threads: if self.old.is_some() { self.thread_count() } else { 1 },
+        }
+    }
+
+    pub(crate) fn stop_at(&self) -> StopAt {
+        if self.single_frame { StopAt::EndOfFirstFrame } else { StopAt::EndOfInput }
     }
 
     pub(crate) fn check_cancelled(&self) -> Result<()> {
@@ -205,20 +238,21 @@ impl Options {
         }
     }
 
-    pub(crate) fn report(&self, _finished: usize) {
+    pub(crate) fn add_progress(&self, _input_len: usize) {
         #[cfg(target_has_atomic = "64")]
         if let Some(counter) = &self.progress {
-            counter.fetch_add(_finished as u64, Ordering::Relaxed);
+            counter.fetch_add(_input_len as u64, Ordering::Relaxed);
         }
     }
 
-    /// With the usual window on top, no range of a file with that window is ever refused.
+    /// Checks the bytes that a range holds only to copy from. The limit has the usual window on top, so
+    /// that no range of a file with that window is ever refused.
     pub(crate) fn check_sources_size(&self, size: u64) -> Result<()> {
         let limit = self.max_size.saturating_add(Self::USUAL_WINDOW);
         if size <= limit { Ok(()) } else { Err(Error::SourcesTooLarge(limit)) }
     }
 
-    /// It is asked before each block that is decoded.
+    /// Checks, before a block is decoded, for cancellation and the size that the output will then have.
     pub(crate) fn check_size(&self, size: u64) -> Result<()> {
         self.check_cancelled()?;
         if size <= self.max_size { Ok(()) } else { Err(Error::TooLarge(self.max_size)) }

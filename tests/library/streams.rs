@@ -260,3 +260,85 @@ fn ranges_and_salvage_work_at_every_level_and_with_a_key() {
         assert!(saved == [vec![0; len], input].concat());
     }
 }
+
+/// What `work` adds to the progress counter of the options that it is given.
+fn progress_of(threads: usize, work: impl FnOnce(Options)) -> u64 {
+    let counter = std::sync::Arc::new(std::sync::atomic::AtomicU64::new(0));
+    work(Options::new().level(Level::Fast).threads(threads).progress(counter.clone()));
+    counter.load(std::sync::atomic::Ordering::Relaxed)
+}
+
+#[test]
+fn every_way_to_compress_counts_its_input_as_progress() {
+    let input = text(3 * MIB + 5);
+    let ways: [&dyn Fn(Options); 5] = [
+        &|options| Codec::new(options).compress(&input, &mut Vec::new()),
+        &|options| {
+            let mut output = vec![0; huff::compress_bound(input.len())];
+            Codec::new(options).compress_slice(&input, &mut output).unwrap();
+        },
+        &|options| {
+            Codec::new(options).compress_stream(&input[..], io::sink()).unwrap();
+        },
+        &|options| {
+            let mut encoder = Encoder::with_options(io::sink(), options);
+            encoder.write_all(&input).unwrap();
+            encoder.finish().unwrap();
+        },
+        &|options| {
+            let mut compression = huff::Compression::new(options);
+            let mut rest = &input[..];
+            while !compression.is_done() {
+                rest = &rest[compression.put(rest).unwrap()..];
+                if rest.is_empty() {
+                    compression.finish();
+                }
+                let len = compression.output().unwrap().len();
+                compression.consume(len);
+            }
+        },
+    ];
+    for (index, way) in ways.iter().enumerate() {
+        for threads in [1, 3] {
+            let progress = progress_of(threads, way);
+            assert_eq!(progress, input.len() as u64, "way {index}, {threads} threads");
+        }
+    }
+}
+
+#[test]
+fn every_way_to_decompress_counts_the_bodies_as_progress() {
+    let input = text(3 * MIB + 5);
+    let file = compress_with(Options::new().level(Level::Fast), &input);
+    let ways: [&dyn Fn(Options); 4] = [
+        &|options| Codec::new(options).decompress(&file, &mut Vec::new()).unwrap(),
+        &|options| {
+            Codec::new(options).decompress_slice(&file, &mut vec![0; input.len()]).unwrap();
+        },
+        &|options| {
+            io::copy(&mut Decoder::with_options(&file[..], options), &mut io::sink()).unwrap();
+        },
+        &|options| {
+            let mut decompression = huff::Decompression::new(options);
+            let mut rest = &file[..];
+            while !decompression.is_done() {
+                rest = &rest[decompression.put(rest)..];
+                if rest.is_empty() {
+                    decompression.finish();
+                }
+                let len = decompression.output().unwrap().len();
+                decompression.consume(len);
+            }
+        },
+    ];
+    let bodies_len = progress_of(1, |options| {
+        Codec::new(options).decompress_stream(&file[..], io::sink()).unwrap();
+    });
+    let headers_len = file.len() as u64 - bodies_len;
+    assert!((1..200).contains(&headers_len), "{headers_len} bytes were not counted");
+    for (index, way) in ways.iter().enumerate() {
+        for threads in [1, 3] {
+            assert_eq!(progress_of(threads, way), bodies_len, "way {index}, {threads} threads");
+        }
+    }
+}

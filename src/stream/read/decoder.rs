@@ -1,22 +1,34 @@
-//! Decompression behind `Read`.
+//! Wraps the state machine for decompression in `Read`.
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::ops::Range;
 
-use super::decompression::Decompression;
-use super::options::Options;
+use super::state_machine::Decompression;
 use crate::base::buffer::try_grow_to;
+use crate::stream::options::Options;
 
 /// Room for a few blocks, so that one read can bring work for several threads.
 const READ_AHEAD_PER_THREAD: usize = 4 << 20;
 
-/// The first read asks for this much, and each that gets all it asks for doubles that.
-const FIRST_READ: usize = 8 << 10;
-const LONGEST_READ_FOR_ONE_THREAD: usize = 128 << 10;
+/// No more further threads than this get such room.
+const MAX_READ_AHEAD_THREADS: usize = 16;
 
 /// What is read ahead takes at most one part in so many of the memory.
-const READ_AHEAD_ONE_IN: u64 = 16;
+const READ_AHEAD_MEMORY_DIVISOR: u64 = 16;
+
+/// The first read asks for this much, and each that gets all it asks for doubles that.
+const FIRST_READ_LEN: usize = 8 << 10;
+
+/// With one thread, that doubling stops here.
+const SINGLE_THREAD_READ_LEN: usize = 128 << 10;
+
+fn max_read_len(options: &Options) -> usize {
+    let further_threads = (options.thread_count() - 1).min(MAX_READ_AHEAD_THREADS);
+    let wanted = (further_threads * READ_AHEAD_PER_THREAD) as u64;
+    let allowed = options.max_memory / READ_AHEAD_MEMORY_DIVISOR;
+    (wanted.min(allowed) as usize).max(SINGLE_THREAD_READ_LEN)
+}
 
 /// A reader that decompresses what it reads: every frame, up to the end of the input.
 ///
@@ -39,12 +51,12 @@ const READ_AHEAD_ONE_IN: u64 = 16;
 /// ```
 pub struct Decoder<R> {
     reader: R,
-    machine: Decompression,
-    /// What was read last. The machine has yet to take the `unread` part.
+    decompression: Decompression,
+    /// What was read last. The state machine has yet to take the `unread` part.
     buffer: Vec<u8>,
     unread: Range<usize>,
-    longest_read: usize,
-    /// The lasting error of the inner reader.
+    max_read_len: usize,
+    /// The message of the inner reader's error, unless that was one to try again after.
     failure: Option<String>,
 }
 
@@ -56,14 +68,12 @@ impl<R: Read> Decoder<R> {
 
     /// Decompresses from `reader`.
     pub fn with_options(reader: R, options: Options) -> Self {
-        let for_threads = (options.thread_count() - 1).min(16) * READ_AHEAD_PER_THREAD;
-        let for_threads = (for_threads as u64).min(options.max_memory / READ_AHEAD_ONE_IN) as usize;
         Self {
             reader,
-            machine: Decompression::new(options),
+            max_read_len: max_read_len(&options),
+            decompression: Decompression::new(options),
             buffer: Vec::new(),
             unread: 0..0,
-            longest_read: for_threads.max(LONGEST_READ_FOR_ONE_THREAD),
             failure: None,
         }
     }
@@ -84,23 +94,32 @@ impl<R: Read> Decoder<R> {
         self.reader
     }
 
+    fn next_read_len(&self) -> usize {
+        let last_read_was_short = self.unread.end < self.buffer.len();
+        let len = if self.decompression.options().single_frame {
+            self.decompression.min_input_len()
+        } else if last_read_was_short {
+            self.buffer.len()
+        } else {
+            FIRST_READ_LEN.max(2 * self.buffer.len())
+        };
+        len.min(self.max_read_len)
+    }
+
     fn read_more(&mut self) -> io::Result<()> {
         if let Some(text) = &self.failure {
             return Err(io::Error::new(ErrorKind::InvalidData, text.clone()));
         }
-        let len = match self.machine.options().single_frame {
-            true => self.machine.needed(),
-            false if self.unread.end < self.buffer.len() => self.buffer.len(),
-            false => FIRST_READ.max(2 * self.buffer.len()),
-        };
-        let buffer = try_grow_to(&mut self.buffer, len.min(self.longest_read))?;
+        let len = self.next_read_len();
+        let buffer = try_grow_to(&mut self.buffer, len)?;
         match self.reader.read(buffer) {
-            Ok(0) => self.machine.finish(),
+            Ok(0) => self.decompression.finish(),
             Ok(len) => self.unread = 0..len,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => {
-                let may_pass = matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut);
-                self.failure = (!may_pass).then(|| error.to_string());
+                if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) {
+                    self.failure = Some(error.to_string());
+                }
                 return Err(error);
             }
         }
@@ -110,21 +129,21 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.machine.ready().is_empty() {
-            self.unread.start += self.machine.put(&self.buffer[self.unread.clone()]);
-            if !self.machine.output()?.is_empty() || self.machine.is_done() {
+        while self.decompression.pending_output().is_empty() {
+            self.unread.start += self.decompression.put(&self.buffer[self.unread.clone()]);
+            if !self.decompression.output()?.is_empty() || self.decompression.is_done() {
                 break;
             }
-            // It waits for input only when it has nothing to give, so a flushed block is never held up.
+            // Input is awaited only when there is no output, so a flushed block is never held up.
             if self.unread.is_empty() {
                 self.read_more()?;
             }
         }
-        Ok(self.machine.ready())
+        Ok(self.decompression.pending_output())
     }
 
     fn consume(&mut self, len: usize) {
-        self.machine.consume(len);
+        self.decompression.consume(len);
     }
 }
 
@@ -138,6 +157,6 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R> fmt::Debug for Decoder<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Decoder").field(self.machine.options()).finish()
+        f.debug_tuple("Decoder").field(self.decompression.options()).finish()
     }
 }

@@ -1,15 +1,14 @@
-//! What the headers tell without any decoding.
+//! Describes compressed data from its headers, without decoding any block.
 
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read, Seek};
 
-use super::codec::Sizes;
-use super::reading::keeping_position;
 use crate::error::{OldFileId, Result};
-use crate::frame::{Coded, FrameReader, Parser, VERSION};
+use crate::frame::{CodedBlock, FrameReader, StopAt, VERSION};
 use crate::method;
-use crate::reference::dictionary::Dictionary;
-use crate::reference::far::FarHeader;
+use crate::reference::BlockBody;
+use crate::stream::input::keeping_position;
+use crate::stream::sizes::Sizes;
 
 /// A description of compressed data, from [`info`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,7 +33,7 @@ pub struct Info {
     pub window: Option<u64>,
     /// The old file that decompression needs. Of several frames, it is the first that names one.
     pub old_file: Option<OldFileId>,
-    /// The same for the [id](Dictionary::id) of a dictionary.
+    /// The same for the [id](crate::Dictionary::id) of a dictionary.
     pub dictionary: Option<u32>,
 }
 
@@ -50,41 +49,47 @@ pub struct Info {
 /// # Errors
 /// If the input cannot be read, is not ours, is truncated, or has a damaged header.
 pub fn info(input: impl Read + Seek) -> Result<Info> {
-    keeping_position(input, |input| describe(FrameReader::hopping(input, false)))
+    keeping_position(input, |input| describe(FrameReader::for_skipping(input, StopAt::EndOfInput)))
 }
 
 fn describe(mut frames: FrameReader<BufReader<impl Read + Seek>>) -> Result<Info> {
-    let (mut methods, mut needs_key, mut start) = (BTreeMap::new(), false, Vec::new());
-    let (mut window, mut old_file, mut dictionary) = (None, None, None);
-    while let Some((header, place)) = frames.next_block()? {
-        *methods.entry(method::name(header.method)?).or_default() += 1;
-        if header.method == method::DICTIONARY.number {
-            dictionary = dictionary.or(header.key.map(Dictionary::number_of));
-        } else {
-            needs_key |= header.key.is_some();
-        }
-        let len = if method::has_far_header(header.method) {
-            header.body_len.min(FarHeader::MAX_LEN)
-        } else {
-            0
-        };
-        frames.read_body(len, place, &mut start)?;
-        let reach =
-            Coded { header: &header, place, body: &start[..len] }.reach()?.unwrap_or_default();
-        (window, old_file) = (window.max(reach.window), old_file.or(reach.old));
-        frames.skip_body(&header, place, len)?;
-    }
-    let Parser { next, consumed, frames, .. } = frames.parser;
-    let (sizes, blocks) = (Sizes { original: next.start, compressed: consumed }, next.block);
-    Ok(Info {
+    let mut info = Info {
         version: VERSION,
-        sizes,
-        frames,
-        blocks,
-        methods,
-        needs_key,
-        window,
-        old_file,
-        dictionary,
-    })
+        sizes: Sizes::default(),
+        frames: 0,
+        blocks: 0,
+        methods: BTreeMap::new(),
+        needs_key: false,
+        window: None,
+        old_file: None,
+        dictionary: None,
+    };
+    let mut buffer = Vec::new();
+    while let Some((header, place)) = frames.next_block()? {
+        let method_name = method::name(header.method)?;
+        *info.methods.entry(method_name).or_default() += 1;
+
+        let prefix_len = header.body_len.min(BlockBody::max_far_header_len(header.method));
+        frames.read_body(prefix_len, place, &mut buffer)?;
+        let block = CodedBlock { header: &header, place, body: &buffer[..prefix_len] };
+        add_requirements(&mut info, block)?;
+        frames.skip_body(&header, place, prefix_len)?;
+    }
+    let parser = frames.parser;
+    info.sizes = Sizes { original: parser.next.start, compressed: parser.consumed };
+    info.frames = parser.frames;
+    info.blocks = parser.next.block;
+    Ok(info)
+}
+
+/// Notes what the block needs from outside itself. The start of its body is enough.
+fn add_requirements(info: &mut Info, block: CodedBlock) -> Result<()> {
+    let body = block.as_body();
+    info.needs_key |= body.needs_key();
+    info.dictionary = info.dictionary.or(body.dictionary_id());
+    if let Some(far_header) = block.far_header()? {
+        info.window = info.window.max(far_header.window);
+        info.old_file = info.old_file.or(far_header.old);
+    }
+    Ok(())
 }

@@ -1,100 +1,112 @@
-//! Decoding only the blocks that a range of the original bytes needs.
+//! Decodes only the blocks that a range of the original bytes needs.
 
 use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
-use super::catalog::{Catalog, extent_of};
-use super::codec::Sizes;
-use super::decoding::Job;
-use super::decompress::Decompressor;
-use super::options::Options;
+use super::index::BlockIndex;
+use super::job::BlockJob;
+use super::one_shot::Decompressor;
 use crate::error::{Error, Result};
 use crate::frame::FrameReader;
 use crate::method;
 use crate::reference::far::History;
+use crate::stream::input::remaining_range;
+use crate::stream::options::Options;
+use crate::stream::sizes::Sizes;
 
 impl Decompressor {
+    /// Writes this range of the original bytes, or as much of it as there is.
     pub fn range(
         &mut self,
         mut input: impl Read + Seek + Send,
         output: impl Write + Send,
         range: Range<u64>,
     ) -> Result<Sizes> {
-        let Ok(extent) = extent_of(&mut input) else {
+        let Ok(input_range) = remaining_range(&mut input) else {
             return self.range_of_pipe(input, output, range);
         };
-        let mut catalog = Catalog::new(input, extent, self.options.single_frame);
-        // The blocks before a damaged header still go out.
-        let mut fault =
-            catalog.cover(range.end).and_then(|()| check_start(&range, catalog.known_len())).err();
-        let wanted = if range.is_empty() { 0..0 } else { catalog.blocks_in(range.clone()) };
-        let mut needed = catalog.with_sources(wanted, &mut self.decoder, &History::default());
-        let mut compressed = 0;
-        let mut limits = Limits::new(range.clone());
-        let fill = |job: &mut Job, options: &Options| {
-            let Some(block) = needed.pop_first() else {
-                return fault.take().map_or(Ok(false), Err);
-            };
-            catalog.load(block, job)?;
-            compressed += job.header.body_len as u64;
-            limits.check(options, job).map(|()| true)
+        let mut index = BlockIndex::new(input, input_range, self.options.stop_at());
+        // The blocks before a damaged header still go out, so the error waits until after them.
+        let mut deferred_error = match index.extend_to(range.end) {
+            Ok(()) => check_start(&range, index.indexed_len()).err(),
+            Err(error) => Some(error),
         };
-        let original = self.pump(fill, range.clone(), output, None)?;
-        Ok(Sizes { original, compressed })
+        let wanted = if range.is_empty() { 0..0 } else { index.blocks_in(range.clone()) };
+        let mut needed = index.with_sources(wanted, &mut self.decoder, &History::default());
+
+        let mut tally = Tally::new(range.clone());
+        let load_next = |job: &mut BlockJob, options: &Options| {
+            if let Some(block) = needed.pop_first() {
+                index.load(block, job)?;
+                tally.add(options, job)?;
+                return Ok(true);
+            }
+            match deferred_error.take() {
+                Some(error) => Err(error),
+                None => Ok(false),
+            }
+        };
+        let original = self.decode_blocks(load_next, range, output, None)?;
+        Ok(Sizes { original, compressed: tally.bodies_len })
     }
 
-    /// There is no way back, so every block that a later one may need is decoded.
+    /// A pipe cannot go back, so every block that a later one may need is decoded.
     fn range_of_pipe(
         &mut self,
         input: impl Read + Seek + Send,
         output: impl Write + Send,
         range: Range<u64>,
     ) -> Result<Sizes> {
-        let (mut frames, mut compressed) =
-            (FrameReader::hopping(input, self.options.single_frame), 0);
-        let mut limits = Limits::new(range.clone());
-        let fill = |job: &mut Job, options: &Options| {
+        let mut frames = FrameReader::for_skipping(input, self.options.stop_at());
+        let mut tally = Tally::new(range.clone());
+        let load_next = |job: &mut BlockJob, options: &Options| {
+            // Even for an empty range, the first header must show that the input is ours.
             while frames.parser.frames == 0 || frames.parser.next.start < range.end {
                 let Some((header, place)) = frames.next_block()? else { break };
-                if frames.parser.next.start > range.start || method::has_window(header.method) {
+                let block_end = frames.parser.next.start;
+                if block_end > range.start || method::has_window(header.method) {
                     job.load(&mut frames, header, place)?;
-                    compressed += header.body_len as u64;
-                    return limits.check(options, job).map(|()| true);
+                    tally.add(options, job)?;
+                    return Ok(true);
                 }
                 frames.skip_body(&header, place, 0)?;
             }
-            check_start(&range, frames.parser.next.start).map(|()| false)
+            check_start(&range, frames.parser.next.start)?;
+            Ok(false)
         };
-        let original = self.pump(fill, range.clone(), output, None)?;
-        Ok(Sizes { original, compressed })
+        let original = self.decode_blocks(load_next, range.clone(), output, None)?;
+        Ok(Sizes { original, compressed: tally.bodies_len })
     }
 }
 
-fn check_start(range: &Range<u64>, len: u64) -> Result<()> {
-    if range.start <= len { Ok(()) } else { Err(Error::RangeBeyondEnd(len)) }
+fn check_start(range: &Range<u64>, original_len: u64) -> Result<()> {
+    if range.start <= original_len { Ok(()) } else { Err(Error::RangeBeyondEnd(original_len)) }
 }
 
-/// Holds the blocks of a range to [`Options::max_size`].
-struct Limits {
+/// Counts the blocks that are decoded for a range, and holds them to [`Options::max_size`].
+struct Tally {
     range: Range<u64>,
-    /// The bytes of the blocks so far that end before the range, and are decoded only to be copied from.
+    /// The compressed bytes of all those blocks.
+    bodies_len: u64,
+    /// The original bytes of those that end before the range, and are decoded only to be copied from.
     sources_len: u64,
 }
 
-impl Limits {
+impl Tally {
     fn new(range: Range<u64>) -> Self {
-        Self { range, sources_len: 0 }
+        Self { range, bodies_len: 0, sources_len: 0 }
     }
 
-    /// It is asked about each block before that is decoded.
-    fn check(&mut self, options: &Options, job: &Job) -> Result<()> {
-        let block_len = job.header.len as u64;
-        let block_end = job.place.start + block_len;
-        if block_end <= self.range.start {
-            self.sources_len += block_len;
+    /// Counts a block that is about to be decoded.
+    fn add(&mut self, options: &Options, job: &BlockJob) -> Result<()> {
+        self.bodies_len += job.header.body_len as u64;
+        if job.end() <= self.range.start {
+            self.sources_len += job.header.len as u64;
             // What has left the window is no longer held.
-            options.check_sources_size(self.sources_len.min(job.window()?.unwrap_or(0)))?;
+            let window = job.window()?.unwrap_or(0);
+            options.check_sources_size(self.sources_len.min(window))?;
         }
-        options.check_size(self.range.end.min(block_end).saturating_sub(self.range.start))
+        let output_len = self.range.end.min(job.end()).saturating_sub(self.range.start);
+        options.check_size(output_len)
     }
 }

@@ -1,18 +1,19 @@
-//! Decompression behind `Read` and `Seek`.
+//! Offers `Read` and `Seek` over the original bytes, by decoding the block that a read needs.
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
-use super::catalog::{Catalog, extent_of};
-use super::decoding::Job;
-use super::decompress::Decompressor;
-use super::options::Options;
-use crate::error::Result;
+use super::index::BlockIndex;
+use super::job::{BlockJob, WindowStorage};
+use super::one_shot::Decompressor;
+use crate::error::{Error, Result};
 use crate::reference::far::History;
+use crate::stream::input::remaining_range;
+use crate::stream::options::Options;
 
 /// A reader that decompresses any part of a seekable input, on this thread.
 ///
-/// It keeps the places of the blocks and the bytes of the last one, so reads that are near each other
+/// It keeps the positions of the blocks and the bytes of the last one, so reads that are near each other
 /// decode a block once. It gives out only verified bytes. An error concerns only the read that it ends:
 /// that can be tried again, and other parts can still be read.
 ///
@@ -27,12 +28,13 @@ use crate::reference::far::History;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekableDecoder<R> {
-    catalog: Catalog<R>,
+    index: BlockIndex<R>,
     decompressor: Decompressor,
     history: History,
-    job: Job,
+    job: BlockJob,
     /// Whether the job holds verified bytes.
     is_loaded: bool,
+    /// The position of the next read among the original bytes.
     position: u64,
 }
 
@@ -40,7 +42,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// Decompresses the frames that start at the reader's position, with the default options.
     ///
     /// # Errors
-    /// [`Error::Read`](crate::Error::Read) if the reader cannot seek.
+    /// [`Error::Read`] if the reader cannot seek.
     pub fn new(reader: R) -> Result<Self> {
         Self::with_options(reader, Options::new())
     }
@@ -50,12 +52,12 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// # Errors
     /// As [`Self::new`].
     pub fn with_options(mut reader: R, options: Options) -> Result<Self> {
-        let extent = extent_of(&mut reader)?;
+        let input_range = remaining_range(&mut reader).map_err(Error::Read)?;
         Ok(Self {
-            catalog: Catalog::new(reader, extent, options.single_frame),
+            index: BlockIndex::new(reader, input_range, options.stop_at()),
             decompressor: Decompressor::new(&options),
             history: History::default(),
-            job: Job::default(),
+            job: BlockJob::default(),
             is_loaded: false,
             position: 0,
         })
@@ -63,34 +65,36 @@ impl<R: Read + Seek> SeekableDecoder<R> {
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        self.catalog.input()
+        self.index.input()
     }
 
     /// Returns the inner reader, at any position.
     pub fn into_inner(self) -> R {
-        self.catalog.into_input()
+        self.index.into_input()
     }
 
     /// What is loaded of the bytes from the position on.
     fn loaded(&self) -> &[u8] {
-        let is_here = self.is_loaded && self.job.place.start <= self.position;
-        if is_here { self.job.bytes_in(&(self.position..u64::MAX)) } else { &[] }
+        if !self.is_loaded || self.position < self.job.place.start {
+            return &[];
+        }
+        self.job.bytes_in(&(self.position..u64::MAX))
     }
 
-    /// Decodes the block at the position, if there is one.
+    /// Decodes the block at the position, if there is one, after the blocks that it copies from.
     fn load(&mut self) -> Result<()> {
-        let Decompressor { options, decoder, budget } = &mut self.decompressor;
-        let next = self.position.saturating_add(1);
-        self.catalog.cover(next)?;
-        let wanted = self.catalog.blocks_in(self.position..next);
-        self.history.forget_beyond(next);
-        for block in self.catalog.with_sources(wanted, decoder, &self.history) {
+        let Decompressor { options, decoder, planner } = &mut self.decompressor;
+        let end = self.position.saturating_add(1);
+        self.index.extend_to(end)?;
+        let wanted = self.index.blocks_in(self.position..end);
+        self.history.forget_beyond(end);
+        for block in self.index.with_sources(wanted, decoder, &self.history) {
             self.is_loaded = false;
-            self.catalog.load(block, &mut self.job)?;
-            options.check_size(self.job.place.start + self.job.header.len as u64)?;
-            self.job.check_memory(options, budget, true)?;
+            self.index.load(block, &mut self.job)?;
+            options.check_size(self.job.end())?;
+            self.job.check_memory(options, planner, WindowStorage::History)?;
             self.job.decode(decoder)?;
-            self.job.settle(&mut self.history)?;
+            self.job.resolve_and_keep(&mut self.history)?;
             self.is_loaded = true;
         }
         Ok(())
@@ -125,8 +129,8 @@ impl<R: Read + Seek> Seek for SeekableDecoder<R> {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(step) => self.position.checked_add_signed(step),
             SeekFrom::End(step) => {
-                self.catalog.cover(u64::MAX)?;
-                self.catalog.known_len().checked_add_signed(step)
+                self.index.extend_to(u64::MAX)?;
+                self.index.indexed_len().checked_add_signed(step)
             }
         };
         let invalid = || io::Error::new(ErrorKind::InvalidInput, "the position is out of range");

@@ -1,15 +1,16 @@
-//! Decompression as a state machine, which is given input and gives output.
+//! Decodes blocks for a caller that hands over input and takes output.
 
 use std::fmt;
 
-use super::decoding::{Job, LARGE_BLOCK};
-use super::memory::ThreadPlanner;
-use super::options::Options;
-use super::pool::{Failure, Worker, WorkerPool};
+use super::job::{BlockJob, WindowStorage};
 use crate::base::buffer::try_grow_to;
 use crate::error::{Error, Result};
 use crate::frame::{BlockDecoder, Parser};
 use crate::reference::far::History;
+use crate::stream::failure::Failure;
+use crate::stream::options::Options;
+use crate::stream::planner::ThreadPlanner;
+use crate::stream::pool::{Wait, WorkerPool};
 
 /// Decompresses without reading or writing anything, so that any kind of I/O can drive it.
 ///
@@ -37,45 +38,52 @@ use crate::reference::far::History;
 /// ```
 pub struct Decompression {
     options: Options,
-    budget: ThreadPlanner,
+    planner: ThreadPlanner,
     parser: Parser,
+    // A job goes from `incoming` through `pool` to `outgoing`, and waits in `spare` to be used again.
+    incoming: Option<Incoming>,
     pool: WorkerPool<BlockDecoder>,
+    outgoing: Option<Outgoing>,
+    spare: Option<BlockJob>,
     history: History,
-    /// The block whose body is coming in, and how much of that is here.
-    coming: Option<(Job, usize)>,
-    /// The block whose bytes are due, and how many of them the caller has had.
-    due: Option<(Job, usize)>,
-    spare: Option<Job>,
-    /// How the input ended, which the caller learns after the last good byte.
-    end: Option<Result<()>>,
+    input_state: InputState,
     failure: Failure,
 }
 
-impl Worker for BlockDecoder {
-    type Job = Job;
+/// The block whose body is arriving.
+struct Incoming {
+    job: BlockJob,
+    /// How many bytes of the body have arrived.
+    filled: usize,
+}
 
-    fn new(options: &Options) -> Self {
-        Self::new(options)
-    }
+/// The verified block whose bytes the caller is taking.
+struct Outgoing {
+    job: BlockJob,
+    /// How many of them the caller has taken, which is less than all.
+    consumed: usize,
+}
 
-    fn work(&mut self, job: &mut Job) -> Result<()> {
-        job.decode(self)
-    }
+enum InputState {
+    Open,
+    Ended,
+    /// The caller gets this error after the last good byte.
+    Failed(Error),
 }
 
 impl Decompression {
     /// Starts before the first frame. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
         Self {
-            parser: Parser::new(options.single_frame),
+            parser: Parser::new(options.stop_at()),
             options,
-            budget: ThreadPlanner::default(),
+            planner: ThreadPlanner::default(),
+            incoming: None,
             pool: WorkerPool::new(),
-            history: History::default(),
-            coming: None,
-            due: None,
+            outgoing: None,
             spare: None,
-            end: None,
+            history: History::default(),
+            input_state: InputState::Open,
             failure: Failure::default(),
         }
     }
@@ -85,18 +93,28 @@ impl Decompression {
     /// A fault in the input comes out of [`output`](Self::output) in its turn.
     pub fn put(&mut self, input: &[u8]) -> usize {
         let mut rest = input;
-        if self.end.is_none() && self.failure.check().is_ok() {
-            self.end = self.take_in(&mut rest).err().map(Err);
+        if self.is_open()
+            && !self.failure.has_occurred()
+            && let Err(error) = self.accept_blocks(&mut rest)
+        {
+            self.input_state = InputState::Failed(error);
         }
         input.len() - rest.len()
     }
 
     /// Says that no more input comes.
     pub fn finish(&mut self) {
-        self.end.get_or_insert_with(|| match &self.coming {
-            Some((job, _)) => Err(Error::Truncated(job.place)),
-            None => self.parser.end(),
-        });
+        if !self.is_open() {
+            return;
+        }
+        let outcome = match &self.incoming {
+            Some(incoming) => Err(Error::Truncated(incoming.job.place)),
+            None => self.parser.check_end(),
+        };
+        self.input_state = match outcome {
+            Ok(()) => InputState::Ended,
+            Err(error) => InputState::Failed(error),
+        };
     }
 
     /// The next original bytes. There are none if it needs more input, or is done.
@@ -105,104 +123,135 @@ impl Decompression {
     /// As [`Codec::decompress`](crate::Codec::decompress). Then it keeps failing.
     pub fn output(&mut self) -> Result<&[u8]> {
         self.failure.check()?;
-        self.advance().inspect_err(|error| self.failure.note(error))?;
-        Ok(self.ready())
+        let outcome = self.advance();
+        self.failure.remember(outcome)?;
+        Ok(self.pending_output())
     }
 
     /// Says that so many bytes of the output have been dealt with.
     pub fn consume(&mut self, len: usize) {
-        if let Some((job, given)) = &mut self.due {
-            *given = given.saturating_add(len).min(job.header.len);
-            if *given == job.header.len {
-                self.spare = self.due.take().map(|(job, _)| job);
-            }
+        let Some(outgoing) = &mut self.outgoing else { return };
+        outgoing.consumed = outgoing.consumed.saturating_add(len);
+        if outgoing.consumed >= outgoing.job.header.len {
+            self.spare = self.outgoing.take().map(|outgoing| outgoing.job);
         }
     }
 
     /// Whether the input has ended well, and all of the output has been consumed.
     pub fn is_done(&self) -> bool {
-        matches!(self.end, Some(Ok(())))
-            && self.pool.is_idle()
-            && self.due.is_none()
-            && self.failure.check().is_ok()
+        matches!(self.input_state, InputState::Ended)
+            && self.pool.is_empty()
+            && self.outgoing.is_none()
+            && !self.failure.has_occurred()
     }
 
     /// The output that needs no more work.
-    pub(super) fn ready(&self) -> &[u8] {
-        self.due.as_ref().map_or(&[], |(job, given)| &job.bytes()[*given..])
+    pub(super) fn pending_output(&self) -> &[u8] {
+        match &self.outgoing {
+            Some(outgoing) => &outgoing.job.bytes()[outgoing.consumed..],
+            None => &[],
+        }
     }
 
-    /// The fewest bytes that it must be given before it can go on.
-    pub(super) fn needed(&self) -> usize {
-        self.coming.as_ref().map_or(1, |(job, filled)| job.header.body_len - filled)
+    /// The fewest bytes of input that let the work go on.
+    pub(super) fn min_input_len(&self) -> usize {
+        match &self.incoming {
+            Some(incoming) => incoming.job.header.body_len - incoming.filled,
+            None => 1,
+        }
     }
 
     pub(super) fn options(&self) -> &Options {
         &self.options
     }
 
-    fn take_in(&mut self, input: &mut &[u8]) -> Result<()> {
+    fn is_open(&self) -> bool {
+        matches!(self.input_state, InputState::Open)
+    }
+
+    /// Takes blocks off the input and submits them, until the input or the room for them runs out.
+    fn accept_blocks(&mut self, input: &mut &[u8]) -> Result<()> {
         loop {
-            if self.coming.is_none() {
-                // One thread decodes in this call, and needs the buffers of the block that is due.
-                let has_room = self.pool.has_room() && (self.due.is_none() || !self.pool.is_idle());
-                if !has_room || !self.take_header(input)? {
-                    break;
-                }
+            if self.incoming.is_none() && self.has_room_for_block() {
+                self.accept_header(input)?;
             }
-            // A longer block than any before may leave memory for fewer threads.
-            if !self.pool.has_room() || !self.take_body(input)? {
-                break;
+            // A longer block than any before may have left memory for fewer threads.
+            if !self.pool.has_room() {
+                return Ok(());
             }
+            let Some(job) = self.accept_body(input) else { return Ok(()) };
+            job.check_memory(&self.options, &mut self.planner, WindowStorage::History)?;
+            let is_large = job.is_large();
+            self.pool.submit(&self.options, job, is_large);
         }
+    }
+
+    fn has_room_for_block(&self) -> bool {
+        // With no other thread at work, the next block would be decoded within `put`. That should
+        // wait for the buffers of the outgoing block.
+        let waits_for_buffers = self.outgoing.is_some() && self.pool.is_empty();
+        self.pool.has_room() && !waits_for_buffers
+    }
+
+    /// Sets up the incoming block, if the input has the rest of its header.
+    fn accept_header(&mut self, input: &mut &[u8]) -> Result<()> {
+        let Some((header, place)) = self.parser.feed(input)? else { return Ok(()) };
+        self.options.check_size(self.parser.next.start)?;
+        self.planner.check_per_thread(&self.options, header.memory(), 0)?;
+        let mut job = self.spare.take().unwrap_or_default();
+        job.header = header;
+        job.place = place;
+        try_grow_to(&mut job.body, header.body_len)?;
+        if job.is_large() {
+            self.pool.set_capacity(self.planner.threads(&self.options));
+        }
+        self.incoming = Some(Incoming { job, filled: 0 });
         Ok(())
     }
 
-    fn take_header(&mut self, input: &mut &[u8]) -> Result<bool> {
-        let Some((header, place)) = self.parser.feed(input)? else { return Ok(false) };
-        self.options.check_size(self.parser.next.start)?;
-        self.budget.check(&self.options, header.memory(), 0)?;
-        let mut job = self.spare.take().unwrap_or_default();
-        (job.header, job.place) = (header, place);
-        try_grow_to(&mut job.body, header.body_len)?;
-        if header.len >= LARGE_BLOCK {
-            self.pool.resize(self.budget.threads(&self.options));
+    /// Adds to the body of the incoming block, and returns the block once its body is complete.
+    fn accept_body(&mut self, input: &mut &[u8]) -> Option<BlockJob> {
+        let Incoming { job, filled } = self.incoming.as_mut()?;
+        let missing = &mut job.body[*filled..job.header.body_len];
+        let (bytes, rest) = input.split_at(input.len().min(missing.len()));
+        missing[..bytes.len()].copy_from_slice(bytes);
+        *filled += bytes.len();
+        *input = rest;
+        if *filled < job.header.body_len {
+            return None;
         }
-        self.coming = Some((job, 0));
-        Ok(true)
-    }
-
-    /// Tells whether the block was complete, and has been started on.
-    fn take_body(&mut self, input: &mut &[u8]) -> Result<bool> {
-        let Some((job, filled)) = &mut self.coming else { return Ok(false) };
-        let (taken, rest) = input.split_at(input.len().min(job.header.body_len - *filled));
-        job.body[*filled..][..taken.len()].copy_from_slice(taken);
-        (*filled, *input) = (*filled + taken.len(), rest);
-        let Some((job, _)) = self.coming.take_if(|(job, filled)| *filled == job.header.body_len)
-        else {
-            return Ok(false);
-        };
-        job.check_memory(&self.options, &mut self.budget, true)?;
-        let is_large = job.header.len >= LARGE_BLOCK;
-        self.pool.give(&self.options, job, is_large);
-        Ok(true)
+        self.incoming.take().map(|incoming| incoming.job)
     }
 
     /// Works until there is output, or nothing to do.
     fn advance(&mut self) -> Result<()> {
-        while self.due.is_none() {
-            let Some((mut job, outcome)) = self.pool.take(true) else {
-                if self.parser.has_stopped() && self.coming.is_none() {
-                    self.finish();
-                }
-                return self.end.take_if(|end| end.is_err()).unwrap_or(Ok(()));
+        while self.outgoing.is_none() {
+            let Some((mut job, outcome)) = self.pool.take_oldest(Wait::UntilFinished) else {
+                return self.check_input();
             };
             outcome?;
-            job.settle(&mut self.history)?;
-            self.due = Some((job, 0));
-            self.consume(0);
+            job.resolve_and_keep(&mut self.history)?;
+            if job.bytes().is_empty() {
+                self.spare = Some(job);
+            } else {
+                self.outgoing = Some(Outgoing { job, consumed: 0 });
+            }
         }
         Ok(())
+    }
+
+    /// Returns the error that ended the input, once all the blocks before it have gone out.
+    fn check_input(&mut self) -> Result<()> {
+        if self.parser.has_stopped() && self.incoming.is_none() {
+            self.finish();
+        }
+        if self.is_open() {
+            return Ok(());
+        }
+        match std::mem::replace(&mut self.input_state, InputState::Ended) {
+            InputState::Failed(error) => Err(error),
+            InputState::Open | InputState::Ended => Ok(()),
+        }
     }
 }
 

@@ -1,10 +1,10 @@
-//! Compression behind `Write`.
+//! Wraps the state machine for compression in `Write`.
 
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
-use super::compression::Compression;
-use super::options::Options;
+use super::state_machine::Compression;
+use crate::stream::options::Options;
 
 /// A writer that compresses what it is given.
 ///
@@ -27,9 +27,9 @@ use super::options::Options;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Encoder<W: Write> {
-    /// Only `finish` takes it.
+    /// This is `None` only once `finish` has taken the writer.
     writer: Option<W>,
-    machine: Compression,
+    compression: Compression,
 }
 
 const HAS_WRITER: &str = "only finishing takes the writer, and that consumes the encoder";
@@ -42,7 +42,7 @@ impl<W: Write> Encoder<W> {
 
     /// Compresses into `writer`.
     pub fn with_options(writer: W, options: Options) -> Self {
-        Self { writer: Some(writer), machine: Compression::new(options) }
+        Self { writer: Some(writer), compression: Compression::new(options) }
     }
 
     /// The inner writer.
@@ -62,7 +62,8 @@ impl<W: Write> Encoder<W> {
     pub fn finish(mut self) -> io::Result<W> {
         let outcome = self.try_finish();
         let writer = self.writer.take().expect(HAS_WRITER);
-        outcome.map(|()| writer)
+        outcome?;
+        Ok(writer)
     }
 
     /// Ends the frame and flushes the inner writer. It can be called again after an error, and
@@ -71,36 +72,41 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// As [`Self::finish`].
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.machine.finish();
+        self.compression.finish();
         self.flush()
     }
 
     /// Writes all the output that there is.
-    fn send(&mut self) -> io::Result<()> {
+    fn write_output(&mut self) -> io::Result<()> {
         let writer = self.writer.as_mut().expect(HAS_WRITER);
-        while let output @ [_, ..] = self.machine.output()? {
+        loop {
+            let output = self.compression.output()?;
+            if output.is_empty() {
+                return Ok(());
+            }
             match writer.write(output) {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),
-                Ok(len) => self.machine.consume(len),
+                Ok(len) => self.compression.consume(len),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
         }
-        Ok(())
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.machine.put(bytes)? {
-            0 if !bytes.is_empty() => self.send().and_then(|()| Ok(self.machine.put(bytes)?)),
-            taken => Ok(taken),
+        let len = self.compression.put(bytes)?;
+        if len > 0 || bytes.is_empty() {
+            return Ok(len);
         }
+        self.write_output()?;
+        Ok(self.compression.put(bytes)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.machine.flush();
-        self.send()?;
+        self.compression.flush();
+        self.write_output()?;
         self.get_mut().flush()
     }
 }
@@ -109,14 +115,14 @@ impl<W: Write> Drop for Encoder<W> {
     fn drop(&mut self) {
         // After a panic the data is probably incomplete, and should not pass for whole.
         if self.writer.is_some() && !std::thread::panicking() {
-            self.machine.finish();
-            drop(self.send());
+            self.compression.finish();
+            let _ = self.write_output();
         }
     }
 }
 
 impl<W: Write> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Encoder").field(self.machine.options()).finish()
+        f.debug_tuple("Encoder").field(self.compression.options()).finish()
     }
 }

@@ -1,104 +1,211 @@
-//! A span's way to its blocks: one step that takes the spans in order, and one for any thread.
+//! Turns spans into one frame, without any I/O. Every way to compress drives these four steps:
+//!
+//! 1. [`InputSide::begin`] takes the spans in order. It checks for cancellation and memory, gives the
+//!    span its offset, and finds its copies from the window.
+//! 2. [`SpanEncoder::encode`] makes the span's blocks. It may run on any thread, in any order.
+//! 3. [`OutputSide::commit`] takes the spans in order again, as their blocks go out.
+//! 4. [`OutputSide::finish`] ends the frame.
+//!
+//! The driver owns the input and output buffers, so that none of these steps copies them.
 
-use super::memory::ThreadPlanner;
-use super::options::Options;
-use super::spans::Spanning;
+use super::splitter::{NextSpan, SpanSplitter};
 use crate::base::block::Block;
 use crate::error::Result;
-use crate::frame::{BlockEncoder, FarMatches};
+use crate::frame::{BlockEncoder, EncodedSpan, EndMarker, Extent};
+use crate::reference::FarMatches;
 use crate::reference::far::{FarHeader, FarMatcher};
+use crate::stream::options::Options;
+use crate::stream::planner::ThreadPlanner;
 
-pub fn spanning(options: &Options) -> Spanning {
-    let effort = options.params();
-    let far =
-        if options.has_far_copies() { FarMatcher::memory_per_thread(effort.span_len) } else { 0 };
-    Spanning::new(options, effort.span_len, effort.memory + far)
+/// The state of one frame. It has two sides so that one thread can begin a span while another commits.
+pub struct FrameWriter {
+    pub input: InputSide,
+    pub output: OutputSide,
 }
 
-/// A span, and whether it is the last of its frame.
-#[derive(Clone, Copy)]
-pub struct Input<'a> {
-    pub span: Block<'a>,
-    pub is_last: bool,
+/// Whether cancellation, or too little memory for a thread, makes the frame fail.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Limits {
+    Enforced,
+    /// For the caller that has no way to return an error.
+    Ignored,
 }
 
-impl Input<'_> {
-    /// Whether it is written as a whole frame, which needs no end marker from the caller.
-    pub fn is_frame(self) -> bool {
-        self.is_last
-            && self.span.offset == 0
-            && BlockEncoder::is_short(self.span.bytes.len() as u64)
+/// What the steps for one span pass on to each other. A job can be used again for a later span.
+#[derive(Default)]
+pub struct SpanJob {
+    /// The number of original bytes before the span.
+    offset: u64,
+    extent: Extent,
+    far: FarMatches,
+    encoded: EncodedSpan,
+}
+
+impl SpanJob {
+    /// Whether the span is known to be all of its frame.
+    pub fn is_whole_frame(&self) -> bool {
+        self.extent == Extent::WholeFrame
     }
 }
 
-fn finder(options: &Options, window: Option<u64>) -> FarMatcher {
-    FarMatcher::new(options.kernel, options.thread_count(), options.old.clone(), window)
+impl FrameWriter {
+    pub fn new(splitter: SpanSplitter, limits: Limits) -> Self {
+        Self {
+            input: InputSide { splitter, limits, offset: 0, window_matcher: None },
+            output: OutputSide { totals: EndMarker::default(), has_sole_block: false },
+        }
+    }
 }
 
-/// The step in order, for one frame. Copies from the window can only be found here.
-#[derive(Default)]
-pub struct WindowMatcher(Option<FarMatcher>);
+pub struct InputSide {
+    splitter: SpanSplitter,
+    limits: Limits,
+    /// The number of original bytes in the spans that have begun.
+    offset: u64,
+    /// Finds copies from the window and the old file. It must see the spans in order.
+    window_matcher: Option<FarMatcher>,
+}
 
-impl WindowMatcher {
-    pub fn prepare(
+impl InputSide {
+    /// Whether the spans so far, if any, had no bytes.
+    pub fn is_at_start(&self) -> bool {
+        self.offset == 0
+    }
+
+    /// Prepares the job for the next span. Only the sole span of a frame may be empty.
+    pub fn begin(
         &mut self,
         options: &Options,
-        budget: &mut ThreadPlanner,
-        input: Input,
-        found: &mut FarMatches,
+        planner: &mut ThreadPlanner,
+        next: NextSpan,
+        job: &mut SpanJob,
     ) -> Result<()> {
-        found.reach = FarHeader::default();
+        if self.limits == Limits::Enforced {
+            options.check_cancelled()?;
+            self.splitter.check_memory(options, planner, next)?;
+        }
+        let span = Block { bytes: next.bytes, offset: self.offset };
+        self.offset += span.bytes.len() as u64;
+        job.offset = span.offset;
+        job.extent = Extent::of(span, next.is_last);
+        job.far.header = FarHeader::default();
+        if !options.has_far_copies() {
+            return Ok(());
+        }
+
         // A frame of one span has nothing earlier to copy from.
-        let window = options.window.filter(|_| !input.is_frame());
-        let Block { bytes, offset } = input.span;
-        let shared = |frame_len| FarMatcher::shared_memory(options.old.as_ref(), window, frame_len);
-        budget.check_shared(options, shared(offset + bytes.len() as u64), shared(u64::MAX))?;
+        let window = if job.is_whole_frame() { None } else { options.window };
+        let memory = |frame_len| FarMatcher::shared_memory(options.old.as_ref(), window, frame_len);
+        planner.check_shared(options, memory(self.offset), memory(u64::MAX))?;
         if window.is_some() {
-            let finder = self.0.get_or_insert_with(|| finder(options, window));
-            found.reach = finder.find(bytes, offset, &mut found.copies)?;
+            let matcher = self.window_matcher.get_or_insert_with(|| far_matcher(options, window));
+            job.far.header = matcher.find(span.bytes, span.offset, &mut job.far.copies)?;
         }
         Ok(())
     }
 }
 
-/// The step for any thread.
+/// One thread's state for encoding spans. It can be used again for a later frame.
 pub struct SpanEncoder {
     blocks: BlockEncoder,
-    /// For the old file alone.
-    finder: Option<FarMatcher>,
+    /// Finds copies from the old file when there is no window, which needs no order.
+    old_file_matcher: Option<FarMatcher>,
 }
 
 impl SpanEncoder {
     pub fn new(options: &Options) -> Self {
-        let finder = options.old.as_ref().map(|_| finder(options, None));
-        Self { blocks: BlockEncoder::new(options), finder }
+        Self {
+            blocks: BlockEncoder::new(options.chooser_config()),
+            old_file_matcher: options.old.is_some().then(|| far_matcher(options, None)),
+        }
     }
 
-    /// Appends the span's blocks, and returns the sum of their checksums.
+    /// Appends the blocks for the bytes that the job was begun with.
     pub fn encode(
         &mut self,
-        input: Input,
-        found: &mut FarMatches,
+        options: &Options,
+        bytes: &[u8],
+        job: &mut SpanJob,
         output: &mut Vec<u8>,
-    ) -> Result<u32> {
-        let span = input.span;
-        if let Some(finder) = self.finder.as_mut().filter(|_| found.reach == FarHeader::default()) {
-            found.reach = finder.find(span.bytes, span.offset, &mut found.copies)?;
+    ) -> Result<()> {
+        if let Some(matcher) = &mut self.old_file_matcher
+            && !job.far.has_header()
+        {
+            job.far.header = matcher.find(bytes, job.offset, &mut job.far.copies)?;
         }
-        Ok(self.blocks.encode(span, found, input.is_frame(), output))
+        let span = Block { bytes, offset: job.offset };
+        job.encoded = self.blocks.encode(span, &job.far, job.extent, output);
+        options.add_progress(bytes.len());
+        Ok(())
     }
 
-    /// The same in place of what a buffer held, which then waits for its turn.
-    pub fn encode_aside(
+    /// The same, but the blocks replace the contents of a buffer in which they wait for their turn.
+    pub fn encode_to_buffer(
         &mut self,
-        input: Input,
-        found: &mut FarMatches,
+        options: &Options,
+        bytes: &[u8],
+        job: &mut SpanJob,
         buffer: &mut Vec<u8>,
-    ) -> Result<u32> {
+    ) -> Result<()> {
         buffer.clear();
-        let digest = self.encode(input, found, buffer)?;
-        // While two methods were compared it held both their bodies.
-        buffer.shrink_to(input.span.bytes.len() + input.span.bytes.len() / 4);
-        Ok(digest)
+        self.encode(options, bytes, job, buffer)?;
+        // While two methods were compared, the buffer held both their bodies.
+        buffer.shrink_to(bytes.len() + bytes.len() / 4);
+        Ok(())
+    }
+}
+
+fn far_matcher(options: &Options, window: Option<u64>) -> FarMatcher {
+    FarMatcher::new(options.kernel, options.thread_count(), options.old.clone(), window)
+}
+
+pub struct OutputSide {
+    /// What the committed spans add up to.
+    totals: EndMarker,
+    has_sole_block: bool,
+}
+
+impl OutputSide {
+    /// Counts a span that has been encoded.
+    pub fn commit(&mut self, job: &SpanJob) {
+        let EncodedSpan { totals, is_sole } = job.encoded;
+        debug_assert_eq!(job.offset, self.totals.len, "spans are committed in order");
+        self.totals.add(totals.len as usize, totals.digest);
+        self.has_sole_block = is_sole;
+    }
+
+    /// The number of original bytes in the committed spans.
+    pub fn original_len(&self) -> u64 {
+        self.totals.len
+    }
+
+    /// Appends the end marker, unless the frame is a sole block.
+    pub fn finish(&self, output: &mut Vec<u8>) {
+        if !self.has_sole_block {
+            self.totals.write(output);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_frame_that_is_cut_into_blocks_gets_an_end_marker() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let numbers = (0..100_000).flat_map(|_| rng.u32(..5000).to_le_bytes());
+        let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
+        let options = Options::new().level(crate::Level::Two);
+        let mut writer = FrameWriter::new(SpanSplitter::for_frames(&options), Limits::Enforced);
+        let mut job = SpanJob { extent: Extent::WholeFrame, ..SpanJob::default() };
+        let mut file = Vec::new();
+
+        SpanEncoder::new(&options).encode(&options, &input, &mut job, &mut file).unwrap();
+        writer.output.commit(&job);
+        writer.output.finish(&mut file);
+
+        assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
+        assert!(crate::decompress(&file).unwrap() == input);
     }
 }

@@ -1,120 +1,131 @@
-//! Compresses a whole input, on this thread or through the pipeline.
+//! Compresses a whole input in one call: a slice on this thread, or a reader through the pipeline.
 
 use std::io::{Read, Write};
 
-use super::encoding::{self, Input, SpanEncoder, WindowMatcher};
-use super::memory::ThreadPlanner;
-use super::options::Options;
-use super::spans::{Span, SpanReader, Spanning};
-use crate::base::block::Block;
+use super::frame_writer::{FrameWriter, Limits, SpanEncoder, SpanJob};
+use super::span_reader::{SpanBuffer, SpanReader};
+use super::splitter::{NextSpan, SpanSplitter};
 use crate::base::pipeline::{self, Filled, Steps};
 use crate::error::{Error, Result};
-use crate::frame::{BlockEncoder, EndMarker, FarMatches};
+use crate::stream::options::Options;
+use crate::stream::planner::ThreadPlanner;
+use crate::stream::sizes::Sizes;
 
+/// What is kept from one input to the next.
 pub struct Compressor {
     pub options: Options,
-    spanning: Spanning,
+    splitter: SpanSplitter,
+    /// The encoder of the caller's thread.
     encoder: SpanEncoder,
-    budget: ThreadPlanner,
+    planner: ThreadPlanner,
+    /// Holds a span's blocks on their way into a slice.
+    scratch: Vec<u8>,
 }
 
+/// A span on its way through the pipeline.
 #[derive(Default)]
-struct Job {
-    span: Span,
-    found: FarMatches,
+struct PipelineJob {
+    input: SpanBuffer,
+    span: SpanJob,
     output: Vec<u8>,
-    digest: u32,
-}
-
-fn input_of(span: &Span) -> Input<'_> {
-    Input { span: Block { bytes: span.bytes(), offset: span.offset }, is_last: span.is_last }
 }
 
 impl Compressor {
     pub fn new(options: &Options) -> Self {
-        let (spanning, encoder) = (encoding::spanning(options), SpanEncoder::new(options));
-        Self { options: options.clone(), spanning, encoder, budget: ThreadPlanner::default() }
-    }
-
-    /// Whether an input of this length is worth the copying that threads take.
-    pub fn suits_threads(&self, len: usize) -> bool {
-        len > self.spanning.max_len && self.options.thread_count() > 1
-    }
-
-    /// Makes sure that there is memory for an input of this length, which the caller holds.
-    pub fn check_memory(&mut self, len: usize) -> Result<()> {
-        let held = len.min(self.spanning.max_len);
-        self.budget.check(&self.options, self.spanning.memory_for(len), held)
-    }
-
-    /// Appends the input as one frame, on this thread. `after_span` may take what is in the output.
-    pub fn frame(
-        &mut self,
-        mut bytes: &[u8],
-        output: &mut Vec<u8>,
-        mut after_span: impl FnMut(&mut Vec<u8>, &Options) -> Result<()>,
-    ) -> Result<()> {
-        let (mut leader, mut found, mut sums) =
-            (WindowMatcher::default(), FarMatches::default(), EndMarker::default());
-        loop {
-            let (first, rest) = bytes.split_at(self.spanning.first_len(bytes));
-            let input =
-                Input { span: Block { bytes: first, offset: sums.len }, is_last: rest.is_empty() };
-            if self.options.has_far_copies() {
-                leader.prepare(&self.options, &mut self.budget, input, &mut found)?;
-            }
-            sums.add(first.len(), self.encoder.encode(input, &mut found, output)?);
-            if input.is_last && !input.is_frame() {
-                sums.write(output);
-            }
-            after_span(output, &self.options)?;
-            if input.is_last {
-                return Ok(());
-            }
-            bytes = rest;
+        Self {
+            options: options.clone(),
+            splitter: SpanSplitter::for_frames(options),
+            encoder: SpanEncoder::new(options),
+            planner: ThreadPlanner::default(),
+            scratch: Vec::new(),
         }
     }
 
-    /// Writes all of the input as one frame. Returns the original and the compressed length.
+    /// Whether a slice of this length is worth the copying that threads take.
+    pub fn is_worth_threads(&self, len: usize) -> bool {
+        len > self.splitter.max_len && self.options.thread_count() > 1
+    }
+
+    /// Appends the input as one frame, on this thread. Only the search for far copies can fail.
+    pub fn slice_to_vec(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        self.encode_slice(input, Limits::Ignored, output, |_| Ok(()))
+    }
+
+    /// Writes the input as one frame, on this thread, and advances the output past it.
+    pub fn slice_to_slice(&mut self, input: &[u8], output: &mut &mut [u8]) -> Result<()> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let outcome = self.encode_slice(input, Limits::Enforced, &mut scratch, |blocks| {
+            let outcome = output.write_all(blocks).map_err(Error::Write);
+            blocks.clear();
+            outcome
+        });
+        self.scratch = scratch;
+        outcome
+    }
+
+    /// Appends the input as one frame. After each span, `drain` may take what the output holds.
+    fn encode_slice(
+        &mut self,
+        mut input: &[u8],
+        limits: Limits,
+        output: &mut Vec<u8>,
+        mut drain: impl FnMut(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let mut writer = FrameWriter::new(self.splitter, limits);
+        let mut job = SpanJob::default();
+        loop {
+            let (bytes, rest) = input.split_at(self.splitter.first_span_len(input));
+            let next = NextSpan { bytes, available_len: input.len(), is_last: rest.is_empty() };
+            writer.input.begin(&self.options, &mut self.planner, next, &mut job)?;
+            self.encoder.encode(&self.options, bytes, &mut job, output)?;
+            writer.output.commit(&job);
+            if next.is_last {
+                writer.output.finish(output);
+                return drain(output);
+            }
+            drain(output)?;
+            input = rest;
+        }
+    }
+
+    /// Writes all of the input as one frame, on as many threads as fit.
     pub fn stream(
         &mut self,
         input: impl Read + Send,
         mut output: impl Write + Send,
-    ) -> Result<(u64, u64)> {
-        let (options, mut sums, mut written) = (&self.options, EndMarker::default(), 0);
-        let mut spans = SpanReader::new(input, self.spanning, options, &mut self.budget);
-        let mut leader = WindowMatcher::default();
+    ) -> Result<Sizes> {
+        let options = &self.options;
+        let planner = &mut self.planner;
+        let mut reader = SpanReader::new(input, self.splitter, 0);
+        let mut writer = FrameWriter::new(self.splitter, Limits::Enforced);
+        let mut compressed = 0;
         let steps = Steps {
             new_worker: &|| SpanEncoder::new(options),
-            fill: &mut |job: &mut Job| {
-                let filled = spans.fill(&mut job.span)?;
-                if matches!(filled, Filled::Nothing) || job.span.len == 0 && job.span.offset > 0 {
+            fill: &mut |job: &mut PipelineJob| {
+                let has_span = reader.read_into(&mut job.input)?;
+                // An empty span becomes a block only if the whole input is empty.
+                if !has_span || (job.input.bytes().is_empty() && !job.input.is_first) {
                     return Ok(Filled::Nothing);
                 }
-                leader.prepare(options, spans.budget, input_of(&job.span), &mut job.found)?;
-                Ok(if job.span.is_last {
-                    Filled::Small
-                } else {
-                    Filled::Large { threads: spans.budget.threads(options) }
-                })
+                writer.input.begin(options, planner, job.input.as_next_span(), &mut job.span)?;
+                Ok(job.input.as_filled(options, planner))
             },
-            work: &|encoder, Job { span, found, output, digest }| {
-                *digest = encoder.encode_aside(input_of(span), found, output)?;
-                options.report(span.len);
-                Ok(())
+            work: &|encoder, job| {
+                encoder.encode_to_buffer(options, job.input.bytes(), &mut job.span, &mut job.output)
             },
             drain: &mut |job| {
-                sums.add(job.span.len, job.digest);
-                written += job.output.len() as u64;
+                writer.output.commit(&job.span);
+                compressed += job.output.len() as u64;
                 output.write_all(&job.output).map_err(Error::Write)
             },
         };
         pipeline::run(&mut self.encoder, steps)?;
-        let mut end = Vec::new();
-        if !BlockEncoder::is_short(sums.len) {
-            sums.write(&mut end);
-        }
-        output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
-        Ok((sums.len, written + end.len() as u64))
+
+        let mut end_marker = Vec::new();
+        writer.output.finish(&mut end_marker);
+        compressed += end_marker.len() as u64;
+        output.write_all(&end_marker).map_err(Error::Write)?;
+        output.flush().map_err(Error::Write)?;
+        Ok(Sizes { original: writer.output.original_len(), compressed })
     }
 }

@@ -1,15 +1,14 @@
-//! Compression as a state machine, which is given input and gives output.
+//! Drives the frame writer for a caller that hands over input and takes output.
 
 use std::fmt;
 
-use super::encoding::{self, Input, SpanEncoder, WindowMatcher};
-use super::memory::ThreadPlanner;
-use super::options::Options;
-use super::pool::{Failure, Worker, WorkerPool};
-use super::spans::Spanning;
-use crate::base::block::Block;
+use super::frame_writer::{FrameWriter, Limits, SpanEncoder, SpanJob};
+use super::splitter::{NextSpan, SpanSplitter};
 use crate::error::{Error, Result};
-use crate::frame::{EndMarker, FarMatches};
+use crate::stream::failure::Failure;
+use crate::stream::options::Options;
+use crate::stream::planner::ThreadPlanner;
+use crate::stream::pool::{Wait, Worker, WorkerPool};
 
 /// Compresses one frame without reading or writing anything, so that any kind of I/O can drive it.
 ///
@@ -35,75 +34,65 @@ use crate::frame::{EndMarker, FarMatches};
 /// ```
 pub struct Compression {
     options: Options,
-    spanning: Spanning,
-    budget: ThreadPlanner,
-    leader: WindowMatcher,
+    splitter: SpanSplitter,
+    planner: ThreadPlanner,
+    writer: FrameWriter,
     pool: WorkerPool<SpanEncoder>,
-    /// The input that no job has yet, and the bytes before it.
+    /// The input that no job has yet.
     input: Vec<u8>,
-    offset: u64,
-    /// The job whose output is due. The caller has had the first `given` bytes of that.
-    due: Job,
-    given: usize,
-    sums: EndMarker,
+    /// The job whose output the caller is taking.
+    current: PoolJob,
+    /// How many bytes of that output the caller has taken.
+    consumed: usize,
     stage: Stage,
     failure: Failure,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
+    /// Input is accepted, and is encoded once there is a full span.
     Open,
+    /// All input so far is to be encoded, and then the stage is `Open` again.
     Flushing,
+    /// All input is to be encoded, and then the frame ends.
     Finishing,
-    /// What is due is the last of the frame.
+    /// The current output is the last of the frame.
     Ended,
 }
 
+/// A span with its own buffers, so that it can move to another thread.
 #[derive(Default)]
-pub struct Job {
-    bytes: Vec<u8>,
-    offset: u64,
-    is_last: bool,
-    found: FarMatches,
+pub struct PoolJob {
+    input: Vec<u8>,
+    span: SpanJob,
     output: Vec<u8>,
-    digest: u32,
-}
-
-impl Job {
-    fn parts(&mut self) -> (Input<'_>, &mut FarMatches, &mut Vec<u8>) {
-        let span = Block { bytes: &self.bytes, offset: self.offset };
-        (Input { span, is_last: self.is_last }, &mut self.found, &mut self.output)
-    }
 }
 
 impl Worker for SpanEncoder {
-    type Job = Job;
+    type Job = PoolJob;
 
     fn new(options: &Options) -> Self {
         Self::new(options)
     }
 
-    fn work(&mut self, job: &mut Job) -> Result<()> {
-        let (input, found, output) = job.parts();
-        job.digest = self.encode_aside(input, found, output)?;
-        Ok(())
+    fn work(&mut self, options: &Options, job: &mut PoolJob) -> Result<()> {
+        self.encode_to_buffer(options, &job.input, &mut job.span, &mut job.output)
     }
 }
 
 impl Compression {
     /// Starts a frame. It reserves memory only when it needs it.
     pub fn new(options: Options) -> Self {
+        let splitter = SpanSplitter::for_frames(&options);
         Self {
-            spanning: encoding::spanning(&options),
             options,
-            budget: ThreadPlanner::default(),
-            leader: WindowMatcher::default(),
+            splitter,
+            planner: ThreadPlanner::default(),
+            writer: FrameWriter::new(splitter, Limits::Enforced),
             pool: WorkerPool::new(),
             input: Vec::new(),
-            offset: 0,
-            due: Job::default(),
-            given: 0,
-            sums: EndMarker::default(),
+            current: PoolJob::default(),
+            consumed: 0,
             stage: Stage::Open,
             failure: Failure::default(),
         }
@@ -116,13 +105,16 @@ impl Compression {
     /// [`Error::OutOfMemory`], or that it has failed before.
     pub fn put(&mut self, input: &[u8]) -> Result<usize> {
         self.failure.check()?;
-        let (held, most) = (self.input.len(), self.spanning.max_len);
-        let len = if self.stage == Stage::Open { input.len().min(most - held) } else { 0 };
-        if held + len > self.input.capacity() {
-            let room = (2 * (held + len)).min(most);
+        if self.stage != Stage::Open {
+            return Ok(0);
+        }
+        let len = input.len().min(self.splitter.max_len - self.input.len());
+        let new_len = self.input.len() + len;
+        if new_len > self.input.capacity() {
+            let capacity = (2 * new_len).min(self.splitter.max_len);
             self.input
-                .try_reserve_exact(room - held)
-                .map_err(|_| Error::OutOfMemory(room as u64))?;
+                .try_reserve_exact(capacity - self.input.len())
+                .map_err(|_| Error::OutOfMemory(capacity as u64))?;
         }
         self.input.extend_from_slice(&input[..len]);
         Ok(len)
@@ -145,38 +137,45 @@ impl Compression {
     /// [`Error::OutOfMemory`], [`Error::ReadOldFile`] or [`Error::Cancelled`]. Then it keeps failing.
     pub fn output(&mut self) -> Result<&[u8]> {
         self.failure.check()?;
-        self.advance().inspect_err(|error| self.failure.note(error))?;
-        Ok(&self.due.output[self.given..])
+        let outcome = self.advance();
+        self.failure.remember(outcome)?;
+        Ok(&self.current.output[self.consumed..])
     }
 
     /// Says that so many bytes of the output have been dealt with.
     pub fn consume(&mut self, len: usize) {
-        self.given = self.given.saturating_add(len).min(self.due.output.len());
+        self.consumed = self.consumed.saturating_add(len).min(self.current.output.len());
     }
 
     /// Whether all of the frame has been consumed.
     pub fn is_done(&self) -> bool {
-        self.stage == Stage::Ended && self.given == self.due.output.len()
+        self.stage == Stage::Ended && self.is_output_consumed()
     }
 
     pub(super) fn options(&self) -> &Options {
         &self.options
     }
 
+    fn is_output_consumed(&self) -> bool {
+        self.consumed == self.current.output.len()
+    }
+
     /// Works until there is output, or nothing to do.
     fn advance(&mut self) -> Result<()> {
-        while self.given == self.due.output.len() && self.stage != Stage::Ended {
+        while self.is_output_consumed() && self.stage != Stage::Ended {
             let has_span = self.has_span();
             if has_span && self.pool.has_room() {
-                self.start_job()?;
-            } else if let Some((job, outcome)) =
-                self.pool.take(has_span || self.stage != Stage::Open)
-            {
+                self.submit_span()?;
+                continue;
+            }
+            // A caller that can bring more input should do that rather than wait.
+            let accepts_input = self.stage == Stage::Open && !has_span;
+            let wait = if accepts_input { Wait::Never } else { Wait::UntilFinished };
+            if let Some((job, outcome)) = self.pool.take_oldest(wait) {
                 outcome?;
-                self.make_due(job);
+                self.commit(job);
             } else if self.stage == Stage::Finishing {
-                self.sums.write(&mut self.due.output);
-                self.stage = Stage::Ended;
+                self.end_frame();
             } else {
                 self.stage = Stage::Open;
                 break;
@@ -185,45 +184,53 @@ impl Compression {
         Ok(())
     }
 
+    /// Whether the input that is held should be encoded now.
     fn has_span(&self) -> bool {
         match self.stage {
-            Stage::Open => self.input.len() == self.spanning.max_len,
+            Stage::Open => self.input.len() == self.splitter.max_len,
             // Even an empty frame has a block.
-            Stage::Finishing if self.offset == 0 => self.pool.is_idle(),
+            Stage::Finishing if self.writer.input.is_at_start() => self.pool.is_empty(),
             _ => !self.input.is_empty(),
         }
     }
 
-    fn start_job(&mut self) -> Result<()> {
-        let (options, held) = (&self.options, self.input.len());
-        options.check_cancelled()?;
-        self.budget.check(options, self.spanning.memory_for(held), held)?;
-        // The job that was due has been consumed, so its buffers are free.
-        let mut job = std::mem::take(&mut self.due);
-        self.given = 0;
-        let len = self.spanning.first_len(&self.input);
-        std::mem::swap(&mut job.bytes, &mut self.input);
-        job.bytes[len..].clone_into(&mut self.input);
-        job.bytes.truncate(len);
-        (job.offset, job.is_last) = (self.offset, self.stage == Stage::Finishing && len == held);
-        self.offset += len as u64;
+    fn submit_span(&mut self) -> Result<()> {
+        // The current job has been consumed, so its buffers are free.
+        let mut job = std::mem::take(&mut self.current);
+        self.consumed = 0;
 
-        let (input, found, _) = job.parts();
-        self.leader.prepare(options, &mut self.budget, input, found)?;
-        let is_large = held == self.spanning.max_len;
+        let available_len = self.input.len();
+        let len = self.splitter.first_span_len(&self.input);
+        let is_last = self.stage == Stage::Finishing && len == available_len;
+        let next = NextSpan { bytes: &self.input[..len], available_len, is_last };
+        self.writer.input.begin(&self.options, &mut self.planner, next, &mut job.span)?;
+
+        // The job takes the whole buffer, so that only what follows the span is copied.
+        std::mem::swap(&mut job.input, &mut self.input);
+        job.input[len..].clone_into(&mut self.input);
+        job.input.truncate(len);
+
+        let is_large = available_len == self.splitter.max_len;
         if is_large {
-            self.pool.resize(self.budget.threads(options));
+            self.pool.set_capacity(self.planner.threads(&self.options));
         }
-        self.pool.give(options, job, is_large);
+        self.pool.submit(&self.options, job, is_large);
         Ok(())
     }
 
-    fn make_due(&mut self, mut job: Job) {
-        self.sums.add(job.bytes.len(), job.digest);
-        if job.parts().0.is_frame() {
-            self.stage = Stage::Ended;
+    /// Makes an encoded span the current output.
+    fn commit(&mut self, job: PoolJob) {
+        self.writer.output.commit(&job.span);
+        self.current = job;
+        self.consumed = 0;
+        if self.current.span.is_whole_frame() {
+            self.end_frame();
         }
-        (self.due, self.given) = (job, 0);
+    }
+
+    fn end_frame(&mut self) {
+        self.writer.output.finish(&mut self.current.output);
+        self.stage = Stage::Ended;
     }
 }
 

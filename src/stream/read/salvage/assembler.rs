@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::frame::{Arrival, Frame};
+use super::frame::{BlockOrder, EarlyBlock, FrameState};
 use crate::error::{Error, Result};
 use crate::frame::{BlockHeader, EndMarker};
 use crate::stream::options::Options;
@@ -18,19 +18,26 @@ pub struct Loss {
     pub len: Option<u64>,
 }
 
+/// Zeros are written so many at a time.
+const ZEROS_BUFFER_LEN: u64 = 1 << 20;
+
 /// The most zeros for so much input. A few forged bytes could otherwise ask for exabytes.
-fn most_zeros(read: u64) -> u64 {
-    (8 << 30) + 1024 * read
+fn max_zeros(read: u64) -> u64 {
+    const INITIAL: u64 = 8 << 30;
+    const PER_BYTE_READ: u64 = 1024;
+    INITIAL + PER_BYTE_READ * read
 }
 
 pub struct Assembler<'a> {
     output: &'a mut dyn Write,
     on_loss: &'a mut dyn FnMut(Loss),
     options: &'a Options,
-    pub written: u64,
-    zeros: u64,
+    /// The number of input bytes that the scan has passed.
     pub read: u64,
-    pub frame: Frame,
+    /// The number of bytes written, including zeros.
+    pub written: u64,
+    zeros_written: u64,
+    pub frame: FrameState,
 }
 
 impl<'a> Assembler<'a> {
@@ -39,7 +46,8 @@ impl<'a> Assembler<'a> {
         on_loss: &'a mut dyn FnMut(Loss),
         options: &'a Options,
     ) -> Self {
-        Self { output, on_loss, options, written: 0, zeros: 0, read: 0, frame: Frame::default() }
+        let frame = FrameState::default();
+        Self { output, on_loss, options, read: 0, written: 0, zeros_written: 0, frame }
     }
 
     /// Returns the number of bytes written.
@@ -52,95 +60,112 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn note_duplicate(&mut self) {
-        self.report(Some(0));
+        self.report_loss(0);
     }
 
-    /// Takes a verified block that is no [duplicate](Frame::is_duplicate).
-    pub fn place(&mut self, header: &BlockHeader, bytes: &[u8], window: Option<u64>) -> Result<()> {
-        match self.frame.arrival(header) {
-            Arrival::InOrder | Arrival::Early => {}
-            Arrival::InOrderAfterDamage => self.report(Some(0)),
-            Arrival::OfNextFrame => self.abandon_frame()?,
+    /// Takes a verified block that is no [duplicate](FrameState::is_duplicate).
+    pub fn add_block(
+        &mut self,
+        header: &BlockHeader,
+        bytes: &[u8],
+        window: Option<u64>,
+    ) -> Result<()> {
+        match self.frame.order_of(header) {
+            BlockOrder::InOrder | BlockOrder::Early => {}
+            BlockOrder::InOrderAfterDamage => self.report_loss(0),
+            BlockOrder::OfNextFrame => self.abandon_frame()?,
         }
         self.frame.note_verified();
         if let Some(window) = window {
             self.frame.history.keep(header.offset, bytes, window)?;
         }
 
-        self.release(|held| held.offset < header.offset)?;
-        if header.offset > self.frame.sums.len && self.frame.held.is_none() {
-            self.frame.held = Some((*header, bytes.to_vec()));
+        self.write_early_block_if(|early| early.offset < header.offset)?;
+        if header.offset > self.frame.totals.len && self.frame.early.is_none() {
+            self.frame.early = Some(EarlyBlock { header: *header, bytes: bytes.to_vec() });
             return Ok(());
         }
-        self.write(header, bytes)?;
-        self.release(|held| held.offset <= header.offset + header.len as u64)?;
-        if header.sole {
-            self.frame = Frame::default();
+        self.write_block(header, bytes)?;
+        self.write_early_block_if(|early| early.offset <= header.end_offset())?;
+        if header.is_sole {
+            self.frame = FrameState::default();
         }
         Ok(())
     }
 
-    pub fn end_frame(&mut self, end: EndMarker) -> Result<()> {
-        self.release(|_| true)?;
-        if end.len < self.frame.sums.len {
+    pub fn end_frame(&mut self, marker: EndMarker) -> Result<()> {
+        self.write_early_block_if(|_| true)?;
+        // A marker for fewer bytes than have been written belongs to a later frame.
+        if marker.len < self.frame.totals.len {
             self.abandon_frame()?;
         }
-        if end.len > self.frame.sums.len {
-            self.fill_to(end.len)?;
-        } else if end != self.frame.sums && !self.frame.has_gaps {
-            self.report(None);
-        } else if !self.frame.is_in_step() {
-            self.report(Some(0));
+        if marker.len > self.frame.totals.len {
+            self.write_zeros_to(marker.len)?;
+        } else if marker != self.frame.totals && !self.frame.has_gaps {
+            self.report_unknown_loss();
+        } else if !self.frame.is_in_sync() {
+            self.report_loss(0);
         }
-        self.frame = Frame::default();
+        self.frame = FrameState::default();
         Ok(())
     }
 
     /// Closes a frame whose end marker is lost.
     fn abandon_frame(&mut self) -> Result<()> {
-        self.release(|_| true)?;
-        self.fill_to(self.frame.claim.len)?;
-        if !self.frame.claim.is_whole || self.frame.claim.len == 0 {
-            self.report(None);
+        self.write_early_block_if(|_| true)?;
+        let claimed = self.frame.claimed;
+        self.write_zeros_to(claimed.len)?;
+        if !claimed.is_final || claimed.len == 0 {
+            self.report_unknown_loss();
         }
-        self.frame = Frame::default();
+        self.frame = FrameState::default();
         Ok(())
     }
 
-    fn release(&mut self, is_due: impl Fn(&BlockHeader) -> bool) -> Result<()> {
-        match self.frame.held.take_if(|(header, _)| is_due(header)) {
-            Some((header, bytes)) => self.write(&header, &bytes),
+    fn write_early_block_if(&mut self, is_due: impl Fn(&BlockHeader) -> bool) -> Result<()> {
+        match self.frame.early.take_if(|early| is_due(&early.header)) {
+            Some(early) => self.write_block(&early.header, &early.bytes),
             None => Ok(()),
         }
     }
 
-    fn write(&mut self, header: &BlockHeader, bytes: &[u8]) -> Result<()> {
-        self.fill_to(header.offset)?;
+    fn write_block(&mut self, header: &BlockHeader, bytes: &[u8]) -> Result<()> {
+        self.write_zeros_to(header.offset)?;
         self.options.check_size(self.written + bytes.len() as u64)?;
         self.output.write_all(bytes).map_err(Error::Write)?;
         self.written += bytes.len() as u64;
-        self.frame.sums.add(bytes.len(), header.checksum);
+        self.frame.totals.add(bytes.len(), header.checksum);
         Ok(())
     }
 
-    fn fill_to(&mut self, offset: u64) -> Result<()> {
-        let Some(gap @ 1..) = offset.checked_sub(self.frame.sums.len) else { return Ok(()) };
-        (self.frame.sums.len, self.frame.has_gaps) = (offset, true);
-        if self.zeros + gap > most_zeros(self.read) {
-            self.report(None);
+    /// Fills the gap up to this offset in the frame, if there is one.
+    fn write_zeros_to(&mut self, offset: u64) -> Result<()> {
+        if offset <= self.frame.totals.len {
+            return Ok(());
+        }
+        let gap = offset - self.frame.totals.len;
+        self.frame.totals.len = offset;
+        self.frame.has_gaps = true;
+        if self.zeros_written + gap > max_zeros(self.read) {
+            self.report_unknown_loss();
             return Ok(());
         }
         self.options.check_size(self.written + gap)?;
-        self.report(Some(gap));
-        let mut zeros =
-            io::BufReader::with_capacity(gap.min(1 << 20) as usize, io::repeat(0).take(gap));
+        self.report_loss(gap);
+
+        let buffer_len = gap.min(ZEROS_BUFFER_LEN) as usize;
+        let mut zeros = io::BufReader::with_capacity(buffer_len, io::repeat(0).take(gap));
         io::copy(&mut zeros, self.output).map_err(Error::Write)?;
         self.written += gap;
-        self.zeros += gap;
+        self.zeros_written += gap;
         Ok(())
     }
 
-    fn report(&mut self, len: Option<u64>) {
-        (self.on_loss)(Loss { start: self.written, len });
+    fn report_loss(&mut self, len: u64) {
+        (self.on_loss)(Loss { start: self.written, len: Some(len) });
+    }
+
+    fn report_unknown_loss(&mut self) {
+        (self.on_loss)(Loss { start: self.written, len: None });
     }
 }

@@ -1,13 +1,13 @@
-//! What is known of the frame that is being salvaged, and what a verified block means for it.
+//! Tracks what is known of the frame that is being salvaged, and says what a verified block means for it.
 
 use crate::frame::{BlockHeader, EndMarker, MAGIC};
 use crate::reference::far::History;
 
-/// What a verified block turns out to be.
-pub enum Arrival {
+/// How a verified block relates to those before it.
+pub enum BlockOrder {
     /// The next block, with nothing amiss.
     InOrder,
-    /// The next block, but behind junk, a lost magic number or a block that came early.
+    /// The next block, but after junk, a lost magic number or a block that came early.
     InOrderAfterDamage,
     /// Blocks before it are missing, or are yet to come.
     Early,
@@ -15,86 +15,94 @@ pub enum Arrival {
     OfNextFrame,
 }
 
-/// How far the frame reaches by the headers of blocks that failed.
+/// How long the frame is according to the headers of blocks that failed.
 #[derive(Default, Clone, Copy)]
-pub struct Claim {
+pub struct ClaimedLength {
     pub len: u64,
     /// Whether the last of them was a sole block, so that nothing follows.
-    pub is_whole: bool,
+    pub is_final: bool,
+}
+
+/// A verified block that is held back, since the one before it may only have been swapped with it.
+pub struct EarlyBlock {
+    pub header: BlockHeader,
+    pub bytes: Vec<u8>,
 }
 
 #[derive(Default)]
-pub struct Frame {
+pub struct FrameState {
     /// Whether there has been anything but zeros since the frame before.
     pub has_begun: bool,
-    /// The bytes passed over since the last verified record.
-    junk: u64,
-    /// What has been written of it, and whether any of that was zeros for lost blocks.
-    pub sums: EndMarker,
+    /// The number of bytes skipped since the last verified block or end marker.
+    junk_len: u64,
+    /// What has been written of the frame.
+    pub totals: EndMarker,
+    /// Whether any of that was zeros for lost blocks.
     pub has_gaps: bool,
-    pub claim: Claim,
-    /// A block that came early. The ones before it may only have been swapped with it.
-    pub held: Option<(BlockHeader, Vec<u8>)>,
+    pub claimed: ClaimedLength,
+    pub early: Option<EarlyBlock>,
     /// The verified blocks that later ones may copy from, by their offsets.
     pub history: History,
 }
 
-impl Frame {
-    pub fn is_in_step(&self) -> bool {
-        self.junk == 0
+impl FrameState {
+    /// Whether the scan is where an undamaged input would have a header or a magic number.
+    pub fn is_in_sync(&self) -> bool {
+        self.junk_len == 0
     }
 
-    /// Tells whether a magic number is due here.
-    pub fn take_magic(&mut self) -> bool {
-        self.is_in_step() && !std::mem::replace(&mut self.has_begun, true)
+    pub fn expects_magic(&self) -> bool {
+        self.is_in_sync() && !self.has_begun
     }
 
     pub fn note_junk(&mut self, junk: &[u8]) {
-        self.junk += junk.len() as u64;
+        self.junk_len += junk.len() as u64;
         self.has_begun |= junk.iter().any(|&byte| byte != 0);
     }
 
     pub fn note_verified(&mut self) {
-        (self.has_begun, self.junk) = (true, 0);
+        self.has_begun = true;
+        self.junk_len = 0;
     }
 
-    /// A header that carries on from what is known is no chance match.
+    /// Trusts the length of a failed block if its header continues what is known, which no chance
+    /// match does.
     pub fn note_failed(&mut self, header: &BlockHeader) {
-        let held_end = self.held.as_ref().map_or(0, |(held, _)| held.offset + held.len as u64);
-        let known_len = self.claim.len.max(self.sums.len).max(held_end);
-        if header.offset == known_len && (!header.sole || self.is_in_step()) {
-            self.claim = Claim { len: known_len + header.len as u64, is_whole: header.sole };
+        let early_end = self.early.as_ref().map_or(0, |early| early.header.end_offset());
+        let known_len = self.claimed.len.max(self.totals.len).max(early_end);
+        if header.offset == known_len && (!header.is_sole || self.is_in_sync()) {
+            self.claimed = ClaimedLength { len: header.end_offset(), is_final: header.is_sole };
         }
     }
 
-    /// Whether a block stands right behind a good record, and has a place that is already filled.
+    /// Whether a block comes right after a good one, and has an offset that is already filled.
     pub fn is_duplicate(&self, header: &BlockHeader) -> bool {
         self.is_filled(header.offset) && !self.is_of_next_frame(header)
     }
 
+    pub fn order_of(&self, header: &BlockHeader) -> BlockOrder {
+        if self.is_of_next_frame(header) {
+            BlockOrder::OfNextFrame
+        } else if header.offset > self.totals.len {
+            BlockOrder::Early
+        } else if self.is_in_sync() && self.has_begun && self.early.is_none() {
+            BlockOrder::InOrder
+        } else {
+            BlockOrder::InOrderAfterDamage
+        }
+    }
+
     fn is_filled(&self, offset: u64) -> bool {
-        offset < self.sums.len || self.held.as_ref().is_some_and(|(held, _)| held.offset == offset)
+        offset < self.totals.len
+            || self.early.as_ref().is_some_and(|early| early.header.offset == offset)
     }
 
     fn is_of_next_frame(&self, header: &BlockHeader) -> bool {
-        let has_data = self.sums.len > 0 || self.held.is_some();
-        // More junk than a spoilt magic number, ahead of a first block, was a frame of its own.
-        let restarts = header.offset == 0
-            && (self.claim.len > 0 || self.junk > MAGIC.len() as u64 && !has_data);
-        (self.is_filled(header.offset) && !self.is_in_step())
-            || restarts
-            || (header.sole && has_data)
-    }
-
-    pub fn arrival(&self, header: &BlockHeader) -> Arrival {
-        if self.is_of_next_frame(header) {
-            Arrival::OfNextFrame
-        } else if header.offset > self.sums.len {
-            Arrival::Early
-        } else if self.is_in_step() && self.has_begun && self.held.is_none() {
-            Arrival::InOrder
-        } else {
-            Arrival::InOrderAfterDamage
-        }
+        let has_data = self.totals.len > 0 || self.early.is_some();
+        let overlaps_after_junk = self.is_filled(header.offset) && !self.is_in_sync();
+        // More junk than a damaged magic number, ahead of a first block, was a frame of its own.
+        let follows_lost_frame = self.junk_len > MAGIC.len() as u64 && !has_data;
+        let restarts = header.offset == 0 && (self.claimed.len > 0 || follows_lost_frame);
+        overlaps_after_junk || restarts || (header.is_sole && has_data)
     }
 }

@@ -1,134 +1,179 @@
-//! Finding the intact blocks of a damaged input, and putting them back in their places.
-//!
-//! Any byte may be the start of a record. A block is believed once its checksum holds, and since
-//! that covers its offset, it also tells how much was lost before it. This file searches,
-//! [`frame`] says what each find means, and [`assembler`] writes.
-
-mod assembler;
-mod frame;
+//! Searches a damaged input for magic numbers, end markers and blocks whose checksums hold.
 
 use std::io::{Read, Write};
 
-use assembler::Assembler;
-pub use assembler::Loss;
-
-use super::decoding::Job;
-use super::decompress::Decompressor;
-use super::reading::Lookahead;
+use super::assembler::{Assembler, Loss};
+use super::lookahead::Lookahead;
 use crate::error::{Error, Place, Result};
 use crate::frame::{BlockHeader, Header, MAGIC, MAX_HEADER_LEN};
-use crate::reference::far::History;
+use crate::stream::read::job::{BlockJob, WindowStorage};
+use crate::stream::read::one_shot::Decompressor;
+use crate::stream::read::resolve::EarlierBytes;
+use crate::stream::sizes::Sizes;
 
 /// Blocks that fail share a budget of work, or a flood of false headers would take quadratic time.
+/// The budget starts with enough for several of the longest blocks, and grows with input and output.
 fn work_budget(read: u64, written: u64) -> u64 {
-    (256 << 20) + 256 * read + 16 * written
+    const INITIAL: u64 = 256 << 20;
+    const PER_BYTE_READ: u64 = 256;
+    const PER_BYTE_WRITTEN: u64 = 16;
+    INITIAL + PER_BYTE_READ * read + PER_BYTE_WRITTEN * written
 }
 
+/// What decoding a block counts as against that budget.
 fn work_for(header: &BlockHeader) -> u64 {
     (header.len + header.body_len) as u64
 }
 
-/// Leaves the verified block in the job. A block whose source is lost counts as damaged.
-fn decode(
-    Decompressor { options, decoder, budget }: &mut Decompressor,
-    header: BlockHeader,
-    body: &[u8],
-    history: &History,
-    job: &mut Job,
-) -> Result<()> {
-    (job.header, job.place) = (header, Place { start: header.offset, ..Place::default() });
-    body.clone_into(&mut job.body);
-    job.check_memory(options, budget, true)?;
-    job.decode(decoder)?;
-    job.complete_from(history)
+impl Decompressor {
+    /// Writes every intact block of the input, and zeros for those that are lost.
+    pub fn salvage(
+        &mut self,
+        input: &mut dyn Read,
+        output: &mut dyn Write,
+        on_loss: &mut dyn FnMut(Loss),
+    ) -> Result<Sizes> {
+        let options = self.options.clone();
+        let scanner = Scanner {
+            decompressor: self,
+            input: Lookahead::new(input),
+            assembler: Assembler::new(output, on_loss, &options),
+            job: BlockJob::default(),
+            wasted_work: 0,
+            is_huff: false,
+        };
+        scanner.run()
+    }
 }
 
-/// Whether a record or the end of the input follows so many bytes. If not, some of them may be
-/// missing, and the next block may start among them.
-fn ends_at_record(lookahead: &mut Lookahead, len: usize) -> Result<bool> {
-    let behind = lookahead.ahead(len + MAX_HEADER_LEN)?.get(len..);
-    Ok(behind.is_some_and(|behind| behind.is_empty() || Header::read(behind).is_ok()))
+struct Scanner<'a> {
+    decompressor: &'a mut Decompressor,
+    input: Lookahead<'a>,
+    assembler: Assembler<'a>,
+    job: BlockJob,
+    /// The work that has gone into blocks that failed.
+    wasted_work: u64,
+    /// Whether anything so far has shown that the input is in our format.
+    is_huff: bool,
 }
 
-/// Returns the number of bytes written and read.
-pub fn run(
-    decompressor: &mut Decompressor,
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-    on_loss: &mut dyn FnMut(Loss),
-) -> Result<(u64, u64)> {
-    let options = &decompressor.options.clone();
-    let mut lookahead = Lookahead::new(input);
-    let mut writer = Assembler::new(output, on_loss, options);
-    let (mut job, mut wasted, mut is_ours) = (Job::default(), 0, false);
-    loop {
-        options.report((lookahead.position - writer.read) as usize);
-        writer.read = lookahead.position;
-        let ahead = lookahead.ahead(MAX_HEADER_LEN)?;
-        if ahead.is_empty() {
-            break;
-        }
-        let in_step = writer.frame.is_in_step();
-        if ahead.starts_with(&MAGIC) && writer.frame.take_magic() {
-            is_ours = true;
-            lookahead.pass(MAGIC.len());
-            continue;
-        }
-        match Header::read(ahead) {
-            Ok((Header::EndMarker(end), len)) => {
-                is_ours = true;
-                writer.end_frame(end)?;
-                lookahead.pass(len);
-                continue;
+impl Scanner<'_> {
+    fn run(mut self) -> Result<Sizes> {
+        loop {
+            let newly_read = self.input.position - self.assembler.read;
+            self.decompressor.options.add_progress(newly_read as usize);
+            self.assembler.read = self.input.position;
+            if self.input.peek(MAX_HEADER_LEN)?.is_empty() {
+                break;
             }
-            // Its place is filled, so to decode it would be work that no output limits.
-            Ok((Header::Block(header), len)) if writer.frame.is_duplicate(&header) => {
-                let block_len = len + header.body_len;
-                if ends_at_record(&mut lookahead, block_len)? {
-                    writer.note_duplicate();
-                    lookahead.pass(block_len);
-                    continue;
-                }
+            match self.accept_next()? {
+                Some(len) => self.input.consume(len),
+                None => self.skip_junk()?,
             }
-            Ok((Header::Block(header), len))
-                if wasted + work_for(&header) <= work_budget(writer.read, writer.written) =>
-            {
-                decompressor.budget.check(options, header.memory(), 0)?;
-                let block_len = len + header.body_len;
-                let outcome = match lookahead.ahead(block_len)?.get(len..block_len) {
-                    Some(body) => {
-                        decode(decompressor, header, body, &writer.frame.history, &mut job)
-                    }
-                    None => Err(Error::Truncated(Place::default())),
+        }
+        if !self.is_huff {
+            return Err(Error::NotHuff);
+        }
+        let original = self.assembler.finish()?;
+        Ok(Sizes { original, compressed: self.input.position })
+    }
+
+    /// Deals with the magic number, end marker or block that comes next, and returns its length.
+    /// Returns `None` if what comes next is junk.
+    fn accept_next(&mut self) -> Result<Option<usize>> {
+        let bytes = self.input.peek(MAX_HEADER_LEN)?;
+        if bytes.starts_with(&MAGIC) && self.assembler.frame.expects_magic() {
+            self.assembler.frame.has_begun = true;
+            self.is_huff = true;
+            return Ok(Some(MAGIC.len()));
+        }
+        match Header::read(bytes) {
+            Ok((Header::EndMarker(marker), len)) => {
+                self.is_huff = true;
+                self.assembler.end_frame(marker)?;
+                Ok(Some(len))
+            }
+            Ok((Header::Block(header), header_len)) => {
+                let block_len = header_len + header.body_len;
+                let is_accepted = if self.assembler.frame.is_duplicate(&header) {
+                    self.accept_duplicate(block_len)?
+                } else {
+                    self.accept_block(header, header_len)?
                 };
-                match outcome {
-                    Ok(()) => {
-                        is_ours = true;
-                        writer.place(&header, job.bytes(), job.ties.window)?;
-                        lookahead.pass(block_len);
-                        continue;
-                    }
-                    Err(Error::Damaged { .. } | Error::Truncated(_)) => {
-                        writer.frame.note_failed(&header)
-                    }
-                    // Chance matches inside damaged data can claim any key and any method.
-                    Err(error) if in_step || !is_ours => return Err(error),
-                    Err(_) => {}
-                }
-                wasted += work_for(&header);
+                Ok(is_accepted.then_some(block_len))
             }
-            _ => {}
+            Err(_) => Ok(None),
         }
-        // Bytes may be missing, so not even a good header tells where the next record is.
-        let ahead = lookahead.ahead(1)?;
+    }
+
+    /// A duplicate is not decoded, for that would be work that no output limits. It is skipped if a
+    /// header or the end of the input follows it. Otherwise some of its bytes may be missing, and the
+    /// next block may start among those that it claims.
+    fn accept_duplicate(&mut self, block_len: usize) -> Result<bool> {
+        let bytes = self.input.peek(block_len + MAX_HEADER_LEN)?;
+        let Some(following) = bytes.get(block_len..) else { return Ok(false) };
+        if !following.is_empty() && Header::read(following).is_err() {
+            return Ok(false);
+        }
+        self.assembler.note_duplicate();
+        Ok(true)
+    }
+
+    /// Passes the block on to the assembler if it is intact, and returns whether it was.
+    fn accept_block(&mut self, header: BlockHeader, header_len: usize) -> Result<bool> {
+        let budget = work_budget(self.assembler.read, self.assembler.written);
+        if self.wasted_work + work_for(&header) > budget {
+            return Ok(false);
+        }
+        let Decompressor { options, planner, .. } = self.decompressor;
+        planner.check_per_thread(options, header.memory(), 0)?;
+
+        let block_len = header_len + header.body_len;
+        let outcome = match self.input.peek(block_len)?.get(header_len..block_len) {
+            Some(body) => {
+                body.clone_into(&mut self.job.body);
+                self.decode(header)
+            }
+            None => Err(Error::Truncated(Place::default())),
+        };
+        match outcome {
+            Ok(()) => {
+                self.is_huff = true;
+                self.assembler.add_block(&header, self.job.bytes(), self.job.references.window)?;
+                return Ok(true);
+            }
+            Err(Error::Damaged { .. } | Error::Truncated(_)) => {
+                self.assembler.frame.note_failed(&header);
+            }
+            Err(error) if self.assembler.frame.is_in_sync() || !self.is_huff => return Err(error),
+            // A chance match inside damaged data can claim any key and any method.
+            Err(_) => {}
+        }
+        self.wasted_work += work_for(&header);
+        Ok(false)
+    }
+
+    /// Decodes and verifies the body that the job holds. A block whose source is lost counts as damaged.
+    fn decode(&mut self, header: BlockHeader) -> Result<()> {
+        let Decompressor { options, decoder, planner } = self.decompressor;
+        self.job.header = header;
+        self.job.place = Place { start: header.offset, ..Place::default() };
+        self.job.check_memory(options, planner, WindowStorage::History)?;
+        self.job.decode(decoder)?;
+        self.job.resolve_copies(EarlierBytes::History(&self.assembler.frame.history))
+    }
+
+    /// Skips to the next byte that could start a header. Bytes may be missing from a damaged block, so
+    /// not even its intact header tells where the next one is.
+    fn skip_junk(&mut self) -> Result<()> {
+        let bytes = self.input.peek(1)?;
         let [first, second, third] = Header::TAGS;
-        let junk = memchr::memchr3(first, second, third, &ahead[1..])
-            .map_or(ahead.len(), |index| index + 1);
-        writer.frame.note_junk(&ahead[..junk]);
-        lookahead.pass(junk);
+        let junk_len = match memchr::memchr3(first, second, third, &bytes[1..]) {
+            Some(index) => index + 1,
+            None => bytes.len(),
+        };
+        self.assembler.frame.note_junk(&bytes[..junk_len]);
+        self.input.consume(junk_len);
+        Ok(())
     }
-    if !is_ours {
-        return Err(Error::NotHuff);
-    }
-    Ok((writer.finish()?, lookahead.position))
 }
