@@ -5,7 +5,8 @@
 //!
 //! ```
 //! let mut codec = huff::gzip::Codec::new(huff::Options::new());
-//! let (mut file, mut copy) = (Vec::new(), Vec::new());
+//! let mut file = Vec::new();
+//! let mut copy = Vec::new();
 //! codec.compress_stream(&b"hello, hello"[..], &mut file, &huff::gzip::Header::default())?;
 //! assert!(huff::gzip::is_compressed(&file));
 //! codec.decompress_stream(&file[..], &mut copy)?;

@@ -15,7 +15,8 @@ use crate::error::{Error, Result};
 ///
 /// ```
 /// let mut codec = huff::Codec::new(huff::Options::new().level(huff::Level::Fast));
-/// let (mut compressed, mut copy) = (Vec::new(), Vec::new());
+/// let mut compressed = Vec::new();
+/// let mut copy = Vec::new();
 /// for message in ["one message", "and another"] {
 ///     codec.compress(message.as_bytes(), &mut compressed);
 ///     codec.decompress(&compressed, &mut copy)?;
@@ -69,8 +70,10 @@ impl Codec {
     /// [`compress_bound`](crate::compress_bound) is always enough.
     ///
     /// ```
-    /// let (mut codec, text) = (huff::Codec::default(), b"to and fro, to and fro");
-    /// let (mut compressed, mut copy) = (vec![0; huff::compress_bound(text.len())], [0; 22]);
+    /// let mut codec = huff::Codec::default();
+    /// let text = b"to and fro, to and fro";
+    /// let mut compressed = vec![0; huff::compress_bound(text.len())];
+    /// let mut copy = [0; 22];
     /// let len = codec.compress_slice(text, &mut compressed)?;
     /// assert_eq!(codec.decompress_slice(&compressed[..len], &mut copy)?.original, 22);
     /// assert_eq!(&copy, text);

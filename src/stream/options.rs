@@ -142,9 +142,11 @@ impl Options {
     ///
     /// let input = [&huff::compress(b"inside")[..], b"outside"].concat();
     /// let options = huff::Options::new().single_frame(true);
-    /// let (mut decoder, mut text) = (huff::Decoder::with_options(&input[..], options), String::new());
+    /// let mut decoder = huff::Decoder::with_options(&input[..], options);
+    /// let mut text = String::new();
     /// decoder.read_to_string(&mut text)?;
-    /// assert_eq!((&*text, decoder.into_inner()), ("inside", &b"outside"[..]));
+    /// assert_eq!(text, "inside");
+    /// assert_eq!(decoder.into_inner(), b"outside");
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn single_frame(self, single_frame: bool) -> Self {

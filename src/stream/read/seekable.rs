@@ -21,7 +21,8 @@ use crate::stream::options::Options;
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
 ///
 /// let file = Cursor::new(huff::compress(b"haystack needle haystack"));
-/// let (mut decoder, mut word) = (huff::SeekableDecoder::new(file)?, [0; 6]);
+/// let mut decoder = huff::SeekableDecoder::new(file)?;
+/// let mut word = [0; 6];
 /// decoder.seek(SeekFrom::Start(9))?;
 /// decoder.read_exact(&mut word)?;
 /// assert_eq!(&word, b"needle");

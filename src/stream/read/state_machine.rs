@@ -21,7 +21,8 @@ use crate::stream::pool::{Wait, WorkerPool};
 ///
 /// ```
 /// let compressed = huff::compress(b"hello, world");
-/// let (mut input, mut text) = (&compressed[..], Vec::new());
+/// let mut input = &compressed[..];
+/// let mut text = Vec::new();
 /// let mut decompression = huff::Decompression::new(huff::Options::new());
 /// while !decompression.is_done() {
 ///     input = &input[decompression.put(input)..];

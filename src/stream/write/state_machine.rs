@@ -17,7 +17,8 @@ use crate::stream::pool::{Wait, Worker, WorkerPool};
 /// Since `output` takes as long as a block does, async code should call it where it may block.
 ///
 /// ```
-/// let (mut input, mut compressed) = (&b"hello, world"[..], Vec::new());
+/// let mut input = &b"hello, world"[..];
+/// let mut compressed = Vec::new();
 /// let mut compression = huff::Compression::new(huff::Options::new());
 /// while !compression.is_done() {
 ///     input = &input[compression.put(input)?..];
