@@ -60,12 +60,12 @@ pub fn reversed(code: u64, length: u8) -> u16 {
 
 /// The bit buffer of every writer of raw bits. After a flush it holds fewer than eight bits.
 #[derive(Default, Clone, Copy)]
-pub struct Waiting {
+pub struct BitBuffer {
     bits: u64,
     pub count: u32,
 }
 
-impl Waiting {
+impl BitBuffer {
     /// Takes back the `count` bits that [`Self::suspend`] left in the stream's last byte.
     #[inline(always)]
     pub fn resume(stream: &mut Vec<u8>, count: u32) -> Self {
@@ -106,7 +106,7 @@ impl Waiting {
 pub struct BitWriter<'a> {
     output: &'a mut [u8],
     len: usize,
-    pending: Waiting,
+    pending: BitBuffer,
 }
 
 impl BitWriter<'_> {
@@ -117,7 +117,7 @@ impl BitWriter<'_> {
     #[inline(always)]
     pub fn append(
         output: &mut Vec<u8>,
-        pending: &mut Waiting,
+        pending: &mut BitBuffer,
         max_bits: u64,
         write: impl FnOnce(&mut BitWriter),
     ) {

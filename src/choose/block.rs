@@ -8,11 +8,11 @@ use super::level::Pace;
 use super::plan::Plan;
 use crate::base::block::Block;
 use crate::lz::Search;
-use crate::method::block_sort::Sorting;
+use crate::method::block_sort::BlockSort;
 use crate::method::list::{NESTED, PLAIN};
 use crate::method::repeats::Repeats;
 use crate::method::{Chunking, Kind, Sample, plain_len_lower_bound};
-use crate::packing::LONG_CHUNK;
+use crate::packing::LONG_CHUNK_LEN;
 
 /// Long enough for its counts to be estimated from a sample.
 const HURRIED_CHUNK: usize = 100 << 10;
@@ -44,7 +44,7 @@ impl Writer<'_> {
 
     pub fn offer_plain(&mut self, block: Block, best: &mut Best) {
         best.offer(|output| {
-            self.chunks.write(block.bytes, LONG_CHUNK, output);
+            self.chunks.write(block.bytes, LONG_CHUNK_LEN, output);
             Some(PLAIN.number)
         });
     }
@@ -74,7 +74,7 @@ impl Writer<'_> {
         self.offer_plans(block, &plans, best);
         let unsorted_len = best.len();
         if sorts {
-            best.offer(|output| self.write(&Sorting, block, true, output));
+            best.offer(|output| self.write(&BlockSort, block, true, output));
         }
 
         let (plain_len, is_sorted) =
@@ -179,7 +179,7 @@ impl Writer<'_> {
         let (piece, mut searched, mut sorted) =
             (block.part(middle..middle + TRIAL_LEN), Vec::new(), Vec::new());
         self.write(&self.repeats(search), piece, false, &mut searched);
-        self.write(&Sorting, piece, true, &mut sorted).is_none()
+        self.write(&BlockSort, piece, true, &mut sorted).is_none()
             || sorted.len() > searched.len() - searched.len() / 32
     }
 }

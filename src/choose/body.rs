@@ -60,12 +60,12 @@ impl Writer<'_> {
         output: &mut Vec<u8>,
     ) -> Option<u8> {
         let parts = self.nest.scratch()?;
-        let filter = may_be_code.then(|| Filter::suiting(block.bytes, block.offset)).flatten();
+        let filter = may_be_code.then(|| Filter::detect(block.bytes, block.offset)).flatten();
         let method = settings.methods().iter().find(|method| method.filter == filter)?;
         let mut bytes = block.bytes;
         if let Some(filter) = filter {
             bytes.clone_into(self.filtered);
-            filter.apply(parts.kernel, Direction::ToPositions, self.filtered, block.offset);
+            filter.apply(parts.kernel, Direction::ToAbsolute, self.filtered, block.offset);
             bytes = self.filtered;
         }
         let is_long = bytes.len() > LONG_BLOCK;
@@ -170,7 +170,7 @@ fn write_chunks(chunks: &mut ChunkWriter, stream: &[u8], chunking: Chunking, out
         Chunking::Even(chunk_len) | Chunking::Hurried(chunk_len) => {
             chunks.write(stream, chunk_len, output)
         }
-        Chunking::Fitted | Chunking::Chosen => chunks.write_fitted(stream, output),
+        Chunking::Fitted | Chunking::Chosen => chunks.write_split(stream, output),
         Chunking::Stored => chunks.store(stream, output),
     }
 }

@@ -128,7 +128,8 @@ impl<'a, 's> Cutter<'a, 's> {
         // A picture's outermost rows are often a border, which resembles nothing.
         let reach = range.start.max(pixels.start.saturating_sub(MIN_BLOCK_LEN))
             ..range.end.min(pixels.end + MIN_BLOCK_LEN);
-        let layout = picture::Layout { lead: pixels.start, ..layout }.stretched(reach, range.start);
+        let layout =
+            picture::Layout { prefix_len: pixels.start, ..layout }.extended_to(reach, range.start);
         let plan = Plan::for_picture(&sample, layout, bits);
         if !decide::is_worthwhile(plan.len, plan.plain_len)
             || self

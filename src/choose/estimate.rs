@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use crate::huffman::bytes::counts::count_bytes;
-use crate::lz::text::bytes_at;
+use crate::lz::compare::bytes_at;
 use crate::lz::{Greedy, Search};
 use crate::method::repeats::Repeats;
 use crate::method::{Chunking, Parts, Transform, coded_bits, sample_positions};
@@ -17,7 +17,7 @@ pub fn near_repeats_permille(bytes: &[u8], scratch: &mut Parts) -> Option<usize>
         short_bytes: 5,
         short_bits: 12,
         long_bits: 0,
-        patience: Greedy::MOST_PATIENCE,
+        skip_after: Greedy::MAX_SKIP_AFTER,
     });
     let len = PIECE_LEN.min(bytes.len() / PIECES);
     let pieces = Vec::from_iter(

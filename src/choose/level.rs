@@ -75,7 +75,12 @@ const MIB: usize = 1 << 20;
 const USUAL_SPAN: usize = 2636 << 10;
 
 const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Search {
-    Search::Greedy(Greedy { short_bytes, short_bits, long_bits, patience: Greedy::MOST_PATIENCE })
+    Search::Greedy(Greedy {
+        short_bytes,
+        short_bits,
+        long_bits,
+        skip_after: Greedy::MAX_SKIP_AFTER,
+    })
 }
 
 const fn lazy(bytes: u32) -> Search {
@@ -107,11 +112,11 @@ const fn gzip_thorough(depth: usize, passes: usize) -> Search {
 
 /// A greedy search that soon looks at only every other place.
 const HASTY: Search =
-    Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, patience: 8 });
+    Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, skip_after: 8 });
 const ONE_TABLE: Search = greedy(6, 15, 0);
 /// The same two for long text, where few and long matches are as small, and quicker to write and read.
 const HASTY_IN_TEXT: Search =
-    Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, patience: 2 });
+    Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, skip_after: 2 });
 const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 14, 15);
 const TWO_TABLES: Search = greedy(5, 14, 16);

@@ -26,14 +26,14 @@ pub use decide::WHOLE_UP_TO;
 
 use crate::base::block::Block;
 use crate::kernel::Kernel;
-use crate::lz::{Chains, RepeatProbe, Search};
-use crate::method::block_sort::Sorting;
+use crate::lz::{HashChains, RepeatProbe, Search};
+use crate::method::block_sort::BlockSort;
 use crate::method::list::{KEYED, MAX_DEPTH, NESTED, PLAIN};
 use crate::method::repeats::{self, Repeats};
 use crate::method::{Chunking, Kind, Parts, Transform};
-use crate::packing::{ChunkWriter, LONG_CHUNK};
+use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
 use crate::reference::FarMatches;
-use crate::reference::dictionary::{Dictionary, Searcher};
+use crate::reference::dictionary::{Dictionary, DictionaryMatcher};
 use crate::reference::key::Key;
 use crate::reference::key::KeyId;
 use cut::{Cut, Cutter};
@@ -104,27 +104,27 @@ pub struct Config {
 }
 
 pub struct Chooser {
-    dictionary: Option<(Dictionary, Searcher)>,
+    dictionary: Option<(Dictionary, DictionaryMatcher)>,
     effort: &'static LevelParams,
     key: Option<Key>,
     chunks: ChunkWriter,
     /// One for each depth.
     parts: [Parts; MAX_DEPTH],
     filtered: Vec<u8>,
-    chains: Chains,
+    chains: HashChains,
     short: crate::method::short::Writer,
 }
 
 impl Chooser {
     pub fn new(config: Config) -> Self {
         Self {
-            dictionary: config.dictionary.map(|it| (it.clone(), Searcher::new(it.text()))),
+            dictionary: config.dictionary.map(|it| (it.clone(), DictionaryMatcher::new(it.text()))),
             effort: config.params,
             key: config.key,
             chunks: ChunkWriter::new(config.kernel),
             parts: [(); _].map(|()| Parts::new(config.kernel)),
             filtered: Vec::new(),
-            chains: Chains::default(),
+            chains: HashChains::default(),
             short: crate::method::short::Writer::new(config.kernel),
         }
     }
@@ -151,9 +151,9 @@ impl Chooser {
         match choice {
             Choice::Plain(_) => self.encode_plainly(span.bytes, output),
             Choice::Sourced(_) => match self.dictionary.take() {
-                Some((dictionary, mut searcher)) => {
-                    let method = self.encode_from(&dictionary, &mut searcher, span, output);
-                    self.dictionary = Some((dictionary, searcher));
+                Some((dictionary, mut matcher)) => {
+                    let method = self.encode_from(&dictionary, &mut matcher, span, output);
+                    self.dictionary = Some((dictionary, matcher));
                     method
                 }
                 None => self.encode_far(span, far.header, &far.copies, output),
@@ -259,7 +259,7 @@ impl Chooser {
 
     /// Appends a body that is hardly longer than the bytes, whatever they are, and returns its method.
     pub fn encode_plainly(&mut self, bytes: &[u8], output: &mut Vec<u8>) -> u8 {
-        self.chunks.write(bytes, LONG_CHUNK, output);
+        self.chunks.write(bytes, LONG_CHUNK_LEN, output);
         PLAIN.number
     }
 
@@ -281,7 +281,8 @@ impl Chooser {
         let [first, .., last] = cuts else { return blocks };
         let range = first.range.start..last.range.end;
         let block = span.part(range.clone());
-        let sorted = Done::by(range, |body| self.writer(block).write(&Sorting, block, true, body));
+        let sorted =
+            Done::by(range, |body| self.writer(block).write(&BlockSort, block, true, body));
         Done::smaller(blocks, sorted)
     }
 

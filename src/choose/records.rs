@@ -21,7 +21,7 @@ struct Trial<'a> {
 
 /// Whether only their digits speak for these bytes being records.
 fn is_doubtful(dialect: Dialect, bytes: &[u8]) -> bool {
-    dialect == Dialect::Log && !records::is_timed(bytes)
+    dialect == Dialect::Log && !records::has_timestamps(bytes)
 }
 
 /// The blocks for one stretch.
@@ -40,7 +40,7 @@ impl Chooser {
         {
             return Vec::new();
         }
-        let mut stretches = records::stretches(self.parts[0].kernel, span.bytes);
+        let mut stretches = records::find_regions(self.parts[0].kernel, span.bytes);
         stretches.retain(|(range, dialect)| {
             // Source and markup have short stretches with many digits.
             let is_sure =
@@ -48,14 +48,14 @@ impl Chooser {
             decide::tries_records(pace, range.len(), span_len)
                 && (is_sure || 2 * range.len() > span_len)
         });
-        let care = if pace == Pace::Careful { Effort::THOROUGH } else { Effort::QUICK };
+        let effort = if pace == Pace::Careful { Effort::THOROUGH } else { Effort::QUICK };
         let settled = stretches.iter().filter_map(|(range, dialect)| {
             let is_free_start =
                 range.start == 0 || stretches.iter().any(|(it, _)| it.end == range.start);
             let is_free_end =
                 range.end == span_len || stretches.iter().any(|(it, _)| it.start == range.end);
             let toll = decide::CUT_TOLL * (usize::from(!is_free_start) + usize::from(!is_free_end));
-            self.records_or_rival(span, range.clone(), Records { dialect: *dialect, care }, toll)
+            self.records_or_rival(span, range.clone(), Records { dialect: *dialect, effort }, toll)
         });
         settled.collect()
     }

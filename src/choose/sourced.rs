@@ -8,7 +8,7 @@ use crate::base::varint::put_size;
 use crate::kernel::accelerated;
 use crate::method::list::{self, DICTIONARY, PIECES_FOLLOW};
 use crate::method::short::MAX_BLOCK_LEN;
-use crate::reference::dictionary::{Dictionary, Searcher};
+use crate::reference::dictionary::{Dictionary, DictionaryMatcher};
 use crate::reference::far::{self, FarCopy, FarHeader};
 
 /// Pieces that are so much longer than their bytes give way to one plain piece.
@@ -56,7 +56,7 @@ impl Chooser {
     ) -> [usize; 2] {
         let start = output.len();
         put_size(output, copies.len());
-        for (index, bytes) in far::list::split(copies, span.offset).iter().enumerate() {
+        for (index, bytes) in far::list::encode(copies, span.offset).iter().enumerate() {
             if far::list::has_own_len(index) {
                 put_size(output, bytes.len());
             }
@@ -89,15 +89,15 @@ impl Chooser {
     pub fn encode_from(
         &mut self,
         dictionary: &Dictionary,
-        searcher: &mut Searcher,
+        matcher: &mut DictionaryMatcher,
         span: Block,
         output: &mut Vec<u8>,
     ) -> u8 {
         let (len, mut best) = (span.bytes.len(), Best::new(output));
         if len <= MAX_BLOCK_LEN {
             best.offer(|output| {
-                let (kernel, tables) = (self.parts[0].kernel, dictionary.tables());
-                let matches = accelerated!(kernel, searcher.parse(tables, span.bytes));
+                let (kernel, tables) = (self.parts[0].kernel, dictionary.index());
+                let matches = accelerated!(kernel, matcher.parse(tables, span.bytes));
                 self.short.write(span.bytes, matches, dictionary.codes(), &mut self.chunks, output);
                 Some(DICTIONARY.number)
             });

@@ -50,7 +50,7 @@ fn build_tree(table: &[u8]) -> Result<Tree<u8>> {
         let marker = field.first_one().ok_or(NO_PREFIX_CODE)?;
         codes.push((&field[marker + 1..], *symbol));
     }
-    match Tree::of_codes(codes) {
+    match Tree::from_codes(codes) {
         Some(tree) if tree.nodes().len() > 1 => Ok(tree),
         _ => Err(NO_PREFIX_CODE),
     }

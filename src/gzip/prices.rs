@@ -4,10 +4,10 @@ use super::alphabet::{
     DISTANCE_SYMBOLS, LITLEN_SYMBOLS, MAX_MATCH, for_each_piece, split_distance, split_length,
 };
 use crate::base::raw_bits::Split;
-use crate::lz::{MIN_MATCH, Match, Prices, Tally};
+use crate::lz::{MIN_MATCH, Match, Prices, SymbolStats};
 
 /// One extra bit, as a price.
-const BIT: u32 = Tally::<LITLEN_SYMBOLS>::BIT;
+const BIT: u32 = SymbolStats::<LITLEN_SYMBOLS>::BIT;
 
 /// The guessed lengths of the codes, before anything has been counted.
 const INITIAL_LITLEN_BITS: u32 = 6;
@@ -15,8 +15,8 @@ const INITIAL_DISTANCE_BITS: u32 = 5;
 
 #[derive(Clone)]
 pub struct SymbolPrices {
-    litlen: Tally<LITLEN_SYMBOLS>,
-    distances: Tally<DISTANCE_SYMBOLS>,
+    litlen: SymbolStats<LITLEN_SYMBOLS>,
+    distances: SymbolStats<DISTANCE_SYMBOLS>,
     /// The price of each match length, with its extra bits.
     by_len: [u32; MAX_MATCH as usize + 1],
 }
@@ -24,8 +24,8 @@ pub struct SymbolPrices {
 impl SymbolPrices {
     pub fn new() -> Self {
         let mut prices = Self {
-            litlen: Tally::flat(INITIAL_LITLEN_BITS),
-            distances: Tally::flat(INITIAL_DISTANCE_BITS),
+            litlen: SymbolStats::flat(INITIAL_LITLEN_BITS),
+            distances: SymbolStats::flat(INITIAL_DISTANCE_BITS),
             by_len: [0; _],
         };
         prices.price_lengths();
@@ -52,8 +52,8 @@ impl Prices for SymbolPrices {
                 self.distances.add(split_distance(piece.offset).symbol);
             });
         }
-        self.litlen.settle();
-        self.distances.settle();
+        self.litlen.update_prices();
+        self.distances.update_prices();
         self.price_lengths();
     }
 

@@ -93,7 +93,7 @@ impl<S: Ord + Clone> CodeTable<S> {
     /// [`Error::UnfinishedCode`] if the last bits are not a whole code.
     pub fn decode(&self, bits: &BitStr) -> Result<Vec<S>> {
         let codes = self.iter().map(|(symbol, code)| (code, symbol.clone())).collect();
-        let tree = Tree::of_codes(codes).unwrap_or_else(Tree::empty);
+        let tree = Tree::from_codes(codes).unwrap_or_else(Tree::empty);
         tree.decode(bits)
     }
 }

@@ -5,7 +5,7 @@ use super::{BitStr, Node, Tree};
 impl<S> Tree<S> {
     /// The tree whose paths are these codes, if they are a complete prefix code, or a lone `0`.
     /// That tree serves only for decoding, and has no weights.
-    pub(crate) fn of_codes(mut codes: Vec<(&BitStr, S)>) -> Option<Self> {
+    pub(crate) fn from_codes(mut codes: Vec<(&BitStr, S)>) -> Option<Self> {
         // In this order the leaves come from left to right, so siblings meet on top of the stack.
         codes.sort_unstable_by_key(|&(code, _)| code);
         let is_lone_zero = matches!(codes[..], [(code, _)] if code.len() == 1 && !code[0]);
@@ -52,7 +52,7 @@ mod tests {
     fn makes_a_tree(codes: &str) -> bool {
         let to_bits = |code: &str| Bits::from_iter(code.chars().map(|digit| digit == '1'));
         let codes = Vec::from_iter(codes.split_whitespace().map(to_bits));
-        Tree::of_codes(codes.iter().map(|code| (code.as_bitslice(), ())).collect()).is_some()
+        Tree::from_codes(codes.iter().map(|code| (code.as_bitslice(), ())).collect()).is_some()
     }
 
     #[test]

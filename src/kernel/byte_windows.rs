@@ -11,7 +11,7 @@ pub struct ByteWindows<'a, const N: usize> {
 
 impl<'a, const N: usize> ByteWindows<'a, N> {
     #[inline(always)]
-    pub fn of(bytes: &'a [u8]) -> Self {
+    pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, count: (bytes.len() + 1).saturating_sub(N) }
     }
 
@@ -32,7 +32,7 @@ mod tests {
             let bytes = &b"abcdefg"[..len];
             for start in (0..10).chain([usize::MAX]) {
                 let sliced = bytes.get(start..).and_then(<[u8]>::first_chunk::<4>);
-                assert_eq!(ByteWindows::of(bytes).get(start), sliced);
+                assert_eq!(ByteWindows::new(bytes).get(start), sliced);
             }
         }
     }

@@ -10,7 +10,7 @@ pub fn equal_bytes<const N: usize>(left: &[u8; N], right: &[u8; N]) -> u32 {
 
 /// The sum of the absolute differences between the pairs of bytes, each limited to `cap`.
 #[inline(always)]
-pub fn distance<const N: usize>(left: &[u8; N], right: &[u8; N], cap: u8) -> u32 {
+pub fn capped_abs_diff_sum<const N: usize>(left: &[u8; N], right: &[u8; N], cap: u8) -> u32 {
     let mut differences = [0; N];
     for (index, difference) in differences.iter_mut().enumerate() {
         *difference = left[index].abs_diff(right[index]).min(cap);
@@ -39,7 +39,7 @@ pub fn sum_bytes<const N: usize>(bytes: &[u8; N]) -> u32 {
 /// The indices of the flags that are set, without a branch for each of the others.
 /// `N` is a multiple of 64.
 #[inline(always)]
-pub fn places_of<const N: usize>(flags: &[bool; N]) -> impl Iterator<Item = usize> {
+pub fn true_indices<const N: usize>(flags: &[bool; N]) -> impl Iterator<Item = usize> {
     let bytes: &[u8] = bytemuck::cast_slice(flags);
     let mut start = 0;
     // A bit for each of the 64 flags before `start` that is set, and has not been returned yet.

@@ -19,7 +19,7 @@ pub fn prefetch<T>(_items: *const T, _index: usize) {
 
 /// Prefetches an item into the L1 cache, for use within a few steps.
 #[inline(always)]
-pub fn prefetch_near<T>(_items: *const T, _index: usize) {
+pub fn prefetch_l1<T>(_items: *const T, _index: usize) {
     // SAFETY: as above.
     #[cfg(target_arch = "x86_64")]
     unsafe {

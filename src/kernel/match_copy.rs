@@ -4,7 +4,7 @@
 //! needs no checks. It copies one vector of literals and one of the match, however few bytes count,
 //! and has one branch, to a slow path, for all else.
 
-use super::{Kernel, accelerated, opaque, prefetch_near};
+use super::{Kernel, accelerated, opaque, prefetch_l1};
 
 /// Nearly all counts of literals and lengths of matches are at most these.
 const SHORT_LITERALS: usize = 16;
@@ -57,7 +57,7 @@ impl<'a> PrefixSums<'a> {
 
 /// How many literals have been taken, and how many bytes made.
 #[derive(Default, Clone, Copy)]
-pub struct Progress {
+pub struct CopyPosition {
     pub literals: usize,
     pub output: usize,
 }
@@ -83,8 +83,8 @@ impl Batch {
         kernel: Kernel,
         literals: &[u8],
         output: &mut [u8],
-        done: Progress,
-    ) -> Option<Progress> {
+        done: CopyPosition,
+    ) -> Option<CopyPosition> {
         let totals = self.add_up();
         if totals.all_bits > MAX_LEN || done.output > i32::MAX as usize {
             return None;
@@ -94,7 +94,7 @@ impl Batch {
         let max_literals = (SHORT_LITERALS as u32) << u32::from(doubles_literals);
         let max_len = (SHORT_MATCH as u32) << u32::from(doubles_matches);
         let end = self.locate_sources(kernel, done.output as u32, max_literals, max_len)?;
-        let after = Progress {
+        let after = CopyPosition {
             literals: done.literals.checked_add(totals.literal_count as usize)?,
             output: end as usize,
         };
@@ -182,8 +182,8 @@ impl Batch {
         let mut target = base.wrapping_add(start);
         // Half of all short copies straddle two lines of the cache.
         let prefetch_source = |&source: &u32| {
-            prefetch_near(base, source as usize);
-            prefetch_near(base, source as usize + LEN - 1);
+            prefetch_l1(base, source as usize);
+            prefetch_l1(base, source as usize + LEN - 1);
         };
         for source in &self.sources[..PREFETCH_DISTANCE] {
             prefetch_source(source);

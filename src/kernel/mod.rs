@@ -42,10 +42,10 @@ use std::sync::OnceLock;
 
 pub(crate) use bitstream::{BitstreamDecoder, BitstreamEncoder};
 pub(crate) use byte_windows::ByteWindows;
-pub(crate) use compare::{distance, equal_bytes, places_of, sum_bytes};
-pub(crate) use hints::{opaque, prefetch, prefetch_near};
+pub(crate) use compare::{capped_abs_diff_sum, equal_bytes, sum_bytes, true_indices};
+pub(crate) use hints::{opaque, prefetch, prefetch_l1};
 use match_copy::PrefixSums;
-pub(crate) use match_copy::{BATCH, Batch, Progress};
+pub(crate) use match_copy::{BATCH, Batch, CopyPosition};
 
 use crate::error::{Error, Result};
 
@@ -248,12 +248,12 @@ impl Kernel {
     /// Sets `held[i]` to `values[n]`, where `n` counts the flags in `flags[..=i]` whose top bit is set.
     /// So a value is repeated until a flag calls for the next.
     #[inline(always)]
-    pub(crate) fn hold_values(
+    pub(crate) fn repeat_values(
         self,
         flags: &[u8; BATCH],
         values: &[u32; BATCH + 8],
         held: &mut [u32; BATCH],
     ) {
-        dispatch!(self, hold_values(flags, values, held));
+        dispatch!(self, repeat_values(flags, values, held));
     }
 }

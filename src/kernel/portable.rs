@@ -2,7 +2,7 @@
 
 pub use super::bitstream::decode::{decode, lane_count};
 pub use super::bitstream::encode::encode;
-use super::{BATCH, ByteSet, ByteWindows, PrefixSums, places_of};
+use super::{BATCH, ByteSet, ByteWindows, PrefixSums, true_indices};
 
 pub fn name() -> &'static str {
     "portable"
@@ -59,7 +59,7 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
         *is_escape = field == escape;
     }
     let mut taken = 0;
-    for index in places_of(&are_escapes) {
+    for index in true_indices(&are_escapes) {
         fields[index] = extras[taken % BATCH];
         taken += 1;
     }
@@ -78,7 +78,7 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
         }
         masks
     };
-    let words = ByteWindows::of(bits);
+    let words = ByteWindows::new(bits);
     let mut read_pair = |widths: [u8; 2]| {
         let word = u64::from_le_bytes(*words.get(position / 8)?) >> (position % 8);
         let [first, second] = widths.map(usize::from);
@@ -98,7 +98,7 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
 }
 
 #[inline(always)]
-pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+pub fn repeat_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
     let mut index = 0;
     for (held, &flag) in held.iter_mut().zip(flags) {
         index += usize::from(flag >> 7);

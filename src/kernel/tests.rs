@@ -235,7 +235,7 @@ fn wide_copies_are_right_and_stay_inside_their_buffers() {
             batch.offsets[index] = offset as u32;
         }
         literals.resize(literals.len() + match_copy::COPY_SLACK, 0);
-        let done = Progress { literals: 0, output: 1 };
+        let done = CopyPosition { literals: 0, output: 1 };
         for kernel in Kernel::available() {
             let literals = source.copy_in(&literals, Side::for_round(round));
             let output = target
@@ -326,8 +326,8 @@ fn kernels_fill_escapes_hold_values_and_sum_as_the_portable_one_does() {
         let values = [(); _].map(|()| rng.u32(..));
         let mut actual = [0; BATCH];
         let mut expected = [0; BATCH];
-        kernel.hold_values(&flags, &values, &mut actual);
-        portable::hold_values(&flags, &values, &mut expected);
+        kernel.repeat_values(&flags, &values, &mut actual);
+        portable::repeat_values(&flags, &values, &mut expected);
         assert_eq!(actual, expected, "{kernel:?}");
         kernel.prefix_sums(&mut actual, values[0]);
         portable::prefix_sums(&mut expected, values[0]);

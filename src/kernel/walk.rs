@@ -10,7 +10,7 @@
 use std::ops::Range;
 use std::ptr::{copy_nonoverlapping, null};
 
-use super::{opaque, prefetch_near};
+use super::{opaque, prefetch_l1};
 
 /// The bytes that are copied at once. So many must follow the text.
 pub const COPY_LEN: usize = 32;
@@ -186,7 +186,7 @@ unsafe fn follow(
             let source = text.add(value as usize >> 8);
             let len = usize::from(value as u8);
             // A column's texts mostly follow each other, and the CPU does not fetch ahead for so many.
-            prefetch_near(source, CACHE_LINE);
+            prefetch_l1(source, CACHE_LINE);
             let value_end = target.wrapping_add(len);
             let step_end = target.addr() + (len + edge.len);
             if step_end <= fast_end {

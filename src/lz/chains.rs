@@ -6,9 +6,9 @@
 //! Invariant: `links[pos]` is the nearest earlier position with the same hash, or else 0. So a chain
 //! leads only backward, and stays at position 0 once it gets there.
 
+use super::compare::{STRIDE, bytes_at, match_len, match_len_before, short_match_len};
 use super::hash::{MULTIPLIER_32, table_bits};
 use super::matches::{MIN_MATCH, Match, Start};
-use super::text::{STRIDE, bytes_at, match_len, match_len_before, short_match_len};
 use crate::base::buffer::grow_to;
 use crate::kernel::opaque;
 
@@ -32,7 +32,7 @@ const DELAY_BITS: i32 = 2;
 
 /// The match finder for short blocks. It is kept from block to block only to reuse its memory.
 #[derive(Default)]
-pub struct Chains {
+pub struct HashChains {
     bytes: Vec<u8>,
     /// The last position for each hash.
     heads: Vec<u16>,
@@ -167,7 +167,7 @@ impl LinkedBlock<'_> {
     }
 }
 
-impl Chains {
+impl HashChains {
     #[inline(always)]
     pub fn parse(&mut self, block: &[u8]) -> &[Match] {
         let bytes = as_array::<_, PADDED_LEN>(&mut self.bytes);

@@ -2,10 +2,10 @@
 //!
 //! Invariant: the hash table holds only [`landmarks`], and of those the last for each slot.
 
+use super::compare::{common_suffix_len, match_len};
 use super::hash::{TAG_BITS, TaggedHashTable, slot_and_tag};
 use super::landmarks::{self, SCAN_LEN};
 use super::matches::{Match, Sink};
-use super::text::{common_suffix_len, match_len};
 
 /// Shorter matches are left to the other searches.
 pub const MIN_FAR_LEN: usize = 512;

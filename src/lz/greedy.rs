@@ -4,10 +4,10 @@
 
 use std::hint::select_unpredictable;
 
+use super::compare::{STRIDE, WORD_LEN, match_len, skip_step, word_at};
 use super::hash::{multiplier, table_bits};
 use super::matches::{BATCH, Match, Sink, Start};
 use super::neighbourhood::{Input, Neighbourhood};
-use super::text::{STRIDE, WORD_LEN, match_len, skip_step, word_at};
 use crate::base::buffer::grow_to;
 use crate::kernel::{Kernel, accelerated};
 
@@ -20,8 +20,8 @@ pub struct Greedy {
     pub short_bits: u32,
     /// The same for a second table, which hashes eight bytes and takes precedence. 0 for none.
     pub long_bits: u32,
-    /// The literals after which the search starts to skip, up to [`Self::MOST_PATIENCE`].
-    pub patience: usize,
+    /// The literals after which the search starts to skip, up to [`Self::MAX_SKIP_AFTER`].
+    pub skip_after: usize,
 }
 
 /// A candidate that matches fewer bytes than this is a hash collision.
@@ -164,7 +164,7 @@ struct Cursor {
 
 impl Greedy {
     /// Once the search skips, its step grows by one after each so many literals.
-    pub const MOST_PATIENCE: usize = 32;
+    pub const MAX_SKIP_AFTER: usize = 32;
 
     pub(super) fn parse<S: Sink>(
         self,
@@ -210,7 +210,7 @@ impl Greedy {
         let Cursor { mut pos, mut anchor, mut last_offset } = *cursor;
         let input = Input::new(bytes);
         let mut count = 0;
-        let skip_bias = Self::MOST_PATIENCE - self.patience;
+        let skip_bias = Self::MAX_SKIP_AFTER - self.skip_after;
         while let Some(here) = input.around(pos)
             && let Some(at_last_offset) = input.around(pos - last_offset)
         {
@@ -219,7 +219,7 @@ impl Greedy {
             let is_repeat =
                 S::REUSES_OFFSETS && at_last_offset.word(1) as u32 == here.word(1) as u32;
             if !(is_repeat | S::reaches(source, pos)) {
-                pos += skip_step(skip_bias + pos - anchor, Self::MOST_PATIENCE);
+                pos += skip_step(skip_bias + pos - anchor, Self::MAX_SKIP_AFTER);
                 continue;
             }
             let current = Cursor { pos, anchor, last_offset };

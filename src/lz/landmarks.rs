@@ -3,9 +3,9 @@
 //! Only the bytes that start at a position decide whether it is one. So a copy has the same
 //! landmarks as its source, and a small hash table of them reaches far.
 
+use super::compare::{STRIDE, WORD_LEN, word_at};
 use super::hash::extend_hash;
-use super::text::{STRIDE, WORD_LEN, word_at};
-use crate::kernel::places_of;
+use crate::kernel::true_indices;
 
 /// The positions that are tested at a time.
 pub const SCAN_LEN: usize = 256;
@@ -32,7 +32,7 @@ pub fn for_each(bytes: &[u8; SCAN_LEN + HASHED_LEN], one_in: usize, mut visit: i
         }
         *is_landmark = hash < threshold;
     }
-    for pos in places_of(&flags) {
+    for pos in true_indices(&flags) {
         visit(pos);
     }
 }

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
+use super::compare::{STRIDE, match_len, match_len_before, skip_step};
 use super::matches::{BATCH, Match, Sink};
 use super::rows::{Candidate, Recent, Row, RowFinder};
-use super::text::{STRIDE, match_len, match_len_before, skip_step};
 
 /// The parameters of a lazy search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -10,7 +10,7 @@
 //! | [`Lazy`] | The last 16 positions for each hash, in [`rows`] | The best, unless the next byte starts a better one |
 //! | [`Optimal`] | The last 8 MiB, in binary [`trees`] | The cheapest sequence of literals and matches |
 //! | [`far`] | One position in 64, the [`landmarks`] | Only long matches |
-//! | [`Chains`] | Every position of a short block | The best of a few, here or at the next byte |
+//! | [`HashChains`] | Every position of a short block | The best of a few, here or at the next byte |
 //!
 //! [`RepeatProbe`] estimates what a search would find, without running one.
 //!
@@ -19,6 +19,7 @@
 //! literals start.
 
 mod chains;
+pub mod compare;
 mod far;
 mod finder;
 mod greedy;
@@ -34,15 +35,14 @@ mod recent;
 mod rows;
 #[cfg(test)]
 mod tests;
-pub mod text;
 mod trees;
 
-pub use chains::Chains;
+pub use chains::HashChains;
 pub use finder::{MatchFinder, Search};
 pub use greedy::Greedy;
 pub use lazy::Lazy;
 pub use matches::{MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Sink};
 pub use optimal::Optimal;
-pub use prices::{Format, Prices, Tally};
+pub use prices::{Format, Prices, SymbolStats};
 pub use probe::{RepeatProbe, Repeated};
 pub use recent::RecentOffsets;

@@ -1,7 +1,7 @@
 //! The greedy search reads the input through fixed-size views, with one bounds check for each.
 
+use super::compare::{STRIDE, bytes_at, word_at};
 use super::matches::Start;
-use super::text::{STRIDE, bytes_at, word_at};
 use crate::kernel::{ByteWindows, equal_bytes};
 
 /// A stride before a position, the position itself, and a stride after it.
@@ -14,7 +14,7 @@ pub struct Input<'a>(ByteWindows<'a, LEN>);
 impl<'a> Input<'a> {
     #[inline(always)]
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self(ByteWindows::of(bytes))
+        Self(ByteWindows::new(bytes))
     }
 
     /// `None` if the position is too near to an end, or outside the input.

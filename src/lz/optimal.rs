@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
+use super::compare::{WORD_LEN, match_len, word_at};
 use super::matches::{MIN_MATCH, Match, RECENT_OFFSETS, Sink};
 use super::prices::{Format, Prices};
 use super::recent::RecentOffsets;
-use super::text::{WORD_LEN, match_len, word_at};
 use super::trees::{Candidate, NICE_LEN, TreeFinder};
 use crate::base::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};

@@ -40,12 +40,12 @@ pub trait Prices: Clone {
 
 /// The counts of one alphabet's symbols, and the prices that follow from them.
 #[derive(Clone)]
-pub struct Tally<const N: usize> {
+pub struct SymbolStats<const N: usize> {
     pub counts: [u32; N],
     pub prices: [u32; N],
 }
 
-impl<const N: usize> Tally<N> {
+impl<const N: usize> SymbolStats<N> {
     /// One bit, as a price.
     pub const BIT: u32 = 1 << FRACTION_BITS;
 
@@ -61,7 +61,7 @@ impl<const N: usize> Tally<N> {
     }
 
     /// Prices each symbol at `log2(total / count)`, and then halves the counts.
-    pub fn settle(&mut self) {
+    pub fn update_prices(&mut self) {
         /// A symbol that has not occurred counts as a quarter, so that the parser may still use it.
         const SCALE: u32 = 4;
         let total: u32 = self.counts.iter().sum();

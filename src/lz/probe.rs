@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::compare::{STRIDE, WORD_LEN, match_len, match_len_before, short_match_len, word_at};
 use super::far::MIN_FAR_LEN;
 use super::hash::{TaggedHashTable, hash_word, slot_and_tag};
-use super::text::{STRIDE, WORD_LEN, match_len, match_len_before, short_match_len, word_at};
 
 /// A prime, so that rows of a round size are seen in all their parts.
 const STEP: usize = 1021;

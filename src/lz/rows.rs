@@ -4,11 +4,11 @@
 //! offsets only grow along a row. Every position in the rows is below `next_to_insert`, and an
 //! entry that was never written is position 0.
 
+use super::compare::{STRIDE, WORD_LEN, match_len, short_match_len, word_at};
 use super::hash::{TAG_BITS, hash_word, multiplier, slot_and_tag, table_bits};
 use super::matches::{MIN_MATCH, Sink};
 use super::recent::RecentOffsets;
-use super::text::{STRIDE, WORD_LEN, match_len, short_match_len, word_at};
-use crate::kernel::{equal_bytes, prefetch_near};
+use crate::kernel::{equal_bytes, prefetch_l1};
 
 /// One vector comparison checks all the tags of a row.
 const ROW_LEN: usize = 16;
@@ -85,7 +85,7 @@ impl Hits<'_> {
     #[inline(always)]
     fn prefetch_sources(mut self, bytes: &[u8]) {
         while self.mask != 0 {
-            prefetch_near(bytes.as_ptr(), self.newest());
+            prefetch_l1(bytes.as_ptr(), self.newest());
             self.drop_newest();
         }
     }
@@ -191,8 +191,8 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
     #[inline(always)]
     fn prefetch_row(&self, row: usize) {
         let row = self.rows.as_ptr().wrapping_add(row).cast::<u8>();
-        prefetch_near(row, 0);
-        prefetch_near(row, size_of::<Row>() - 1);
+        prefetch_l1(row, 0);
+        prefetch_l1(row, size_of::<Row>() - 1);
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::*;
 use crate::kernel::Kernel;
 
 const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Greedy {
-    Greedy { short_bytes, short_bits, long_bits, patience: Greedy::MOST_PATIENCE }
+    Greedy { short_bytes, short_bits, long_bits, skip_after: Greedy::MAX_SKIP_AFTER }
 }
 
 const fn lazy(bytes: u32) -> Lazy {
@@ -20,8 +20,8 @@ const fn lazy_with_triples(row_bits: u32, depth: usize, good_len: usize) -> Lazy
 /// Searches for a format that has no window, and reuses offsets.
 const UNLIMITED_SEARCHES: &[Search] = &[
     Search::Far,
-    Search::Greedy(Greedy { patience: 8, ..greedy(7, 14, 0) }),
-    Search::Greedy(Greedy { patience: 2, ..greedy(8, 15, 0) }),
+    Search::Greedy(Greedy { skip_after: 8, ..greedy(7, 14, 0) }),
+    Search::Greedy(Greedy { skip_after: 2, ..greedy(8, 15, 0) }),
     Search::Greedy(greedy(6, 15, 0)),
     Search::Greedy(greedy(7, 16, 0)),
     Search::Greedy(greedy(6, 14, 15)),

@@ -10,11 +10,11 @@
 //! A new position becomes the root. The search for its suffix splits the old tree into its two
 //! subtrees, and on the way meets the nodes that share the longest prefixes with it.
 
+use super::compare::{WORD_LEN, match_len, word_at};
 use super::hash::{hash_word, table_bits};
 use super::matches::MIN_MATCH;
-use super::text::{WORD_LEN, match_len, word_at};
 use crate::base::buffer::Workspace;
-use crate::kernel::{prefetch, prefetch_near};
+use crate::kernel::{prefetch, prefetch_l1};
 
 /// Suffixes are compared no further than this. A match so long is always taken.
 pub const NICE_LEN: usize = 256;
@@ -147,8 +147,8 @@ impl<'a> TreeFinder<'a> {
             }
             let children = [links[link(node, SMALLER)], links[link(node, LARGER)]];
             for child in children {
-                prefetch_near(links.as_ptr(), link(child as usize, SMALLER));
-                prefetch_near(bytes.as_ptr(), child as usize);
+                prefetch_l1(links.as_ptr(), link(child as usize, SMALLER));
+                prefetch_l1(bytes.as_ptr(), child as usize);
             }
             // The node sorts between the last nodes of both sides, so it shares what both share.
             let known_len = matched[SMALLER].min(matched[LARGER]);
@@ -178,8 +178,8 @@ impl<'a> TreeFinder<'a> {
         if pos + (SLOT_PREFETCH_DISTANCE + WORD_LEN) <= self.bytes.len() {
             prefetch(self.roots.as_ptr(), self.root_slot(pos + SLOT_PREFETCH_DISTANCE));
             let root = self.roots[self.root_slot(pos + NODE_PREFETCH_DISTANCE)] as usize;
-            prefetch_near(self.children.as_ptr(), root & (self.children.len() - 1));
-            prefetch_near(self.bytes.as_ptr(), root);
+            prefetch_l1(self.children.as_ptr(), root & (self.children.len() - 1));
+            prefetch_l1(self.bytes.as_ptr(), root);
         }
     }
 

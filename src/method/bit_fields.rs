@@ -3,7 +3,7 @@
 //! A field is the low bits of a number, which no code could shrink. `repeats` has one for each new
 //! offset, and `sound` one for each residual.
 
-use crate::base::raw_bits::{WRONG_BIT_COUNT, Waiting};
+use crate::base::raw_bits::{BitBuffer, WRONG_BIT_COUNT};
 use crate::error::{Fault, check};
 use crate::kernel::{BATCH, Kernel};
 
@@ -31,7 +31,7 @@ impl FieldWriter {
         stream: &mut Vec<u8>,
     ) {
         const BUFFER_LEN: usize = 4 * BATCH;
-        let mut pending = Waiting::resume(stream, self.last_byte_bits);
+        let mut pending = BitBuffer::resume(stream, self.last_byte_bits);
         let mut buffer = [0; BUFFER_LEN + 8];
         let mut len = 0;
         // Two fields fit a word, beside the seven bits that a flush may leave.

@@ -13,7 +13,8 @@ use super::sample::{Sample, coded_bits};
 use crate::base::varint::{ByteReader, put_varint};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
-use crate::packing::LONG_CHUNK;
+use crate::lz::hash::MULTIPLIER_32;
+use crate::packing::LONG_CHUNK_LEN;
 
 /// The values of the one setting, which is the bytes in a code unit.
 const UTF8: usize = 1;
@@ -169,7 +170,7 @@ impl CharacterCounter {
     #[inline(always)]
     fn add(&mut self, character: u32) -> u16 {
         let mask = self.slots.len() - 1;
-        let mut index = (character.wrapping_mul(0x9E37_79B1) >> 16) as usize & mask;
+        let mut index = (character.wrapping_mul(MULTIPLIER_32) >> 16) as usize & mask;
         for step in 1..Self::PROBE_LIMIT {
             let slot = &mut self.slots[index];
             if slot.character == character || slot.count == 0 {
@@ -229,7 +230,7 @@ fn split(unit: usize, text: &[u8], parts: &mut Parts) -> Option<()> {
     }
 
     let [dictionary, first_bytes, second_bytes, suffix] =
-        parts.start(4, Chunking::Even(LONG_CHUNK))
+        parts.start(4, Chunking::Even(LONG_CHUNK_LEN))
     else {
         return None;
     };

@@ -172,7 +172,7 @@ impl TransformReader<'_, '_> {
 
         join(own, output)?;
         if let Some(filter) = method.filter {
-            filter.apply(own.kernel, Direction::ToDistances, output, offset);
+            filter.apply(own.kernel, Direction::ToRelative, output, offset);
         }
         Ok(())
     }

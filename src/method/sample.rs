@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::block::Block;
 use crate::huffman::bytes::counts::{count_bytes, entropy_bits};
-use crate::packing::LONG_CHUNK;
+use crate::packing::LONG_CHUNK_LEN;
 
 pub const PIECE_LEN: usize = 256;
 const MIN_PIECES: usize = 6;
@@ -128,7 +128,7 @@ pub fn plain_len_lower_bound(bytes: &[u8]) -> usize {
         let min_bits = if coded_bits(&counts) > 0 { chunk.len() / step * PROBE_LEN } else { 0 };
         (entropy_bits(&counts) as usize).max(min_bits) * step / PROBE_LEN
     };
-    let chunk_len = bytes.len().div_ceil(bytes.len().div_ceil(LONG_CHUNK));
+    let chunk_len = bytes.len().div_ceil(bytes.len().div_ceil(LONG_CHUNK_LEN));
     let bits: usize = bytes.chunks(chunk_len).map(chunk_bits).sum();
     bits / 8 * SAFE_PERCENT / 100
 }

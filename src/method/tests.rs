@@ -138,11 +138,11 @@ fn pictures_round_trip() {
     check_transform(|rng, len| {
         let channels = rng.choice([1, 3, 4]).unwrap();
         let depth = rng.usize(1..=2);
-        let lead = rng.usize(..10);
+        let prefix_len = rng.usize(..10);
         let width = rng.usize(1..=(len / 40).isqrt());
         let stride = width * channels * depth + rng.usize(..4);
-        let rows = rng.usize(1..=(len - lead) / stride);
-        picture::Layout { lead, rows, stride, width, channels, depth, low_first: rng.bool() }
+        let rows = rng.usize(1..=(len - prefix_len) / stride);
+        picture::Layout { prefix_len, rows, stride, width, channels, depth, low_first: rng.bool() }
     });
 }
 
@@ -154,8 +154,15 @@ fn pictures_too_wide_for_the_kernels_round_trip() {
     for depth in [1, 2] {
         let bytes = Vec::from_iter((0..width * rows * depth).map(|_| rng.u8(..)));
         let stride = width * depth;
-        let layout =
-            picture::Layout { lead: 0, rows, stride, width, channels: 1, depth, low_first: false };
+        let layout = picture::Layout {
+            prefix_len: 0,
+            rows,
+            stride,
+            width,
+            channels: 1,
+            depth,
+            low_first: false,
+        };
         check_charges(&bytes, layout);
     }
 }
@@ -173,7 +180,7 @@ fn runs_round_trip() {
 #[cfg(feature = "suffix-sort")]
 #[test]
 fn sorted_blocks_round_trip() {
-    check_transform(|_, _| block_sort::Sorting);
+    check_transform(|_, _| block_sort::BlockSort);
 }
 
 #[test]
@@ -229,11 +236,11 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn records_round_trip_in_any_dialect() {
-    use records::Dialect::{Json, Log, Sql, Table};
-    for dialect in [Table(b','), Json, Sql, Log] {
+    use records::Dialect::{Delimited, Json, Log, Sql};
+    for dialect in [Delimited(b','), Json, Sql, Log] {
         check_transform_on(record_like, |rng, _| records::Records {
             dialect,
-            care: rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap(),
+            effort: rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap(),
         });
     }
 }
@@ -245,23 +252,23 @@ fn rows_round_trip_with_any_fields() {
             width @ ..=8 => rows::Field { width, decimals: None },
             other => rows::Field { width: 4 * (other - 8), decimals: Some(rng.usize(..16)) },
         };
-        rows::Layout { fields: (0..3).map(field).collect(), lead: rng.usize(..9) }
+        rows::Layout { fields: (0..3).map(field).collect(), prefix_len: rng.usize(..9) }
     });
 }
 
 /// This test asserts no time, but a search that began again at each byte would run for hours.
 #[test]
 fn records_round_trip_where_a_value_never_ends() {
-    use records::Dialect::{Json, Log, Sql, Table};
+    use records::Dialect::{Delimited, Json, Log, Sql};
     let endless: [&[u8]; 8] = [b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a"];
     let join = join_of(&records::METHODS[0]);
-    for dialect in [Table(b','), Json, Sql, Log] {
+    for dialect in [Delimited(b','), Json, Sql, Log] {
         for unit in endless {
             let bytes =
                 [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
             let mut parts = Parts::new(Kernel::default());
             let mut copy = vec![0; bytes.len()];
-            let transform = records::Records { dialect, care: Effort::QUICK };
+            let transform = records::Records { dialect, effort: Effort::QUICK };
             if transform.split(&bytes, &mut parts).is_some() {
                 assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
             }

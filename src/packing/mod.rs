@@ -34,4 +34,4 @@ pub use writer::ChunkWriter;
 
 /// The chunk length for data whose counts stay the same throughout: the header is negligible, and the
 /// chunk stays in the cache.
-pub const LONG_CHUNK: usize = 150_000;
+pub const LONG_CHUNK_LEN: usize = 150_000;

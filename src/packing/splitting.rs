@@ -1,6 +1,6 @@
 //! Splits a stream into chunks where its counts change so much that a new code pays for its table.
 
-use super::LONG_CHUNK;
+use super::LONG_CHUNK_LEN;
 use crate::huffman::bytes::counts::{ByteCounts, count_bytes, entropy_bits};
 use crate::kernel::{Kernel, accelerated};
 
@@ -21,7 +21,7 @@ pub fn split(kernel: Kernel, stream: &[u8], mut emit: impl FnMut(&[u8], &ByteCou
         let (piece_bits, joint_bits) =
             accelerated!(kernel, (estimate_bits(&piece_counts), estimate_bits(&joint_counts)));
         let new_code_pays = joint_bits > chunk_bits + piece_bits + MIN_SAVING_BITS;
-        if new_code_pays || chunk.len() + piece.len() > LONG_CHUNK {
+        if new_code_pays || chunk.len() + piece.len() > LONG_CHUNK_LEN {
             emit(&stream[chunk.clone()], &chunk_counts);
             chunk.start = chunk.end;
             chunk_counts = piece_counts;

@@ -44,7 +44,7 @@ impl ChunkWriter {
     }
 
     /// Appends the stream, and starts a new chunk wherever a new code pays for itself.
-    pub fn write_fitted(&mut self, stream: &[u8], output: &mut Vec<u8>) {
+    pub fn write_split(&mut self, stream: &[u8], output: &mut Vec<u8>) {
         splitting::split(self.kernel, stream, |chunk, counts| {
             self.write_chunk(chunk, counts, output);
         });
@@ -155,11 +155,11 @@ fn is_nearly_uniform(counts: &ByteCounts) -> bool {
 mod tests {
     use super::*;
     use crate::base::varint::ByteReader;
-    use crate::packing::{ChunkReader, LONG_CHUNK};
+    use crate::packing::{ChunkReader, LONG_CHUNK_LEN};
 
     fn write(stream: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
-        ChunkWriter::new(Kernel::default()).write(stream, LONG_CHUNK, &mut output);
+        ChunkWriter::new(Kernel::default()).write(stream, LONG_CHUNK_LEN, &mut output);
         output
     }
 

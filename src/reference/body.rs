@@ -36,7 +36,7 @@ impl BlockBody<'_> {
 
     /// The [public id](Dictionary::id) of the dictionary that the block needs.
     pub fn dictionary_id(self) -> Option<u32> {
-        if self.uses_dictionary() { self.id.map(Dictionary::number_of) } else { None }
+        if self.uses_dictionary() { self.id.map(Dictionary::id_from_header) } else { None }
     }
 
     /// The sources of the block's far copies, if its method has any.

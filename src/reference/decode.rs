@@ -6,7 +6,7 @@
 use super::body::{BlockBody, read_far_header};
 use super::dictionary::Dictionary;
 use super::far::{self, FarCopy, FarHeader, MIN_COPY_LEN, OldFile};
-use super::key::{Coder, Key, KeyId};
+use super::key::{Key, KeyCoder, KeyId};
 use crate::base::budget::Charge;
 use crate::base::buffer::try_grow_to;
 use crate::base::varint::ByteReader;
@@ -209,7 +209,7 @@ impl ReferenceDecoder {
             }
         }
         copies.try_reserve_exact(count).map_err(|_| Fault::NO_MEMORY)?;
-        far::list::join(&streams, header, body.offset, body.original_len, copies)
+        far::list::decode(&streams, header, body.offset, body.original_len, copies)
     }
 
     /// Fills the output from pieces, each of which is a length, a method and a body.
@@ -254,7 +254,7 @@ fn spread_literals(block: &mut [u8], literals_start: usize, copies: &[FarCopy]) 
 
 impl DecoderConfig {
     /// A block that names a key needs that key, even if its method makes no use of it.
-    fn key_coder(&self, id: Option<KeyId>) -> Result<Option<&Coder>, Error> {
+    fn key_coder(&self, id: Option<KeyId>) -> Result<Option<&KeyCoder>, Error> {
         let Some(id) = id else { return Ok(None) };
         let key = self.key.as_ref().ok_or(Error::MissingKey)?;
         let coder = key.coder_for(id).ok_or(Error::WrongKey)?;
@@ -265,7 +265,7 @@ impl DecoderConfig {
     fn old_file_for(&self, header: FarHeader) -> Result<Option<OldFile>, Error> {
         let Some(id) = header.old else { return Ok(None) };
         let old_file = self.old_file.as_ref().ok_or(Error::MissingOldFile(id))?;
-        if old_file.len() != id.len || old_file.survey(None, || self.threads)?.id != id {
+        if old_file.len() != id.len || old_file.scan(None, || self.threads)?.id != id {
             return Err(Error::WrongOldFile(id));
         }
         Ok(Some(old_file.clone()))

@@ -9,7 +9,7 @@ use huff::{Key, Table};
 
 use super::symbols::{Alphabet, Counter};
 use crate::cli::arguments as args;
-use crate::cli::files::{Input, Output, Replace, STANDARD, Target};
+use crate::cli::files::{Durability, Input, Output, Replace, STANDARD_STREAM, Target};
 use crate::cli::system::Identity;
 use crate::cli::terminal::{escaped, print_message};
 
@@ -63,18 +63,18 @@ pub fn write(args: &args::Key) -> Result<()> {
     } else {
         Replace::Only(|[path, _]| is_generated_or_empty(path), "is no key file that huff wrote")
     };
-    let path = args.output.clone().unwrap_or_else(|| STANDARD.into());
+    let path = args.output.clone().unwrap_or_else(|| STANDARD_STREAM.into());
     let replaced = existing_key(&path);
     let mut output = Output::create(&Target {
         path,
         replace,
-        guards_contents: false,
+        confirms_changes: false,
         copy_metadata_from: None,
         inputs: samples.iter().collect(),
     })?;
     let name = output.name.clone();
     output.write_all(key.to_string().as_bytes()).with_context(|| name.clone())?;
-    output.finish(None, false)?;
+    output.finish(None, Durability::Cached)?;
     if replaced.is_some_and(|replaced| replaced != key) {
         print_message(format_args!(
             "{name}: replaced another key; files that were compressed with that one do not open with this one"
@@ -85,7 +85,7 @@ pub fn write(args: &args::Key) -> Result<()> {
 
 /// Returns the key for the samples, and the files that they were read from.
 fn count_samples(args: &args::Key) -> Result<(Key, Vec<Identity>)> {
-    let standard_input = [PathBuf::from(STANDARD)];
+    let standard_input = [PathBuf::from(STANDARD_STREAM)];
     let paths = if args.samples.is_empty() { &standard_input[..] } else { &args.samples };
     let mut counter = Counter::new(Alphabet::new(args.chars));
     let mut identities = Vec::new();
@@ -104,7 +104,7 @@ fn count_samples(args: &args::Key) -> Result<(Key, Vec<Identity>)> {
 
 /// The key that an output of this name would replace.
 fn existing_key(path: &Path) -> Option<Key> {
-    if path.as_os_str() == STANDARD || !path.is_file() {
+    if path.as_os_str() == STANDARD_STREAM || !path.is_file() {
         return None;
     }
     read(path).ok()

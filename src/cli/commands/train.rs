@@ -9,7 +9,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use huff::{Dictionary, Error};
 
 use crate::cli::arguments as args;
-use crate::cli::files::{Input, Output, Replace, STANDARD, Target, regular_files};
+use crate::cli::files::{
+    Durability, Input, Output, Replace, STANDARD_STREAM, Target, regular_files,
+};
 use crate::cli::system::Identity;
 use crate::cli::terminal::progress::{self, Progress, Show};
 use crate::cli::terminal::{escaped, print_message};
@@ -127,7 +129,7 @@ fn save(dictionary: &Dictionary, sample_files: &[Identity], args: &args::Train) 
     let mut output = Output::create(&Target {
         path: args.output.clone(),
         replace,
-        guards_contents: true,
+        confirms_changes: true,
         copy_metadata_from: None,
         inputs: sample_files.iter().collect(),
     })?;
@@ -137,7 +139,7 @@ fn save(dictionary: &Dictionary, sample_files: &[Identity], args: &args::Train) 
     );
     let name = output.name.clone();
     output.write_all(dictionary.as_bytes()).with_context(|| name.clone())?;
-    output.finish(None, false)?;
+    output.finish(None, Durability::Cached)?;
     if let Some(replaced) = replaced
         && replaced.as_bytes() != dictionary.as_bytes()
         && !args.quiet
@@ -152,7 +154,7 @@ fn save(dictionary: &Dictionary, sample_files: &[Identity], args: &args::Train) 
 
 /// The dictionary that an output of this name would replace.
 fn existing_dictionary(path: &Path) -> Option<Dictionary> {
-    if path.as_os_str() == STANDARD || !path.is_file() {
+    if path.as_os_str() == STANDARD_STREAM || !path.is_file() {
         return None;
     }
     read_dictionary(path).ok()
@@ -162,7 +164,7 @@ fn existing_dictionary(path: &Path) -> Option<Dictionary> {
 /// the output will replace is no sample.
 fn sample_paths(names: &[PathBuf], output: Option<Identity>) -> Result<Vec<PathBuf>> {
     if names.is_empty() {
-        return Ok(vec![STANDARD.into()]);
+        return Ok(vec![STANDARD_STREAM.into()]);
     }
     let is_earlier_output = |path: &Path| {
         output.is_some() && Identity::of_path(path) == output && is_dictionary_or_empty(path)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::STANDARD;
+use super::STANDARD_STREAM;
 use super::formats::{self, FileFormat, HUFF_MAGIC_LEN};
 use crate::cli::system::{self, BlockingFile, Identity, Standard};
 use crate::cli::terminal::{escaped, print_message};
@@ -39,7 +39,7 @@ pub struct Input {
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let path = if path.as_os_str() == STANDARD { None } else { Some(path.to_owned()) };
+        let path = if path.as_os_str() == STANDARD_STREAM { None } else { Some(path.to_owned()) };
         let name = path.as_ref().map_or("standard input".to_owned(), escaped);
         let opened = match &path {
             Some(path) => File::open(path),

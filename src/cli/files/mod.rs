@@ -19,10 +19,11 @@ use std::path::Path;
 pub use input::{Input, Layout};
 pub use output::Output;
 pub use target::{Replace, Target};
+pub use temporary::Durability;
 pub use walk::regular_files;
 
 /// The name that stands for standard input or standard output.
-pub const STANDARD: &str = "-";
+pub const STANDARD_STREAM: &str = "-";
 
 /// The folder that a file is in, which is `.` for a bare name.
 pub fn parent_folder(path: &Path) -> &Path {

@@ -6,12 +6,12 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
 
-use super::STANDARD;
+use super::STANDARD_STREAM;
 use super::formats::SIGNATURE_LEN;
 use super::input::Input;
 use super::read_back::ReadBack;
 use super::target::{IfExists, Opened, Target};
-use super::temporary::TemporaryFile;
+use super::temporary::{Durability, TemporaryFile};
 use crate::cli::system::{self, BlockingFile};
 use crate::cli::terminal::{confirm, escaped};
 
@@ -31,7 +31,7 @@ enum Sink {
 
 impl Output {
     pub fn create(target: &Target) -> Result<Self> {
-        let is_standard = target.path.as_os_str() == STANDARD;
+        let is_standard = target.path.as_os_str() == STANDARD_STREAM;
         let name = if is_standard { "standard output".to_owned() } else { escaped(&target.path) };
         let opened = target.open(&name).with_context(|| name.clone())?;
         Ok(Self::new(name, opened))
@@ -106,9 +106,8 @@ impl Output {
         Ok(())
     }
 
-    /// Closes a stream, or gives a file its name and the input's owner. A file that must be
-    /// `durable` is on the disk under its name when this returns.
-    pub fn finish(self, input: Option<&Input>, durable: bool) -> Result<()> {
+    /// Closes a stream, or gives a file its name and the input's owner.
+    pub fn finish(self, input: Option<&Input>, durability: Durability) -> Result<()> {
         let Self { name, sink, .. } = self;
         let finish = || match sink {
             Sink::Discard => Ok(()),
@@ -123,7 +122,7 @@ impl Output {
                     ensure!(is_confirmed, "not replaced");
                 }
                 let may_replace = if_exists != IfExists::Fail;
-                temporary.commit(may_replace, input.and_then(Input::file_metadata), durable)
+                temporary.commit(may_replace, input.and_then(Input::file_metadata), durability)
             }
         };
         finish().with_context(|| name.clone())

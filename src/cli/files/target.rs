@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::input::Input;
 use super::temporary::TemporaryFile;
-use super::{STANDARD, parent_folder};
+use super::{STANDARD_STREAM, parent_folder};
 use crate::cli::system::{self, Identity, Standard};
 use crate::cli::terminal::confirm;
 
@@ -29,7 +29,7 @@ pub struct Target<'a> {
     pub path: PathBuf,
     pub replace: Replace,
     /// Whether an interactive user is asked before a file is replaced with different contents.
-    pub guards_contents: bool,
+    pub confirms_changes: bool,
     /// The input whose permissions and times the output gets.
     pub copy_metadata_from: Option<&'a Input>,
     /// The files that the output must not be.
@@ -56,7 +56,7 @@ impl Target<'_> {
     /// Opens the target. `name` is what questions call it.
     pub(super) fn open(&self, name: &str) -> Result<Opened> {
         let path = &self.path;
-        if path.as_os_str() == STANDARD {
+        if path.as_os_str() == STANDARD_STREAM {
             let file = system::standard(Standard::Output)?;
             self.check_not_an_input(Identity::of_file(&file))?;
             return Ok(Opened::Stream(file));
@@ -125,7 +125,7 @@ impl Target<'_> {
             if is_interactive && system::is_write_protected(&resolved) {
                 let is_confirmed = confirm(format_args!("{name} is write-protected; replace it?"));
                 ensure!(is_confirmed, "not replaced");
-            } else if is_interactive && self.guards_contents && existing.len() > 0 {
+            } else if is_interactive && self.confirms_changes && existing.len() > 0 {
                 if_exists = IfExists::ConfirmChange;
             }
         }

@@ -18,6 +18,15 @@ const PAGE_LEN: usize = 4096;
 
 const COMPARISON_BUFFER_LEN: usize = 1 << 20;
 
+/// Where a file is once it has been committed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Durability {
+    /// The system writes it to the disk in its own time.
+    Cached,
+    /// It is on the disk, under its name.
+    Synced,
+}
+
 /// A new file that is removed on drop, unless it has been committed.
 pub struct TemporaryFile {
     pub file: File,
@@ -81,15 +90,15 @@ impl TemporaryFile {
         }
     }
 
-    /// Gives the file its name, and then the owner in `metadata`. A file that must be `durable` is
-    /// on the disk under its name when this returns.
+    /// Gives the file its name, and then the owner in `metadata`.
     pub fn commit(
         self,
         may_replace: bool,
         metadata: Option<&Metadata>,
-        durable: bool,
+        durability: Durability,
     ) -> Result<()> {
         let Self { file, target, hidden_name, .. } = self;
+        let durable = durability == Durability::Synced;
         let close_and_name = || {
             if durable {
                 system::sync(&file)?;

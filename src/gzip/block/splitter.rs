@@ -4,7 +4,7 @@
 //! unless the two have so much less entropy apart that it should start the next.
 
 use super::writer::{DeflateBlock, Finality, write_stored};
-use crate::base::raw_bits::{BitWriter, Waiting};
+use crate::base::raw_bits::{BitBuffer, BitWriter};
 use crate::gzip::alphabet::{MAX_MATCH, SymbolCounts, WINDOW, for_each_piece};
 use crate::gzip::prices::SymbolPrices;
 use crate::huffman::bytes::counts::count_bytes;
@@ -41,7 +41,7 @@ pub struct BlockSplitter<'a> {
     segment: Totals,
     /// The segment's literals and matches together.
     segment_symbols: usize,
-    pending_bits: Waiting,
+    pending_bits: BitBuffer,
     output: &'a mut Vec<u8>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> BlockSplitter<'a> {
             block: Totals::ZERO,
             segment: Totals::ZERO,
             segment_symbols: 0,
-            pending_bits: Waiting::default(),
+            pending_bits: BitBuffer::default(),
             output,
         }
     }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::code::HuffmanCode;
 use super::writer::{BlockCodes, DeflateBlock, Finality};
-use crate::base::raw_bits::{BitWriter, Waiting};
+use crate::base::raw_bits::{BitBuffer, BitWriter};
 use crate::gzip::alphabet::{SymbolCounts, split_distance};
 use crate::kernel::Kernel;
 use crate::lz::Match;
@@ -58,7 +58,7 @@ fn codes_that_would_be_too_long_are_limited_and_decode() {
     assert_eq!(longest_codewords(&counts), [14, 15, 7]);
 
     let mut output = Vec::new();
-    let mut pending = Waiting::default();
+    let mut pending = BitBuffer::default();
     let finality = Finality::Final;
     let block = DeflateBlock { bytes: &bytes, matches: &matches, counts: &counts, finality };
     block.write(Kernel::default(), &mut pending, &mut output);

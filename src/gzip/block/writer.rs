@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::code::{HuffmanCode, NO_SYMBOL};
 use super::precode::{Field, header_fields};
-use crate::base::raw_bits::{BitWriter, Waiting};
+use crate::base::raw_bits::{BitBuffer, BitWriter};
 use crate::gzip::alphabet::{
     END_OF_BLOCK, FEW_LITERALS, SymbolCounts, split_distance, split_length,
 };
@@ -48,7 +48,7 @@ pub struct DeflateBlock<'a> {
 
 impl DeflateBlock<'_> {
     /// `pending` has the bits before and after the block that do not fill a byte.
-    pub fn write(&self, kernel: Kernel, pending: &mut Waiting, output: &mut Vec<u8>) {
+    pub fn write(&self, kernel: Kernel, pending: &mut BitBuffer, output: &mut Vec<u8>) {
         let dynamic = BlockCodes::dynamic(self.counts);
         let fixed = BlockCodes::fixed();
         let dynamic_bits = dynamic.block_bits(self.counts);
@@ -77,7 +77,7 @@ impl DeflateBlock<'_> {
     }
 
     /// Writes the bytes as one or more stored blocks.
-    fn store(&self, pending: &mut Waiting, output: &mut Vec<u8>) {
+    fn store(&self, pending: &mut BitBuffer, output: &mut Vec<u8>) {
         let pieces = self.bytes.chunks(MAX_STORED_LEN);
         let count = pieces.len();
         for (index, piece) in pieces.enumerate() {
@@ -88,7 +88,12 @@ impl DeflateBlock<'_> {
 }
 
 /// Writes one stored block, which always ends on a byte boundary.
-pub fn write_stored(bytes: &[u8], finality: Finality, pending: &mut Waiting, output: &mut Vec<u8>) {
+pub fn write_stored(
+    bytes: &[u8],
+    finality: Finality,
+    pending: &mut BitBuffer,
+    output: &mut Vec<u8>,
+) {
     let len = bytes.len() as u32;
     BitWriter::append(output, pending, STORED_HEADER_BITS, |writer| {
         put_block_start(BlockType::Stored, finality, writer);

@@ -160,7 +160,7 @@ pub fn read_fields(widths: &[u8], bits: &[u8], mut position: usize, fields: &mut
 /// held       v0  v1  v1  v2  v3
 /// ```
 #[target_feature(enable = "avx2")]
-pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+pub fn repeat_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
     let mut index = 0;
     for (held, &flags) in held.as_chunks_mut::<8>().0.iter_mut().zip(flags.as_chunks().0) {
         let steps = (u64::from_le_bytes(flags) >> 7 & PREFIX_SUM_MULTIPLIER)

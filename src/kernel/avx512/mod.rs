@@ -10,7 +10,7 @@ mod lanes;
 use std::arch::x86_64::*;
 
 pub use super::avx2::{
-    add_predictions, fill_escapes, find_bytes, hold_values, prefix_sums, read_fields, run,
+    add_predictions, fill_escapes, find_bytes, prefix_sums, read_fields, repeat_values, run,
     run_with_shift, shuffle,
 };
 use super::bitstream::decode_table::DecodeTables;

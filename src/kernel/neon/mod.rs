@@ -84,7 +84,7 @@ pub fn fill_escapes(fields: &mut [u8; BATCH], escape: u8, extras: &[u8; BATCH + 
 
 /// Eight outputs need at most the current value and the eight after it, which three vectors hold.
 #[target_feature(enable = "neon")]
-pub fn hold_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
+pub fn repeat_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut [u32; BATCH]) {
     /// Multiplying eight bytes by this makes each the sum of itself and those before it.
     const PREFIX_SUM_MULTIPLIER: u64 = u64::from_le_bytes([1; 8]);
     let mut index = 0;

@@ -37,9 +37,9 @@ pub static METHODS: [Method; 3] = [
 ];
 
 /// The transform, which has no parameters.
-pub struct Sorting;
+pub struct BlockSort;
 
-impl Transform for Sorting {
+impl Transform for BlockSort {
     fn methods(&self) -> &'static [Method] {
         &METHODS
     }

@@ -20,16 +20,16 @@ pub enum Filter {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     /// Encoding: relative addresses become absolute.
-    ToPositions,
+    ToAbsolute,
     /// Decoding: absolute addresses become relative again.
-    ToDistances,
+    ToRelative,
 }
 
 impl Direction {
     fn apply(self, address: u32, position: u32) -> u32 {
         match self {
-            Self::ToPositions => address.wrapping_add(position),
-            Self::ToDistances => address.wrapping_sub(position),
+            Self::ToAbsolute => address.wrapping_add(position),
+            Self::ToRelative => address.wrapping_sub(position),
         }
     }
 }
@@ -56,7 +56,7 @@ impl Filter {
 
     /// The filter after which a sample's calls repeat each other most, if that is clearly more than
     /// before. Code that is not yet linked has zeros for addresses, and is best left as it is.
-    pub fn suiting(bytes: &[u8], offset: u64) -> Option<Self> {
+    pub fn detect(bytes: &[u8], offset: u64) -> Option<Self> {
         let piece_len = PIECE_LEN.min(bytes.len());
         let wanted_pieces = (bytes.len() / PIECE_LEN / SAMPLE_ONE_IN).max(MIN_PIECES);
         let pieces = wanted_pieces.min(bytes.len() / piece_len.max(1));
@@ -110,9 +110,9 @@ mod tests {
                 Vec::from_iter((0..rng.usize(..2000)).map(|_| rng.choice(opcode_bytes).unwrap()));
             let mut bytes = original.clone();
             let offset = rng.u64(..1 << 40);
-            filter.apply(kernel, Direction::ToPositions, &mut bytes, offset);
+            filter.apply(kernel, Direction::ToAbsolute, &mut bytes, offset);
             assert!(bytes != original || bytes.len() < 500);
-            filter.apply(kernel, Direction::ToDistances, &mut bytes, offset);
+            filter.apply(kernel, Direction::ToRelative, &mut bytes, offset);
             assert!(bytes == original);
         }
     }

@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable;
 
 use super::Direction;
-use crate::kernel::places_of;
+use crate::kernel::true_indices;
 
 /// The positions that are tested at a time.
 const GROUP: usize = 256;
@@ -57,7 +57,7 @@ fn scan<B: AsRef<[u8]>>(mut bytes: B, mut visit: impl FnMut(&mut B, usize, u32, 
     for start in (0..len).step_by(GROUP) {
         let mut flags = [false; GROUP];
         find_markers(&bytes.as_ref()[start..], &mut flags);
-        for position in places_of(&flags).map(|index| start + index + 2) {
+        for position in true_indices(&flags).map(|index| start + index + 2) {
             let Some(&[marker, a, b, c, top]) = bytes.as_ref().get(position..position + 5) else {
                 return;
             };

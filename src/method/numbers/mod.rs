@@ -16,7 +16,7 @@ use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
-use crate::packing::LONG_CHUNK;
+use crate::packing::LONG_CHUNK_LEN;
 
 /// Numbers go through in tiles that stay in the L1 cache.
 const TILE: usize = 1024;
@@ -52,7 +52,7 @@ fn split(layout: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let count = bytes.len().checked_sub(prefix_len)? / width;
     let kernel = parts.kernel;
     // A signal, which deltas suit, changes as it goes. Numbers in no order, such as weights, do not.
-    let chunking = if filter < DELTA { Chunking::Even(LONG_CHUNK) } else { Chunking::Fitted };
+    let chunking = if filter < DELTA { Chunking::Even(LONG_CHUNK_LEN) } else { Chunking::Fitted };
     let (prefix_and_suffix, planes) = parts.start(1 + width, chunking).split_first_mut()?;
     *prefix_and_suffix = [&bytes[..prefix_len], &bytes[prefix_len + count * width..]].concat();
     for plane in &mut *planes {

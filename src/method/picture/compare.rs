@@ -1,6 +1,6 @@
 //! Measures how alike pixels are, before anything is known of their format.
 
-use crate::kernel::distance;
+use crate::kernel::capped_abs_diff_sum;
 use crate::method::sample::sample_positions;
 
 /// A byte's difference counts up to this, so that a few edges do not outweigh the rest.
@@ -16,7 +16,7 @@ pub const SIDE_SHIFT: usize = 24;
 #[inline(always)]
 pub fn difference(left: &[u8], right: &[u8]) -> u32 {
     match (left.first_chunk::<PROBE_LEN>(), right.first_chunk()) {
-        (Some(left), Some(right)) => distance(left, right, MAX_DIFFERENCE),
+        (Some(left), Some(right)) => capped_abs_diff_sum(left, right, MAX_DIFFERENCE),
         _ => 0,
     }
 }

@@ -56,7 +56,7 @@ fn candidate_layouts(
             for phase in 0..pixel_len {
                 let first_row = (row_start + phase + stride - pixel_len / 2) % stride;
                 layouts.push(Layout {
-                    lead: extent.start + first_row,
+                    prefix_len: extent.start + first_row,
                     rows: (pixels.len() - first_row) / stride,
                     stride,
                     width: stride / pixel_len,
@@ -91,8 +91,12 @@ fn bits_per_kib(bytes: &[u8], layout: Layout) -> u64 {
         let even_row = (layout.rows - 1) * tile / tiles / 2 * 2;
         let row = (even_row + tile % 2).min(layout.rows - 2);
         let column = (layout.width - width) * (tile * COLUMN_STEP % tiles) / (tiles - 1);
-        let start = layout.lead + row * layout.stride + column * pixel_len;
-        split_rows(&bytes[start..], Layout { lead: 0, rows: 2, width, ..layout }, &mut planes);
+        let start = layout.prefix_len + row * layout.stride + column * pixel_len;
+        split_rows(
+            &bytes[start..],
+            Layout { prefix_len: 0, rows: 2, width, ..layout },
+            &mut planes,
+        );
         for (residuals, plane) in residuals.iter_mut().zip(&planes) {
             residuals.extend_from_slice(&plane[width..]);
         }

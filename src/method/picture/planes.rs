@@ -120,8 +120,9 @@ fn split_channels<const CHANNELS: usize, const DEPTH: usize>(
     let mut residuals = vec![0_u16; width];
     let mut rows_above: [_; CHANNELS] = std::array::from_fn(|_| row.clone());
     for y in 0..layout.rows {
-        let samples =
-            bytes[layout.lead + y * layout.stride..][..layout.row_len()].as_chunks::<DEPTH>().0;
+        let samples = bytes[layout.prefix_len + y * layout.stride..][..layout.row_len()]
+            .as_chunks::<DEPTH>()
+            .0;
         for (channel, above) in rows_above.iter_mut().enumerate() {
             for (value, pixel) in row[1..].iter_mut().zip(samples.as_chunks::<CHANNELS>().0) {
                 let green = load(pixel[1 % CHANNELS], layout.low_first);
@@ -205,7 +206,7 @@ fn interleave<const CHANNELS: usize, const DEPTH: usize>(
         let rows: [[&[u8]; DEPTH]; CHANNELS] = std::array::from_fn(|channel| {
             std::array::from_fn(|index| &channels[channel][index][y * width..][..width])
         });
-        let samples = bytes[layout.lead + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
+        let samples = bytes[layout.prefix_len + y * layout.stride..].as_chunks_mut::<DEPTH>().0;
         for (x, pixel) in samples.as_chunks_mut::<CHANNELS>().0[..width].iter_mut().enumerate() {
             let value = |channel: usize| {
                 load_high_first::<DEPTH>(std::array::from_fn(|index| rows[channel][index][x]))

@@ -64,13 +64,13 @@ pub fn detect_dialect(bytes: &[u8]) -> Option<Dialect> {
     let rows =
         if newlines > MIN_ROWS { sample } else { &bytes[..bytes.len().min(LONG_SAMPLE_LEN)] };
     if let Some(separator) = find_separator(sample, newlines, rows) {
-        return Some(Dialect::Table(separator));
+        return Some(Dialect::Delimited(separator));
     }
     // A dark picture can have the values of digits, but has no lines.
     let has_lines = newlines > 0 || rows.contains(&b'\n');
     let digits = count(sample, |byte| byte.is_ascii_digit());
     let is_log = digits > len / LOG_DIGIT_ONE_IN
-        || digits > len / TIMESTAMPED_LOG_DIGIT_ONE_IN && is_timed(sample);
+        || digits > len / TIMESTAMPED_LOG_DIGIT_ONE_IN && has_timestamps(sample);
     (has_lines && is_log).then_some(Dialect::Log)
 }
 
@@ -140,7 +140,7 @@ fn is_table(sample: &[u8], separator: u8) -> bool {
 }
 
 /// Whether some of the first lines start with a time of day, as a log's do.
-pub fn is_timed(bytes: &[u8]) -> bool {
+pub fn has_timestamps(bytes: &[u8]) -> bool {
     let mut stamped = lines(bytes).take(TIMESTAMP_LINES).filter(|line| has_timestamp(line));
     stamped.nth(MIN_TIMESTAMPS - 1).is_some()
 }

@@ -34,9 +34,9 @@ mod window;
 mod words;
 mod writer;
 
-pub use detect::is_timed;
+pub use detect::has_timestamps;
 pub use dialect::Dialect;
-pub use regions::stretches;
+pub use regions::find_regions;
 
 use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::Parts;
@@ -81,7 +81,7 @@ impl ListKind {
 #[derive(Clone, Copy)]
 pub struct Records {
     pub dialect: Dialect,
-    pub care: Effort,
+    pub effort: Effort,
 }
 
 /// The encoder's allocations, which are reused from block to block.
@@ -104,7 +104,7 @@ impl Transform for Records {
             |_| EncoderMemory::default(),
             |parts, memory| {
                 let columns = memory.scanner.scan(parts.kernel, self.dialect, bytes)?;
-                writer::write(bytes, columns, self.care, parts, &mut memory.pool)
+                writer::write(bytes, columns, self.effort, parts, &mut memory.pool)
             },
         )
     }

@@ -18,7 +18,7 @@ const MIN_CELLS: usize = 5;
 const MIN_RUN_CELLS: usize = 2;
 
 /// The regions of a span that look like records, in order.
-pub fn stretches(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)> {
+pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)> {
     let dialect_at = |position: usize| accelerated!(kernel, detect_dialect(&bytes[position..]));
     let cell_len = MAX_CELL_LEN.min(bytes.len() / MIN_CELLS).max(1);
     let sample_start = |cell: usize| cell * cell_len + cell_len.saturating_sub(SAMPLE_LEN) / 2;
@@ -82,7 +82,7 @@ mod tests {
             let parts =
                 (0..4).map(|_| lines[rng.usize(..4)].repeat(rng.usize(..2000) >> rng.u32(..6)));
             let bytes = Vec::from_iter(parts).concat();
-            let found = stretches(Kernel::default(), &bytes);
+            let found = find_regions(Kernel::default(), &bytes);
             let ends = found.iter().flat_map(|(range, _)| [range.start, range.end]);
             assert!(ends.chain([bytes.len()]).is_sorted(), "{found:?}");
         }

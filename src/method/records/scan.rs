@@ -11,7 +11,7 @@ use super::column::{Column, Edge, EdgeRun, fold_constants};
 use super::dialect::{ColumnKey, Delimited, Dialect, Json, Log, Sql, Tokenizer};
 use super::value::value;
 use super::window::{WINDOW, hash_range, ranges_equal};
-use crate::kernel::{Kernel, accelerated, prefetch_near};
+use crate::kernel::{Kernel, accelerated, prefetch_l1};
 use crate::method::sequence::max_count;
 
 /// No value comes this close to the end, so that whole windows can be read after each.
@@ -65,7 +65,7 @@ impl Scanner {
     pub fn scan(&mut self, kernel: Kernel, dialect: Dialect, bytes: &[u8]) -> Option<&[Column]> {
         self.reset(bytes.len());
         let outcome = match dialect {
-            Dialect::Table(separator) => {
+            Dialect::Delimited(separator) => {
                 accelerated!(kernel, self.tokenize(Delimited { separator }, bytes))
             }
             Dialect::Json => accelerated!(kernel, self.tokenize(Json::new(), bytes)),
@@ -110,7 +110,7 @@ impl Scanner {
             let column = &mut self.columns[index];
             let end = start + len;
             column.values.push(value(start, len));
-            prefetch_near(bytes.as_ptr(), end + PREFETCH_BYTES);
+            prefetch_l1(bytes.as_ptr(), end + PREFETCH_BYTES);
             // Each step must advance, and stay out of the margin.
             if let Some(edge) = column.last_edge
                 && ranges_equal(bytes, edge.start as usize, end, edge.len as usize)

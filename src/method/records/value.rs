@@ -1,7 +1,7 @@
 //! A value of a column, as a reference to its text that is packed into 32 bits.
 
 use super::window::ranges_equal;
-use crate::kernel::prefetch_near;
+use crate::kernel::prefetch_l1;
 
 /// Longer text becomes part of an edge.
 pub const MAX_VALUE_LEN: usize = u8::MAX as usize;
@@ -50,6 +50,6 @@ pub fn are_equal(bytes: &[u8], left: Value, right: Value) -> bool {
 #[inline(always)]
 pub fn prefetch_ahead(bytes: &[u8], values: &[Value], index: usize) {
     if let Some(&upcoming) = values.get(index + PREFETCH_DISTANCE) {
-        prefetch_near(bytes.as_ptr(), start_of(upcoming));
+        prefetch_l1(bytes.as_ptr(), start_of(upcoming));
     }
 }

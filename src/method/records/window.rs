@@ -4,6 +4,7 @@
 //! instead, so that a whole window can be read anywhere in a value.
 
 use crate::kernel::{ByteWindows, equal_bytes};
+use crate::lz::hash::MULTIPLIER_64;
 
 pub const WINDOW: usize = 32;
 
@@ -14,7 +15,7 @@ static ONES_THEN_ZEROS: [Window; 2] = [[u8::MAX; WINDOW], [0; WINDOW]];
 
 #[inline(always)]
 pub fn window_at(bytes: &[u8], position: usize) -> Option<&Window> {
-    ByteWindows::of(bytes).get(position)
+    ByteWindows::new(bytes).get(position)
 }
 
 /// A mask with all ones in the first `count` bytes, and zeros in the rest.
@@ -78,7 +79,7 @@ pub fn hash_window(window: &Window, len: usize) -> u64 {
     let word = |index: usize| u64::from_le_bytes(words[index]) & u64::from_le_bytes(masks[index]);
     let even = word(0) ^ word(2).rotate_left(29);
     let odd = word(1) ^ word(3).rotate_left(29);
-    let mixed = even.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32) ^ odd;
+    let mixed = even.wrapping_mul(MULTIPLIER_64).rotate_left(32) ^ odd;
     mixed.wrapping_mul(0xBF58_476D_1CE4_E5B9)
 }
 

@@ -1,9 +1,9 @@
 //! Tells the optimal parser how many bits the streams would take for a literal or a match.
 
 use super::fields::*;
-use crate::lz::{MIN_MATCH, Match, Prices, Tally};
+use crate::lz::{MIN_MATCH, Match, Prices, SymbolStats};
 
-type ByteTally = Tally<256>;
+type ByteTally = SymbolStats<256>;
 
 /// The lengths that have prices of their own.
 const PRICED_LENGTHS: usize = 257;
@@ -23,7 +23,7 @@ pub struct StreamPrices {
     offset_codes: ByteTally,
     /// The part of a token's price that is due to its count of literals. The parser pays it as it
     /// passes the literals, so that paths with different numbers of them can be compared.
-    token_counts: Tally<TOKEN_COUNTS>,
+    token_counts: SymbolStats<TOKEN_COUNTS>,
     /// The rest of a token's price, and that of the length's extra byte. The indices are whether the
     /// offset is the last one, the count of literals, and the length.
     by_len: [[[u32; PRICED_LENGTHS]; TOKEN_COUNTS]; 2],
@@ -35,12 +35,12 @@ impl StreamPrices {
         let mut prices = Self {
             coder,
             history: [INITIAL_OFFSET; _],
-            literals: Tally::flat(6),
-            tokens: Tally::flat(6),
-            literal_counts: Tally::flat(4),
-            lengths: Tally::flat(4),
-            offset_codes: Tally::flat(4 + coder.precision),
-            token_counts: Tally::flat(2),
+            literals: SymbolStats::flat(6),
+            tokens: SymbolStats::flat(6),
+            literal_counts: SymbolStats::flat(4),
+            lengths: SymbolStats::flat(4),
+            offset_codes: SymbolStats::flat(4 + coder.precision),
+            token_counts: SymbolStats::flat(2),
             by_len: [[[0; _]; _]; _],
         };
         prices.price_lengths();
@@ -91,9 +91,9 @@ impl Prices for StreamPrices {
         }
         let Self { literals, tokens, literal_counts, lengths, offset_codes, .. } = self;
         for tally in [literals, tokens, literal_counts, lengths, offset_codes] {
-            tally.settle();
+            tally.update_prices();
         }
-        self.token_counts.settle();
+        self.token_counts.update_prices();
         self.price_lengths();
     }
 

@@ -3,7 +3,7 @@
 use super::fields::*;
 use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
-use crate::kernel::{BATCH, Batch, Kernel, Progress, accelerated, places_of};
+use crate::kernel::{BATCH, Batch, CopyPosition, Kernel, accelerated, true_indices};
 use crate::lz::RECENT_OFFSETS;
 use crate::method::bit_fields::FieldReader;
 use crate::method::parts::Parts;
@@ -62,7 +62,7 @@ impl Reader<'_> {
         let mut long_lengths = ByteReader(&self.streams.long_lengths[..stream_lens.long_lengths]);
         let literals = &self.streams.literals[..stream_lens.literals];
         let mut batch = Batch::new();
-        let mut done = Progress::default();
+        let mut done = CopyPosition::default();
         for start in (0..stream_lens.tokens).step_by(BATCH) {
             // Tokens of padding are zeros, which take nothing from any other stream.
             let tokens = peek(&self.streams.tokens[start..]);
@@ -120,7 +120,7 @@ impl Reader<'_> {
             batch.lens[index] = lens[index].into();
             are_long[index] = counts[index].max(lens[index]) == LONG_ESCAPE;
         }
-        for index in places_of(&are_long) {
+        for index in true_indices(&are_long) {
             add_long_length(&mut batch.literals[index], long_lengths, BAD_LITERALS)?;
             add_long_length(&mut batch.lens[index], long_lengths, BAD_LENGTH)?;
         }
@@ -156,13 +156,13 @@ impl Reader<'_> {
         for (offset, &code) in new_offsets.iter_mut().zip(next_codes) {
             *offset = coder.join(code, *offset);
         }
-        for index in places_of(&are_recent).take_while(|&index| index < count) {
+        for index in true_indices(&are_recent).take_while(|&index| index < count) {
             // Code 0 names the offset before the last, which is two back.
             offsets[HISTORY + index] = offsets[HISTORY + index - 2 - usize::from(codes[index])];
         }
         // A token without a new offset keeps that of the match before.
         let last_and_new = offsets.last_chunk().expect("the recent ones come before so many");
-        self.kernel.hold_values(tokens, last_and_new, &mut batch.offsets);
+        self.kernel.repeat_values(tokens, last_and_new, &mut batch.offsets);
         offsets.copy_within(count..count + HISTORY, 0);
         Ok(())
     }
@@ -187,8 +187,8 @@ fn copy_checked(
     index: usize,
     literals: &[u8],
     bytes: &mut [u8],
-    done: Progress,
-) -> Result<Progress, Fault> {
+    done: CopyPosition,
+) -> Result<CopyPosition, Fault> {
     let literal_count = batch.literals[index] as usize;
     let len = batch.lens[index] as usize;
     let offset = batch.offsets[index] as usize;
@@ -207,5 +207,5 @@ fn copy_checked(
         bytes.copy_within(source..source + step, end);
         end += step;
     }
-    Ok(Progress { literals: literals_end, output: end })
+    Ok(CopyPosition { literals: literals_end, output: end })
 }

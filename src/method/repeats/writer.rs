@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::fields::*;
 use super::prices::StreamPrices;
 use crate::base::varint::put_varint;
-use crate::kernel::{BATCH, ByteWindows, Kernel, accelerated, places_of};
+use crate::kernel::{BATCH, ByteWindows, Kernel, accelerated, true_indices};
 use crate::lz::{Format, MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Search, Sink};
 use crate::method::bit_fields::FieldWriter;
 use crate::method::parts::{Chunking, Parts};
@@ -105,7 +105,7 @@ impl Writer<'_> {
         let mut buffer = [0; BUFFER_LEN + SHORT_RUN];
         let mut len = 0;
         let bytes = self.rest;
-        let windows = ByteWindows::<SHORT_RUN>::of(bytes);
+        let windows = ByteWindows::<SHORT_RUN>::new(bytes);
         let mut position = 0;
         let MatchBatch { counts, lens, offsets } = &mut self.batch;
         for (index, found) in matches[..matches.len().min(BATCH)].iter().enumerate() {
@@ -158,7 +158,7 @@ impl Writer<'_> {
         self.streams.tokens.extend_from_slice(&tokens[..match_count]);
         put_extra_bytes(LITERALS_ESCAPE as u8, &count_bytes, self.streams.literal_counts);
         put_extra_bytes(LEN_ESCAPE as u8, &len_bytes, self.streams.lengths);
-        for index in places_of(&are_long) {
+        for index in true_indices(&are_long) {
             for number in [counts[index], lens[index]] {
                 if let Some(excess) = number.checked_sub(LONG_ESCAPE.into()) {
                     put_varint(self.streams.long_lengths, excess.into());
@@ -215,7 +215,7 @@ fn put_extra_bytes(escape: u8, bytes: &[u8; BATCH], stream: &mut Vec<u8>) {
     for (is_escaped, &byte) in are_escaped.iter_mut().zip(bytes) {
         *is_escaped = byte >= escape;
     }
-    for index in places_of(&are_escaped) {
+    for index in true_indices(&are_escaped) {
         escaped[count % BATCH] = bytes[index];
         count += 1;
     }

@@ -3,6 +3,7 @@
 use super::decimals::Decimals;
 use crate::base::zigzag::Zigzag;
 use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
+use crate::lz::hash::MULTIPLIER_64;
 use crate::method::sequence::estimate_bits;
 
 /// The sample is several runs of consecutive rows, from all over the block.
@@ -122,7 +123,7 @@ fn dictionary_bits(values: &FieldSample, width: usize) -> u64 {
     let mut uniques = 0;
     let mut max_count = 0;
     for value in values {
-        let hash = (value ^ value >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = (value ^ value >> 29).wrapping_mul(MULTIPLIER_64);
         let count = &mut counts[(hash >> (64 - HASH_BITS)) as usize];
         equal_pairs += u32::from(*count);
         uniques = uniques + usize::from(*count == 0) - usize::from(*count == 1);

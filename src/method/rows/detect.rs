@@ -2,7 +2,8 @@
 
 use super::cost::{FieldCost, RUN_ROWS, RUNS, SAMPLED_ROWS, field_cost};
 use super::{Field, Layout, MAX_FIELD_WIDTH, load};
-use crate::kernel::{accelerated, distance};
+use crate::kernel::{accelerated, capped_abs_diff_sum};
+use crate::lz::hash::MULTIPLIER_32;
 use crate::method::{Estimate, Parts, Sample, sample_positions};
 
 /// Shorter rows are pixels or audio samples, which have methods of their own.
@@ -98,7 +99,7 @@ fn differences_by_lag(bytes: &[u8], max_lag: usize) -> Option<Vec<u32>> {
     for start in sample_positions(max_lag..bytes.len() - WINDOW_LEN, WINDOWS) {
         let window = bytes[start..].first_chunk::<WINDOW_LEN>()?;
         for (lag, sum) in differences.iter_mut().enumerate().skip(1) {
-            *sum += distance(window, bytes[start - lag..].first_chunk()?, CAP);
+            *sum += capped_abs_diff_sum(window, bytes[start - lag..].first_chunk()?, CAP);
         }
     }
     Some(differences)
@@ -114,7 +115,7 @@ fn has_recurring_words(sample: &Sample) -> bool {
     let mut seen = [0_u64; 1024];
     let mut recurring = 0;
     for &word in sample.bytes()[..SCANNED_LEN].array_windows() {
-        let hash = u32::from_le_bytes(word).wrapping_mul(0x9E37_79B1) as usize >> 16;
+        let hash = u32::from_le_bytes(word).wrapping_mul(MULTIPLIER_32) as usize >> 16;
         recurring += (seen[hash / 64] >> (hash % 64)) as usize & 1;
         seen[hash / 64] |= 1 << (hash % 64);
     }
@@ -164,12 +165,12 @@ fn cheapest_layout(bytes: &[u8], row_len: usize) -> (Layout, u64) {
     let mut sample = RowSample::new(bytes, row_len);
     let mut best: Option<(Layout, u64)> = None;
     // Some field starts within any eight bytes, so no longer lead is needed.
-    for lead in 0..row_len.min(MAX_FIELD_WIDTH) {
-        let prefixes = cheapest_prefixes(&mut sample, row_len, lead);
+    for prefix_len in 0..row_len.min(MAX_FIELD_WIDTH) {
+        let prefixes = cheapest_prefixes(&mut sample, row_len, prefix_len);
         let bits = prefixes[row_len].bits;
         if best.as_ref().is_none_or(|&(_, rival)| bits + rival / LONGER_LEAD_SAVING_ONE_IN < rival)
         {
-            best = Some((Layout { lead, fields: trace_back(&prefixes) }, bits));
+            best = Some((Layout { prefix_len, fields: trace_back(&prefixes) }, bits));
         }
     }
     best.expect("a row has a first byte")
@@ -177,7 +178,7 @@ fn cheapest_layout(bytes: &[u8], row_len: usize) -> (Layout, u64) {
 
 /// The cheapest prefix of each length from 0 to `row_len`, by dynamic programming.
 #[inline(always)]
-fn cheapest_prefixes(sample: &mut RowSample, row_len: usize, lead: usize) -> Vec<Prefix> {
+fn cheapest_prefixes(sample: &mut RowSample, row_len: usize, prefix_len: usize) -> Vec<Prefix> {
     // In rows of whole words, fields are taken to be aligned.
     let alignment = if row_len.is_multiple_of(4) { 4 } else { 1 };
     let empty = Prefix { bits: 0, last_field: Field { width: 0, decimals: None } };
@@ -188,7 +189,7 @@ fn cheapest_prefixes(sample: &mut RowSample, row_len: usize, lead: usize) -> Vec
             if width > end || end % alignment.min(width) != 0 {
                 continue;
             }
-            let cost = sample.cost((lead + end - width) % row_len, width);
+            let cost = sample.cost((prefix_len + end - width) % row_len, width);
             let bits = prefixes[end - width].bits + cost.bits + FIELD_PENALTY_BITS;
             if bits < prefixes[end].bits {
                 let last_field = Field { width, decimals: cost.decimals };

@@ -43,7 +43,7 @@ pub struct Field {
 #[derive(Debug, Clone)]
 pub struct Layout {
     /// How many bytes come before the first row.
-    pub lead: usize,
+    pub prefix_len: usize,
     pub fields: Vec<Field>,
 }
 

@@ -19,10 +19,10 @@ fn join_rows(parts: &Parts, pool: &mut BufferPool<Numbers>, bytes: &mut [u8]) ->
     let row_len = row_len(&fields);
     check(band_rows > 0 && row_len > 0, "its rows or its bands are empty")?;
 
-    let (lead, rest) = bytes.split_at_mut(lead_len);
+    let (prefix_len, rest) = bytes.split_at_mut(lead_len);
     let (rows, tail) = rest.split_at_mut(rest.len() / row_len * row_len);
     let stream = input.named_stream()?;
-    for output in [lead, tail] {
+    for output in [prefix_len, tail] {
         let stored = stream.split_off(..output.len()).ok_or(Fault("its edges are missing"))?;
         output.copy_from_slice(stored);
     }

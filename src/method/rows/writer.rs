@@ -7,14 +7,14 @@ use crate::method::{Chunking, Parts};
 
 pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let row_len = row_len(&layout.fields);
-    let row_count = bytes.len().checked_sub(layout.lead)?.checked_div(row_len)?;
+    let row_count = bytes.len().checked_sub(layout.prefix_len)?.checked_div(row_len)?;
     if row_count == 0 || layout.fields.len() > MAX_FIELDS {
         return None;
     }
     let max_band_rows = (BAND_LEN / row_len).min(max_count(bytes.len())).max(1);
     let band_count = row_count.div_ceil(max_band_rows);
     let band_rows = row_count.div_ceil(band_count);
-    let (lead, rest) = bytes.split_at(layout.lead);
+    let (prefix_len, rest) = bytes.split_at(layout.prefix_len);
     let (rows, tail) = rest.split_at(row_count * row_len);
 
     parts.with_memory(
@@ -23,7 +23,7 @@ pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
             let mut out = Writer::new(bytes.len(), Effort::QUICK, parts, pool);
             write_layout(&mut out, layout, band_rows);
             let stream = out.add_stream(Chunking::Fitted);
-            out.stream(stream).extend(lead.iter().chain(tail));
+            out.stream(stream).extend(prefix_len.iter().chain(tail));
             out.put(stream);
             for (index, band) in rows.chunks(band_rows * row_len).enumerate() {
                 write_band(&mut out, &layout.fields, band, index * band_rows);
@@ -34,7 +34,7 @@ pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
 }
 
 fn write_layout(out: &mut Writer, layout: &Layout, band_rows: usize) {
-    out.put(layout.lead);
+    out.put(layout.prefix_len);
     out.put(band_rows);
     out.put(layout.fields.len());
     for field in &layout.fields {

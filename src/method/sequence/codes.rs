@@ -6,7 +6,7 @@
 pub use crate::base::raw_bits::symbol_and_width as split;
 
 use crate::base::budget::ChargedVec;
-use crate::base::raw_bits::{BitWriter, WRONG_BIT_COUNT, Waiting, base_value, raw_width};
+use crate::base::raw_bits::{BitBuffer, BitWriter, WRONG_BIT_COUNT, base_value, raw_width};
 use crate::error::{Fault, check};
 use crate::kernel::ByteWindows;
 
@@ -44,7 +44,7 @@ impl RawWriter {
     #[inline(always)]
     pub fn put(&mut self, fields: impl Iterator<Item = (u32, u64)>, stream: &mut Vec<u8>) {
         const BUFFER_LEN: usize = 1024;
-        let mut pending = Waiting::resume(stream, self.last_byte_bits);
+        let mut pending = BitBuffer::resume(stream, self.last_byte_bits);
         let mut buffer = [0; BUFFER_LEN + 8];
         let mut len = 0;
         for (mut width, mut number) in fields {
@@ -135,7 +135,7 @@ impl<'a> RawReader<'a> {
     /// Returns how many numbers are done. No code may have more raw bits than [`WORD_BITS`].
     #[inline(always)]
     fn add_raw_bits_fast(&mut self, codes: &[u8], precision: u32, numbers: &mut [u64]) -> usize {
-        let words = ByteWindows::of(self.bytes);
+        let words = ByteWindows::new(self.bytes);
         let mut bit_position = self.bit_position;
         let mut done = 0;
         for (number, &code) in numbers.iter_mut().zip(codes) {

@@ -8,6 +8,7 @@ use super::ids::{IdInfo, replace_with_ranks};
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;
+use crate::lz::hash::MULTIPLIER_64;
 
 /// A dictionary for a whole sequence is tried only if its entries are used this often on average,
 /// and are few enough for the hash table.
@@ -112,7 +113,7 @@ fn intern(values: &[u64], max_entries: usize, ids: &mut Vec<u64>) -> Option<Vec<
     let mut slots = vec![0_u32; 1 << bits];
     let mut dictionary = Vec::new();
     for (index, &value) in values.iter().enumerate() {
-        let hash = (value ^ value >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = (value ^ value >> 32).wrapping_mul(MULTIPLIER_64);
         let mut slot = (hash >> (64 - bits)) as usize;
         let mut probes = 0;
         while slots[slot] != 0 && dictionary[slots[slot] as usize - 1] != value {

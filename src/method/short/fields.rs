@@ -64,7 +64,7 @@ impl Fields {
     #[inline(always)]
     pub fn fill(&mut self, block: &[u8], matches: &[Match], precisions: Precisions) -> Counts {
         let literals = grow_to(&mut self.literals, block.len() + WILD_COPY_LEN);
-        let windows = ByteWindows::<WILD_COPY_LEN>::of(block);
+        let windows = ByteWindows::<WILD_COPY_LEN>::new(block);
         let mut counts = [[0; _]; _];
         let mut recent = RecentOffsets::INITIAL;
         let mut position = 0;

@@ -3,7 +3,7 @@
 use super::FLAG_BITS;
 use super::codes::{Code, Codes, EncodeTable, LITERALS, MATCH_FIELDS, PerMatchField, symbol_count};
 use super::fields::{Fields, PackedSplit};
-use crate::base::raw_bits::{BitWriter, Waiting};
+use crate::base::raw_bits::{BitBuffer, BitWriter};
 use crate::base::varint::put_size;
 use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::code::{ByteCode, code_lengths};
@@ -134,7 +134,7 @@ fn write_bitstream(
     let max_bits = MAX_CODE_BITS * literals.len() + MAX_MATCH_BITS * matches.len();
     BitWriter::append(
         output,
-        &mut Waiting::default(),
+        &mut BitBuffer::default(),
         max_bits as u64,
         #[inline(always)]
         |writer| {

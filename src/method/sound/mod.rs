@@ -20,7 +20,7 @@ use super::parts::{Chunking, Parts};
 use crate::base::varint::ByteReader;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
-use crate::packing::LONG_CHUNK;
+use crate::packing::LONG_CHUNK_LEN;
 
 const STREAMS: usize = 6;
 
@@ -50,7 +50,7 @@ fn split(layout: Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     let wasted_bits = accelerated!(kernel, layout.wasted_bits_in(samples));
     let layout = Layout { wasted_bits, ..layout };
     parts.settings = layout.settings();
-    for stream in parts.start(STREAMS, Chunking::Even(LONG_CHUNK)) {
+    for stream in parts.start(STREAMS, Chunking::Even(LONG_CHUNK_LEN)) {
         stream.clear();
     }
     // The last stream has the raw bits.

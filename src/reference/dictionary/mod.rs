@@ -10,7 +10,7 @@ mod train;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use search::Searcher;
+pub(crate) use search::DictionaryMatcher;
 use search::TextIndex;
 use train::PRECISIONS;
 
@@ -114,10 +114,10 @@ impl Dictionary {
 
     /// The number of 24 bits by which compressed data names it, as in [`Info`](crate::Info).
     pub fn id(&self) -> u32 {
-        Self::number_of(self.0.id)
+        Self::id_from_header(self.0.id)
     }
 
-    pub(crate) fn number_of([low, middle, high]: KeyId) -> u32 {
+    pub(crate) fn id_from_header([low, middle, high]: KeyId) -> u32 {
         u32::from_le_bytes([low, middle, high, 0])
     }
 
@@ -133,7 +133,7 @@ impl Dictionary {
         &self.0.codes
     }
 
-    pub(crate) fn tables(&self) -> &TextIndex {
+    pub(crate) fn index(&self) -> &TextIndex {
         self.0.index.get_or_init(|| TextIndex::new(self.text()))
     }
 }

@@ -3,8 +3,8 @@
 //! The block is placed right after the text, so one kind of position serves for both.
 
 use crate::lz::Match;
+use crate::lz::compare::{STRIDE, WORD_LEN, common_suffix_len, match_len, word_at};
 use crate::lz::hash::{extend_hash, hash_word, table_bits};
-use crate::lz::text::{STRIDE, WORD_LEN, common_suffix_len, match_len, word_at};
 
 /// The bytes that the text's two tables hash. One finds any match, and the other a long one.
 const SHORT_HASH_LEN: usize = 5;
@@ -96,7 +96,7 @@ struct Candidate {
 }
 
 /// One thread's match finder for the blocks of one dictionary.
-pub struct Searcher {
+pub struct DictionaryMatcher {
     /// The text, the block, and a stride of zeros that comparisons may read.
     bytes: Vec<u8>,
     text_len: usize,
@@ -105,7 +105,7 @@ pub struct Searcher {
     matches: Vec<Match>,
 }
 
-impl Searcher {
+impl DictionaryMatcher {
     pub fn new(text: &[u8]) -> Self {
         Self {
             bytes: text.to_vec(),

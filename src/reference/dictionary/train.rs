@@ -6,7 +6,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::search::{Searcher, TextIndex};
+use super::search::{DictionaryMatcher, TextIndex};
 use crate::base::raw_bits::split;
 use crate::error::{Error, Result};
 use crate::lz::hash::hash_word;
@@ -91,7 +91,7 @@ pub fn train(
 /// Counts the symbols that the samples would be compressed to with this text.
 fn count_symbols<'a>(text: &[u8], samples: impl Iterator<Item = &'a [u8]>) -> Counts {
     let index = TextIndex::new(text);
-    let mut finder = Searcher::new(text);
+    let mut finder = DictionaryMatcher::new(text);
     let mut fields = Fields::default();
     let mut sums = [[0; _]; _];
     for sample in samples {

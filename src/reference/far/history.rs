@@ -106,7 +106,7 @@ impl History {
     }
 
     /// Removes the segments that start at this position or later.
-    pub fn forget_beyond(&mut self, pos: u64) {
+    pub fn evict_from(&mut self, pos: u64) {
         drop(self.segments.split_off(&pos));
     }
 

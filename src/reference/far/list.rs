@@ -40,7 +40,7 @@ fn decode_displacement(code: u64, recent: &RecentDisplacements) -> u64 {
 }
 
 /// Encodes the copies of the block at this offset of its frame.
-pub fn split(copies: &[FarCopy], offset: u64) -> Streams {
+pub fn encode(copies: &[FarCopy], offset: u64) -> Streams {
     let mut streams = Streams::default();
     let mut recent = RecentDisplacements::filled_with(offset);
     let mut end = 0;
@@ -59,7 +59,7 @@ pub fn split(copies: &[FarCopy], offset: u64) -> Streams {
 }
 
 /// Decodes the copies, and checks that they lie in the block and copy only what the header allows.
-pub fn join(
+pub fn decode(
     streams: &Streams,
     header: FarHeader,
     offset: u64,

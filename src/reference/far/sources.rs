@@ -6,7 +6,7 @@ use super::copy::MIN_COPY_LEN;
 use super::history::History;
 use super::old_file::PageCache;
 use crate::kernel::equal_bytes;
-use crate::lz::text::{STRIDE, common_prefix_len, common_suffix_len};
+use crate::lz::compare::{STRIDE, common_prefix_len, common_suffix_len};
 
 /// All that one span may copy from. A copy lies wholly in one of the two ranges of positions.
 pub struct Sources<'a> {

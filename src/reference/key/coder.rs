@@ -17,7 +17,7 @@ const SYMBOLS_PER_ESCAPE: u64 = 4096;
 const MAX_SYMBOL_LEN: usize = 4;
 
 #[derive(Debug)]
-pub struct Coder {
+pub struct KeyCoder {
     pub(super) frequencies: Frequencies<Symbol>,
     pub(super) id: KeyId,
     /// `None` is the escape: eight bits follow, for a byte that the key does not list.
@@ -25,7 +25,7 @@ pub struct Coder {
     codes: CodeTable<Option<Symbol>>,
 }
 
-impl Coder {
+impl KeyCoder {
     pub fn new(frequencies: Frequencies<Symbol>) -> Result<Self> {
         let listed = frequencies.iter().map(|(&symbol, count)| (Some(symbol), count));
         let escape = (None, 1 + frequencies.total() / SYMBOLS_PER_ESCAPE);

@@ -11,7 +11,7 @@ mod version_1;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use coder::Coder;
+pub(crate) use coder::KeyCoder;
 
 use crate::error::{Error, Result};
 use crate::huffman::Frequencies;
@@ -35,7 +35,7 @@ pub(crate) type KeyId = [u8; 3];
 /// ```
 #[derive(Debug, Clone)]
 pub struct Key {
-    coder: Arc<Coder>,
+    coder: Arc<KeyCoder>,
     old_readings: Arc<OldReadings>,
     notes: Vec<String>,
     for_old_files_only: bool,
@@ -54,17 +54,17 @@ impl Eq for Key {}
 struct OldReadings {
     text: Vec<u8>,
     /// The coders are made only for a file whose key id is not that of the right reading.
-    coders: OnceLock<Vec<Coder>>,
+    coders: OnceLock<Vec<KeyCoder>>,
 }
 
 impl OldReadings {
-    fn coders(&self) -> &[Coder] {
+    fn coders(&self) -> &[KeyCoder] {
         self.coders.get_or_init(|| {
             let version_1 = version_1::parse(&self.text).map(Vec::from_iter);
             let readings = version_1.into_iter().chain(Table::every_reading(&self.text));
             readings
                 .filter_map(|counts| Frequencies::from_counts(counts).ok())
-                .filter_map(|frequencies| Coder::new(frequencies).ok())
+                .filter_map(|frequencies| KeyCoder::new(frequencies).ok())
                 .collect()
         })
     }
@@ -77,7 +77,7 @@ impl Key {
     /// [`Error::CountOverflow`] if they leave no room in a `u64` for the symbols not listed.
     pub fn new(frequencies: Frequencies<Symbol>) -> Result<Self> {
         Ok(Self {
-            coder: Arc::new(Coder::new(frequencies)?),
+            coder: Arc::new(KeyCoder::new(frequencies)?),
             old_readings: Arc::default(),
             notes: Vec::new(),
             for_old_files_only: false,
@@ -128,12 +128,12 @@ impl Key {
         self.coder.id
     }
 
-    pub(crate) fn coder(&self) -> &Coder {
+    pub(crate) fn coder(&self) -> &KeyCoder {
         &self.coder
     }
 
     /// The coder of the reading that a block with this id was compressed with.
-    pub(crate) fn coder_for(&self, id: KeyId) -> Option<&Coder> {
+    pub(crate) fn coder_for(&self, id: KeyId) -> Option<&KeyCoder> {
         if id == self.id() {
             return Some(self.coder());
         }

@@ -88,7 +88,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         let end = self.position.saturating_add(1);
         self.index.extend_to(end)?;
         let wanted = self.index.blocks_in(self.position..end);
-        self.history.forget_beyond(end);
+        self.history.evict_from(end);
         for block in self.index.with_sources(wanted, decoder, &self.history) {
             self.is_loaded = false;
             self.index.load(block, &mut self.job)?;

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::kernel::{Kernel, accelerated};
+use crate::lz::hash::MULTIPLIER_32;
 use crate::reference::far::FarMatcher;
 use crate::stream::options::Options;
 use crate::stream::planner::ThreadPlanner;
@@ -126,7 +127,7 @@ fn min_hash_in(group: &[u8; GROUP_LEN + HASHED_LEN]) -> u32 {
 #[inline(always)]
 fn hash([first, second, third]: [[u8; 4]; 3]) -> u32 {
     // The first constant keeps zeros from having the least hash.
-    let mixed = (u32::from_le_bytes(first) ^ 0x5BD1_E995).wrapping_mul(0x9E37_79B1);
+    let mixed = (u32::from_le_bytes(first) ^ 0x5BD1_E995).wrapping_mul(MULTIPLIER_32);
     let rest = u32::from_le_bytes(second) ^ (u32::from_le_bytes(third) << 1);
     (mixed ^ (mixed >> 15) ^ rest).wrapping_mul(0x85EB_CA6B)
 }

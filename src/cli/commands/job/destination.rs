@@ -12,7 +12,7 @@ use super::operands::Operand;
 use super::references::ReferenceFile;
 use super::settings::Settings;
 use super::{gzip_compat, names};
-use crate::cli::files::{Input, Output, Replace, STANDARD, Target, parent_folder};
+use crate::cli::files::{Input, Output, Replace, STANDARD_STREAM, Target, parent_folder};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{escaped, is_gzip_mode};
 
@@ -96,7 +96,7 @@ impl<'a> Destinations<'a> {
         let target = Target {
             path,
             replace: if self.settings.writing.force { Replace::Anything } else { replace },
-            guards_contents: !self.settings.is_compressing(),
+            confirms_changes: !self.settings.is_compressing(),
             copy_metadata_from: Some(input),
             inputs: references.chain(&input.identity).collect(),
         };
@@ -135,7 +135,7 @@ impl<'a> Destinations<'a> {
             return Ok((path.clone(), replace));
         }
         if input.path.is_none() || writing.stdout {
-            return Ok((STANDARD.into(), Replace::Nothing));
+            return Ok((STANDARD_STREAM.into(), Replace::Nothing));
         }
         let stored_name = conversion.input_header().and_then(|header| header.name.as_deref());
         let path = self.derive_path(operand, stored_name).with_context(|| input.name.clone())?;

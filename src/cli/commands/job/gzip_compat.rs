@@ -10,13 +10,13 @@ use anyhow::{Result, bail, ensure};
 use super::info::{Entry, Listing};
 use super::settings::{Action, Settings};
 use crate::cli::commands::outcome::Warning;
-use crate::cli::files::STANDARD;
+use crate::cli::files::STANDARD_STREAM;
 use crate::cli::system;
 use crate::cli::terminal::{confirm, escaped, print_message};
 
 /// Whether gzip would work on this file. gzip removes its inputs, so it skips unusual ones.
 pub fn accepts(path: &Path, settings: &Settings) -> Result<bool> {
-    if path.as_os_str() == STANDARD {
+    if path.as_os_str() == STANDARD_STREAM {
         return Ok(true);
     }
     // Opening the file will report the error.
@@ -77,7 +77,7 @@ pub fn list(listing: &Listing, settings: &Settings, out: &mut dyn Write) -> io::
         let details = if has_details { detail_columns(entry) } else { String::new() };
         let name = match settings.format.original_name(&entry.path) {
             Ok(name) => escaped(name),
-            Err(_) if entry.path.as_os_str() == STANDARD => "stdout".to_owned(),
+            Err(_) if entry.path.as_os_str() == STANDARD_STREAM => "stdout".to_owned(),
             Err(_) => escaped(&entry.path),
         };
         writeln!(out, "{details}{} {name}", size_columns(entry.compressed, entry.original))?;

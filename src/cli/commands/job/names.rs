@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::cli::arguments::Format;
 use crate::cli::files::formats::{ends_in, stem};
-use crate::cli::files::{Replace, STANDARD};
+use crate::cli::files::{Replace, STANDARD_STREAM};
 use crate::cli::system;
 use crate::cli::terminal::{escaped, is_gzip_mode};
 
@@ -32,7 +32,7 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 /// The file of this name in the same folder. `-` becomes `./-`, so as not to mean standard output.
 fn sibling(path: &Path, name: &OsStr) -> PathBuf {
     let path = path.with_file_name(name);
-    if path.as_os_str() == STANDARD { Path::new(".").join(path) } else { path }
+    if path.as_os_str() == STANDARD_STREAM { Path::new(".").join(path) } else { path }
 }
 
 fn has_any_suffix(path: &Path, suffixes: &[(&str, &str)]) -> bool {
@@ -70,7 +70,7 @@ impl Format {
         let old_suffixes = OLD_GZIP_SUFFIXES.map(|(suffix, _)| suffix);
         let suffixes = ["", self.suffix(), GZ].into_iter().chain(old_suffixes);
         let mut candidates = suffixes.map(|suffix| with_suffix(name, suffix));
-        let exists = |path: &PathBuf| path.as_os_str() == STANDARD || path.exists();
+        let exists = |path: &PathBuf| path.as_os_str() == STANDARD_STREAM || path.exists();
         candidates.find(exists).unwrap_or_else(|| name.to_owned())
     }
 

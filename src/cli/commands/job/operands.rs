@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::settings::{Action, Settings};
 use crate::cli::commands::Outcome;
-use crate::cli::files::{STANDARD, regular_files};
+use crate::cli::files::{STANDARD_STREAM, regular_files};
 use crate::cli::system::{self, Identity, Standard};
 use crate::cli::terminal::{escaped, is_gzip_mode, print_error, print_message};
 
@@ -27,7 +27,7 @@ impl Operand {
 /// Returns the inputs, and a failure if a folder could not be read.
 pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<Operand>, Outcome) {
     if names.is_empty() {
-        return (vec![Operand::named(STANDARD.into())], Outcome::Success);
+        return (vec![Operand::named(STANDARD_STREAM.into())], Outcome::Success);
     }
     let mut operands = Vec::new();
     let mut outcome = Outcome::Success;

@@ -12,7 +12,7 @@ use std::thread;
 use super::operands::Operand;
 use super::ordered_pool::Concurrency;
 use super::settings::{Action, Settings};
-use crate::cli::files::STANDARD;
+use crate::cli::files::STANDARD_STREAM;
 use crate::cli::system;
 
 /// At most levels, a longer input has blocks for several threads by itself.
@@ -69,5 +69,6 @@ pub fn can_start_batch(operands: &[Operand], settings: &Settings) -> bool {
 pub fn is_small(operand: &Operand, settings: &Settings) -> bool {
     let max_len = if settings.is_compressing() { MAX_ORIGINAL_LEN } else { MAX_COMPRESSED_LEN };
     let metadata = operand.path.symlink_metadata();
-    operand.path != *STANDARD && metadata.is_ok_and(|file| file.is_file() && file.len() <= max_len)
+    operand.path != *STANDARD_STREAM
+        && metadata.is_ok_and(|file| file.is_file() && file.len() <= max_len)
 }

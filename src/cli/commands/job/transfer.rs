@@ -19,7 +19,7 @@ use super::hints;
 use super::operands::Operand;
 use super::settings::{Action, Part, Settings};
 use crate::cli::commands::outcome::Warning;
-use crate::cli::files::{Input, Layout, Output, STANDARD};
+use crate::cli::files::{Durability, Input, Layout, Output, STANDARD_STREAM};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
 use crate::cli::terminal::{print_message, try_silently};
@@ -255,7 +255,8 @@ impl Transfer<'_> {
         }
         hints::check_output_name(&output_path, &output, report.bytes_written, &input, settings);
         let is_durable = removes_input || settings.writing.synchronous;
-        output.finish(Some(&input), is_durable)?;
+        let durability = if is_durable { Durability::Synced } else { Durability::Cached };
+        output.finish(Some(&input), durability)?;
         self.destinations.mark_complete(&input, &output_path);
 
         self.warn_about_input(&input, &conversion);
@@ -319,7 +320,7 @@ impl Transfer<'_> {
 
 /// An input's length, or `None` for a stream. A missing file has no bytes to work on.
 fn known_len(path: &Path) -> Option<u64> {
-    let metadata = if path.as_os_str() == STANDARD {
+    let metadata = if path.as_os_str() == STANDARD_STREAM {
         system::standard(Standard::Input).and_then(|file| file.metadata())
     } else {
         path.metadata()

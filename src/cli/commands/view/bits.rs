@@ -9,7 +9,7 @@ use super::code::Code;
 use super::decode_bits;
 use super::weights::Weights;
 use crate::cli::arguments as args;
-use crate::cli::files::STANDARD;
+use crate::cli::files::STANDARD_STREAM;
 
 /// A longer copy of a pipe's input goes to a temporary file.
 const MAX_COPY_IN_MEMORY: usize = 8 << 20;
@@ -34,7 +34,7 @@ pub fn bits(args: &args::Bits, out: &mut dyn Write) -> Result<()> {
 fn encode_in_own_code(input: &mut dyn Read, args: &args::Bits, out: &mut dyn Write) -> Result<()> {
     if let Some(path) = &args.message.file
         && path.is_file()
-        && path != STANDARD
+        && path != STANDARD_STREAM
     {
         let second_pass = File::open(path)?;
         let code = own_code(input, args)?;

@@ -12,7 +12,6 @@
 //! - `compare` runs the `classic_coders`, and sets the codes of a table `side_by_side`.
 
 mod bits;
-mod blocks;
 mod classic_coders;
 mod code;
 mod codes;

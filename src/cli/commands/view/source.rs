@@ -10,7 +10,7 @@ use huff::huffman::Frequencies;
 use super::weights::Weights;
 use crate::cli::arguments::{Message, Source};
 use crate::cli::commands::symbols::{Alphabet, Counter};
-use crate::cli::files::{Input, STANDARD};
+use crate::cli::files::{Input, STANDARD_STREAM};
 use crate::cli::terminal::escaped;
 
 impl Message {
@@ -19,7 +19,7 @@ impl Message {
         if let Some(text) = &self.text {
             return read(&mut Cursor::new(text.as_encoded_bytes())).context("--text");
         }
-        let path = self.file.as_deref().unwrap_or(Path::new(STANDARD));
+        let path = self.file.as_deref().unwrap_or(Path::new(STANDARD_STREAM));
         let mut input = open(path)?;
         input.announce_waiting();
         read(&mut input).context(input.name)

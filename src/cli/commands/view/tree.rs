@@ -11,7 +11,7 @@ use super::diagram::{Diagram, NO_TREE};
 use super::steps::{Step, steps};
 use super::{svg, tree_file};
 use crate::cli::arguments as args;
-use crate::cli::files::STANDARD;
+use crate::cli::files::STANDARD_STREAM;
 use crate::cli::terminal::{escaped, print};
 
 /// Nobody can read a larger tree.
@@ -29,7 +29,7 @@ enum Form {
 
 pub fn tree(args: &args::Tree) -> Result<()> {
     let form = choose_form(args)?;
-    let Some(path) = args.output.as_deref().filter(|path| *path != STANDARD) else {
+    let Some(path) = args.output.as_deref().filter(|path| *path != STANDARD_STREAM) else {
         return print(|out| draw(args, form, out));
     };
     let mut drawing = Vec::new();
@@ -45,7 +45,7 @@ fn choose_form(args: &args::Tree) -> Result<Form> {
     if args.svg {
         return Ok(Form::Svg);
     }
-    let path = args.output.as_deref().unwrap_or(Path::new(STANDARD));
+    let path = args.output.as_deref().unwrap_or(Path::new(STANDARD_STREAM));
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     Ok(match &*extension {
         "svg" => Form::Svg,

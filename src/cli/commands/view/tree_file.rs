@@ -10,7 +10,7 @@ use huff::Table;
 
 use super::diagram::NO_TREE;
 use crate::cli::arguments as args;
-use crate::cli::files::{Output, Replace, STANDARD, Target};
+use crate::cli::files::{Durability, Output, Replace, STANDARD_STREAM, Target};
 use crate::cli::system::{self, Identity, Standard};
 
 /// More than the longest line of a drawing, which is a heap of 256 blocks.
@@ -31,20 +31,20 @@ pub fn save(drawing: &[u8], path: &Path, args: &args::Tree) -> Result<()> {
     let target = Target {
         path: path.to_owned(),
         replace,
-        guards_contents: false,
+        confirms_changes: false,
         copy_metadata_from: None,
         inputs: input.iter().collect(),
     };
     let mut output = Output::create(&target)?;
     output.write_all(drawing).with_context(|| output.name.clone())?;
-    output.finish(None, false)
+    output.finish(None, Durability::Cached)
 }
 
 /// The file that the tree was made from.
 fn input_identity(args: &args::Tree) -> Option<Identity> {
     let message = &args.source.message;
     let table = args.code.as_deref().or(args.source.key.as_deref());
-    let file = message.file.as_deref().filter(|file| *file != STANDARD);
+    let file = message.file.as_deref().filter(|file| *file != STANDARD_STREAM);
     match table.or(file) {
         Some(path) => Identity::of_path(path),
         None if message.text.is_some() => None,

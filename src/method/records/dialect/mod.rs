@@ -13,10 +13,12 @@ pub use json::Json;
 pub use log::Log;
 pub use sql::Sql;
 
+use crate::lz::hash::MULTIPLIER_64;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     /// Rows of fields, with this byte between them.
-    Table(u8),
+    Delimited(u8),
     Json,
     /// `INSERT` statements.
     Sql,
@@ -55,7 +57,7 @@ pub trait Tokenizer {
 
 fn hash_text(seed: ColumnKey, text: &[u8]) -> ColumnKey {
     text.iter().fold(seed, |hash, &byte| {
-        (hash.rotate_left(23) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        (hash.rotate_left(23) ^ u64::from(byte)).wrapping_mul(MULTIPLIER_64)
     })
 }
 

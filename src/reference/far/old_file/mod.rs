@@ -96,7 +96,7 @@ impl OldFile {
     }
 
     /// Scans the file, unless that has been done. With a kernel, the result has an index.
-    pub(crate) fn survey(
+    pub(crate) fn scan(
         &self,
         kernel: Option<Kernel>,
         threads: impl FnOnce() -> usize,
@@ -114,7 +114,7 @@ impl OldFile {
 
     /// A new cache for one thread's search. The first call indexes the file, on so many threads.
     pub(super) fn page_cache(&self, kernel: Kernel, threads: usize) -> Result<PageCache> {
-        let scan = self.survey(Some(kernel), || threads)?;
+        let scan = self.scan(Some(kernel), || threads)?;
         Ok(PageCache::new(Arc::clone(&self.0.contents), scan))
     }
 

@@ -5,7 +5,7 @@ use anyhow::{Result, bail, ensure};
 use huff::Table;
 use huff::huffman::Frequencies;
 
-use super::weights::Weights;
+use super::Weights;
 
 /// Enough for all pairs of bytes.
 const MAX_BLOCKS: usize = 1 << 16;

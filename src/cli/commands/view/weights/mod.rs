@@ -1,6 +1,8 @@
 //! [`Weights`] are symbols with their weights, whether counted in a message or typed in a table. The
 //! symbols are numbered from 0, and trees and codes know them only by those numbers.
 
+mod blocks;
+
 use std::num::NonZeroU32;
 use std::path::Path;
 
@@ -8,7 +10,7 @@ use anyhow::{Result, bail};
 use huff::huffman::Frequencies;
 use huff::{Symbol, Table};
 
-use super::blocks::Blocks;
+use self::blocks::Blocks;
 use super::quoting::as_cell;
 use crate::cli::commands::key;
 use crate::cli::terminal::escaped;
