@@ -1,185 +1,240 @@
-//! Trying the methods on one block, or on a stream that is treated as one.
+//! Chooses the method for one block, or for a stream that is treated as one.
+//!
+//! The candidates come in [`ROUNDS`], from the quickest to write to the slowest, so that each round can
+//! base its estimates on the sizes so far. All of them then go through [`Best::consider`].
 
-use super::best::Best;
-use super::body::Writer;
-use super::cut::Cut;
-use super::decide::{self, Chance, Standing};
-use super::level::Pace;
-use super::plan::Plan;
+use std::rc::Rc;
+
+use super::best::{Best, Written};
+use super::body::{BodyWriter, Filtering};
+use super::cost::Cost;
+use super::estimate::sample::{TransformEstimate, estimate_transforms};
+use super::estimate::search::{SizesSoFar, deeper_search_len, is_highly_repetitive};
+use super::level::Detection;
+use super::regions::Region;
 use crate::base::block::Block;
 use crate::lz::Search;
 use crate::method::block_sort::BlockSort;
-use crate::method::list::{NESTED, PLAIN};
-use crate::method::repeats::Repeats;
-use crate::method::{Chunking, Kind, Sample, plain_len_lower_bound};
-use crate::packing::LONG_CHUNK_LEN;
+use crate::method::list::NESTED;
+use crate::method::{Kind, Sample, Transform, plain_len_lower_bound};
 
-/// Long enough for its counts to be estimated from a sample.
-const HURRIED_CHUNK: usize = 100 << 10;
+type Round = fn(&mut BodyWriter, &mut Context, &Best) -> Vec<Candidate>;
 
-/// The piece on which sorting and the thorough search are set against each other.
-const TRIAL_LEN: usize = 64 << 10;
+const ROUNDS: [Round; 7] = [
+    detected_and_quick_search,
+    searches_of_lower_levels,
+    sampled_transforms,
+    block_sorting,
+    |writer, context, best| deeper_search(0, writer, context, best),
+    |writer, context, best| deeper_search(1, writer, context, best),
+    plain_chunks,
+];
 
-impl Writer<'_> {
-    /// Offers every method that has a chance.
-    pub fn offer_all(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
-        let trusted = cut.plan.as_ref().filter(|_| !cut.may_repeat).map(|plan| plan.len);
-        self.offer_transforms(block, cut, sorts, best);
-        if trusted
-            .is_some_and(|promised| decide::has_misled(block.bytes.len(), promised, best.len()))
-        {
-            self.offer_transforms(block, Cut::unplanned(0..block.bytes.len()), false, best);
-        }
-        // Unless something beat plain coding by a wide margin, try that too.
-        if best.len() == usize::MAX || best.len() >= plain_len_lower_bound(block.bytes) {
-            self.offer_plain(block, best);
-        }
-    }
+/// Once one estimate from a sample has been put to the test, another from the same sample must promise
+/// so much less, as a share of its length.
+const RUNNER_UP_MARGIN_ONE_IN: usize = 16;
 
-    /// Offers the transforms that could beat a search which has been made already.
-    pub fn offer_without_search(&mut self, block: Block, planned: Option<Plan>, best: &mut Best) {
-        let plans = self.plans(planned, Sample::of(block).as_ref());
-        self.offer_plans(block, &plans, best);
-    }
+struct Candidate {
+    coding: Coding,
+    /// The least that it is likely to come to.
+    low: Cost,
+}
 
-    pub fn offer_plain(&mut self, block: Block, best: &mut Best) {
-        best.offer(|output| {
-            self.chunks.write(block.bytes, LONG_CHUNK_LEN, output);
-            Some(PLAIN.number)
-        });
-    }
+enum Coding {
+    Plain,
+    QuickSearch(Search),
+    LowerSearch(Search),
+    DeeperSearch(Search),
+    Sorting,
+    Transform(Rc<dyn Transform>),
+}
 
-    fn offer_plans(&mut self, block: Block, plans: &[Plan], best: &mut Best) {
-        let (pace, block_len) = (self.effort.pace, block.bytes.len());
-        for (rank, plan) in plans.iter().enumerate() {
-            if decide::tries_plan(pace, plan.kind(), rank, block_len, plan.len, best.len()) {
-                best.offer(|output| self.write(&*plan.settings, block, false, output));
-            }
-        }
-    }
+/// What is known of the block.
+struct Context<'a> {
+    block: Block<'a>,
+    region: Region,
+    sample: Option<Sample<'a>>,
+    filtering: Filtering,
+    quick_search: Option<Search>,
+    deeper_searches: &'static [Search],
+    sizes: SizesSoFar,
+}
 
-    pub fn offer_transforms(&mut self, block: Block, cut: Cut, sorts: bool, best: &mut Best) {
-        let block_len = block.bytes.len();
-        let sample =
-            (!self.effort.kinds.is_empty() && cut.may_repeat).then(|| Sample::of(block)).flatten();
-        let may_be_code = sample.as_ref().is_some_and(|sample| !sample.is_ascii_text);
-        let is_text = sample.is_some() && !may_be_code && !self.is_hasty();
-        let searches =
-            self.effort.searches_for(if self.is_hasty() { usize::MAX } else { block_len }, is_text);
-        let searches = searches.filter(|_| cut.may_repeat);
-        let mut searched_len = searches
-            .and_then(|(first, _)| self.offer_quick_searches(block, first, may_be_code, best));
-
-        let plans = self.plans(cut.plan, sample.as_ref());
-        self.offer_plans(block, &plans, best);
-        let unsorted_len = best.len();
-        if sorts {
-            best.offer(|output| self.write(&BlockSort, block, true, output));
-        }
-
-        let (plain_len, is_sorted) =
-            (plans.first().map(|it| it.plain_len), best.len() < unsorted_len);
-        let quick_len = searched_len;
-        for &search in searches.map_or(&[][..], |(_, deeper)| deeper) {
-            // The chances are known as shares of the quick search's size, if that found anything.
-            let is_found = |len: &usize| plain_len.is_none_or(|it| decide::is_worthwhile(*len, it));
-            let measure = quick_len.filter(is_found).or(searched_len);
-            let standing = Standing {
-                block_len,
-                searched_len: measure,
-                best_len: best.len(),
-                plain_len,
-                is_sorted,
-                is_planned: !is_sorted
-                    && searched_len.is_some_and(|len| best.len() < len - len / 8),
-            };
-            let has_chance = match decide::chance_of(search, standing) {
-                Chance::None => false,
-                Chance::Slight => self.rivals_sorting(block, search),
-                Chance::Fair if decide::needs_trial(search, standing) => {
-                    decide::passes_trial(standing, self.trial(block, search))
+impl BodyWriter<'_> {
+    /// Has `best` consider every method that the level has for this block.
+    pub fn write_best(&mut self, block: Block, region: Region, best: &mut Best) {
+        let mut context = Context::new(self, block, region);
+        for round in ROUNDS {
+            let mut candidates = round(self, &mut context, best);
+            candidates.sort_by_key(|candidate| self.params.cost.price(candidate.low));
+            for Candidate { coding, mut low } in candidates {
+                if matches!(coding, Coding::Transform(_)) && self.distrusts_samples(block, best) {
+                    low = Cost::UNKNOWN;
                 }
-                Chance::Fair => true,
-            };
-            if has_chance {
-                let written = best
-                    .offer(|output| self.write(&self.repeats(search), block, may_be_code, output));
-                searched_len = written.map(|(_, len)| len).or(searched_len);
+                let price_before = best.price();
+                let written = best.consider(low, |output| self.write_by(&coding, &context, output));
+                context.note(&coding, written, best.price() < price_before);
             }
         }
     }
 
-    /// Returns the size that the first search left, if it found anything.
-    fn offer_quick_searches(
-        &mut self,
-        block: Block,
-        first: Search,
-        may_be_code: bool,
-        best: &mut Best,
-    ) -> Option<usize> {
-        let (method, len) =
-            best.offer(|output| self.write(&self.repeats(first), block, may_be_code, output))?;
-        if !self.is_hasty() && decide::is_erratic(block.bytes.len(), len, method & NESTED != 0) {
-            for search in self.effort.lower_searches() {
-                best.offer(|output| self.write(&self.repeats(search), block, may_be_code, output));
+    /// A sample can be far off where nearly all is runs, and there every transform is soon written.
+    fn distrusts_samples(&self, block: Block, best: &Best) -> bool {
+        self.params.detection == Detection::Thorough
+            && is_highly_repetitive(best.price(), block.bytes.len())
+    }
+
+    fn write_by(&mut self, coding: &Coding, context: &Context, output: &mut Vec<u8>) -> Option<u8> {
+        let block = context.block;
+        match coding {
+            Coding::Plain => Some(self.write_plain(block.bytes, output)),
+            Coding::QuickSearch(search)
+            | Coding::LowerSearch(search)
+            | Coding::DeeperSearch(search) => {
+                self.write(&self.params.repeats(*search), block, context.filtering, output)
+            }
+            Coding::Sorting => self.write(&BlockSort, block, Filtering::IfCode, output),
+            Coding::Transform(transform) => {
+                self.write(&**transform, block, Filtering::None, output)
             }
         }
-        Some(len)
     }
 
-    /// The plan that the block was cut out for, and those that a sample shows.
-    fn plans(&mut self, planned: Option<Plan>, sample: Option<&Sample>) -> Vec<Plan> {
-        let (effort, is_hasty) = (self.effort, self.is_hasty());
-        let mut plans = Vec::from_iter(planned);
-        // The estimate for rows is the roughest, so the plans that it beat keep their chance.
-        let has_time =
-            plans.iter().all(|plan| plan.kind() == Kind::Rows) || effort.pace == Pace::Careful;
-        if let (Some(sample), Some(scratch), true) = (sample, self.nest.scratch(), has_time) {
-            let taken = plans.first().map(Plan::kind);
-            // The cutter has looked for measurements in a stream that may have them.
-            let is_wanted = |kind| {
-                effort.kinds.contains(&kind)
-                    && Some(kind) != taken
-                    && (kind == Kind::Symbols || !is_hasty)
+    /// Candidates for estimates that come with the smallest first.
+    fn candidates_for(&self, estimates: &[TransformEstimate]) -> Vec<Candidate> {
+        let trusts_estimates = self.params.detection == Detection::Quick;
+        let candidates = estimates.iter().enumerate().map(|(rank, estimate)| {
+            let len = if rank > 0 && trusts_estimates {
+                estimate.len + estimate.len / RUNNER_UP_MARGIN_ONE_IN
+            } else {
+                self.params.cost.low_estimate(estimate.len)
             };
-            let sampled = Plan::for_sample(sample, is_wanted, scratch).into_iter();
-            plans.extend(sampled.filter(|plan| decide::is_worthwhile(plan.len, plan.plain_len)));
+            let low = Cost { len, ..estimate.cost() };
+            Candidate { coding: Coding::Transform(estimate.transform.clone()), low }
+        });
+        candidates.collect()
+    }
+}
+
+/// What the block was cut out for, if anything, and the level's first search for repeats.
+fn detected_and_quick_search(
+    writer: &mut BodyWriter,
+    context: &mut Context,
+    _: &Best,
+) -> Vec<Candidate> {
+    let mut candidates = Vec::new();
+    if let Some(search) = context.quick_search {
+        let low = Cost::of_len(context.region.low_search_len);
+        candidates.push(Candidate { coding: Coding::QuickSearch(search), low });
+    }
+    let mut estimates = &context.region.estimates[..];
+    // A thorough level estimates the others again, in a round of their own.
+    if writer.params.detection == Detection::Thorough {
+        estimates = estimates.get(..1).unwrap_or_default();
+    }
+    candidates.extend(writer.candidates_for(estimates));
+    candidates
+}
+
+/// In a highly repetitive block, luck decides the size, and a lower level's search may be the lucky one.
+fn searches_of_lower_levels(
+    writer: &mut BodyWriter,
+    context: &mut Context,
+    _: &Best,
+) -> Vec<Candidate> {
+    if writer.is_quick_stream() || !context.sizes.depends_on_luck() {
+        return Vec::new();
+    }
+    let candidate = |search| Candidate { coding: Coding::LowerSearch(search), low: Cost::UNKNOWN };
+    writer.params.lower_searches().map(candidate).collect()
+}
+
+/// The transforms that a sample of the block shows to suit it.
+fn sampled_transforms(writer: &mut BodyWriter, context: &mut Context, _: &Best) -> Vec<Candidate> {
+    let params = writer.params;
+    let is_thorough = params.detection == Detection::Thorough;
+    let detected = context.region.estimates.first();
+    if !is_thorough && detected.is_some() {
+        return Vec::new();
+    }
+    let is_quick_stream = writer.is_quick_stream();
+    let is_wanted = |kind| {
+        params.kinds.contains(&kind)
+            && Some(kind) != detected.map(TransformEstimate::kind)
+            && (kind == Kind::Symbols || !is_quick_stream)
+    };
+    let mut estimates = Vec::new();
+    if let (Some(sample), Some(scratch)) = (&context.sample, writer.scratch()) {
+        estimates = estimate_transforms(sample, is_wanted, params.cost, scratch);
+    }
+    context.sizes.plain_len = detected.or(estimates.first()).map(|estimate| estimate.plain_len);
+    writer.candidates_for(&estimates)
+}
+
+/// Nothing short of sorting a block tells what that gains.
+fn block_sorting(writer: &mut BodyWriter, context: &mut Context, _: &Best) -> Vec<Candidate> {
+    if !writer.params.sorts || context.region.is_sorted_with_neighbours {
+        return Vec::new();
+    }
+    vec![Candidate { coding: Coding::Sorting, low: Cost::UNKNOWN }]
+}
+
+/// Each of a level's further searches takes several times as long as all that came before it.
+fn deeper_search(
+    index: usize,
+    writer: &mut BodyWriter,
+    context: &Context,
+    best: &Best,
+) -> Vec<Candidate> {
+    let Some(&search) = context.deeper_searches.get(index) else { return Vec::new() };
+    let len = deeper_search_len(search, context.block, &context.sizes, writer, best);
+    vec![Candidate { coding: Coding::DeeperSearch(search), low: Cost::of_len(len) }]
+}
+
+/// They never give up, so every block gets a body.
+fn plain_chunks(_: &mut BodyWriter, context: &mut Context, best: &Best) -> Vec<Candidate> {
+    if context.region.has_plain_body {
+        return Vec::new();
+    }
+    // With no rival there is nothing to estimate for.
+    let has_rival = best.price() < usize::MAX;
+    let len = if has_rival { plain_len_lower_bound(context.block.bytes) } else { 0 };
+    vec![Candidate { coding: Coding::Plain, low: Cost::of_len(len) }]
+}
+
+impl<'a> Context<'a> {
+    fn new(writer: &BodyWriter, block: Block<'a>, region: Region) -> Self {
+        let params = writer.params;
+        let sample = if params.kinds.is_empty() { None } else { Sample::of(block) };
+        let is_text = sample.as_ref().is_some_and(|sample| sample.is_ascii_text);
+        let may_be_code = sample.is_some() && !is_text;
+        let searches = match writer.is_quick_stream() {
+            true => params.searches,
+            false => params.searches_for(block.bytes.len(), is_text),
+        };
+        Self {
+            block,
+            region,
+            sample,
+            filtering: if may_be_code { Filtering::IfCode } else { Filtering::None },
+            quick_search: searches.first().copied(),
+            deeper_searches: searches.get(1..).unwrap_or_default(),
+            sizes: SizesSoFar::new(block.bytes.len()),
         }
-        plans
     }
 
-    /// A stream is a small part of its block, and below the careful levels gets only the quickest tries.
-    fn is_hasty(&self) -> bool {
-        self.nest.is_stream() && self.effort.pace != Pace::Careful
-    }
-
-    pub fn repeats(&self, search: Search) -> Repeats {
-        let is_hurried = self.effort.pace == Pace::Hurried;
-        Repeats {
-            search,
-            chunking: if is_hurried { Chunking::Hurried(HURRIED_CHUNK) } else { Chunking::Fitted },
+    fn note(&mut self, coding: &Coding, written: Option<Written>, is_best: bool) {
+        let Some(Written { method, len }) = written else { return };
+        let sizes = &mut self.sizes;
+        match coding {
+            Coding::QuickSearch(_) => {
+                sizes.quick_len = Some(len);
+                sizes.searched_len = Some(len);
+                sizes.has_nested_streams = method & NESTED != 0;
+            }
+            Coding::DeeperSearch(_) => sizes.searched_len = Some(len),
+            Coding::Sorting => sizes.has_sorting_won = is_best,
+            Coding::Plain | Coding::LowerSearch(_) | Coding::Transform(_) => {}
         }
-    }
-
-    /// What the quick search and a deeper one leave of a piece.
-    fn trial(&mut self, block: Block, deeper: Search) -> [usize; 2] {
-        let middle = block.bytes.len() / 2;
-        let piece = block.part(middle..middle + 2 * TRIAL_LEN);
-        [self.effort.searches[0], deeper].map(|search| {
-            let mut body = Vec::new();
-            self.write(&self.repeats(search), piece, false, &mut body)
-                .map_or(piece.bytes.len(), |_| body.len())
-        })
-    }
-
-    /// Sorting gains more from length than a search does, so what it clearly wins on a piece it
-    /// wins on the whole.
-    fn rivals_sorting(&mut self, block: Block, search: Search) -> bool {
-        let middle = block.bytes.len() / 2;
-        let (piece, mut searched, mut sorted) =
-            (block.part(middle..middle + TRIAL_LEN), Vec::new(), Vec::new());
-        self.write(&self.repeats(search), piece, false, &mut searched);
-        self.write(&BlockSort, piece, true, &mut sorted).is_none()
-            || sorted.len() > searched.len() - searched.len() / 32
     }
 }

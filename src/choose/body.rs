@@ -1,12 +1,12 @@
-//! Writing a transform's body, with a method of their own for the streams that gain from one.
+//! Writes a transform's body, with a method of their own for the streams that gain from one.
 
 use std::cell::OnceCell;
 
 use super::best::Best;
-use super::cut::{Cut, Cutter};
-use super::decide;
-use super::estimate::is_regular;
-use super::level::LevelParams;
+use super::cost::{CODING_READ_COST, Cost, NEGLIGIBLE_ONE_IN, NESTING_READ_COST, scaled};
+use super::estimate::probe::StreamProbe;
+use super::level::{Detection, LevelParams};
+use super::regions::{Region, find_regions};
 use crate::base::block::Block;
 use crate::base::varint::put_size;
 use crate::method::filter::{Direction, Filter};
@@ -14,54 +14,97 @@ use crate::method::list::{
     MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
 };
 use crate::method::{Chunking, Kind, Method, Parts, Transform, plain_len_lower_bound};
-use crate::packing::ChunkWriter;
+use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
 
 /// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
 /// again is a small part of a slow level's time.
 const LONG_BLOCK: usize = 4 << 20;
 
-/// What is left of a block's limits for one body within it.
-pub struct Nest<'a> {
-    /// One for each depth that is left.
-    parts: &'a mut [Parts],
-    /// The bytes that its streams may unfold to.
-    budget: usize,
+/// A shorter stream cannot pay for the fields of a method, which take some dozens of bytes.
+const SHORTEST_NESTED: usize = 256;
+
+/// Only a stream with one part in so many of its block takes a share of the time worth saving.
+const STORABLE_ONE_IN: usize = 4;
+
+/// Whether a filter for machine code may go in front of a transform.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filtering {
+    None,
+    IfCode,
 }
 
-impl<'a> Nest<'a> {
-    pub fn of_block(parts: &'a mut [Parts], block_len: usize) -> Self {
-        Self { parts, budget: MAX_UNFOLDING * block_len }
+/// Writes the bodies for one block, or for one stream within it.
+pub struct BodyWriter<'a> {
+    pub params: &'static LevelParams,
+    chunks: &'a mut ChunkWriter,
+    filtered: &'a mut Vec<u8>,
+    /// One for each depth that is left.
+    parts: &'a mut [Parts],
+    /// The bytes that the streams at all those depths may have.
+    unfolding_left: usize,
+}
+
+/// A stream's method, and its body by that.
+struct StreamBody {
+    method: u8,
+    bytes: Vec<u8>,
+}
+
+impl<'a> BodyWriter<'a> {
+    pub fn for_block(
+        params: &'static LevelParams,
+        chunks: &'a mut ChunkWriter,
+        filtered: &'a mut Vec<u8>,
+        parts: &'a mut [Parts; MAX_DEPTH],
+        block_len: usize,
+    ) -> Self {
+        Self { params, chunks, filtered, parts, unfolding_left: MAX_UNFOLDING * block_len }
     }
 
-    pub fn is_stream(&self) -> bool {
-        self.parts.len() < MAX_DEPTH
-    }
-
+    /// `None` at the greatest depth.
     pub fn scratch(&mut self) -> Option<&mut Parts> {
         self.parts.first_mut()
     }
-}
 
-pub struct Writer<'a> {
-    pub effort: &'static LevelParams,
-    pub chunks: &'a mut ChunkWriter,
-    pub filtered: &'a mut Vec<u8>,
-    pub nest: Nest<'a>,
-}
+    /// A stream is a small part of its block, and below the thorough levels gets only the quickest tries.
+    pub fn is_quick_stream(&self) -> bool {
+        self.parts.len() < MAX_DEPTH && self.params.detection == Detection::Quick
+    }
 
-impl Writer<'_> {
-    /// Appends a transform's body and returns its method, unless it gives up. If the block `may_be_code`,
-    /// the filter that suits it goes first.
+    /// Appends plain chunks, and returns their method.
+    pub fn write_plain(&mut self, bytes: &[u8], output: &mut Vec<u8>) -> u8 {
+        self.chunks.write(bytes, LONG_CHUNK_LEN, output);
+        PLAIN.number
+    }
+
+    /// The length of a piece by this transform, or as it is if the transform gives up.
+    pub fn trial_len(
+        &mut self,
+        transform: &dyn Transform,
+        piece: Block,
+        filtering: Filtering,
+    ) -> usize {
+        let mut body = Vec::new();
+        match self.write(transform, piece, filtering, &mut body) {
+            Some(_) => body.len(),
+            None => piece.bytes.len(),
+        }
+    }
+
+    /// Appends a transform's body and returns its method, unless the transform gives up.
     pub fn write(
         &mut self,
-        settings: &dyn Transform,
+        transform: &dyn Transform,
         block: Block,
-        may_be_code: bool,
+        filtering: Filtering,
         output: &mut Vec<u8>,
     ) -> Option<u8> {
-        let parts = self.nest.scratch()?;
-        let filter = may_be_code.then(|| Filter::detect(block.bytes, block.offset)).flatten();
-        let method = settings.methods().iter().find(|method| method.filter == filter)?;
+        let parts = self.parts.first_mut()?;
+        let filter = match filtering {
+            Filtering::None => None,
+            Filtering::IfCode => Filter::detect(block.bytes, block.offset),
+        };
+        let method = transform.methods().iter().find(|method| method.filter == filter)?;
         let mut bytes = block.bytes;
         if let Some(filter) = filter {
             bytes.clone_into(self.filtered);
@@ -72,7 +115,7 @@ impl Writer<'_> {
         if is_long {
             parts.free();
         }
-        let outcome = settings.split(bytes, parts);
+        let outcome = transform.split(bytes, parts);
         if is_long {
             *self.filtered = Vec::new();
         }
@@ -80,94 +123,134 @@ impl Writer<'_> {
         self.write_parts(method, block.bytes.len(), output)
     }
 
-    /// The same for parts that are split already. It gives up where a decoder's limit would be passed.
+    /// The same for a block of this length that has been split into [`Self::scratch`] already. It gives
+    /// up where a decoder's limit would be passed.
     pub fn write_parts(&mut self, method: &Method, len: usize, output: &mut Vec<u8>) -> Option<u8> {
-        let (own, deeper) = self.nest.parts.split_first_mut()?;
-        let total: usize = own.streams.iter().map(Vec::len).sum();
-        let is_in_limits = own.settings.len() <= MAX_SETTINGS
-            && own.settings.iter().all(|&setting| setting <= MAX_SETTING)
-            && own.streams.len() <= method.max_streams
-            && total <= MAX_SPREAD * len;
-        let spare = self.nest.budget.checked_sub(total).filter(|_| is_in_limits)?;
-
-        for (stream, chunking) in own.streams.iter().zip(&mut own.chunking) {
-            if let Chunking::Hurried(_) = chunking
-                && decide::stores_in_a_hurry(len, stream.len(), || plain_len_lower_bound(stream))
-            {
-                *chunking = Chunking::Stored;
-            }
+        let (own, deeper) = self.parts.split_first_mut()?;
+        let streams_len: usize = own.streams.iter().map(Vec::len).sum();
+        if !is_within_limits(own, method) || streams_len > self.unfolding_left.min(MAX_SPREAD * len)
+        {
+            return None;
         }
-        let streams = own.streams.iter().zip(own.chunking.iter().copied());
-        let bodies = Vec::from_iter(streams.clone().map(|(stream, chunking)| {
-            // Each stream gets its share of what is left, so that they cannot pass the budget together.
-            let budget = (spare as u64 * stream.len() as u64 / total.max(1) as u64) as usize;
-            let nest = Nest { parts: deeper, budget };
-            let (effort, chunks, filtered) = (self.effort, &mut *self.chunks, &mut *self.filtered);
-            Writer { effort, chunks, filtered, nest }.try_methods(
-                stream,
-                chunking,
-                method.kind,
-                len,
-            )
-        }));
-        let is_nested = bodies.iter().flatten().any(|&(method, _)| method != PLAIN.number);
+        store_if_cheaper(own, self.params, len);
 
-        put_size(output, own.settings.len());
-        own.settings.iter().for_each(|&setting| put_size(output, setting));
-        put_size(output, own.streams.len());
-        for ((stream, chunking), body) in streams.zip(bodies) {
-            put_size(output, stream.len());
-            if is_nested && !stream.is_empty() {
-                output.push(body.as_ref().map_or(PLAIN.number, |&(method, _)| method));
-            }
-            match body {
-                Some((_, body)) => output.extend(body),
-                None => write_chunks(self.chunks, stream, chunking, output),
-            }
+        let mut bodies = Vec::with_capacity(own.streams.len());
+        for (stream, &chunking) in own.streams.iter().zip(&own.chunking) {
+            // Each stream gets its share of what is left, so that they cannot pass the limit together.
+            let unfolding_left =
+                scaled(self.unfolding_left - streams_len, stream.len(), streams_len.max(1));
+            let mut writer = BodyWriter {
+                params: self.params,
+                chunks: self.chunks,
+                filtered: self.filtered,
+                parts: deeper,
+                unfolding_left,
+            };
+            bodies.push(writer.choose_for_stream(stream, chunking, method.kind, len));
         }
+        let is_nested = bodies.iter().flatten().any(|body| body.method != PLAIN.number);
+        write_settings_and_streams(own, bodies, is_nested, self.chunks, output);
+
         deeper.iter_mut().for_each(Parts::shrink);
         if len > LONG_BLOCK {
-            self.nest.parts.iter_mut().for_each(Parts::free);
+            self.parts.iter_mut().for_each(Parts::free);
         }
-        Some(method.number + if is_nested { NESTED } else { 0 })
+        Some(if is_nested { method.number + NESTED } else { method.number })
     }
 
-    /// The best method for a stream and its body, unless there is no sign that any beats plain chunks.
-    fn try_methods(
+    /// The best body for a stream, unless there is no sign that any beats plain chunks.
+    fn choose_for_stream(
         &mut self,
         stream: &[u8],
         chunking: Chunking,
         outer_kind: Kind,
         outer_len: usize,
-    ) -> Option<(u8, Vec<u8>)> {
-        let scratch = self.nest.scratch().filter(|_| (1..=outer_len).contains(&stream.len()))?;
-        let (block, mut body) = (Block { bytes: stream, offset: 0 }, Vec::new());
-        let (whole, sorts) = (Cut::unplanned(0..stream.len()), self.effort.sorts);
-        let mut best = Best::new(&mut body);
+    ) -> Option<StreamBody> {
+        if self.parts.is_empty() || !(1..=outer_len).contains(&stream.len()) {
+            return None;
+        }
+        let block = Block { bytes: stream, offset: 0 };
+        let whole = Region::undetected(0..stream.len());
+        let mut bytes = Vec::new();
+        let mut best = Best::new(self.params.cost, stream.len(), &mut bytes);
         if let Chunking::Chosen = chunking {
-            let cuts = Cutter::cut(block, self.effort, &OnceCell::new(), scratch);
-            let cut = <[Cut; 1]>::try_from(cuts).map_or(whole, |[only]| only);
-            self.offer_all(block, cut, sorts, &mut best);
-        } else {
-            let probing = decide::probing(self.effort, outer_kind, outer_len, stream.len())?;
-            is_regular(stream, probing).then_some(())?;
-            let (_, plain_len) = best.offer(|output| {
+            let regions = find_regions(block, self.params, &OnceCell::new(), &mut self.parts[0]);
+            let region = <[Region; 1]>::try_from(regions).map_or(whole, |[only]| only);
+            self.write_best(block, region, &mut best);
+        } else if self.may_have_repeats(stream, outer_kind, outer_len) {
+            best = best.with_extra_read_cost(NESTING_READ_COST);
+            best.consider(Cost::UNKNOWN, |output| {
                 write_chunks(self.chunks, stream, chunking, output);
                 Some(PLAIN.number)
-            })?;
-            best.offer_below(decide::nested_limit(plain_len), |output| {
-                let mut nested = Best::new(output);
-                self.offer_transforms(block, whole, sorts, &mut nested);
-                nested.method
             });
+            self.write_best(block, Region { has_plain_body: true, ..whole }, &mut best);
         }
-        Some((best.method?, body))
+        Some(StreamBody { method: best.method()?, bytes })
+    }
+
+    fn may_have_repeats(&self, stream: &[u8], outer_kind: Kind, outer_len: usize) -> bool {
+        let shortest = SHORTEST_NESTED.max(outer_len / NEGLIGIBLE_ONE_IN);
+        if self.params.searches.is_empty() || stream.len() < shortest {
+            return false;
+        }
+        match self.params.detection {
+            Detection::Thorough => StreamProbe::THOROUGH.finds_repeats(stream),
+            // A plane is as long as its picture, and a flat one is cheap already.
+            Detection::Quick => {
+                outer_kind != Kind::Pixels && StreamProbe::QUICK.finds_repeats(stream)
+            }
+        }
+    }
+}
+
+fn is_within_limits(parts: &Parts, method: &Method) -> bool {
+    parts.settings.len() <= MAX_SETTINGS
+        && parts.settings.iter().all(|&setting| setting <= MAX_SETTING)
+        && parts.streams.len() <= method.max_streams
+}
+
+/// Marks the streams that may be stored, and on which a code would not earn its read cost.
+fn store_if_cheaper(parts: &mut Parts, params: &LevelParams, block_len: usize) {
+    for (stream, chunking) in parts.streams.iter().zip(&mut parts.chunking) {
+        if matches!(chunking, Chunking::EvenOrStored(_))
+            && stream.len() >= block_len / STORABLE_ONE_IN
+        {
+            let coded = Cost { len: plain_len_lower_bound(stream), read_cost: CODING_READ_COST };
+            if !params.cost.is_worth_writing(coded, stream.len(), stream.len()) {
+                *chunking = Chunking::Stored;
+            }
+        }
+    }
+}
+
+/// A stream that has no body of its own becomes plain chunks.
+fn write_settings_and_streams(
+    parts: &Parts,
+    bodies: Vec<Option<StreamBody>>,
+    is_nested: bool,
+    chunks: &mut ChunkWriter,
+    output: &mut Vec<u8>,
+) {
+    put_size(output, parts.settings.len());
+    for &setting in &parts.settings {
+        put_size(output, setting);
+    }
+    put_size(output, parts.streams.len());
+    for ((stream, &chunking), body) in parts.streams.iter().zip(&parts.chunking).zip(bodies) {
+        put_size(output, stream.len());
+        if is_nested && !stream.is_empty() {
+            output.push(body.as_ref().map_or(PLAIN.number, |body| body.method));
+        }
+        match body {
+            Some(body) => output.extend(body.bytes),
+            None => write_chunks(chunks, stream, chunking, output),
+        }
     }
 }
 
 fn write_chunks(chunks: &mut ChunkWriter, stream: &[u8], chunking: Chunking, output: &mut Vec<u8>) {
     match chunking {
-        Chunking::Even(chunk_len) | Chunking::Hurried(chunk_len) => {
+        Chunking::Even(chunk_len) | Chunking::EvenOrStored(chunk_len) => {
             chunks.write(stream, chunk_len, output)
         }
         Chunking::Fitted | Chunking::Chosen => chunks.write_split(stream, output),

@@ -1,7 +1,9 @@
 //! The levels, and the one table that says what each does. No other code compares levels.
 
+use super::cost::CostModel;
 use crate::lz::{Greedy, Lazy, Optimal, Search};
-use crate::method::Kind;
+use crate::method::repeats::Repeats;
+use crate::method::{Chunking, Kind};
 
 /// How hard to try, from 1 to 9. Decompression needs no level.
 ///
@@ -33,7 +35,7 @@ pub enum Level {
     Five,
     /// A deeper search for repeats.
     Seven,
-    /// The cheapest way through all the repeats that a thorough search finds.
+    /// Optimal parsing of all the repeats that binary trees find.
     Eight,
 }
 
@@ -44,11 +46,16 @@ pub(crate) struct LevelParams {
     pub span_len: usize,
     /// The kinds of transform that it looks for.
     pub kinds: &'static [Kind],
-    /// Quickest first. Each runs only if the sizes so far leave it a chance.
+    /// Quickest first, and at most three. Each runs only if its estimate leaves it a chance.
     pub searches: &'static [Search],
+    /// The same for a short block or stream, where every match counts.
+    short_searches: &'static [Search],
     #[cfg_attr(not(feature = "gzip"), allow(dead_code))]
     pub gzip_searches: &'static [Search],
-    pub pace: Pace,
+    pub cost: CostModel,
+    pub detection: Detection,
+    /// How the streams of repeats are cut into chunks.
+    chunking: Chunking,
     pub sorts: bool,
     /// Beyond eight threads, reading and writing set the pace. Slow levels are held back for memory.
     pub default_threads: usize,
@@ -56,16 +63,13 @@ pub(crate) struct LevelParams {
     pub memory: usize,
 }
 
-/// How far a level goes by estimates.
+/// How hard a level looks for what a block holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Pace {
-    /// It trusts them even in a close call, keeps the chunks of repeats even, and stores the streams
-    /// that a code shrinks little.
-    Hurried,
-    /// It tries both ways in a close call.
-    Usual,
-    /// It tries rather than guesses.
-    Careful,
+pub(crate) enum Detection {
+    /// It goes by probes and trials on pieces, and looks only where a method is likely.
+    Quick,
+    /// It asks every transform about every block and stream, and searches whatever the probes say.
+    Thorough,
 }
 
 const MIB: usize = 1 << 20;
@@ -102,20 +106,20 @@ const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
     Search::Lazy(Lazy { bytes: 4, row_bits, depth, next_depth, good_len, finds_triples: true })
 }
 
-const fn thorough(root_bytes: u32) -> Search {
+const fn optimal(root_bytes: u32) -> Search {
     Search::Optimal(Optimal { depth: 24, root_bytes, passes: 1 })
 }
 
-const fn gzip_thorough(depth: usize, passes: usize) -> Search {
+const fn gzip_optimal(depth: usize, passes: usize) -> Search {
     Search::Optimal(Optimal { depth, root_bytes: 4, passes })
 }
 
 /// A greedy search that soon looks at only every other place.
-const HASTY: Search =
+const SKIPPING: Search =
     Search::Greedy(Greedy { short_bytes: 7, short_bits: 14, long_bits: 0, skip_after: 8 });
 const ONE_TABLE: Search = greedy(6, 15, 0);
 /// The same two for long text, where few and long matches are as small, and quicker to write and read.
-const HASTY_IN_TEXT: Search =
+const SKIPPING_IN_TEXT: Search =
     Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, skip_after: 2 });
 const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 14, 15);
@@ -127,19 +131,31 @@ const GZIP_LAZY: Search = gzip_lazy(12, 12);
 
 /// Bytes that shrink to one part in so many are so regular that the luck of a search decides their
 /// size. Other searches are then tried too, which is quick on such bytes.
-pub(crate) const ERRATIC_ONE_IN: usize = 50;
+pub(crate) const HIGHLY_REPETITIVE_ONE_IN: usize = 50;
 
 /// Those other searches, for gzip's format.
 #[cfg(feature = "gzip")]
 pub(crate) const GZIP_RIVALS: [Search; 2] = [GZIP_GREEDY, GZIP_LAZY];
+
+/// Long enough for its counts to be estimated from a sample.
+const QUICKEST_CHUNK: usize = 100 << 10;
+
+/// For the levels that are chosen for their speed too.
+const BALANCED: CostModel = CostModel { read_weight: 100, doubt: 12, skips_negligible_gains: true };
+
+/// For those at which size alone counts.
+const SMALLEST: CostModel = CostModel { read_weight: 0, doubt: 50, skips_negligible_gains: false };
 
 const PLAIN: LevelParams = LevelParams {
     level: Level::Fast,
     span_len: MIB,
     kinds: &[],
     searches: &[],
+    short_searches: &[],
     gzip_searches: &[],
-    pace: Pace::Usual,
+    cost: BALANCED,
+    detection: Detection::Quick,
+    chunking: Chunking::Fitted,
     sorts: false,
     default_threads: 8,
     memory: 6 * MIB,
@@ -148,33 +164,50 @@ const CHEAP: LevelParams =
     LevelParams { kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels], memory: 10 * MIB, ..PLAIN };
 const QUICK: LevelParams = LevelParams {
     span_len: USUAL_SPAN,
+    short_searches: &[greedy(5, 14, 0)],
     kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound],
     memory: 9 * USUAL_SPAN,
     ..CHEAP
 };
-const HURRIED: LevelParams = LevelParams { pace: Pace::Hurried, ..QUICK };
+const QUICKEST: LevelParams = LevelParams {
+    cost: CostModel { doubt: 0, ..BALANCED },
+    chunking: Chunking::EvenOrStored(QUICKEST_CHUNK),
+    ..QUICK
+};
 const USUAL: LevelParams = LevelParams {
     kinds: &[Kind::Symbols, Kind::Numbers, Kind::Pixels, Kind::Sound, Kind::Rows, Kind::Records],
     memory: 12 * USUAL_SPAN,
+    short_searches: &[lazy(4)],
     ..QUICK
 };
-const DEEP: LevelParams =
-    LevelParams { span_len: 8 * MIB, pace: Pace::Careful, memory: 64 * MIB, ..USUAL };
-const SLOW: LevelParams =
-    LevelParams { span_len: 16 * MIB, default_threads: 4, memory: 176 * MIB, ..DEEP };
-const SORTING: LevelParams = LevelParams { sorts: true, ..SLOW };
+const DEEP: LevelParams = LevelParams {
+    span_len: 8 * MIB,
+    cost: SMALLEST,
+    detection: Detection::Thorough,
+    memory: 64 * MIB,
+    ..USUAL
+};
+const SLOW: LevelParams = LevelParams {
+    span_len: 16 * MIB,
+    short_searches: &[lazy(4), optimal(6)],
+    default_threads: 4,
+    memory: 176 * MIB,
+    ..DEEP
+};
+const SORTING: LevelParams =
+    LevelParams { sorts: true, short_searches: &[lazy(4), optimal(5)], ..SLOW };
 
 #[rustfmt::skip]
 static TABLE: [LevelParams; 9] = [
     LevelParams { level: Level::Fast,    searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..PLAIN },
     LevelParams { level: Level::Two,     searches: &[],                              gzip_searches: &[GZIP_GREEDY],                     ..CHEAP },
-    LevelParams { level: Level::Three,   searches: &[HASTY],                         gzip_searches: &[greedy(4, 14, 14)],               ..HURRIED },
+    LevelParams { level: Level::Three,   searches: &[SKIPPING],                         gzip_searches: &[greedy(4, 14, 14)],               ..QUICKEST },
     LevelParams { level: Level::Four,    searches: &[ONE_TABLE],                     gzip_searches: &[GZIP_SHALLOW],                    ..QUICK },
     LevelParams { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
     LevelParams { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
-    LevelParams { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_thorough(6, 1)],  ..DEEP },
-    LevelParams { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, thorough(6)], gzip_searches: &[GZIP_LAZY, gzip_thorough(24, 1)], ..SLOW },
-    LevelParams { level: Level::Best,    searches: &[TWO_TABLES, LAZY, thorough(5)], gzip_searches: &[GZIP_LAZY, gzip_thorough(48, 2)], ..SORTING },
+    LevelParams { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_optimal(6, 1)],  ..DEEP },
+    LevelParams { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, optimal(6)], gzip_searches: &[GZIP_LAZY, gzip_optimal(24, 1)], ..SLOW },
+    LevelParams { level: Level::Best,    searches: &[TWO_TABLES, LAZY, optimal(5)], gzip_searches: &[GZIP_LAZY, gzip_optimal(48, 2)], ..SORTING },
 ];
 
 impl LevelParams {
@@ -185,21 +218,20 @@ impl LevelParams {
     /// Text of this length has enough long matches to do without the short ones.
     const LONG_TEXT: usize = MIB;
 
-    /// The search to run first on a block, and those that may follow.
-    pub fn searches_for(
-        &self,
-        block_len: usize,
-        is_text: bool,
-    ) -> Option<(Search, &'static [Search])> {
-        let (&first, deeper) = self.searches.split_first()?;
+    /// The level's searches, as they suit a block.
+    pub fn searches_for(&self, block_len: usize, is_text: bool) -> &'static [Search] {
         let is_long_text = is_text && block_len >= Self::LONG_TEXT;
-        Some(match first {
-            HASTY if is_long_text => (HASTY_IN_TEXT, deeper),
-            ONE_TABLE if is_long_text => (ONE_TABLE_IN_TEXT, deeper),
-            _ if block_len > Self::SHORT_BLOCK => (first, deeper),
-            TWO_TABLES => (lazy(4), deeper.get(1..).unwrap_or_default()),
-            _ => (greedy(5, 14, 0), deeper),
-        })
+        match *self.searches {
+            [SKIPPING] if is_long_text => &[SKIPPING_IN_TEXT],
+            [ONE_TABLE] if is_long_text => &[ONE_TABLE_IN_TEXT],
+            _ if block_len > Self::SHORT_BLOCK => self.searches,
+            _ => self.short_searches,
+        }
+    }
+
+    /// The transform for one of its searches.
+    pub fn repeats(&self, search: Search) -> Repeats {
+        Repeats { search, chunking: self.chunking }
     }
 
     /// Tables of numbers repeat in threes and fours of bytes, which the greedy search does not see.
@@ -216,21 +248,21 @@ impl LevelParams {
     /// The searches of lower levels that this one does not run anyway.
     pub fn lower_searches(&self) -> impl Iterator<Item = Search> {
         let first = self.searches.first();
-        [HASTY, ONE_TABLE, TWO_SMALL_TABLES]
+        [SKIPPING, ONE_TABLE, TWO_SMALL_TABLES]
             .into_iter()
-            .take_while(move |search| first.is_some_and(|it| it != search))
+            .take_while(move |search| first.is_some_and(|first| first != search))
     }
 }
 
 impl Level {
     /// The level with this number, if it is from 1 to 9.
     pub fn from_number(number: u8) -> Option<Self> {
-        TABLE.get(usize::from(number.checked_sub(1)?)).map(|effort| effort.level)
+        TABLE.get(usize::from(number.checked_sub(1)?)).map(|params| params.level)
     }
 
     /// Its number, from 1 to 9.
     pub fn number(self) -> u8 {
-        1 + TABLE.iter().take_while(|effort| effort.level != self).count() as u8
+        1 + TABLE.iter().take_while(|params| params.level != self).count() as u8
     }
 
     pub(crate) fn params(self) -> &'static LevelParams {

@@ -1,44 +1,75 @@
-//! Trying the methods on a short span, where choosing could take longer than coding.
+//! The candidates for a short span, where estimating them as for a long one could take longer than coding.
 
 use std::cell::OnceCell;
 
 use super::Chooser;
 use super::best::Best;
-use super::cut::Cutter;
-use super::decide;
-use super::estimate::{is_wide_text, steps_len};
-use super::level::Pace;
+use super::body::Filtering;
+use super::cost::Cost;
+use super::estimate::probe::{deltas_len, is_wide_text};
+use super::estimate::sample::estimate_transforms;
+use super::level::Detection;
+use super::regions::find_regions;
 use crate::base::block::Block;
 use crate::kernel::accelerated;
+use crate::method::Sample;
 use crate::method::list::SHORT;
 use crate::method::short::built_in;
 
+/// Plain chunks can be smaller only if no more than one byte in so many is in a match.
+const FEW_MATCHED_ONE_IN: usize = 16;
+
 impl Chooser {
-    pub(super) fn offer_for_short(&mut self, span: Block, best: &mut Best) {
-        let (kernel, bytes) = (self.parts[0].kernel, span.bytes);
+    pub(super) fn write_best_for_short(&mut self, span: Block, best: &mut Best) {
+        let kernel = self.parts[0].kernel;
+        let bytes = span.bytes;
         let matches = accelerated!(kernel, self.chains.parse(bytes));
-        let matched_len = matches.iter().map(|found| found.len as usize).sum();
-        best.offer(|output| {
+        let matched_len: usize = matches.iter().map(|found| found.len as usize).sum();
+        best.consider(Cost::UNKNOWN, |output| {
             self.short.write(bytes, matches, built_in(), &mut self.chunks, output);
             Some(SHORT.number)
         });
-        if self.effort.pace == Pace::Careful {
-            if let Ok([whole]) = <[_; 1]>::try_from(self.cut_at_records(span)) {
-                best.offer(|output| Some(self.encode_block(span, whole, output)));
+
+        if self.params.detection == Detection::Thorough {
+            // There is time for all that a long span would get.
+            if let Ok([whole]) = <[_; 1]>::try_from(self.split_span(span)) {
+                best.consider(Cost::UNKNOWN, |output| Some(self.write_choice(span, whole, output)));
             }
             return;
         }
-        if decide::plans_for_short(
-            best.len(),
-            accelerated!(kernel, steps_len(bytes)),
-            is_wide_text(bytes),
-        ) {
-            let cuts = Cutter::cut(span, self.effort, &OnceCell::new(), &mut self.parts[0]);
-            let planned = <[_; 1]>::try_from(cuts).ok().and_then(|[whole]| whole.plan);
-            self.writer(span).offer_without_search(span, planned, best);
+        // One estimate for all transforms says whether it is worth asking each for its own.
+        let low_len = if is_wide_text(bytes) { 0 } else { accelerated!(kernel, deltas_len(bytes)) };
+        if best.is_worth_writing(Cost::of_len(low_len)) {
+            self.consider_transform(span, best);
         }
-        if decide::tries_plain_on_short(bytes.len(), matched_len) {
-            self.writer(span).offer_plain(span, best);
+        if matched_len <= bytes.len() / FEW_MATCHED_ONE_IN {
+            best.consider(Cost::UNKNOWN, |output| {
+                Some(self.writer(span).write_plain(bytes, output))
+            });
         }
+    }
+
+    /// Considers the transform that promises the most.
+    fn consider_transform(&mut self, span: Block, best: &mut Best) {
+        let params = self.params;
+        let scratch = &mut self.parts[0];
+        let mut estimates =
+            find_regions(span, params, &OnceCell::new(), scratch).remove(0).estimates;
+        if estimates.is_empty()
+            && let Some(sample) = Sample::of(span)
+        {
+            estimates = estimate_transforms(
+                &sample,
+                |kind| params.kinds.contains(&kind),
+                params.cost,
+                scratch,
+            );
+        }
+        let Some(estimate) = estimates.first() else { return };
+        let low = Cost { len: params.cost.low_estimate(estimate.len), ..estimate.cost() };
+        let mut writer = self.writer(span);
+        best.consider(low, |output| {
+            writer.write(&*estimate.transform, span, Filtering::None, output)
+        });
     }
 }

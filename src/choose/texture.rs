@@ -40,49 +40,58 @@ pub enum Texture {
     Floats,
 }
 
+type Piece = [u8; MAX_LAG + PIECE];
+
 impl Texture {
     #[inline(always)]
-    fn of(piece: &[u8; MAX_LAG + PIECE]) -> Self {
-        let bytes = &piece[MAX_LAG..];
-        if bytes.iter().map(|&byte| u16::from(!is_text_byte(byte))).sum::<u16>() <= RARELY {
-            // A dark picture can keep to the values of letters, but moves in small steps.
-            let jumps = |lag: usize| {
-                let pairs = bytes.iter().zip(&piece[MAX_LAG - lag..][..PIECE]);
-                pairs
-                    .map(|(byte, &earlier)| u16::from(byte.abs_diff(earlier) > SMALL_STEP))
-                    .sum::<u16>()
-            };
-            if jumps(1).min(jumps(3)).min(jumps(4)) > RARELY {
-                return Self::Other;
-            }
+    fn of(piece: &Piece) -> Self {
+        if is_text(piece) {
+            return Self::Other;
         }
         // Doubling drops the top bit, which in a float is the sign.
-        let mut rough = [0; LAGS.len()];
-        for (rough, lag) in rough.iter_mut().zip(LAGS) {
-            *rough = roughness(piece, lag, 1);
+        let mut by_lag = [0; LAGS.len()];
+        for (sum, lag) in by_lag.iter_mut().zip(LAGS) {
+            *sum = roughness(piece, lag, 1);
         }
-        let (least, most) =
-            rough.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
-        let is_rough_at_every_lag = 7 * least > 6 * most && least > NOISE / 2 * PIECE as u32;
-        let has_random_top_bit =
-            |lag: usize| roughness(piece, lag, 0) > NOISE * 7 / 8 * PIECE as u32;
+        let least = by_lag.into_iter().min().unwrap_or(0);
+        let most = by_lag.into_iter().max().unwrap_or(0);
+        if most == 0 {
+            return Self::Flat;
+        }
+        let is_alike_at_every_lag = 7 * least > 6 * most;
+        if is_alike_at_every_lag && least > NOISE / 2 * PIECE as u32 {
+            return Self::Other;
+        }
         // A multiple of the true lag does about as well, so the shortest that comes close is taken.
-        let best = LAGS[rough.iter().position(|&it| it <= least + least / 8).unwrap_or(0)];
-        match best {
-            _ if most == 0 => Self::Flat,
-            _ if is_rough_at_every_lag => Self::Other,
+        let best = by_lag.iter().position(|&sum| sum <= least + least / 8).unwrap_or(0);
+        match LAGS[best] {
             1 => Self::Bytes,
             3 | 6 => Self::Triples,
-            _ if has_random_top_bit(best) => Self::Floats,
+            lag if roughness(piece, lag, 0) > NOISE * 7 / 8 * PIECE as u32 => Self::Floats,
             _ => Self::Words,
         }
     }
 }
 
+/// A dark picture can keep to the values of letters too, but moves in small steps.
+#[inline(always)]
+fn is_text(piece: &Piece) -> bool {
+    let others = piece[MAX_LAG..].iter().map(|&byte| u16::from(!is_text_byte(byte))).sum::<u16>();
+    others <= RARELY && jumps(piece, 1).min(jumps(piece, 3)).min(jumps(piece, 4)) > RARELY
+}
+
+/// The number of bytes that are more than a small step from the one `lag` before.
+#[inline(always)]
+fn jumps(piece: &Piece, lag: usize) -> u16 {
+    let pairs = piece[MAX_LAG..].iter().zip(&piece[MAX_LAG - lag..][..PIECE]);
+    pairs.map(|(byte, &earlier)| u16::from(byte.abs_diff(earlier) > SMALL_STEP)).sum()
+}
+
 /// The sum of the steps from the bytes `lag` before, each shifted left and wrapped around.
 #[inline(always)]
-fn roughness(piece: &[u8; MAX_LAG + PIECE], lag: usize, shift: u32) -> u32 {
-    let (mut steps, earlier) = ([0; PIECE], &piece[MAX_LAG - lag..][..PIECE]);
+fn roughness(piece: &Piece, lag: usize, shift: u32) -> u32 {
+    let earlier = &piece[MAX_LAG - lag..][..PIECE];
+    let mut steps = [0; PIECE];
     for (index, step) in steps.iter_mut().enumerate() {
         *step =
             ((piece[MAX_LAG + index].wrapping_sub(earlier[index]) << shift) as i8).unsigned_abs();
@@ -105,34 +114,38 @@ impl Textures {
         accelerated!(
             kernel,
             for cell in bytes.chunks_exact(cell_len) {
-                cells.extend(
-                    cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk().map(Texture::of),
-                );
+                if let Some(piece) = cell[(cell_len - MAX_LAG - PIECE) / 2..].first_chunk() {
+                    cells.push(Texture::of(piece));
+                }
             }
         );
         Self { cells, cell_len, len: bytes.len() }
     }
 
-    /// The next stretch from `start` on that may be measurements of one kind, and that kind.
-    pub fn next_stretch(&self, start: usize) -> Option<(Range<usize>, Texture)> {
-        let steady_from = |from: usize, test: &dyn Fn(&[Texture]) -> bool| {
-            let windows =
-                self.cells.get(from..)?.windows(STEADY_CELLS.min(self.cells.len().max(1)));
-            windows.into_iter().position(test).map(|index| from + index)
-        };
-        let first = steady_from((start + self.cell_len / 2) / self.cell_len, &|cells| {
-            cells[0] != Texture::Flat && !cells.contains(&Texture::Other)
-        })?;
-        let texture = self.cells[first];
-        let end = steady_from(first + 1, &|cells| {
+    /// The next range from `start` on that may be measurements of one kind, and that kind.
+    pub fn next_range(&self, start: usize) -> Option<(Range<usize>, Texture)> {
+        let nearest_cell = (start + self.cell_len / 2) / self.cell_len;
+        let are_measurements =
+            |cells: &[Texture]| cells[0] != Texture::Flat && !cells.contains(&Texture::Other);
+        let first_cell = self.find_steady(nearest_cell, are_measurements)?;
+        let texture = self.cells[first_cell];
+        let are_of_another_kind = |cells: &[Texture]| {
             cells.iter().all(|&cell| cell == cells[0])
                 && ![texture, Texture::Flat].contains(&cells[0])
-        });
-        let begin = if first * self.cell_len < start + STEADY_CELLS * self.cell_len / 2 {
-            start
-        } else {
-            first * self.cell_len
         };
-        Some((begin..end.map_or(self.len, |end| end * self.cell_len), texture))
+        let end_cell = self.find_steady(first_cell + 1, are_of_another_kind);
+
+        let cell_start = first_cell * self.cell_len;
+        let is_near_start = cell_start < start + STEADY_CELLS * self.cell_len / 2;
+        let range_start = if is_near_start { start } else { cell_start };
+        let range_end = end_cell.map_or(self.len, |cell| cell * self.cell_len);
+        Some((range_start..range_end, texture))
+    }
+
+    /// The first cell from this one on at which [`STEADY_CELLS`] in a row pass the test.
+    fn find_steady(&self, from: usize, test: impl Fn(&[Texture]) -> bool) -> Option<usize> {
+        let count = self.cells.len().clamp(1, STEADY_CELLS);
+        let index = self.cells.get(from..)?.windows(count).position(test)?;
+        Some(from + index)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::block::{BlockSplitter, Finality};
 use crate::base::block::Block;
-use crate::choose::level::{ERRATIC_ONE_IN, GZIP_RIVALS, LevelParams};
+use crate::choose::level::{GZIP_RIVALS, HIGHLY_REPETITIVE_ONE_IN, LevelParams};
 use crate::kernel::Kernel;
 use crate::lz::{MatchFinder, Search};
 use crate::method::Sample;
@@ -30,7 +30,8 @@ impl Deflater {
         let best_start = output.len();
         self.deflate_with(searches.first().copied(), bytes, start, finality, output);
 
-        let is_highly_repetitive = output.len() - best_start < span.len() / ERRATIC_ONE_IN;
+        let is_highly_repetitive =
+            output.len() - best_start < span.len() / HIGHLY_REPETITIVE_ONE_IN;
         if is_highly_repetitive && !searches.is_empty() {
             for rival in GZIP_RIVALS {
                 if !searches.contains(&rival) {

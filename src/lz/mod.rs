@@ -44,5 +44,5 @@ pub use lazy::Lazy;
 pub use matches::{MAX_LEN, MIN_MATCH, Match, RECENT_OFFSETS, Sink};
 pub use optimal::Optimal;
 pub use prices::{Format, Prices, SymbolStats};
-pub use probe::{RepeatProbe, Repeated};
+pub use probe::RepeatProbe;
 pub use recent::RecentOffsets;

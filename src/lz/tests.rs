@@ -162,7 +162,7 @@ fn the_probe_tells_long_repeats_from_short_ones_and_from_none() {
     let pieces = Vec::from_iter(unique.chunks(100).take(20));
     let short = Vec::from_iter((0..4000).map(|_| pieces[rng.usize(..20)])).concat();
     let repeated = |bytes: &[u8]| RepeatProbe::new(bytes).repeated(0..bytes.len());
-    assert_eq!(repeated(&unique), Repeated { any: 0, long: 0 });
-    assert_eq!(repeated(&short), Repeated { any: 100, long: 0 });
+    assert_eq!(repeated(&unique), super::probe::Repeated { any: 0, long: 0 });
+    assert_eq!(repeated(&short), super::probe::Repeated { any: 100, long: 0 });
     assert!(repeated(&unique.repeat(2)).long >= 80);
 }

@@ -20,7 +20,10 @@ pub struct Method {
     /// What a thread takes to decode each byte of a block.
     pub memory_per_byte: usize,
     pub kind: Kind,
-    /// `None` for a method that the chooser finds in another way than from a sample.
+    /// How slow it is to decode, as the percentage by which its body then counts as longer.
+    pub read_cost: usize,
+    /// `None` for a method of whose size a sample tells nothing. The chooser estimates those from a trial
+    /// or from the sizes so far.
     pub estimate: Option<Estimator>,
 }
 
@@ -74,22 +77,31 @@ pub trait Transform {
 
 /// What a transform makes of a sample.
 pub struct Estimate {
-    pub settings: Rc<dyn Transform>,
+    pub transform: Rc<dyn Transform>,
     /// What the sample would come to.
     pub bits: u64,
 }
 
 impl Estimate {
-    pub fn new(settings: impl Transform + 'static, bits: u64) -> Self {
-        Self { settings: Rc::new(settings), bits }
+    pub fn new(transform: impl Transform + 'static, bits: u64) -> Self {
+        Self { transform: Rc::new(transform), bits }
     }
 }
 
 impl Method {
     /// The memory is for the block, its streams, and a share of the blocks that wait their turn.
     pub const fn new(number: u8, name: &'static str, body: Body) -> Self {
-        let (filter, estimate, kind) = (None, None, Kind::General);
-        Self { number, name, body, filter, max_streams: 16, memory_per_byte: 4, kind, estimate }
+        Self {
+            number,
+            name,
+            body,
+            filter: None,
+            max_streams: 16,
+            memory_per_byte: 4,
+            kind: Kind::General,
+            read_cost: 0,
+            estimate: None,
+        }
     }
 
     pub const fn behind(self, filter: Filter, number: u8, name: &'static str) -> Self {

@@ -22,7 +22,7 @@ pub enum Chunking {
     /// Into even ones of up to this length. Short ones follow changes, and long ones are quicker.
     Even(usize),
     /// The same, but a long stream is stored if a code would save little, since that is quicker both ways.
-    Hurried(usize),
+    EvenOrStored(usize),
     /// Where its counts change. That takes counting every byte.
     Fitted,
     /// It is noise, and no code is tried.
@@ -31,7 +31,8 @@ pub enum Chunking {
     Chosen,
 }
 
-/// It is kept from block to block, for its memory alone.
+/// A block as a transform has split it, with the scratch space for that. It is kept from block to block,
+/// for its memory alone.
 pub struct Parts {
     pub kernel: Kernel,
     pub finder: MatchFinder,

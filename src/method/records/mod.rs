@@ -45,6 +45,7 @@ use scan::Scanner;
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Records,
+    read_cost: 27,
     max_streams: MAX_STREAMS,
     memory_per_byte: 11,
     ..Method::new(14, "records", Body::Streams(reader::join))

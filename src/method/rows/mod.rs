@@ -20,6 +20,7 @@ use super::sequence::MAX_STREAMS;
 
 pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Rows,
+    read_cost: 3,
     estimate: Some(detect::estimate),
     max_streams: MAX_STREAMS,
     memory_per_byte: 6,
