@@ -51,6 +51,43 @@ pub fn transform_body(settings: &[usize], streams: &[Vec<u8>]) -> Vec<u8> {
     body
 }
 
+/// The body of `runs` with a background of 0.
+fn runs_body(bytes: &[u8]) -> Vec<u8> {
+    let [mut literals, mut zero_counts, mut other_counts] = [const { Vec::new() }; 3];
+    for run in bytes.chunk_by(|left, right| left == right) {
+        let literal_count = if run[0] == 0 { 1 } else { 2 };
+        literals.extend(run.iter().take(literal_count));
+        if let Some(repeats) = run.len().checked_sub(literal_count) {
+            let counts = if run[0] == 0 { &mut zero_counts } else { &mut other_counts };
+            counts.extend(varint(repeats as u64));
+        }
+    }
+    transform_body(&[0], &[literals, zero_counts, other_counts])
+}
+
+/// The body of a nested transform, each of whose streams has the method `runs`.
+pub fn nested_body(settings: &[usize], streams: &[Vec<u8>]) -> Vec<u8> {
+    const RUNS: u8 = 5;
+    let mut body = varint(settings.len() as u64);
+    body.extend(settings.iter().flat_map(|&setting| varint(setting as u64)));
+    body.extend(varint(streams.len() as u64));
+    for stream in streams {
+        body.extend(varint(stream.len() as u64));
+        if !stream.is_empty() {
+            body.push(RUNS);
+            body.extend(runs_body(stream));
+        }
+    }
+    body
+}
+
+/// The method and the body of a frame that has a sole block, and no key.
+pub fn sole_block(frame: &[u8]) -> (u8, &[u8]) {
+    let [0xB2, method, fields @ ..] = &frame[MAGIC.len()..] else { panic!("no sole block") };
+    let lens = fields.split_inclusive(|&byte| byte < 0x80).take(2).flatten().count();
+    (*method, &fields[lens + 6..])
+}
+
 /// Where each block of a single frame starts, and where its end marker does.
 pub fn record_starts(frame: &[u8]) -> Vec<usize> {
     let mut starts = vec![MAGIC.len()];

@@ -382,3 +382,18 @@ pub fn edited(old: &[u8], one_in: usize) -> Vec<u8> {
 pub fn messages(count: usize) -> Vec<Vec<u8>> {
     json(" ", "\n", count).split_inclusive(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect()
 }
+
+/// The bytes with the first of every `stride` replaced by those of a short pattern, over and over.
+pub fn with_pattern(mut bytes: Vec<u8>, stride: usize) -> Vec<u8> {
+    let pattern = noise(101);
+    for (byte, &next) in bytes.iter_mut().step_by(stride).zip(pattern.iter().cycle()) {
+        *byte = next;
+    }
+    bytes
+}
+
+/// Runs of random bytes, whose lengths follow a short pattern.
+pub fn patterned_runs(count: usize) -> Vec<u8> {
+    let lens = noise(101).into_iter().cycle().map(|len| 2 + usize::from(len % 64));
+    noise(count).into_iter().zip(lens).flat_map(|(byte, len)| vec![byte; len]).collect()
+}

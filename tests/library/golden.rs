@@ -5,10 +5,10 @@
 use std::fs;
 use std::path::PathBuf;
 
-use huff::{Codec, Dictionary, Kernel, Key, Level, OldFile, Options};
+use huff::{Codec, Dictionary, Error, Kernel, Key, Level, OldFile, Options};
 
 use crate::common::samples::*;
-use crate::common::{compress_at, compress_in_blocks, compress_with, flushing};
+use crate::common::{compress_at, compress_in_blocks, compress_with, flushing, forge};
 use crate::damage::assert_refused_or_right;
 use crate::spec;
 
@@ -16,6 +16,9 @@ use crate::spec;
 const KEY: &str = "space 90\na 40\nb 40\nc 13\né 13\n中 7\n\\xFF 5\n";
 const KEY_NUMBERS: [(u32, u64); 7] =
     [(0x20, 90), (0x61, 40), (0x62, 40), (0x63, 13), (0xE9, 13), (0x4E2D, 7), (0x11_00FF, 5)];
+
+/// Added to the number of a transform whose streams have methods of their own.
+const NESTED: u8 = 64;
 
 type Case = (&'static str, Vec<u8>, fn(&[u8]) -> Vec<u8>);
 
@@ -42,6 +45,38 @@ fn specification() -> spec::Decoder {
     spec::Decoder { key, old: old_file(), dictionary, ..Default::default() }
 }
 
+/// A golden file's block with its streams nested, for the methods that huff reads but hardly writes.
+fn nested_by_hand(name: &str, original: &[u8]) -> Vec<u8> {
+    let file = fs::read(path(name)).unwrap();
+    let (method, body) = forge::sole_block(&file);
+    let (settings, streams) = specification().parts_of(method, body, original.len()).unwrap();
+    forge::frame(NESTED + method, &forge::nested_body(&settings, &streams), original)
+}
+
+/// Nested `repeats` and `records` are among the other cases.
+fn nested_cases() -> Vec<Case> {
+    let seven = |input: &[u8]| compress_at(Level::Seven, input);
+    let best = |input: &[u8]| compress_at(Level::Best, input);
+    let before_numbers = |start: Vec<u8>| [start, counting(3000)].concat();
+    let before_runs = |start: Vec<u8>| [start, patterned_runs(1200)].concat();
+    vec![
+        ("nested-numbers", with_pattern(weights(2, 5000), 2), seven),
+        ("nested-picture", with_pattern(photograph([101, 40], 4, 1), 4), seven),
+        ("nested-picture-low-first", with_pairs_swapped(&pixels([200, 40], 1, 2, 1)), seven),
+        ("nested-rows", with_pattern(packed_rows(1300), 27), seven),
+        ("nested-block-sort", before_numbers(text(20_000)), best),
+        ("nested-x86-block-sort", before_numbers(program(false, 20_000)), best),
+        ("nested-arm64-block-sort", before_numbers(program(true, 20_000)), best),
+        ("nested-x86-repeats", before_runs(program(false, 20_000)), seven),
+        ("nested-arm64-repeats", before_runs(program(true, 20_000)), seven),
+        ("nested-characters", words('\u{1F600}', 40, 1500).into_bytes(), |input| {
+            nested_by_hand("utf-8-wide", input)
+        }),
+        ("nested-runs", sparse(0, 30_000), |input| nested_by_hand("sparse", input)),
+        ("nested-sound", tones(2, 1, 0, 5000), |input| nested_by_hand("sound-16-mono", input)),
+    ]
+}
+
 fn cases() -> Vec<Case> {
     let fast = |input: &[u8]| compress_at(Level::Fast, input);
     let best = |input: &[u8]| compress_at(Level::Best, input);
@@ -50,7 +85,7 @@ fn cases() -> Vec<Case> {
     let two_frames = |input: &[u8]| {
         [huff::compress(&input[..100]), compress_in_blocks(&input[100..], 99), vec![0; 9]].concat()
     };
-    vec![
+    let cases: Vec<Case> = vec![
         ("empty", Vec::new(), usual),
         ("stored", noise(300), usual),
         ("repeated", vec![b'z'; 2 * MIB + 5], fast),
@@ -115,7 +150,8 @@ fn cases() -> Vec<Case> {
         ("dictionary", [messages(210)[200..].concat(), noise(300)].concat(), |input| {
             flushing(with_dictionary(Options::new()), input, 250)
         }),
-    ]
+    ];
+    [cases, nested_cases()].concat()
 }
 
 fn path(name: &str) -> PathBuf {
@@ -134,7 +170,7 @@ fn golden_files_decode_on_every_kernel() {
     }
 }
 
-/// The next test shows that these files have every method.
+/// Another test shows that these files have every method.
 #[test]
 fn a_sample_of_changed_bits_in_each_golden_file_gives_no_wrong_output() {
     let (mut codec, mut rng) =
@@ -150,6 +186,19 @@ fn a_sample_of_changed_bits_in_each_golden_file_gives_no_wrong_output() {
     }
 }
 
+/// Every number that huff takes for a method, so that a new one cannot go without a golden file.
+fn known_methods() -> Vec<u8> {
+    let is_known = |&method: &u8| {
+        !matches!(huff::decompress(&forge::frame(method, b"", b"")), Err(Error::UnknownMethod(_)))
+    };
+    (0..2 * NESTED).filter(is_known).collect()
+}
+
+#[test]
+fn huff_knows_the_methods_of_the_specification_and_no_others() {
+    assert_eq!(known_methods(), Vec::from_iter((0..=20).chain(NESTED + 2..=NESTED + 15)));
+}
+
 #[test]
 fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     let mut decoder = specification();
@@ -157,8 +206,7 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
         assert!(decoder.file(&fs::read(path(name)).unwrap()) == Some(original), "{name}");
     }
     let mut wanted = Vec::from(["sole block", "end marker", "second frame"].map(String::from));
-    wanted.extend((0..=13).map(|method| format!("method {method}")));
-    wanted.extend([71, 78, 15, 16, 17, 18, 19, 20].map(|method| format!("method {method}")));
+    wanted.extend(known_methods().iter().map(|method| format!("method {method}")));
     wanted.extend((0..8).map(|case| format!("short field {} own {}", case / 2, case % 2 == 1)));
     wanted.extend((0..=2).map(|number| format!("short offset {number}")));
     wanted.extend((0..=2).map(|code| format!("shift code {code}")));

@@ -6,15 +6,23 @@ use super::{Decoder, filters, records, repeats, sound};
 
 pub type Streams = [Vec<u8>];
 
+/// A transform's settings and streams.
+type Parts = (Vec<usize>, Vec<Vec<u8>>);
+
 impl Decoder {
-    pub(super) fn transform(
+    /// The settings and streams in the body of a block of this length.
+    pub fn parts_of(&mut self, method: u8, body: &[u8], length: usize) -> Option<Parts> {
+        self.budget = 4 * length;
+        self.parts(method, &mut Fields(body), length, 1)
+    }
+
+    fn parts(
         &mut self,
         method: u8,
         input: &mut Fields,
         length: usize,
         depth: usize,
-    ) -> Option<Vec<u8>> {
-        let offset = if depth == 1 { self.offset } else { 0 };
+    ) -> Option<Parts> {
         let settings = (0..input.at_most(64)?).map(|_| input.at_most(1 << 24));
         let settings: Vec<usize> = settings.collect::<Option<_>>()?;
         let (is_nested, method) = (method >= 64, method % 64);
@@ -35,6 +43,19 @@ impl Decoder {
                 },
             );
         }
+        Some((settings, streams))
+    }
+
+    pub(super) fn transform(
+        &mut self,
+        method: u8,
+        input: &mut Fields,
+        length: usize,
+        depth: usize,
+    ) -> Option<Vec<u8>> {
+        let offset = if depth == 1 { self.offset } else { 0 };
+        let (settings, streams) = self.parts(method, input, length, depth)?;
+        let method = method % 64;
         let bytes = match (method, &settings[..]) {
             (2, &[filter, lead, width]) => {
                 self.see(&format!("filter {filter}"));
