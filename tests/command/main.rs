@@ -7,6 +7,8 @@ mod common;
 mod as_gzip;
 mod backups;
 mod blocks;
+#[cfg(target_os = "linux")]
+mod budget;
 mod conveniences;
 mod damage;
 mod exercises;

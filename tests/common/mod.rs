@@ -5,6 +5,7 @@
 
 pub mod forge;
 pub mod greedy;
+pub mod hungry;
 pub mod samples;
 
 use std::io::Write;
