@@ -84,8 +84,9 @@ fn variables_set_defaults_that_options_override() {
 
 #[test]
 fn a_level_above_nine_is_nine_with_a_warning() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_text(40_000);
     sandbox.ok("huff -9c in.txt > 9; huff -q -12 -c in.txt | cmp - 9");
+    sandbox.exits(1, "huff -8c in.txt | cmp -s - 9");
     for command in ["huff -12c", "huff compress -c -10", "HUFF_LEVEL=19 huff -c"] {
         let script = format!("{command} in.txt | cmp - 9");
         assert!(sandbox.exits(0, &script).1.contains("the highest level is 9"));

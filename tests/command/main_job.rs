@@ -1,5 +1,7 @@
 //! `huff compress` and `huff decompress`.
 
+use std::collections::BTreeSet;
+
 use huff::{Kernel, Level};
 
 use crate::common::samples::*;
@@ -39,8 +41,11 @@ fn standard_input_and_output_work_in_every_spelling() {
 
 #[test]
 fn each_level_flag_gives_its_level() {
-    let (sandbox, input) = (Sandbox::new(), words('а', 32, 20_000).into_bytes());
-    sandbox.write("russian", &input);
+    let sandbox = Sandbox::new();
+    let input = words('\u{4E00}', 500, 72_000).into_bytes();
+    sandbox.write("chinese", &input);
+    let files = LEVELS.map(|level| compress_at(level, &input));
+    assert_eq!(BTreeSet::from_iter(&files).len(), LEVELS.len(), "two levels write the same file");
     let digits = LEVELS.map(|level| (format!("-{}", level.number()), level));
     let others = [
         ("", Level::Default),
@@ -52,9 +57,9 @@ fn each_level_flag_gives_its_level() {
         digits.into_iter().chain(others.map(|(flag, level)| (flag.to_owned(), level)))
     {
         sandbox.ok(&format!(
-            "huff compress {flag} russian a.huf; cat russian | huff {flag} | cmp - a.huf"
+            "huff compress {flag} chinese a.huf; cat chinese | huff {flag} | cmp - a.huf"
         ));
-        assert!(sandbox.read("a.huf") == compress_at(level, &input), "{flag}");
+        assert!(sandbox.read("a.huf") == files[usize::from(level.number()) - 1], "{flag}");
     }
 }
 

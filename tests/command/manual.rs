@@ -6,42 +6,46 @@ use std::path::Path;
 
 use crate::sandbox::Sandbox;
 
-const COMMANDS: [&str; 14] = [
-    "compress",
-    "decompress",
-    "cat",
-    "test",
-    "info",
-    "codes",
-    "tree",
-    "bits",
-    "stats",
-    "compare",
-    "key",
-    "train",
-    "completions",
-    "man",
-];
+/// Whole words, so that `cat` is not found in "truncated", nor `--output` in `--output-dir`.
+fn words_of(text: &str) -> BTreeSet<&str> {
+    text.split(|character: char| !character.is_alphanumeric() && character != '-').collect()
+}
+
+/// The commands that the help lists, but for `help` itself.
+fn commands_in(help: &str) -> Vec<&str> {
+    let list = help.split_once("Commands:\n").unwrap().1.split("\n\n").next().unwrap();
+    let names = list.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    names.filter(|name| !["", "help"].contains(name)).collect()
+}
 
 #[test]
-fn every_option_is_in_the_manual_page_the_completions_and_the_reference() {
+fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_reference() {
     let sandbox = Sandbox::new();
-    let helps = COMMANDS.iter().chain(&[""]).map(|name| sandbox.ok(&format!("huff {name} --help")));
-    let helps = Vec::from_iter(helps).concat();
-    let words = helps.split(|c: char| !c.is_ascii_lowercase() && c != '-');
-    let options = BTreeSet::from_iter(words.filter(|word| word.starts_with("--")));
+    let main_help = sandbox.ok("huff --help");
+    let commands = commands_in(&main_help);
+    assert_eq!(
+        commands.join(" "),
+        "compress decompress cat test info codes tree bits stats compare key train completions man"
+    );
+    let mut helps = main_help.clone();
+    helps.extend(commands.iter().map(|name| sandbox.ok(&format!("huff {name} --help"))));
+    let mut options = words_of(&helps);
+    options.retain(|word| word.starts_with("--"));
     assert!(options.contains("--salvage") && helps.contains("Examples:"));
 
+    let without_fonts = |page: String, font| page.replace(font, " ");
+    let manual = sandbox.ok("huff man").replace(r"\-", "-");
     let pages = [
-        sandbox.ok("huff man").replace(r"\-", "-"),
+        [r"\fB", r"\fI", r"\fR"].into_iter().fold(manual, without_fonts),
         sandbox.ok("huff completions bash"),
         sandbox.ok("huff completions zsh"),
         sandbox.ok("huff completions fish").replace("-l ", "--"),
         [include_str!("../../docs/cli.md"), include_str!("../../docs/views.md")].concat(),
     ];
     for (index, page) in pages.iter().enumerate() {
-        for name in options.iter().chain(&COMMANDS) {
-            assert!(page.contains(name), "page {index} lacks {name}");
+        let words = words_of(page);
+        for name in options.iter().chain(&commands) {
+            assert!(words.contains(name), "page {index} lacks {name}");
         }
     }
 }

@@ -80,14 +80,14 @@ fn permissions_owner_and_time_carry_over() {
     // Only root may.
     drop(chown(sandbox.path("in.txt"), Some(1234), Some(5678)));
     sandbox.ok("chmod 751 in.txt; umask 077; huff in.txt; huff decompress in.txt.huf copy");
-    let heritage = |name: &str| {
+    let metadata = |name: &str| {
         let file = sandbox.path(name).metadata().unwrap();
         (file.mode(), file.uid(), file.gid(), file.modified().unwrap())
     };
-    assert_eq!([heritage("in.txt.huf"), heritage("copy")], [heritage("in.txt"); 2]);
+    assert_eq!([metadata("in.txt.huf"), metadata("copy")], [metadata("in.txt"); 2]);
 
     sandbox.ok("umask 027; huff compress - piped < in.txt");
-    assert_eq!(heritage("piped").0 & 0o777, 0o640);
+    assert_eq!(metadata("piped").0 & 0o777, 0o640);
 }
 
 #[test]

@@ -152,15 +152,15 @@ mod linux {
             &acl(&[(1, 7, all), (2, 7, 4321), (4, 7, all), (16, 7, all), (32, 0, all)]),
         );
         sandbox.ok("huff compress in.txt team/a; huff compress bare team/b; huff compress - team/c < bare; : > team/new");
-        let heritage = |name: &str| {
+        let metadata = |name: &str| {
             (
                 sandbox.path(name).metadata().unwrap().mode(),
                 [ACCESS, c"user.origin"].map(|it| get(&sandbox, name, it)),
             )
         };
         assert_eq!(
-            ["team/a", "team/b", "team/c"].map(heritage),
-            ["in.txt", "bare", "team/new"].map(heritage)
+            ["team/a", "team/b", "team/c"].map(metadata),
+            ["in.txt", "bare", "team/new"].map(metadata)
         );
     }
 

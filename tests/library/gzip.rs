@@ -76,6 +76,8 @@ fn members_join_and_only_zeros_may_follow() {
     ]
     .concat();
     assert_eq!(gunzip(&file).unwrap(), b"one two");
+    let sizes = Codec::new(Options::new()).decompress_stream(&file[..], io::sink()).unwrap();
+    assert_eq!((sizes.original, sizes.compressed), (7, file.len() as u64));
     for tail in [&b"x"[..], b"\x1F\x8B"] {
         assert!(matches!(gunzip(&[&file, tail].concat()), Err(Error::MalformedGzip(_))));
     }

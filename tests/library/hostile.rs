@@ -11,30 +11,45 @@ use crate::spec;
 
 #[test]
 fn each_limit_is_checked_before_it_is_used() {
+    const PICTURE: u8 = 3;
+    const RUNS: u8 = 5;
+    const OUT_OF_RANGE: &str = "a number is out of range";
     let claiming = |lens: [u64; 2]| [&MAGIC[..], &header(0, None, lens, 0)].concat();
     let numbers = |values: &[u64]| Vec::from_iter(values.iter().copied().flat_map(varint));
     let huge = vec![7; MIB + 1];
+    let long_run = transform_body(&[7], &[vec![7], varint(1 << 60), vec![]]);
+    let vast_picture = transform_body(&[0, 1 << 24, 1 << 24, 1 << 24, 1, 1], &[vec![], vec![]]);
     let files = [
-        claiming([(16 << 20) + 1, 9]),
-        claiming([u64::MAX >> 1, 9]),
-        claiming([10, 1035]),
-        claiming([10, u64::MAX >> 1]),
-        frame(0, &numbers(&[4 * huge.len() as u64 + 1, 7]), &huge),
-        frame(0, &numbers(&[4 * 3 + 1, 7]), &[7; 2]),
-        frame(0, &numbers(&[1, 7, 4 + 1, 7]), &[7]),
-        frame(0, &numbers(&[4 + 3, 7]), &[7]),
-        frame(5, &numbers(&[1 << 60]), &[7]),
-        frame(5, &numbers(&[1, 1 << 60, 0]), &[7]),
-        frame(5, &numbers(&[1, 0, 1 << 60]), &[7]),
-        frame(5, &numbers(&[1, 0, 3, 1 << 60]), &[7]),
-        frame(5, &transform_body(&[7], &[vec![7], varint(1 << 60), vec![]]), &[7; 20]),
-        frame(3, &transform_body(&[0, 1 << 24, 1 << 24, 1 << 24, 1, 1], &[vec![], vec![]]), &[7]),
-        frame(1, &[0], &[7]),
+        (claiming([(16 << 20) + 1, 9]), OUT_OF_RANGE),
+        (claiming([u64::MAX >> 1, 9]), OUT_OF_RANGE),
+        (claiming([10, 1035]), OUT_OF_RANGE),
+        (claiming([10, u64::MAX >> 1]), OUT_OF_RANGE),
+        (frame(0, &numbers(&[4 * huge.len() as u64 + 1, 7]), &huge), OUT_OF_RANGE),
+        (frame(0, &numbers(&[4 * 3 + 1, 7]), &[7; 2]), "a chunk is too long"),
+        (frame(0, &numbers(&[1, 7, 4 + 1, 7]), &[7]), "a chunk is empty"),
+        (frame(0, &numbers(&[4 + 3, 7]), &[7]), "a chunk is of no known kind"),
+        (frame(RUNS, &long_run, &[7; 20]), OUT_OF_RANGE),
+        (frame(PICTURE, &vast_picture, &[7]), "its rows do not fit the block"),
+        (frame(1, &[0], &[7]), "it names no key"),
     ];
-    for (index, file) in files.iter().enumerate() {
-        let outcome = huff::decompress(file);
-        assert!(matches!(outcome, Err(Error::Damaged { .. })), "file {index}: {outcome:?}");
-        assert_eq!(spec::Decoder::default().file(file), None);
+    // The number of settings, a setting, the number of streams, and a stream's length. The body ends
+    // behind each, so a value that passes its check meets another fault.
+    let fields: [(&[u64], u64); 4] = [(&[], 64), (&[1], 1 << 24), (&[1, 0], 16), (&[1, 0, 3], 2)];
+    let at_limits = fields.into_iter().flat_map(|(before, limit)| {
+        let file = |value| frame(RUNS, &numbers(&[before, &[value]].concat()), &[7]);
+        [
+            (file(limit), "a field runs past the end"),
+            (file(limit + 1), OUT_OF_RANGE),
+            (file(1 << 60), OUT_OF_RANGE),
+        ]
+    });
+    for (index, (file, expected)) in files.into_iter().chain(at_limits).enumerate() {
+        let error = huff::decompress(&file).unwrap_err();
+        assert!(
+            matches!(error, Error::Damaged { reason, .. } if reason == expected),
+            "file {index}: {error}"
+        );
+        assert_eq!(spec::Decoder::default().file(&file), None);
     }
 }
 
@@ -64,7 +79,7 @@ fn the_limit_on_the_output_holds_on_every_path() {
             assert!(if fits {
                 outcome.is_ok()
             } else {
-                matches!(outcome, Err(Error::TooLarge(_)))
+                matches!(outcome, Err(Error::TooLarge(named)) if named == limit)
             });
         }
         assert!(outputs.iter().all(|output| output.len() as u64 <= limit));

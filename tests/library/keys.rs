@@ -3,8 +3,8 @@
 use huff::huffman::Frequencies;
 use huff::{Codec, Error, Key, Options, Symbol};
 
-use crate::common::compress_with;
 use crate::common::samples::*;
+use crate::common::{compress_with, methods_in};
 
 fn key_of(counts: &[(char, u64)]) -> Key {
     let counts = counts.iter().map(|&(character, count)| (Symbol::from(character), count));
@@ -89,6 +89,19 @@ fn bytes_that_the_key_never_saw_come_back() {
             let file = compress_with(Options::new().key(key.clone()), &message);
             assert!(decompress_with(key.clone(), &file).unwrap() == message);
         }
+    }
+}
+
+/// Too many such bytes make huff do without the key, so these stand among symbols that it has.
+#[test]
+fn every_byte_that_the_key_never_saw_comes_back_from_its_codes() {
+    let key = key_of(&[('é', 9), ('中', 5), ('a', 1)]);
+    let around = "éé中aé中中éééa中é";
+    for unseen in 0..=u8::MAX {
+        let message = [around.as_bytes(), &[unseen], around.as_bytes(), &[unseen]].concat();
+        let file = compress_with(Options::new().key(key.clone()), &message);
+        assert_eq!(methods_in(&file), ["key"]);
+        assert!(decompress_with(key.clone(), &file).unwrap() == message);
     }
 }
 

@@ -128,7 +128,8 @@ fn odd_values_come_back_alike_on_every_kernel_and_by_the_specification() {
         &long[..300],
     ];
     let mut rng = Rng::with_seed(2);
-    for clean in [table(",", 900), inserts(700), json(" ", "\n", 500), server_log(1200)] {
+    // Each must be well over twice as long as the longest value, or it would go to repeats.
+    for clean in [table(",", 1800), inserts(1400), json(" ", "\n", 1000), server_log(2400)] {
         let mut input = clean;
         for piece in odd.iter().cycle().take(100).chain([&&long[..]]) {
             let at = rng.usize(..input.len() - 9);
@@ -138,6 +139,7 @@ fn odd_values_come_back_alike_on_every_kernel_and_by_the_specification() {
         let on = |kernel| compress_with(Options::new().level(Level::Seven).kernel(kernel), &input);
         let files = Vec::from_iter(Kernel::available().map(on));
         assert!(files.iter().all(|file| *file == files[0]));
+        assert_eq!(methods_in(&files[0]), ["records"]);
         assert!(huff::decompress(&files[0]).unwrap() == input);
         assert!(spec::Decoder::default().file(&files[0]) == Some(input));
     }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::{Codec, Error, Kernel, Level, Options};
 
 use crate::common::forge::{frame, transform_body};
-use crate::common::{LEVELS, compress_with};
+use crate::common::{LEVELS, compress_with, methods_in};
 use crate::spec;
 
 /// Literals and copies whose lengths and offsets are of every order of size.
@@ -24,6 +24,7 @@ pub fn patchwork(rng: &mut Rng) -> Vec<u8> {
 #[test]
 fn patchworks_come_back_alike_on_every_kernel_and_by_the_specification() {
     let mut rng = Rng::with_seed(11);
+    let mut methods = Vec::new();
     for level in LEVELS[2..].repeat(25) {
         let input = patchwork(&mut rng);
         let file = compress_with(Options::new().level(level), &input);
@@ -34,6 +35,11 @@ fn patchworks_come_back_alike_on_every_kernel_and_by_the_specification() {
             assert!(copy == input);
         }
         assert!(spec::Decoder::default().file(&file) == Some(input));
+        methods.extend(methods_in(&file));
+    }
+    for wanted in ["repeats", "short"] {
+        let count = methods.iter().filter(|&&method| method == wanted).count();
+        assert!(count >= 10, "only {count} patchworks have the method {wanted}");
     }
 }
 

@@ -3,7 +3,8 @@
 use huff::{Codec, Kernel, Level, Options};
 
 use crate::common::samples::*;
-use crate::common::{LEVELS, compress_at, compress_with};
+use crate::common::{LEVELS, compress_at, compress_with, decompress_with};
+use crate::wrappers::count_threads;
 
 fn check(level: Level, input: &[u8]) {
     let copy = huff::decompress(&compress_at(level, input)).unwrap();
@@ -67,9 +68,9 @@ fn lengths_around_the_longest_block_come_back() {
     (16 * MIB - 1..=16 * MIB + 1).for_each(|len| check(Level::Best, &source[..len]));
 }
 
-#[test]
-fn every_kernel_writes_the_same_bytes_on_one_thread_and_on_several() {
-    let mixture = [
+/// Data for every kind of method, in a little over two of the default's spans.
+fn mixture() -> Vec<u8> {
+    [
         text(MIB),
         weights(2, MIB / 2),
         sparse(0, MIB),
@@ -77,18 +78,90 @@ fn every_kernel_writes_the_same_bytes_on_one_thread_and_on_several() {
         tones(2, 2, 0, 99_999),
         photograph([333, 333], 3, 1),
         program(false, MIB),
+        awkward_inputs().concat(),
     ]
-    .concat();
-    for input in awkward_inputs().into_iter().chain([mixture]) {
+    .concat()
+}
+
+/// These are too short for a second thread to start.
+#[test]
+fn every_kernel_writes_the_same_bytes_for_awkward_inputs_whatever_threads_it_may_use() {
+    for input in awkward_inputs() {
         let expected = huff::compress(&input);
         for (kernel, threads) in Kernel::available().flat_map(|k| [1, 2, 5].map(|n| (k, n))) {
             let options = Options::new().kernel(kernel).threads(threads);
             assert!(compress_with(options.clone(), &input) == expected, "{options:?}");
-            let mut copy = Vec::new();
-            Codec::new(options).decompress(&expected, &mut copy).unwrap();
-            assert!(copy == input);
+            assert!(decompress_with(options, &expected).unwrap() == input);
         }
     }
+}
+
+/// Checks that several threads take part, write the expected file, and read it back.
+fn check_on_threads(options: Options, input: &[u8], expected: &[u8]) {
+    let mut codec = Codec::new(options.clone());
+    let (file, threads) = count_threads(input, |from, to| codec.compress_stream(from, to));
+    assert!(file == expected && threads > 1, "{options:?}: {threads} threads");
+    let (copy, threads) = count_threads(expected, |from, to| codec.decompress_stream(from, to));
+    assert!(copy == input && threads > 1, "{options:?}: {threads} threads");
+}
+
+#[test]
+fn every_kernel_writes_the_same_bytes_on_one_thread_and_on_several() {
+    let input = mixture();
+    let expected = huff::compress(&input);
+    for options in Kernel::available().map(|kernel| Options::new().kernel(kernel)) {
+        for options in [1, 5].map(|threads| options.clone().threads(threads)) {
+            assert!(compress_with(options.clone(), &input) == expected, "{options:?}");
+            assert!(decompress_with(options, &expected).unwrap() == input);
+        }
+        check_on_threads(options.threads(2), &input, &expected);
+    }
+}
+
+#[test]
+fn the_quick_levels_write_the_same_bytes_on_several_threads() {
+    let input = mixture();
+    for level in &LEVELS[..5] {
+        check_on_threads(
+            Options::new().level(*level).threads(3),
+            &input,
+            &compress_at(*level, &input),
+        );
+    }
+}
+
+/// Three spans and a bit for two threads, so that a thread brings its tables from one span to another.
+fn check_slow_level(level: Level, span_len: usize) {
+    let spans = [
+        [noise(100_000), server_log(3000), text(300_000)],
+        [noise(100_001), program(false, 300_000), weights(2, 100_000)],
+        [noise(100_002), text(200_000), log(300_000)],
+    ];
+    let mut input = Vec::new();
+    for pieces in spans {
+        let end = input.len() + span_len;
+        input.extend(pieces.concat());
+        input.resize(end, 0);
+    }
+    input.extend(text(9000));
+    check_on_threads(Options::new().level(level).threads(2), &input, &compress_at(level, &input));
+}
+
+#[test]
+fn level_seven_writes_the_same_bytes_on_several_spans_and_threads() {
+    check_slow_level(Level::Seven, 8 * MIB);
+}
+
+#[test]
+#[ignore = "slow: .ci/run runs it"]
+fn level_eight_writes_the_same_bytes_on_several_spans_and_threads() {
+    check_slow_level(Level::Eight, 16 * MIB);
+}
+
+#[test]
+#[ignore = "slow: .ci/run runs it"]
+fn level_nine_writes_the_same_bytes_on_several_spans_and_threads() {
+    check_slow_level(Level::Best, 16 * MIB);
 }
 
 #[test]

@@ -19,15 +19,18 @@ fn pieces_of_any_length_come_back_alike_on_every_kernel_and_by_the_specification
     ];
     let (pool, mut rng) = (pool.concat(), Rng::with_seed(23));
     let random = Vec::from_iter((0..150).map(|round| rng.usize(..32 << (round % 11))));
+    let mut short_files = 0;
     for len in (0..70).chain(random).chain([32 << 10]) {
         let input = &pool[rng.usize(..pool.len() - len)..][..len];
         let file = huff::compress(input);
         assert!(spec::Decoder::default().file(&file).unwrap() == input, "{len}");
+        short_files += usize::from(methods_in(&file) == ["short"]);
         for options in Kernel::available().map(|kernel| Options::new().kernel(kernel)) {
             assert!(compress_with(options.clone(), input) == file);
             assert!(decompress_with(options, &file).unwrap() == input);
         }
     }
+    assert!(short_files > 110, "only {short_files} of the 221 pieces have the method");
 }
 
 #[test]
@@ -72,7 +75,8 @@ fn a_forged_body_is_refused_with_the_reason() {
         (body(&plain, 0b011), "beyond the block"),
         (body(&plain, 0b1001), "padding"),
         (body(&[0x11, 0x11, 0x1D, 0x30, 0x10], 0b001), "too large a number"),
-        (vec![5 * 16], ""),
+        // Five literals, in a block of four bytes.
+        (vec![5 * 16], "out of range"),
     ] {
         let error = huff::decompress(&forge::frame(20, &body, b"aaaa")).unwrap_err();
         assert!(
