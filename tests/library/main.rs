@@ -8,11 +8,13 @@ mod spec;
 mod damage;
 mod dictionaries;
 mod far;
+mod frames;
 mod golden;
 #[cfg(feature = "gzip")]
 mod gzip;
 mod hostile;
 mod keys;
+mod layers;
 mod legacy;
 mod machines;
 mod records;
