@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::common::compress_at;
-use crate::common::forge::record_starts;
+use crate::common::forge::header_starts;
 use crate::common::samples::*;
 use crate::sandbox::Sandbox;
 
@@ -12,7 +12,7 @@ fn damaged() -> Sandbox {
     let sandbox = Sandbox::with_text(3 * MIB + 99);
     sandbox.ok("huff compress -2 in.txt good.huf");
     let mut file = sandbox.read("good.huf");
-    let in_second_block = record_starts(&file)[1] + 5000;
+    let in_second_block = header_starts(&file)[1] + 5000;
     file[in_second_block] ^= 1;
     sandbox.write("bad.huf", file);
     sandbox
@@ -57,7 +57,7 @@ fn every_cut_and_changed_bit_of_a_small_file_exits_with_1() {
 fn dropped_doubled_and_swapped_blocks_exit_with_1() {
     let sandbox = damaged();
     let file = sandbox.read("good.huf");
-    let starts = record_starts(&file);
+    let starts = header_starts(&file);
     for order in [&[0, 2][..], &[0, 1, 1, 2], &[0, 2, 1]] {
         let blocks = Vec::from_iter(order.iter().map(|&at| &file[starts[at]..starts[at + 1]]));
         sandbox.write("bad.huf", [&file[..4], &blocks.concat(), &file[starts[3]..]].concat());

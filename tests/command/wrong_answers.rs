@@ -166,7 +166,7 @@ fn an_unknown_method_within_a_block_may_be_damage_or_a_newer_huff() {
 fn every_message_about_a_file_with_intact_blocks_names_salvage() {
     let sandbox = Sandbox::new();
     let file = compress_in_blocks(&text(3000), 1000);
-    let starts = record_starts(&file);
+    let starts = header_starts(&file);
     let changed = |at: usize| [&file[..at], &[file[at] ^ 2], &file[at + 1..]].concat();
     let cut_and_appended =
         [&huff::compress(&text(9000))[..99], &huff::compress(b"intact")].concat();

@@ -89,7 +89,7 @@ pub fn sole_block(frame: &[u8]) -> (u8, &[u8]) {
 }
 
 /// Where each block of a single frame starts, and where its end marker does.
-pub fn record_starts(frame: &[u8]) -> Vec<usize> {
+pub fn header_starts(frame: &[u8]) -> Vec<usize> {
     let mut starts = vec![MAGIC.len()];
     while let start = starts[starts.len() - 1]
         && frame[start] == 0xB1

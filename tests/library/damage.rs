@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use fastrand::Rng;
 use huff::{Codec, Decoder, Error, Kernel, Level, Options};
 
-use crate::common::forge::record_starts;
+use crate::common::forge::header_starts;
 use crate::common::samples::*;
 use crate::common::{compress_at, compress_in_blocks, methods_in};
 
@@ -69,7 +69,7 @@ fn no_changed_bit_gives_wrong_output() {
 fn damage_to_a_large_file_is_found_in_its_block() {
     let original = [text(MIB), weights(2, MIB / 2), sparse(0, MIB), text(300_000)].concat();
     let (file, mut rng) = (compress_in_blocks(&original, MIB), Rng::with_seed(3));
-    let starts = record_starts(&file);
+    let starts = header_starts(&file);
     for (kernel, threads) in Kernel::available().flat_map(|kernel| [(kernel, 1), (kernel, 3)]) {
         let mut codec = Codec::new(Options::new().kernel(kernel).threads(threads));
         for block in (0..4).cycle().take(24) {
@@ -93,7 +93,7 @@ fn dropped_doubled_and_swapped_blocks_are_errors() {
     // Equal blocks are the hardest to tell apart.
     for original in [text(600), vec![b'x'; 600]] {
         let file = compress_in_blocks(&original, 100);
-        let starts = record_starts(&file);
+        let starts = header_starts(&file);
         let blocks = Vec::from_iter(starts.windows(2).map(|ends| &file[ends[0]..ends[1]]));
         let check = |change: &dyn Fn(&mut Vec<&[u8]>)| {
             let mut blocks = blocks.clone();
@@ -113,7 +113,7 @@ fn dropped_doubled_and_swapped_blocks_are_errors() {
 #[test]
 fn a_block_from_another_file_is_an_error() {
     let [ours, theirs] = [b'x', b'y'].map(|byte| compress_in_blocks(&[byte; 300], 100));
-    let starts = record_starts(&ours);
+    let starts = header_starts(&ours);
     let mixed = [&ours[..starts[1]], &theirs[starts[1]..starts[2]], &ours[starts[2]..]].concat();
     assert!(matches!(huff::decompress(&mixed), Err(Error::Damaged { .. })));
 }
@@ -122,7 +122,7 @@ fn a_block_from_another_file_is_an_error() {
 fn the_decoder_gives_the_good_blocks_and_then_keeps_failing() {
     let (original, mut copy) = (text(900), Vec::new());
     let mut file = compress_in_blocks(&original, 300);
-    let in_last_block = record_starts(&file)[3] - 20;
+    let in_last_block = header_starts(&file)[3] - 20;
     file[in_last_block] ^= 1;
     let mut decoder = Decoder::new(&file[..]);
     let error = decoder.read_to_end(&mut copy).unwrap_err();

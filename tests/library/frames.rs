@@ -54,7 +54,7 @@ fn only_a_sole_block_may_be_empty_but_a_frame_may_have_no_block() {
 #[test]
 fn every_byte_of_a_header_check_counts() {
     let file = frame_of(0, &[(stored_chunk(b"abc"), b"abc".to_vec())]);
-    let body_start = record_starts(&file)[1] - stored_chunk(b"abc").len();
+    let body_start = header_starts(&file)[1] - stored_chunk(b"abc").len();
     for position in (body_start - 2..body_start).chain(file.len() - 4..file.len()) {
         let mut changed = file.clone();
         changed[position] ^= 1;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::{Codec, Error};
 
 use crate::common::compress_in_blocks;
-use crate::common::forge::{header, record_starts};
+use crate::common::forge::{header, header_starts};
 use crate::common::samples::*;
 
 /// The output, and the start and length of each loss.
@@ -18,7 +18,7 @@ fn salvage(file: &[u8]) -> (Vec<u8>, Vec<(u64, Option<u64>)>) {
 /// Six blocks of 200 bytes: the original, the file, and where its records start.
 fn six_blocks() -> (Vec<u8>, Vec<u8>, Vec<usize>) {
     let file = compress_in_blocks(&text(1200), 200);
-    let starts = record_starts(&file);
+    let starts = header_starts(&file);
     (text(1200), file, starts)
 }
 

@@ -226,7 +226,7 @@ fn with_rsyncable_an_insertion_leaves_later_bodies_as_they_were() {
     let [before, after] = [&input, &changed].map(|input| compress_with(options.clone(), input));
     let bodies = |file: &[u8]| {
         Vec::from_iter(
-            forge::record_starts(file)
+            forge::header_starts(file)
                 .windows(2)
                 .map(|pair| file[pair[1] - 9000..pair[1]].to_vec()),
         )
