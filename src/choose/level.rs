@@ -122,7 +122,8 @@ const ONE_TABLE: Search = greedy(6, 15, 0);
 const SKIPPING_IN_TEXT: Search =
     Search::Greedy(Greedy { short_bytes: 8, short_bits: 15, long_bits: 0, skip_after: 2 });
 const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
-const TWO_SMALL_TABLES: Search = greedy(6, 14, 15);
+/// Its first table is that of level 4, so that it forgets nothing which that level finds.
+const TWO_SMALL_TABLES: Search = greedy(6, 15, 14);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
 const GZIP_GREEDY: Search = greedy(5, 14, 0);
