@@ -20,6 +20,9 @@ use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
 /// again is a small part of a slow level's time.
 const LONG_BLOCK: usize = 4 << 20;
 
+/// The same for the buffers of nested methods, which the next block seldom needs in the same sizes.
+const LONG_FOR_NESTED: usize = 1 << 20;
+
 /// A shorter stream cannot pay for the fields of a method, which take some dozens of bytes.
 const SHORTEST_NESTED: usize = 256;
 
@@ -151,11 +154,20 @@ impl<'a> BodyWriter<'a> {
         let is_nested = bodies.iter().flatten().any(|body| body.method != PLAIN.number);
         write_settings_and_streams(own, bodies, is_nested, self.chunks, output);
 
-        deeper.iter_mut().for_each(Parts::shrink);
-        if len > LONG_BLOCK {
-            self.parts.iter_mut().for_each(Parts::free);
-        }
+        self.release_buffers(len);
         Some(if is_nested { method.number + NESTED } else { method.number })
+    }
+
+    /// Keeps only those buffers for the next body that are worth it after one for so many bytes.
+    fn release_buffers(&mut self, len: usize) {
+        for (depth, parts) in self.parts.iter_mut().enumerate() {
+            let is_nested = depth > 0;
+            if len > LONG_BLOCK || (is_nested && len > LONG_FOR_NESTED) {
+                parts.free();
+            } else if is_nested {
+                parts.shrink();
+            }
+        }
     }
 
     /// The best body for a stream, unless there is no sign that any beats plain chunks.

@@ -149,8 +149,9 @@ impl SpanEncoder {
     ) -> Result<()> {
         buffer.clear();
         self.encode(options, bytes, job, buffer)?;
-        // While two methods were compared, the buffer held both their bodies.
-        buffer.shrink_to(bytes.len() + bytes.len() / 4);
+        // The buffer may have held two bodies while they were compared, or an earlier span that shrank less.
+        let kept_len = buffer.len() + buffer.len() / 2;
+        buffer.shrink_to(kept_len.min(bytes.len() + bytes.len() / 4));
         Ok(())
     }
 }

@@ -30,6 +30,19 @@ pub fn has_address_limit() -> bool {
     [Resource::As, Resource::Data].into_iter().any(|resource| getrlimit(resource).current.is_some())
 }
 
+/// Has the allocator give the buffers of long blocks back to the system when they are freed. Left to
+/// itself, glibc keeps any of up to 32 MiB, which adds up to a quarter to the slow levels' memory.
+pub fn return_long_buffers() {
+    // SAFETY: the calls only set numbers, and no other thread has started.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        /// More than any buffer of the levels up to the default, which therefore reuse theirs.
+        const LONG_BUFFER_LEN: libc::c_int = 4 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LONG_BUFFER_LEN);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LONG_BUFFER_LEN);
+    }
+}
+
 /// Makes the most of a limit on addresses or on data, if there is one.
 pub fn conserve_address_space() {
     if !has_address_limit() {

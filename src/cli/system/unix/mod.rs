@@ -28,6 +28,7 @@ unsafe extern "C" {}
 /// Sets the process up. This must run before any other thread starts.
 pub fn init(status: super::StatusWriter) {
     signals::init(status);
+    limits::return_long_buffers();
     limits::conserve_address_space();
 }
 
