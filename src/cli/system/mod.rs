@@ -23,7 +23,8 @@ pub use native::{
     copy_owner, create_anonymous, create_folder_like, create_named, file_name_from_bytes,
     has_address_limit, init, is_interactive, is_open_stream, is_terminal_in_use,
     is_write_protected, link_anonymous, local_time, memory_limit, reason_not_to_remove,
-    remove_on_signal, rename_over, reopen_to_read, standard, sync, sync_folder, text_stream,
+    remove_on_signal, rename_over, reopen_to_read, return_long_buffers, standard, sync,
+    sync_folder, text_stream,
 };
 
 /// A standard stream. The variants are in the order of their file descriptors.

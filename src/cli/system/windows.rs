@@ -90,6 +90,9 @@ pub fn wait_until_ready(_: &File, _: Direction) -> io::Result<()> {
 
 pub fn enlarge_pipe(_: &File) {}
 
+/// This allocator gives long buffers back of its own accord.
+pub fn return_long_buffers() {}
+
 pub fn has_address_limit() -> bool {
     false
 }

@@ -17,6 +17,9 @@ use crate::cli::files::{Input, Layout, Output};
 use crate::cli::system;
 use crate::cli::terminal::progress;
 
+/// The lower levels have blocks of under 3 MiB, and need less memory if they reuse their buffers.
+const FIRST_LEVEL_WITH_LONG_BLOCKS: u8 = 7;
+
 /// Below this length no memory limit can matter, and looking it up would be a noticeable cost.
 const SMALL_INPUT_LEN: u64 = 64 << 10;
 
@@ -63,6 +66,9 @@ impl Codecs {
         let max_size = settings.limit.max_size;
         let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
         let level = if settings.is_compressing() { coding.level() } else { Level::Default };
+        if level.number() >= FIRST_LEVEL_WITH_LONG_BLOCKS {
+            system::return_long_buffers();
+        }
         let requested_threads = coding.threads();
         let mut options = Options::new()
             .level(level)

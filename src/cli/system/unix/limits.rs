@@ -31,15 +31,19 @@ pub fn has_address_limit() -> bool {
 }
 
 /// Has the allocator give the buffers of long blocks back to the system when they are freed. Left to
-/// itself, glibc keeps any of up to 32 MiB, which adds up to a quarter to the slow levels' memory.
+/// itself, glibc keeps any of up to 32 MiB, which adds up to a third to the slow levels' memory.
 pub fn return_long_buffers() {
-    // SAFETY: the calls only set numbers, and no other thread has started.
+    // Under such a limit, even short buffers are given back already.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        /// More than any buffer of the levels up to the default, which therefore reuse theirs.
+    if !has_address_limit() {
         const LONG_BUFFER_LEN: libc::c_int = 4 << 20;
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LONG_BUFFER_LEN);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LONG_BUFFER_LEN);
+        /// With less, the shorter buffers of each block would be given back and fetched again.
+        const KEPT_HEAP_LEN: libc::c_int = 16 << 20;
+        // SAFETY: the calls only set numbers, under the allocator's own lock.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LONG_BUFFER_LEN);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_HEAP_LEN);
+        }
     }
 }
 

@@ -14,7 +14,7 @@ mod time;
 use std::ffi::OsString;
 
 pub use files::*;
-pub use limits::{available_descriptors, has_address_limit, memory_limit};
+pub use limits::{available_descriptors, has_address_limit, memory_limit, return_long_buffers};
 pub use metadata::{copy_attributes, copy_owner};
 pub use signals::{exit_immediately, remove_on_signal};
 pub use streams::*;
@@ -28,7 +28,6 @@ unsafe extern "C" {}
 /// Sets the process up. This must run before any other thread starts.
 pub fn init(status: super::StatusWriter) {
     signals::init(status);
-    limits::return_long_buffers();
     limits::conserve_address_space();
 }
 
