@@ -111,7 +111,7 @@ def peers(plot: Path | None) -> None:
         plot.write_text(size_against_speed(points))
 
 
-def habits() -> None:
+def usage() -> None:
     print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
     shell("huff -f big; head -c 1000 once > small")
     for way, source in (("compress", "big"), ("decompress", "big.huf")):
@@ -165,8 +165,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="its files are joined, and repeated to 500 MB")
     parser.add_argument("--plot", type=Path, help="write size against speed to this SVG file")
-    parser.add_argument("--part", choices=["peers", "habits", "gzip", "scale"], default="peers",
-                        help="habits: threads, pipes and small files; scale: 5 GB, in 15 GB of room")
+    parser.add_argument("--part", choices=["peers", "usage", "gzip", "scale"], default="peers",
+                        help="usage: threads, pipes and small files; scale: 5 GB, in 15 GB of room")
     parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
     args = parser.parse_args()
     once = b"".join(path.read_bytes() for path in sorted(args.folder.iterdir()) if path.is_file())
@@ -184,7 +184,7 @@ def main() -> None:
         os.chdir(work)
         Path("once").write_bytes(once)
         Path("big").write_bytes(once * max(1, round(BIG_BYTES / len(once))))
-        {"peers": lambda: peers(plot), "habits": habits, "gzip": as_gzip, "scale": scale}[args.part]()
+        {"peers": lambda: peers(plot), "usage": usage, "gzip": as_gzip, "scale": scale}[args.part]()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 //! Chooses the method for one block, or for a stream that is treated as one.
 //!
 //! The candidates come in [`ROUNDS`], from the quickest to write to the slowest, so that each round can
-//! base its estimates on the sizes so far. All of them then go through [`Best::consider`].
+//! base its estimates on the sizes so far. Plain chunks come last, as they can mostly be skipped.
+//! All candidates then go through [`Best::consider`].
 
 use std::rc::Rc;
 
@@ -16,7 +17,7 @@ use crate::base::block::Block;
 use crate::lz::Search;
 use crate::method::block_sort::BlockSort;
 use crate::method::list::NESTED;
-use crate::method::{Kind, Sample, Transform, plain_len_lower_bound};
+use crate::method::{Kind, Method, Sample, Transform, plain_len_lower_bound};
 
 type Round = fn(&mut BodyWriter, &mut Context, &Best) -> Vec<Candidate>;
 
@@ -158,10 +159,11 @@ fn sampled_transforms(writer: &mut BodyWriter, context: &mut Context, _: &Best) 
         return Vec::new();
     }
     let is_quick_stream = writer.is_quick_stream();
-    let is_wanted = |kind| {
-        params.kinds.contains(&kind)
-            && Some(kind) != detected.map(TransformEstimate::kind)
-            && (kind == Kind::Symbols || !is_quick_stream)
+    let already_written = detected.map_or(&[][..], |estimate| estimate.transform.methods());
+    let is_wanted = |method: &Method| {
+        params.kinds.contains(&method.kind)
+            && already_written.iter().all(|written| written.number != method.number)
+            && (method.kind == Kind::Symbols || !is_quick_stream)
     };
     let mut estimates = Vec::new();
     if let (Some(sample), Some(scratch)) = (&context.sample, writer.scratch()) {

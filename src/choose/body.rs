@@ -11,7 +11,7 @@ use crate::base::block::Block;
 use crate::base::varint::put_size;
 use crate::method::filter::{Direction, Filter};
 use crate::method::list::{
-    MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, NESTED, PLAIN,
+    MAX_DEPTH, MAX_EXPANSION, MAX_SETTING, MAX_SETTINGS, MAX_TOTAL_EXPANSION, NESTED, PLAIN,
 };
 use crate::method::{Chunking, Kind, Method, Parts, Transform, plain_len_lower_bound};
 use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
@@ -44,7 +44,7 @@ pub struct BodyWriter<'a> {
     /// One for each depth that is left.
     parts: &'a mut [Parts],
     /// The bytes that the streams at all those depths may have.
-    unfolding_left: usize,
+    stream_bytes_left: usize,
 }
 
 /// A stream's method, and its body by that.
@@ -61,7 +61,7 @@ impl<'a> BodyWriter<'a> {
         parts: &'a mut [Parts; MAX_DEPTH],
         block_len: usize,
     ) -> Self {
-        Self { params, chunks, filtered, parts, unfolding_left: MAX_UNFOLDING * block_len }
+        Self { params, chunks, filtered, parts, stream_bytes_left: MAX_TOTAL_EXPANSION * block_len }
     }
 
     /// `None` at the greatest depth.
@@ -131,7 +131,8 @@ impl<'a> BodyWriter<'a> {
     pub fn write_parts(&mut self, method: &Method, len: usize, output: &mut Vec<u8>) -> Option<u8> {
         let (own, deeper) = self.parts.split_first_mut()?;
         let streams_len: usize = own.streams.iter().map(Vec::len).sum();
-        if !is_within_limits(own, method) || streams_len > self.unfolding_left.min(MAX_SPREAD * len)
+        if !is_within_limits(own, method)
+            || streams_len > self.stream_bytes_left.min(MAX_EXPANSION * len)
         {
             return None;
         }
@@ -140,14 +141,14 @@ impl<'a> BodyWriter<'a> {
         let mut bodies = Vec::with_capacity(own.streams.len());
         for (stream, &chunking) in own.streams.iter().zip(&own.chunking) {
             // Each stream gets its share of what is left, so that they cannot pass the limit together.
-            let unfolding_left =
-                scaled(self.unfolding_left - streams_len, stream.len(), streams_len.max(1));
+            let stream_bytes_left =
+                scaled(self.stream_bytes_left - streams_len, stream.len(), streams_len.max(1));
             let mut writer = BodyWriter {
                 params: self.params,
                 chunks: self.chunks,
                 filtered: self.filtered,
                 parts: deeper,
-                unfolding_left,
+                stream_bytes_left,
             };
             bodies.push(writer.choose_for_stream(stream, chunking, method.kind, len));
         }

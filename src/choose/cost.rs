@@ -8,6 +8,17 @@
 //! price(length, method) = length * (1 + the method's read cost * the level's weight)
 //! write a candidate if    price(its low estimate) + a negligible gain < the best price so far
 //! ```
+//!
+//! So a method that a block did not get was either dearer, or never written. These are the reasons
+//! for the second case:
+//!
+//! | The method is not written if | See |
+//! |---|---|
+//! | the level does not look for its kind | [`level`](super::level) |
+//! | its own estimate finds nothing, or not clearly more than plain coding does. `rows` and `runs` raise theirs, for the time that they take to write | [`estimate::sample`](super::estimate::sample) |
+//! | below level 7, another transform promised more from the same sample, and its estimate does not clearly beat what that one came to | [`block`](super::block) |
+//! | it is a search, and probes or a trial put its low estimate above the best price | [`regions`](super::regions), [`estimate::search`](super::estimate::search) |
+//! | it is `records`, and a search leaves next to nothing, or does about as well in a trial | [`records`](super::records) |
 
 /// What a level minds.
 #[derive(Debug, Clone, Copy)]
@@ -15,7 +26,7 @@ pub struct CostModel {
     /// How much of a read cost counts, in percent. With 0, only size matters.
     pub read_weight: usize,
     /// By how much an estimate from a sample is taken to be too high, in percent.
-    pub doubt: usize,
+    pub estimate_margin: usize,
     /// Whether a gain is passed up if it is negligible beside the length of its block.
     pub skips_negligible_gains: bool,
 }
@@ -61,7 +72,7 @@ impl CostModel {
 
     /// The low end of an estimate from a sample.
     pub fn low_estimate(self, len: usize) -> usize {
-        len - percent_of(len, self.doubt)
+        len - percent_of(len, self.estimate_margin)
     }
 }
 

@@ -142,10 +142,12 @@ pub(crate) const GZIP_RIVALS: [Search; 2] = [GZIP_GREEDY, GZIP_LAZY];
 const QUICKEST_CHUNK: usize = 100 << 10;
 
 /// For the levels that are chosen for their speed too.
-const BALANCED: CostModel = CostModel { read_weight: 100, doubt: 12, skips_negligible_gains: true };
+const BALANCED: CostModel =
+    CostModel { read_weight: 100, estimate_margin: 12, skips_negligible_gains: true };
 
 /// For those at which size alone counts.
-const SMALLEST: CostModel = CostModel { read_weight: 0, doubt: 50, skips_negligible_gains: false };
+const SMALLEST: CostModel =
+    CostModel { read_weight: 0, estimate_margin: 50, skips_negligible_gains: false };
 
 const PLAIN: LevelParams = LevelParams {
     level: Level::Fast,
@@ -171,7 +173,7 @@ const QUICK: LevelParams = LevelParams {
     ..CHEAP
 };
 const QUICKEST: LevelParams = LevelParams {
-    cost: CostModel { doubt: 0, ..BALANCED },
+    cost: CostModel { estimate_margin: 0, ..BALANCED },
     chunking: Chunking::EvenOrStored(QUICKEST_CHUNK),
     ..QUICK
 };

@@ -42,13 +42,13 @@ const CLOSE_CALL_PERCENT: usize = 128;
 
 /// The blocks for one region that looked like records.
 #[derive(Clone)]
-pub struct Outcome {
+pub struct SettledRegion {
     pub blocks: Vec<WrittenBlock>,
     /// They are cheaper than their rival, but perhaps not by enough to pay for their cuts.
     pub is_close_call: bool,
 }
 
-impl Outcome {
+impl SettledRegion {
     fn clear(blocks: Vec<WrittenBlock>) -> Self {
         Self { blocks, is_close_call: false }
     }
@@ -74,13 +74,13 @@ fn is_doubtful(dialect: Dialect, bytes: &[u8]) -> bool {
 
 impl Chooser {
     /// The regions that are settled by trying records, in order.
-    pub(super) fn try_records(&mut self, span: Block) -> Vec<Outcome> {
+    pub(super) fn try_records(&mut self, span: Block) -> Vec<SettledRegion> {
         let effort = match self.params.detection {
             Detection::Quick => Effort::QUICK,
             Detection::Thorough => Effort::THOROUGH,
         };
         let regions = self.find_records(span);
-        let mut outcomes = Vec::new();
+        let mut settled = Vec::new();
         for (range, dialect) in &regions {
             // Where the span ends, or other records start, there is a cut anyway.
             let cuts_start =
@@ -89,9 +89,9 @@ impl Chooser {
                 && regions.iter().all(|(other, _)| other.start != range.end);
             let cuts_cost = CUT_COST * (usize::from(cuts_start) + usize::from(cuts_end));
             let transform = Records { dialect: *dialect, effort };
-            outcomes.extend(self.records_or_rival(span, range.clone(), transform, cuts_cost));
+            settled.extend(self.records_or_rival(span, range.clone(), transform, cuts_cost));
         }
-        outcomes
+        settled
     }
 
     fn find_records(&self, span: Block) -> Vec<(Range<usize>, Dialect)> {
@@ -113,14 +113,20 @@ impl Chooser {
         regions
     }
 
-    /// `None` if records lose, and the region had better stay with its neighbours.
+    /// Writes the range as records, and by the other methods too unless a trial rules those out.
+    ///
+    /// | If | The result is |
+    /// |---|---|
+    /// | records are cheaper | the records, marked if the call is close |
+    /// | the rival is cheaper for a whole span without long copies | the rival, so that it is not written twice |
+    /// | the rival is cheaper otherwise | `None`: the range is split with the rest of the span |
     fn records_or_rival(
         &mut self,
         span: Block,
         range: Range<usize>,
         transform: Records,
         cuts_cost: usize,
-    ) -> Option<Outcome> {
+    ) -> Option<SettledRegion> {
         let model = self.params.cost;
         let block = span.part(range.clone());
         let trial = self.search_trial(block);
@@ -137,7 +143,7 @@ impl Chooser {
             // The piece cannot show what repeats from further back than it is long.
             let far_percent = || probe.far_percent(range.clone(), trial.piece.bytes.len());
             if !could_win(near_len) && !could_win(percent_of(near_len, 100 - far_percent())) {
-                return Some(Outcome::clear(blocks));
+                return Some(SettledRegion::clear(blocks));
             }
         }
 
@@ -147,14 +153,14 @@ impl Chooser {
         let rival = WrittenBlock::cheaper_than(to_beat, model, range.clone(), |best| {
             self.writer(block).write_best(block, Region::undetected(0..range.len()), best);
         });
-        let Some(rival) = rival else { return Some(Outcome::clear(blocks)) };
+        let Some(rival) = rival else { return Some(SettledRegion::clear(blocks)) };
         if is_whole_span {
             // With long copies, the usual way has more to try.
             let has_long_copies = probe.repeated(range).long > 0;
-            return (!has_long_copies).then(|| Outcome::clear(vec![rival]));
+            return if has_long_copies { None } else { Some(SettledRegion::clear(vec![rival])) };
         }
         let is_close_call = minds_close_calls && price < total_price(&[rival], model);
-        is_close_call.then_some(Outcome { blocks, is_close_call })
+        if is_close_call { Some(SettledRegion { blocks, is_close_call }) } else { None }
     }
 
     /// A thorough level searches all of the region instead.

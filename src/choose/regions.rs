@@ -13,7 +13,7 @@ use super::level::{Detection, LevelParams};
 use super::texture::{Texture, Textures};
 use crate::base::block::Block;
 use crate::lz::RepeatProbe;
-use crate::method::{Kind, Parts, Sample, picture};
+use crate::method::{Kind, Method, Parts, Sample, picture};
 
 /// A span of up to this length stays whole.
 pub const WHOLE_UP_TO: usize = 64 << 10;
@@ -42,6 +42,10 @@ const LEAST_FAR_PERCENT: usize = 50;
 /// A whole region has more repeats to find than short pieces of it do.
 const LOW_PROBED_PERCENT: usize = 88;
 
+/// Pages of a database pass for rows, but have repeats that short pieces do not show. So a search of
+/// rows is taken to leave only this of what the probes say.
+const PROBED_ROWS_PERCENT: usize = 50;
+
 /// A transform that misses its estimate by a third has misjudged the region, so a search is then tried
 /// whatever the probes said.
 const MISJUDGED_PERCENT: usize = 133;
@@ -57,8 +61,9 @@ pub struct Region {
     pub estimates: Vec<TransformEstimate>,
     /// The least that a search for repeats is likely to leave of it, or 0 if that is not known.
     pub low_search_len: usize,
-    /// These two spare it a method that the caller sees to.
+    /// Whether the caller sorts it together with its neighbours, so that it is not sorted alone.
     pub is_sorted_with_neighbours: bool,
+    /// Whether the caller has written it as plain chunks already.
     pub has_plain_body: bool,
 }
 
@@ -197,7 +202,8 @@ impl RegionFinder<'_, '_> {
             Kind::Rows => texture != Texture::Triples && seeks_rows,
             _ => true,
         };
-        let is_wanted = |kind| params.kinds.contains(&kind) && may_suit(kind);
+        let is_wanted =
+            |method: &Method| params.kinds.contains(&method.kind) && may_suit(method.kind);
         estimate_transforms(sample, is_wanted, params.cost, self.scratch)
     }
 
@@ -236,8 +242,11 @@ impl RegionFinder<'_, '_> {
         if far_percent >= LEAST_FAR_PERCENT {
             len = Some(percent_of(len.unwrap_or(range.len()), 100 - far_percent));
         }
-        // Pages of a database pass for rows, but have repeats that short pieces do not show.
-        if detected == Kind::Rows { len.map(|len| len / 2) } else { len }
+        if detected == Kind::Rows {
+            len.map(|len| percent_of(len, PROBED_ROWS_PERCENT))
+        } else {
+            len
+        }
     }
 }
 

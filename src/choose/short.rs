@@ -60,7 +60,7 @@ impl Chooser {
         {
             estimates = estimate_transforms(
                 &sample,
-                |kind| params.kinds.contains(&kind),
+                |method| params.kinds.contains(&method.kind),
                 params.cost,
                 scratch,
             );

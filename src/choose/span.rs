@@ -11,7 +11,7 @@ use super::body::Filtering;
 use super::choice::{Choice, WrittenBlock, total_price};
 use super::cost::{Cost, NEGLIGIBLE_ONE_IN, percent_of};
 use super::level::Detection;
-use super::records::Outcome;
+use super::records::SettledRegion;
 use super::regions::{Region, WHOLE_UP_TO, find_regions};
 use crate::base::block::Block;
 use crate::lz::{RepeatProbe, Search};
@@ -20,8 +20,8 @@ use crate::method::list::NESTED;
 use crate::method::repeats::{self, Repeats};
 use crate::method::{Chunking, Kind, Transform};
 
-/// The repeat probe finds a copy and its source alike, so this is twice the share of long copies from
-/// which a quick level looks for them.
+/// A quick level looks for long copies if the repeat probe marks this much of the span. The probe marks
+/// both a copy and its source, so the copies are then half of that.
 const LEAST_PROBED_PERCENT: usize = 30;
 
 /// A span with fewer long copies gains too little from taking them out.
@@ -33,14 +33,14 @@ const LOW_WITHOUT_COPIES_PERCENT: usize = 25;
 
 impl Chooser {
     pub(super) fn split_span(&mut self, span: Block) -> Vec<Choice> {
-        let outcomes = self.try_records(span);
-        if !outcomes.iter().any(|outcome| outcome.is_close_call) {
-            return self.split_around(span, outcomes);
+        let settled = self.try_records(span);
+        if !settled.iter().any(|region| region.is_close_call) {
+            return self.split_around(span, settled);
         }
         // Only writing the span both ways tells what those cuts cost.
-        let clear = outcomes.iter().filter(|outcome| !outcome.is_close_call).cloned().collect();
-        let ways = [clear, outcomes].map(|outcomes| {
-            let choices = self.split_around(span, outcomes);
+        let clear = settled.iter().filter(|region| !region.is_close_call).cloned().collect();
+        let ways = [clear, settled].map(|settled| {
+            let choices = self.split_around(span, settled);
             self.write_aside(span, choices)
         });
         let cheaper = ways.into_iter().min_by_key(|blocks| total_price(blocks, self.params.cost));
@@ -55,10 +55,10 @@ impl Chooser {
     }
 
     /// The blocks that trying records has settled, and those that the bytes between them become.
-    fn split_around(&mut self, span: Block, outcomes: Vec<Outcome>) -> Vec<Choice> {
+    fn split_around(&mut self, span: Block, settled: Vec<SettledRegion>) -> Vec<Choice> {
         let mut choices = Vec::new();
         let mut end = 0;
-        for block in outcomes.into_iter().flat_map(|outcome| outcome.blocks) {
+        for block in settled.into_iter().flat_map(|region| region.blocks) {
             if end < block.range.start {
                 choices.extend(self.split_part(span, end..block.range.start));
             }

@@ -40,6 +40,16 @@ pub enum Texture {
     Floats,
 }
 
+/// No lag stands out if the smoothest is within one part in so many of the roughest.
+const ALIKE_WITHIN_ONE_IN: u32 = 7;
+
+/// A lag comes close to the smoothest if it is rougher by at most one part in so many.
+const CLOSE_WITHIN_ONE_IN: u32 = 8;
+
+/// The roughness of a piece that is half as rough as noise, and of one that is nearly noise.
+const ROUGH_PIECE: u32 = NOISE / 2 * PIECE as u32;
+const NOISY_PIECE: u32 = NOISE * 7 / 8 * PIECE as u32;
+
 type Piece = [u8; MAX_LAG + PIECE];
 
 impl Texture {
@@ -58,16 +68,17 @@ impl Texture {
         if most == 0 {
             return Self::Flat;
         }
-        let is_alike_at_every_lag = 7 * least > 6 * most;
-        if is_alike_at_every_lag && least > NOISE / 2 * PIECE as u32 {
+        let is_alike_at_every_lag = most - least < most.div_ceil(ALIKE_WITHIN_ONE_IN);
+        if is_alike_at_every_lag && least > ROUGH_PIECE {
             return Self::Other;
         }
         // A multiple of the true lag does about as well, so the shortest that comes close is taken.
-        let best = by_lag.iter().position(|&sum| sum <= least + least / 8).unwrap_or(0);
+        let best =
+            by_lag.iter().position(|&sum| sum <= least + least / CLOSE_WITHIN_ONE_IN).unwrap_or(0);
         match LAGS[best] {
             1 => Self::Bytes,
             3 | 6 => Self::Triples,
-            lag if roughness(piece, lag, 0) > NOISE * 7 / 8 * PIECE as u32 => Self::Floats,
+            lag if roughness(piece, lag, 0) > NOISY_PIECE => Self::Floats,
             _ => Self::Words,
         }
     }

@@ -24,7 +24,7 @@ const UNLIMITED_SEARCHES: &[Search] = &[
     Search::Greedy(Greedy { skip_after: 2, ..greedy(8, 15, 0) }),
     Search::Greedy(greedy(6, 15, 0)),
     Search::Greedy(greedy(7, 16, 0)),
-    Search::Greedy(greedy(6, 14, 15)),
+    Search::Greedy(greedy(6, 15, 14)),
     Search::Greedy(greedy(5, 14, 16)),
     Search::Lazy(lazy(4)),
     Search::Lazy(lazy(5)),

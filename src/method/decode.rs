@@ -1,7 +1,9 @@
 //! Decodes the bodies that need nothing from outside themselves: chunks, short bodies and transforms.
 
 use super::filter::Direction;
-use super::list::{self, MAX_DEPTH, MAX_SETTING, MAX_SETTINGS, MAX_SPREAD, MAX_UNFOLDING, PLAIN};
+use super::list::{
+    self, MAX_DEPTH, MAX_EXPANSION, MAX_SETTING, MAX_SETTINGS, MAX_TOTAL_EXPANSION, PLAIN,
+};
 use super::short::{self, Codes};
 use super::{Body, Parts};
 use crate::base::budget::{Charge, MemoryBudget};
@@ -117,7 +119,7 @@ impl BodyDecoder {
             let mut reader = TransformReader {
                 chunks: &mut decoder.chunks,
                 input,
-                stream_bytes_left: MAX_UNFOLDING * output.len(),
+                stream_bytes_left: MAX_TOTAL_EXPANSION * output.len(),
             };
             reader.read_transform(method, offset, &mut decoder.parts, output)
         })
@@ -153,7 +155,7 @@ impl TransformReader<'_, '_> {
         self.read_settings(own)?;
         own.start_decoding(self.input.size(method.max_streams)?)?;
 
-        let mut own_bytes_left = MAX_SPREAD * output.len();
+        let mut own_bytes_left = MAX_EXPANSION * output.len();
         for index in 0..own.streams.len() {
             let len = self.input.size(own_bytes_left)?;
             check(len <= self.stream_bytes_left, "its streams unfold to too many bytes")?;

@@ -55,10 +55,10 @@ pub const MAX_SETTINGS: usize = 64;
 pub const MAX_SETTING: usize = 1 << 24;
 
 /// A transform's streams together have at most this many times its bytes.
-pub const MAX_SPREAD: usize = 2;
+pub const MAX_EXPANSION: usize = 2;
 
 /// The streams at all depths together have at most this many times the bytes of their block.
-pub const MAX_UNFOLDING: usize = 4;
+pub const MAX_TOTAL_EXPANSION: usize = 4;
 
 /// The most memory that decoding a block of this length may take, with its body and its bytes.
 ///
@@ -136,7 +136,7 @@ pub fn name(number: u8) -> Result<&'static str> {
 /// What a thread takes to decode each byte of a block. An unknown method counts as the plain one.
 pub fn decoding_memory_per_byte(number: u8) -> usize {
     let (method, is_nested) = find(number).unwrap_or((&PLAIN, false));
-    let for_nested_streams = if is_nested { MAX_UNFOLDING - MAX_SPREAD } else { 0 };
+    let for_nested_streams = if is_nested { MAX_TOTAL_EXPANSION - MAX_EXPANSION } else { 0 };
     method.memory_per_byte + for_nested_streams
 }
 

@@ -32,21 +32,21 @@ pub fn decode(
                         shifts.unsigned(1).filter(|&shift| shift <= 24 || shift == 255)? as usize;
                     see(if shift == 255 { "silent group" } else { "group" });
                 }
-                let mut miss = 0;
+                let mut residual = 0;
                 if shift != 255 {
                     let mut high = highs.unsigned(1)?;
                     if high == 255 {
                         see("excess");
                         high += excesses.at_most(u32::MAX as usize)? as u64;
                     }
-                    miss = zigzag(((high << shift) + lows.number(shift)?) % (1 << 32));
+                    residual = zigzag(((high << shift) + lows.number(shift)?) % (1 << 32));
                 }
                 let sum: i64 = weights
                     .iter()
                     .zip(values.iter().rev())
                     .map(|(weight, &value)| weight * i64::from(value))
                     .sum();
-                values.push((miss + sum.div_euclid(1 << scale)) as i32);
+                values.push((residual + sum.div_euclid(1 << scale)) as i32);
             }
         }
     }

@@ -172,8 +172,9 @@ fn values(planes: &Streams, width: usize, half: i64) -> Vec<i64> {
             _ if c <= a.min(b) => a.max(b),
             _ => a + b - c,
         };
-        let miss = zigzag(planes.iter().fold(0, |miss, plane| miss << 8 | u64::from(plane[i])));
-        grid.push((miss + prediction + half).rem_euclid(2 * half) - half);
+        let residual =
+            zigzag(planes.iter().fold(0, |residual, plane| residual << 8 | u64::from(plane[i])));
+        grid.push((residual + prediction + half).rem_euclid(2 * half) - half);
     }
     grid
 }

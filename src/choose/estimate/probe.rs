@@ -58,7 +58,8 @@ pub fn deltas_len(bytes: &[u8]) -> usize {
     }
     let [even, odd] = sums.into_iter().min_by_key(|[even, odd]| even + odd).unwrap_or_default();
     // Smooth bytes between rough ones are numbers, of which a better predictor may leave next to nothing.
-    if 3 * even.min(odd) < 2 * even.max(odd) {
+    const UNEVEN_BY_ONE_IN: usize = 3;
+    if even.abs_diff(odd) > even.max(odd) / UNEVEN_BY_ONE_IN {
         return 0;
     }
     (even + odd) * bytes.len() / (8 * PROBED_LEN)

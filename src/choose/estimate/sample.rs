@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::choose::cost::{Cost, CostModel, percent_of, scaled};
-use crate::method::{Estimate, Kind, Parts, Sample, Transform, list, picture};
+use crate::method::{Estimate, Kind, Method, Parts, Sample, Transform, list, picture};
 
 /// A transform suits a block if it leaves less than this of plain coding's size.
 const SUITS_BELOW_PERCENT: usize = 97;
@@ -22,14 +22,14 @@ pub fn beats_plain(len: usize, plain_len: usize) -> bool {
     len < percent_of(plain_len, SUITS_BELOW_PERCENT)
 }
 
-/// The transforms of the wanted kinds that suit the sample, the cheapest first.
+/// Those of the wanted transforms that suit the sample, the cheapest first.
 pub fn estimate_transforms(
     sample: &Sample,
-    is_wanted: impl Fn(Kind) -> bool,
+    is_wanted: impl Fn(&Method) -> bool,
     model: CostModel,
     scratch: &mut Parts,
 ) -> Vec<TransformEstimate> {
-    let wanted = list::all().filter(|method| is_wanted(method.kind));
+    let wanted = list::all().filter(|method| is_wanted(method));
     let for_sample = Vec::from_iter(wanted.filter_map(|method| method.estimate?(sample, scratch)));
     if for_sample.is_empty() {
         return Vec::new();

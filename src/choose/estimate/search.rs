@@ -13,7 +13,7 @@ use crate::lz::Search;
 use crate::method::block_sort::BlockSort;
 
 /// Up to this length, an optimal parse gains little over a quick search, and is too soon done for a trial.
-const SHORT_BLOCK: usize = 512 << 10;
+const NO_TRIAL_UP_TO: usize = 512 << 10;
 
 /// The pieces for a trial against sorting, and against the quick search.
 const SORTING_TRIAL_LEN: usize = 64 << 10;
@@ -30,6 +30,16 @@ const LOW_AGAINST_SORTING_PERCENT: usize = 97;
 
 /// A deeper search gains more from length than the quick one does.
 const LOW_AGAINST_SEARCH_PERCENT: usize = 87;
+
+/// A block is nearly all repeats, or has many, if the quick search leaves less than this of it.
+const ALL_REPEATS_BELOW_PERCENT: usize = 3;
+const MANY_REPEATS_BELOW_PERCENT: usize = 20;
+
+/// The least that an optimal parse has been seen to leave of a quick search's size. If a block is
+/// nearly all repeats, there is no such bound.
+const LEAST_OF_MANY_REPEATS_PERCENT: usize = 58;
+const LEAST_OF_LONG_BLOCK_PERCENT: usize = 68;
+const LEAST_OF_SHORT_BLOCK_PERCENT: usize = 80;
 
 /// With nested streams, luck matters from this much shrinking on.
 const NESTED_REPETITIVE_ONE_IN: usize = 6;
@@ -74,20 +84,19 @@ impl SizesSoFar {
         self.quick_len.filter(has_found_repeats).or(self.searched_len.filter(has_found_repeats))
     }
 
-    /// The least that an optimal parse has been seen to leave of a quick search's size, in percent.
-    /// It gains more the longer a block is, and the less of it the quick search leaves.
+    /// An optimal parse gains more the longer a block is, and the less of it the quick search leaves.
     fn least_percent(&self, baseline: usize) -> usize {
         match scaled(baseline, 100, self.block_len) {
-            ..3 => 0,
-            3..20 => 58,
-            _ if self.block_len > SHORT_BLOCK => 68,
-            _ => 80,
+            ..ALL_REPEATS_BELOW_PERCENT => 0,
+            ALL_REPEATS_BELOW_PERCENT..MANY_REPEATS_BELOW_PERCENT => LEAST_OF_MANY_REPEATS_PERCENT,
+            _ if self.block_len > NO_TRIAL_UP_TO => LEAST_OF_LONG_BLOCK_PERCENT,
+            _ => LEAST_OF_SHORT_BLOCK_PERCENT,
         }
     }
 
     fn estimate(&self, search: Search, best_price: usize) -> SearchEstimate {
         let is_optimal = matches!(search, Search::Optimal(_));
-        let is_long = self.block_len > SHORT_BLOCK;
+        let is_long = self.block_len > NO_TRIAL_UP_TO;
         let Some(baseline) = self.baseline() else {
             // The quick search skips through what looks like noise, and the lazy one does not give up so soon.
             let len = if is_optimal && is_long { usize::MAX } else { 0 };

@@ -22,7 +22,7 @@ fn level_flag(id: &'static str, digit: char) -> Arg {
         '5' => flag.help("Find repeats, or apply the transform that suits"),
         '6' => flag.help("The default: also split logs, tables and JSON into columns"),
         '7' => flag.help("Search deeper"),
-        '8' => flag.help("Take the cheapest way through all repeats: slow, but quick to read"),
+        '8' => flag.help("Optimal parsing: slow to write, but quick to read"),
         '9' => flag.long("best").help("Add block sorting: the smallest files, but slow to read"),
         _ => flag.hide(true),
     }

@@ -23,8 +23,9 @@ const LONGER_LEAD_SAVING_ONE_IN: u64 = 16;
 /// What each field adds to the sample's cost, for its time and so that fewer fields win a tie.
 const FIELD_PENALTY_BITS: u64 = SAMPLED_ROWS as u64 / 4;
 
-/// Rows are slower than the other transforms, so their estimate is raised by one part in this many.
-const SLOWNESS_PENALTY_ONE_IN: u64 = 4;
+/// Rows take longer to write than the other transforms, so they must promise more before they are
+/// tried: their estimate is raised by one part in this many.
+const ESTIMATE_MARGIN_ONE_IN: u64 = 4;
 
 /// The best lag must be this share below the mean to be more than noise.
 const MIN_CONTRAST_ONE_IN: u32 = 16;
@@ -57,7 +58,7 @@ pub fn estimate(sample: &Sample, scratch: &mut Parts) -> Option<Estimate> {
         }
     }
     let (layout, bits) = best?;
-    Some(Estimate::new(layout, bits + bits / SLOWNESS_PENALTY_ONE_IN))
+    Some(Estimate::new(layout, bits + bits / ESTIMATE_MARGIN_ONE_IN))
 }
 
 /// Two candidates for the row length: the shortest lag that matches loosely, and the shortest that

@@ -106,7 +106,8 @@ impl<'a> ResidualReader<'a> {
                 continue;
             }
             check(u32::from(shift) <= MAX_WIDTH, "a group's shift is out of range")?;
-            let highs = self.highs.split_off(..group.len()).ok_or(Fault("a miss is missing"))?;
+            let highs =
+                self.highs.split_off(..group.len()).ok_or(Fault("a residual is missing"))?;
             self.lows.read(&[shift; GROUP][..group.len()], group)?;
             if highs.iter().fold(0, |max, &high| high.max(max)) == ESCAPE {
                 self.add_excesses(highs, shift, group)?;
@@ -120,7 +121,7 @@ impl<'a> ResidualReader<'a> {
 
     #[inline(always)]
     fn add_excesses(&mut self, highs: &[u8], shift: u8, group: &mut [u32]) -> Result<(), Fault> {
-        const BAD_EXCESS: Fault = Fault("a miss's excess is missing or out of range");
+        const BAD_EXCESS: Fault = Fault("a residual's excess is missing or out of range");
         for (residual, &high) in group.iter_mut().zip(highs) {
             if high == ESCAPE {
                 let excess = self.excesses.size(u32::MAX as usize).map_err(|_| BAD_EXCESS)?;
@@ -134,7 +135,7 @@ impl<'a> ResidualReader<'a> {
     pub fn finish(&self) -> Result<(), Fault> {
         let is_used_up =
             [self.shifts, self.highs, self.excesses.0].iter().all(|rest| rest.is_empty());
-        check(is_used_up, "a shift or a miss is left over")?;
+        check(is_used_up, "a shift or a residual is left over")?;
         self.lows.finish()
     }
 }

@@ -34,7 +34,7 @@ impl Decompressor {
         let wanted = if range.is_empty() { 0..0 } else { index.blocks_in(range.clone()) };
         let mut needed = index.with_sources(wanted, &mut self.decoder, &History::default());
 
-        let mut tally = SymbolStats::new(range.clone());
+        let mut tally = DecodedBlocks::new(range.clone());
         let load_next = |job: &mut BlockJob, options: &Options| {
             if let Some(block) = needed.pop_first() {
                 index.load(block, job)?;
@@ -58,7 +58,7 @@ impl Decompressor {
         range: Range<u64>,
     ) -> Result<Sizes> {
         let mut frames = FrameReader::for_skipping(input, self.options.stop_at());
-        let mut tally = SymbolStats::new(range.clone());
+        let mut tally = DecodedBlocks::new(range.clone());
         let load_next = |job: &mut BlockJob, options: &Options| {
             // Even for an empty range, the first header must show that the input is ours.
             while frames.parser.frames == 0 || frames.parser.next.start < range.end {
@@ -84,7 +84,7 @@ fn check_start(range: &Range<u64>, original_len: u64) -> Result<()> {
 }
 
 /// Counts the blocks that are decoded for a range, and holds them to [`Options::max_size`].
-struct SymbolStats {
+struct DecodedBlocks {
     range: Range<u64>,
     /// The compressed bytes of all those blocks.
     bodies_len: u64,
@@ -92,7 +92,7 @@ struct SymbolStats {
     sources_len: u64,
 }
 
-impl SymbolStats {
+impl DecodedBlocks {
     fn new(range: Range<u64>) -> Self {
         Self { range, bodies_len: 0, sources_len: 0 }
     }
