@@ -36,7 +36,7 @@ pub fn return_long_buffers() {
     // Under such a limit, even short buffers are given back already.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if !has_address_limit() {
-        const LONG_BUFFER_LEN: libc::c_int = 4 << 20;
+        const LONG_BUFFER_LEN: libc::c_int = 2 << 20;
         /// With less, the shorter buffers of each block would be given back and fetched again.
         const KEPT_HEAP_LEN: libc::c_int = 16 << 20;
         // SAFETY: the calls only set numbers, under the allocator's own lock.
