@@ -2,8 +2,9 @@
 
 use super::header::{BlockHeader, start_checksum};
 use crate::error::{Error, Fault, Place, Result, check};
-use crate::reference::far::FarHeader;
-use crate::reference::{BackReferences, BlockBody, DecodeError, DecoderConfig, ReferenceDecoder};
+use crate::reference::{
+    BackReferences, BlockBody, DecodeError, DecoderConfig, FarHeader, ReferenceDecoder,
+};
 
 /// A block as it stands in its frame.
 #[derive(Clone, Copy)]

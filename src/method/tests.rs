@@ -6,6 +6,7 @@ use super::descriptor::Join;
 use super::*;
 use crate::error::Fault;
 use crate::kernel::Kernel;
+use crate::lz::{Greedy, Search};
 
 /// Pieces of noise, runs, text and invalid text.
 fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
@@ -185,7 +186,9 @@ fn sorted_blocks_round_trip() {
 
 #[test]
 fn repeats_round_trip() {
-    let search = crate::Level::Default.params().searches[0];
+    let skip_after = Greedy::MAX_SKIP_AFTER;
+    let search =
+        Search::Greedy(Greedy { short_bytes: 5, short_bits: 14, long_bits: 16, skip_after });
     check_transform(|_, _| repeats::Repeats { search, chunking: Chunking::Fitted });
 }
 

@@ -12,7 +12,8 @@ pub mod key;
 
 pub use body::BlockBody;
 pub use decode::{BackReferences, DecodeError, DecoderConfig, ReferenceDecoder};
-use far::{FarCopy, FarHeader};
+use far::FarCopy;
+pub use far::FarHeader;
 
 /// The far copies that were found in a span.
 #[derive(Default)]

@@ -191,13 +191,15 @@ impl OutputSide {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::choose::level::Level;
+    use crate::stream::{Codec, info};
 
     #[test]
     fn a_whole_frame_that_is_cut_into_blocks_gets_an_end_marker() {
         let mut rng = fastrand::Rng::with_seed(1);
         let numbers = (0..100_000).flat_map(|_| rng.u32(..5000).to_le_bytes());
         let input = Vec::from_iter(b"some text, ".repeat(30_000).into_iter().chain(numbers));
-        let options = Options::new().level(crate::Level::Two);
+        let options = Options::new().level(Level::Two);
         let mut writer = FrameWriter::new(SpanSplitter::for_frames(&options), Limits::Enforced);
         let mut job = SpanJob { extent: Extent::WholeFrame, ..SpanJob::default() };
         let mut file = Vec::new();
@@ -206,7 +208,9 @@ mod tests {
         writer.output.commit(&job);
         writer.output.finish(&mut file);
 
-        assert!(crate::info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
-        assert!(crate::decompress(&file).unwrap() == input);
+        assert!(info(std::io::Cursor::new(&file)).unwrap().blocks > 1);
+        let mut copy = Vec::new();
+        Codec::default().decompress(&file, &mut copy).unwrap();
+        assert!(copy == input);
     }
 }
