@@ -16,7 +16,7 @@
 //! | hand over input and take output, as async code must | [`Compression`] and [`Decompression`] |
 //! | shrink backups, new versions or short messages | [`Options::long`], [`OldFile`] and [`Dictionary`] |
 //! | choose level, threads, key or a size limit | [`Options`] |
-//! | reuse buffers, code into a slice, code whole files, decode a range, salvage | [`Codec`] |
+//! | reuse buffers, code into a slice, code whole files, decode a range, work on blocks in parallel, salvage | [`Codec`] |
 //! | describe a file without decoding it | [`info`] |
 //! | take the textbook's steps one by one | [`huffman`] |
 //! | write and read `.gz` files | `gzip` |

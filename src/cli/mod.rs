@@ -19,14 +19,10 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use commands::Outcome;
-
 pub fn run() -> ExitCode {
     system::init(terminal::progress::write_status);
     match arguments::parse().and_then(commands::run) {
-        Ok(Outcome::Success) => ExitCode::SUCCESS,
-        Ok(Outcome::Warning) => ExitCode::from(2),
-        Ok(Outcome::Failure) => ExitCode::FAILURE,
+        Ok(outcome) => ExitCode::from(outcome.exit_code()),
         Err(error) => {
             terminal::print_error(&error);
             ExitCode::FAILURE

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Cursor, Read, Seek, Write};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::input::keeping_position;
 use super::options::Options;
@@ -171,6 +171,37 @@ impl Codec {
         output: impl Read + Write + Seek + Send,
     ) -> Result<Sizes> {
         self.decompressor.stream(input, output, Some(read_back_by_seeking))
+    }
+
+    /// Decompresses from a reader, and hands over each verified block in place of writing it.
+    ///
+    /// `map` runs on several threads at once, each on the block that it has just decoded. A block that
+    /// copies from earlier ones is mapped in its turn instead. `consume` then gets the blocks in order,
+    /// with what `map` made of them. If it breaks, decoding stops, and that is no error.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let compressed = huff::compress(b"one\ntwo\nthree\n");
+    /// let count_lines = |block: &[u8]| block.iter().filter(|&&byte| byte == b'\n').count();
+    /// let mut lines = 0;
+    /// huff::Codec::default().map_blocks(&compressed[..], count_lines, |_, count| {
+    ///     lines += count;
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(lines, 3);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::decompress`], and [`Error::Read`]. By then `consume` has got the blocks before the fault.
+    pub fn map_blocks<T: Send>(
+        &mut self,
+        input: impl Read + Send,
+        map: impl Fn(&[u8]) -> T + Sync,
+        consume: impl FnMut(&[u8], T) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        self.decompressor.map_blocks(input, map, consume)
     }
 
     /// Decompresses a range of the original bytes, or as much of it as there is. It reads and verifies

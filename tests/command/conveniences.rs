@@ -7,9 +7,9 @@ fn cat_prints_every_kind_of_file_and_writes_none() {
     let sandbox = Sandbox::new();
     sandbox.ok("huff in.txt; gzip -k in.txt; cat in.txt in.txt in.txt > three
         huff cat in.txt.huf in.txt.gz - < in.txt | cmp - three");
-    sandbox.write("other", b"\x28\xB5\x2F\xFDabc");
-    assert!(sandbox.exits(0, "huff cat other | cmp - other").1.contains("zstd"));
-    assert!(sandbox.exits(2, "huff grep word in.txt.huf").1.contains("'cat'"));
+    sandbox.write("other", b"\x04\x22\x4D\x18abc");
+    assert!(sandbox.exits(0, "huff cat other | cmp - other").1.contains("lz4"));
+    assert!(sandbox.exits(2, "huff less in.txt.huf").1.contains("'cat'"));
     assert_eq!(sandbox.names(), "in.txt in.txt.gz in.txt.huf other three");
 }
 

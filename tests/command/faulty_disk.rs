@@ -104,3 +104,22 @@ fn the_mode_and_the_name_are_given_before_the_owner() {
         sandbox.ok("stat -c '%a %u %g' in.txt")
     );
 }
+
+#[test]
+fn convert_destroys_no_input_whose_new_file_cannot_be_read_back() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("gzip < in.txt > a.gz; huff -1 < in.txt > b.huf; cp b.huf copy");
+    for arguments in [["--rm", "a.gz"], ["-9", "b.huf"]] {
+        let mut command = sandbox.program(HUFF);
+        // SAFETY: `break_call` makes only system calls.
+        unsafe {
+            command
+                .pre_exec(|| break_call(libc::SYS_read, 0, BPF_JEQ, OUTPUT_DESCRIPTOR, libc::EIO))
+        };
+        let output = command.arg("convert").args(arguments).output().unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("does not read back"));
+    }
+    assert_eq!(sandbox.names(), "a.gz b.huf copy in.txt");
+    sandbox.ok("cmp b.huf copy");
+}

@@ -10,10 +10,13 @@ mod blocks;
 #[cfg(target_os = "linux")]
 mod budget;
 mod conveniences;
+mod convert;
 mod damage;
 mod exercises;
 #[cfg(target_os = "linux")]
 mod faulty_disk;
+#[cfg(target_os = "linux")]
+mod grep;
 mod gzip;
 mod habits;
 mod interruptions;
@@ -29,6 +32,7 @@ mod many_files;
 mod memory;
 mod outputs;
 mod promises;
+mod reading;
 mod sandbox;
 mod surroundings;
 mod terminal;

@@ -25,7 +25,7 @@ fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_refere
     let commands = commands_in(&main_help);
     assert_eq!(
         commands.join(" "),
-        "compress decompress cat test info codes tree bits stats compare key train completions man"
+        "compress decompress cat grep tail convert test info codes tree bits stats compare key train completions man"
     );
     let mut helps = main_help.clone();
     helps.extend(commands.iter().map(|name| sandbox.ok(&format!("huff {name} --help"))));
@@ -40,7 +40,12 @@ fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_refere
         sandbox.ok("huff completions bash"),
         sandbox.ok("huff completions zsh"),
         sandbox.ok("huff completions fish").replace("-l ", "--"),
-        [include_str!("../../docs/cli.md"), include_str!("../../docs/views.md")].concat(),
+        [
+            include_str!("../../docs/cli.md"),
+            include_str!("../../docs/views.md"),
+            include_str!("../../docs/logs.md"),
+        ]
+        .concat(),
     ];
     for (index, page) in pages.iter().enumerate() {
         let words = words_of(page);
@@ -71,6 +76,11 @@ fn the_walk_through_the_algorithm_is_true() {
 fn the_exercise_in_the_docs_is_true() {
     check_transcripts(include_str!("../../docs/tables.md"));
     check_transcripts(include_str!("../../docs/views.md"));
+}
+
+#[test]
+fn the_searches_in_the_docs_are_true() {
+    check_transcripts(include_str!("../../docs/logs.md"));
 }
 
 #[test]

@@ -123,3 +123,13 @@ fn waiting_for_typed_input_is_announced_and_one_ctrl_d_ends_it() {
         assert!(code == 0 && shown.contains("Ctrl-D"), "{script}: {shown}");
     }
 }
+
+#[test]
+fn grep_escapes_control_bytes_and_names_but_keeps_its_own_colours() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a\x07", b"hit\t\x1B[2J\r\xC2\x9B\xFF \xC3\xA9\r\n");
+    let (_, shown) = at_terminal(&sandbox, "huff grep -H hit a?");
+    assert_eq!(shown, "a\\u{7}:hit\t\\u{1b}[2J\\r\\u{9b}\\xFF é\r\r\n");
+    let (_, shown) = at_terminal(&sandbox, "TERM=xterm huff grep --color -o '..2J' a?");
+    assert_eq!(shown, "\x1B[01;31m\x1B[K\\u{1b}[2J\x1B[m\x1B[K\r\n");
+}

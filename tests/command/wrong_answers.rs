@@ -48,8 +48,7 @@ fn cat_fails_on_a_damaged_start_and_warns_of_text_under_a_compressed_name() {
 fn cat_warns_of_every_other_format_and_of_nothing_else() {
     let sandbox = Sandbox::new();
     for (start, words) in [
-        (&b"\x50\x2A\x4D\x18\x04\0\0\0"[..], "zstd"),
-        (b"\x5D\0\0\x80\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0", "lzma"),
+        (&b"\x5D\0\0\x80\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0"[..], "lzma"),
         (b"\x5D\0\0\0\x01\x88\x13\0\0\0\0\0\0\0", "lzma"),
         (b"\x02\x21\x4C\x18", "lz4"),
         (b"\x78\x9C", "zlib"),
@@ -85,7 +84,7 @@ fn a_name_that_promises_something_else_gets_a_warning() {
         sandbox.ok(&format!("huff {command} -fq"));
     }
     sandbox.ok(
-        "huff in.txt.gz; huff decompress in.txt.gz.huf d.gz; huff compress --gzip in.txt e.tgz
+        "huff -q in.txt.gz; huff decompress in.txt.gz.huf d.gz; huff compress --gzip in.txt e.tgz
         huff decompress --range 9:9 big.huf part; huff decompress -f --range 0:1G big.huf
         huff compress in.txt f.zip.huf; huff -d f.zip.huf",
     );
@@ -96,8 +95,8 @@ fn a_word_that_was_meant_as_a_command_compresses_nothing() {
     let sandbox = Sandbox::new();
     sandbox.ok("huff in.txt");
     for (words, answer) in [
-        ("search needle", "'cat'"),
-        ("find needle", "'cat'"),
+        ("search needle", "'grep'"),
+        ("find needle", "'grep'"),
         ("repair", "'decompress --salvage'"),
         ("md5", "no command and no file"),
     ] {

@@ -342,3 +342,29 @@ fn every_way_to_decompress_counts_the_bodies_as_progress() {
         }
     }
 }
+
+#[test]
+fn map_blocks_hands_over_verified_blocks_in_order_until_it_is_stopped() {
+    use std::ops::ControlFlow::{Break, Continue};
+
+    let input = text(MIB).repeat(3);
+    for options in [Options::new(), Options::new().long(1 << 30)] {
+        let mut file = crate::common::flushing(options.level(Level::Fast), &input, 300_000);
+        let mut codec = Codec::new(Options::new().threads(3));
+        let mut collect = |file: &[u8], max_len: usize| {
+            let mut joined = Vec::new();
+            let outcome = codec.map_blocks(file, <[u8]>::to_vec, |block, mapped| {
+                assert!(block == mapped);
+                joined.extend(mapped);
+                if joined.len() < max_len { Continue(()) } else { Break(()) }
+            });
+            assert!(input.starts_with(&joined));
+            (joined.len(), outcome)
+        };
+        assert!(matches!(collect(&file, usize::MAX), (len, Ok(())) if len == input.len()));
+        // This is in the second block.
+        file[250_000] ^= 1;
+        assert!(matches!(collect(&file, usize::MAX), (300_000, Err(Error::Damaged { .. }))));
+        assert!(matches!(collect(&file, 1), (300_000, Ok(()))));
+    }
+}

@@ -5,6 +5,8 @@ use std::ffi::OsString;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use huff::Level;
 
+use super::lines;
+
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// The level that the flags chose, if any was given.
@@ -93,11 +95,13 @@ fn level_above_nine(letters: &str) -> Option<&str> {
     numbers.find(|number| number.len() > 1 && !number.starts_with('0'))
 }
 
-/// The options of all commands that take a value.
+/// The options that take a value, in all commands whose letters mean what gzip's do.
 fn options_with_values(mut command: Command) -> Vec<Arg> {
     command.build();
-    let commands = [&command].into_iter().chain(command.get_subcommands());
-    let options = commands.flat_map(Command::get_arguments);
+    let mut commands = Vec::from_iter(command.get_subcommands());
+    commands.retain(|command| !lines::COMMANDS.contains(&command.get_name()));
+    commands.push(&command);
+    let options = commands.into_iter().flat_map(Command::get_arguments);
     options.filter(|option| option.get_action().takes_values()).cloned().collect()
 }
 
@@ -120,6 +124,7 @@ mod tests {
     fn only_levels_are_capped() {
         for (typed, capped) in [
             ("-12 -c19k -10T12 -100", "-9 -c9k -9T12 -9"),
+            ("-f19 -n -12 --range -64K: --ra -12:", "-f9 -n -9 --range -64K: --ra -12:"),
             ("-Dv12.dict -12Dv12 -kD 12 -12 --suf -12", "-Dv12.dict -9Dv12 -kD 12 -9 --suf -12"),
             (
                 "-T12 -T 12 -S -12 --text -12 -o12 -1 -2 -- -12",

@@ -1,6 +1,6 @@
 //! This folder defines the commands and their options, and parses the command line.
 //!
-//! The types here and in [`views`] are clap's definitions. Their doc comments are the text of
+//! The types here, in [`lines`] and in [`views`] are clap's definitions. Their doc comments are the text of
 //! `--help`, the completions and the manual page. [`usage`] runs the parser, and [`suggestions`]
 //! helps it with mistakes. [`level`] and [`size`] parse values, and [`environment`] adds defaults.
 //!
@@ -9,18 +9,19 @@
 
 mod environment;
 mod level;
+mod lines;
 mod size;
 mod suggestions;
 mod usage;
 mod views;
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{Arg, Args, Parser, Subcommand};
 
 use level::LevelFlags;
-pub use size::format_size;
+pub use lines::{Grep, Tail, When};
+pub use size::{ByteRange, Count, format_size};
 use size::{parse_range, parse_size, parse_text_len, parse_window};
 pub use usage::{parse, refuse};
 pub use views::{Bits, Codes, Message, Report, Source, Stats, Tree};
@@ -29,6 +30,7 @@ pub const EXAMPLES: &str = "Examples:
   huff compress in.txt out.huf       Compress
   huff decompress out.huf copy.txt   Get it back
   huff -r logs/                      Compress each file in a folder, as gzip does
+  huff grep -r ERROR logs/           Search them
   huff --gzip notes.txt              Write notes.txt.gz, for those without huff
   tar -I huff -cf src.tar.huf src/   Make an archive
   huff --patch-from old.tar new.tar  Store only what has changed
@@ -68,9 +70,27 @@ pub enum Command {
   huff decompress -c --range 2G:1M big.huf     Print 1 MiB from the middle
   huff decompress --salvage bad.huf saved.txt  Get what is left")]
     Decompress(Decompress),
-    /// Print the contents of .huf, .gz and plain files
-    #[command(after_help = "Example:\n  huff cat app.log.2.gz app.log.1.huf app.log | grep ERROR")]
+    /// Print the contents of .huf, .gz, .zst, .xz, .bz2 and plain files
+    #[command(after_help = "Example:\n  huff cat app.log.2.gz app.log.1.huf app.log | less")]
     Cat(Cat),
+    /// Search such files, as grep -E does
+    #[command(after_help = "Examples:
+  huff grep -r ERROR logs/
+  huff grep -n -C2 'timeout|refused' app.log.1.huf
+
+Exit status: 0 for a match, 1 for none, 2 for any error.")]
+    #[command(override_usage = "huff grep [OPTIONS] PATTERN [FILE]...")]
+    #[command(disable_help_flag = true)]
+    Grep(Grep),
+    /// Print the end of such files, as tail does
+    #[command(after_help = "Example:\n  huff tail -n 100 app.log.1.huf")]
+    Tail(Tail),
+    /// Turn .gz, .zst, .xz and .bz2 files into .huf files, or recompress .huf files
+    #[command(after_help = "Examples:
+  huff convert --rm -r logs/        Replace app.log.gz with app.log.huf, and so on
+  huff convert -9 -r archive/       Rewrite each .huf file, if that makes it smaller
+  huff convert --gzip app.log.huf   Write app.log.gz")]
+    Convert(Convert),
     /// Verify compressed files, and write nothing
     Test(Test),
     /// Describe compressed files without decoding them
@@ -184,9 +204,10 @@ pub struct Decompress {
     /// Recover every intact block, with zeros where data is lost
     #[arg(long, conflicts_with_all = ["range", "rm"])]
     pub salvage: bool,
-    /// Decode only these original bytes, or with START: all from there on. Takes K, M, G and T
+    /// Decode only these original bytes, or with START: all from there on. -64K: is the last 64 KiB
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with = "rm")]
-    pub range: Option<Range<u64>>,
+    #[arg(allow_hyphen_values = true)]
+    pub range: Option<ByteRange>,
 }
 
 #[derive(Args)]
@@ -206,10 +227,48 @@ pub struct Cat {
     /// Files of any of those kinds. With none, or -, standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Take the files in folders, at any depth and in natural order
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Print only these original bytes of each file. -64K: is the last 64 KiB
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true)]
+    pub range: Option<ByteRange>,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
     pub limit: Limit,
+}
+
+#[derive(Args)]
+#[command(mut_args = describe_for_convert)]
+pub struct Convert {
+    /// .gz, .zst, .xz, .bz2 or .huf files. With none, or -, filter standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Take the files with such names in folders, at any depth
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Write gzip's format, and FILE.gz
+    #[arg(long)]
+    pub gzip: bool,
+    #[command(flatten)]
+    pub writing: Writing,
+    #[command(flatten)]
+    pub coding: Coding,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+/// `convert` uses the reference files only to read, and restores no name from a `.gz` file.
+fn describe_for_convert(arg: Arg) -> Arg {
+    match arg.get_id().as_str() {
+        "key" => arg.help("The key that the inputs need. The outputs need none"),
+        "dictionary" => arg.help("The dictionary that the inputs need. The outputs need none"),
+        "patch_from" => arg.help("The old file that the inputs need. The outputs need none"),
+        "no_name" => arg.help("Keep the name and time out of a .gz file"),
+        "name" => arg.hide(true),
+        _ => arg,
+    }
 }
 
 #[derive(Args)]
@@ -318,7 +377,7 @@ pub struct Coding {
     pub progress: bool,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Default, Clone, Copy)]
 pub struct Limit {
     /// Fail rather than decompress a file to more than this. Takes K, M, G and T
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]

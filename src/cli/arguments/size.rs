@@ -62,12 +62,54 @@ pub fn format_size(size: u64) -> String {
     format!("{}{}", size >> (10 * power), SUFFIXES[power])
 }
 
-pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
+/// Some of a file's original bytes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ByteRange {
+    FromStart(Range<u64>),
+    /// At most `len` bytes, which start `distance` bytes before the end.
+    FromEnd {
+        distance: u64,
+        len: u64,
+    },
+}
+
+pub fn parse_range(text: &str) -> Result<ByteRange, String> {
     let (start, len) =
-        text.split_once(':').ok_or("expected START:LENGTH or START:, such as 2G:1M")?;
-    let start = parse_size(start)?;
+        text.split_once(':').ok_or("expected START:LENGTH or START:, such as 2G:1M or -64K:")?;
     let len = if len.is_empty() { u64::MAX } else { parse_size(len)? };
-    Ok(start..start.saturating_add(len))
+    if let Some(distance) = start.strip_prefix('-') {
+        return Ok(ByteRange::FromEnd { distance: parse_size(distance)?, len });
+    }
+    let start = parse_size(start)?;
+    Ok(ByteRange::FromStart(start..start.saturating_add(len)))
+}
+
+/// The lines or bytes that `tail` prints.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Count {
+    Last(u64),
+    /// All but the first so many.
+    Skip(u64),
+}
+
+/// Parses a count as `tail` does: `+N` starts at number N, and `KB` is 1,000 where `K` is 1,024.
+pub fn parse_count(text: &str) -> Result<Count, String> {
+    let size = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let digits = size.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let factor: u64 = match &size[digits.len()..] {
+        "b" => 512,
+        "kB" | "KB" => 1_000,
+        "MB" => 1_000_000,
+        "GB" => 1_000_000_000,
+        "TB" => 1_000_000_000_000,
+        suffix => parse_size(&format!("1{suffix}"))?,
+    };
+    let count = parse_size(digits)?.saturating_mul(factor);
+    if text.starts_with('+') {
+        Ok(Count::Skip(count.saturating_sub(1)))
+    } else {
+        Ok(Count::Last(count))
+    }
 }
 
 #[cfg(test)]
@@ -76,8 +118,12 @@ mod tests {
 
     #[test]
     fn suffixes_are_powers_of_1024() {
-        assert_eq!(parse_range("5:3k"), Ok(5..3077));
-        assert_eq!(parse_range("2G:1MiB"), Ok(2 << 30..(2 << 30) + (1 << 20)));
+        assert_eq!(parse_range("5:3k"), Ok(ByteRange::FromStart(5..3077)));
+        assert_eq!(
+            parse_range("2G:1MiB"),
+            Ok(ByteRange::FromStart(2 << 30..(2 << 30) + (1 << 20)))
+        );
+        assert_eq!(parse_range("-64K:5"), Ok(ByteRange::FromEnd { distance: 65_536, len: 5 }));
         for wrong in ["", "K", "1.5M", "-1", "3Q", "99999999999G"] {
             assert!(parse_size(wrong).is_err(), "{wrong}");
         }

@@ -5,20 +5,19 @@ use clap::CommandFactory;
 use super::Cli;
 
 /// Each command, with the names that people may try for it.
-const SYNONYMS: [(&str, &str); 7] = [
+const SYNONYMS: [(&str, &str); 9] = [
     (
         "compress",
-        "c add archive backup create deflate enc encode gzip pack recompress save shrink squeeze store zip",
+        "c add archive backup create deflate enc encode gzip pack save shrink squeeze store zip",
     ),
     (
         "decompress",
         "d x dec decode dehuff expand extract gunzip inflate open restore unarchive uncompress unhuff unpack untar unzip",
     ),
     ("decompress --salvage", "fix recover repair rescue salvage"),
-    (
-        "cat",
-        "ack ag dump egrep fgrep find grep head less more print query read rg search tail type view wc zcat zegrep zfgrep zgrep zless zmore",
-    ),
+    ("cat", "bzcat dump head less more print read type view wc xzcat zcat zless zmore zstdcat"),
+    ("grep", "ack ag egrep fgrep find query rg search ugrep xzgrep zegrep zfgrep zgrep zstdgrep"),
+    ("convert", "migrate recode recompress repack transcode"),
     ("test", "t check checksum validate verify"),
     ("info", "l describe inspect list ls ratio show size status"),
     ("compare", "bench benchmark"),

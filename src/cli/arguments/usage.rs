@@ -13,25 +13,28 @@ use clap::{CommandFactory, Parser};
 
 use super::level::cap_levels;
 use super::suggestions::{command_with_option, nearest_command};
-use super::{Cli, GzipCli};
+use super::{Cli, GzipCli, lines};
 use crate::cli::system;
 use crate::cli::terminal::{ProgramName, escaped, is_gzip_mode, print, print_message};
 
 /// A file of such a name wins over the command, because scripts may rely on compressing it so.
-const COMMANDS_THAT_YIELD_TO_FILES: [&str; 2] = ["cat", "train"];
+const COMMANDS_THAT_YIELD_TO_FILES: [&str; 5] = ["cat", "convert", "grep", "tail", "train"];
 
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {
     let mut words = system::arguments();
-    let capped_level = cap_levels(&mut words, Cli::command);
-    if let Some(level) = capped_level
+    let starts_with_file = !is_gzip_mode() && starts_with_file_named_as_command(&words);
+    let may_start_with_command = !is_gzip_mode() && !starts_with_file;
+    if may_start_with_command && starts_with_command_without_levels(&words) {
+        lines::expand_short_count(&mut words);
+    } else if let Some(level) = cap_levels(&mut words, Cli::command)
         && !is_quiet(&words)
     {
         print_message(format_args!("the highest level is 9, so -{level} is taken as -9"));
     }
     let parsed = if is_gzip_mode() {
         parse_gzip_form(&words).map(with_gzip_defaults)
-    } else if starts_with_file_named_as_command(&words) {
+    } else if starts_with_file {
         parse_gzip_form(&words)
     } else {
         parse_either_form(&mut words)
@@ -48,6 +51,10 @@ pub fn parse() -> Result<Cli> {
             std::process::exit(0)
         }
     }
+}
+
+fn starts_with_command_without_levels(words: &[OsString]) -> bool {
+    words.get(1).is_some_and(|word| lines::COMMANDS.iter().any(|command| word == command))
 }
 
 fn is_quiet(words: &[OsString]) -> bool {

@@ -2,7 +2,8 @@
 //!
 //! | Module | Commands |
 //! |---|---|
-//! | [`job`] | `compress`, `decompress`, `cat`, `test`, `info`, and the gzip form, which names no command |
+//! | [`job`] | `compress`, `decompress`, `cat`, `tail`, `convert`, `test`, `info`, and the gzip form, which names no command |
+//! | [`grep`] | `grep`, which reads its files with the jobs' reader |
 //! | [`view`] | `codes`, `tree`, `bits`, `stats` and `compare`, which show the algorithm |
 //! | [`key`] | `key` |
 //! | [`train`] | `train` |
@@ -10,6 +11,7 @@
 //!
 //! [`symbols`] counts symbols for `key` and the views, and [`outcome`] decides the exit code.
 
+mod grep;
 mod job;
 mod key;
 mod manual;
@@ -32,6 +34,9 @@ pub fn run(cli: Cli) -> Result<Outcome> {
         Command::Compress(args) => return Job::compress(args).run(),
         Command::Decompress(args) => return Job::decompress(args).run(),
         Command::Cat(args) => return Job::cat(args).run(),
+        Command::Grep(args) => return Ok(grep::run(args)),
+        Command::Tail(args) => return Job::tail(args).run(),
+        Command::Convert(args) => return Job::convert(args).run(),
         Command::Test(args) => return Job::test(args).run(),
         Command::Info(args) => return Job::info(args).run(),
         Command::Key(args) => key::write(&args)?,

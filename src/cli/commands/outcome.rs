@@ -10,9 +10,13 @@ use crate::cli::terminal::print_error;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Success,
+    /// `grep` has selected no line.
+    NoMatch,
     /// This occurs only in gzip mode.
     Warning,
     Failure,
+    /// `grep` has failed, which scripts must be able to tell from [`Self::NoMatch`].
+    SearchFailure,
 }
 
 /// An error that gzip counts as a warning.
@@ -28,6 +32,14 @@ impl fmt::Display for Warning {
 impl std::error::Error for Warning {}
 
 impl Outcome {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::NoMatch | Self::Failure => 1,
+            Self::Warning | Self::SearchFailure => 2,
+        }
+    }
+
     /// Prints the error, if there is one, and classifies the result.
     pub fn report(result: Result<()>, quiet: bool) -> Self {
         let Err(error) = result else { return Self::Success };

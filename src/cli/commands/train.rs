@@ -10,7 +10,7 @@ use huff::{Dictionary, Error};
 
 use crate::cli::arguments as args;
 use crate::cli::files::{
-    Durability, Input, Output, Replace, STANDARD_STREAM, Target, regular_files,
+    Durability, Input, Order, Output, Replace, STANDARD_STREAM, Target, regular_files,
 };
 use crate::cli::system::Identity;
 use crate::cli::terminal::progress::{self, Progress, Show};
@@ -175,7 +175,7 @@ fn sample_paths(names: &[PathBuf], output: Option<Identity>) -> Result<Vec<PathB
             paths.push(name.clone());
             continue;
         }
-        for entry in regular_files(name) {
+        for entry in regular_files(name, Order::Bytes) {
             let path = entry?.into_path();
             if !is_earlier_output(&path) {
                 paths.push(path);

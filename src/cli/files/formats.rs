@@ -5,14 +5,20 @@ use std::path::Path;
 /// This many bytes are enough to recognise any format.
 pub const SIGNATURE_LEN: usize = 16;
 
-/// This many bytes are enough for [`huff::is_compressed`].
-pub const HUFF_MAGIC_LEN: usize = 3;
+/// Another tool's format that `cat`, `grep`, `tail` and `convert` decode.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Foreign {
+    Zstd,
+    Xz,
+    Bzip2,
+}
 
 pub struct FileFormat {
     /// The name with its article, as in "a zstd".
     pub name: &'static str,
-    /// The command that reads the format, or `None` if huff does.
+    /// The command that reads the format, or `None` if `huff decompress` does.
     pub other_tool: Option<&'static str>,
+    pub foreign: Option<Foreign>,
     suffixes: &'static [&'static str],
     has_signature: fn(&[u8]) -> bool,
 }
@@ -23,12 +29,13 @@ const fn other(
     suffixes: &'static [&'static str],
     has_signature: fn(&[u8]) -> bool,
 ) -> FileFormat {
-    FileFormat { name, other_tool: Some(tool), suffixes, has_signature }
+    FileFormat { name, other_tool: Some(tool), foreign: None, suffixes, has_signature }
 }
 
 pub static HUFF: FileFormat = FileFormat {
     name: "a huff",
     other_tool: None,
+    foreign: None,
     suffixes: &[".huf"],
     has_signature: huff::is_compressed,
 };
@@ -36,15 +43,25 @@ pub static HUFF: FileFormat = FileFormat {
 pub static GZIP: FileFormat = FileFormat {
     name: "a gzip",
     other_tool: None,
+    foreign: None,
     suffixes: &[".gz", ".tgz", ".taz", "-gz"],
     has_signature: huff::gzip::is_compressed,
 };
 
 static OTHERS: [FileFormat; 14] = [
-    other("a zstd", "zstd -d", &[".zst", ".zstd", ".tzst"], is_zstd),
-    other("an xz", "xz -d", &[".xz", ".txz"], |start| start.starts_with(b"\xFD7zXZ\0")),
+    FileFormat {
+        foreign: Some(Foreign::Zstd),
+        ..other("a zstd", "zstd -d", &[".zst", ".zstd", ".tzst"], is_zstd)
+    },
+    FileFormat {
+        foreign: Some(Foreign::Xz),
+        ..other("an xz", "xz -d", &[".xz", ".txz"], |start| start.starts_with(b"\xFD7zXZ\0"))
+    },
+    FileFormat {
+        foreign: Some(Foreign::Bzip2),
+        ..other("a bzip2", "bzip2 -d", &[".bz2", ".tbz", ".tbz2"], is_bzip2)
+    },
     other("an lzma", "xz -d", &[".lzma"], is_lzma),
-    other("a bzip2", "bzip2 -d", &[".bz2", ".tbz", ".tbz2"], |start| start.starts_with(b"BZh")),
     other("a bzip3", "bzip3 -d", &[".bz3"], |start| start.starts_with(b"BZ3v1")),
     other("a zip", "unzip", &[".zip"], is_zip),
     other("an lz4", "lz4 -d", &[".lz4"], is_lz4),
@@ -61,6 +78,15 @@ static OTHERS: [FileFormat; 14] = [
 /// pzstd starts with a skippable frame.
 fn is_zstd(start: &[u8]) -> bool {
     matches!(start, [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..])
+}
+
+/// Text may start with `BZh` too, so the magic number of the first block, or of the end, counts as well.
+fn is_bzip2(start: &[u8]) -> bool {
+    const BLOCK_MAGIC: &[u8] = b"\x31\x41\x59\x26\x53\x59";
+    const END_MAGIC: &[u8] = b"\x17\x72\x45\x38\x50\x90";
+    let [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] = start else { return false };
+    let magic = &rest[..rest.len().min(BLOCK_MAGIC.len())];
+    BLOCK_MAGIC.starts_with(magic) || END_MAGIC.starts_with(magic) || !is_plain_text(start)
 }
 
 /// The second magic number is that of `lz4 -l`.
@@ -101,6 +127,11 @@ impl FileFormat {
     /// The format that a file's suffix stands for.
     pub fn from_name(path: &Path) -> Option<&'static Self> {
         Self::all().find(|format| format.suffixes.iter().any(|suffix| ends_in(path, suffix)))
+    }
+
+    /// Whether `cat`, `grep`, `tail` and `convert` decode it.
+    pub fn is_readable(&self) -> bool {
+        self.other_tool.is_none() || self.foreign.is_some()
     }
 }
 

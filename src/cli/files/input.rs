@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::STANDARD_STREAM;
-use super::formats::{self, FileFormat, HUFF_MAGIC_LEN};
+use super::formats::{self, FileFormat};
 use crate::cli::system::{self, BlockingFile, Identity, Standard};
 use crate::cli::terminal::{escaped, print_message};
 
@@ -32,6 +32,10 @@ pub struct Input {
     pub identity: Option<Identity>,
     /// Whether [`Self::detect_layout`] saw only text.
     pub starts_as_text: bool,
+    /// Whether a read has met the end. A decoder that fails after that has found the input cut short.
+    pub has_ended: bool,
+    /// False while work on it is speculative, and counts only once it is committed.
+    pub counts_as_progress: bool,
     source: BlockingFile,
     /// Bytes that were peeked at, and are still to be read.
     peeked: Vec<u8>,
@@ -64,6 +68,8 @@ impl Input {
             metadata,
             identity,
             starts_as_text: false,
+            has_ended: false,
+            counts_as_progress: true,
             source: BlockingFile::new(file),
             peeked: Vec::new(),
         })
@@ -71,6 +77,11 @@ impl Input {
 
     pub fn file(&self) -> &File {
         &self.source.file
+    }
+
+    /// The length that a regular file had when it was opened.
+    pub fn len(&self) -> Option<u64> {
+        self.metadata.as_ref().map(Metadata::len)
     }
 
     /// The number of bytes that have come from the file, including those that were only peeked at.
@@ -113,10 +124,11 @@ impl Input {
     }
 
     pub fn detect_layout(&mut self) -> Result<Layout> {
-        if huff::is_compressed(self.peek(HUFF_MAGIC_LEN)?) {
+        self.peek_until_recognised().with_context(|| self.name.clone())?;
+        if huff::is_compressed(self.peeked()) {
             return Ok(Layout::Current);
         }
-        self.starts_as_text = formats::is_plain_text(self.peek(huff::legacy::MAX_TABLE_LEN)?);
+        self.starts_as_text = formats::is_plain_text(self.peeked());
         Ok(match self.peeked() {
             start if huff::legacy::recognise(start) => Layout::Legacy,
             start if huff::gzip::is_compressed(start) => Layout::Gzip,
@@ -124,10 +136,31 @@ impl Input {
         })
     }
 
+    /// A pipe may be slow, as that from `tail -f` is, so this waits for no more bytes than it must.
+    fn peek_until_recognised(&mut self) -> io::Result<()> {
+        let is_recognised = |start: &[u8]| {
+            let is_text_line = start.ends_with(b"\n") && formats::is_plain_text(start);
+            is_text_line || huff::is_compressed(start)
+        };
+        let mut buffer = [0; huff::legacy::MAX_TABLE_LEN];
+        while self.peeked.len() < buffer.len() && !is_recognised(&self.peeked) {
+            let missing = buffer.len() - self.peeked.len();
+            match self.source.read(&mut buffer[..missing]) {
+                Ok(0) => break,
+                Ok(len) => self.peeked.extend(&buffer[..len]),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
     /// The message for an input whose peeked bytes show another tool's format.
     pub fn other_format_message(&self) -> Option<String> {
         let format = FileFormat::from_contents(&self.peeked)?;
-        Some(format!("this is {} file, not a huff file; try `{}`", format.name, format.other_tool?))
+        let tool = format.other_tool?;
+        let or_huff = if format.is_readable() { ", `huff cat` or `huff convert`" } else { "" };
+        Some(format!("this is {} file, not a huff file; try `{tool}`{or_huff}", format.name))
     }
 
     /// Fails if the peeked bytes show another tool's format, or if there are none.
@@ -172,7 +205,9 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.peeked.is_empty() {
-            return self.source.read(buffer);
+            let len = self.source.read(buffer)?;
+            self.has_ended = len == 0;
+            return Ok(len);
         }
         let len = self.peeked.as_slice().read(buffer)?;
         self.peeked.drain(..len);

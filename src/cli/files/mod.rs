@@ -20,7 +20,7 @@ pub use input::{Input, Layout};
 pub use output::Output;
 pub use target::{Replace, Target};
 pub use temporary::Durability;
-pub use walk::regular_files;
+pub use walk::{Order, regular_files};
 
 /// The name that stands for standard input or standard output.
 pub const STANDARD_STREAM: &str = "-";

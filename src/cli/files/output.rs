@@ -19,6 +19,7 @@ pub struct Output {
     /// What messages call the output.
     pub name: String,
     sink: Sink,
+    bytes_written: u64,
     first_bytes: Vec<u8>,
 }
 
@@ -46,7 +47,7 @@ impl Output {
 
     /// An output that takes all bytes, and keeps none.
     pub fn discard() -> Self {
-        Self { name: String::new(), sink: Sink::Discard, first_bytes: Vec::new() }
+        Self { name: String::new(), sink: Sink::Discard, bytes_written: 0, first_bytes: Vec::new() }
     }
 
     fn new(name: String, opened: Opened) -> Self {
@@ -54,7 +55,11 @@ impl Output {
             Opened::Stream(file) => Sink::Stream(BlockingFile::new(file), None),
             Opened::Temporary(file, if_exists) => Sink::File(file, if_exists),
         };
-        Self { name, sink, first_bytes: Vec::new() }
+        Self { name, sink, bytes_written: 0, first_bytes: Vec::new() }
+    }
+
+    pub fn bytes_written(&self) -> u64 {
+        self.bytes_written
     }
 
     /// Enough of what has been written to tell its format.
@@ -136,6 +141,7 @@ impl Write for Output {
             Sink::Stream(stream, _) => stream.write(bytes)?,
             Sink::File(temporary, _) => temporary.write(bytes)?,
         };
+        self.bytes_written += len as u64;
         let missing = SIGNATURE_LEN - self.first_bytes.len();
         self.first_bytes.extend(bytes[..len].iter().take(missing));
         Ok(len)

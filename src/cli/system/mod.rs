@@ -12,6 +12,7 @@ mod windows;
 
 use std::io::Write;
 
+pub use allocator::set_out_of_memory_exit_code;
 pub use blocking_file::BlockingFile;
 #[cfg(unix)]
 use unix as native;
@@ -21,10 +22,10 @@ use windows as native;
 pub use native::{
     END_OF_INPUT, Identity, arguments, available_descriptors, change_stamp, close, copy_attributes,
     copy_owner, create_anonymous, create_folder_like, create_named, file_name_from_bytes,
-    has_address_limit, init, is_interactive, is_open_stream, is_terminal_in_use,
-    is_write_protected, link_anonymous, local_time, memory_limit, reason_not_to_remove,
-    remove_on_signal, rename_over, reopen_to_read, return_long_buffers, standard, sync,
-    sync_folder, text_stream,
+    has_address_limit, has_lost_reader, init, is_interactive, is_open_stream, is_terminal_in_use,
+    is_utf8_locale, is_write_protected, link_anonymous, local_time, memory_limit,
+    reason_not_to_remove, remove_on_signal, rename_over, reopen_to_read, return_long_buffers,
+    standard, sync, sync_folder, text_stream,
 };
 
 /// A standard stream. The variants are in the order of their file descriptors.

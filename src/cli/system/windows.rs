@@ -47,8 +47,8 @@ pub fn remove_on_signal(path: Option<&Path>) {
     *TEMPORARY_PATH.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
 }
 
-/// Ends the process with exit code 1. This never waits for the lock, which its thread may hold.
-pub fn exit_immediately(line: &str) -> ! {
+/// Ends the process with this exit code. This never waits for the lock, which its thread may hold.
+pub fn exit_immediately(line: &str, code: u8) -> ! {
     static IS_EXITING: AtomicBool = AtomicBool::new(false);
     // Removing a file takes memory too, and may lead here again.
     if !IS_EXITING.swap(true, Ordering::SeqCst) {
@@ -57,7 +57,7 @@ pub fn exit_immediately(line: &str) -> ! {
             remove_if_any(temporary_path.as_deref());
         }
     }
-    std::process::exit(1)
+    std::process::exit(code.into())
 }
 
 /// As a file, a stream has no text mode.
@@ -71,7 +71,7 @@ pub fn standard(stream: Standard) -> io::Result<File> {
 }
 
 /// A console takes its text in UTF-16, which the standard library sees to.
-pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
+pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write + Send>> {
     Ok(match stream {
         Standard::Output if io::stdout().is_terminal() => Box::new(io::stdout()),
         Standard::Error => Box::new(io::stderr()),
@@ -82,6 +82,15 @@ pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
 /// Nothing tells a typed command from one in a script at the same console, and a script is never asked.
 pub fn is_interactive() -> bool {
     false
+}
+
+/// Only a write finds that out.
+pub fn has_lost_reader(_: &File) -> bool {
+    false
+}
+
+pub fn is_utf8_locale() -> bool {
+    true
 }
 
 pub fn wait_until_ready(_: &File, _: Direction) -> io::Result<()> {

@@ -1,7 +1,7 @@
 //! This module prints messages and questions on standard error, one line each. File names are
 //! escaped, so that none can control the terminal.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io;
@@ -10,34 +10,32 @@ use super::program_name::ProgramName;
 use super::progress;
 use crate::cli::system::{self, Standard};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Muting {
-    Off,
-    On,
-    /// Muted, and a message or a question has been suppressed.
-    HasSuppressed,
-}
-
 thread_local! {
-    static MUTING: Cell<Muting> = const { Cell::new(Muting::Off) };
+    /// While this is `Some`, it takes the thread's messages and questions in place of the terminal.
+    static COLLECTED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
 }
 
-/// Does some work with this thread's messages and questions suppressed. Returns the result only if
-/// there were none.
-pub fn try_silently<T>(work: impl FnOnce() -> T) -> Option<T> {
-    MUTING.set(Muting::On);
+/// Does some work, and returns this thread's messages in place of printing them. A question counts as
+/// a message, and is answered with a no.
+pub fn collect_messages<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    COLLECTED.set(Some(Vec::new()));
     let result = work();
-    let muting = MUTING.replace(Muting::Off);
-    if muting == Muting::On { Some(result) } else { None }
+    (result, COLLECTED.take().unwrap_or_default())
 }
 
-/// Tells whether this thread is muted, and if so, notes that it had something to print.
-fn suppress_if_muted() -> bool {
-    if MUTING.get() == Muting::Off {
-        return false;
-    }
-    MUTING.set(Muting::HasSuppressed);
-    true
+/// Does some work without printing, and returns the result only if it had nothing to print.
+pub fn try_silently<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let (result, messages) = collect_messages(work);
+    if messages.is_empty() { Some(result) } else { None }
+}
+
+/// Tells whether this thread collects its messages, and if so, adds this one.
+fn try_to_collect(text: &impl Display) -> bool {
+    COLLECTED.with_borrow_mut(|collected| {
+        let Some(messages) = collected else { return false };
+        messages.push(text.to_string());
+        true
+    })
 }
 
 fn write_to_stderr(text: &str) {
@@ -48,7 +46,7 @@ fn write_to_stderr(text: &str) {
 }
 
 pub fn print_message(text: impl Display) {
-    if suppress_if_muted() {
+    if try_to_collect(&text) {
         return;
     }
     let program = ProgramName::current().as_str();
@@ -57,7 +55,7 @@ pub fn print_message(text: impl Display) {
 
 /// Asks at the terminal. Anything but a yes is a no.
 pub fn confirm(question: impl Display) -> bool {
-    if suppress_if_muted() {
+    if try_to_collect(&question) {
         return false;
     }
     let program = ProgramName::current().as_str();
@@ -97,8 +95,13 @@ pub(super) fn needs_escape(character: char) -> bool {
 
 /// A name with escapes in place of control characters and of bytes that are not UTF-8.
 pub fn escaped(name: impl AsRef<OsStr>) -> String {
+    escaped_bytes(name.as_ref().as_encoded_bytes())
+}
+
+/// The same for any bytes.
+pub fn escaped_bytes(bytes: &[u8]) -> String {
     let mut text = String::new();
-    for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
+    for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             if needs_escape(character) {
                 text.extend(character.escape_default());

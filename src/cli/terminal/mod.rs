@@ -15,7 +15,9 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result};
 
 pub use json::{print_json, print_json_array};
-pub use message::{confirm, escaped, print_error, print_message, try_silently};
+pub use message::{
+    collect_messages, confirm, escaped, escaped_bytes, print_error, print_message, try_silently,
+};
 pub use program_name::{ProgramName, is_gzip_mode};
 pub use table::TextTable;
 

@@ -1,7 +1,7 @@
 //! Decompresses a whole input in one call: a slice on this thread, or a reader through the pipeline.
 
-use std::io::{self, BufReader, Read, Seek, Write};
-use std::ops::Range;
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::ops::{ControlFlow, Range};
 
 use super::job::{BlockJob, LARGE_BLOCK_LEN, WindowStorage};
 use super::resolve::{EarlierBytes, resolve_copies};
@@ -107,21 +107,50 @@ impl Decompressor {
         output: W,
         read_back: Option<ReadBack<W>>,
     ) -> Result<Sizes> {
-        let input = if self.options.single_frame {
-            // A buffer of one byte takes nothing that follows the frame, and bodies bypass it.
-            BufReader::with_capacity(1, input)
-        } else {
-            BufReader::new(input)
-        };
-        let mut frames = FrameReader::new(input, self.options.stop_at());
-        let load_next = |job: &mut BlockJob, options: &Options| {
-            let Some((header, place)) = frames.next_block()? else { return Ok(false) };
-            options.check_size(frames.parser.next.start)?;
-            job.load(&mut frames, header, place)?;
-            Ok(true)
-        };
+        let mut frames = frame_reader(input, &self.options);
+        let load_next = |job: &mut _, options: &_| load_next_block(&mut frames, job, options);
         let original = self.decode_blocks(load_next, 0..u64::MAX, output, read_back)?;
         Ok(Sizes { original, compressed: frames.parser.consumed })
+    }
+
+    /// Calls `map` on each block's bytes, and `consume` on the results in order.
+    pub fn map_blocks<T: Send>(
+        &mut self,
+        input: impl Read + Send,
+        map: impl Fn(&[u8]) -> T + Sync,
+        mut consume: impl FnMut(&[u8], T) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        let options = &self.options;
+        let planner = &mut self.planner;
+        let mut frames = frame_reader(input, options);
+        let mut history = History::default();
+        let mut has_stopped = false;
+        let steps = Steps {
+            new_worker: &|| BlockDecoder::new(options.decoder_config()),
+            fill: &mut |(job, _): &mut (BlockJob, Option<T>)| {
+                if !load_next_block(&mut frames, job, options)? {
+                    return Ok(Filled::Nothing);
+                }
+                plan(job, options, planner, WindowStorage::History)
+            },
+            work: &|decoder, (job, mapped)| {
+                decoder.work(options, job)?;
+                // A block with copies from earlier ones is complete only in its turn.
+                if job.references.copies.is_empty() {
+                    *mapped = Some(map(job.bytes()));
+                }
+                Ok(())
+            },
+            drain: &mut |(job, mapped)| {
+                job.resolve_and_keep(&mut history)?;
+                let mapped = mapped.take().unwrap_or_else(|| map(job.bytes()));
+                has_stopped = consume(job.bytes(), mapped).is_break();
+                // Only an error ends the pipeline early.
+                if has_stopped { Err(Error::Cancelled) } else { Ok(()) }
+            },
+        };
+        let outcome = pipeline::run(&mut self.decoder, steps);
+        if has_stopped { Ok(()) } else { outcome }
     }
 
     /// Decodes blocks until `load_next` returns false, and writes those of their bytes that are in the
@@ -146,12 +175,7 @@ impl Decompressor {
                 if !load_next(job, options)? {
                     return Ok(Filled::Nothing);
                 }
-                job.check_memory(options, planner, storage)?;
-                if job.is_large() {
-                    Ok(Filled::Large { threads: planner.threads(options) })
-                } else {
-                    Ok(Filled::Small)
-                }
+                plan(job, options, planner, storage)
             },
             work: &|decoder, job| decoder.work(options, job),
             drain: &mut |job| {
@@ -170,5 +194,42 @@ impl Decompressor {
         pipeline::run(&mut self.decoder, steps)?;
         output.flush().map_err(Error::Write)?;
         Ok(written)
+    }
+}
+
+fn frame_reader<R: Read>(input: R, options: &Options) -> FrameReader<BufReader<R>> {
+    let input = if options.single_frame {
+        // A buffer of one byte takes nothing that follows the frame, and bodies bypass it.
+        BufReader::with_capacity(1, input)
+    } else {
+        BufReader::new(input)
+    };
+    FrameReader::new(input, options.stop_at())
+}
+
+/// Reads the next block into the job, and returns false if there is none.
+fn load_next_block(
+    frames: &mut FrameReader<impl BufRead>,
+    job: &mut BlockJob,
+    options: &Options,
+) -> Result<bool> {
+    let Some((header, place)) = frames.next_block()? else { return Ok(false) };
+    options.check_size(frames.parser.next.start)?;
+    job.load(frames, header, place)?;
+    Ok(true)
+}
+
+/// Makes sure that there is memory for a loaded job, and tells how many threads it is worth.
+fn plan(
+    job: &BlockJob,
+    options: &Options,
+    planner: &mut ThreadPlanner,
+    storage: WindowStorage,
+) -> Result<Filled> {
+    job.check_memory(options, planner, storage)?;
+    if job.is_large() {
+        Ok(Filled::Large { threads: planner.threads(options) })
+    } else {
+        Ok(Filled::Small)
     }
 }

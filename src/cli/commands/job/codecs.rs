@@ -1,19 +1,16 @@
-//! This module sets up the library's codecs from a job's options, and runs inputs through them.
+//! This module sets up the library's codecs from a job's options.
 //!
 //! The codecs live as long as the job, so that each file reuses the buffers of the one before.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{Read, Write};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
-use huff::{Codec, Error, Kernel, Level, Loss, OldFile, Options, gzip};
+use huff::{Codec, Kernel, OldFile, Options, gzip};
 
-use super::legacy::{self, EVERYTHING, copy_range};
 use super::references;
-use super::settings::{Part, Settings};
+use super::settings::Settings;
 use crate::cli::commands::{key, train};
-use crate::cli::files::{Input, Layout, Output};
 use crate::cli::system;
 use crate::cli::terminal::progress;
 
@@ -23,66 +20,59 @@ const FIRST_LEVEL_WITH_LONG_BLOCKS: u8 = 7;
 /// Below this length no memory limit can matter, and looking it up would be a noticeable cost.
 const SMALL_INPUT_LEN: u64 = 64 << 10;
 
-/// What to do with bytes that follow the last member of a `.gz` file.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum TrailingBytes {
-    Refuse,
-    Ignore,
-    PassThrough,
+pub enum Direction {
+    Compress,
+    Decompress,
 }
 
-/// What a conversion wrote, and the faults in the input that did not stop it.
-#[derive(Default)]
-pub struct Report {
-    pub bytes_written: u64,
-    /// Whether `--salvage` met damage.
-    pub has_losses: bool,
-    /// Whether bytes other than zeros were ignored after a `.gz` file's last member.
-    pub has_ignored_trailing_bytes: bool,
-}
-
-impl Report {
-    fn clean(bytes_written: u64) -> Self {
-        Self { bytes_written, ..Self::default() }
-    }
+/// The format that an output is compressed in.
+pub enum Encoding {
+    Huf,
+    Gzip(gzip::Header),
 }
 
 pub struct Codecs {
     pub kernel: Kernel,
-    /// 0 for the default.
-    pub requested_threads: usize,
     options: Options,
     old_file: Option<OldFile>,
     /// Whether the system's memory limit has been looked up, and given to the codecs.
     is_memory_limit_applied: bool,
-    max_size: Option<u64>,
     huf: Codec,
     gzip: gzip::Codec,
 }
 
 impl Codecs {
-    pub fn new(settings: &Settings) -> Result<Self> {
+    /// `requested_threads` is 0 for the default.
+    pub fn new(
+        settings: &Settings,
+        direction: Direction,
+        requested_threads: usize,
+    ) -> Result<Self> {
         let coding = &settings.coding;
-        let max_size = settings.limit.max_size;
         let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
-        let level = if settings.is_compressing() { coding.level() } else { Level::Default };
-        if level.number() >= FIRST_LEVEL_WITH_LONG_BLOCKS {
-            system::return_long_buffers();
+        let mut options = Options::new().threads(requested_threads).kernel(kernel);
+        if direction == Direction::Compress && settings.writes_compressed() {
+            let level = coding.level();
+            if level.number() >= FIRST_LEVEL_WITH_LONG_BLOCKS {
+                system::return_long_buffers();
+            }
+            options = options
+                .level(level)
+                .huffman_only(coding.huffman)
+                .rsyncable(coding.rsyncable)
+                .long(coding.long.unwrap_or(0));
         }
-        let requested_threads = coding.threads();
-        let mut options = Options::new()
-            .level(level)
-            .threads(requested_threads)
-            .kernel(kernel)
-            .huffman_only(coding.huffman)
-            .rsyncable(coding.rsyncable)
-            .progress(progress::done().clone())
-            .max_size(max_size.unwrap_or(u64::MAX));
+        // The progress, the limit and the reference files concern the codecs that read the job's inputs.
+        let reads_inputs = (direction == Direction::Compress) == settings.is_compressing();
+        if !reads_inputs {
+            return Ok(Self::with_options(options, kernel));
+        }
+        options = options.progress(progress::done().clone()).max_size(settings.max_size());
         if let Some(path) = &coding.key {
-            let key = if settings.is_compressing() {
-                key::read_for_compressing(path, coding.quiet)?
-            } else {
-                key::read(path)?
+            let key = match direction {
+                Direction::Compress => key::read_for_compressing(path, coding.quiet)?,
+                Direction::Decompress => key::read(path)?,
             };
             options = options.key(key);
         }
@@ -93,17 +83,14 @@ impl Codecs {
         if let Some(old_file) = &old_file {
             options = options.patch_from(old_file.clone());
         }
-        options = options.long(coding.long.unwrap_or(0));
-        Ok(Self { requested_threads, old_file, ..Self::with_options(options, kernel, max_size) })
+        Ok(Self { old_file, ..Self::with_options(options, kernel) })
     }
 
-    fn with_options(options: Options, kernel: Kernel, max_size: Option<u64>) -> Self {
+    fn with_options(options: Options, kernel: Kernel) -> Self {
         Self {
             kernel,
-            requested_threads: 1,
             old_file: None,
             is_memory_limit_applied: false,
-            max_size,
             huf: Codec::new(options.clone()),
             gzip: gzip::Codec::new(options.clone()),
             options,
@@ -120,10 +107,11 @@ impl Codecs {
         let unused_counter = Arc::default();
         let options = self.options.clone().threads(1).max_memory(share).progress(unused_counter);
         let kernel = self.kernel;
-        let max_size = self.max_size;
+        let old_file = self.old_file.clone();
         move || Self {
             is_memory_limit_applied: true,
-            ..Self::with_options(options.clone(), kernel, max_size)
+            old_file: old_file.clone(),
+            ..Self::with_options(options.clone(), kernel)
         }
     }
 
@@ -132,17 +120,38 @@ impl Codecs {
         self.old_file.as_ref().map_or(Ok(()), OldFile::verify)
     }
 
+    pub fn huf_decoder(&mut self) -> &mut Codec {
+        self.apply_memory_limit();
+        &mut self.huf
+    }
+
+    pub fn gzip_decoder(&mut self) -> &mut gzip::Codec {
+        &mut self.gzip
+    }
+
+    /// `input_len` is `None` if it is not known.
+    pub fn compress(
+        &mut self,
+        encoding: &Encoding,
+        input: &mut (dyn Read + Send),
+        input_len: Option<u64>,
+        output: &mut (dyn Write + Send),
+    ) -> huff::Result<()> {
+        // A file that claims to be empty, as those in `/proc` do, may have any length.
+        let small_lens = 1..SMALL_INPUT_LEN;
+        if !input_len.is_some_and(|len| small_lens.contains(&len)) {
+            self.apply_memory_limit();
+        }
+        match encoding {
+            Encoding::Huf => self.huf.compress_stream(input, output)?,
+            Encoding::Gzip(header) => self.gzip.compress_stream(input, output, header)?,
+        };
+        Ok(())
+    }
+
     fn apply_memory_limit(&mut self) {
         if !self.is_memory_limit_applied {
             self.reset(system::memory_limit());
-        }
-    }
-
-    fn apply_memory_limit_unless_small(&mut self, input: &Input) {
-        // A file that claims to be empty, as those in `/proc` do, may have any length.
-        let small_lens = 1..SMALL_INPUT_LEN;
-        if !input.metadata.as_ref().is_some_and(|file| small_lens.contains(&file.len())) {
-            self.apply_memory_limit();
         }
     }
 
@@ -152,107 +161,5 @@ impl Codecs {
         self.huf = Codec::new(options.clone());
         self.gzip = gzip::Codec::new(options);
         self.is_memory_limit_applied = true;
-    }
-
-    pub fn compress_huf(&mut self, input: &mut Input, output: &mut Output) -> huff::Result<Report> {
-        self.apply_memory_limit_unless_small(input);
-        let sizes = self.huf.compress_stream(input, output)?;
-        Ok(Report::clean(sizes.compressed))
-    }
-
-    pub fn compress_gzip(
-        &mut self,
-        input: &mut Input,
-        output: &mut Output,
-        header: &gzip::Header,
-    ) -> huff::Result<Report> {
-        self.apply_memory_limit_unless_small(input);
-        let sizes = self.gzip.compress_stream(input, output, header)?;
-        Ok(Report::clean(sizes.compressed))
-    }
-
-    pub fn decompress_huf(
-        &mut self,
-        input: &mut Input,
-        layout: Layout,
-        part: &Part,
-        output: &mut Output,
-        mut on_loss: impl FnMut(Loss),
-    ) -> huff::Result<Report> {
-        self.apply_memory_limit();
-        if layout == Layout::Legacy {
-            let range = if let Part::Range(range) = part { range.clone() } else { EVERYTHING };
-            let len = legacy::decompress(ProgressReader(input), output, range, self.max_size)?;
-            return Ok(Report::clean(len));
-        }
-        let mut has_losses = false;
-        let sizes = match part {
-            Part::All if output.enable_read_back() => self.huf.decompress_to_file(input, output)?,
-            Part::All => self.huf.decompress_stream(input, output)?,
-            Part::Range(range) => self.huf.decompress_range(input, output, range.clone())?,
-            Part::Intact => self.huf.salvage(input, output, |loss| {
-                has_losses = true;
-                on_loss(loss);
-            })?,
-        };
-        Ok(Report { has_losses, ..Report::clean(sizes.original) })
-    }
-
-    pub fn decompress_gzip(
-        &mut self,
-        input: &mut Input,
-        mut output: impl Write,
-        trailing: TrailingBytes,
-    ) -> huff::Result<Report> {
-        if trailing == TrailingBytes::Refuse {
-            let sizes = self.gzip.decompress_stream(input, output)?;
-            return Ok(Report::clean(sizes.original));
-        }
-        let (sizes, mut rest) = self.gzip.decompress_members(input, &mut output)?;
-        // Zeros up to the end of the file are padding.
-        let zero_count = skip_zeros(&mut rest).map_err(Error::Read)?;
-        if rest.fill_buf().map_err(Error::Read)?.is_empty() {
-            return Ok(Report::clean(sizes.original));
-        }
-        if trailing == TrailingBytes::Ignore {
-            io::copy(&mut rest, &mut io::sink()).map_err(Error::Read)?;
-            return Ok(Report {
-                has_ignored_trailing_bytes: true,
-                ..Report::clean(sizes.original)
-            });
-        }
-        let trailing_bytes = io::repeat(0).take(zero_count).chain(rest);
-        let remaining_limit = self.max_size.map(|limit| limit - sizes.original);
-        let copied = copy_range(trailing_bytes, output, EVERYTHING, remaining_limit)?;
-        Ok(Report::clean(sizes.original + copied))
-    }
-
-    /// Copies an input that is not compressed.
-    pub fn pass_through(&self, input: &mut Input, output: impl Write) -> huff::Result<Report> {
-        copy_range(ProgressReader(input), output, EVERYTHING, self.max_size).map(Report::clean)
-    }
-}
-
-/// Consumes the input up to its first byte that is not zero, and returns the number of zeros.
-fn skip_zeros(input: &mut impl BufRead) -> io::Result<u64> {
-    let mut total = 0;
-    loop {
-        let count = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count();
-        if count == 0 {
-            return Ok(total);
-        }
-        input.consume(count);
-        total += count as u64;
-    }
-}
-
-/// Counts bytes as progress when they are read, for work that the library does not count.
-struct ProgressReader<'a>(&'a mut Input);
-
-impl Read for ProgressReader<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.0.read(buffer)?;
-        progress::done().fetch_add(len as u64, Ordering::Relaxed);
-        Ok(len)
     }
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::conversion::Conversion;
 use super::operands::Operand;
 use super::references::ReferenceFile;
-use super::settings::Settings;
+use super::settings::{Action, Settings};
 use super::{gzip_compat, names};
 use crate::cli::files::{Input, Output, Replace, STANDARD_STREAM, Target, parent_folder};
 use crate::cli::system::{self, Identity};
@@ -93,12 +93,13 @@ impl<'a> Destinations<'a> {
     ) -> Result<(PathBuf, Output)> {
         let (path, replace) = self.choose_path(operand, input, conversion)?;
         let references = self.references.iter().map(|reference| &reference.identity);
+        let protected_input = if self.is_in_place(input, &path) { &None } else { &input.identity };
         let target = Target {
             path,
             replace: if self.settings.writing.force { Replace::Anything } else { replace },
-            confirms_changes: !self.settings.is_compressing(),
+            confirms_changes: !self.settings.writes_compressed(),
             copy_metadata_from: Some(input),
-            inputs: references.chain(&input.identity).collect(),
+            inputs: references.chain(protected_input).collect(),
         };
         let output = if self.is_speculative {
             Output::create_anonymous(&target)?
@@ -108,14 +109,24 @@ impl<'a> Destinations<'a> {
         Ok((target.path, output))
     }
 
+    /// Whether the output is to take its input's place, which only `convert` lets it do.
+    pub fn is_in_place(&self, input: &Input, output: &Path) -> bool {
+        self.settings.action == Action::Convert
+            && self.settings.writing.output.is_none()
+            && input.file_metadata().is_some()
+            && input.path.as_deref().and_then(Path::file_name) == output.file_name()
+            && Identity::of_path(output) == input.identity
+    }
+
     /// Notes that an input's output has been committed.
     pub fn mark_complete(&mut self, input: &Input, output: &Path) {
         if let Some(identity) = &input.identity {
             self.unread_inputs.remove(identity);
         }
         let writing = &self.settings.writing;
+        let is_converting = self.settings.action == Action::Convert;
         if writing.force
-            && (writing.rm || writing.output_dir.is_some())
+            && (writing.rm || writing.output_dir.is_some() || is_converting)
             && let Ok(real_path) = fs::canonicalize(output)
         {
             self.earlier_outputs.insert(real_path);
@@ -131,7 +142,8 @@ impl<'a> Destinations<'a> {
     ) -> Result<(PathBuf, Replace)> {
         let writing = &self.settings.writing;
         if let Some(path) = &writing.output {
-            let replace = names::replaceable(self.settings.is_compressing(), conversion.is_gzip());
+            let replace =
+                names::replaceable(self.settings.writes_compressed(), conversion.is_gzip());
             return Ok((path.clone(), replace));
         }
         if input.path.is_none() || writing.stdout {
@@ -139,6 +151,9 @@ impl<'a> Destinations<'a> {
         }
         let stored_name = conversion.input_header().and_then(|header| header.name.as_deref());
         let path = self.derive_path(operand, stored_name).with_context(|| input.name.clone())?;
+        if self.is_in_place(input, &path) {
+            return Ok((path, Replace::Anything));
+        }
         let is_confirmed = is_gzip_mode() && !writing.force && gzip_compat::confirm_replace(&path)?;
         let may_replace = writing.force || is_confirmed;
         ensure!(
@@ -157,6 +172,7 @@ impl<'a> Destinations<'a> {
         let stored_path = stored_name.and_then(|name| names::stored_path(&operand.path, name));
         let mut path = match stored_path {
             _ if self.settings.is_compressing() => format.compressed_name(&operand.path),
+            _ if self.settings.action == Action::Convert => format.converted_name(&operand.path),
             Some(stored_path) => stored_path,
             None => format.original_name(&operand.path)?,
         };

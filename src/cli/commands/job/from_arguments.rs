@@ -1,16 +1,16 @@
 //! This module turns each command's arguments, and those of the gzip form, into a [`Job`].
 
+use std::path::PathBuf;
+
 use super::Job;
-use super::settings::{Action, Part, Settings};
-use crate::cli::arguments::{self as args, Limit, Writing};
+use super::settings::{Action, Part, Settings, Tail, Unit};
+use crate::cli::arguments::{self as args, ByteRange, Count, Format, Limit, Writing};
 
 impl Job {
     /// The job of a command line without a command, such as `huff -d a.huf b.huf`.
     pub fn from_gzip_form(args: args::GzipForm) -> Self {
         let args::GzipForm { files, recursive, format, writing, coding, limit, .. } = args;
-        if writing.output.is_some() && (files.len() > 1 || recursive) {
-            args::refuse("-o names the output of one file; -c joins those of several".to_owned());
-        }
+        check_one_output(&writing, &files, recursive);
         let action = if args.list {
             Action::List { json: false }
         } else if args.test {
@@ -29,19 +29,42 @@ impl Job {
     }
 
     pub fn decompress(args: args::Decompress) -> Self {
-        let part = match args.range {
-            _ if args.salvage => Part::Intact,
-            Some(range) => Part::Range(range),
-            None => Part::All,
-        };
+        let part = if args.salvage { Part::Intact } else { part_for(args.range) };
         Self::for_one_file(Action::Decompress(part), args.common, args.limit)
     }
 
-    pub fn cat(args::Cat { files, coding, limit }: args::Cat) -> Self {
-        let action = Action::Decompress(Part::All);
-        let writing = Writing { stdout: true, force: true, ..Writing::default() };
-        let settings = Settings { writing, coding, limit, is_cat: true, ..Settings::new(action) };
-        Self { names: files, recursive: false, settings }
+    pub fn cat(args::Cat { files, recursive, range, coding, limit }: args::Cat) -> Self {
+        let settings = Settings::for_reading(part_for(range), coding, limit);
+        Self { names: files, recursive, settings }
+    }
+
+    pub fn tail(args: args::Tail) -> Self {
+        let args::Tail { files, reading, .. } = args;
+        let tail = match args.bytes {
+            Some(count) => Tail { count, unit: Unit::Bytes, max_len: u64::MAX },
+            None => Tail { count: args.lines, unit: Unit::Lines, max_len: u64::MAX },
+        };
+        let has_several =
+            files.len() > 1 || (reading.recursive && files.iter().any(|name| name.is_dir()));
+        let settings = Settings {
+            has_headers: args.verbose || (has_several && !args.quiet),
+            ..Settings::for_reading(Part::Tail(tail), reading.coding(), reading.limit)
+        };
+        Self { names: files, recursive: reading.recursive, settings }
+    }
+
+    pub fn convert(args: args::Convert) -> Self {
+        let args::Convert { files, recursive, gzip, writing, coding, limit } = args;
+        check_one_output(&writing, &files, recursive);
+        let settings = Settings {
+            format: Format { gzip, suffix: None },
+            writing,
+            coding,
+            limit,
+            reads_all_formats: true,
+            ..Settings::new(Action::Convert)
+        };
+        Self { names: files, recursive, settings }
     }
 
     pub fn test(args::Test { files, coding, limit }: args::Test) -> Self {
@@ -62,5 +85,21 @@ impl Job {
     fn for_files(args: args::Files, settings: Settings) -> Self {
         let args::Files { files, recursive, format } = args;
         Self { names: files, recursive, settings: Settings { format, ..settings } }
+    }
+}
+
+fn check_one_output(writing: &Writing, files: &[PathBuf], recursive: bool) {
+    if writing.output.is_some() && (files.len() > 1 || recursive) {
+        args::refuse("-o names the output of one file; -c joins those of several".to_owned());
+    }
+}
+
+fn part_for(range: Option<ByteRange>) -> Part {
+    match range {
+        None => Part::All,
+        Some(ByteRange::FromStart(range)) => Part::Range(range),
+        Some(ByteRange::FromEnd { distance, len }) => {
+            Part::Tail(Tail { count: Count::Last(distance), unit: Unit::Bytes, max_len: len })
+        }
     }
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use huff::{Codec, Error, Options};
 
 use super::settings::{Action, Part, Settings};
+use crate::cli::arguments::Count;
 use crate::cli::files::formats::{self, FileFormat};
 use crate::cli::files::{Input, Output};
 use crate::cli::terminal::is_gzip_mode;
@@ -19,7 +20,7 @@ const MAX_TRIAL_OUTPUT: u64 = 17 << 20;
 
 /// The text to append to the library's message about this input.
 pub fn for_error(error: &Error, input: &Input, settings: &Settings) -> &'static str {
-    let is_compressing = settings.is_compressing();
+    let is_compressing = settings.writes_compressed();
     let is_salvaging = settings.action == Action::Decompress(Part::Intact);
     match error {
         Error::Truncated(location) if location.block == 0 && !may_have_intact_blocks(input) => "",
@@ -93,7 +94,7 @@ fn format_mismatch(path: &Path, output: &Output, settings: &Settings) -> Option<
     if FileFormat::from_contents(output.first_bytes()) == Some(named_format) {
         return None;
     }
-    if !settings.is_compressing() {
+    if !settings.writes_compressed() {
         // A name that huff derived is the original's own, so only a typed name can be a mistake.
         let is_typed = settings.writing.output.is_some();
         let text = format!("has the decompressed bytes, and is not {} file", named_format.name);
@@ -108,10 +109,15 @@ fn format_mismatch(path: &Path, output: &Output, settings: &Settings) -> Option<
     })
 }
 
-/// Whether `--range` left out some of the original. A range from 0 that comes out short did not.
+/// Whether `--range` left out some of the original. A range from either end that comes out short did not.
 fn is_partial_output(written: u64, settings: &Settings) -> bool {
-    let Action::Decompress(Part::Range(range)) = &settings.action else { return false };
-    range.start > 0 || written == range.end
+    match &settings.action {
+        Action::Decompress(Part::Range(range)) => range.start > 0 || written == range.end,
+        Action::Decompress(Part::Tail(tail)) => {
+            tail.count == Count::Last(written) || written == tail.max_len
+        }
+        _ => false,
+    }
 }
 
 fn is_named_as_original(path: &Path, input: &Input, settings: &Settings) -> bool {

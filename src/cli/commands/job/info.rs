@@ -10,7 +10,7 @@ use huff::{OldFileId, Options, gzip};
 use serde_json::json;
 
 use super::hints;
-use super::legacy::{self, EVERYTHING};
+use super::reader;
 use super::settings::Settings;
 use crate::cli::arguments::format_size;
 use crate::cli::files::{Input, Layout};
@@ -107,7 +107,7 @@ impl Entry {
 
     /// The old layout does not store the original size, so the file is decoded.
     fn read_legacy(input: &mut Input) -> huff::Result<Self> {
-        let original = legacy::decompress(&mut *input, io::sink(), EVERYTHING, None)?;
+        let original = reader::legacy_len(input)?;
         Ok(Self { format: LEGACY, original, compressed: input.bytes_read(), ..Self::default() })
     }
 

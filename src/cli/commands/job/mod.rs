@@ -1,4 +1,4 @@
-//! A [`Job`] applies one action (compress, decompress, test or list) to a list of files.
+//! A [`Job`] applies one action (compress, decompress, convert, test or list) to a list of files.
 //!
 //! [`from_arguments`] builds the job from either form of the command line, and [`settings`] holds
 //! its options. [`operands`] expands the names into files. To list them, the job hands them to
@@ -6,8 +6,8 @@
 //!
 //! 1. [`conversion`] decides from the options and the first bytes what to do with the input.
 //! 2. [`destination`] opens the output, under a name from [`names`].
-//! 3. [`codecs`] calls the library, with the files of [`references`] if there are any.
-//!    [`legacy`] reads the old layout.
+//! 3. The [`reader`] decodes the input, or [`codecs`] compresses it, with the files of [`references`]
+//!    if there are any. [`recode`] joins the two for `convert`.
 //! 4. The output is committed: it gets its name, and `--rm` removes the input.
 //!
 //! [`speculation`] runs steps 1 to 3 for several small files at once, on the threads of
@@ -21,10 +21,11 @@ mod from_arguments;
 mod gzip_compat;
 mod hints;
 mod info;
-mod legacy;
 mod names;
 mod operands;
 mod ordered_pool;
+mod reader;
+mod recode;
 mod references;
 mod settings;
 mod speculation;
@@ -36,11 +37,14 @@ use anyhow::Result;
 
 use super::outcome::Outcome;
 use crate::cli::arguments;
-use crate::cli::terminal::{is_gzip_mode, print};
+use crate::cli::terminal::{is_gzip_mode, print, print_error};
 use info::Listing;
-use operands::Operand;
-use ordered_pool::Concurrency;
-use settings::{Action, Settings};
+pub use operands::{Operand, gather as gather_operands};
+pub use ordered_pool::Concurrency;
+pub use reader::{Decoding, MAX_LINE_LEN, Reader, line_too_long};
+use settings::Action;
+pub use settings::{Part, Settings};
+pub use speculation::{MAX_COMPRESSED_LEN, available_concurrency};
 use transfer::Transfer;
 
 pub struct Job {
@@ -57,7 +61,8 @@ impl Job {
         if let Some(conflict) = settings.conflict() {
             arguments::refuse(conflict);
         }
-        let (operands, walk_outcome) = operands::gather(&self.names, self.recursive, settings);
+        let (operands, walk_outcome) =
+            operands::gather(&self.names, self.recursive, settings, &print_error);
         let outcome = match settings.action {
             Action::List { json } => self.list_all(&operands, json)?,
             _ => self.transfer_all(&operands)?,
@@ -88,7 +93,7 @@ impl Job {
         }
         let mut transfer = Transfer::new(settings, operands)?;
         let concurrency =
-            speculation::concurrency(settings, operands.len(), transfer.requested_threads());
+            speculation::concurrency(settings, operands.len(), transfer.requested_threads);
         let mut outcome = Outcome::Success;
         // Each batch that commits nothing puts one more file before the next attempt.
         let mut empty_batches = 0;
@@ -109,6 +114,7 @@ impl Job {
                 backoff_files = backoff_files.saturating_sub(1);
             }
         }
+        transfer.finish();
         Ok(outcome)
     }
 

@@ -23,6 +23,18 @@ const GZIP_SUFFIXES: [(&str, &str); 4] =
 /// gzip knows these suffixes too. Other files may have them, so `-r` uses them only in gzip mode.
 const OLD_GZIP_SUFFIXES: [(&str, &str); 3] = [(".z", ""), ("-z", ""), ("_z", "")];
 
+/// The same for the formats that only `convert` makes files from.
+const FOREIGN_SUFFIXES: [(&str, &str); 8] = [
+    (".zst", ""),
+    (".zstd", ""),
+    (".xz", ""),
+    (".bz2", ""),
+    (".tzst", ".tar"),
+    (".txz", ".tar"),
+    (".tbz", ".tar"),
+    (".tbz2", ".tar"),
+];
+
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
@@ -74,18 +86,39 @@ impl Format {
         candidates.find(exists).unwrap_or_else(|| name.to_owned())
     }
 
+    /// The name that `convert` gives its output.
+    pub fn converted_name(&self, input: &Path) -> PathBuf {
+        if ends_in(input, self.suffix()) {
+            return input.to_owned();
+        }
+        self.compressed_name(&without_outer_suffix(input))
+    }
+
     pub fn original_name(&self, input: &Path) -> Result<PathBuf> {
         let own_suffixes = [(self.suffix(), ""), (HUF, "")];
-        let mut suffixes = own_suffixes.into_iter().chain(GZIP_SUFFIXES).chain(OLD_GZIP_SUFFIXES);
-        let name = suffixes.find_map(|(suffix, replacement)| {
-            let bytes = [stem(input, suffix)?, replacement.as_bytes()].concat();
-            system::file_name_from_bytes(&bytes)
-        });
-        let name = name.with_context(|| {
+        let suffixes = own_suffixes.into_iter().chain(GZIP_SUFFIXES).chain(OLD_GZIP_SUFFIXES);
+        replace_suffix(input, suffixes).with_context(|| {
             format!("does not end in {}; name an OUTPUT, or use -c", escaped(self.suffix()))
-        })?;
-        Ok(sibling(input, &name))
+        })
     }
+}
+
+/// The name without the suffix of a compressed format, if it has one.
+pub fn without_outer_suffix(input: &Path) -> PathBuf {
+    let suffixes = [(HUF, "")].into_iter().chain(GZIP_SUFFIXES).chain(FOREIGN_SUFFIXES);
+    replace_suffix(input, suffixes).unwrap_or_else(|| input.to_owned())
+}
+
+/// Replaces the first of the suffixes that the name ends in.
+fn replace_suffix<'a>(
+    path: &Path,
+    mut suffixes: impl Iterator<Item = (&'a str, &'a str)>,
+) -> Option<PathBuf> {
+    let name = suffixes.find_map(|(suffix, replacement)| {
+        let bytes = [stem(path, suffix)?, replacement.as_bytes()].concat();
+        system::file_name_from_bytes(&bytes)
+    })?;
+    Some(sibling(path, &name))
 }
 
 /// The output for a name that a `.gz` file has stored. Only the name's last component is used, so

@@ -6,9 +6,10 @@ use anyhow::{Result, ensure};
 
 use super::settings::{Action, Settings};
 use crate::cli::commands::Outcome;
-use crate::cli::files::{STANDARD_STREAM, regular_files};
+use crate::cli::files::formats::{self, FileFormat};
+use crate::cli::files::{Order, STANDARD_STREAM, regular_files};
 use crate::cli::system::{self, Identity, Standard};
-use crate::cli::terminal::{escaped, is_gzip_mode, print_error, print_message};
+use crate::cli::terminal::{escaped, is_gzip_mode, print_message};
 
 /// One input of a job.
 #[derive(Clone)]
@@ -24,8 +25,13 @@ impl Operand {
     }
 }
 
-/// Returns the inputs, and a failure if a folder could not be read.
-pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<Operand>, Outcome) {
+/// Returns the inputs, and a failure if a folder could not be read. `report` is told why.
+pub fn gather(
+    names: &[PathBuf],
+    recursive: bool,
+    settings: &Settings,
+    report: &dyn Fn(&anyhow::Error),
+) -> (Vec<Operand>, Outcome) {
     if names.is_empty() {
         return (vec![Operand::named(STANDARD_STREAM.into())], Outcome::Success);
     }
@@ -33,7 +39,7 @@ pub fn gather(names: &[PathBuf], recursive: bool, settings: &Settings) -> (Vec<O
     let mut outcome = Outcome::Success;
     for name in names {
         if recursive && name.is_dir() {
-            outcome = outcome.max(walk(name, settings, &mut operands));
+            outcome = outcome.max(walk(name, settings, report, &mut operands));
         } else if is_gzip_mode() && !settings.is_compressing() {
             operands.push(Operand::named(settings.format.completed_name(name)));
         } else {
@@ -59,12 +65,18 @@ pub fn check_not_standard_output(operands: &[Operand]) -> Result<()> {
 }
 
 /// Adds the folder's regular files that the action applies to.
-fn walk(folder: &Path, settings: &Settings, operands: &mut Vec<Operand>) -> Outcome {
+fn walk(
+    folder: &Path,
+    settings: &Settings,
+    report: &dyn Fn(&anyhow::Error),
+    operands: &mut Vec<Operand>,
+) -> Outcome {
     let count_before = operands.len();
     let mut outcome = Outcome::Success;
     // `.` and `..` have no name to mirror.
     let unnamed_levels = usize::from(folder.file_name().is_none());
-    for entry in regular_files(folder) {
+    let order = if settings.reads_all_formats { Order::Natural } else { Order::Bytes };
+    for entry in regular_files(folder, order) {
         match entry {
             Ok(entry) if is_wanted(entry.path(), settings) => {
                 let depth = Some(entry.depth() - unnamed_levels);
@@ -72,28 +84,37 @@ fn walk(folder: &Path, settings: &Settings, operands: &mut Vec<Operand>) -> Outc
             }
             Ok(_) => {}
             Err(error) => {
-                print_error(&error);
+                report(&error);
                 outcome = Outcome::Failure;
             }
         }
     }
-    if operands.len() == count_before && outcome == Outcome::Success && !settings.coding.quiet {
+    // To print or search no file at all is no sign of a mistake.
+    let takes_every_file = settings.reads_all_formats && settings.action != Action::Convert;
+    let has_nothing_to_do = operands.len() == count_before && outcome == Outcome::Success;
+    if has_nothing_to_do && !takes_every_file && !settings.coding.quiet {
         let reason = why_nothing_matched(settings);
         print_message(format_args!("{}: nothing to do: {reason}", escaped(folder)));
     }
     outcome
 }
 
-fn is_wanted(path: &Path, Settings { action, format, .. }: &Settings) -> bool {
-    match action {
+fn is_wanted(path: &Path, settings: &Settings) -> bool {
+    let format = &settings.format;
+    match settings.action {
+        Action::Convert => FileFormat::from_name(path)
+            .is_some_and(|named| named.is_readable() && !(format.gzip && *named == formats::GZIP)),
+        _ if settings.reads_all_formats => true,
         Action::Compress => !format.looks_compressed(path),
         Action::Decompress(_) => format.looks_compressed(path),
         Action::Test | Action::List { .. } => format.looks_compressed_in_either_format(path),
     }
 }
 
-fn why_nothing_matched(Settings { action, format, .. }: &Settings) -> String {
-    match action {
+fn why_nothing_matched(settings: &Settings) -> String {
+    let format = &settings.format;
+    match settings.action {
+        Action::Convert => "it has no compressed file to convert".to_owned(),
         Action::Compress => "it has no file that is not compressed".to_owned(),
         Action::Decompress(_) if !format.gzip => {
             format!("it has no *{} file; --gzip takes *.gz too", escaped(format.suffix()))

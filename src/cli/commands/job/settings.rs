@@ -3,13 +3,14 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::cli::arguments::{Coding, Format, Limit, Writing};
+use crate::cli::arguments::{Coding, Count, Format, Limit, Writing};
 use crate::cli::terminal::print_message;
 
 #[derive(PartialEq, Eq)]
 pub enum Action {
     Compress,
     Decompress(Part),
+    Convert,
     Test,
     List { json: bool },
 }
@@ -20,8 +21,24 @@ pub enum Part {
     All,
     /// The original bytes that `--range` asks for.
     Range(Range<u64>),
+    /// What `huff tail` asks for, or a `--range` that counts from the end.
+    Tail(Tail),
     /// The blocks that `--salvage` can recover.
     Intact,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Tail {
+    pub count: Count,
+    pub unit: Unit,
+    /// Only so many bytes of it are written.
+    pub max_len: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Lines,
+    Bytes,
 }
 
 pub struct Settings {
@@ -30,8 +47,11 @@ pub struct Settings {
     pub writing: Writing,
     pub coding: Coding,
     pub limit: Limit,
-    /// `huff cat` is `-dcf`, except that it refuses to pass through a file that seems damaged.
-    pub is_cat: bool,
+    /// This holds for `cat`, `grep`, `tail` and `convert`. They also decode zstd, xz and bzip2, and
+    /// never pass through a file that seems damaged.
+    pub reads_all_formats: bool,
+    /// Whether each output starts with its input's name, as `tail` prints it.
+    pub has_headers: bool,
 }
 
 impl Settings {
@@ -42,8 +62,24 @@ impl Settings {
             writing: Writing::default(),
             coding: Coding::default(),
             limit: Limit::default(),
-            is_cat: false,
+            reads_all_formats: false,
+            has_headers: false,
         }
+    }
+
+    /// The settings for printing or searching the contents of files of any format.
+    pub fn for_reading(part: Part, coding: Coding, limit: Limit) -> Self {
+        let writing = Writing { stdout: true, force: true, ..Writing::default() };
+        let action = Action::Decompress(part);
+        Self { writing, coding, limit, reads_all_formats: true, ..Self::new(action) }
+    }
+
+    pub fn max_size(&self) -> u64 {
+        self.limit.max_size.unwrap_or(u64::MAX)
+    }
+
+    pub fn writes_compressed(&self) -> bool {
+        matches!(self.action, Action::Compress | Action::Convert)
     }
 
     pub fn is_compressing(&self) -> bool {
@@ -51,7 +87,7 @@ impl Settings {
     }
 
     pub fn writes_files(&self) -> bool {
-        matches!(self.action, Action::Compress | Action::Decompress(_)) && !self.writing.stdout
+        !matches!(self.action, Action::Test | Action::List { .. }) && !self.writing.stdout
     }
 
     /// Prints a message about a file, unless `--quiet` was given.
@@ -72,19 +108,27 @@ impl Settings {
         let far = coding.patch_from.is_some().then_some("--patch-from").or(long);
         let rsyncable = coding.rsyncable.then_some("--rsyncable");
 
-        let mut pairs = vec![(gzip, key, "gzip's format has no place for a key")];
+        let mut pairs = Vec::new();
+        if self.action != Action::Convert {
+            pairs.push((gzip, key, "gzip's format has no place for a key"));
+        }
+        if self.writes_compressed() {
+            let written_far = if self.is_compressing() { far } else { long };
+            pairs.extend([
+                (gzip, written_far, "gzip's format copies from at most 32 KiB back"),
+                (long, rsyncable, "a change would also change the blocks that copy from it"),
+            ]);
+        }
         // When reading, each input may need a different one of these options.
         if self.is_compressing() {
             pairs.extend([
                 (gzip, dictionary, "gzip's format has no place for a dictionary"),
-                (gzip, far, "gzip's format copies from at most 32 KiB back"),
                 (key, dictionary.or(far), "a key codes a whole block, byte by byte"),
                 (
                     dictionary,
                     far,
                     "a dictionary is for short messages, and far copies are for long files",
                 ),
-                (long, rsyncable, "a change would also change the blocks that copy from it"),
             ]);
         }
         for pair in pairs {

@@ -17,7 +17,10 @@ use crate::cli::system;
 
 /// At most levels, a longer input has blocks for several threads by itself.
 const MAX_ORIGINAL_LEN: u64 = 6 << 20;
-const MAX_COMPRESSED_LEN: u64 = 1 << 20;
+pub const MAX_COMPRESSED_LEN: u64 = 1 << 20;
+
+/// The decoder of another format has only one thread, so `convert` gains on longer files too.
+const MAX_CONVERTED_LEN: u64 = 16 << 20;
 
 /// The same as the library's default for the blocks of one file.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -41,7 +44,15 @@ pub fn concurrency(
     let has_separate_outputs = settings.writes_files() || settings.action == Action::Test;
     // Each file in flight would need a window of its own.
     let has_far_copies = settings.coding.long.is_some() || settings.coding.patch_from.is_some();
-    if file_count < 2 || !has_separate_outputs || has_far_copies || system::has_address_limit() {
+    if !has_separate_outputs || has_far_copies {
+        return None;
+    }
+    available_concurrency(file_count, requested_threads)
+}
+
+/// How many files the system lets a command work on at once, or `None` if that is only one.
+pub fn available_concurrency(file_count: usize, requested_threads: usize) -> Option<Concurrency> {
+    if file_count < 2 || system::has_address_limit() {
         return None;
     }
     let wanted = RESERVED_DESCRIPTORS + DESCRIPTORS_PER_FILE * file_count.min(MAX_FILES_IN_FLIGHT);
@@ -67,7 +78,11 @@ pub fn can_start_batch(operands: &[Operand], settings: &Settings) -> bool {
 
 /// Whether the operand is a regular file that is short enough to speculate on.
 pub fn is_small(operand: &Operand, settings: &Settings) -> bool {
-    let max_len = if settings.is_compressing() { MAX_ORIGINAL_LEN } else { MAX_COMPRESSED_LEN };
+    let max_len = match settings.action {
+        Action::Compress => MAX_ORIGINAL_LEN,
+        Action::Convert => MAX_CONVERTED_LEN,
+        _ => MAX_COMPRESSED_LEN,
+    };
     let metadata = operand.path.symlink_metadata();
     operand.path != *STANDARD_STREAM
         && metadata.is_ok_and(|file| file.is_file() && file.len() <= max_len)

@@ -5,21 +5,24 @@
 //! Only preparing may run [speculatively](super::speculation).
 
 use std::fmt::Display;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::{Error, Loss};
+use huff::Error;
 
-use super::codecs::{Codecs, Report};
+use super::codecs::{Codecs, Direction};
 use super::conversion::Conversion;
 use super::destination::Destinations;
 use super::hints;
 use super::operands::Operand;
+use super::reader::{Decoding, Faults, Reader};
+use super::recode::{self, Savings};
 use super::settings::{Action, Part, Settings};
 use crate::cli::commands::outcome::Warning;
-use crate::cli::files::{Durability, Input, Layout, Output, STANDARD_STREAM};
+use crate::cli::files::{Durability, Input, Output, STANDARD_STREAM};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
 use crate::cli::terminal::{print_message, try_silently};
@@ -27,10 +30,15 @@ use crate::cli::terminal::{print_message, try_silently};
 /// The state that one thread keeps from file to file.
 pub struct Transfer<'a> {
     settings: &'a Settings,
-    codecs: Codecs,
+    /// The thread count that the user asked for, or 0 for the default.
+    pub requested_threads: usize,
+    reader: Reader<'a>,
+    writer: Codecs,
     destinations: Destinations<'a>,
     /// `None` in a speculative worker, whose work counts only once it is committed.
     progress: Option<Progress>,
+    savings: Savings,
+    has_written_header: bool,
 }
 
 /// A file whose output is written in full, but not yet committed.
@@ -39,36 +47,56 @@ pub struct PendingFile {
     conversion: Conversion,
     output_path: PathBuf,
     output: Output,
-    report: Report,
+    is_in_place: bool,
+    faults: Faults,
     elapsed: Duration,
 }
 
 impl<'a> Transfer<'a> {
     pub fn new(settings: &'a Settings, operands: &[Operand]) -> Result<Self> {
         let destinations = Destinations::new(settings, operands);
-        let codecs = Codecs::new(settings)?;
+        let requested_threads = settings.coding.threads();
+        let reader = Reader::new(settings, requested_threads)?;
+        let writer = Codecs::new(settings, Direction::Compress, requested_threads)?;
         let show = Show::from_options(settings.coding.progress, settings.coding.quiet);
         let operands = operands.to_vec();
         let total_len = move || operands.iter().map(|operand| known_len(&operand.path)).sum();
         let progress = Some(Progress::start(show, total_len));
-        Ok(Self { settings, codecs, destinations, progress })
+        Ok(Self {
+            settings,
+            requested_threads,
+            reader,
+            writer,
+            destinations,
+            progress,
+            savings: Savings::default(),
+            has_written_header: false,
+        })
     }
 
-    /// The thread count that the user asked for, or 0 for the default.
-    pub fn requested_threads(&self) -> usize {
-        self.codecs.requested_threads
+    /// Ends the progress bar, and says what `convert` has saved.
+    pub fn finish(self) {
+        drop(self.progress);
+        if self.savings != Savings::default() && !self.settings.coding.quiet {
+            print_message(self.savings);
+        }
     }
 
     /// Frees this transfer's buffers, and returns a function that makes speculative workers.
     /// `worker_count` of them share the memory limit.
     pub fn worker_factory(&mut self, worker_count: usize) -> impl Fn() -> Self + Sync + use<'a> {
         let settings = self.settings;
-        let new_codecs = self.codecs.worker_factory(worker_count);
+        let new_reader = self.reader.worker_factory(worker_count);
+        let new_writer = self.writer.worker_factory(worker_count);
         move || Self {
             settings,
-            codecs: new_codecs(),
+            requested_threads: 1,
+            reader: new_reader(),
+            writer: new_writer(),
             destinations: Destinations::speculative(settings),
             progress: None,
+            savings: Savings::default(),
+            has_written_header: false,
         }
     }
 
@@ -89,11 +117,13 @@ impl<'a> Transfer<'a> {
     /// Whether the files that were committed meanwhile have left this one's input and output alone.
     pub fn is_speculation_valid(&self, operand: &Operand, pending: &PendingFile) -> bool {
         let writing = &self.settings.writing;
-        let job_destroys_files = writing.force || writing.rm;
+        let job_destroys_files = writing.force || writing.rm || pending.is_in_place;
         if job_destroys_files && !pending.input.is_unchanged(&operand.path) {
             return false;
         }
-        !pending.output.is_file() || self.destinations.is_available(&pending.output_path)
+        !pending.output.is_file()
+            || pending.is_in_place
+            || self.destinations.is_available(&pending.output_path)
     }
 
     /// Commits a file that a speculative worker has prepared.
@@ -112,23 +142,40 @@ impl Transfer<'_> {
     /// Returns `None` for a file that is skipped.
     fn prepare(&mut self, operand: &Operand) -> Result<Option<PendingFile>> {
         let start = Instant::now();
-        let mut input = Input::open(&operand.path)?;
+        let mut input = self.reader.open(&operand.path)?;
+        input.counts_as_progress = self.progress.is_some();
         if self.is_skipped_reference(operand, &input)? {
             return Ok(None);
         }
-        let conversion = Conversion::choose(&mut input, self.settings)?;
+        let conversion = Conversion::choose(&mut input, &self.reader, self.settings)?;
         let (output_path, mut output) = self.open_output(operand, &input, &conversion)?;
+        let is_in_place = self.destinations.is_in_place(&input, &output_path);
+        if is_in_place && let Some(reason) = self.reason_not_to_rewrite(&input, &conversion) {
+            self.warn(&input, format_args!("left as it is: {reason}"));
+            return Ok(None);
+        }
         if input.is_terminal() && !self.settings.coding.quiet {
             self.release_terminal();
             input.announce_waiting();
         }
 
-        let converted = self.convert_with_progress(&mut input, &conversion, &mut output);
-        let report = converted.map_err(|error| self.explain(error, &input, &output))?;
+        let destroys_input = is_in_place || (self.settings.writing.rm && output.is_file());
+        let converted = self.with_progress(&mut input, |transfer, input| {
+            transfer.convert(input, &conversion, &mut output, destroys_input)
+        });
+        let faults = converted.map_err(|error| self.explain(error, &input, &output))?;
         let stored_time = conversion.input_header().and_then(|header| header.modified);
         output.copy_metadata(&input, stored_time)?;
         let elapsed = start.elapsed();
-        Ok(Some(PendingFile { input, conversion, output_path, output, report, elapsed }))
+        Ok(Some(PendingFile {
+            input,
+            conversion,
+            output_path,
+            output,
+            is_in_place,
+            faults,
+            elapsed,
+        }))
     }
 
     /// Whether the input is a reference file that `-r` came across, and that must be left alone.
@@ -138,7 +185,7 @@ impl Transfer<'_> {
         let is_compressing = self.settings.is_compressing();
         let removes_input = self.settings.writing.rm;
         let reason = format!("it is the {role}, which decompressing needs");
-        if operand.depth.is_some() && (is_compressing || removes_input) {
+        if operand.depth.is_some() && (self.settings.writes_compressed() || removes_input) {
             self.warn(input, format_args!("left as it is: {reason}"));
             return Ok(true);
         }
@@ -147,6 +194,18 @@ impl Transfer<'_> {
             self.warn(input, format_args!("{reason}, so the output is no backup of it"));
         }
         Ok(false)
+    }
+
+    fn reason_not_to_rewrite(&self, input: &Input, conversion: &Conversion) -> Option<String> {
+        if conversion.is_gzip() && conversion.keeps_format() {
+            return Some("it is a gzip file already".to_owned());
+        }
+        if self.settings.writing.force {
+            return None;
+        }
+        // A file's other names would keep the old bytes, so that it would take more space than before.
+        let reason = system::reason_not_to_remove(input.metadata.as_ref()?)?;
+        Some(format!("it {reason}; -f rewrites it"))
     }
 
     fn open_output(
@@ -161,7 +220,7 @@ impl Transfer<'_> {
         let (path, output) = self.destinations.open(operand, input, conversion)?;
         if output.is_terminal() {
             ensure!(
-                !self.settings.is_compressing() || self.settings.writing.force,
+                !self.settings.writes_compressed() || self.settings.writing.force,
                 "compressed data is not written to a terminal; -f forces it"
             );
             self.release_terminal();
@@ -175,20 +234,19 @@ impl Transfer<'_> {
         }
     }
 
-    fn convert_with_progress(
+    fn with_progress<T>(
         &mut self,
         input: &mut Input,
-        conversion: &Conversion,
-        output: &mut Output,
-    ) -> huff::Result<Report> {
+        work: impl FnOnce(&mut Self, &mut Input) -> T,
+    ) -> T {
         if self.progress.is_none() {
-            return self.convert(input, conversion, output);
+            return work(self, input);
         }
         let done_before = progress::done().load(Ordering::Relaxed);
-        let input_len = input.metadata.as_ref().map(|file| file.len());
+        let input_len = input.len();
         let expected_done = input_len.map_or(0, |len| done_before + len);
         progress::DONE_AFTER_INPUT.store(expected_done, Ordering::Relaxed);
-        let result = self.convert(input, conversion, output);
+        let result = work(self, input);
         // The library does not count headers, or blocks that it skipped.
         let done = done_before + input_len.unwrap_or(input.bytes_read());
         progress::done().store(done, Ordering::Relaxed);
@@ -200,88 +258,117 @@ impl Transfer<'_> {
         input: &mut Input,
         conversion: &Conversion,
         output: &mut Output,
-    ) -> huff::Result<Report> {
+        destroys_input: bool,
+    ) -> Result<Faults> {
         match conversion {
-            Conversion::ToHuf => self.codecs.compress_huf(input, output),
-            Conversion::ToGzip(header) => self.codecs.compress_gzip(input, output, header),
-            Conversion::PassThrough => self.codecs.pass_through(input, output),
-            Conversion::FromGzip(_, trailing) => {
-                self.codecs.decompress_gzip(input, output, *trailing)
+            Conversion::Encode(encoding) => {
+                let input_len = input.len();
+                self.writer.compress(encoding, input, input_len, output)?;
             }
-            Conversion::FromHuf(layout) => {
+            Conversion::Decode(decoding) => {
+                if self.settings.has_headers {
+                    self.write_header(input, output)?;
+                }
                 let part = match &self.settings.action {
                     Action::Decompress(part) => part,
                     _ => &Part::All,
                 };
-                let name = input.name.clone();
-                let on_loss = |loss| print_message(format_args!("{name}: {}", describe_loss(loss)));
-                self.codecs.decompress_huf(input, *layout, part, output, on_loss)
+                return self.reader.write_part(input, decoding, part, output);
+            }
+            Conversion::Recode(decoding, encoding) => {
+                let Self { reader, writer, .. } = self;
+                let digest = recode::recode(reader, input, decoding, writer, encoding, output)?;
+                if destroys_input
+                    && let Err(error) = recode::verify(writer, encoding, output, digest)
+                {
+                    bail!("left as it is: its new file does not read back: {error}");
+                }
             }
         }
+        Ok(Faults::default())
     }
 
-    /// Adds to the library's error the name of the file at fault, and a hint.
-    fn explain(&self, error: Error, input: &Input, output: &Output) -> anyhow::Error {
-        if let Error::Write(_) = error {
+    /// Writes the line that `tail` puts above each file, and a blank one before all but the first.
+    fn write_header(&mut self, input: &Input, output: &mut Output) -> huff::Result<()> {
+        let name = match &input.path {
+            Some(path) if !output.is_terminal() => path.as_os_str().as_encoded_bytes(),
+            _ => input.name.as_bytes(),
+        };
+        let gap: &[u8] = if self.has_written_header { b"\n" } else { b"" };
+        self.has_written_header = true;
+        output.write_all(&[gap, b"==> ", name, b" <==\n"].concat()).map_err(Error::Write)
+    }
+
+    /// Adds to an error the name of the file at fault, and a hint.
+    fn explain(&self, error: anyhow::Error, input: &Input, output: &Output) -> anyhow::Error {
+        if let Some(Error::Write(_)) = error.downcast_ref() {
             return anyhow!("{}: {error}", output.name);
         }
-        let is_damaged = matches!(error, Error::Damaged { .. });
-        // An intact block fails its checksum too if what it copies from has changed.
-        if is_damaged && let Err(changed) = self.codecs.verify_old_file() {
-            return anyhow!("{}: {changed}", input.name);
-        }
-        let caveat = if is_damaged && output.has_read_shared_file() {
+        let caveat = if output.has_read_shared_file() {
             ", unless another program changed the output that it copies from"
         } else {
             ""
         };
-        let hint = hints::for_error(&error, input, self.settings);
-        anyhow!("{}: {error}{caveat}{hint}", input.name)
+        self.reader.explain(error, input, caveat)
     }
 }
 
 /// The second phase: committing.
 impl Transfer<'_> {
     fn commit(&mut self, operand: &Operand, pending: PendingFile) -> Result<()> {
-        let PendingFile { input, conversion, output_path, output, report, elapsed } = pending;
+        let PendingFile { input, conversion, output_path, output, is_in_place, faults, elapsed } =
+            pending;
         let settings = self.settings;
         let start = Instant::now();
-        let removes_input = settings.writing.rm && output.is_file();
+        let written = output.bytes_written();
+        if is_in_place {
+            if conversion.keeps_format() && written >= input.bytes_read() {
+                self.savings.add_unchanged();
+                self.destinations.mark_complete(&input, &output_path);
+                return Ok(());
+            }
+            let is_unchanged = input.is_unchanged(&operand.path);
+            ensure!(is_unchanged, "{}: left as it is: it changed while it was read", input.name);
+        }
+        let removes_input = settings.writing.rm && output.is_file() && !is_in_place;
         // A program that writes to the old file through a mapping leaves no trace in its times.
         if settings.is_compressing()
             && (removes_input || self.destinations.changed_reference_role().is_some())
         {
-            self.codecs.verify_old_file().with_context(|| input.name.clone())?;
+            self.writer.verify_old_file().with_context(|| input.name.clone())?;
         }
-        hints::check_output_name(&output_path, &output, report.bytes_written, &input, settings);
-        let is_durable = removes_input || settings.writing.synchronous;
+        hints::check_output_name(&output_path, &output, written, &input, settings);
+        let is_durable = removes_input || is_in_place || settings.writing.synchronous;
         let durability = if is_durable { Durability::Synced } else { Durability::Cached };
         output.finish(Some(&input), durability)?;
         self.destinations.mark_complete(&input, &output_path);
 
+        if settings.action == Action::Convert {
+            self.savings.add_converted(input.bytes_read(), written);
+        }
         self.warn_about_input(&input, &conversion);
         if settings.coding.verbose {
-            self.print_summary(&input, report.bytes_written, elapsed + start.elapsed());
+            self.print_summary(&input, written, elapsed + start.elapsed());
         }
         let name = input.name.clone();
-        ensure!(!report.has_losses, "{name}: damaged; all that is intact was recovered");
+        ensure!(!faults.has_losses, "{name}: damaged; all that is intact was recovered");
         if removes_input && input.file_metadata().is_some() {
             self.remove_input(input, &operand.path)?;
-        } else if settings.writing.rm && input.path.is_some() {
+        } else if settings.writing.rm && input.path.is_some() && !is_in_place {
             self.warn(&input, "kept: --rm needs a file on both sides");
         }
-        if report.has_ignored_trailing_bytes {
+        if faults.has_ignored_trailing_bytes {
             bail!(Warning(format!("{name}: decompression OK, trailing garbage ignored")));
         }
         Ok(())
     }
 
     fn warn_about_input(&self, input: &Input, conversion: &Conversion) {
-        match conversion {
-            Conversion::FromHuf(Layout::Legacy) => {
+        match conversion.decoding() {
+            Some(Decoding::Legacy) => {
                 self.warn(input, "this is the old .huf layout, which has no checksum");
             }
-            Conversion::ToHuf | Conversion::ToGzip(_) if input.has_shrunk() => {
+            None if input.has_shrunk() => {
                 let len = input.bytes_read();
                 let text =
                     format!("it shrank while it was read; the output has only {len} bytes of it");
@@ -294,7 +381,7 @@ impl Transfer<'_> {
     /// Prints the line of `--verbose`.
     fn print_summary(&self, input: &Input, written: u64, elapsed: Duration) {
         let read = input.bytes_read();
-        let is_compressing = self.settings.is_compressing();
+        let is_compressing = self.settings.writes_compressed();
         let original = if is_compressing { read } else { written };
         let compressed = if is_compressing { written } else { read };
         let seconds = elapsed.as_secs_f64();
@@ -302,7 +389,7 @@ impl Transfer<'_> {
             "{read} -> {written} bytes, ratio {:.3}, {seconds:.3} s, {:.1} MB/s, kernel {}",
             original as f64 / compressed.max(1) as f64,
             original as f64 / 1e6 / seconds,
-            self.codecs.kernel.name(),
+            self.writer.kernel.name(),
         );
         self.warn(input, summary);
     }
@@ -329,13 +416,5 @@ fn known_len(path: &Path) -> Option<u64> {
         Ok(file) if file.is_file() => Some(file.len()),
         Ok(_) => None,
         Err(_) => Some(0),
-    }
-}
-
-fn describe_loss(Loss { start, len, .. }: Loss) -> String {
-    match len {
-        Some(0) => format!("damage at byte {start} cost no data"),
-        Some(len) => format!("lost bytes {start}-{}, now zeros", start + len - 1),
-        None => format!("an unknown amount may be lost at byte {start}"),
     }
 }

@@ -130,8 +130,8 @@ extern "C" fn clean_up_and_die(signal: c_int) {
     }
 }
 
-/// Ends the process with exit code 1, from anywhere and without memory.
-pub fn exit_immediately(line: &str) -> ! {
+/// Ends the process with this exit code, from anywhere and without memory.
+pub fn exit_immediately(line: &str, code: u8) -> ! {
     let was_exiting = remove_temporary_file();
     if was_exiting {
         // Another thread is about to say why.
@@ -139,5 +139,5 @@ pub fn exit_immediately(line: &str) -> ! {
     }
     write_to_stderr(line.as_bytes());
     // SAFETY: the call takes no pointer, and does not return.
-    unsafe { libc::_exit(1) }
+    unsafe { libc::_exit(code.into()) }
 }

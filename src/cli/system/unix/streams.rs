@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use rustix::event::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::termios::{LocalModes, tcgetattr};
 
@@ -52,7 +52,7 @@ pub fn standard(stream: Standard) -> io::Result<File> {
 }
 
 /// Standard output or error, for text.
-pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write>> {
+pub fn text_stream(stream: Standard) -> io::Result<Box<dyn Write + Send>> {
     match (standard(stream), stream) {
         (Ok(file), _) => Ok(Box::new(BlockingFile::new(file))),
         // There may be no descriptor left for a copy, and that too must be said.
@@ -75,6 +75,21 @@ pub fn is_interactive() -> bool {
 pub fn is_terminal_in_use() -> bool {
     let usual = LocalModes::ECHO | LocalModes::ICANON;
     tcgetattr(io::stderr()).is_ok_and(|terminal| !terminal.local_modes.contains(usual))
+}
+
+/// Whether this is a pipe whose other end has been closed.
+pub fn has_lost_reader(file: &File) -> bool {
+    let mut polled = [PollFd::new(file, PollFlags::OUT)];
+    let has_event = poll(&mut polled, Some(&Timespec::default())) == Ok(1);
+    has_event && polled[0].revents().intersects(PollFlags::ERR | PollFlags::HUP)
+}
+
+/// Whether the locale that the environment names has UTF-8 for its characters.
+pub fn is_utf8_locale() -> bool {
+    let variables = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter();
+    let locale = variables.filter_map(std::env::var_os).find(|value| !value.is_empty());
+    let locale = locale.unwrap_or_default().to_string_lossy().to_lowercase();
+    locale.contains("utf-8") || locale.contains("utf8")
 }
 
 pub fn wait_until_ready(file: &File, direction: Direction) -> io::Result<()> {

@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Times `huff grep` for a rare word beside its peers, in alternating runs, and checks what each finds.
+
+Needs Debian's ripgrep, ugrep and zstd.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+ROUNDS = 21
+LOG_BYTES = 500_000_000
+WORD = "needlework"
+RARE_LINE = f"a line of {WORD}\n".encode()
+
+# Each command, with what it must print. The others are compared with the first.
+COMMANDS = {
+    f"huff grep {WORD} app.log.huf": RARE_LINE,
+    "huff test app.log.huf": b"",
+    f"rg -z {WORD} app.log.zst": RARE_LINE,
+    f"ugrep -z {WORD} app.log.zst": RARE_LINE,
+    f"rg {WORD} app.log": RARE_LINE,
+    f"huff grep {WORD} app.log.zst": RARE_LINE,
+}
+
+
+def seconds(command: str) -> float:
+    start = time.perf_counter()
+    printed = subprocess.run(command.split(), check=True, stdout=subprocess.PIPE).stdout
+    elapsed = time.perf_counter() - start
+    if printed != COMMANDS[command]:
+        raise SystemExit(f"{command} printed {printed[:200]!r}")
+    return elapsed
+
+
+def write_logs(lines: bytes) -> None:
+    copies = -(-LOG_BYTES // len(lines))
+    Path("app.log").write_bytes(lines * copies + RARE_LINE)
+    subprocess.run(["huff", "app.log"], check=True)
+    subprocess.run(["zstd", "-q", "app.log"], check=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=f"{__doc__} It times the huff on the PATH.")
+    parser.add_argument("logs", nargs="+", type=Path, help="these are joined, and repeated to 500 MB")
+    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    args = parser.parse_args()
+    lines = b"".join(path.read_bytes().rstrip(b"\n") + b"\n" for path in args.logs)
+    with tempfile.TemporaryDirectory(dir=args.work) as work:
+        os.chdir(work)
+        write_logs(lines)
+        rounds = [[seconds(command) for command in COMMANDS] for _ in range(ROUNDS)]
+    print("| Command | Seconds | As a multiple of the first | Quartiles |\n|---|--:|--:|--:|")
+    for index, command in enumerate(COMMANDS):
+        median = statistics.median(times[index] for times in rounds)
+        low, ratio, high = statistics.quantiles(times[index] / times[0] for times in rounds)
+        print(f"| `{command}` | {median:.2f} | {ratio:.2f} | {low:.2f} to {high:.2f} |")
+
+
+if __name__ == "__main__":
+    main()

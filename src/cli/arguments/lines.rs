@@ -1,0 +1,177 @@
+//! This module defines the options of `grep` and `tail`, whose letters are those of their namesakes.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, ValueEnum};
+
+use super::size::{Count, parse_count};
+use super::{Coding, Limit};
+
+/// These commands have no levels, and give letters such as `-c` and `-f` meanings of their own.
+pub const COMMANDS: [&str; 2] = ["grep", "tail"];
+
+#[derive(Args)]
+pub struct Grep {
+    /// An extended regular expression. With -e or -f, this is the first file instead
+    #[arg(required_unless_present_any = ["regexp", "file"])]
+    pub pattern: Option<OsString>,
+    /// Compressed or plain files. With none, or -, standard input; with -r and none, this folder
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Search for this pattern. It may be given several times
+    #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
+    pub regexp: Vec<OsString>,
+    /// Search for each line of this file
+    #[arg(short, long, value_name = "FILE")]
+    pub file: Vec<PathBuf>,
+    /// Take the patterns as plain strings
+    #[arg(short = 'F', long)]
+    pub fixed_strings: bool,
+    /// Take them as extended regular expressions, which is the default
+    #[arg(short = 'E', long, conflicts_with = "fixed_strings")]
+    extended_regexp: bool,
+    /// Match capitals and small letters alike
+    #[arg(short, long)]
+    pub ignore_case: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    pub invert_match: bool,
+    /// Match whole words only
+    #[arg(short, long)]
+    pub word_regexp: bool,
+    /// Match whole lines only
+    #[arg(short = 'x', long)]
+    pub line_regexp: bool,
+    /// Stop reading a file after so many selected lines
+    #[arg(short, long, value_name = "NUM")]
+    pub max_count: Option<u64>,
+
+    /// Print only the number of selected lines in each file
+    #[arg(short, long)]
+    pub count: bool,
+    /// Print only the names of the files with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match")]
+    pub files_with_matches: bool,
+    /// Print only the names of the files with none
+    #[arg(short = 'L', long)]
+    pub files_without_match: bool,
+    /// Print only the matches, each on a line of its own
+    #[arg(short, long)]
+    pub only_matching: bool,
+    /// Print nothing, and stop at the first selected line
+    #[arg(short, long, alias = "silent")]
+    pub quiet: bool,
+    /// Print no message about a file that cannot be opened
+    #[arg(short = 's', long)]
+    pub no_messages: bool,
+
+    /// Print the number of each line
+    #[arg(short = 'n', long)]
+    pub line_number: bool,
+    /// Print the file's name with each line, which is the default for several files
+    #[arg(short = 'H', long, overrides_with = "no_filename")]
+    pub with_filename: bool,
+    /// Print no file's name with its lines
+    #[arg(short = 'h', long)]
+    pub no_filename: bool,
+    /// Print so many lines after each selected one
+    #[arg(short = 'A', long, value_name = "NUM")]
+    pub after_context: Option<u64>,
+    /// Print so many lines before it
+    #[arg(short = 'B', long, value_name = "NUM")]
+    pub before_context: Option<u64>,
+    /// Print so many lines on both sides
+    #[arg(short = 'C', long, value_name = "NUM")]
+    pub context: Option<u64>,
+    /// Highlight matches, names and numbers. Without WHEN, it is auto
+    #[arg(long, alias = "colour", value_name = "WHEN", default_value = "never")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    pub color: When,
+    /// Search binary files as text, which huff always does
+    #[arg(short = 'a', long)]
+    text: bool,
+
+    #[command(flatten)]
+    pub reading: Reading,
+    /// Print help
+    #[arg(long, action = ArgAction::Help)]
+    help: Option<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum When {
+    Never,
+    Auto,
+    Always,
+}
+
+#[derive(Args)]
+pub struct Tail {
+    /// Compressed or plain files. With none, or -, standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Print the last so many lines, or with +NUM all from that line on
+    #[arg(short = 'n', long, value_name = "NUM", default_value = "10")]
+    #[arg(value_parser = parse_count, allow_hyphen_values = true)]
+    pub lines: Count,
+    /// Count bytes instead. Takes K, M, G and T
+    #[arg(short = 'c', long, value_name = "SIZE", overrides_with = "lines")]
+    #[arg(value_parser = parse_count, allow_hyphen_values = true)]
+    pub bytes: Option<Count>,
+    /// Print no file's name
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Print each file's name above its lines, which is the default for several files
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+/// The options that finding and decoding the files takes.
+#[derive(Args)]
+pub struct Reading {
+    /// Take the files in folders, at any depth and in natural order
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// The most threads to use. The default, 0, is one for each core, up to 8
+    #[arg(short = 'T', long, value_name = "N")]
+    threads: Option<usize>,
+    /// The key that the files were compressed with
+    #[arg(long, value_name = "FILE")]
+    key: Option<PathBuf>,
+    /// The old file that they are patches from
+    #[arg(long, value_name = "OLD")]
+    patch_from: Option<PathBuf>,
+    /// The dictionary that they were compressed with
+    #[arg(short = 'D', long, value_name = "FILE")]
+    dictionary: Option<PathBuf>,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+impl Reading {
+    /// The same options, as the other commands have them.
+    pub fn coding(&self) -> Coding {
+        Coding {
+            threads: self.threads,
+            key: self.key.clone(),
+            patch_from: self.patch_from.clone(),
+            dictionary: self.dictionary.clone(),
+            ..Coding::default()
+        }
+    }
+}
+
+/// Rewrites `huff tail -20` as `huff tail -n20`. As in `tail`, only the first option may be so short.
+pub fn expand_short_count(words: &mut [OsString]) {
+    if let [_, command, option, ..] = words
+        && command == "tail"
+        && let Some(count) = option.to_str().and_then(|option| option.strip_prefix('-'))
+        && count.parse::<u64>().is_ok()
+    {
+        *option = format!("-n{count}").into();
+    }
+}
