@@ -349,7 +349,9 @@ fn map_blocks_hands_over_verified_blocks_in_order_until_it_is_stopped() {
 
     let input = text(MIB).repeat(3);
     for options in [Options::new(), Options::new().long(1 << 30)] {
-        let mut file = crate::common::flushing(options.level(Level::Fast), &input, 300_000);
+        let compress =
+            |input| crate::common::flushing(options.clone().level(Level::Fast), input, 300_000);
+        let mut file = compress(&input);
         let mut codec = Codec::new(Options::new().threads(3));
         let mut collect = |file: &[u8], max_len: usize| {
             let mut joined = Vec::new();
@@ -362,8 +364,8 @@ fn map_blocks_hands_over_verified_blocks_in_order_until_it_is_stopped() {
             (joined.len(), outcome)
         };
         assert!(matches!(collect(&file, usize::MAX), (len, Ok(())) if len == input.len()));
-        // This is in the second block.
-        file[250_000] ^= 1;
+        let in_second_block = compress(&input[..300_000]).len() + 1000;
+        file[in_second_block] ^= 1;
         assert!(matches!(collect(&file, usize::MAX), (300_000, Err(Error::Damaged { .. }))));
         assert!(matches!(collect(&file, 1), (300_000, Ok(()))));
     }
