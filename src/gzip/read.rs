@@ -111,12 +111,15 @@ fn read_member(
     let mut inflater = DeflateDecoder::new(&mut input);
     let mut checksum = Hasher::new();
     loop {
-        let len = inflater.read(buffer).map_err(Error::Read)?;
-        if len == 0 {
+        let len_before = inflater.total_out();
+        let read = inflater.read(buffer);
+        // A read that meets damage has decoded the bytes before it all the same.
+        let decoded = &buffer[..(inflater.total_out() - len_before) as usize];
+        checksum.update(decoded);
+        write(decoded)?;
+        if read.map_err(Error::Read)? == 0 {
             break;
         }
-        checksum.update(&buffer[..len]);
-        write(&buffer[..len])?;
     }
     let expected = trailer(checksum, inflater.total_out());
     if read_array::<TRAILER_LEN>(&mut input).map_err(Error::Read)? != expected {

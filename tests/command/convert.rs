@@ -134,3 +134,15 @@ fn compressing_a_compressed_file_names_convert() {
         sandbox.ok("huff -qf a");
     }
 }
+
+#[test]
+fn a_second_run_takes_the_outputs_of_the_first_and_can_remove_the_inputs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "mkdir d; gzip < in.txt > d/a.gz; huff convert -qr d; huff convert -qr d; test -f d/a.gz",
+    );
+    assert!(
+        sandbox.exits(0, "huff convert --rm -r d").1.contains("1 file had been converted before")
+    );
+    assert_eq!(sandbox.ok("huff cat d/a.huf | cmp - in.txt; ls d"), "a.huf\n");
+}

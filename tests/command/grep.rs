@@ -163,7 +163,7 @@ fn random_searches_print_what_gnu_grep_prints_across_blocks() {
 fn odd_patterns_mean_what_they_mean_to_gnu_grep() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir plain packed");
-    let lines = b"{\"id\": 1}\n\na)\nabcd\n\xFFword\n\xC3\xA9word word\xC3\xA9\nad\na{1\n*a\n-x\n";
+    let lines = b"{\"id\": 1}\n\na)\nabcd\n\xFFword\n\xC3\xA9word word\xC3\xA9\nword\xC2\xB2\nad\na{1\n*a\n-x\n";
     sandbox.write("plain/x", lines);
     sandbox.write("packed/x", compress_in_blocks(lines, 7));
     for folder in ["plain", "packed"] {

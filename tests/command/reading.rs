@@ -164,7 +164,8 @@ fn tail_of_a_cut_file_gives_its_last_whole_lines_and_then_the_error() {
     let original =
         String::from_iter((0..40_000).map(|number| format!("line {}.\n", number * 7919)));
     let blocks = compress_in_blocks(original.as_bytes(), 9999);
-    for file in [blocks, pack("gz", original.as_bytes()), pack("zst", original.as_bytes())] {
+    let others = ["gz", "zst", "xz"].map(|suffix| pack(suffix, original.as_bytes()));
+    for file in [blocks].into_iter().chain(others) {
         sandbox.write("cut", &file[..file.len() * 3 / 4]);
         let intact = sandbox.exits(1, "huff cat cut").0;
         let lines =
@@ -175,6 +176,9 @@ fn tail_of_a_cut_file_gives_its_last_whole_lines_and_then_the_error() {
             assert!(error.contains("truncated"), "{error}");
         }
     }
+    let file = pack("gz", original.as_bytes());
+    sandbox.write("zeros.gz", [&file[..file.len() / 2], &[0; 4096]].concat());
+    assert_eq!(sandbox.exits(1, "huff tail zeros.gz").0, "");
     let mut file = pack("gz", b"a wrong line\n");
     let checksum = file.len() - 8;
     file[checksum] ^= 1;
@@ -212,5 +216,19 @@ fn a_new_command_yields_to_a_file_of_its_name() {
         sandbox.ok(&format!(
             "cp in.txt {command}; huff {command} in.txt; huff test {command}.huf in.txt.huf"
         ));
+    }
+}
+
+#[test]
+fn the_lines_well_before_damage_are_printed_in_every_format() {
+    let sandbox = Sandbox::new();
+    let original = log(600_000);
+    for suffix in ["gz", "zst", "xz", "bz2"] {
+        let file = pack(suffix, &original);
+        for after in [&[][..], &file] {
+            sandbox.write("a", [&file[..file.len() - 999], after].concat());
+            let printed = sandbox.exits(1, "huff cat a").0;
+            assert!(printed.as_bytes().starts_with(&original[..400_000]), "{suffix}");
+        }
     }
 }

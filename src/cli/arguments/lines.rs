@@ -126,11 +126,14 @@ pub struct Tail {
     /// Print each file's name above its lines, which is the default for several files
     #[arg(short, long)]
     pub verbose: bool,
+    /// People will try this, and should be told that it is not there
+    #[arg(short, short_alias = 'F', long, hide = true)]
+    pub follow: bool,
     #[command(flatten)]
     pub reading: Reading,
 }
 
-/// The options that finding and decoding the files takes.
+// The options for finding and decoding the files. A doc comment would become the commands' help.
 #[derive(Args)]
 pub struct Reading {
     /// Take the files in folders, at any depth and in natural order
@@ -165,13 +168,18 @@ impl Reading {
     }
 }
 
-/// Rewrites `huff tail -20` as `huff tail -n20`. As in `tail`, only the first option may be so short.
+/// Rewrites `huff tail -20` as `huff tail -n20`, and `huff grep -3` as `huff grep -C3`. As in `tail`,
+/// only the first option may be so short.
 pub fn expand_short_count(words: &mut [OsString]) {
-    if let [_, command, option, ..] = words
-        && command == "tail"
-        && let Some(count) = option.to_str().and_then(|option| option.strip_prefix('-'))
+    let [_, command, option, ..] = words else { return };
+    let letter = match command.to_str() {
+        Some("tail") => 'n',
+        Some("grep") => 'C',
+        _ => return,
+    };
+    if let Some(count) = option.to_str().and_then(|option| option.strip_prefix('-'))
         && count.parse::<u64>().is_ok()
     {
-        *option = format!("-n{count}").into();
+        *option = format!("-{letter}{count}").into();
     }
 }

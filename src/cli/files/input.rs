@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::STANDARD_STREAM;
-use super::formats::{self, FileFormat};
+use super::formats::{self, FileFormat, SIGNATURE_LEN};
 use crate::cli::system::{self, BlockingFile, Identity, Standard};
 use crate::cli::terminal::{escaped, print_message};
 
@@ -34,6 +34,8 @@ pub struct Input {
     pub starts_as_text: bool,
     /// Whether a read has met the end. A decoder that fails after that has found the input cut short.
     pub has_ended: bool,
+    /// Whether the last bytes read were many zeros, as a crash may leave in place of data.
+    pub ends_in_zeros: bool,
     /// False while work on it is speculative, and counts only once it is committed.
     pub counts_as_progress: bool,
     source: BlockingFile,
@@ -69,6 +71,7 @@ impl Input {
             identity,
             starts_as_text: false,
             has_ended: false,
+            ends_in_zeros: false,
             counts_as_progress: true,
             source: BlockingFile::new(file),
             peeked: Vec::new(),
@@ -140,7 +143,12 @@ impl Input {
     fn peek_until_recognised(&mut self) -> io::Result<()> {
         let is_recognised = |start: &[u8]| {
             let is_text_line = start.ends_with(b"\n") && formats::is_plain_text(start);
-            is_text_line || huff::is_compressed(start)
+            // The old layout has no magic number, but its third byte starts a long run of zero bits.
+            let may_be_legacy = start.get(2).is_none_or(|&byte| byte == 0);
+            let has_magic = FileFormat::from_contents(start).is_some_and(FileFormat::is_readable);
+            is_text_line
+                || huff::is_compressed(start)
+                || (has_magic && !may_be_legacy && start.len() >= SIGNATURE_LEN)
         };
         let mut buffer = [0; huff::legacy::MAX_TABLE_LEN];
         while self.peeked.len() < buffer.len() && !is_recognised(&self.peeked) {
@@ -204,13 +212,17 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.peeked.is_empty() {
-            let len = self.source.read(buffer)?;
-            self.has_ended = len == 0;
-            return Ok(len);
+        let len = if self.peeked.is_empty() {
+            self.source.read(buffer)?
+        } else {
+            let len = self.peeked.as_slice().read(buffer)?;
+            self.peeked.drain(..len);
+            len
+        };
+        self.has_ended = len == 0;
+        if len > 0 {
+            self.ends_in_zeros = buffer[..len].ends_with(&[0; SIGNATURE_LEN]);
         }
-        let len = self.peeked.as_slice().read(buffer)?;
-        self.peeked.drain(..len);
         Ok(len)
     }
 }

@@ -1,5 +1,7 @@
 //! This module builds sets of characters, such as `[^a-z]` and `[[:alpha:]]`, for either kind of locale.
 
+use std::sync::LazyLock;
+
 use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, HirKind,
 };
@@ -71,6 +73,17 @@ impl CharacterSet {
             }
         }
     }
+}
+
+/// Whether a character is in `[[:alnum:]]`. The standard library would also count `²` and `½`.
+pub fn is_alphanumeric(character: char) -> bool {
+    static MEMBERS: LazyLock<Vec<ClassUnicodeRange>> = LazyLock::new(|| {
+        let mut set = CharacterSet::new(Alphabet::Utf8);
+        set.add_named(b"alnum");
+        set.ranges
+    });
+    let index = MEMBERS.partition_point(|range| range.end() < character);
+    MEMBERS.get(index).is_some_and(|range| range.start() <= character)
 }
 
 /// Takes the newline out of a class, so that no match leaves its line.

@@ -16,7 +16,7 @@ use regex_automata::util::pool::{Pool, PoolGuard};
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::{Hir, Look};
 
-use super::classes::Alphabet;
+use super::classes::{Alphabet, is_alphanumeric};
 use super::syntax::{MAX_COMPILED_LEN, too_complex};
 
 /// Each thread's lazy DFA may grow to this. With less, thousands of patterns get the slowest engine.
@@ -202,13 +202,13 @@ fn follows_word_character(line: &[u8], index: usize) -> bool {
     let mut starts = index.saturating_sub(char::MAX.len_utf8())..index;
     starts.any(|start| {
         character_at(line, start).is_some_and(|character| {
-            character.is_alphanumeric() && start + character.len_utf8() >= index
+            is_alphanumeric(character) && start + character.len_utf8() >= index
         })
     })
 }
 
 fn precedes_word_character(line: &[u8], index: usize) -> bool {
-    character_at(line, index).is_some_and(char::is_alphanumeric)
+    character_at(line, index).is_some_and(is_alphanumeric)
 }
 
 fn character_at(line: &[u8], index: usize) -> Option<char> {

@@ -109,6 +109,23 @@ impl<'a> Destinations<'a> {
         Ok((target.path, output))
     }
 
+    /// The regular file that has the name of this input's output already, and that will not be replaced.
+    pub fn kept_output(&self, operand: &Operand, input: &Input) -> Option<PathBuf> {
+        let writing = &self.settings.writing;
+        if input.file_metadata().is_none()
+            || writing.stdout
+            || writing.output.is_some()
+            || self.is_speculative
+        {
+            return None;
+        }
+        let path = self.derive_path(operand, None).ok()?;
+        let is_other_file = fs::symlink_metadata(&path).ok()?.is_file()
+            && Identity::of_path(&path) != input.identity;
+        let is_kept = !writing.force || self.is_unread_input(&path);
+        if is_other_file && is_kept { Some(path) } else { None }
+    }
+
     /// Whether the output is to take its input's place, which only `convert` lets it do.
     pub fn is_in_place(&self, input: &Input, output: &Path) -> bool {
         self.settings.action == Action::Convert

@@ -39,6 +39,11 @@ impl Job {
     }
 
     pub fn tail(args: args::Tail) -> Self {
+        if args.follow {
+            args::refuse(
+                "huff tail cannot follow a file; use `tail -f` on the plain log".to_owned(),
+            );
+        }
         let args::Tail { files, reading, .. } = args;
         let tail = match args.bytes {
             Some(count) => Tail { count, unit: Unit::Bytes, max_len: u64::MAX },

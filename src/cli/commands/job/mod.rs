@@ -7,7 +7,7 @@
 //! 1. [`conversion`] decides from the options and the first bytes what to do with the input.
 //! 2. [`destination`] opens the output, under a name from [`names`].
 //! 3. The [`reader`] decodes the input, or [`codecs`] compresses it, with the files of [`references`]
-//!    if there are any. [`recode`] joins the two for `convert`.
+//!    if there are any. [`recode`] joins the two for `convert`, through a [`pipe`].
 //! 4. The output is committed: it gets its name, and `--rm` removes the input.
 //!
 //! [`speculation`] runs steps 1 to 3 for several small files at once, on the threads of
@@ -24,6 +24,7 @@ mod info;
 mod names;
 mod operands;
 mod ordered_pool;
+mod pipe;
 mod reader;
 mod recode;
 mod references;

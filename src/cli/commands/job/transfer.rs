@@ -5,7 +5,8 @@
 //! Only preparing may run [speculatively](super::speculation).
 
 use std::fmt::Display;
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -13,7 +14,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::Error;
 
-use super::codecs::{Codecs, Direction};
+use super::codecs::{Codecs, Direction, Encoding};
 use super::conversion::Conversion;
 use super::destination::Destinations;
 use super::hints;
@@ -22,10 +23,10 @@ use super::reader::{Decoding, Faults, Reader};
 use super::recode::{self, Savings};
 use super::settings::{Action, Part, Settings};
 use crate::cli::commands::outcome::Warning;
-use crate::cli::files::{Durability, Input, Output, STANDARD_STREAM};
+use crate::cli::files::{Durability, Input, Output, STANDARD_STREAM, parent_folder};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
-use crate::cli::terminal::{print_message, try_silently};
+use crate::cli::terminal::{escaped, print_message, try_silently};
 
 /// The state that one thread keeps from file to file.
 pub struct Transfer<'a> {
@@ -148,6 +149,12 @@ impl Transfer<'_> {
             return Ok(None);
         }
         let conversion = Conversion::choose(&mut input, &self.reader, self.settings)?;
+        if let Conversion::Recode(decoding, encoding) = &conversion
+            && let Some(existing) = self.destinations.kept_output(operand, &input)
+        {
+            self.accept_earlier_conversion(operand, input, decoding, encoding, &existing)?;
+            return Ok(None);
+        }
         let (output_path, mut output) = self.open_output(operand, &input, &conversion)?;
         let is_in_place = self.destinations.is_in_place(&input, &output_path);
         if is_in_place && let Some(reason) = self.reason_not_to_rewrite(&input, &conversion) {
@@ -194,6 +201,36 @@ impl Transfer<'_> {
             self.warn(input, format_args!("{reason}, so the output is no backup of it"));
         }
         Ok(false)
+    }
+
+    /// Takes a file that has the output's name for the output, if it has the same contents. So `convert`
+    /// can be run again, for example with `--rm` added.
+    fn accept_earlier_conversion(
+        &mut self,
+        operand: &Operand,
+        mut input: Input,
+        decoding: &Decoding,
+        encoding: &Encoding,
+        existing: &Path,
+    ) -> Result<()> {
+        let decoded = recode::decode(&mut self.reader, &mut input, decoding, io::sink());
+        let digest = decoded.map_err(|error| self.reader.explain(error, &input, ""))?;
+        let name = escaped(existing);
+        let file = File::open(existing).with_context(|| name.clone())?;
+        ensure!(
+            recode::verify(&mut self.writer, encoding, &file, digest).is_ok(),
+            "{}: {name} already exists, and has other contents; remove or rename that first",
+            input.name
+        );
+        self.savings.add_done();
+        self.destinations.mark_complete(&input, existing);
+        if !self.settings.writing.rm {
+            return Ok(());
+        }
+        let synced =
+            system::sync(&file).and_then(|()| system::sync_folder(parent_folder(existing), &file));
+        synced.with_context(|| name.clone())?;
+        self.remove_input(input, &operand.path)
     }
 
     fn reason_not_to_rewrite(&self, input: &Input, conversion: &Conversion) -> Option<String> {

@@ -21,14 +21,15 @@ impl<'a> LimitedWriter<'a> {
         Self { output, max_size, len: 0, buffer: vec![0; BUFFER_LEN] }
     }
 
-    /// Copies all of the input, and returns the length of all that has been written so far.
+    /// Copies all of the input, and returns its length.
     pub fn copy_from(&mut self, mut input: impl Read) -> Result<u64> {
+        let len_before = self.len;
         loop {
             // The old layout's decoder wraps the library's errors in I/O errors.
             let read = input.read(&mut self.buffer);
             let len = read.map_err(|error| error.downcast().unwrap_or_else(Error::Read))?;
             if len == 0 {
-                return Ok(self.len);
+                return Ok(self.len - len_before);
             }
             self.len += len as u64;
             if self.len > self.max_size {

@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use anyhow::{Result, anyhow};
 use bzip2::bufread::BzDecoder;
 use huff::Error;
-use lzma_rust2::XzReader;
+use lzma_rust2::{Action, Status, XzStream};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -56,7 +56,7 @@ fn decode_members(
     loop {
         match format {
             Foreign::Zstd => decode_zstd_frame(input, output)?,
-            Foreign::Xz => _ = output.copy_from(XzReader::new(&mut *input, false))?,
+            Foreign::Xz => _ = output.copy_from(XzMember::new(&mut *input))?,
             Foreign::Bzip2 => _ = output.copy_from(BzDecoder::new(&mut *input))?,
         }
         let zero_count = skip_zeros(input).map_err(Error::Read)?;
@@ -88,29 +88,58 @@ fn decode_zstd_frame(input: &mut impl BufRead, output: &mut LimitedWriter) -> hu
         }
         Err(_) => return Err(damage("a frame's header is invalid")),
     }
-    let start = output.copy_from(io::empty())?;
-    let mut end = start;
+    let mut len = 0;
     while !decoder.is_finished() {
         if decoder.decode_blocks(&mut *input, BlockDecodingStrategy::UptoBlocks(1)).is_err() {
-            // The decoder holds back a window of bytes until its frame ends. Those of a cut file are good.
-            if input.fill_buf().is_ok_and(<[u8]>::is_empty) {
-                drop(decoder.decode_blocks(&ZSTD_END[..], BlockDecodingStrategy::All));
-                output.copy_from(&mut decoder)?;
-            }
+            // The decoder holds back a window of the earlier blocks' bytes until its frame ends.
+            drop(decoder.decode_blocks(&ZSTD_END[..], BlockDecodingStrategy::All));
+            output.copy_from(&mut decoder)?;
             return Err(damage("a block is invalid, or it is a patch from another file"));
         }
-        end = output.copy_from(&mut decoder)?;
+        len += output.copy_from(&mut decoder)?;
     }
     // A frame need state neither its length nor its checksum.
     let stated_len = decoder.content_size();
     let stated_checksum = decoder.get_checksum_from_data();
-    let has_wrong_len = stated_len != 0 && stated_len != end - start;
+    let has_wrong_len = stated_len != 0 && stated_len != len;
     let has_wrong_checksum =
         stated_checksum.is_some() && stated_checksum != decoder.get_calculated_checksum();
     if has_wrong_len || has_wrong_checksum {
         return Err(damage("its checksum or length does not match"));
     }
     Ok(())
+}
+
+/// Reads one xz stream. The crate's own reader would lose the last 64 KiB of a cut file.
+struct XzMember<R> {
+    input: R,
+    stream: XzStream,
+    has_ended: bool,
+}
+
+impl<R> XzMember<R> {
+    fn new(input: R) -> Self {
+        Self { input, stream: XzStream::new(false), has_ended: false }
+    }
+}
+
+impl<R: BufRead> Read for XzMember<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.has_ended {
+            let available = self.input.fill_buf()?;
+            let is_input_over = available.is_empty();
+            let step = self.stream.process(available, buffer, Action::Run)?;
+            self.input.consume(step.bytes_consumed);
+            self.has_ended = step.status == Status::StreamEnd;
+            if step.bytes_produced > 0 {
+                return Ok(step.bytes_produced);
+            }
+            if is_input_over && !self.has_ended {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+        }
+        Ok(0)
+    }
 }
 
 fn skip(input: &mut impl Read, len: u64) -> io::Result<()> {

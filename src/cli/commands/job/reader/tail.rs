@@ -187,8 +187,8 @@ impl Reader<'_> {
 fn is_cut_short(error: &anyhow::Error, input: &Input) -> bool {
     match error.downcast_ref::<Error>() {
         Some(Error::Truncated(_)) => true,
-        // The other formats' errors do not tell a cut from other damage.
-        Some(Error::MalformedGzip(_)) | None => input.has_ended,
+        // The other formats' errors do not tell a cut from other damage, and they decode zeros as data.
+        Some(Error::MalformedGzip(_)) | None => input.has_ended && !input.ends_in_zeros,
         Some(_) => false,
     }
 }
