@@ -3,6 +3,7 @@
 //! Code that reads a body does not know which block that is. It returns a `Fault`, and `frame/` turns
 //! that into an `Error` that names the block.
 
+use std::path::PathBuf;
 use std::{fmt, io};
 
 /// The result of anything in this crate that can fail.
@@ -87,10 +88,32 @@ pub enum Error {
     /// A range copies from earlier blocks that would take more than this many bytes of memory, which
     /// is what [`max_size`](crate::Options::max_size) allows them.
     SourcesTooLarge(u64),
+    /// An old file that is compressed is damaged, or lacks its own old file.
+    #[non_exhaustive]
+    InOldFile {
+        /// The file of the chain that is at fault.
+        path: PathBuf,
+        /// What is wrong with it.
+        error: Box<Error>,
+    },
+    /// The data is a patch from an old file that was not found, unless it is one with damaged headers.
+    #[non_exhaustive]
+    MaybeOldFile {
+        /// The old file that is needed.
+        id: OldFileId,
+        /// The [`Error::InOldFile`] for the damaged file.
+        error: Box<Error>,
+    },
+    /// The only files with the contents of this old file are patches that depend on each other.
+    CyclicChain(OldFileId),
+    /// A chain of old files would have more than so many.
+    ChainTooLong(usize),
+    /// The contents of a chain of old files consist of more than so many pieces.
+    ChainTooFragmented(usize),
 }
 
 /// What a patch says of the old file that it was made from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct OldFileId {
     /// Its number of bytes.
@@ -179,6 +202,33 @@ impl fmt::Display for Error {
                 write!(f, "too little to learn from: it takes at least 8 samples, and 2 KiB in all")
             }
             Self::OutputTooShort => write!(f, "the output does not fit its slice"),
+            Self::InOldFile { path, error } => {
+                // Only what could control a terminal is escaped, and so no backslash of Windows.
+                let escape = |c: char| {
+                    if c.is_ascii_graphic() { c.to_string() } else { c.escape_debug().to_string() }
+                };
+                write!(
+                    f,
+                    "old file {}: {error}",
+                    String::from_iter(path.to_string_lossy().chars().map(escape))
+                )
+            }
+            Self::MaybeOldFile { id, error } => {
+                write!(
+                    f,
+                    "missing old file: it is a patch from one of {id}, which may be this {error}"
+                )
+            }
+            Self::CyclicChain(id) => write!(
+                f,
+                "missing old file: it is a patch from one of {id}, and the only files that hold that are patches in a cycle"
+            ),
+            Self::ChainTooLong(limit) => {
+                write!(f, "its chain of old files would exceed the limit of {limit} files")
+            }
+            Self::ChainTooFragmented(limit) => {
+                write!(f, "its chain of old files would exceed the limit of {limit} pieces")
+            }
             Self::Cancelled => write!(f, "cancelled"),
             Self::SourcesTooLarge(limit) => write!(
                 f,

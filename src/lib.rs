@@ -15,6 +15,7 @@
 //! | read here and there in a large file | [`SeekableDecoder`] |
 //! | hand over input and take output, as async code must | [`Compression`] and [`Decompression`] |
 //! | shrink backups, new versions or short messages | [`Options::long`], [`OldFile`] and [`Dictionary`] |
+//! | patch from a compressed old file, or read a chain of patches | [`OldFile::from_chain`] and [`OldFile::from_folder`] |
 //! | choose level, threads, key or a size limit | [`Options`] |
 //! | reuse buffers, code into a slice, code whole files, decode a range, work on blocks in parallel, salvage | [`Codec`] |
 //! | describe a file without decoding it | [`info`] |

@@ -3,7 +3,7 @@
 use super::header::{BlockHeader, start_checksum};
 use crate::error::{Error, Fault, Place, Result, check};
 use crate::reference::{
-    BackReferences, BlockBody, DecodeError, DecoderConfig, FarHeader, ReferenceDecoder,
+    BackReferences, BlockBody, DecodeError, DecoderConfig, FarCopy, FarHeader, ReferenceDecoder,
 };
 
 /// A block as it stands in its frame.
@@ -72,6 +72,22 @@ impl BlockDecoder {
             Err(DecodeError::Fault(fault)) => Err(block.error_for(fault)),
             Err(DecodeError::Other(error)) => Err(error),
         }
+    }
+
+    /// Lists the far copies of a block that has a far header.
+    pub fn decode_copies(&mut self, block: CodedBlock) -> Result<(FarHeader, Vec<FarCopy>)> {
+        self.bodies.decode_copies(block.as_body()).map_err(|fault| block.error_for(fault))
+    }
+
+    /// Decodes the bytes that no far copy covers. Only a block that cannot have such copies is verified.
+    pub fn decode_literals(&mut self, block: CodedBlock) -> Result<Vec<u8>> {
+        if block.far_header()?.is_some() {
+            let literals = self.bodies.decode_literals(block.as_body());
+            return literals.map_err(|fault| block.error_for(fault));
+        }
+        let mut bytes = vec![0; block.header.len];
+        self.decode(block, &mut bytes, &mut BackReferences::default())?;
+        Ok(bytes)
     }
 
     /// Finds a block's back references, and decodes none of its bytes.

@@ -86,6 +86,14 @@ impl BlockHeader {
         self.offset + self.len as u64
     }
 
+    /// The CRC-32 of the original bytes alone, ready to be combined with those of other blocks.
+    pub fn original_checksum(&self) -> Hasher {
+        // A CRC is linear, so the offset's share is what the same offset gives before a CRC of zero.
+        let mut offset_share = start_checksum(self.offset);
+        offset_share.combine(&Hasher::new_with_initial_len(0, self.len as u64));
+        Hasher::new_with_initial_len(self.checksum ^ offset_share.finalize(), self.len as u64)
+    }
+
     pub fn written_len(&self) -> usize {
         let tag_and_method_len = 2;
         let offset_len = if self.is_sole { 0 } else { varint_len(self.offset) };

@@ -5,7 +5,7 @@
 
 use super::body::{BlockBody, read_far_header};
 use super::dictionary::Dictionary;
-use super::far::{self, FarCopy, FarHeader, MIN_COPY_LEN, OldFile};
+use super::far::{self, Damage, FarCopy, FarHeader, MIN_COPY_LEN, OldFile, OldVersion, Resources};
 use super::key::{Key, KeyCoder, KeyId};
 use crate::base::budget::Charge;
 use crate::base::buffer::try_grow_to;
@@ -24,8 +24,8 @@ pub struct DecoderConfig {
     pub key: Option<Key>,
     pub dictionary: Option<Dictionary>,
     pub old_file: Option<OldFile>,
-    /// The number of threads that compute the old file's checksum.
-    pub threads: usize,
+    pub old_file_damage: Damage,
+    pub old_file_resources: Resources,
 }
 
 /// Why a body could not be decoded.
@@ -126,6 +126,33 @@ impl ReferenceDecoder {
         Ok(())
     }
 
+    /// Lists the far copies of a block that has a far header, in order.
+    pub fn decode_copies(&mut self, body: BlockBody) -> Result<(FarHeader, Vec<FarCopy>), Fault> {
+        self.read_copies(body, &mut ByteReader(body.bytes))
+    }
+
+    /// Decodes the bytes that the copies of such a block do not cover. Nothing is verified.
+    pub fn decode_literals(&mut self, body: BlockBody) -> Result<Vec<u8>, Fault> {
+        let mut input = ByteReader(body.bytes);
+        let (_, copies) = self.read_copies(body, &mut input)?;
+        let mut literals = vec![0; body.original_len - far::copied_len(&copies)];
+        self.decode_pieces(body.offset, &mut input, &mut literals)?;
+        check_consumed(&input)?;
+        Ok(literals)
+    }
+
+    fn read_copies(
+        &mut self,
+        body: BlockBody,
+        input: &mut ByteReader,
+    ) -> Result<(FarHeader, Vec<FarCopy>), Fault> {
+        self.start_block(body, &mut BackReferences::default());
+        let header = read_far_header(body.method, input)?.unwrap_or_default();
+        let mut copies = Vec::new();
+        self.decode_copy_list(body, header, input, &mut copies)?;
+        Ok((header, copies))
+    }
+
     /// Forgets the previous block, and sets the memory budget for this one.
     fn start_block(&mut self, body: BlockBody, references: &mut BackReferences) {
         *references = BackReferences::default();
@@ -174,9 +201,7 @@ impl ReferenceDecoder {
         spread_literals(output, literals_start, &references.copies);
 
         if let Some(old_file) = old_file {
-            let copies = references.old_file_copies(header);
-            far::fetch(copies, output, |position, buffer| old_file.read(position, buffer))?;
-            old_file.check_unchanged()?;
+            old_file.fetch(references.old_file_copies(header), output)?;
         }
         references.drop_old_file_copies(header);
         Ok(())
@@ -262,13 +287,10 @@ impl DecoderConfig {
     }
 
     /// The old file, if the header names one. Its length and checksum must match.
-    fn old_file_for(&self, header: FarHeader) -> Result<Option<OldFile>, Error> {
+    fn old_file_for(&self, header: FarHeader) -> Result<Option<OldVersion>, Error> {
         let Some(id) = header.old else { return Ok(None) };
         let old_file = self.old_file.as_ref().ok_or(Error::MissingOldFile(id))?;
-        if old_file.len() != id.len || old_file.scan(None, || self.threads)?.id != id {
-            return Err(Error::WrongOldFile(id));
-        }
-        Ok(Some(old_file.clone()))
+        old_file.0.find(id, self.old_file_damage, self.old_file_resources).map(Some)
     }
 }
 

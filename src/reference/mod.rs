@@ -12,8 +12,7 @@ pub mod key;
 
 pub use body::BlockBody;
 pub use decode::{BackReferences, DecodeError, DecoderConfig, ReferenceDecoder};
-use far::FarCopy;
-pub use far::FarHeader;
+pub use far::{FarCopy, FarHeader};
 
 /// The far copies that were found in a span.
 #[derive(Default)]

@@ -13,7 +13,7 @@ use crate::frame::StopAt;
 use crate::kernel::Kernel;
 use crate::reference::DecoderConfig;
 use crate::reference::dictionary::Dictionary;
-use crate::reference::far::{MAX_WINDOW, OldFile};
+use crate::reference::far::{Damage, MAX_WINDOW, OldFile, OldVersion, Resources};
 use crate::reference::key::Key;
 
 /// No more threads run than this, however many are asked for.
@@ -197,6 +197,10 @@ impl Options {
         cores.min(self.params().default_threads)
     }
 
+    pub(crate) fn old_version(&self) -> Result<Option<OldVersion>> {
+        self.old.as_ref().map(|old| old.0.for_writing(self.old_file_resources())).transpose()
+    }
+
     pub(crate) fn has_far_copies(&self) -> bool {
         self.window.is_some() || self.old.is_some()
     }
@@ -224,9 +228,15 @@ impl Options {
             key: self.key.clone(),
             dictionary: self.dictionary.clone(),
             old_file: self.old.clone(),
-            // Counting cores takes system calls, and only an old file needs the count.
-            threads: if self.old.is_some() { self.thread_count() } else { 1 },
+            old_file_damage: Damage::Refused,
+            old_file_resources: self.old_file_resources(),
         }
+    }
+
+    fn old_file_resources(&self) -> Resources {
+        // Counting cores takes system calls, and only an old file needs the count.
+        let threads = if self.old.is_some() { self.thread_count() } else { 1 };
+        Resources { threads, max_memory: self.max_memory }
     }
 
     pub(crate) fn stop_at(&self) -> StopAt {

@@ -185,11 +185,12 @@ fn train_takes_folders_refuses_too_little_and_protects_its_output() {
 }
 
 #[test]
-fn the_recipe_for_nightly_backups_restores_the_last_night() {
-    let page = include_str!("../../docs/backups.md");
-    let (_, recipe) = page.split_once("## Nightly backups with tar").unwrap();
-    let steps = recipe.split("```sh").skip(1).map(|block| block.split("```").next().unwrap());
-    let [first, next, restore] = Vec::from_iter(steps.take(3))[..] else { panic!() };
+fn a_script_with_tar_and_a_named_pipe_restores_the_last_night() {
+    let first = "tar --sort=name -cf - data | huff --long > backups/sunday.tar.huf";
+    let next = "mkfifo old.pipe; huff cat backups/sunday.tar.huf > old.pipe &
+        tar --sort=name -cf - data | huff --patch-from old.pipe > backups/monday.tar.huf";
+    let restore = "huff decompress backups/sunday.tar.huf sunday.tar
+        huff cat --patch-from sunday.tar backups/monday.tar.huf | tar -xf -";
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir data backups");
     sandbox.write("data/big", noise(500_000));

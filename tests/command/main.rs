@@ -9,12 +9,15 @@ mod backups;
 mod blocks;
 #[cfg(target_os = "linux")]
 mod budget;
+mod chains;
 mod conveniences;
 mod convert;
 mod damage;
 mod exercises;
 #[cfg(target_os = "linux")]
 mod faulty_disk;
+#[cfg(target_os = "linux")]
+mod folders;
 #[cfg(target_os = "linux")]
 mod grep;
 mod gzip;

@@ -25,7 +25,7 @@ fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_refere
     let commands = commands_in(&main_help);
     assert_eq!(
         commands.join(" "),
-        "compress decompress cat grep tail convert test info codes tree bits stats compare key train completions man"
+        "compress decompress extract cat grep tail convert test info codes tree bits stats compare key train completions man"
     );
     let mut helps = main_help.clone();
     helps.extend(commands.iter().map(|name| sandbox.ok(&format!("huff {name} --help"))));
@@ -44,6 +44,7 @@ fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_refere
             include_str!("../../docs/cli.md"),
             include_str!("../../docs/views.md"),
             include_str!("../../docs/logs.md"),
+            include_str!("../../docs/folders.md"),
         ]
         .concat(),
     ];
@@ -79,7 +80,8 @@ fn the_exercise_in_the_docs_is_true() {
 }
 
 #[test]
-fn the_searches_in_the_docs_are_true() {
+fn the_searches_and_archives_in_the_docs_are_true() {
+    check_transcripts(include_str!("../../docs/folders.md"));
     check_transcripts(include_str!("../../docs/logs.md"));
 }
 

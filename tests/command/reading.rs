@@ -211,7 +211,7 @@ fn cat_and_tail_read_folders_in_natural_order() {
 
 #[test]
 fn a_new_command_yields_to_a_file_of_its_name() {
-    for command in ["grep", "tail", "convert"] {
+    for command in ["grep", "tail", "convert", "extract"] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!(
             "cp in.txt {command}; huff {command} in.txt; huff test {command}.huf in.txt.huf"
@@ -227,8 +227,8 @@ fn the_lines_well_before_damage_are_printed_in_every_format() {
         let file = pack(suffix, &original);
         for after in [&[][..], &file] {
             sandbox.write("a", [&file[..file.len() - 999], after].concat());
-            let printed = sandbox.exits(1, "huff cat a").0;
-            assert!(printed.as_bytes().starts_with(&original[..400_000]), "{suffix}");
+            sandbox.exits(1, "huff cat a > printed");
+            assert!(sandbox.read("printed").starts_with(&original[..400_000]), "{suffix}");
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use huff::Level;
 
-use super::lines;
+use super::reading;
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
@@ -99,7 +99,7 @@ fn level_above_nine(letters: &str) -> Option<&str> {
 fn options_with_values(mut command: Command) -> Vec<Arg> {
     command.build();
     let mut commands = Vec::from_iter(command.get_subcommands());
-    commands.retain(|command| !lines::COMMANDS.contains(&command.get_name()));
+    commands.retain(|command| !reading::COMMANDS.contains(&command.get_name()));
     commands.push(&command);
     let options = commands.into_iter().flat_map(Command::get_arguments);
     options.filter(|option| option.get_action().takes_values()).cloned().collect()

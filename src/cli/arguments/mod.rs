@@ -1,6 +1,6 @@
 //! This folder defines the commands and their options, and parses the command line.
 //!
-//! The types here, in [`lines`] and in [`views`] are clap's definitions. Their doc comments are the text of
+//! The types here, in [`reading`] and in [`views`] are clap's definitions. Their doc comments are the text of
 //! `--help`, the completions and the manual page. [`usage`] runs the parser, and [`suggestions`]
 //! helps it with mistakes. [`level`] and [`size`] parse values, and [`environment`] adds defaults.
 //!
@@ -9,7 +9,7 @@
 
 mod environment;
 mod level;
-mod lines;
+mod reading;
 mod size;
 mod suggestions;
 mod usage;
@@ -20,7 +20,7 @@ use std::path::PathBuf;
 use clap::{Arg, Args, Parser, Subcommand};
 
 use level::LevelFlags;
-pub use lines::{Grep, Tail, When};
+pub use reading::{Extract, Grep, Tail, When};
 pub use size::{ByteRange, Count, format_size};
 use size::{parse_range, parse_size, parse_text_len, parse_window};
 pub use usage::{parse, refuse};
@@ -32,7 +32,8 @@ pub const EXAMPLES: &str = "Examples:
   huff -r logs/                      Compress each file in a folder, as gzip does
   huff grep -r ERROR logs/           Search them
   huff --gzip notes.txt              Write notes.txt.gz, for those without huff
-  tar -I huff -cf src.tar.huf src/   Make an archive
+  huff compress src                  Pack a folder into src.tar.huf
+  huff extract src.tar.huf           Unpack it
   huff --patch-from old.tar new.tar  Store only what has changed
   huff tree --text abracadabra       See the algorithm at work
 
@@ -58,18 +59,25 @@ pub struct Cli {
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
-    /// Compress a file or standard input
+    /// Compress a file or standard input, or pack a folder into one archive
     #[command(after_help = "Examples:
   huff compress in.txt               Write in.txt.huf
   huff compress --best in.txt a.huf  Take longer, for a smaller file
+  huff compress photos               Write the folder to photos.tar.huf
   pg_dump db | huff compress > db.huf")]
-    Compress(Compress),
+    Compress(CompressOrPack),
     /// Decompress a file or standard input
     #[command(after_help = "Examples:
   huff decompress in.txt.huf                   Write in.txt
   huff decompress -c --range 2G:1M big.huf     Print 1 MiB from the middle
   huff decompress --salvage bad.huf saved.txt  Get what is left")]
     Decompress(Decompress),
+    /// Extract or list the files of a tar archive, in any format that cat reads
+    #[command(after_help = "Examples:
+  huff extract photos.tar.huf
+  huff extract --list src.tar.gz
+  huff extract --patch-from backups backups/wed.tar.huf data/notes.txt -C restored")]
+    Extract(Extract),
     /// Print the contents of .huf, .gz, .zst, .xz, .bz2 and plain files
     #[command(after_help = "Example:\n  huff cat app.log.2.gz app.log.1.huf app.log | less")]
     Cat(Cat),
@@ -165,6 +173,15 @@ pub struct GzipForm {
     pub coding: Coding,
     #[command(flatten)]
     pub limit: Limit,
+}
+
+#[derive(Args)]
+pub struct CompressOrPack {
+    #[command(flatten)]
+    pub common: Compress,
+    /// Leave the files and folders that match this out of a folder's archive. It may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<String>,
 }
 
 #[derive(Args)]
@@ -264,7 +281,9 @@ fn describe_for_convert(arg: Arg) -> Arg {
     match arg.get_id().as_str() {
         "key" => arg.help("The key that the inputs need. The outputs need none"),
         "dictionary" => arg.help("The dictionary that the inputs need. The outputs need none"),
-        "patch_from" => arg.help("The old file that the inputs need. The outputs need none"),
+        "patch_from" => {
+            arg.help("The old file that the inputs need, or its folder. The outputs need none")
+        }
         "no_name" => arg.help("Keep the name and time out of a .gz file"),
         "name" => arg.hide(true),
         _ => arg,
@@ -360,7 +379,7 @@ pub struct Coding {
     #[arg(long, value_name = "SIZE", value_parser = parse_window)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
     pub long: Option<u64>,
-    /// Copy from this earlier version of the file, which decompressing needs too
+    /// Copy from this earlier version, plain or .huf, which decompressing needs too. To read, a folder will do
     #[arg(long, value_name = "OLD")]
     pub patch_from: Option<PathBuf>,
     /// Start each block from this dictionary, which `huff train` makes, so that short messages shrink

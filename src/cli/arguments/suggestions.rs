@@ -5,15 +5,16 @@ use clap::CommandFactory;
 use super::Cli;
 
 /// Each command, with the names that people may try for it.
-const SYNONYMS: [(&str, &str); 9] = [
+const SYNONYMS: [(&str, &str); 10] = [
     (
         "compress",
         "c add archive backup create deflate enc encode gzip pack save shrink squeeze store zip",
     ),
     (
         "decompress",
-        "d x dec decode dehuff expand extract gunzip inflate open restore unarchive uncompress unhuff unpack untar unzip",
+        "d x dec decode dehuff expand gunzip inflate open uncompress unhuff unpack unzip",
     ),
+    ("extract", "restore unarchive untar"),
     ("decompress --salvage", "fix recover repair rescue salvage"),
     ("cat", "bzcat dump head less more print read type view wc xzcat zcat zless zmore zstdcat"),
     ("grep", "ack ag egrep fgrep find query rg search ugrep xzgrep zegrep zfgrep zgrep zstdgrep"),

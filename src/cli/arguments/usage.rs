@@ -13,12 +13,13 @@ use clap::{CommandFactory, Parser};
 
 use super::level::cap_levels;
 use super::suggestions::{command_with_option, nearest_command};
-use super::{Cli, GzipCli, lines};
+use super::{Cli, GzipCli, reading};
 use crate::cli::system;
 use crate::cli::terminal::{ProgramName, escaped, is_gzip_mode, print, print_message};
 
 /// A file of such a name wins over the command, because scripts may rely on compressing it so.
-const COMMANDS_THAT_YIELD_TO_FILES: [&str; 5] = ["cat", "convert", "grep", "tail", "train"];
+const COMMANDS_THAT_YIELD_TO_FILES: [&str; 6] =
+    ["cat", "convert", "extract", "grep", "tail", "train"];
 
 /// Returns the arguments, or exits with help or a usage error.
 pub fn parse() -> Result<Cli> {
@@ -26,7 +27,7 @@ pub fn parse() -> Result<Cli> {
     let starts_with_file = !is_gzip_mode() && starts_with_file_named_as_command(&words);
     let may_start_with_command = !is_gzip_mode() && !starts_with_file;
     if may_start_with_command && starts_with_command_without_levels(&words) {
-        lines::expand_short_count(&mut words);
+        reading::expand_short_count(&mut words);
     } else if let Some(level) = cap_levels(&mut words, Cli::command)
         && !is_quiet(&words)
     {
@@ -54,7 +55,7 @@ pub fn parse() -> Result<Cli> {
 }
 
 fn starts_with_command_without_levels(words: &[OsString]) -> bool {
-    words.get(1).is_some_and(|word| lines::COMMANDS.iter().any(|command| word == command))
+    words.get(1).is_some_and(|word| reading::COMMANDS.iter().any(|command| word == command))
 }
 
 fn is_quiet(words: &[OsString]) -> bool {

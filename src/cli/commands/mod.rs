@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`job`] | `compress`, `decompress`, `cat`, `tail`, `convert`, `test`, `info`, and the gzip form, which names no command |
 //! | [`grep`] | `grep`, which reads its files with the jobs' reader |
+//! | [`archive`] | `extract`, which does so too, and `compress` for a folder |
 //! | [`view`] | `codes`, `tree`, `bits`, `stats` and `compare`, which show the algorithm |
 //! | [`key`] | `key` |
 //! | [`train`] | `train` |
@@ -11,6 +12,7 @@
 //!
 //! [`symbols`] counts symbols for `key` and the views, and [`outcome`] decides the exit code.
 
+mod archive;
 mod grep;
 mod job;
 mod key;
@@ -24,14 +26,16 @@ use anyhow::Result;
 use job::Job;
 pub use outcome::Outcome;
 
-use super::arguments::{Cli, Command};
+use super::arguments::{self, Cli, Command, CompressOrPack};
+use super::files::STANDARD_STREAM;
 use super::terminal::print;
 
 /// Runs the command. A job reports each file's failure itself, and returns only the worst outcome.
 pub fn run(cli: Cli) -> Result<Outcome> {
     let Some(command) = cli.command else { return Job::from_gzip_form(cli.gzip_form).run() };
     match command {
-        Command::Compress(args) => return Job::compress(args).run(),
+        Command::Compress(args) => return compress(args),
+        Command::Extract(args) => return archive::extract(args),
         Command::Decompress(args) => return Job::decompress(args).run(),
         Command::Cat(args) => return Job::cat(args).run(),
         Command::Grep(args) => return Ok(grep::run(args)),
@@ -50,4 +54,17 @@ pub fn run(cli: Cli) -> Result<Outcome> {
         Command::Man => print(manual::page)?,
     }
     Ok(Outcome::Success)
+}
+
+fn compress(CompressOrPack { common, exclude }: CompressOrPack) -> Result<Outcome> {
+    match common.input.clone() {
+        Some(folder) if folder.is_dir() && folder != *STANDARD_STREAM => {
+            archive::pack(&folder, common, &exclude)
+        }
+        // A folder whose name is mistyped gets the usual error.
+        Some(file) if !exclude.is_empty() && file.is_file() => {
+            arguments::refuse("--exclude needs a folder".to_owned())
+        }
+        _ => Job::compress(common).run(),
+    }
 }

@@ -56,10 +56,7 @@ impl Input {
             Ok(file) => file.metadata().ok(),
             Err(_) => path.as_ref().and_then(|path| path.metadata().ok()),
         };
-        ensure!(
-            !metadata.as_ref().is_some_and(Metadata::is_dir),
-            "{name}: is a directory; `huff -r` takes the files in one"
-        );
+        ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "{name}: is a directory");
         let file = opened.with_context(|| name.clone())?;
         let identity = Identity::of_file(&file);
         let is_regular = identity.is_some() && metadata.as_ref().is_some_and(Metadata::is_file);
@@ -80,6 +77,15 @@ impl Input {
 
     pub fn file(&self) -> &File {
         &self.source.file
+    }
+
+    /// A regular file once more, with a position of its own.
+    pub fn reopen(&self) -> Option<File> {
+        self.metadata.as_ref()?;
+        match &self.path {
+            Some(path) => File::open(path).ok(),
+            None => system::reopen_to_read(self.file()),
+        }
     }
 
     /// The length that a regular file had when it was opened.

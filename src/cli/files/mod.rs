@@ -19,8 +19,8 @@ use std::path::Path;
 pub use input::{Input, Layout};
 pub use output::Output;
 pub use target::{Replace, Target};
-pub use temporary::Durability;
-pub use walk::{Order, regular_files};
+pub use temporary::{Durability, TemporaryFile, has_hole};
+pub use walk::{Order, explain as explain_walk_error, regular_files};
 
 /// The name that stands for standard input or standard output.
 pub const STANDARD_STREAM: &str = "-";

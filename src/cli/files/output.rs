@@ -12,7 +12,7 @@ use super::input::Input;
 use super::read_back::ReadBack;
 use super::target::{IfExists, Opened, Target};
 use super::temporary::{Durability, TemporaryFile};
-use crate::cli::system::{self, BlockingFile};
+use crate::cli::system::{self, BlockingFile, Identity};
 use crate::cli::terminal::{confirm, escaped};
 
 pub struct Output {
@@ -70,6 +70,25 @@ impl Output {
     /// Whether the output is a new regular file.
     pub fn is_file(&self) -> bool {
         matches!(self.sink, Sink::File(..))
+    }
+
+    /// The regular file that is being written, if a walk through its folder could come across it.
+    pub fn visible_identity(&self) -> Option<Identity> {
+        let file = match &self.sink {
+            Sink::File(temporary, _) if !temporary.is_anonymous() => &temporary.file,
+            Sink::Stream(stream, _) if stream.file.metadata().is_ok_and(|file| file.is_file()) => {
+                &stream.file
+            }
+            _ => return None,
+        };
+        Identity::of_file(file)
+    }
+
+    /// Lets nobody else read a new file.
+    pub fn restrict_to_owner(&self) {
+        if let Sink::File(temporary, _) = &self.sink {
+            system::restrict_to_owner(&temporary.file);
+        }
     }
 
     /// Tries to make `Read` and `Seek` work on what will be written, and tells whether they do.

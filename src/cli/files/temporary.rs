@@ -56,6 +56,10 @@ impl TemporaryFile {
         Some(Self { file, target, hidden_name: None, len: 0, hole_len: 0 })
     }
 
+    pub fn is_anonymous(&self) -> bool {
+        self.hidden_name.is_none()
+    }
+
     /// Extends the file over the hole at its end, if there is one.
     pub fn flush_hole(&mut self) -> io::Result<()> {
         if self.hole_len > 0 {
@@ -164,6 +168,11 @@ impl Write for TemporaryFile {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Whether a file of these bytes would get a hole.
+pub fn has_hole(bytes: &[u8]) -> bool {
+    bytes.chunks_exact(PAGE_LEN).any(is_all_zeros)
 }
 
 #[inline(always)]

@@ -52,7 +52,7 @@ fn natural_key(name: &[u8]) -> impl Iterator<Item = (u8, usize, &[u8])> {
     })
 }
 
-fn explain(error: walkdir::Error, folder: &Path) -> anyhow::Error {
+pub fn explain(error: walkdir::Error, folder: &Path) -> anyhow::Error {
     let name = escaped(error.path().unwrap_or(folder));
     let cause = match error.into_io_error() {
         Some(cause) => cause.into(),

@@ -152,14 +152,23 @@ pub fn change_stamp(file: &Metadata) -> impl PartialEq + use<> {
 }
 
 /// Bytes that are not UTF-8 are Latin-1, as gzip's format says. A colon would name a drive or a
-/// hidden stream.
+/// hidden stream, and Windows drops the dots and spaces at a name's end.
 pub fn file_name_from_bytes(bytes: &[u8]) -> Option<OsString> {
     let latin_1 = |_| bytes.iter().copied().map(char::from).collect();
     let name = String::from_utf8(bytes.to_vec()).unwrap_or_else(latin_1);
-    if name.contains([':', '\\']) || is_open_stream(Path::new(""), name.as_ref()) {
+    if name.contains([':', '\\']) || name.ends_with(['.', ' ']) || is_reserved_name(&name) {
         return None;
     }
     Some(name.into())
+}
+
+/// Before Windows 11, such a name is a device's with any extension and in any folder.
+fn is_reserved_name(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_port =
+        port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    is_port || ["CON", "CONIN$", "CONOUT$", "PRN", "AUX", "NUL"].contains(&&*stem)
 }
 
 /// Whether the name is a device's, such as `NUL`.
@@ -245,3 +254,58 @@ pub fn sync_folder(_folder: &Path, file: &File) -> io::Result<()> {
 pub fn reopen_to_read(_file: &File) -> Option<File> {
     None
 }
+
+/// Of a mode, only the read-only mark has a meaning here.
+impl super::Attributes {
+    const WRITE_BITS: u32 = 0o222;
+
+    pub fn of(metadata: &Metadata) -> Self {
+        let mut mode = if metadata.is_file() { 0o644 } else { 0o755 };
+        if metadata.is_file() && metadata.permissions().readonly() {
+            mode &= !Self::WRITE_BITS;
+        }
+        Self { mode, user: 0, group: 0 }
+    }
+
+    pub fn apply_to_file(self, file: &File) -> io::Result<()> {
+        if self.mode & Self::WRITE_BITS != 0 {
+            return Ok(());
+        }
+        let mut permissions = file.metadata()?.permissions();
+        permissions.set_readonly(true);
+        file.set_permissions(permissions)
+    }
+
+    pub fn apply_to_folder(self, _: &Path) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn apply_to_link(self, _: &Path) {}
+}
+
+pub fn open_listed_file(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+/// The standard library does not tell, so each name gets its own copy.
+pub fn hard_link_id(_: &Metadata) -> Option<(u64, u64)> {
+    None
+}
+
+pub fn create_private_folder(path: &Path) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
+/// This needs a right that most users lack. Whether a link is to a folder must be known beforehand.
+pub fn create_symbolic_link(target: &[u8], path: &Path) -> io::Result<()> {
+    let target = String::from_utf8_lossy(target).replace('/', "\\");
+    // Only a look within the archive's own folders is harmless: another path may name a server.
+    let is_local = !target.starts_with('\\') && !target.contains(':');
+    if is_local && path.with_file_name(&target).is_dir() {
+        std::os::windows::fs::symlink_dir(target, path)
+    } else {
+        std::os::windows::fs::symlink_file(target, path)
+    }
+}
+
+pub fn restrict_to_owner(_: &File) {}

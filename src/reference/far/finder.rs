@@ -4,7 +4,7 @@ use super::copy::{FarCopy, copied_len};
 use super::header::FarHeader;
 use super::history::History;
 use super::index::{Landmark, LandmarkIndex, SamplingInterval, slot_count};
-use super::old_file::{OldFile, PageCache};
+use super::old_file::{OldVersion, PageCache};
 use super::search::CopySearch;
 use super::sources::Sources;
 use crate::error::Result;
@@ -31,7 +31,7 @@ const MIN_WINDOW_COPY_LEN: usize = 256;
 pub struct FarMatcher {
     kernel: Kernel,
     threads: usize,
-    old: Option<OldFile>,
+    old: Option<OldVersion>,
     /// Created with the first span, if there is an old file.
     old_pages: Option<PageCache>,
     window: Option<u64>,
@@ -53,8 +53,8 @@ impl FarMatcher {
     }
 
     /// What all threads share, once the frame has so many bytes.
-    pub fn shared_memory(old: Option<&OldFile>, window: Option<u64>, frame_len: u64) -> u64 {
-        let for_old_file = old.map_or(0, OldFile::index_memory) as u64;
+    pub fn shared_memory(old: Option<&OldVersion>, window: Option<u64>, frame_len: u64) -> u64 {
+        let for_old_file = old.map_or(0, OldVersion::index_memory) as u64;
         let for_window = window.map_or(0, |window| {
             LandmarkIndex::memory(window_slots(window)) as u64
                 + History::memory(frame_len.min(window))
@@ -63,7 +63,12 @@ impl FarMatcher {
     }
 
     /// The threads are for the first pass over the old file.
-    pub fn new(kernel: Kernel, threads: usize, old: Option<OldFile>, window: Option<u64>) -> Self {
+    pub fn new(
+        kernel: Kernel,
+        threads: usize,
+        old: Option<OldVersion>,
+        window: Option<u64>,
+    ) -> Self {
         Self {
             kernel,
             threads,
@@ -89,7 +94,7 @@ impl FarMatcher {
         let origin = header.origin();
 
         // The span is sampled as densely as the denser of the two indexes.
-        let old_interval = self.old.as_ref().map(OldFile::sampling_interval);
+        let old_interval = self.old.as_ref().map(OldVersion::sampling_interval);
         let window_interval = self.window.map(|window| {
             SamplingInterval::fitting(LANDMARK_ONE_IN, offset.min(window), window_slots(window))
         });

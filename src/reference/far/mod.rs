@@ -33,4 +33,4 @@ pub use fetch::fetch;
 pub use finder::FarMatcher;
 pub use header::{FarHeader, MAX_WINDOW};
 pub use history::History;
-pub use old_file::OldFile;
+pub use old_file::{Contents, Damage, Decoded, Locator, OldFile, OldVersion, Resources, read_at};

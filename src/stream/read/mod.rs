@@ -11,8 +11,10 @@
 //! | [`index`] | Knows where the blocks of a seekable input are |
 //! | [`range`], [`seekable`] | Use the index to decode one range, or many: [`SeekableDecoder`] |
 //! | [`salvage`] | Recovers the intact blocks of a damaged input |
+//! | [`chain`] | Reads an old file that is itself compressed, or a patch |
 //! | [`mod@info`] | Describes an input from its headers |
 
+mod chain;
 mod decoder;
 mod index;
 mod info;

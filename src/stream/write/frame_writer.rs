@@ -13,7 +13,7 @@ use crate::base::block::Block;
 use crate::error::Result;
 use crate::frame::{BlockEncoder, EncodedSpan, EndMarker, Extent};
 use crate::reference::FarMatches;
-use crate::reference::far::{FarHeader, FarMatcher};
+use crate::reference::far::{FarHeader, FarMatcher, OldVersion};
 use crate::stream::options::Options;
 use crate::stream::planner::ThreadPlanner;
 
@@ -95,10 +95,12 @@ impl InputSide {
 
         // A frame of one span has nothing earlier to copy from.
         let window = if job.is_whole_frame() { None } else { options.window };
-        let memory = |frame_len| FarMatcher::shared_memory(options.old.as_ref(), window, frame_len);
+        let old = options.old_version()?;
+        let memory = |frame_len| FarMatcher::shared_memory(old.as_ref(), window, frame_len);
         planner.check_shared(options, memory(self.offset), memory(u64::MAX))?;
         if window.is_some() {
-            let matcher = self.window_matcher.get_or_insert_with(|| far_matcher(options, window));
+            let matcher =
+                self.window_matcher.get_or_insert_with(|| far_matcher(options, old, window));
             job.far.header = matcher.find(span.bytes, span.offset, &mut job.far.copies)?;
         }
         Ok(())
@@ -114,10 +116,7 @@ pub struct SpanEncoder {
 
 impl SpanEncoder {
     pub fn new(options: &Options) -> Self {
-        Self {
-            blocks: BlockEncoder::new(options.chooser_config()),
-            old_file_matcher: options.old.is_some().then(|| far_matcher(options, None)),
-        }
+        Self { blocks: BlockEncoder::new(options.chooser_config()), old_file_matcher: None }
     }
 
     /// Appends the blocks for the bytes that the job was begun with.
@@ -128,9 +127,11 @@ impl SpanEncoder {
         job: &mut SpanJob,
         output: &mut Vec<u8>,
     ) -> Result<()> {
-        if let Some(matcher) = &mut self.old_file_matcher
-            && !job.far.has_header()
+        if !job.far.has_header()
+            && let Some(old) = options.old_version()?
         {
+            let new_matcher = || far_matcher(options, Some(old), None);
+            let matcher = self.old_file_matcher.get_or_insert_with(new_matcher);
             job.far.header = matcher.find(bytes, job.offset, &mut job.far.copies)?;
         }
         let span = Block { bytes, offset: job.offset };
@@ -156,8 +157,8 @@ impl SpanEncoder {
     }
 }
 
-fn far_matcher(options: &Options, window: Option<u64>) -> FarMatcher {
-    FarMatcher::new(options.kernel, options.thread_count(), options.old.clone(), window)
+fn far_matcher(options: &Options, old: Option<OldVersion>, window: Option<u64>) -> FarMatcher {
+    FarMatcher::new(options.kernel, options.thread_count(), old, window)
 }
 
 pub struct OutputSide {

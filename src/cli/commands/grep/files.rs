@@ -51,7 +51,9 @@ impl Search {
         for batch in kinds.chunk_by(|&left, &right| [left, right] == [Kind::Sequential; 2]) {
             let indexes = start..start + batch.len();
             start = indexes.end;
-            if let Some(concurrency) = available_concurrency(batch.len(), requested_threads) {
+            // An old file holds the contents for one patch at a time.
+            let file_count = if reader.old_file().is_some() { 1 } else { batch.len() };
+            if let Some(concurrency) = available_concurrency(file_count, requested_threads) {
                 self.several_at_once(operands, indexes, reader, concurrency);
             } else if batch == [Kind::Stream] && may_stop_early {
                 // A second thread would still be waiting for input when the search is over.

@@ -94,7 +94,7 @@ fn names(args: &Grep) -> Vec<PathBuf> {
 
 fn operands(args: &Grep, settings: &Settings) -> (Vec<Operand>, Outcome) {
     let names = names(args);
-    let recursive = args.reading.recursive;
+    let recursive = args.recursive;
     let report = |error: &anyhow::Error| {
         if !args.no_messages {
             print_error(error);
@@ -156,7 +156,7 @@ fn destination(rules: &Rules, style: &Style) -> Destination {
 
 fn style(args: &Grep) -> Style {
     let names = names(args);
-    let has_folder = args.reading.recursive && names.first().is_none_or(|name| name.is_dir());
+    let has_folder = args.recursive && names.first().is_none_or(|name| name.is_dir());
     let has_several_files = names.len() > 1 || has_folder;
     let is_terminal = io::stdout().is_terminal();
     let has_color = match args.color {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use huff::{Codec, Kernel, OldFile, Options, gzip};
 
-use super::references;
+use super::references::OldFiles;
 use super::settings::Settings;
 use crate::cli::commands::{key, train};
 use crate::cli::system;
@@ -35,7 +35,9 @@ pub enum Encoding {
 pub struct Codecs {
     pub kernel: Kernel,
     options: Options,
-    old_file: Option<OldFile>,
+    old_files: Option<OldFiles>,
+    /// Whether the options have the old file's own bytes in place of its contents.
+    compares_raw_bytes: bool,
     /// Whether the system's memory limit has been looked up, and given to the codecs.
     is_memory_limit_applied: bool,
     huf: Codec,
@@ -79,17 +81,19 @@ impl Codecs {
         if let Some(path) = &coding.dictionary {
             options = options.dictionary(train::read_dictionary(path)?);
         }
-        let old_file = coding.patch_from.as_deref().map(references::open_old_file).transpose()?;
-        if let Some(old_file) = &old_file {
-            options = options.patch_from(old_file.clone());
+        let old_files =
+            coding.patch_from.as_deref().map(|path| OldFiles::open(path, settings)).transpose()?;
+        if let Some(old_files) = &old_files {
+            options = options.patch_from(old_files.contents.clone());
         }
-        Ok(Self { old_file, ..Self::with_options(options, kernel) })
+        Ok(Self { old_files, ..Self::with_options(options, kernel) })
     }
 
     fn with_options(options: Options, kernel: Kernel) -> Self {
         Self {
             kernel,
-            old_file: None,
+            old_files: None,
+            compares_raw_bytes: false,
             is_memory_limit_applied: false,
             huf: Codec::new(options.clone()),
             gzip: gzip::Codec::new(options.clone()),
@@ -107,17 +111,46 @@ impl Codecs {
         let unused_counter = Arc::default();
         let options = self.options.clone().threads(1).max_memory(share).progress(unused_counter);
         let kernel = self.kernel;
-        let old_file = self.old_file.clone();
+        let old_files = self.old_files.clone();
         move || Self {
             is_memory_limit_applied: true,
-            old_file: old_file.clone(),
+            old_files: old_files.clone(),
             ..Self::with_options(options.clone(), kernel)
         }
     }
 
-    /// Reads the old file again, if there is one, and fails if it has changed.
+    /// The old file that is in use.
+    pub fn old_file(&self) -> Option<&OldFile> {
+        let old_files = self.old_files.as_ref()?;
+        if self.compares_raw_bytes { old_files.raw.as_ref() } else { Some(&old_files.contents) }
+    }
+
+    /// Whether the old file is a `.huf` file that a patch is to be made from.
+    pub fn has_compressed_old_file(&self) -> bool {
+        self.old_files.as_ref().is_some_and(|old_files| old_files.raw.is_some())
+    }
+
+    /// Such an old file stands for its contents, unless the input with this start is a `.huf` file too.
+    pub fn select_old_file(&mut self, input_start: &[u8]) {
+        let compares_raw_bytes = self.has_compressed_old_file() && huff::is_compressed(input_start);
+        if compares_raw_bytes == self.compares_raw_bytes {
+            return;
+        }
+        self.compares_raw_bytes = compares_raw_bytes;
+        if let Some(old_file) = self.old_file() {
+            self.options = self.options.clone().patch_from(old_file.clone());
+            self.reset(system::memory_limit());
+        }
+    }
+
+    /// Reads the old file again, if there is one, and fails if it has changed or is damaged.
     pub fn verify_old_file(&self) -> huff::Result<()> {
-        self.old_file.as_ref().map_or(Ok(()), OldFile::verify)
+        self.old_file().map_or(Ok(()), OldFile::verify)
+    }
+
+    /// The options for a decoder that these codecs do not have.
+    pub fn options(&self) -> Options {
+        self.options.clone().max_memory(system::memory_limit().unwrap_or(u64::MAX))
     }
 
     pub fn huf_decoder(&mut self) -> &mut Codec {

@@ -43,6 +43,11 @@ impl<'a> Destinations<'a> {
         }
     }
 
+    /// Adds reference files that the options do not name.
+    pub fn protect(&mut self, references: Vec<ReferenceFile>) {
+        self.references.extend(references);
+    }
+
     /// For a speculative worker, which opens only anonymous files, since nobody can notice those.
     pub fn speculative(settings: &'a Settings) -> Self {
         Self { is_speculative: true, ..Self::new(settings, &[]) }
@@ -92,21 +97,41 @@ impl<'a> Destinations<'a> {
         conversion: &Conversion,
     ) -> Result<(PathBuf, Output)> {
         let (path, replace) = self.choose_path(operand, input, conversion)?;
-        let references = self.references.iter().map(|reference| &reference.identity);
         let protected_input = if self.is_in_place(input, &path) { &None } else { &input.identity };
-        let target = Target {
-            path,
-            replace: if self.settings.writing.force { Replace::Anything } else { replace },
-            confirms_changes: !self.settings.writes_compressed(),
-            copy_metadata_from: Some(input),
-            inputs: references.chain(protected_input).collect(),
-        };
+        let mut target = Target { copy_metadata_from: Some(input), ..self.target(path, replace) };
+        target.inputs.extend(protected_input);
         let output = if self.is_speculative {
             Output::create_anonymous(&target)?
         } else {
             Output::create(&target)?
         };
         Ok((target.path, output))
+    }
+
+    /// Opens the compressed output for bytes that would have this name as a file.
+    pub fn open_generated(&self, original: &Path) -> Result<(PathBuf, Output)> {
+        let Settings { format, writing, .. } = self.settings;
+        let target = match &writing.output {
+            Some(path) => self.target(path.clone(), names::replaceable(true, format.gzip)),
+            None if writing.stdout => self.target(STANDARD_STREAM.into(), Replace::Nothing),
+            None => {
+                let operand = Operand { path: original.to_owned(), depth: None };
+                self.target(self.derive_path(&operand, None)?, Replace::Nothing)
+            }
+        };
+        let output = Output::create(&target)?;
+        Ok((target.path, output))
+    }
+
+    /// `replace` says what the output may replace without `-f`.
+    fn target(&self, path: PathBuf, replace: Replace) -> Target<'_> {
+        Target {
+            path,
+            replace: if self.settings.writing.force { Replace::Anything } else { replace },
+            confirms_changes: !self.settings.writes_compressed(),
+            copy_metadata_from: None,
+            inputs: self.references.iter().map(|reference| &reference.identity).collect(),
+        }
     }
 
     /// The regular file that has the name of this input's output already, and that will not be replaced.

@@ -50,12 +50,12 @@ impl Job {
             None => Tail { count: args.lines, unit: Unit::Lines, max_len: u64::MAX },
         };
         let has_several =
-            files.len() > 1 || (reading.recursive && files.iter().any(|name| name.is_dir()));
+            files.len() > 1 || (args.recursive && files.iter().any(|name| name.is_dir()));
         let settings = Settings {
             has_headers: args.verbose || (has_several && !args.quiet),
             ..Settings::for_reading(Part::Tail(tail), reading.coding(), reading.limit)
         };
-        Self { names: files, recursive: reading.recursive, settings }
+        Self { names: files, recursive: args.recursive, settings }
     }
 
     pub fn convert(args: args::Convert) -> Self {
@@ -81,10 +81,9 @@ impl Job {
     }
 
     fn for_one_file(action: Action, args: args::Compress, limit: Limit) -> Self {
-        let args::Compress { input, target, format, mut writing, coding } = args;
-        writing.output = writing.output.or(target);
-        let settings = Settings { format, writing, coding, limit, ..Settings::new(action) };
-        Self { names: Vec::from_iter(input), recursive: false, settings }
+        let names = Vec::from_iter(args.input.clone());
+        let settings = Settings { action, limit, ..Settings::for_compressing(args) };
+        Self { names, recursive: false, settings }
     }
 
     fn for_files(args: args::Files, settings: Settings) -> Self {

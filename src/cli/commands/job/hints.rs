@@ -15,12 +15,13 @@ const SALVAGE: &str = "; `huff decompress --salvage` recovers the intact blocks"
 pub const IF_DAMAGED: &str =
     "; if it is a damaged one, `huff decompress --salvage` recovers the intact blocks";
 
+const NOT_IN_FOLDER: &str = ", and no file in the folder holds that";
+
 /// A trial salvage stops at this length, which is more than the zeros for one lost block.
 const MAX_TRIAL_OUTPUT: u64 = 17 << 20;
 
 /// The text to append to the library's message about this input.
 pub fn for_error(error: &Error, input: &Input, settings: &Settings) -> &'static str {
-    let is_compressing = settings.writes_compressed();
     let is_salvaging = settings.action == Action::Decompress(Part::Intact);
     match error {
         Error::Truncated(location) if location.block == 0 && !may_have_intact_blocks(input) => "",
@@ -30,6 +31,30 @@ pub fn for_error(error: &Error, input: &Input, settings: &Settings) -> &'static 
             "; if it is a gzip file, its start is damaged"
         }
         Error::NotHuff if !is_salvaging && !is_plain_text(input) => IF_DAMAGED,
+        _ => for_options(error, settings),
+    }
+}
+
+/// The same for the errors that are no fault of the input's.
+pub fn for_options(error: &Error, settings: &Settings) -> &'static str {
+    let is_compressing = settings.writes_compressed();
+    let has_old_file = settings.coding.patch_from.is_some();
+    match error {
+        Error::InOldFile { error, .. } if matches!(**error, Error::MissingOldFile(_)) => {
+            NOT_IN_FOLDER
+        }
+        Error::MissingOldFile(_) if has_old_file => NOT_IN_FOLDER,
+        Error::InOldFile { .. }
+        | Error::MaybeOldFile { .. }
+        | Error::ChainTooLong(_)
+        | Error::ChainTooFragmented(_)
+            if settings.is_compressing() =>
+        {
+            "; compress without --patch-from to start a new chain"
+        }
+        Error::InOldFile { .. } | Error::MaybeOldFile { .. } => {
+            "; `huff decompress --salvage` recovers the blocks that do not copy from the damage"
+        }
         Error::MissingKey => "; give it with --key",
         Error::TooLarge(_) => " set by --max-size",
         Error::SourcesTooLarge(_) => ", which is --max-size plus 128M",
@@ -40,6 +65,17 @@ pub fn for_error(error: &Error, input: &Input, settings: &Settings) -> &'static 
         }
         Error::OutOfMemory(_) if is_compressing => "; a lower level needs less",
         _ => "",
+    }
+}
+
+/// What to do with a folder that was named as an input.
+pub fn for_folder(settings: &Settings) -> &'static str {
+    if settings.is_compressing() {
+        "`huff compress DIR` packs it into one archive, and `huff -r` compresses each file in it"
+    } else if settings.reads_all_formats {
+        "-r takes the files in one"
+    } else {
+        "`huff -dr` and `huff -tr` take the files in one"
     }
 }
 
@@ -77,15 +113,23 @@ pub fn check_output_name(
     input: &Input,
     settings: &Settings,
 ) {
-    if is_gzip_mode() || !output.is_file() {
-        return;
-    }
-    if let Some(text) = format_mismatch(path, output, settings) {
-        settings.warn(&input.name, format_args!("{} {text}", output.name));
-    }
-    if is_partial_output(written, settings) && is_named_as_original(path, input, settings) {
+    check_output_format(path, output, &input.name, settings);
+    if output.is_file()
+        && is_partial_output(written, settings)
+        && is_named_as_original(path, input, settings)
+    {
         let text = "has only the range, though it is named as the whole";
         settings.warn(&input.name, format_args!("{} {text}", output.name));
+    }
+}
+
+/// Warns if the suffix of a complete output is that of another format than it has.
+pub fn check_output_format(path: &Path, output: &Output, input_name: &str, settings: &Settings) {
+    if !is_gzip_mode()
+        && output.is_file()
+        && let Some(text) = format_mismatch(path, output, settings)
+    {
+        settings.warn(input_name, format_args!("{} {text}", output.name));
     }
 }
 

@@ -12,12 +12,13 @@
 //!
 //! [`speculation`] runs steps 1 to 3 for several small files at once, on the threads of
 //! [`ordered_pool`]. [`hints`] adds advice to errors, and [`gzip_compat`] has the rules that apply
-//! when the program is installed as `gzip`.
+//! when the program is installed as `gzip`. [`generated`] compresses an input that is no file.
 
 mod codecs;
 mod conversion;
 mod destination;
 mod from_arguments;
+mod generated;
 mod gzip_compat;
 mod hints;
 mod info;
@@ -39,10 +40,11 @@ use anyhow::Result;
 use super::outcome::Outcome;
 use crate::cli::arguments;
 use crate::cli::terminal::{is_gzip_mode, print, print_error};
+pub use generated::GeneratedOutput;
 use info::Listing;
 pub use operands::{Operand, gather as gather_operands};
 pub use ordered_pool::Concurrency;
-pub use reader::{Decoding, MAX_LINE_LEN, Reader, line_too_long};
+pub use reader::{Access, Decoding, MAX_LINE_LEN, ReadSeek, Reader, line_too_long};
 use settings::Action;
 pub use settings::{Part, Settings};
 pub use speculation::{MAX_COMPRESSED_LEN, available_concurrency};

@@ -134,11 +134,14 @@ impl fmt::Display for Savings {
         let files = |count| if count == 1 { "1 file".to_owned() } else { format!("{count} files") };
         write!(f, "converted {}", files(self.converted_files))?;
         if self.converted_files > 0 {
-            let change = self.len_before.abs_diff(self.len_after);
-            let percent = 100.0 * change as f64 / self.len_before as f64;
-            let verb = if self.len_after <= self.len_before { "saved" } else { "grew by" };
             write!(f, " from {} to {}", HumanBytes(self.len_before), HumanBytes(self.len_after))?;
-            write!(f, ": {verb} {} ({percent:.1}%)", HumanBytes(change))?;
+            let change = self.len_before.abs_diff(self.len_after);
+            if self.len_after > self.len_before {
+                write!(f, ": grew by {}", HumanBytes(change))?;
+            } else {
+                let percent = 100.0 * change as f64 / self.len_before as f64;
+                write!(f, ": saved {} ({percent:.1}%)", HumanBytes(change))?;
+            }
         } else {
             write!(f, ": saved nothing")?;
         }

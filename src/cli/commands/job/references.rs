@@ -2,14 +2,18 @@
 //!
 //! Losing one loses all that was compressed with it, so a job never replaces or removes its own.
 
-use std::fs::{File, Metadata};
-use std::io::{self, Seek};
+use std::collections::BTreeSet;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff::OldFile;
 
+use super::settings::{Action, Part, Settings};
 use crate::cli::arguments::Coding;
+use crate::cli::files::STANDARD_STREAM;
+use crate::cli::files::formats::{self, FileFormat, SIGNATURE_LEN};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::escaped;
 
@@ -33,6 +37,22 @@ impl ReferenceFile {
         options.into_iter().filter_map(|(path, role)| Self::at(path.as_ref()?, role)).collect()
     }
 
+    /// The files of the old file's chain, or of the chains that these inputs need in a folder.
+    pub fn chain(settings: &Settings, old_file: Option<&OldFile>, inputs: &[&Path]) -> Vec<Self> {
+        let (Some(old_file), Some(named)) = (old_file, &settings.coding.patch_from) else {
+            return Vec::new();
+        };
+        let mut paths = BTreeSet::new();
+        if named.is_dir() {
+            for input in inputs {
+                paths.extend(needed_in_folder(input, named, old_file, settings));
+            }
+        } else {
+            paths.extend(old_file.paths(None).unwrap_or_default());
+        }
+        paths.iter().filter_map(|path| Self::at(path, "old file")).collect()
+    }
+
     fn at(path: &Path, role: &'static str) -> Option<Self> {
         let metadata = path.metadata().ok()?;
         let identity = Identity::of_path(path)?;
@@ -50,18 +70,102 @@ impl ReferenceFile {
     }
 }
 
-/// Opens the file of `--patch-from`. A pipe, such as `<(huff cat old.huf)`, cannot seek, so it is
-/// copied to a temporary file first.
-pub fn open_old_file(path: &Path) -> Result<OldFile> {
-    let open = || {
-        ensure!(!path.is_dir(), "is a directory");
+/// What the headers of a regular `.huf` file say.
+pub fn info_of(path: &Path) -> Option<huff::Info> {
+    if path.as_os_str() == STANDARD_STREAM || !path.is_file() {
+        return None;
+    }
+    huff::info(File::open(path).ok()?).ok()
+}
+
+/// The files of the folder that reading this input may need.
+fn needed_in_folder(
+    input: &Path,
+    folder: &Path,
+    old_file: &OldFile,
+    settings: &Settings,
+) -> Vec<PathBuf> {
+    let is_file = input.as_os_str() != STANDARD_STREAM && input.is_file();
+    let needs_intact_headers =
+        matches!(settings.action, Action::Decompress(Part::All) | Action::Convert);
+    match info_of(input) {
+        Some(huff::Info { old_file: None, .. }) => Vec::new(),
+        // A chain that cannot be found is an error once it is needed.
+        Some(huff::Info { old_file: id, frames: 1, .. }) => old_file.paths(id).unwrap_or_default(),
+        None if is_file && needs_intact_headers => Vec::new(),
+        // Nothing tells beforehand which files it needs.
+        _ => fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| is_huf_file(path))
+            .collect(),
+    }
+}
+
+fn is_huf_file(path: &Path) -> bool {
+    path.is_file() && format_of(path) == Some(&formats::HUFF)
+}
+
+fn format_of(path: &Path) -> Option<&'static FileFormat> {
+    let mut start = Vec::new();
+    File::open(path).ok()?.take(SIGNATURE_LEN as u64).read_to_end(&mut start).ok()?;
+    FileFormat::from_contents(&start)
+}
+
+/// Warns if a patch would be made from compressed bytes, which have nothing in common with the input's.
+pub fn check_old_format(input_start: &[u8], settings: &Settings) {
+    if let Some(path) = &settings.coding.patch_from
+        && path.is_file()
+        && let Some(format) =
+            format_of(path).filter(|format| format.is_readable() && **format != formats::HUFF)
+        && FileFormat::from_contents(input_start) != Some(format)
+    {
+        let text = format!(
+            "it is {} file, so its compressed bytes are compared; `huff convert` makes it a .huf file",
+            format.name
+        );
+        settings.warn(&format!("old file {}", escaped(path)), text);
+    }
+}
+
+/// What `--patch-from` names.
+#[derive(Clone)]
+pub struct OldFiles {
+    /// A `.huf` file stands for its contents here, and a folder for its files.
+    pub contents: OldFile,
+    /// The file's own bytes, for an input that is a `.huf` file itself. `None` unless both may be.
+    pub raw: Option<OldFile>,
+}
+
+impl OldFiles {
+    pub fn open(path: &Path, settings: &Settings) -> Result<Self> {
+        Self::try_open(path, settings).with_context(|| format!("old file {}", escaped(path)))
+    }
+
+    fn try_open(path: &Path, settings: &Settings) -> Result<Self> {
+        if path.is_dir() {
+            ensure!(
+                !settings.is_compressing(),
+                "is a directory; to compress, name the file that has the last version"
+            );
+            return Ok(Self { contents: OldFile::from_folder(path), raw: None });
+        }
         let mut file = File::open(path)?;
+        // A pipe, such as `<(ssh host cat old)`, cannot seek.
         if file.stream_position().is_err() {
             let mut copy = tempfile::tempfile().context("cannot make a temporary copy")?;
             io::copy(&mut file, &mut copy).context("cannot make a temporary copy")?;
             file = copy;
         }
-        Ok(OldFile::from_file(file)?)
-    };
-    open().with_context(|| format!("old file {}", escaped(path)))
+        let mut start = Vec::new();
+        file.rewind()?;
+        (&file).take(SIGNATURE_LEN as u64).read_to_end(&mut start)?;
+        let mut raw = None;
+        if settings.is_compressing() && huff::is_compressed(&start) {
+            raw = Some(OldFile::from_file(file.try_clone()?)?);
+        }
+        Ok(Self { contents: OldFile::from_chain(file, path)?, raw })
+    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::cli::arguments::{Coding, Count, Format, Limit, Writing};
+use crate::cli::arguments::{Coding, Compress, Count, Format, Limit, Writing};
 use crate::cli::terminal::print_message;
 
 #[derive(PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub struct Settings {
     pub writing: Writing,
     pub coding: Coding,
     pub limit: Limit,
-    /// This holds for `cat`, `grep`, `tail` and `convert`. They also decode zstd, xz and bzip2, and
+    /// This holds for `cat`, `grep`, `tail`, `convert` and `extract`. They also decode zstd, xz and bzip2, and
     /// never pass through a file that seems damaged.
     pub reads_all_formats: bool,
     /// Whether each output starts with its input's name, as `tail` prints it.
@@ -65,6 +65,12 @@ impl Settings {
             reads_all_formats: false,
             has_headers: false,
         }
+    }
+
+    pub fn for_compressing(args: Compress) -> Self {
+        let Compress { target, format, mut writing, coding, .. } = args;
+        writing.output = writing.output.or(target);
+        Self { format, writing, coding, ..Self::new(Action::Compress) }
     }
 
     /// The settings for printing or searching the contents of files of any format.

@@ -21,8 +21,10 @@ use super::hints;
 use super::operands::Operand;
 use super::reader::{Decoding, Faults, Reader};
 use super::recode::{self, Savings};
+use super::references::{self, ReferenceFile};
 use super::settings::{Action, Part, Settings};
 use crate::cli::commands::outcome::Warning;
+use crate::cli::files::formats::SIGNATURE_LEN;
 use crate::cli::files::{Durability, Input, Output, STANDARD_STREAM, parent_folder};
 use crate::cli::system::{self, Standard};
 use crate::cli::terminal::progress::{self, Progress, Show};
@@ -55,10 +57,15 @@ pub struct PendingFile {
 
 impl<'a> Transfer<'a> {
     pub fn new(settings: &'a Settings, operands: &[Operand]) -> Result<Self> {
-        let destinations = Destinations::new(settings, operands);
+        let mut destinations = Destinations::new(settings, operands);
         let requested_threads = settings.coding.threads();
         let reader = Reader::new(settings, requested_threads)?;
         let writer = Codecs::new(settings, Direction::Compress, requested_threads)?;
+        if settings.action != Action::Test {
+            let old_file = writer.old_file().or(reader.old_file());
+            let inputs = Vec::from_iter(operands.iter().map(|operand| &*operand.path));
+            destinations.protect(ReferenceFile::chain(settings, old_file, &inputs));
+        }
         let show = Show::from_options(settings.coding.progress, settings.coding.quiet);
         let operands = operands.to_vec();
         let total_len = move || operands.iter().map(|operand| known_len(&operand.path)).sum();
@@ -190,7 +197,11 @@ impl Transfer<'_> {
     fn is_skipped_reference(&self, operand: &Operand, input: &Input) -> Result<bool> {
         let Some(role) = self.destinations.reference_role(input) else { return Ok(false) };
         let is_compressing = self.settings.is_compressing();
-        let removes_input = self.settings.writing.rm;
+        let writing = &self.settings.writing;
+        let has_other_output =
+            writing.stdout || writing.output.is_some() || writing.output_dir.is_some();
+        let removes_input =
+            writing.rm || (self.settings.action == Action::Convert && !has_other_output);
         let reason = format!("it is the {role}, which decompressing needs");
         if operand.depth.is_some() && (self.settings.writes_compressed() || removes_input) {
             self.warn(input, format_args!("left as it is: {reason}"));
@@ -299,6 +310,11 @@ impl Transfer<'_> {
     ) -> Result<Faults> {
         match conversion {
             Conversion::Encode(encoding) => {
+                if self.settings.coding.patch_from.is_some() {
+                    let start = input.peek(SIGNATURE_LEN)?;
+                    references::check_old_format(start, self.settings);
+                    self.writer.select_old_file(start);
+                }
                 let input_len = input.len();
                 self.writer.compress(encoding, input, input_len, output)?;
             }
@@ -359,7 +375,10 @@ impl Transfer<'_> {
         let start = Instant::now();
         let written = output.bytes_written();
         if is_in_place {
-            if conversion.keeps_format() && written >= input.bytes_read() {
+            // A patch is rewritten to stand alone, and so grows.
+            let is_patch =
+                || references::info_of(&operand.path).is_some_and(|info| info.old_file.is_some());
+            if conversion.keeps_format() && written >= input.bytes_read() && !is_patch() {
                 self.savings.add_unchanged();
                 self.destinations.mark_complete(&input, &output_path);
                 return Ok(());

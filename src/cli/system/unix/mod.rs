@@ -4,6 +4,7 @@
 //! removes the temporary file when the process is killed. [`streams`] handles the standard streams
 //! and the terminal, [`limits`] reads resource limits, and [`time`] formats local times.
 
+mod archive;
 mod files;
 mod limits;
 mod metadata;
@@ -13,6 +14,7 @@ mod time;
 
 use std::ffi::OsString;
 
+pub use archive::*;
 pub use files::*;
 pub use limits::{available_descriptors, has_address_limit, memory_limit, return_long_buffers};
 pub use metadata::{copy_attributes, copy_owner};

@@ -1,10 +1,12 @@
-//! [`Contents`] reads an old file's bytes at any position, from disk or from memory.
+//! [`Contents`] reads an old file's bytes at any position, from disk, from memory or by decoding.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::panic::RefUnwindSafe;
 use std::time::SystemTime;
 
 use crate::error::{Error, Result};
+use crate::reference::far::{FarCopy, fetch};
 
 /// A search reads the file by pages. This is long enough to make up for a system call, and short
 /// enough for a false source to cost little.
@@ -22,6 +24,19 @@ pub struct Contents {
 enum Storage {
     Memory(Vec<u8>),
     File { file: File, modified: Option<SystemTime> },
+    Decoded(Box<dyn Decoded>),
+}
+
+/// The contents of compressed files, which a higher layer decodes.
+pub trait Decoded: Send + Sync + RefUnwindSafe {
+    /// Makes these copies from the contents. The bytes are not verified.
+    fn fetch(&self, copies: &[FarCopy], output: &mut [u8]) -> Result<()>;
+
+    /// The checksum that the contents should have, if their headers are intact.
+    fn checksum(&self) -> Option<u32>;
+
+    /// Decodes all of the contents anew, and fails with the file and the block that are at fault.
+    fn verify(&self) -> Result<()>;
 }
 
 impl Contents {
@@ -32,6 +47,14 @@ impl Contents {
 
     pub fn of_bytes(bytes: Vec<u8>) -> Self {
         Self { len: bytes.len() as u64, storage: Storage::Memory(bytes) }
+    }
+
+    pub fn of_decoded(decoded: Box<dyn Decoded>, len: u64) -> Self {
+        Self { len, storage: Storage::Decoded(decoded) }
+    }
+
+    pub fn decoded(&self) -> Option<&dyn Decoded> {
+        if let Storage::Decoded(decoded) = &self.storage { Some(&**decoded) } else { None }
     }
 
     /// A power of two.
@@ -54,11 +77,33 @@ impl Contents {
                 let has_shrunk = error.kind() == ErrorKind::UnexpectedEof;
                 if has_shrunk { changed_error() } else { Error::ReadOldFile(error) }
             }),
+            Storage::Decoded(decoded) => {
+                decoded.fetch(&[FarCopy { start: 0, len: buffer.len(), source: pos }], buffer)
+            }
+        }
+    }
+
+    /// Fills in a block's copies, which it may reorder.
+    pub fn fetch(&self, copies: &mut [FarCopy], block: &mut [u8]) -> Result<()> {
+        match self.decoded() {
+            Some(decoded) => decoded.fetch(copies, block),
+            None => fetch(copies, block, |pos, buffer| self.read(pos, buffer)),
+        }
+    }
+
+    /// Fails if a scan has found this checksum, though the contents should have another.
+    pub fn check_checksum(&self, checksum: u32) -> Result<()> {
+        match self.decoded() {
+            Some(decoded) if decoded.checksum() != Some(checksum) => {
+                decoded.verify()?;
+                Err(changed_error())
+            }
+            _ => Ok(()),
         }
     }
 
     pub fn can_change(&self) -> bool {
-        matches!(self.storage, Storage::File { .. })
+        !matches!(self.storage, Storage::Memory(_))
     }
 
     pub fn has_new_len(&self) -> bool {
@@ -88,13 +133,13 @@ fn modified_time(file: &File) -> Option<SystemTime> {
 }
 
 #[cfg(unix)]
-fn read_at(file: &File, pos: u64, buffer: &mut [u8]) -> io::Result<()> {
+pub fn read_at(file: &File, pos: u64, buffer: &mut [u8]) -> io::Result<()> {
     std::os::unix::fs::FileExt::read_exact_at(file, buffer, pos)
 }
 
 /// Here a read moves the file's cursor, so the threads take turns.
 #[cfg(not(unix))]
-fn read_at(mut file: &File, pos: u64, buffer: &mut [u8]) -> io::Result<()> {
+pub fn read_at(mut file: &File, pos: u64, buffer: &mut [u8]) -> io::Result<()> {
     use std::sync::{Mutex, PoisonError};
 
     static TURN: Mutex<()> = Mutex::new(());

@@ -1,23 +1,60 @@
 //! An [`OldFile`] is the file that a patch copies from.
 //!
-//! [`contents`] reads its bytes. A [`scan`] goes through them once, to identify and index the file.
-//! A search then reads the pages that it needs through a [`cache`], which checks them against the scan.
+//! It is a [`Locator`], which gives the [`version`] that a patch needs: the one file that it was given,
+//! or what `stream/read/chain/` finds among compressed files. [`contents`] reads a version's bytes.
+//! A [`scan`] goes through them once, to identify and index them. A search then reads the pages that it
+//! needs through a [`cache`], which checks them against the scan.
 
 mod cache;
 mod contents;
 mod scan;
+mod version;
 
 use std::fmt;
 use std::fs::File;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::panic::RefUnwindSafe;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use cache::PageCache;
-use contents::{Contents, changed_error};
-use scan::FileScan;
+pub use contents::{Contents, Decoded, read_at};
+pub use version::OldVersion;
 
-use super::index::SamplingInterval;
-use crate::error::Result;
-use crate::kernel::Kernel;
+use crate::error::{OldFileId, Result};
+
+/// Whether an old file whose headers are damaged may be used, for the blocks that can still be found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Damage {
+    Refused,
+    Tolerated,
+}
+
+/// What reading an old file may take.
+#[derive(Clone, Copy)]
+pub struct Resources {
+    pub threads: usize,
+    pub max_memory: u64,
+}
+
+/// Finds the versions that patches copy from.
+pub trait Locator: Send + Sync + RefUnwindSafe {
+    /// The version to make a patch from.
+    fn for_writing(&self, resources: Resources) -> Result<OldVersion>;
+
+    /// The version that a patch names.
+    fn find(&self, id: OldFileId, damage: Damage, resources: Resources) -> Result<OldVersion>;
+
+    /// See [`OldFile::expect_patch`].
+    fn expect(&self, _patch: File) {}
+
+    /// See [`OldFile::verify`].
+    fn verify(&self) -> Result<()>;
+
+    /// See [`OldFile::paths`].
+    fn paths(&self, _id: Option<OldFileId>) -> Result<Vec<PathBuf>> {
+        Ok(Vec::new())
+    }
+}
 
 /// An earlier version of some data, for [`Options::patch_from`](crate::Options::patch_from).
 ///
@@ -38,102 +75,61 @@ use crate::kernel::Kernel;
 /// # Ok::<(), huff::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct OldFile(Arc<Shared>);
-
-struct Shared {
-    contents: Arc<Contents>,
-    scan: Mutex<Option<FileScan>>,
-}
+pub struct OldFile(pub(crate) Arc<dyn Locator>);
 
 impl OldFile {
     /// Takes a file or a device of any size. It is read in pieces, and must not change meanwhile.
+    /// A `.huf` file is taken as the bytes that it has; [`Self::from_chain`] takes its contents.
     ///
     /// # Errors
     /// [`Error::ReadOldFile`](crate::Error::ReadOldFile) if it cannot seek.
     pub fn from_file(file: File) -> Result<Self> {
-        Contents::of_file(file).map(Self::new)
+        Ok(Self::new(OldVersion::new(Contents::of_file(file)?)))
     }
 
     /// Takes bytes in memory.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
-        Self::new(Contents::of_bytes(bytes.into()))
+        Self::new(OldVersion::new(Contents::of_bytes(bytes.into())))
     }
 
     /// Reads all of the file again, and checks that it has not changed since it was first read. A change
     /// to bytes that no patch has copied shows in no other way if the file keeps its time. So call this
     /// before you discard the only other copy of what was compressed.
     ///
+    /// Of compressed files, it verifies the contents that were used last. If a block of a patch has
+    /// failed its checksum, this tells whether an earlier file of the chain is to blame.
+    ///
     /// # Errors
     /// [`Error::ReadOldFile`](crate::Error::ReadOldFile) if it has changed, or cannot be read.
+    /// [`Error::InOldFile`](crate::Error::InOldFile) for the compressed file that is at fault.
     pub fn verify(&self) -> Result<()> {
-        let contents = &self.0.contents;
-        if !contents.can_change() {
-            return Ok(());
-        }
-        let Some(first) = self.lock_scan().clone() else { return Ok(()) };
-        if contents.has_new_len() || FileScan::run(contents, None, first.threads)?.id != first.id {
-            return Err(changed_error());
-        }
-        Ok(())
+        self.0.verify()
     }
 
-    fn new(contents: Contents) -> Self {
-        Self(Arc::new(Shared { contents: Arc::new(contents), scan: Mutex::new(None) }))
+    /// The files that a patch from this old file depends on, the newest first, or with `None` those that
+    /// a new patch would. There are none unless this was made [from a chain](Self::from_chain) or
+    /// [a folder](Self::from_folder).
+    ///
+    /// # Errors
+    /// If the old file is not the one given, or a file of its chain is missing.
+    pub fn paths(&self, id: Option<OldFileId>) -> Result<Vec<PathBuf>> {
+        self.0.paths(id)
     }
 
-    pub(crate) fn len(&self) -> u64 {
-        self.0.contents.len
+    /// Tells which patch is decompressed next, so that an old file that is compressed can keep just the
+    /// bytes that this will need out of order. Otherwise it keeps up to 1 GiB of its latest blocks.
+    /// Open the file anew for this, as its position is moved. If it cannot be read, it is ignored.
+    pub fn expect_patch(&self, patch: File) {
+        self.0.expect(patch);
     }
 
-    /// Fills the buffer from this position on. The buffer must end within the file.
-    pub(crate) fn read(&self, pos: u64, buffer: &mut [u8]) -> Result<()> {
-        self.0.contents.read(pos, buffer)
-    }
-
-    /// Fails if the file's time has changed since it was opened.
-    pub(crate) fn check_unchanged(&self) -> Result<()> {
-        self.0.contents.check_unchanged()
-    }
-
-    /// Scans the file, unless that has been done. With a kernel, the result has an index.
-    pub(crate) fn scan(
-        &self,
-        kernel: Option<Kernel>,
-        threads: impl FnOnce() -> usize,
-    ) -> Result<FileScan> {
-        let mut cached = self.lock_scan();
-        if let Some(scan) = &*cached
-            && (scan.index.is_some() || kernel.is_none())
-        {
-            return Ok(scan.clone());
-        }
-        let scan = FileScan::run(&self.0.contents, kernel, threads())?;
-        *cached = Some(scan.clone());
-        Ok(scan)
-    }
-
-    /// A new cache for one thread's search. The first call indexes the file, on so many threads.
-    pub(super) fn page_cache(&self, kernel: Kernel, threads: usize) -> Result<PageCache> {
-        let scan = self.scan(Some(kernel), || threads)?;
-        Ok(PageCache::new(Arc::clone(&self.0.contents), scan))
-    }
-
-    pub(super) fn sampling_interval(&self) -> SamplingInterval {
-        scan::sampling_interval(&self.0.contents)
-    }
-
-    /// The memory that a scan for compressing keeps.
-    pub(super) fn index_memory(&self) -> usize {
-        scan::index_memory(&self.0.contents)
-    }
-
-    fn lock_scan(&self) -> MutexGuard<'_, Option<FileScan>> {
-        self.0.scan.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn new(locator: impl Locator + 'static) -> Self {
+        Self(Arc::new(locator))
     }
 }
 
 impl fmt::Debug for OldFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OldFile").field("len", &self.len()).finish_non_exhaustive()
+        f.debug_struct("OldFile").finish_non_exhaustive()
     }
 }

@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use super::assembler::{Assembler, Loss};
 use super::lookahead::Lookahead;
 use crate::error::{Error, Place, Result};
-use crate::frame::{BlockHeader, Header, MAGIC, MAX_HEADER_LEN};
+use crate::frame::{BlockDecoder, BlockHeader, Header, MAGIC, MAX_HEADER_LEN};
+use crate::reference::DecoderConfig;
+use crate::reference::far::Damage;
 use crate::stream::read::job::{BlockJob, WindowStorage};
 use crate::stream::read::one_shot::Decompressor;
 use crate::stream::read::resolve::EarlierBytes;
@@ -25,6 +27,15 @@ fn work_for(header: &BlockHeader) -> u64 {
     (header.len + header.body_len) as u64
 }
 
+/// Whether a block is damaged, or a block that it copies from.
+fn is_damage(error: &Error) -> bool {
+    match error {
+        Error::Damaged { .. } | Error::Truncated(_) => true,
+        Error::InOldFile { error, .. } => is_damage(error),
+        _ => false,
+    }
+}
+
 impl Decompressor {
     /// Writes every intact block of the input, and zeros for those that are lost.
     pub fn salvage(
@@ -34,8 +45,11 @@ impl Decompressor {
         on_loss: &mut dyn FnMut(Loss),
     ) -> Result<Sizes> {
         let options = self.options.clone();
+        let config =
+            DecoderConfig { old_file_damage: Damage::Tolerated, ..options.decoder_config() };
         let scanner = Scanner {
             decompressor: self,
+            decoder: BlockDecoder::new(config),
             input: Lookahead::new(input),
             assembler: Assembler::new(output, on_loss, &options),
             job: BlockJob::default(),
@@ -48,6 +62,7 @@ impl Decompressor {
 
 struct Scanner<'a> {
     decompressor: &'a mut Decompressor,
+    decoder: BlockDecoder,
     input: Lookahead<'a>,
     assembler: Assembler<'a>,
     job: BlockJob,
@@ -142,7 +157,7 @@ impl Scanner<'_> {
                 self.assembler.add_block(&header, self.job.bytes(), self.job.references.window)?;
                 return Ok(true);
             }
-            Err(Error::Damaged { .. } | Error::Truncated(_)) => {
+            Err(error) if is_damage(&error) => {
                 self.assembler.frame.note_failed(&header);
             }
             Err(error) if self.assembler.frame.is_in_sync() || !self.is_huff => return Err(error),
@@ -155,11 +170,11 @@ impl Scanner<'_> {
 
     /// Decodes and verifies the body that the job holds. A block whose source is lost counts as damaged.
     fn decode(&mut self, header: BlockHeader) -> Result<()> {
-        let Decompressor { options, decoder, planner } = self.decompressor;
+        let Decompressor { options, planner, .. } = self.decompressor;
         self.job.header = header;
         self.job.place = Place { start: header.offset, ..Place::default() };
         self.job.check_memory(options, planner, WindowStorage::History)?;
-        self.job.decode(decoder)?;
+        self.job.decode(&mut self.decoder)?;
         self.job.resolve_copies(EarlierBytes::History(&self.assembler.frame.history))
     }
 

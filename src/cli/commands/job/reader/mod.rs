@@ -16,13 +16,15 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Result, anyhow};
-use huff::{Error, Loss, legacy};
+use huff::{Error, Loss, OldFile, SeekableDecoder, legacy};
 
 use super::codecs::{Codecs, Direction};
-use super::hints;
+use super::references::ReferenceFile;
 use super::settings::{Part, Settings};
+use super::{hints, pipe};
 use crate::cli::files::{Input, Output};
-use crate::cli::terminal::{escaped, print_message, progress};
+use crate::cli::system::Identity;
+use crate::cli::terminal::{print_message, progress};
 use copy::{LimitedWriter, RangeWriter};
 pub use detect::Decoding;
 use detect::TrailingBytes;
@@ -30,6 +32,19 @@ pub use tail::{MAX_LINE_LEN, line_too_long};
 
 /// Any writer that the library's threads can write to.
 type Sink<'a> = &'a mut (dyn Write + Send);
+
+pub trait ReadSeek: Read + Seek {}
+
+impl<T: Read + Seek> ReadSeek for T {}
+
+/// How a caller goes through an input's contents.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// It needs nearly all, so all threads decode ahead of it.
+    Sequential,
+    /// It skips much, so only the blocks that it reads are decoded, where the input allows that.
+    Skipping,
+}
 
 /// The faults in an input that did not stop its decoding.
 #[derive(Default)]
@@ -62,16 +77,34 @@ impl<'a> Reader<'a> {
 
     pub fn open(&self, path: &Path) -> Result<Input> {
         match Input::open(path) {
-            // The usual advice, `huff -r`, would compress the files.
-            Err(_) if self.settings.reads_all_formats && path.is_dir() => {
-                Err(anyhow!("{}: is a directory; -r takes the files in one", escaped(path)))
+            Err(error) if path.is_dir() => {
+                Err(anyhow!("{error}; {}", hints::for_folder(self.settings)))
             }
             opened => opened,
         }
     }
 
+    pub fn old_file(&self) -> Option<&OldFile> {
+        self.codecs.old_file()
+    }
+
+    /// The files that reading this input needs, and the input itself.
+    pub fn needed_files(&self, input: &Path) -> Vec<Identity> {
+        let named = ReferenceFile::all(&self.settings.coding);
+        let chain = ReferenceFile::chain(self.settings, self.old_file(), &[input]);
+        let references = named.into_iter().chain(chain).map(|reference| reference.identity);
+        references.chain(Identity::of_path(input)).collect()
+    }
+
     pub fn detect(&self, input: &mut Input) -> Result<Decoding> {
-        Decoding::detect(input, self.settings)
+        let decoding = Decoding::detect(input, self.settings)?;
+        if let Some(old_file) = self.old_file()
+            && matches!(decoding, Decoding::Huf)
+            && let Some(patch) = input.reopen()
+        {
+            old_file.expect_patch(patch);
+        }
+        Ok(decoding)
     }
 
     /// Writes a part of the input's contents.
@@ -138,6 +171,23 @@ impl<'a> Reader<'a> {
         if output.has_stopped { Ok(()) } else { written.map(drop) }
     }
 
+    /// Lends the contents to `read`, which may seek only forward.
+    pub fn read_with(
+        &mut self,
+        input: &mut Input,
+        decoding: &Decoding,
+        access: Access,
+        read: impl FnOnce(&mut dyn ReadSeek) -> Result<()>,
+    ) -> Result<()> {
+        if access == Access::Skipping
+            && matches!(decoding, Decoding::Huf)
+            && input.metadata.is_some()
+        {
+            return read(&mut SeekableDecoder::with_options(input, self.codecs.options())?);
+        }
+        pipe::run(|pipe| self.write_all(input, decoding, pipe).map(drop), |pipe| read(pipe))
+    }
+
     /// Adds the input's name and a hint to an error from decoding it. `caveat` qualifies damage.
     pub fn explain(&self, error: anyhow::Error, input: &Input, caveat: &str) -> anyhow::Error {
         let error = match error.downcast::<Error>() {
@@ -146,8 +196,8 @@ impl<'a> Reader<'a> {
         };
         let is_damaged = matches!(error, Error::Damaged { .. });
         // An intact block fails its checksum too if what it copies from has changed.
-        if is_damaged && let Err(changed) = self.codecs.verify_old_file() {
-            return anyhow!("{}: {changed}", input.name);
+        if is_damaged && let Err(cause) = self.codecs.verify_old_file() {
+            return anyhow!("{}: {cause}{}", input.name, hints::for_options(&cause, self.settings));
         }
         let caveat = if is_damaged { caveat } else { "" };
         let hint = hints::for_error(&error, input, self.settings);

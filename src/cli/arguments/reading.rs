@@ -1,4 +1,4 @@
-//! This module defines the options of `grep` and `tail`, whose letters are those of their namesakes.
+//! This module defines the options of `grep`, `tail` and `extract`, whose letters are those of their namesakes.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use super::size::{Count, parse_count};
 use super::{Coding, Limit};
 
 /// These commands have no levels, and give letters such as `-c` and `-f` meanings of their own.
-pub const COMMANDS: [&str; 2] = ["grep", "tail"];
+pub const COMMANDS: [&str; 3] = ["extract", "grep", "tail"];
 
 #[derive(Args)]
 pub struct Grep {
@@ -92,6 +92,9 @@ pub struct Grep {
     /// Search binary files as text, which huff always does
     #[arg(short = 'a', long)]
     text: bool,
+    /// Search the files in folders, at any depth and in natural order
+    #[arg(short, long)]
+    pub recursive: bool,
 
     #[command(flatten)]
     pub reading: Reading,
@@ -129,23 +132,47 @@ pub struct Tail {
     /// People will try this, and should be told that it is not there
     #[arg(short, short_alias = 'F', long, hide = true)]
     pub follow: bool,
+    /// Take the files in folders, at any depth and in natural order
+    #[arg(short, long)]
+    pub recursive: bool,
     #[command(flatten)]
     pub reading: Reading,
 }
 
-// The options for finding and decoding the files. A doc comment would become the commands' help.
+#[derive(Args)]
+pub struct Extract {
+    /// A tar archive, compressed or not, or - for standard input
+    #[arg(default_value = "-", hide_default_value = true)]
+    pub archive: PathBuf,
+    /// Take only these files and folders, named as --list prints them
+    #[arg(value_name = "MEMBER")]
+    pub members: Vec<OsString>,
+    /// Extract into this folder, and make it if need be
+    #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
+    pub directory: PathBuf,
+    /// Print the names of the members, and write nothing
+    #[arg(short, short_alias = 't', long)]
+    pub list: bool,
+    /// Replace existing files
+    #[arg(short, long)]
+    pub force: bool,
+    /// Print errors only
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+// The options for decoding the files. A doc comment would become the commands' help.
 #[derive(Args)]
 pub struct Reading {
-    /// Take the files in folders, at any depth and in natural order
-    #[arg(short, long)]
-    pub recursive: bool,
     /// The most threads to use. The default, 0, is one for each core, up to 8
     #[arg(short = 'T', long, value_name = "N")]
     threads: Option<usize>,
     /// The key that the files were compressed with
     #[arg(long, value_name = "FILE")]
     key: Option<PathBuf>,
-    /// The old file that they are patches from
+    /// The old file that they are patches from, or a folder that has it
     #[arg(long, value_name = "OLD")]
     patch_from: Option<PathBuf>,
     /// The dictionary that they were compressed with
