@@ -249,3 +249,15 @@ fn the_longest_chain_works_with_few_descriptors_and_is_not_extended() {
         huff -c --patch-from b/998.huf last | cmp - b/999.huf");
     sandbox.refuses("huff --patch-from b/999.huf in.txt", "limit of 1000 files");
 }
+
+#[test]
+fn convert_leaves_a_file_whose_raw_bytes_a_patch_beside_it_needs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff -1 < in.txt > old.huf; huff -2 < in.txt | huff --patch-from old.huf > patch.huf; cp old.huf copy");
+    assert!(
+        sandbox
+            .exits(0, "huff convert -9 old.huf; cmp old.huf copy")
+            .1
+            .contains("patch.huf is a patch")
+    );
+}
