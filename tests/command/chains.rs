@@ -261,3 +261,36 @@ fn convert_leaves_a_file_whose_raw_bytes_a_patch_beside_it_needs() {
             .contains("patch.huf is a patch")
     );
 }
+
+#[test]
+fn a_night_that_is_empty_or_all_zeros_fails_the_next_backup() {
+    let sandbox = Sandbox::new();
+    for len in [0, 50_000] {
+        sandbox.write("old.huf", vec![0; len]);
+        sandbox.refuses("huff --patch-from old.huf in.txt", "old file old.huf");
+    }
+}
+
+#[test]
+fn an_intact_copy_stands_in_for_a_damaged_night() {
+    let sandbox = Sandbox::new();
+    random_chain(&sandbox, 4);
+    for night in [0, 1] {
+        let mut file = sandbox.read(format!("b/{night}.huf"));
+        sandbox.write(format!("b/{night}copy.huf"), &file);
+        let middle = file.len() / 3;
+        file[middle] ^= 1;
+        sandbox.write(format!("b/{night}.huf"), file);
+    }
+    sandbox.ok(
+        "huff cat --patch-from b b/3.huf | cmp - v3; huff -c --patch-from b/3.huf v0 > /dev/null",
+    );
+}
+
+#[test]
+fn an_unchanged_night_does_not_hide_that_the_one_before_it_is_missing() {
+    let sandbox = Sandbox::new();
+    write_chain(&sandbox, 3, <[u8]>::to_vec);
+    sandbox.ok("rm b/0.huf");
+    sandbox.refuses("huff -t --patch-from b b/2.huf", "no file in the folder");
+}

@@ -273,3 +273,50 @@ fn max_size_counts_holes_and_headers_have_a_limit() {
     );
     sandbox.refuses("huff extract --list name.huf", "which is the limit");
 }
+
+#[test]
+fn exclude_takes_a_path_as_it_was_typed_and_a_leading_dot_as_the_root() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p up/d/build up/d/src/build");
+    assert_eq!(
+        sandbox.ok("cd up/d; huff compress -c --exclude ./build . | huff extract -l"),
+        "./\n./src/\n./src/build/\n"
+    );
+    assert_eq!(
+        sandbox.ok("huff compress -c --exclude $PWD/up/d/src $PWD/up/d | huff extract -l"),
+        "d/\nd/build/\n"
+    );
+}
+
+#[test]
+fn a_named_member_is_what_a_whole_extraction_makes_of_it() {
+    use EntryType::{Link, Regular};
+    let sandbox = Sandbox::new();
+    let members = [
+        ("a", Regular, "1"),
+        ("a", Regular, "2"),
+        ("b", Link, "a"),
+        ("c", Link, "a"),
+        ("c", Regular, "3"),
+        ("a", Regular, "4"),
+        ("d\n", Regular, "5"),
+    ];
+    sandbox.write("a.tar", forged(&members));
+    assert_eq!(
+        sandbox.ok(
+            r"huff extract a.tar b c 'd\n' -C o; cat o/*; huff extract a.tar -C p; cat p/[b-d]*"
+        ),
+        "235235"
+    );
+}
+
+#[test]
+fn f_extracts_again_into_a_folder_that_the_archive_made_read_only() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!(
+        "mkdir d; echo 1 > d/a; chmod 555 d; huff compress d; cp {} .",
+        crate::sandbox::HUFF
+    ));
+    let script = "./huff extract -f d.tar.huf; test $(stat -c %a d) = 555; chmod u+w d";
+    assert!(sandbox.shell_without_privileges(script).status().unwrap().success());
+}

@@ -1,6 +1,6 @@
 //! `huff extract` goes through an archive's members, and lists or extracts those that were asked for.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsString;
 use std::io::{Read, Write};
 use std::path::Path;
@@ -56,9 +56,10 @@ fn extract(args: &Extract, reader: &mut Reader, selection: &mut Selection) -> Re
     let mut target =
         Target::new(&args.directory, args.force, reader.needed_files(archive), reader.settings);
     let access = if args.members.is_empty() { Access::Sequential } else { Access::Skipping };
-    // The hard links whose contents are under a name that was not asked for, by that name.
-    let mut orphans: HashMap<Vec<u8>, Vec<Vec<u8>>> = HashMap::new();
+    let mut orphans = BTreeMap::new();
+    let mut index = 0;
     let mut read = for_each_member(archive, reader, access, &mut |member, contents| {
+        index += 1;
         if !selection.takes(&member.name) {
             return Ok(());
         }
@@ -66,9 +67,11 @@ fn extract(args: &Extract, reader: &mut Reader, selection: &mut Selection) -> Re
             && archive_len.is_some()
             && !selection.would_take(first_name)
         {
-            orphans.entry(first_name.clone()).or_default().push(member.name.clone());
+            orphans.insert(member.name.clone(), Orphan { first_name: first_name.clone(), index });
             return Ok(());
         }
+        // Of several members with one name, the last counts.
+        orphans.remove(&member.name);
         target.extract(member, contents)
     });
     if read.is_ok() && !orphans.is_empty() {
@@ -78,23 +81,37 @@ fn extract(args: &Extract, reader: &mut Reader, selection: &mut Selection) -> Re
     read.map(|()| has_failed)
 }
 
-/// Reads the archive again, for the contents of hard links.
+/// A hard link whose contents are under a name that was not asked for.
+struct Orphan {
+    first_name: Vec<u8>,
+    /// Its place among the members. It has the contents that the first name had by then.
+    index: u64,
+}
+
+/// Reads the archive again, for the contents of these hard links, which come by their names.
 fn extract_orphans(
     archive: &Path,
     reader: &mut Reader,
-    mut orphans: HashMap<Vec<u8>, Vec<Vec<u8>>>,
+    mut orphans: BTreeMap<Vec<u8>, Orphan>,
     target: &mut Target,
 ) -> Result<()> {
+    let mut by_first_name: HashMap<Vec<u8>, Vec<(Vec<u8>, u64)>> = HashMap::new();
+    for (name, Orphan { first_name, index }) in &orphans {
+        by_first_name.entry(first_name.clone()).or_default().push((name.clone(), *index));
+    }
+    let mut index = 0;
     for_each_member(archive, reader, Access::Skipping, &mut |member, contents| {
+        index += 1;
+        let Some(links) = by_first_name.get(&member.name) else { return Ok(()) };
         let mut kind = member.kind.clone();
-        for name in orphans.remove(&member.name).unwrap_or_default() {
-            let link_to_it = Kind::HardLink(name.clone());
-            target.extract(&Member { name, kind, ..*member }, contents)?;
-            kind = link_to_it;
+        for (name, _) in links.iter().filter(|&&(_, link_index)| link_index > index) {
+            target.extract(&Member { name: name.clone(), kind, ..*member }, contents)?;
+            orphans.remove(name);
+            kind = Kind::HardLink(name.clone());
         }
         Ok(())
     })?;
-    match orphans.values().flatten().min() {
+    match orphans.keys().next() {
         Some(name) => Err(anyhow!(
             "{}: it is a hard link to a file that the archive lacks",
             escaped_bytes(name)
@@ -147,26 +164,33 @@ impl<'a> Selection<'a> {
     }
 
     fn takes(&mut self, name: &[u8]) -> bool {
-        let mut is_taken = self.names.is_empty();
-        if !is_taken {
-            for prefix in prefixes(&normalised(name)) {
-                if let Some(has_matched) = self.has_matched.get_mut(prefix) {
-                    *has_matched = true;
-                    is_taken = true;
-                }
+        if self.names.is_empty() {
+            return true;
+        }
+        let mut is_taken = false;
+        for prefix in spellings(name).iter().flat_map(|name| prefixes(name)) {
+            if let Some(has_matched) = self.has_matched.get_mut(prefix) {
+                *has_matched = true;
+                is_taken = true;
             }
         }
         is_taken
     }
 
     fn would_take(&self, name: &[u8]) -> bool {
-        self.names.is_empty()
-            || prefixes(&normalised(name)).any(|prefix| self.has_matched.contains_key(prefix))
+        let is_asked_for =
+            |name: &Vec<u8>| prefixes(name).any(|prefix| self.has_matched.contains_key(prefix));
+        self.names.is_empty() || spellings(name).iter().any(is_asked_for)
     }
 
     fn unmatched(&self) -> impl Iterator<Item = &OsString> {
         self.names.iter().filter(|name| !self.has_matched[&normalised(name.as_encoded_bytes())])
     }
+}
+
+/// A member may be asked for by its own bytes, or as `--list` prints them.
+fn spellings(name: &[u8]) -> [Vec<u8>; 2] {
+    [normalised(name), normalised(escaped_bytes(name).as_bytes())]
 }
 
 fn normalised(name: &[u8]) -> Vec<u8> {

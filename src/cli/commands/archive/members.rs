@@ -82,7 +82,9 @@ fn visit_all(
         let (member, mut entry) = match described {
             Ok(described) => described,
             Err(error) if state.allowed_len.get() == 0 => bail!(error),
-            Err(_) if is_first => bail!("it is no tar archive; `huff cat` prints its contents"),
+            Err(_) if is_first => bail!(
+                "it is no tar archive, or starts with a volume label; `huff cat` prints its contents"
+            ),
             Err(_) if state.has_ended.get() => bail!(TRUNCATED),
             // The crate's messages quote the header.
             Err(error) => bail!("the tar archive is damaged: {}", escaped(error.to_string())),

@@ -60,7 +60,6 @@ fn glob_set(patterns: &[String]) -> Result<GlobSet, globset::Error> {
     let mut set = GlobSetBuilder::new();
     for pattern in patterns {
         let pattern = pattern.trim_end_matches('/');
-        let pattern = pattern.strip_prefix("./").unwrap_or(pattern);
         set.add(GlobBuilder::new(&format!("**/{pattern}")).build()?);
         set.add(GlobBuilder::new(pattern).build()?);
     }
@@ -177,7 +176,7 @@ impl<'a> Archive<'a> {
         let entry = entry.map_err(|error| explain_walk_error(error, self.root))?;
         let relative_path = entry.path().strip_prefix(self.root)?;
         let is_root = entry.depth() == 0;
-        if !is_root && self.is_excluded(relative_path) {
+        if !is_root && self.is_excluded(entry.path(), relative_path) {
             if entry.file_type().is_dir() {
                 self.entries.skip_current_dir();
             }
@@ -192,9 +191,10 @@ impl<'a> Archive<'a> {
             .with_context(|| format!("{}: left out", escaped(entry.path())))
     }
 
-    fn is_excluded(&self, relative_path: &Path) -> bool {
-        !self.exclude.is_empty()
-            && self.exclude.is_match(Path::new(&self.root_name).join(relative_path))
+    /// A pattern may be for the path as it was typed, or for the member's name.
+    fn is_excluded(&self, path: &Path, relative_path: &Path) -> bool {
+        let name = || Path::new(&self.root_name).join(relative_path);
+        !self.exclude.is_empty() && (self.exclude.is_match(path) || self.exclude.is_match(name()))
     }
 
     fn start_member(&mut self, entry: &DirEntry, mut name: Vec<u8>) -> Result<()> {

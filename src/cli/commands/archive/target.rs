@@ -23,6 +23,8 @@ const BUFFER_LEN: usize = 1 << 20;
 /// Set-user-id and set-group-id would let an archive hand out the rights of whoever extracts it.
 const KEPT_MODE_BITS: u32 = 0o1777;
 
+const OWNER_BITS: u32 = 0o700;
+
 /// The parts of a member's name, without those that lead nowhere.
 pub fn name_parts(name: &[u8]) -> impl Iterator<Item = &[u8]> {
     name.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."))
@@ -220,6 +222,11 @@ impl<'a> Target<'a> {
         if !self.checked_folders.contains(&path) {
             let is_there = || fs::symlink_metadata(&path).is_ok_and(|existing| existing.is_dir());
             match system::create_private_folder(&path) {
+                // An earlier run may have left it read-only.
+                Err(_) if is_there() && self.replaces => {
+                    Attributes { mode: attributes.mode | OWNER_BITS, ..attributes }
+                        .apply_to_folder(&path)?;
+                }
                 Err(_) if is_there() => {}
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                     self.check_replaceable(&path)?;

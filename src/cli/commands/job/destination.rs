@@ -5,7 +5,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::conversion::Conversion;
 use super::operands::Operand;
@@ -97,6 +97,7 @@ impl<'a> Destinations<'a> {
         conversion: &Conversion,
     ) -> Result<(PathBuf, Output)> {
         let (path, replace) = self.choose_path(operand, input, conversion)?;
+        self.check_not_a_reference(&path)?;
         let protected_input = if self.is_in_place(input, &path) { &None } else { &input.identity };
         let mut target = Target { copy_metadata_from: Some(input), ..self.target(path, replace) };
         target.inputs.extend(protected_input);
@@ -119,8 +120,25 @@ impl<'a> Destinations<'a> {
                 self.target(self.derive_path(&operand, None)?, Replace::Nothing)
             }
         };
+        self.check_not_a_reference(&target.path)?;
         let output = Output::create(&target)?;
         Ok((target.path, output))
+    }
+
+    /// The target refuses such a file too, but cannot say why it is needed.
+    fn check_not_a_reference(&self, path: &Path) -> Result<()> {
+        if !self.references.is_empty()
+            && path.as_os_str() != STANDARD_STREAM
+            && let Some(identity) = Identity::of_path(path)
+            && let Some(reference) = self.references.iter().find(|file| file.identity == identity)
+        {
+            bail!(
+                "{}: it is the same file as the {}, which decompressing needs; choose another name",
+                escaped(path),
+                reference.role
+            );
+        }
+        Ok(())
     }
 
     /// `replace` says what the output may replace without `-f`.

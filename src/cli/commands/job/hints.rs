@@ -52,7 +52,7 @@ pub fn for_options(error: &Error, settings: &Settings) -> &'static str {
         {
             "; compress without --patch-from to start a new chain"
         }
-        Error::InOldFile { .. } | Error::MaybeOldFile { .. } => {
+        Error::InOldFile { error, .. } | Error::MaybeOldFile { error, .. } if is_damage(error) => {
             "; `huff decompress --salvage` recovers the blocks that do not copy from the damage"
         }
         Error::MissingKey => "; give it with --key",
@@ -65,6 +65,16 @@ pub fn for_options(error: &Error, settings: &Settings) -> &'static str {
         }
         Error::OutOfMemory(_) if is_compressing => "; a lower level needs less",
         _ => "",
+    }
+}
+
+fn is_damage(error: &Error) -> bool {
+    match error {
+        Error::InOldFile { error, .. } | Error::MaybeOldFile { error, .. } => is_damage(error),
+        _ => matches!(
+            error,
+            Error::Damaged { .. } | Error::Truncated(_) | Error::NotHuff | Error::TrailingBytes
+        ),
     }
 }
 

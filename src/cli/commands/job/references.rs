@@ -50,7 +50,7 @@ impl ReferenceFile {
         } else {
             paths.extend(old_file.paths(None).unwrap_or_default());
         }
-        paths.iter().filter_map(|path| Self::at(path, "old file")).collect()
+        paths.iter().filter_map(|path| Self::at(path, "old file of a patch")).collect()
     }
 
     fn at(path: &Path, role: &'static str) -> Option<Self> {

@@ -45,7 +45,7 @@ pub trait Locator: Send + Sync + RefUnwindSafe {
     fn find(&self, id: OldFileId, damage: Damage, resources: Resources) -> Result<OldVersion>;
 
     /// See [`OldFile::expect_patch`].
-    fn expect(&self, _patch: File) {}
+    fn prepare_for(&self, _patch: File) {}
 
     /// See [`OldFile::verify`].
     fn verify(&self) -> Result<()>;
@@ -120,7 +120,7 @@ impl OldFile {
     /// bytes that this will need out of order. Otherwise it keeps up to 1 GiB of its latest blocks.
     /// Open the file anew for this, as its position is moved. If it cannot be read, it is ignored.
     pub fn expect_patch(&self, patch: File) {
-        self.0.expect(patch);
+        self.0.prepare_for(patch);
     }
 
     pub(crate) fn new(locator: impl Locator + 'static) -> Self {

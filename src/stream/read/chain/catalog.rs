@@ -1,23 +1,17 @@
-//! A [`Catalog`] knows what the files of a folder hold, and puts chains together from them.
-//!
-//! Several files may hold the same contents: after a night in which nothing changed, a patch holds
-//! what its own old file does. So the search is breadth first, and finds the shortest chain that ends.
+//! A [`Catalog`] is the [`Locator`] for a file that may be compressed, or for a folder.
 
-use std::collections::{HashSet, VecDeque};
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::contents::{Chain, MIN_CACHE_LEN, Reading};
+use super::contents::{MIN_CACHE_LEN, Reading};
+use super::folder::{Folder, MAX_CHAIN_LEN, Route};
 use super::link::Link;
 use super::literals::lock;
 use crate::base::buffer::can_allocate;
 use crate::error::{Error, OldFileId, Result};
 use crate::reference::far::{Contents, Damage, Locator, OldVersion, Resources};
-
-/// Each link costs a step for every copy, and one damaged link can cost all that come after it.
-pub const MAX_CHAIN_LEN: usize = 1000;
 
 /// Each miss of a read at random decodes a whole block. So the cache for those may have a quarter of
 /// the memory, up to this.
@@ -41,20 +35,12 @@ struct NamedFile {
 
 #[derive(Default)]
 struct State {
-    /// The folder's regular files by name, once they have been needed.
-    files: Option<Vec<ListedFile>>,
+    /// It is listed when it is first needed.
+    folder: Option<Folder>,
     /// The patch that is about to be read, if that is known.
     expected: Option<Arc<Link>>,
     /// The version that was handed out last. It may hold much memory, so no other is kept.
     latest: Option<Latest>,
-}
-
-struct ListedFile {
-    path: PathBuf,
-    len: u64,
-    /// Its own bytes, once a patch has asked for contents of their length.
-    raw: Option<OldVersion>,
-    link: Option<Arc<Link>>,
 }
 
 struct Latest {
@@ -62,13 +48,6 @@ struct Latest {
     id: Option<OldFileId>,
     is_intact: bool,
     version: OldVersion,
-}
-
-/// The links from the newest on, and the plain file at which they end, if they do.
-#[derive(Clone, Default)]
-struct Route {
-    links: Vec<Arc<Link>>,
-    plain: Option<(PathBuf, OldVersion)>,
 }
 
 impl Catalog {
@@ -100,7 +79,7 @@ impl Catalog {
                 Ok(Route { links: Vec::new(), plain: Some((path.clone(), raw.clone())) })
             }
             Some(NamedFile { link: Some(link), .. })
-                if link.id == Some(id) || may_hold(link, id) =>
+                if link.id == Some(id) || link.may_have_held(id) =>
             {
                 self.continue_from(state, link, damage, threads)
             }
@@ -126,7 +105,6 @@ impl Catalog {
         }
     }
 
-    /// The shortest chain that starts with this route, and goes on with a file that has these contents.
     fn search(
         &self,
         state: &mut State,
@@ -135,37 +113,11 @@ impl Catalog {
         damage: Damage,
         threads: usize,
     ) -> Result<Route> {
-        let files = match &mut state.files {
-            Some(files) => files,
-            unlisted => unlisted.insert(list(&self.folder).map_err(Error::ReadOldFile)?),
+        let folder = match &mut state.folder {
+            Some(folder) => folder,
+            unlisted => unlisted.insert(Folder::list(&self.folder).map_err(Error::ReadOldFile)?),
         };
-        let mut seen = HashSet::from([id]);
-        let mut queue = VecDeque::from([(start, id)]);
-        let mut first_error = None;
-        while let Some((route, wanted)) = queue.pop_front() {
-            let holders = holders_of(files, wanted, damage);
-            let has_room = route.links.len() < MAX_CHAIN_LEN;
-            let complete = holders.iter().find(|link| link.old.is_none());
-            if let Some(link) = complete.filter(|link| link.id.is_some() && has_room) {
-                return Ok(route.with(link));
-            }
-            if let Some(plain) = plain_file_with(files, wanted, threads) {
-                return Ok(Route { plain: Some(plain), ..route });
-            }
-            if holders.is_empty() {
-                first_error.get_or_insert_with(|| missing(files, &route, wanted));
-            } else if !has_room {
-                return Err(Error::ChainTooLong(MAX_CHAIN_LEN));
-            }
-            for link in &holders {
-                match link.old {
-                    Some(old) if seen.insert(old) => queue.push_back((route.with(link), old)),
-                    Some(_) => {}
-                    None => return Ok(route.with(link)),
-                }
-            }
-        }
-        Err(first_error.unwrap_or(Error::CyclicChain(id)))
+        folder.search(&start, id, damage, threads)
     }
 
     fn route_for_writing(&self, state: &mut State) -> Result<Route> {
@@ -215,7 +167,7 @@ impl Locator for Catalog {
         Ok(version)
     }
 
-    fn expect(&self, patch: File) {
+    fn prepare_for(&self, patch: File) {
         let is_plain = self.named.as_ref().is_some_and(|named| named.link.is_none());
         if is_plain {
             return;
@@ -249,87 +201,4 @@ fn at_random(resources: Resources) -> Reading {
         max_cache_len /= 2;
     }
     Reading::AtRandom { max_cache_len }
-}
-
-impl Route {
-    fn with(&self, link: &Arc<Link>) -> Self {
-        let mut route = self.clone();
-        route.links.push(Arc::clone(link));
-        route
-    }
-
-    fn into_version(self, len: u64, reading: Reading, threads: usize) -> OldVersion {
-        match self.plain.map(|(_, version)| version) {
-            Some(plain) if self.links.is_empty() => plain,
-            plain => {
-                let chain = Chain::new(self.links, plain, reading, threads);
-                OldVersion::new(Contents::of_decoded(Box::new(chain), len))
-            }
-        }
-    }
-}
-
-/// Whether a link with damaged headers could have had these contents.
-fn may_hold(link: &Link, id: OldFileId) -> bool {
-    link.id.is_none() && link.known_len() <= id.len
-}
-
-/// The links with these contents. If there is none, and damage is tolerated, the likeliest damaged one.
-fn holders_of(files: &[ListedFile], id: OldFileId, damage: Damage) -> Vec<Arc<Link>> {
-    let links = files.iter().filter_map(|file| file.link.as_ref());
-    let mut holders = Vec::from_iter(links.filter(|link| link.id == Some(id)).cloned());
-    // A patch from the same contents leads nowhere, and must not hide a damaged file that does.
-    if damage == Damage::Tolerated && holders.iter().all(|link| link.old == Some(id)) {
-        holders.extend(likeliest_damaged(files, id).cloned());
-    }
-    holders
-}
-
-fn likeliest_damaged(files: &[ListedFile], id: OldFileId) -> Option<&Arc<Link>> {
-    let links = files.iter().filter_map(|file| file.link.as_ref());
-    links.filter(|link| may_hold(link, id)).max_by_key(|link| link.known_len())
-}
-
-/// The error for contents that no file is known to hold, which the last link of the route needs.
-fn missing(files: &[ListedFile], route: &Route, id: OldFileId) -> Error {
-    let error = match likeliest_damaged(files, id) {
-        Some(damaged) => Error::MaybeOldFile { id, error: Box::new(damaged.header_error()) },
-        None => Error::MissingOldFile(id),
-    };
-    match route.links.last() {
-        Some(link) => link.error(error),
-        None => error,
-    }
-}
-
-/// The first file whose own bytes are these contents. One that cannot be read is passed over.
-fn plain_file_with(
-    files: &mut [ListedFile],
-    id: OldFileId,
-    threads: usize,
-) -> Option<(PathBuf, OldVersion)> {
-    for file in files.iter_mut().filter(|file| file.len == id.len) {
-        let open = || Contents::of_file(File::open(&file.path).ok()?).ok().map(OldVersion::new);
-        let Some(raw) = file.raw.clone().or_else(open) else { continue };
-        if raw.has_id(id, threads).unwrap_or(false) {
-            file.raw = Some(raw.clone());
-            return Some((file.path.clone(), raw));
-        }
-    }
-    None
-}
-
-/// Reads the headers of all `.huf` files in the folder. A file that cannot be read is passed over.
-fn list(folder: &Path) -> io::Result<Vec<ListedFile>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(Path::new(".").join(folder))? {
-        let path = folder.join(entry?.file_name());
-        // Opening a FIFO would wait for ever.
-        let Some(metadata) = path.metadata().ok().filter(fs::Metadata::is_file) else { continue };
-        let Ok(file) = File::open(&path) else { continue };
-        let link = Link::read(&file, path.clone()).ok().flatten().map(Arc::new);
-        files.push(ListedFile { path, len: metadata.len(), raw: None, link });
-    }
-    files.sort_by(|left, right| left.path.cmp(&right.path));
-    Ok(files)
 }

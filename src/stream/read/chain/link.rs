@@ -3,12 +3,13 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::base::buffer::try_grow_to;
 use crate::error::{Error, Fault, OldFileId, Place, Result};
 use crate::frame::{
     BlockDecoder, BlockHeader, CodedBlock, FrameReader, Header, MAX_HEADER_LEN, StopAt,
+    is_compressed, legacy,
 };
 use crate::method;
 use crate::reference::BlockBody;
@@ -56,18 +57,26 @@ impl Link {
         match link.read_headers(file) {
             Ok(()) => link.id = Some(link.contents_id()),
             Err(Error::Read(error)) => return Err(link.error(Error::Read(error))),
-            Err(error) => {
-                let is_huff = !matches!(error, Error::NotHuff) && file_len(file) > 0;
-                let is_named_so = link.path.extension().is_some_and(|suffix| suffix == "huf");
-                if is_huff || is_named_so {
-                    link.recover_headers(file).map_err(|error| link.error(Error::Read(error)))?;
-                }
-                if !is_huff && link.blocks.is_empty() {
+            Err(_) => {
+                // A crash may leave a file empty or all zeros, and then only its name tells what it was.
+                let start = read_up_to(file, 0, legacy::MAX_TABLE_LEN as u64).unwrap_or_default();
+                let is_named_so = Self::is_named_so(&link.path) && !legacy::recognise(&start);
+                if !is_compressed(&start) && !is_named_so {
                     return Ok(None);
                 }
+                link.recover_headers(file).map_err(|error| link.error(Error::Read(error)))?;
             }
         }
         Ok(Some(link))
+    }
+
+    pub fn is_named_so(path: &Path) -> bool {
+        path.extension().is_some_and(|suffix| suffix == "huf")
+    }
+
+    /// Whether its headers are damaged, and it could have had these contents.
+    pub fn may_have_held(&self, id: OldFileId) -> bool {
+        self.id.is_none() && self.known_len() <= id.len
     }
 
     pub fn keeping_open(self, file: File) -> Self {
@@ -207,15 +216,12 @@ fn check_old_file(link: &Link, block: CodedBlock) -> Result<()> {
     Ok(())
 }
 
-fn file_len(mut file: &File) -> u64 {
-    file.seek(SeekFrom::End(0)).unwrap_or(0)
-}
-
 /// The first block header from this position on, and the position of its body.
 fn next_header(file: &File, mut position: u64) -> io::Result<Option<(BlockHeader, u64)>> {
     // Mostly it is right there.
-    let mut scan_len = 1;
+    let mut is_first_try = true;
     loop {
+        let scan_len = if is_first_try { 1 } else { SCAN_LEN };
         let bytes = read_up_to(file, position, scan_len + MAX_HEADER_LEN as u64)?;
         if bytes.is_empty() {
             return Ok(None);
@@ -226,7 +232,7 @@ fn next_header(file: &File, mut position: u64) -> io::Result<Option<(BlockHeader
             // A header's check has only 16 bits, so one that was searched for needs another behind its body.
             let following =
                 read_up_to(file, body_position + header.body_len as u64, MAX_HEADER_LEN as u64)?;
-            if scan_len == 1
+            if is_first_try
                 || header.is_sole && following.is_empty()
                 || Header::read(&following).is_ok()
             {
@@ -234,7 +240,7 @@ fn next_header(file: &File, mut position: u64) -> io::Result<Option<(BlockHeader
             }
         }
         position += scan_len;
-        scan_len = SCAN_LEN;
+        is_first_try = false;
     }
 }
 

@@ -7,7 +7,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`catalog`] | Finds the links of a chain in a folder |
+//! | [`catalog`], [`folder`] | Give a patch the contents that it needs; find the links of a chain |
 //! | [`contents`] | Reads a chain's contents, and finds the damage if they are wrong |
 //! | [`scatter`], [`literals`] | Decide which literals to keep; decode and keep them |
 //! | [`flatten`], [`extents`] | Make the map; the map |
@@ -17,6 +17,7 @@ mod catalog;
 mod contents;
 mod extents;
 mod flatten;
+mod folder;
 mod link;
 mod literals;
 mod scatter;
@@ -31,7 +32,7 @@ use crate::reference::far::OldFile;
 
 impl OldFile {
     /// The most `.huf` files that an old file may consist of.
-    pub const MAX_CHAIN_LEN: usize = catalog::MAX_CHAIN_LEN;
+    pub const MAX_CHAIN_LEN: usize = folder::MAX_CHAIN_LEN;
 
     /// Like [`Self::from_file`], but a `.huf` file stands for its contents. If that is a patch itself,
     /// its own old file is looked for in the folder of `path`, and so on.
