@@ -161,7 +161,7 @@ fn damage_in_an_earlier_night_fails_a_backup_and_costs_only_the_blocks_that_copy
         sandbox.refuses("huff decompress --patch-from b b/3.huf copy", "old file b/0.huf");
         sandbox.exits(
             i32::from(most_lost > 0),
-            "huff decompress -f --salvage --patch-from b b/3.huf saved",
+            "rm -f saved; huff decompress --salvage --patch-from b b/3.huf saved",
         );
         let saved = sandbox.read("saved");
         assert_eq!(saved.len(), versions[3].len());
@@ -293,4 +293,12 @@ fn an_unchanged_night_does_not_hide_that_the_one_before_it_is_missing() {
     write_chain(&sandbox, 3, <[u8]>::to_vec);
     sandbox.ok("rm b/0.huf");
     sandbox.refuses("huff -t --patch-from b b/2.huf", "no file in the folder");
+}
+
+#[test]
+fn a_chain_may_start_with_empty_contents_or_pass_through_them() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir b; huff < /dev/null > b/0.huf; huff --patch-from b/0.huf < in.txt > b/1.huf
+        huff --patch-from b/1.huf < /dev/null > b/2.huf; huff --patch-from b/2.huf < in.txt > b/3.huf
+        huff test --patch-from b b/*; huff cat --patch-from b/2.huf b/3.huf | cmp - in.txt");
 }

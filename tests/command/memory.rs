@@ -29,6 +29,7 @@ fn no_limit_on_the_address_space_ends_in_a_signal_or_leaves_a_file() {
         "-t 2.huf",
         "decompress 9.huf out",
         "decompress --salvage 7.huf out",
+        "convert -q -o out 2.huf",
         "compare in.txt",
     ] {
         let mut limits = (least + STEP_KIB..1 << 20).step_by(STEP_KIB);

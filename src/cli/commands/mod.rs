@@ -57,14 +57,13 @@ pub fn run(cli: Cli) -> Result<Outcome> {
 }
 
 fn compress(CompressOrPack { common, exclude }: CompressOrPack) -> Result<Outcome> {
-    match common.input.clone() {
-        Some(folder) if folder.is_dir() && folder != *STANDARD_STREAM => {
-            archive::pack(&folder, common, &exclude)
-        }
-        // A folder whose name is mistyped gets the usual error.
-        Some(file) if !exclude.is_empty() && file.is_file() => {
-            arguments::refuse("--exclude needs a folder".to_owned())
-        }
-        _ => Job::compress(common).run(),
+    let named = common.input.clone().filter(|input| *input != *STANDARD_STREAM);
+    if let Some(folder) = named.as_ref().filter(|input| input.is_dir()) {
+        return archive::pack(folder, common, &exclude);
     }
+    // A folder whose name is mistyped gets the usual error.
+    if !exclude.is_empty() && named.is_none_or(|input| input.exists()) {
+        arguments::refuse("--exclude needs a folder".to_owned());
+    }
+    Job::compress(common).run()
 }

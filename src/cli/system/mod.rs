@@ -1,10 +1,11 @@
 //! This folder hides what differs between systems, and holds all of the command's `unsafe` code.
 //!
 //! `unix` and `windows` each define the names that are exported below, and `native` is the one in
-//! use. The functions are documented in `unix`. [`allocator`] and [`blocking_file`] serve both.
+//! use. The functions are documented in `unix`. [`allocator`], [`blocking_file`] and [`threads`] serve both.
 
 mod allocator;
 mod blocking_file;
+mod threads;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -14,6 +15,7 @@ use std::io::Write;
 
 pub use allocator::set_out_of_memory_exit_code;
 pub use blocking_file::BlockingFile;
+pub use threads::start_thread;
 #[cfg(unix)]
 use unix as native;
 #[cfg(windows)]

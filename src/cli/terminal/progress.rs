@@ -97,7 +97,8 @@ impl Progress {
         let start = Instant::now();
         let (sender, stop) = mpsc::channel();
         let builder = thread::Builder::new().stack_size(DRAWING_STACK_LEN);
-        let thread = builder.spawn(move || draw_until_stopped(show, total, start, &stop));
+        let draw = move || draw_until_stopped(show, total, start, &stop);
+        let thread = system::start_thread(draw, |work| builder.spawn(work));
         Self { show, drawing: thread.ok().map(|thread| (sender, thread)) }
     }
 

@@ -126,6 +126,11 @@ fn for_each_member(
     access: Access,
     visit: &mut dyn FnMut(&Member, &mut dyn Read) -> Result<()>,
 ) -> Result<()> {
+    ensure!(
+        !archive.is_dir(),
+        "{}: is a directory; -C names the folder to extract into",
+        escaped(archive)
+    );
     let mut input = reader.open(archive)?;
     ensure!(!input.is_terminal(), "an archive is not read from a terminal");
     let decoding = reader.detect(&mut input)?;

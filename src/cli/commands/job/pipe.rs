@@ -6,6 +6,8 @@ use std::thread;
 
 use anyhow::{Context, Result};
 
+use crate::cli::system;
+
 /// The writer may be 4 MiB ahead, which is more than a span of the default level.
 const MAX_PIECE_LEN: usize = 128 << 10;
 const MAX_PIECES_IN_FLIGHT: usize = 32;
@@ -28,7 +30,9 @@ pub fn run<T>(
         anyhow::Ok(())
     };
     thread::scope(|scope| {
-        let thread = thread::Builder::new().spawn_scoped(scope, write_and_end);
+        let thread = system::start_thread(write_and_end, |work| {
+            thread::Builder::new().spawn_scoped(scope, work)
+        });
         let thread = thread.context("cannot start a thread")?;
         let mut reader =
             PipeReader { receiver, piece: Cursor::default(), position: 0, state: State::Open };

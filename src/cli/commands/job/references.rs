@@ -94,18 +94,15 @@ fn needed_in_folder(
         Some(huff::Info { old_file: id, frames: 1, .. }) => old_file.paths(id).unwrap_or_default(),
         None if is_file && needs_intact_headers => Vec::new(),
         // Nothing tells beforehand which files it needs.
-        _ => fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(|path| is_huf_file(path))
-            .collect(),
+        _ => huf_files_in(folder),
     }
 }
 
-fn is_huf_file(path: &Path) -> bool {
-    path.is_file() && format_of(path) == Some(&formats::HUFF)
+/// There are none if the folder cannot be read.
+pub fn huf_files_in(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = fs::read_dir(folder) else { return Vec::new() };
+    let paths = entries.filter_map(Result::ok).map(|entry| entry.path());
+    paths.filter(|path| path.is_file() && format_of(path) == Some(&formats::HUFF)).collect()
 }
 
 fn format_of(path: &Path) -> Option<&'static FileFormat> {

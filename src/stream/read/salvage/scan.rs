@@ -31,7 +31,12 @@ fn work_for(header: &BlockHeader) -> u64 {
 fn is_damage(error: &Error) -> bool {
     match error {
         Error::Damaged { .. } | Error::Truncated(_) => true,
-        Error::InOldFile { error, .. } => is_damage(error),
+        // An old file's headers may be damaged in any way, even its magic number.
+        Error::InOldFile { error, .. } => {
+            let is_in_headers =
+                matches!(**error, Error::NotHuff | Error::UnknownVersion(_) | Error::TrailingBytes);
+            is_in_headers || is_damage(error)
+        }
         _ => false,
     }
 }

@@ -1,7 +1,7 @@
 //! `huff convert` may find its output there already, or rewrite its input in place. These are the rules for both.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use crate::cli::commands::job::conversion::Conversion;
 use crate::cli::commands::job::operands::Operand;
 use crate::cli::commands::job::reader::Decoding;
 use crate::cli::commands::job::recode;
-use crate::cli::commands::job::references::info_of;
+use crate::cli::commands::job::references::{huf_files_in, info_of};
 use crate::cli::files::{Input, parent_folder};
 use crate::cli::system;
 use crate::cli::terminal::escaped;
@@ -119,9 +119,9 @@ impl NeededFiles {
 
 fn patches_in(folder: &Path) -> Vec<(PathBuf, OldFileId)> {
     let mut patches = Vec::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if let Some(old) = info_of(&entry.path()).and_then(|info| info.old_file) {
-            patches.push((entry.path(), old));
+    for path in huf_files_in(folder) {
+        if let Some(old) = info_of(&path).and_then(|info| info.old_file) {
+            patches.push((path, old));
         }
     }
     patches
