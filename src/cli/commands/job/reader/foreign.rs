@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use anyhow::{Result, anyhow};
 use bzip2::bufread::BzDecoder;
 use huff::Error;
-use lzma_rust2::{Action, Status, XzStream};
+use lzma_rust2::{Action, Status, XzReader, XzStream};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -56,7 +56,7 @@ fn decode_members(
     loop {
         match format {
             Foreign::Zstd => decode_zstd_frame(input, output)?,
-            Foreign::Xz => _ = output.copy_from(XzMember::new(&mut *input))?,
+            Foreign::Xz => decode_xz_stream(input, output)?,
             Foreign::Bzip2 => _ = output.copy_from(BzDecoder::new(&mut *input))?,
         }
         let zero_count = skip_zeros(input).map_err(Error::Read)?;
@@ -106,6 +106,20 @@ fn decode_zstd_frame(input: &mut impl BufRead, output: &mut LimitedWriter) -> hu
         stated_checksum.is_some() && stated_checksum != decoder.get_calculated_checksum();
     if has_wrong_len || has_wrong_checksum {
         return Err(damage("its checksum or length does not match"));
+    }
+    Ok(())
+}
+
+fn decode_xz_stream(input: &mut impl BufRead, output: &mut LimitedWriter) -> huff::Result<()> {
+    // After the stream's header, the first block's has its own length and then the count of its filters.
+    const FLAGS_INDEX: usize = 13;
+    const OVER_TWO_FILTERS: u8 = 0b10;
+    let start = input.fill_buf().map_err(Error::Read)?;
+    // Only the crate's own reader takes more than one filter in front of LZMA2.
+    if start.get(FLAGS_INDEX).is_some_and(|flags| flags & OVER_TWO_FILTERS != 0) {
+        output.copy_from(XzReader::new(input, false))?;
+    } else {
+        output.copy_from(XzMember::new(input))?;
     }
     Ok(())
 }
