@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use super::contents::{MIN_CACHE_LEN, Reading};
 use super::folder::{Folder, MAX_CHAIN_LEN, Route};
 use super::link::Link;
-use super::literals::lock;
 use crate::base::buffer::can_allocate;
+use crate::base::pipeline::lock;
 use crate::error::{Error, OldFileId, Result};
 use crate::reference::far::{Contents, Damage, Locator, OldVersion, Resources};
 

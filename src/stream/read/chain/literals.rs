@@ -6,9 +6,10 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, OnceLock, TryLockError};
 
 use super::link::{Link, LinkDecoder};
+use crate::base::pipeline::lock;
 use crate::error::Result;
 
 /// Some ranges of a block's literals.
@@ -152,8 +153,4 @@ impl Cache {
             self.len -= oldest.len();
         }
     }
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
