@@ -226,6 +226,25 @@ fn no_file_of_a_chain_is_replaced_or_removed_by_the_run_that_uses_it() {
 }
 
 #[test]
+fn a_chain_that_is_not_known_beforehand_is_not_replaced_either() {
+    let sandbox = Sandbox::new();
+    random_chain(&sandbox, 4);
+    // The chain ends in a plain file.
+    sandbox.ok("rm b/0.huf; cp v0 b; cp -r b cut; truncate -s -20 cut/2.huf");
+    for script in [
+        "cat b/3.huf | huff decompress -f --patch-from b - b/v0",
+        "huff decompress -f --salvage --patch-from cut cut/3.huf cut/v0",
+        "huff decompress -f --salvage --patch-from cut cut/3.huf cut/1.huf",
+        "huff decompress -f --salvage --patch-from cut/2.huf cut/3.huf cut/1.huf",
+        "cd cut; huff decompress -f --salvage --patch-from 2.huf 3.huf v0",
+    ] {
+        assert!(sandbox.exits(1, script).1.contains("the old file of a patch"), "{script}");
+        sandbox.ok("cmp b/v0 v0; cmp cut/v0 v0; cmp cut/1.huf b/1.huf");
+    }
+    sandbox.ok("cat b/3.huf | huff -d --patch-from b > b/new; cmp b/new v3");
+}
+
+#[test]
 fn a_converted_night_stands_alone_and_later_nights_find_it() {
     let sandbox = Sandbox::new();
     random_chain(&sandbox, 5);

@@ -48,7 +48,8 @@ impl ReferenceFile {
                 paths.extend(needed_in_folder(input, named, old_file, settings));
             }
         } else {
-            paths.extend(old_file.paths(None).unwrap_or_default());
+            let folder = Path::new(".").join(named).with_file_name("");
+            paths.extend(chain_paths(old_file, None, &folder, settings));
         }
         paths.iter().filter_map(|path| Self::at(path, "old file of a patch")).collect()
     }
@@ -90,19 +91,47 @@ fn needed_in_folder(
         matches!(settings.action, Action::Decompress(Part::All) | Action::Convert);
     match info_of(input) {
         Some(huff::Info { old_file: None, .. }) => Vec::new(),
-        // A chain that cannot be found is an error once it is needed.
-        Some(huff::Info { old_file: id, frames: 1, .. }) => old_file.paths(id).unwrap_or_default(),
+        Some(huff::Info { old_file: id, frames: 1, .. }) => {
+            chain_paths(old_file, id, folder, settings)
+        }
         None if is_file && needs_intact_headers => Vec::new(),
         // Nothing tells beforehand which files it needs.
-        _ => huf_files_in(folder),
+        _ => possible_old_files(folder),
     }
 }
 
-/// There are none if the folder cannot be read.
+/// The files in this folder that the chain with these contents may consist of.
+fn chain_paths(
+    old_file: &OldFile,
+    id: Option<huff::OldFileId>,
+    folder: &Path,
+    settings: &Settings,
+) -> Vec<PathBuf> {
+    match old_file.paths(id) {
+        Ok(paths) => paths,
+        // Salvaging guesses its way through a broken chain.
+        Err(_) if matches!(settings.action, Action::Decompress(Part::Intact)) => {
+            possible_old_files(folder)
+        }
+        // Otherwise a chain that cannot be found is an error once it is needed.
+        Err(_) => Vec::new(),
+    }
+}
+
+/// A chain may end in a plain file. An empty one has nothing to lose, and may be the shell's `>`.
+fn possible_old_files(folder: &Path) -> Vec<PathBuf> {
+    let has_contents = |path: &PathBuf| path.metadata().is_ok_and(|metadata| metadata.len() > 0);
+    files_in(folder).filter(has_contents).collect()
+}
+
 pub fn huf_files_in(folder: &Path) -> Vec<PathBuf> {
-    let Ok(entries) = fs::read_dir(folder) else { return Vec::new() };
-    let paths = entries.filter_map(Result::ok).map(|entry| entry.path());
-    paths.filter(|path| path.is_file() && format_of(path) == Some(&formats::HUFF)).collect()
+    files_in(folder).filter(|path| format_of(path) == Some(&formats::HUFF)).collect()
+}
+
+/// The regular files. There are none if the folder cannot be read.
+fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().filter_map(Result::ok);
+    entries.map(|entry| entry.path()).filter(|path| path.is_file())
 }
 
 fn format_of(path: &Path) -> Option<&'static FileFormat> {
