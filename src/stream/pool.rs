@@ -95,6 +95,16 @@ impl<W: Worker> WorkerPool<W> {
         }
     }
 
+    /// Waits for the running jobs, and then lets every thread end. The jobs keep their order.
+    pub fn release_threads(&mut self) {
+        for _ in 0..self.queue.len() {
+            if let Some(finished) = self.take_oldest(Wait::UntilFinished) {
+                self.queue.push_back(Slot::Finished(Mutex::new(finished)));
+            }
+        }
+        self.idle_threads.clear();
+    }
+
     fn idle_or_new_thread(&mut self, options: &Options) -> Option<WorkerThread<W::Job>> {
         self.idle_threads.pop().or_else(|| Self::spawn(options.clone()))
     }

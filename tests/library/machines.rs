@@ -168,3 +168,26 @@ fn a_flag_that_is_set_cancels_either_way() {
         assert!(matches!(codec.decompress_slice(&file, &mut room), Err(Error::Cancelled)));
     }
 }
+
+#[test]
+fn releasing_the_threads_in_mid_stream_changes_no_byte() {
+    let data = b"0123456789abcdef is a line of text\n".repeat(300_000);
+    let options = Options::new().level(Level::from_number(2).unwrap()).threads(3);
+    let mut encoder = Encoder::with_options(Vec::new(), options.clone());
+    for piece in data.chunks(3 << 20) {
+        encoder.write_all(piece).unwrap();
+        encoder.release_threads();
+    }
+    let compressed = encoder.finish().unwrap();
+    let mut in_one_call = Vec::new();
+    Codec::new(options.clone()).compress(&data, &mut in_one_call);
+    assert!(compressed == in_one_call);
+
+    let mut decoder = Decoder::with_options(&compressed[..], options);
+    for piece in data.chunks(3 << 20) {
+        let mut decoded = vec![0; piece.len()];
+        decoder.read_exact(&mut decoded).unwrap();
+        assert!(decoded == piece);
+        decoder.release_threads();
+    }
+}

@@ -94,6 +94,11 @@ impl<R: Read> Decoder<R> {
         self.reader
     }
 
+    /// Lets the threads end until they are needed again, as [`Decompression::release_threads`] does.
+    pub fn release_threads(&mut self) {
+        self.decompression.release_threads();
+    }
+
     fn next_read_len(&self) -> usize {
         let last_read_was_short = self.unread.end < self.buffer.len();
         let len = if self.decompression.options().single_frame {

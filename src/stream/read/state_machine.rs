@@ -146,6 +146,12 @@ impl Decompression {
             && !self.failure.has_occurred()
     }
 
+    /// Waits for the blocks that are being decoded, and lets the threads end. Later blocks start new
+    /// ones. Call it before a `fork`, whose child gets no threads.
+    pub fn release_threads(&mut self) {
+        self.pool.release_threads();
+    }
+
     /// The output that needs no more work.
     pub(super) fn pending_output(&self) -> &[u8] {
         match &self.outgoing {

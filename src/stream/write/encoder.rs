@@ -55,6 +55,11 @@ impl<W: Write> Encoder<W> {
         self.writer.as_mut().expect(HAS_WRITER)
     }
 
+    /// Lets the threads end until they are needed again, as [`Compression::release_threads`] does.
+    pub fn release_threads(&mut self) {
+        self.compression.release_threads();
+    }
+
     /// Ends the frame, flushes the inner writer and returns it.
     ///
     /// # Errors

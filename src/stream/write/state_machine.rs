@@ -153,6 +153,12 @@ impl Compression {
         self.stage == Stage::Ended && self.is_output_consumed()
     }
 
+    /// Waits for the blocks that are being encoded, and lets the threads end. Later blocks start new
+    /// ones, and the output is the same. Call it before a `fork`, whose child gets no threads.
+    pub fn release_threads(&mut self) {
+        self.pool.release_threads();
+    }
+
     pub(super) fn options(&self) -> &Options {
         &self.options
     }
