@@ -4,15 +4,18 @@ use std::io;
 
 use huff::Error;
 use pyo3::PyErr;
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::pycell::PyBorrowMutError;
 
 pyo3::import_exception!(huff_compress._errors, BadHuffFile);
+pyo3::import_exception!(huff_compress._errors, TruncatedHuffFile);
 
 pub fn exception(error: Error) -> PyErr {
     match error {
         Error::Read(error) | Error::Write(error) => error.into(),
         Error::OutOfMemory(_) => PyMemoryError::new_err(error.to_string()),
         Error::TooFewSamples => PyValueError::new_err(error.to_string()),
+        Error::Truncated(_) => TruncatedHuffFile::new_err(error.to_string()),
         _ => BadHuffFile::new_err(error.to_string()),
     }
 }
@@ -21,11 +24,16 @@ pub fn exception(error: Error) -> PyErr {
 pub fn io_exception(error: io::Error) -> PyErr {
     match error.downcast::<Error>() {
         Ok(error) => exception(error),
-        Err(error) if is_earlier_damage(&error) => BadHuffFile::new_err(error.to_string()),
+        // A decoder repeats only the message of its first error.
+        Err(error) if error.kind() == io::ErrorKind::InvalidData => {
+            BadHuffFile::new_err(error.to_string())
+        }
         Err(error) => error.into(),
     }
 }
 
-fn is_earlier_damage(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof)
+/// The Python side keeps other threads out, so only a signal handler or the file object itself can
+/// find a stream in use. Python's own files raise the same class.
+pub fn reentrant_call(_: PyBorrowMutError) -> PyErr {
+    PyRuntimeError::new_err("reentrant call: the file is in the middle of a read or a write")
 }

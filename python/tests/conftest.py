@@ -1,6 +1,8 @@
 import random
 import subprocess
 
+import fsspec.utils
+import huff_compress
 import pytest
 
 
@@ -20,3 +22,11 @@ def command():
         return subprocess.run(["huff", *flags], input=data, stdout=subprocess.PIPE, check=True).stdout
 
     return run
+
+
+@pytest.fixture
+def registered():
+    """Calls register_fsspec, and takes the suffix back afterwards."""
+    huff_compress.register_fsspec()
+    yield
+    del fsspec.utils.compressions["huf"]

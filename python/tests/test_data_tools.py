@@ -6,6 +6,7 @@ import fsspec
 import huff_compress as huff
 import numpy
 import pandas
+import pytest
 
 
 def test_pandas_reads_and_writes_a_table(table, tmp_path):
@@ -29,10 +30,9 @@ def test_numpy_saves_and_loads_arrays_and_lends_their_bytes(tmp_path):
     assert huff.decompress(huff.compress(dates)) == dates.tobytes()
 
 
-def test_one_call_lets_dask_spread_a_folder_over_two_workers(table, tmp_path):
+def test_one_call_lets_dask_spread_a_folder_over_two_workers(table, tmp_path, registered):
     expected = pandas.read_csv(io.BytesIO(table), nrows=9000)
     with distributed.Client(n_workers=2, threads_per_worker=1, dashboard_address=None):
-        huff.register_fsspec()
         for part in range(4):
             with fsspec.open(tmp_path / f"{part}.csv.huf", "wt", compression="infer") as file:
                 expected.to_csv(file, index=False)
@@ -41,3 +41,20 @@ def test_one_call_lets_dask_spread_a_folder_over_two_workers(table, tmp_path):
             frame = dask.dataframe.read_csv(tmp_path / "*.csv.huf", blocksize=None, compression=compression)
             assert frame.npartitions == 4
             assert frame.amount.sum().compute() == 4 * expected.amount.sum()
+
+
+def test_arrays_of_objects_are_refused_since_their_bytes_are_pointers():
+    objects = numpy.array(["a", 1, 2.0, None], object)
+    strings = pandas.Series(["a", "b"]).to_numpy()
+    for array in (objects, objects[::2], strings, numpy.zeros(2, [("a", "i4"), ("b", "O")])):
+        for call in (
+            huff.compress,
+            huff.decompress,
+            huff.open(io.BytesIO(), "wb").write,
+            huff.open(io.BytesIO(huff.compress(bytes(99)))).readinto,
+            lambda array: huff.Dictionary.train([array] * 9),
+        ):
+            with pytest.raises(TypeError, match="pointers"):
+                call(array)
+    named_with_an_o = numpy.zeros(2, [("O", "i4")])
+    assert huff.decompress(huff.compress(named_with_an_o)) == bytes(8)

@@ -1,9 +1,9 @@
-"""fsspec, through which pandas and Dask open files."""
+"""huff as one of fsspec's compressions, which it applies to a whole file of any file system."""
 
 from __future__ import annotations
 
 import copyreg
-from typing import Any, Callable
+from typing import IO, Any, Callable
 
 from ._file import HuffFile
 
@@ -15,9 +15,16 @@ def register_fsspec() -> None:
     from fsspec.compression import register_compression
     from fsspec.core import OpenFile
 
-    register_compression(NAME, HuffFile, "huf", force=True)
+    register_compression(NAME, _wrap, "huf", force=True)
     # Dask sends these to its workers, so each takes the registration with it.
     copyreg.pickle(OpenFile, _reduce)
+
+
+def _wrap(file: IO[bytes], mode: str = "rb", **keywords: Any) -> IO[bytes] | HuffFile:
+    from ._filesystem import ContentsFile
+
+    # fsspec goes by the suffix, which a file of huff:// has too, though it shows its contents already.
+    return file if isinstance(file, ContentsFile) else HuffFile(file, mode, **keywords)
 
 
 def _reduce(file: Any) -> Any:

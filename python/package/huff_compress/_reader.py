@@ -1,66 +1,150 @@
-"""The original bytes of a file, without a buffer."""
+"""Buffered reading of the original bytes, for any number of threads."""
 
 from __future__ import annotations
 
 import io
+import operator
 from typing import IO, TYPE_CHECKING
 
-from ._native import Reader, Settings
+from ._chunks import Chunks
+from ._native import Settings, data_view
+from ._stream import Stream
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-# Long enough to spread the cost of a call, and short enough to stay in the cache.
-BUFFER_SIZE = 256 << 10
+# A pipe can go back so many bytes. Programs such as numpy.load read a magic number and then go back.
+PIPE_HISTORY_LEN = 8 << 10
 
 
-class RawReader(io.RawIOBase):
-    """It reads in order, on threads, until the first seek. From then on it decodes only what is asked for."""
+class Reader(Stream):
+    """Unlike io.BufferedReader, it keeps what a read has gathered when an exception ends that read."""
 
     def __init__(self, file: IO[bytes], settings: Settings) -> None:
-        self._file = file
-        self._settings = settings
-        self._start = file.tell() if hasattr(file, "seekable") and file.seekable() else None
-        self._reader = Reader(file, settings, seeking=False)
-        self._is_seeking = False
-        self._position = 0
+        self._chunks = Chunks(file, settings)
+        self.can_seek = self._chunks.can_seek
+        self._fill_buffer(0, b"")
+        super().__init__()
 
-    def readable(self) -> bool:
-        return True
+    def read(self, size: int | None) -> bytes:
+        if size is None:
+            size = -1
+        elif size < -1:
+            raise ValueError("the size must be -1 or more")
+        with self.lock:
+            data = self._buffer.read(size)
+            return data if len(data) == size else self._read_on(data, size, until_newline=False)
 
-    def seekable(self) -> bool:
-        return self._start is not None
+    def readline(self, size: int | None) -> bytes:
+        with self.lock:
+            line = self._buffer.readline(size)
+            if line.endswith(b"\n"):
+                return line
+            return self._read_on(line, -1 if size is None else size, until_newline=True)
 
-    def tell(self) -> int:
-        return self._position
+    def read1(self, size: int) -> bytes:
+        with self.lock:
+            data = self._buffer.read(operator.index(size))
+            if not data and size != 0 and self._load_next_chunk():
+                data = self._buffer.read(size)
+            return data
+
+    def peek(self) -> bytes:
+        with self.lock:
+            data = self.read1(io.DEFAULT_BUFFER_SIZE)
+            self._buffer.seek(-len(data), io.SEEK_CUR)
+            return data
 
     def readinto(self, buffer: Buffer) -> int:
-        size = self._reader.readinto(buffer)
-        self._position += size
-        return size
+        with self.lock, data_view(buffer) as view:
+            if view.readonly:
+                raise TypeError("readinto() needs a buffer that can be written to")
+            if not view.nbytes:
+                return 0
+            with view.cast("B") as target:
+                return self._read_into_bytes(target)
 
-    def readall(self) -> bytes:
-        whole, buffer = io.BytesIO(), memoryview(bytearray(BUFFER_SIZE))
-        while size := self.readinto(buffer):
-            whole.write(buffer[:size])
-        return whole.getvalue()
+    def tell(self) -> int:
+        with self.lock:
+            return self._buffer_start + self._buffer.tell()
 
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence == io.SEEK_END:
-            self._position = self._seeking_reader().seek_end()
-            offset += self._position
-        if offset != self._position:
-            self._position = self._seeking_reader().seek(max(offset, 0))
-        return self._position
+    def seek(self, offset: int, whence: int) -> int:
+        """As with gzip, a position outside the file becomes its start or its end."""
+        offset = operator.index(offset)
+        with self.lock:
+            if whence == io.SEEK_CUR:
+                offset += self.tell()
+            elif whence == io.SEEK_END:
+                offset += self._size()
+            elif whence != io.SEEK_SET:
+                raise ValueError(f"invalid whence: {whence!r}")
+            self._move_to(max(offset, 0))
+            return self.tell()
 
-    def _seeking_reader(self) -> Reader:
-        if self._start is None:
-            raise io.UnsupportedOperation("the compressed file cannot seek")
-        if not self._is_seeking:
-            self._file.seek(self._start)
-            self._reader = Reader(self._file, self._settings, seeking=True)
-            self._is_seeking = True
-            self._reader.seek(self._position)
-        return self._reader
+    def release_threads(self) -> None:
+        self._chunks.release_threads()
+
+    def _read_on(self, start: bytes, size: int, *, until_newline: bool) -> bytes:
+        """Goes on with a read that has emptied the buffer. A negative size is no limit."""
+        gathered = io.BytesIO()
+        gathered.write(start)
+        try:
+            while gathered.tell() != size and self._load_next_chunk():
+                missing = size - gathered.tell() if size >= 0 else -1
+                part = self._buffer.readline(missing) if until_newline else self._buffer.read(missing)
+                gathered.write(part)
+                if until_newline and part.endswith(b"\n"):
+                    break
+        except BaseException:
+            self._unread(gathered.getvalue())
+            raise
+        return gathered.getvalue()
+
+    def _read_into_bytes(self, target: memoryview) -> int:
+        filled = self._buffer.readinto(target)
+        try:
+            while filled < len(target) and self._load_next_chunk():
+                filled += self._buffer.readinto(target[filled:])
+        except BaseException:
+            self._unread(bytes(target[:filled]))
+            raise
+        return filled
+
+    def _unread(self, data: bytes) -> None:
+        """Goes back before these bytes, which are the last that were read."""
+        self._fill_buffer(self.tell() - len(data), data + self._buffer.read())
+
+    def _size(self) -> int:
+        if self._chunks.try_random_access():
+            return self._chunks.size()
+        while self._load_next_chunk():
+            pass
+        return self._buffer_end
+
+    def _move_to(self, position: int) -> None:
+        is_buffered = self._buffer_start <= position <= self._buffer_end
+        if not is_buffered and self._chunks.try_random_access():
+            chunk = self._chunks.at(position)
+            if not chunk:
+                position = min(position, self._chunks.size())
+            self._fill_buffer(position, chunk)
+        if position < self._buffer_start:
+            raise io.UnsupportedOperation("the compressed file cannot seek backward")
+        while position > self._buffer_end and self._load_next_chunk():
+            pass
+        self._buffer.seek(min(position, self._buffer_end) - self._buffer_start)
+
+    def _load_next_chunk(self) -> bool:
+        """Moves to the start of the next chunk, and returns whether there is one."""
+        chunk = self._chunks.at(self._buffer_end)
+        if chunk:
+            history = b"" if self.can_seek else self._buffer.getvalue()[-PIPE_HISTORY_LEN:]
+            self._fill_buffer(self._buffer_end - len(history), history + chunk, len(history))
+        return bool(chunk)
+
+    def _fill_buffer(self, start: int, data: bytes, offset: int = 0) -> None:
+        """The data lies at `start` among the original bytes, and the next read at `offset` in the data."""
+        buffer = io.BytesIO(data)
+        buffer.seek(offset)
+        # An interrupt cannot fall between the parts of this statement, once its values are there.
+        self._buffer, self._buffer_start, self._buffer_end = buffer, start, start + len(data)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._arguments import DEFAULT_LEVEL, contiguous, settings
+from ._arguments import DEFAULT_LEVEL, chosen_level, contiguous, settings
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -13,13 +13,16 @@ if TYPE_CHECKING:
 
 def compress(
     data: Buffer,
-    level: int = DEFAULT_LEVEL,
+    compresslevel: int | None = None,
     *,
+    mtime: float | None = None,
+    level: int | None = None,
     threads: int = 0,
     long: bool | int = False,
     dictionary: _native.Dictionary | Buffer | None = None,
 ) -> bytes:
-    """Returns the bytes that `huff compress` would write."""
+    """Returns the bytes that `huff compress` would write. They hold no time, so mtime has no effect."""
+    level = chosen_level(compresslevel, level)
     return _native.compress(contiguous(data), settings(level, threads, long, dictionary, None))
 
 
