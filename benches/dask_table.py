@@ -56,7 +56,7 @@ def run_query(path: Path, column: str) -> tuple[dict[str, int], int, float, int]
         client.run(__import__, "dask.dataframe")
         start = time.perf_counter()
         frame = read(path, column)
-        counts = frame[column].value_counts().compute()
+        counts = frame[column].value_counts(split_out=1).compute()
         seconds = time.perf_counter() - start
         return counts.to_dict(), frame.npartitions, seconds, max(client.run(peak_memory).values())
 

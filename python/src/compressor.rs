@@ -25,7 +25,8 @@ impl Compressor {
         Self { compression: Compression::new(settings.options.clone()), position: 0 }
     }
 
-    /// Takes at most one block of the data, and returns its length.
+    /// Takes at most one block of the data, and returns its length. If it has no room, it writes out
+    /// what it holds and returns 0, and the caller must call again.
     fn write(slf: &Bound<Self>, file: &Bound<PyAny>, data: &Bound<PyAny>) -> PyResult<usize> {
         let mut this = slf.try_borrow_mut().map_err(reentrant_call)?;
         let input = Input::new(data)?;
@@ -64,7 +65,12 @@ impl Compressor {
                 return Ok(());
             }
             let len = file::write(file, output)?;
+            let is_partial = len < output.len();
             self.compression.consume(len);
+            // A signal ends a write to a full pipe early, and its handler must run before the next.
+            if is_partial {
+                file.py().check_signals()?;
+            }
         }
     }
 }

@@ -61,10 +61,13 @@ impl Decompressor {
         }
     }
 
-    fn release_threads(&mut self) {
-        if let Access::Sequential { decoder, .. } = &mut self.0 {
+    fn release_threads(slf: &Bound<Self>) -> PyResult<()> {
+        if let Access::Sequential { decoder, .. } =
+            &mut slf.try_borrow_mut().map_err(reentrant_call)?.0
+        {
             decoder.release_threads();
         }
+        Ok(())
     }
 
     /// This lets Python collect a file object that refers to its own reader.

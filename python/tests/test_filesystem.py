@@ -4,6 +4,7 @@ import io
 import os
 import pickle
 import random
+import shutil
 import subprocess
 import sys
 
@@ -56,7 +57,7 @@ def test_a_listing_has_the_sizes_of_the_contents(table, tmp_path):
     (tmp_path / "plain").write_bytes(b"not compressed")
     sizes = {entry["name"]: entry["size"] for entry in fs.ls(str(tmp_path))}
     assert sizes == {f"{tmp_path}/t.csv.huf": len(table), f"{tmp_path}/plain": None}
-    assert fs.glob("*.huf") == [f"{tmp_path}/t.csv.huf"]
+    assert fs.glob("*.huf") == ["t.csv.huf"]
 
 
 def test_keywords_reach_the_file(table, command, tmp_path):
@@ -147,3 +148,33 @@ def test_it_works_beside_register_fsspec(table, frame, registered):
     parts = dask.dataframe.read_csv("huff://t.csv.huf", blocksize="1MB", compression=None)
     assert parts.npartitions > 5
     assert parts.amount.sum().compute() == frame.amount.sum()
+
+
+def test_a_list_of_chained_urls_is_refused_rather_than_read_from_its_first_file():
+    urls = [f"huff://{name}.huf::memory://{name}.huf" for name in "ab"]
+    for url in urls:
+        with fsspec.open(url, "wb") as file:
+            file.write(b"x\n1\n")
+    with pytest.raises(ValueError, match="cannot hold"):
+        dask.dataframe.read_csv(urls)
+
+
+def test_mistakes_leave_a_file_as_it_was(table, tmp_path):
+    fs = fsspec.filesystem("huff")
+    for copy in (fs.get, fs.put):
+        with pytest.raises(shutil.SameFileError):
+            copy("t.csv.huf", "t.csv.huf")
+    with pytest.raises(ValueError):
+        fs.open("t.csv.huf", "wb", level=99)
+    assert fs.cat_file("t.csv.huf") == table
+
+
+def test_files_and_folders_are_copied_fetched_and_removed(table, tmp_path):
+    fs = fsspec.filesystem("huff")
+    fs.makedirs("folder/inner")
+    fs.copy("t.csv.huf", "folder/inner/u.huf")
+    fs.get("folder/inner/u.huf", "plain.csv")
+    fs.put("plain.csv", "folder/v.huf")
+    assert (tmp_path / "plain.csv").read_bytes() == fs.cat_file("folder/v.huf") == table
+    fs.rm("folder", recursive=True)
+    assert sorted(os.listdir(tmp_path)) == ["plain.csv", "t.csv.huf"]

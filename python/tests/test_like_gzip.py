@@ -153,8 +153,9 @@ def writing_call(dice, table):
         lambda file: file.write("text"),
         lambda file: file.seekable(),
         lambda file: file.flush(zlib.Z_FULL_FLUSH),
-        lambda file: file.seek(size, io.SEEK_CUR),
-        lambda file: file.seek(size),
+        # From Python 3.12, what gzip's seek returns may leave out the bytes in its buffer.
+        lambda file: (file.seek(size, io.SEEK_CUR) >= 0, file.tell()),
+        lambda file: (file.seek(size) >= 0, file.tell()),
         lambda file: file.seek(0, io.SEEK_END),
         lambda file: file.read(1),
         lambda file: file.peek(1),
@@ -339,3 +340,12 @@ def test_the_module_runs_as_a_command(table, command, tmp_path):
         assert (failed.returncode, failed.stderr.count(b"\n")) == (1, 1)
     assert (tmp_path / "a").read_bytes() == data
     assert sorted(os.listdir(tmp_path)) == ["a", "a.huf"]
+
+
+@pytest.mark.parametrize("module", [huff, gzip])
+def test_the_inner_file_may_be_rewound_before_the_first_read(module, table):
+    inner = io.BytesIO()
+    inner.write(module.compress(table, 1))
+    file = module.GzipFile(fileobj=inner, mode="rb")
+    inner.seek(0)
+    assert (file.read(), file.seek(0), file.read()) == (table, 0, table)

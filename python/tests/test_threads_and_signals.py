@@ -201,3 +201,30 @@ def test_a_forked_child_is_told_that_another_thread_had_the_file(run):
                 return True
         in_child(is_refused)
     """)
+
+
+def test_one_signal_ends_a_write_to_a_full_named_pipe(run):
+    run("""
+        os.mkfifo("pipe")
+        reading = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
+        file = huff.open("pipe", "wb", 1)
+        soon(interrupt, 1)
+        try:
+            file.write(data)
+        except KeyboardInterrupt:
+            os._exit(0)
+        assert False
+    """)
+
+
+def test_a_handler_that_closes_a_reader_that_waits_on_a_pipe_ends_the_read(run):
+    run("""
+        file = huff.open(open(os.pipe()[0], "rb"))
+        soon(lambda *_: file.close())
+        try:
+            file.read()
+        except RuntimeError:
+            assert file.closed
+        else:
+            assert False
+    """)

@@ -3,7 +3,7 @@
 All functions take these keywords, where they apply:
 
 level       From 1, the quickest, to 9, the smallest. gzip's name for it, compresslevel, works too.
-threads     The most threads. With 0 there is one for each core. The bytes are the same for any number.
+threads     The most threads. With 0 there is one for each core, up to 8. The bytes stay the same.
 long        True, or a number of bytes: also copy from so far back. True is 128 MiB.
 dictionary  A Dictionary or its bytes, for short messages. Decompressing needs the same one.
 max_size    Raise BadHuffFile rather than decompress more bytes than this.
@@ -19,8 +19,12 @@ from ._whole import compress, decompress
 # With these, `import huff_compress as gzip` is the only change that a program needs.
 GzipFile = HuffFile
 BadGzipFile = BadHuffFile
+READ = "rb"
+WRITE = "wb"
 
 __all__ = [
+    "READ",
+    "WRITE",
     "BadGzipFile",
     "BadHuffFile",
     "Dictionary",

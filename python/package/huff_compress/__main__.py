@@ -35,13 +35,12 @@ def parse_arguments() -> argparse.Namespace:
 
 
 @contextlib.contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
-    """Opens a file that takes the place of this one only once it is complete."""
+def replacing(path: str, source_path: str) -> Iterator[BinaryIO]:
+    """Opens a file with the source's permissions, which takes this path only once it is complete."""
     partial_path = f"{path}.{os.getpid()}.part"
     with open(partial_path, "xb") as file:
         try:
-            if os.path.exists(path):
-                shutil.copymode(path, partial_path)
+            shutil.copymode(source_path, partial_path)
             yield file
             file.close()
             os.replace(partial_path, path)
@@ -67,7 +66,7 @@ def convert_file(path: str, arguments: argparse.Namespace) -> None:
     if arguments.decompress and not path.endswith(SUFFIX):
         sys.exit(f"{path!r}: the name does not end in {SUFFIX}")
     target_path = path.removesuffix(SUFFIX) if arguments.decompress else path + SUFFIX
-    with open(path, "rb") as source, replacing(target_path) as target:
+    with open(path, "rb") as source, replacing(target_path, path) as target:
         convert(source, target, arguments)
 
 

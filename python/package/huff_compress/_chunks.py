@@ -16,7 +16,8 @@ class Chunks:
         self._file = file
         self._settings = settings
         self.can_seek = _is_seekable(file)
-        self._file_start = file.tell() if self.can_seek else 0
+        # As with gzip, the file may still be moved before its first use.
+        self._file_start: int | None = None
         # `read` would wait for all that is asked of a pipe, and so hold up what was flushed.
         read_method = "read1" if not self.can_seek and _has_read1(file) else "read"
         self._decompressor = Decompressor.sequential(file, read_method, settings)
@@ -28,7 +29,9 @@ class Chunks:
 
     def at(self, position: int) -> bytes:
         """Returns some bytes, or none at the end. Without random access, they must follow the last ones."""
-        self._follow_growth()
+        self._note_start()
+        if self._has_run_out:
+            self._follow_growth()
         if self._truncation_message is not None:
             raise TruncatedHuffFile(self._truncation_message)
         try:
@@ -49,7 +52,6 @@ class Chunks:
 
     def size(self) -> int:
         """Returns the number of original bytes. It needs random access."""
-        self._has_run_out = True
         self._follow_growth()
         return self._decompressor.size()
 
@@ -57,12 +59,17 @@ class Chunks:
         self._decompressor.release_threads()
 
     def _start_random_access(self) -> None:
+        self._note_start()
         file_end = self._seek_file_end()
-        self._file.seek(self._file_start)
+        self._file.seek(self._file_start or 0)
         self._decompressor = Decompressor.random_access(self._file, self._settings)
         self._has_random_access = True
         self._file_end = file_end
         self._truncation_message = None
+
+    def _note_start(self) -> None:
+        if self._file_start is None and self.can_seek:
+            self._file_start = self._file.tell()
 
     def _note_end(self) -> None:
         if self.can_seek:
@@ -72,7 +79,7 @@ class Chunks:
 
     def _follow_growth(self) -> None:
         """As with gzip, a read after the end gets what has been written since."""
-        if self._has_run_out and self._seek_file_end() != self._file_end:
+        if self._seek_file_end() != self._file_end:
             self._start_random_access()
         self._has_run_out = False
 
@@ -82,7 +89,7 @@ class Chunks:
 
 
 def _is_seekable(file: IO[bytes]) -> bool:
-    # A GzipFile or a HuffFile always claims to seek, as does a tar's member in one, so their file decides.
+    # A GzipFile always claims to seek, as does a tar's member in one, so their file decides.
     inner_file = getattr(getattr(file, "raw", file), "fileobj", None)
     if inner_file is not None and not _is_seekable(inner_file):
         return False

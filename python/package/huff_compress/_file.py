@@ -144,7 +144,7 @@ class HuffFile(io.BufferedIOBase):
         self._reader = self._writer = None
         stream, own_file = self._stream, self.myfileobj
         try:
-            if isinstance(stream, Writer):
+            if stream is not None:
                 stream.finish()
         finally:
             self._stream = self.fileobj = self.myfileobj = None

@@ -81,6 +81,14 @@ class Reader(Stream):
             self._move_to(max(offset, 0))
             return self.tell()
 
+    def finish(self) -> None:
+        """Raises if a signal handler has interrupted a read. Another thread's read is not waited for."""
+        if self.lock.acquire(blocking=False):
+            try:
+                self.release_threads()
+            finally:
+                self.lock.release()
+
     def release_threads(self) -> None:
         self._chunks.release_threads()
 

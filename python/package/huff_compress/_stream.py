@@ -29,6 +29,8 @@ class OrphanedLock:
     def acquire(self, blocking: bool) -> bool:
         return False
 
+    def release(self) -> None: ...
+
 
 class Stream(ABC):
     def __init__(self) -> None:

@@ -68,6 +68,7 @@ class Writer(Stream):
 
     def _usable_lock(self) -> Lock:
         # Python's exit stops daemon threads, and then runs destructors that may flush or close the file.
+        # No other thread runs again, so the lock need not be given back.
         if sys.is_finalizing() and not self.lock.acquire(blocking=False):
             return OrphanedLock()
         return self.lock
