@@ -19,6 +19,7 @@
 //! | choose level, threads, key or a size limit | [`Options`] |
 //! | reuse buffers, code into a slice, code whole files, decode a range, work on blocks in parallel, salvage | [`Codec`] |
 //! | describe a file without decoding it | [`info`] |
+//! | see the columns into which a log or a table was split | [`Codec::columns`] |
 //! | take the textbook's steps one by one | [`huffman`] |
 //! | write and read `.gz` files | `gzip` |
 //! | read a typed table of symbols and weights | [`Table`], or [`Key`] to compress with one |
@@ -43,6 +44,7 @@ pub use choose::level::Level;
 pub use error::{Error, OldFileId, Place, Result};
 pub use frame::{is_compressed, legacy};
 pub use kernel::Kernel;
+pub use method::Column;
 pub use reference::dictionary::Dictionary;
 pub use reference::far::OldFile;
 pub use reference::key::Key;

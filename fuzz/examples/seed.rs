@@ -37,6 +37,13 @@ fn main() -> Result<()> {
     write("records_round_trip", "log", &[b"10:19:58 sent \"a\" to 10.0.0.79\n"])?;
     write("records_round_trip", "sql", &[b"(19,'a',NULL),"])?;
     write("records_round_trip", "rows", &[b"\x01\x027\0\0\0\0\x40"])?;
+    write("extended_round_trip", "table", &[b"\0\xF0,\xF1,\xF2,\xF3,\xF4,\xF5,\xF6\n"])?;
+    write("extended_round_trip", "aligned", &[b"\x01 \xFB \xF2 \xF0 \xF5 x\r\n"])?;
+    write(
+        "extended_round_trip",
+        "log",
+        &[b"\x04{\"log\":\"\xF2 [\xF5] got \\\"\xF7\\\" at=\xF0 <a>\xF3</a>\"}\n"],
+    )?;
     // Two columns of one value, as length, script, raw bits, text and codes.
     let script = [2, 0, 1, 0, 0, 1, 2, 3, 1, 7, 3, 2, 0, 2, 10, 0, 2, 10];
     write(
@@ -70,6 +77,8 @@ fn main() -> Result<()> {
         write("round_trip", &name, &[&[1], &original])?;
         match usize::from(file[5]).checked_sub(2) {
             None => write("chunks", &name, &[&block])?,
+            Some(19) => write("extended_records", &name, &[&[0], &block])?,
+            Some(83) => write("nested", &name, &[&[14], &block])?,
             Some(index @ 64..) => write("nested", &name, &[&[index as u8 - 64], &block])?,
             Some(18) => write("short", &name, &[&block])?,
             Some(index) if index >= TRANSFORMS.len() => {}

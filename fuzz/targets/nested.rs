@@ -3,6 +3,7 @@
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some((method, block)) = input.split_first() {
-        huff_fuzz::check_block(64 + 2 + method % 14, block);
+        let transforms = Vec::from_iter((2..=15).chain([21]));
+        huff_fuzz::check_block(64 + transforms[usize::from(*method) % transforms.len()], block);
     }
 });

@@ -45,8 +45,8 @@ impl<'a> Best<'a> {
         Self { price, ..self }
     }
 
-    pub fn with_extra_read_cost(self, extra_read_cost: usize) -> Self {
-        Self { extra_read_cost, ..self }
+    pub fn set_extra_read_cost(&mut self, extra_read_cost: usize) {
+        self.extra_read_cost = extra_read_cost;
     }
 
     /// `None` until a body has been kept.
@@ -122,7 +122,7 @@ mod tests {
         best.consider(Cost::UNKNOWN, body(0, 200));
         best.consider(Cost::UNKNOWN, body(7, 100));
         // It is shorter, but not by enough for its read cost.
-        best.consider(Cost::UNKNOWN, body(records::METHODS[0].number, 90));
+        best.consider(Cost::UNKNOWN, body(records::METHODS[0].number, 95));
         assert!(best.consider(Cost::of_len(100), |_| panic!("it cannot win")).is_none());
         assert_eq!(best.method(), Some(7));
         assert_eq!(output, [&b"header"[..], &[7; 100]].concat());

@@ -3,17 +3,20 @@
 use std::cell::OnceCell;
 
 use super::best::Best;
-use super::cost::{CODING_READ_COST, Cost, NEGLIGIBLE_ONE_IN, NESTING_READ_COST, scaled};
+use super::cost::{
+    CODING_READ_COST, Cost, NEGLIGIBLE_ONE_IN, NESTING_READ_COST, percent_of, scaled,
+};
 use super::estimate::probe::StreamProbe;
-use super::level::{Detection, LevelParams};
+use super::level::{Detection, LevelParams, RECORD_CODES_SEARCH, RECORD_TEXT_SEARCH};
 use super::regions::{Region, find_regions};
 use crate::base::block::Block;
 use crate::base::varint::put_size;
+use crate::huffman::bytes::counts::count_bytes;
 use crate::method::filter::{Direction, Filter};
 use crate::method::list::{
     MAX_DEPTH, MAX_EXPANSION, MAX_SETTING, MAX_SETTINGS, MAX_TOTAL_EXPANSION, NESTED, PLAIN,
 };
-use crate::method::{Chunking, Kind, Method, Parts, Transform, plain_len_lower_bound};
+use crate::method::{Chunking, Kind, Method, Parts, Transform, coded_bits, plain_len_lower_bound};
 use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
 
 /// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
@@ -25,6 +28,9 @@ const LONG_FOR_NESTED: usize = 1 << 20;
 
 /// A shorter stream cannot pay for the fields of a method, which take some dozens of bytes.
 const SHORTEST_NESTED: usize = 256;
+
+/// Chunks that are fitted to a stream seldom leave less than this of what one code for all of it does.
+const LOW_FITTED_PERCENT: usize = 80;
 
 /// Only a stream with one part in so many of its block takes a share of the time worth saving.
 const STORABLE_ONE_IN: usize = 4;
@@ -107,7 +113,6 @@ impl<'a> BodyWriter<'a> {
             Filtering::None => None,
             Filtering::IfCode => Filter::detect(block.bytes, block.offset),
         };
-        let method = transform.methods().iter().find(|method| method.filter == filter)?;
         let mut bytes = block.bytes;
         if let Some(filter) = filter {
             bytes.clone_into(self.filtered);
@@ -123,6 +128,7 @@ impl<'a> BodyWriter<'a> {
             *self.filtered = Vec::new();
         }
         outcome?;
+        let method = transform.method(filter, &parts.settings)?;
         self.write_parts(method, block.bytes.len(), output)
     }
 
@@ -186,12 +192,14 @@ impl<'a> BodyWriter<'a> {
         let whole = Region::undetected(0..stream.len());
         let mut bytes = Vec::new();
         let mut best = Best::new(self.params.cost, stream.len(), &mut bytes);
-        if let Chunking::Chosen = chunking {
+        if outer_kind == Kind::Records && self.params.detection == Detection::Quick {
+            self.consider_for_columns(block, chunking, &mut best);
+        } else if let Chunking::Chosen = chunking {
             let regions = find_regions(block, self.params, &OnceCell::new(), &mut self.parts[0]);
             let region = <[Region; 1]>::try_from(regions).map_or(whole, |[only]| only);
             self.write_best(block, region, &mut best);
         } else if self.may_have_repeats(stream, outer_kind, outer_len) {
-            best = best.with_extra_read_cost(NESTING_READ_COST);
+            best.set_extra_read_cost(NESTING_READ_COST);
             best.consider(Cost::UNKNOWN, |output| {
                 write_chunks(self.chunks, stream, chunking, output);
                 Some(PLAIN.number)
@@ -199,6 +207,29 @@ impl<'a> BodyWriter<'a> {
             self.write_best(block, Region { has_plain_body: true, ..whole }, &mut best);
         }
         Some(StreamBody { method: best.method()?, bytes })
+    }
+
+    /// The streams of records are many and short, so a quick level gives each one search at most. Their
+    /// codes repeat where whole runs of records come again, as the stops of a bus line do.
+    fn consider_for_columns(&mut self, stream: Block, chunking: Chunking, best: &mut Best) {
+        let bytes = stream.bytes;
+        let (search, read_cost) = match chunking {
+            _ if bytes.len() < SHORTEST_NESTED => return,
+            Chunking::Chosen => (RECORD_TEXT_SEARCH, 0),
+            Chunking::Fitted if StreamProbe::THOROUGH.finds_repeats(bytes) => {
+                (RECORD_CODES_SEARCH, NESTING_READ_COST)
+            }
+            _ => return,
+        };
+        best.set_extra_read_cost(read_cost);
+        best.consider(Cost::UNKNOWN, |output| {
+            self.write(&self.params.repeats(search), stream, Filtering::None, output)
+        });
+        let one_code_len = coded_bits(&count_bytes([bytes])) as usize / 8;
+        best.consider(Cost::of_len(percent_of(one_code_len, LOW_FITTED_PERCENT)), |output| {
+            write_chunks(self.chunks, bytes, chunking, output);
+            Some(PLAIN.number)
+        });
     }
 
     fn may_have_repeats(&self, stream: &[u8], outer_kind: Kind, outer_len: usize) -> bool {

@@ -18,7 +18,7 @@
 //! | its own estimate finds nothing, or not clearly more than plain coding does. `rows` and `runs` raise theirs, for the time that they take to write | [`estimate::sample`](super::estimate::sample) |
 //! | below level 7, another transform promised more from the same sample, and its estimate does not clearly beat what that one came to | [`block`](super::block) |
 //! | it is a search, and probes or a trial put its low estimate above the best price | [`regions`](super::regions), [`estimate::search`](super::estimate::search) |
-//! | it is `records`, and a search leaves next to nothing, or does about as well in a trial | [`records`](super::records) |
+//! | it is `records`, and on a piece a search leaves next to nothing, or promises clearly less | [`records`](super::records) |
 
 /// What a level minds.
 #[derive(Debug, Clone, Copy)]
@@ -94,11 +94,11 @@ mod tests {
     use crate::method::records;
 
     #[test]
-    fn records_must_save_over_21_percent_by_default_and_only_a_byte_from_level_7() {
+    fn records_must_save_a_tenth_by_default_and_only_a_byte_from_level_7() {
         let read_cost = records::METHODS[0].read_cost;
         for (level, len, wins) in [
-            (Level::Default, 780, true),
-            (Level::Default, 790, false),
+            (Level::Default, 899, true),
+            (Level::Default, 902, false),
             (Level::Seven, 999, true),
             (Level::Seven, 1000, false),
         ] {

@@ -126,6 +126,17 @@ const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 15, 14);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
+/// The searches for the streams of records at a quick level. Their text is a small part of its block,
+/// and most of what is left of it, so it gets a closer look.
+pub(crate) const RECORD_TEXT_SEARCH: Search = Search::Lazy(Lazy {
+    bytes: 5,
+    row_bits: 16,
+    depth: 4,
+    next_depth: 4,
+    good_len: 64,
+    finds_triples: false,
+});
+pub(crate) const RECORD_CODES_SEARCH: Search = TWO_TABLES;
 const GZIP_GREEDY: Search = greedy(5, 14, 0);
 const GZIP_SHALLOW: Search = gzip_lazy(11, 2);
 const GZIP_LAZY: Search = gzip_lazy(12, 12);

@@ -1,9 +1,10 @@
 //! Tries the `records` method on the regions of a span that look like logs, tables or JSON.
 //!
-//! No sample tells what columns will come to, so they are written first. The other methods are then
-//! considered as for any block, unless a trial on a piece shows that a search has no chance.
+//! The splitters are first assessed on a piece, which is all that most other text costs. If columns
+//! promise enough, they are written. The other methods are then considered as for any block, unless the
+//! piece or a trial shows that a search has no chance.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::Chooser;
 use super::body::Filtering;
@@ -14,7 +15,7 @@ use super::level::Detection;
 use super::regions::{CUT_COST, Region, WHOLE_UP_TO};
 use crate::base::block::Block;
 use crate::lz::RepeatProbe;
-use crate::method::records::{self, Dialect, MAX_LEN, Records};
+use crate::method::records::{self, Assessment, Layout, MAX_LEN, Records};
 use crate::method::{Effort, Kind};
 
 /// A whole span must be this long to pay for its columns. A quick level asks for more, to save time.
@@ -29,9 +30,31 @@ const LEAST_LEN_FOR_TRIAL: usize = 4 * LEAST_TRIAL_LEN;
 /// Where a search leaves no more than one part in so many, records could only take longer.
 const NEXT_TO_NOTHING_ONE_IN: usize = 400;
 
-/// Text with many digits may be no records at all, and must save one part in so many of a search's size
-/// in a trial. That is less than their read cost asks for, as records gain more from length.
-const DOUBTFUL_SAVING_ONE_IN: usize = 6;
+/// The splitters are assessed on one part in so many of a region, within these bounds.
+const ASSESSED_ONE_IN: usize = 32;
+const ASSESSED_LEN: RangeInclusive<usize> = 12 << 10..=32 << 10;
+const ASSESSED_LEN_IF_THOROUGH: usize = 128 << 10;
+
+/// Columns are written if they promise at most this much of a search's size. They gain more from length
+/// than a piece shows, so a long region or a table may promise less. A short file is soon written.
+const PROMISING_PERCENT: usize = 100;
+const PROMISING_PERCENT_IF_LONG: usize = 125;
+const PROMISING_PERCENT_IF_TABLE: usize = 150;
+const PROMISING_PERCENT_IF_CHEAP: usize = 200;
+const LONG_REGION_LEN: usize = 1 << 20;
+const SHORT_SPAN_LEN: usize = 320 << 10;
+
+/// A piece that shrinks to one part in so many is a dull stretch, which says little about its region.
+const DULL_ONE_IN: usize = 100;
+
+/// A search of the whole region seldom leaves less than this of what a piece promised.
+const LOW_ASSESSED_PERCENT: usize = 75;
+
+/// Rows of few kinds of values have long matches far back by chance, in up to this share of the probes.
+const CHANCE_FAR_PERCENT: usize = 40;
+
+/// A region is all copies if the repeat probe finds long ones in this much of it.
+const ALL_COPIES_PERCENT: usize = 95;
 
 /// A search has more to find in the whole region than in a piece, by a fifth or so.
 const LOW_SEARCH_PERCENT: usize = 80;
@@ -54,47 +77,26 @@ impl SettledRegion {
     }
 }
 
-/// A piece that stands in for a region, and what the quick search leaves of it.
-#[derive(Clone, Copy)]
-struct Trial<'a> {
-    piece: Block<'a>,
-    searched_len: usize,
-}
-
-impl Trial<'_> {
-    fn scaled_up(self, region_len: usize) -> usize {
-        scaled(self.searched_len, region_len, self.piece.bytes.len())
-    }
-}
-
-/// Whether only their digits speak for these bytes being records.
-fn is_doubtful(dialect: Dialect, bytes: &[u8]) -> bool {
-    dialect == Dialect::Log && !records::has_timestamps(bytes)
-}
-
 impl Chooser {
     /// The regions that are settled by trying records, in order.
     pub(super) fn try_records(&mut self, span: Block) -> Vec<SettledRegion> {
-        let effort = match self.params.detection {
-            Detection::Quick => Effort::QUICK,
-            Detection::Thorough => Effort::THOROUGH,
-        };
         let regions = self.find_records(span);
         let mut settled = Vec::new();
-        for (range, dialect) in &regions {
+        for (range, layout) in &regions {
             // Where the span ends, or other records start, there is a cut anyway.
             let cuts_start =
                 range.start > 0 && regions.iter().all(|(other, _)| other.end != range.start);
             let cuts_end = range.end < span.bytes.len()
                 && regions.iter().all(|(other, _)| other.start != range.end);
             let cuts_cost = CUT_COST * (usize::from(cuts_start) + usize::from(cuts_end));
-            let transform = Records { dialect: *dialect, effort };
-            settled.extend(self.records_or_rival(span, range.clone(), transform, cuts_cost));
+            let assessments =
+                self.promising_splitters(span.part(range.clone()), *layout, span.bytes.len());
+            settled.extend(self.records_or_rival(span, range.clone(), &assessments, cuts_cost));
         }
         settled
     }
 
-    fn find_records(&self, span: Block) -> Vec<(Range<usize>, Dialect)> {
+    fn find_records(&self, span: Block) -> Vec<(Range<usize>, Layout)> {
         let span_len = span.bytes.len();
         let is_quick = self.params.detection == Detection::Quick;
         let least_len = if is_quick { LEAST_SPAN_LEN_IF_QUICK } else { LEAST_SPAN_LEN };
@@ -102,15 +104,80 @@ impl Chooser {
             return Vec::new();
         }
         let mut regions = records::find_regions(self.parts[0].kernel, span.bytes);
-        regions.retain(|(range, dialect)| {
+        regions.retain(|(range, layout)| {
             let is_long_enough = range.len() == span_len || range.len() >= WHOLE_UP_TO;
             // Source and markup have short stretches with many digits.
             let is_likely = !is_quick
                 || 2 * range.len() > span_len
-                || !is_doubtful(*dialect, &span.bytes[range.clone()]);
+                || records::is_surely_records(&span.bytes[range.clone()], *layout);
             is_long_enough && is_likely
         });
         regions
+    }
+
+    /// The splitters that are worth writing. A thorough level also writes what a quick level would,
+    /// so that the luck of a sample cannot make it the worse of the two.
+    fn promising_splitters(
+        &mut self,
+        region: Block,
+        layout: Layout,
+        span_len: usize,
+    ) -> Vec<Assessment> {
+        let region_len = region.bytes.len();
+        let is_thorough = self.params.detection == Detection::Thorough;
+        let percent = if is_thorough || span_len <= SHORT_SPAN_LEN {
+            PROMISING_PERCENT_IF_CHEAP
+        } else if layout.separator.is_some() {
+            PROMISING_PERCENT_IF_TABLE
+        } else if region_len >= LONG_REGION_LEN {
+            PROMISING_PERCENT_IF_LONG
+        } else {
+            PROMISING_PERCENT
+        };
+        let piece_len =
+            (region_len / ASSESSED_ONE_IN).clamp(*ASSESSED_LEN.start(), *ASSESSED_LEN.end());
+        let mut assessments =
+            Vec::from_iter(self.assess(region, layout, Effort::QUICK, piece_len, percent));
+        if is_thorough {
+            assessments.extend(self.assess(
+                region,
+                layout,
+                Effort::THOROUGH,
+                ASSESSED_LEN_IF_THOROUGH,
+                percent,
+            ));
+        }
+        assessments
+    }
+
+    /// The best splitter for a piece of the region, if it promises at most this share of a search's size.
+    fn assess(
+        &mut self,
+        region: Block,
+        layout: Layout,
+        effort: Effort,
+        piece_len: usize,
+        promising_percent: usize,
+    ) -> Option<Assessment> {
+        let region_len = region.bytes.len();
+        let piece_len = piece_len.min(region_len);
+        for quarters in [2, 1, 3] {
+            // The start is even, so as not to cut a unit of UTF-16.
+            let start = ((region_len - piece_len) * quarters / 4) & !1;
+            let piece = &region.bytes[start..][..piece_len];
+            let assessment = Records::assess(piece, layout, effort, &mut self.parts[0])?;
+            let search_len = assessment.search_len(region_len);
+            if search_len <= region_len / NEXT_TO_NOTHING_ONE_IN && effort == Effort::QUICK {
+                continue;
+            }
+            if assessment.column_len(region_len) <= percent_of(search_len, promising_percent) {
+                return Some(assessment);
+            }
+            if search_len > region_len / DULL_ONE_IN {
+                break;
+            }
+        }
+        None
     }
 
     /// Writes the range as records, and by the other methods too unless a trial rules those out.
@@ -124,25 +191,40 @@ impl Chooser {
         &mut self,
         span: Block,
         range: Range<usize>,
-        transform: Records,
+        assessments: &[Assessment],
         cuts_cost: usize,
     ) -> Option<SettledRegion> {
         let model = self.params.cost;
         let block = span.part(range.clone());
-        let trial = self.search_trial(block);
-        if trial.is_some_and(|trial| self.rules_out_records(trial, transform, range.len())) {
-            return None;
-        }
-        let blocks = self.write_records(span, range.clone(), transform)?;
+        let write =
+            |assessment: &Assessment| self.write_records(span, range.clone(), assessment.records);
+        let blocks =
+            assessments.iter().filter_map(write).min_by_key(|blocks| total_price(blocks, model))?;
         let price = total_price(&blocks, model) + cuts_cost;
 
         let probe = RepeatProbe::new(span.bytes);
-        if let Some(trial) = trial {
-            let near_len = percent_of(trial.scaled_up(range.len()), LOW_SEARCH_PERCENT);
+        // A piece cannot show what repeats from further back than it is long.
+        let has_no_chance = |near_len: usize, piece_len: usize| {
+            let far_percent = || probe.far_percent(range.clone(), piece_len);
             let could_win = |len| model.is_worth_writing(Cost::of_len(len), price, range.len());
-            // The piece cannot show what repeats from further back than it is long.
-            let far_percent = || probe.far_percent(range.clone(), trial.piece.bytes.len());
-            if !could_win(near_len) && !could_win(percent_of(near_len, 100 - far_percent())) {
+            let beyond_chance = || {
+                far_percent().saturating_sub(CHANCE_FAR_PERCENT) * 100 / (100 - CHANCE_FAR_PERCENT)
+            };
+            !could_win(near_len) && !could_win(percent_of(near_len, 100 - beyond_chance()))
+        };
+        // A thorough level searches all of the region in any case, and a short region is soon searched.
+        // Copies of one text take far less than any piece of them suggests.
+        if self.params.detection == Detection::Quick
+            && range.len() >= LEAST_LEN_FOR_TRIAL
+            && probe.repeated(range.clone()).long < ALL_COPIES_PERCENT
+        {
+            let assessed_len =
+                percent_of(assessments[0].search_len(range.len()), LOW_ASSESSED_PERCENT);
+            let mut has_lost_trial = || {
+                self.search_trial(block)
+                    .is_some_and(|(len, piece_len)| has_no_chance(len, piece_len))
+            };
+            if has_no_chance(assessed_len, assessments[0].warm_up_len()) || has_lost_trial() {
                 return Some(SettledRegion::clear(blocks));
             }
         }
@@ -163,28 +245,14 @@ impl Chooser {
         if is_close_call { Some(SettledRegion { blocks, is_close_call }) } else { None }
     }
 
-    /// A thorough level searches all of the region instead.
-    fn search_trial<'a>(&mut self, block: Block<'a>) -> Option<Trial<'a>> {
+    /// A low estimate for a search of the block, and the length of the piece that it comes from.
+    fn search_trial(&mut self, block: Block) -> Option<(usize, usize)> {
         let len = block.bytes.len();
-        if self.params.detection == Detection::Thorough || len < LEAST_LEN_FOR_TRIAL {
-            return None;
-        }
         let piece = middle_piece(block, LEAST_TRIAL_LEN.max(len / TRIAL_ONE_IN));
         let repeats = self.params.repeats(*self.params.searches.first()?);
         let searched_len = self.writer(piece).trial_len(&repeats, piece, Filtering::None);
-        Some(Trial { piece, searched_len })
-    }
-
-    fn rules_out_records(&mut self, trial: Trial, transform: Records, region_len: usize) -> bool {
-        if trial.scaled_up(region_len) <= region_len / NEXT_TO_NOTHING_ONE_IN {
-            return true;
-        }
-        if !is_doubtful(transform.dialect, trial.piece.bytes) {
-            return false;
-        }
-        let records_len =
-            self.writer(trial.piece).trial_len(&transform, trial.piece, Filtering::None);
-        records_len >= trial.searched_len - trial.searched_len / DOUBTFUL_SAVING_ONE_IN
+        let scaled_up = scaled(searched_len, len, piece.bytes.len());
+        Some((percent_of(scaled_up, LOW_SEARCH_PERCENT), piece.bytes.len()))
     }
 
     /// The range as even blocks of the length that the method allows.
@@ -194,7 +262,7 @@ impl Chooser {
         range: Range<usize>,
         transform: Records,
     ) -> Option<Vec<WrittenBlock>> {
-        let block_len = range.len().div_ceil(range.len().div_ceil(MAX_LEN));
+        let block_len = range.len().div_ceil(range.len().div_ceil(MAX_LEN)).next_multiple_of(2);
         let mut blocks = Vec::new();
         for start in range.clone().step_by(block_len) {
             let part = start..range.end.min(start + block_len);

@@ -2,6 +2,7 @@
 
 use super::header::{BlockHeader, start_checksum};
 use crate::error::{Error, Fault, Place, Result, check};
+use crate::method::Column;
 use crate::reference::{
     BackReferences, BlockBody, DecodeError, DecoderConfig, FarCopy, FarHeader, ReferenceDecoder,
 };
@@ -53,6 +54,11 @@ pub struct BlockDecoder {
 impl BlockDecoder {
     pub fn new(config: DecoderConfig) -> Self {
         Self { bodies: ReferenceDecoder::new(config) }
+    }
+
+    /// Has the columns of all further blocks noted, and returns those that were noted since the last call.
+    pub fn take_columns(&mut self) -> Vec<Vec<Column>> {
+        self.bodies.take_columns()
     }
 
     /// Fills the output, which has the block's length, and verifies it. If copies are left in

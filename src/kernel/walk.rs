@@ -85,6 +85,8 @@ impl Cursor {
         unsafe {
             let value = *self.next;
             let mut edge = &self.only_edge;
+            // The CPU does not fetch ahead for as many lists as there are columns.
+            prefetch_l1(self.next.cast::<u8>(), CACHE_LINE);
             self.next = self.next.add(1);
             if !self.next_choice.is_null() {
                 edge = edges.get_unchecked(*self.next_choice as usize);

@@ -4,6 +4,7 @@ use super::filter::Direction;
 use super::list::{
     self, MAX_DEPTH, MAX_EXPANSION, MAX_SETTING, MAX_SETTINGS, MAX_TOTAL_EXPANSION, PLAIN,
 };
+use super::report::{Column, Report};
 use super::short::{self, Codes};
 use super::{Body, Parts};
 use crate::base::budget::{Charge, MemoryBudget};
@@ -35,6 +36,11 @@ impl BodyDecoder {
     /// Sets the number of bytes that decoding the next block may hold.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.budget.set_limit(bytes);
+    }
+
+    /// Has the columns of all further bodies noted, and returns those that were noted since the last call.
+    pub fn take_columns(&mut self) -> Vec<Vec<Column>> {
+        self.parts[0].report.replace(Report::default()).unwrap_or_default().bodies
     }
 
     /// Opens a charge for memory that the caller holds for the same block.
@@ -157,6 +163,7 @@ impl TransformReader<'_, '_> {
 
         let mut own_bytes_left = MAX_EXPANSION * output.len();
         for index in 0..own.streams.len() {
+            let input_len = self.input.0.len();
             let len = self.input.size(own_bytes_left)?;
             check(len <= self.stream_bytes_left, "its streams unfold to too many bytes")?;
             own_bytes_left -= len;
@@ -169,6 +176,10 @@ impl TransformReader<'_, '_> {
             } else {
                 check(len <= output.len(), "a nested stream is longer than what it is part of")?;
                 self.read_transform(inner, 0, deeper, stream)?;
+            }
+            if let Some(report) = &mut own.report {
+                report.stream_sizes.truncate(index);
+                report.stream_sizes.push(input_len - self.input.0.len());
             }
         }
 

@@ -71,6 +71,11 @@ pub trait Transform {
     /// Its method, and then the same behind each filter that it takes.
     fn methods(&self) -> &'static [Method];
 
+    /// Which of those it is, behind this filter and with the settings that a split has noted.
+    fn method(&self, filter: Option<Filter>, _settings: &[usize]) -> Option<&'static Method> {
+        self.methods().iter().find(|method| method.filter == filter)
+    }
+
     /// Fills the streams, and notes the settings that its join needs. It may give up.
     fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()>;
 }

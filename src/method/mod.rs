@@ -19,6 +19,7 @@ mod parts;
 pub mod picture;
 pub mod records;
 pub mod repeats;
+mod report;
 pub mod rows;
 pub mod runs;
 mod sample;
@@ -35,5 +36,6 @@ pub use list::{
     max_decoding_memory, name,
 };
 pub use parts::{Chunking, Parts};
+pub use report::Column;
 pub use sample::{Sample, coded_bits, is_text_byte, plain_len_lower_bound, sample_positions};
 pub use sequence::Effort;

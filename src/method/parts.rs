@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::report::Report;
 use crate::base::budget::{Charge, MemoryBudget};
 use crate::error::Fault;
 use crate::kernel::Kernel;
@@ -43,6 +44,8 @@ pub struct Parts {
     pub chunking: Vec<Chunking>,
     /// A join charges this for all that it allocates in proportion to its input.
     pub budget: MemoryBudget,
+    /// Only a decoder that shows its work has this.
+    pub report: Option<Report>,
     /// For the streams of a decoder.
     streams_charge: Charge,
     memory: Option<Box<dyn Memory>>,
@@ -67,6 +70,7 @@ impl Parts {
             chunking: Vec::new(),
             streams_charge: budget.empty_charge(),
             budget,
+            report: None,
             memory: None,
         }
     }
@@ -152,7 +156,10 @@ impl Parts {
 
     /// Gives back all memory.
     pub fn free(&mut self) {
-        *self = Self::with_budget(self.kernel, self.budget.clone());
+        *self = Self {
+            report: self.report.take(),
+            ..Self::with_budget(self.kernel, self.budget.clone())
+        };
     }
 
     /// Gives back the memory of long streams.

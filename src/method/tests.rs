@@ -29,7 +29,9 @@ fn mixed_bytes(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-fn join_of(method: &Method) -> Join {
+/// The inverse for what the transform has left in these parts.
+fn join_of(transform: &impl Transform, parts: &Parts) -> Join {
+    let method = transform.method(None, &parts.settings).unwrap();
     let Body::Streams(join) = method.body else { panic!("{} has no join", method.name) };
     join
 }
@@ -50,10 +52,10 @@ fn check_transform_on<S: Transform>(
         let bytes = input(&mut rng);
         let mut parts = Parts::new(kernel);
         let settings = settings(&mut rng, bytes.len());
-        let join = join_of(&settings.methods()[0]);
         if settings.split(&bytes, &mut parts).is_none() {
             continue;
         }
+        let join = join_of(&settings, &parts);
         let mut copy = vec![0xAA; bytes.len()];
         assert_eq!(join(&mut parts, &mut copy), Ok(()));
         assert!(copy == bytes, "settings {:?}", parts.settings);
@@ -99,9 +101,9 @@ const UNCHARGED_LEN: usize = 100 << 10;
 
 /// Checks that the inverse keeps to every budget, from none up to one that is enough.
 fn check_charges(bytes: &[u8], settings: impl Transform) {
-    let join = join_of(&settings.methods()[0]);
     let mut written = Parts::new(Kernel::default());
     settings.split(bytes, &mut written).expect("the transform takes the block");
+    let join = join_of(&settings, &written);
     let mut copy = vec![0; bytes.len()];
     for limit in (0..).step_by(bytes.len() / 2) {
         let mut parts = Parts::new(Kernel::default());
@@ -206,10 +208,13 @@ fn sound_round_trips() {
 /// Lines of fields of many kinds, with some bytes changed.
 fn record_like(rng: &mut Rng) -> Vec<u8> {
     const SEPARATORS: [&str; 8] = [",", ",", ",\"name\":", " from ", "),(", ":[", "],", ", "];
-    const WORDS: [&str; 8] = ["", "null", "\"a,b\"", "'it''s'", "-0", "007", "1e5", "\"\n\""];
+    const WORDS: [&str; 12] = [
+        "0XAb", "24:00:60", "-0.00", "1.", "", "null", "\"a,b\"", "'it''s'", "-0", "007", "1e5",
+        "\"\n\"",
+    ];
     let columns = Vec::from_iter(
         (0..rng.usize(2..12))
-            .map(|_| (rng.u8(..7), rng.u32(..128), *rng.choice(&SEPARATORS).unwrap())),
+            .map(|_| (rng.u8(..14), rng.u32(..128), *rng.choice(&SEPARATORS).unwrap())),
     );
     let mut text = String::new();
     let mut counter = 0;
@@ -224,7 +229,26 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
                 3 => format!("\"{word}\""),
                 4 => format!("\"see/{word}.html\""),
                 5 => (rng.i32(-9..9) * 1001).to_string(),
-                _ => WORDS[rng.usize(..=shift as usize % 8)].to_owned(),
+                6 => WORDS[rng.usize(..=shift as usize % WORDS.len())].to_owned(),
+                // The other kinds have exceptions.
+                _ if rng.u32(..40) == 0 => rng.choice(WORDS).unwrap().to_owned(),
+                7 => format!("{:1$}", rng.i32(-9999..9999) as f64 / 100.0, shift as usize % 12),
+                8 => format!("0x{:01$x}", counter << (shift % 24), shift as usize % 14),
+                9 => format!("{:032X}-{:02$X}", rng.u128(..), rng.u8(..16), shift as usize % 9),
+                10 => format!(
+                    "{}:{:02}:{:02}.{}",
+                    counter / 3600 % 30,
+                    counter / 60 % 60,
+                    counter % 60,
+                    rng.u8(..10)
+                ),
+                11 => format!("{:?}", f64::from(rng.f32() * 50.0 - 9.0)),
+                12 => format!(
+                    "\"took {counter} ms; {} and {} more\"",
+                    word.repeat(shift as usize / 4),
+                    rng.u8(..)
+                ),
+                _ => format!("{:>9}", rng.u32(..) >> (shift % 32) >> 4),
             };
             text += separator;
         }
@@ -237,15 +261,50 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
+/// The same as UTF-16, with a lone surrogate here and there, and perhaps an odd last byte.
+fn record_like_utf16(rng: &mut Rng) -> Vec<u8> {
+    let mut units = Vec::from_iter(String::from_utf8_lossy(&record_like(rng)).encode_utf16());
+    for _ in 0..rng.usize(..9) {
+        *rng.choice(&mut units).unwrap() = rng.choice([0xD800, 0xDFFF, 0xE9, 0xFFFF]).unwrap();
+    }
+    let mut bytes = Vec::from_iter(units.into_iter().flat_map(u16::to_le_bytes));
+    bytes.extend(rng.bool().then(|| rng.u8(..)));
+    bytes
+}
+
+/// Records with the splitter of this index, fitted to the bytes that they are given.
+struct SplitBy(usize, Effort);
+
+impl Transform for SplitBy {
+    fn methods(&self) -> &'static [Method] {
+        &records::METHODS
+    }
+
+    fn method(
+        &self,
+        filter: Option<filter::Filter>,
+        settings: &[usize],
+    ) -> Option<&'static Method> {
+        records::Records::all_kinds(&[], self.1)[self.0].method(filter, settings)
+    }
+
+    fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
+        records::Records::all_kinds(bytes, self.1)[self.0].split(bytes, parts)
+    }
+}
+
 #[test]
-fn records_round_trip_in_any_dialect() {
-    use records::Dialect::{Delimited, Json, Log, Sql};
-    for dialect in [Delimited(b','), Json, Sql, Log] {
-        check_transform_on(record_like, |rng, _| records::Records {
-            dialect,
-            effort: rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap(),
+fn records_round_trip_with_any_splitter() {
+    for splitter in 0..3 {
+        check_transform_on(record_like, |rng, _| {
+            SplitBy(splitter, rng.choice([Effort::QUICK, Effort::THOROUGH]).unwrap())
         });
     }
+}
+
+#[test]
+fn records_round_trip_through_the_utf16_filter() {
+    check_transform_on(record_like_utf16, |_, _| SplitBy(0, Effort::QUICK));
 }
 
 #[test]
@@ -262,17 +321,18 @@ fn rows_round_trip_with_any_fields() {
 /// This test asserts no time, but a search that began again at each byte would run for hours.
 #[test]
 fn records_round_trip_where_a_value_never_ends() {
-    use records::Dialect::{Delimited, Json, Log, Sql};
-    let endless: [&[u8]; 8] = [b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a"];
-    let join = join_of(&records::METHODS[0]);
-    for dialect in [Delimited(b','), Json, Sql, Log] {
+    let endless: [&[u8]; 20] = [
+        b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a", b"1,", b"a1_", b"\\'",
+        b"<a", b">a", b"a=", b"{\"a\":", b" ", b"\x1B[1", b"[]", b"\n- ", b"\"a\":",
+    ];
+    for transform in records::Records::all_kinds(&[], Effort::THOROUGH) {
         for unit in endless {
             let bytes =
                 [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
             let mut parts = Parts::new(Kernel::default());
             let mut copy = vec![0; bytes.len()];
-            let transform = records::Records { dialect, effort: Effort::QUICK };
             if transform.split(&bytes, &mut parts).is_some() {
+                let join = join_of(&transform, &parts);
                 assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
             }
         }

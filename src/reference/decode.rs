@@ -13,7 +13,7 @@ use crate::base::varint::ByteReader;
 use crate::error::{Error, Fault, check};
 use crate::kernel::Kernel;
 use crate::method::list::KEYED;
-use crate::method::{self, BodyDecoder, PIECES_FOLLOW, short, with_waiting_share};
+use crate::method::{self, BodyDecoder, Column, PIECES_FOLLOW, short, with_waiting_share};
 
 /// A number in a list of copies has at most nine bytes, of which the first is in another stream.
 const MAX_CONTINUATION_BYTES: usize = 8;
@@ -73,6 +73,11 @@ impl ReferenceDecoder {
         let bodies = BodyDecoder::new(config.kernel);
         let copies_charge = bodies.empty_charge();
         Self { config, bodies, dictionary_reader: None, copies_charge }
+    }
+
+    /// As [`BodyDecoder::take_columns`].
+    pub fn take_columns(&mut self) -> Vec<Vec<Column>> {
+        self.bodies.take_columns()
     }
 
     /// Fills the output, which has the block's length, except for the copies that are left in

@@ -10,6 +10,7 @@ use super::read::{Decompressor, Loss, read_back_by_seeking};
 use super::sizes::Sizes;
 use super::write::Compressor;
 use crate::error::{Error, Result};
+use crate::method::Column;
 
 /// Compresses and decompresses whole inputs. Keep one to reuse its tables and scratch space.
 ///
@@ -202,6 +203,24 @@ impl Codec {
         consume: impl FnMut(&[u8], T) -> ControlFlow<()> + Send,
     ) -> Result<()> {
         self.decompressor.map_blocks(input, map, consume)
+    }
+
+    /// Describes the columns into which logs, tables and other records were split, the largest first.
+    /// There are none if no block has the method `records`. It decodes every block on this thread, but
+    /// does not verify those that copy from earlier ones.
+    ///
+    /// ```
+    /// let log = String::from_iter((0..9000).map(|line| format!("sent={} ok\n", line * line)));
+    /// let compressed = huff::compress(log.as_bytes());
+    /// let columns = huff::Codec::default().columns(&compressed[..])?;
+    /// assert_eq!(columns[0].label, b"sent=");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::decompress`], and [`Error::Read`].
+    pub fn columns(&mut self, input: impl Read) -> Result<Vec<Column>> {
+        super::read::columns(input, &self.decompressor.options)
     }
 
     /// Decompresses a range of the original bytes, or as much of it as there is. It reads and verifies

@@ -10,6 +10,7 @@ mod blocks;
 #[cfg(target_os = "linux")]
 mod budget;
 mod chains;
+mod columns;
 mod conveniences;
 mod convert;
 mod damage;

@@ -397,3 +397,43 @@ pub fn patterned_runs(count: usize) -> Vec<u8> {
     let lens = noise(101).into_iter().cycle().map(|len| 2 + usize::from(len % 64));
     noise(count).into_iter().zip(lens).flat_map(|(byte, len)| vec![byte; len]).collect()
 }
+
+/// A table with a column for each addition of the extended records, and some values that fit none.
+pub fn readings(rows: usize) -> Vec<u8> {
+    let (mut dice, mut seconds, mut address, mut bytes) =
+        (Dice(14), 80_000, 0x7F3B_0000_0000_u64, 0);
+    let mut levels = [-900, 20, 70_000, 4_000_000];
+    let row = |index: usize| {
+        seconds += dice.below(30);
+        address += 16 * dice.below(64) as u64;
+        bytes += dice.below(1 << 20);
+        let sensor = dice.below(4);
+        levels[sensor] += dice.below(9) as i64 - 4;
+        let clock = |hours| format!("{hours:02}:{:02}:{:02}", seconds / 60 % 60, seconds % 60);
+        let digest = String::from_iter((0..21).map(|_| format!("{:X}", dice.below(16))));
+        let mut fields = [
+            format!(
+                "2024-05-{:02}T{}.{}",
+                6 + seconds / 86_400,
+                clock(seconds / 3600 % 24),
+                dice.below(10)
+            ),
+            format!("sensor {}", ["a", "b", "c", "d"][sensor]),
+            (5_000_000 + levels[sensor] + index as i64).to_string(),
+            format!("{:>8}", (index as f64 * 7.0 + dice.below(9) as f64 - 900.0) / 100.0),
+            format!("{address:#x}"),
+            format!("{:?}", f64::from((dice.below(1 << 20) as f32 - 9e4) / 777.0)),
+            format!("sha-{digest}"),
+            bytes.to_string(),
+            clock(seconds / 3600),
+        ];
+        if index % 100 == 50 {
+            let odd = ["24:00:60", "-0.00", "0XAb", "1."];
+            for (field, text) in [0, 3, 4, 5].into_iter().zip(odd) {
+                fields[field] = text.to_owned();
+            }
+        }
+        fields.join(",") + "\n"
+    };
+    String::from_iter((0..rows).map(row)).into_bytes()
+}

@@ -77,6 +77,38 @@ fn nested_cases() -> Vec<Case> {
     ]
 }
 
+/// A table in UTF-16, with characters of two, three and four bytes in UTF-8.
+fn wide_table(to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    utf16(&String::from_utf8_lossy(&table("\t", 300)).replace("null", "é中😀"), to_bytes)
+}
+
+/// The texts of the worked examples in docs/format.md.
+const REQUESTS: &str = "open requests: 10\nopen requests: 12\nopen requests: 11\nend\n";
+const TEMPERATURES: &str = "9:59:58 outside temperature -0.5\n9:59:59 outside temperature 1.25\n10:00:00 outside temperature n/a\n";
+
+/// A frame from the streams that docs/format.md lists in its worked example for this method.
+fn worked_example(method: u8, original: &[u8]) -> Vec<u8> {
+    let heading = format!("The streams of this example of method {method}");
+    let (_, example) = include_str!("../../docs/format.md").split_once(&heading).unwrap();
+    let table = example
+        .lines()
+        .skip_while(|line| !line.starts_with('|'))
+        .take_while(|line| line.starts_with('|'));
+    let mut streams = Vec::new();
+    for cells in table.skip(2).map(|line| Vec::from_iter(line.split('|'))) {
+        let stream: usize = cells[1].trim().parse().unwrap();
+        streams.resize(streams.len().max(stream + 1), Vec::new());
+        let cell = cells[2].trim().trim_matches('`');
+        match cell.strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
+            Some(text) => streams[stream].extend(text.replace("\\n", "\n").bytes()),
+            None => streams[stream]
+                .extend(cell.split(' ').map(|byte| u8::from_str_radix(byte, 16).unwrap())),
+        }
+    }
+    let settings: &[usize] = if method == 21 { &[0] } else { &[] };
+    forge::frame(method, &forge::transform_body(settings, &streams), original)
+}
+
 fn cases() -> Vec<Case> {
     let fast = |input: &[u8]| compress_at(Level::Fast, input);
     let best = |input: &[u8]| compress_at(Level::Best, input);
@@ -137,6 +169,11 @@ fn cases() -> Vec<Case> {
         ("records-table", table(",", 600), |input| compress_at(Level::Seven, input)),
         ("records-json", json(" ", "\n", 300), usual),
         ("records-log", server_log(700), usual),
+        ("extended-example", TEMPERATURES.into(), |input| worked_example(21, input)),
+        ("records-example", REQUESTS.into(), |input| worked_example(14, input)),
+        ("extended-readings", readings(1000), |input| compress_at(Level::Seven, input)),
+        ("extended-utf-16-low-first", [wide_table(u16::to_le_bytes), vec![7]].concat(), usual),
+        ("extended-utf-16-high-first", wide_table(u16::to_be_bytes), usual),
         ("rows", [&b"odd"[..], &packed_rows(900), b"ends"].concat(), usual),
         ("short", messages(2).concat(), usual),
         ("short-own-codes", log(20_000), usual),
@@ -196,7 +233,10 @@ fn known_methods() -> Vec<u8> {
 
 #[test]
 fn huff_knows_the_methods_of_the_specification_and_no_others() {
-    assert_eq!(known_methods(), Vec::from_iter((0..=20).chain(NESTED + 2..=NESTED + 15)));
+    assert_eq!(
+        known_methods(),
+        Vec::from_iter((0..=21).chain(NESTED + 2..=NESTED + 15).chain([NESTED + 21]))
+    );
 }
 
 #[test]
@@ -210,8 +250,11 @@ fn the_specification_decodes_the_golden_files_and_they_cover_it() {
     wanted.extend((0..8).map(|case| format!("short field {} own {}", case / 2, case % 2 == 1)));
     wanted.extend((0..=2).map(|number| format!("short offset {number}")));
     wanted.extend((0..=2).map(|code| format!("shift code {code}")));
-    wanted.extend((0..=10).map(|form| format!("form {form}")));
-    wanted.extend((0..=3).map(|kind| format!("column kind {kind}")));
+    wanted.extend((0..=12).map(|form| format!("form {form}")));
+    wanted.extend((0..=6).map(|kind| format!("column kind {kind}")));
+    wanted.extend((0..=2).map(|notation| format!("notation {notation}")));
+    wanted.extend((0..=2).map(|encoding| format!("encoding {encoding}")));
+    wanted.extend(["day 0", "day 1", "exception"].map(String::from));
     wanted.extend(["depth 2", "decimals of 4 bytes", "decimals of 8 bytes"].map(String::from));
     wanted.extend((0..=2).map(|kind| format!("chunk kind {kind}")));
     wanted.extend((0..=13).map(|digit| format!("table digit {digit}")));

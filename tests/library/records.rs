@@ -101,7 +101,7 @@ fn records_that_repeat_whole_are_within_two_percent_of_level_five() {
     let (lines, mut rng) = (server_log(1500), Rng::with_seed(1));
     let lines = Vec::from_iter(lines.split_inclusive(|&byte| byte == b'\n'));
     let shuffled = Vec::from_iter((0..12_000).map(|_| lines[rng.usize(..lines.len())])).concat();
-    for input in [shuffled, table(",", 1500).repeat(9)] {
+    for input in [shuffled, table(",", 1500).repeat(9), json(" ", "\n", 120).repeat(80)] {
         let (usual, searched) =
             (huff::compress(&input).len(), compress_at(Level::Five, &input).len());
         assert!(usual <= searched + searched / 50, "{usual} against {searched}");
@@ -194,4 +194,140 @@ fn a_table_of_noise_is_no_larger_than_plain_coding_makes_it() {
         assert!(huff::decompress(&file).unwrap() == input);
         assert!(file.len() <= compress_at(Level::Fast, &input).len());
     }
+}
+
+/// Each line of the text, changed.
+fn each_line(text: &[u8], change: impl Fn(&str) -> String) -> Vec<u8> {
+    String::from_iter(str::from_utf8(text).unwrap().lines().map(|line| change(line) + "\n"))
+        .into_bytes()
+}
+
+#[test]
+fn one_table_and_one_log_come_within_fifteen_percent_in_twelve_other_layouts() {
+    let (csv, log) = (replaced(&table(",", ROWS), "\"", ""), server_log(3 * ROWS));
+    let as_utf16 = |text: &[u8], order| utf16(str::from_utf8(text).unwrap(), order);
+    let by_field = |field: fn(usize, &str) -> String| {
+        each_line(&csv, |line| {
+            line.split(',').enumerate().map(|(index, it)| field(index, it)).collect()
+        })
+    };
+    let in_json = |line: &str| format!("{{\"log\":{line:?},\"stream\":\"stdout\"}}");
+    let tables = vec![
+        replaced(&csv, ",", "^"),
+        replaced(&csv, ",", "\x01"),
+        replaced(&csv, "\n", "\r"),
+        replaced(&csv, "\n", "\x1E"),
+        by_field(|index, it| format!("{it:>0$}", if index == 9 { 24 } else { 16 })),
+        by_field(|index, it| format!("<f{index}>{it}</f{index}>")),
+        by_field(|index, it| {
+            format!(
+                "{} {}: {it}\n",
+                if index == 0 { '-' } else { ' ' },
+                &"abcdefghij"[index..=index]
+            )
+        }),
+        as_utf16(&csv, u16::to_le_bytes),
+    ];
+    let logs = vec![
+        replaced(&log, "INFO", "\x1B[32mINFO\x1B[0m"),
+        each_line(&log, in_json),
+        each_line(&log, |line| format!("db\tpool\t{line}")),
+        as_utf16(&log, u16::to_be_bytes),
+    ];
+    for (plain, layouts) in [(&csv, tables), (&log, logs)] {
+        let least = size_as("records", plain);
+        for (index, layout) in layouts.iter().enumerate() {
+            let size = size_as("records", layout);
+            assert!(100 * size <= 115 * least, "layout {index}: {size} against {least}");
+        }
+    }
+}
+
+#[test]
+fn ragged_ends_and_quotes_that_never_close_cost_a_table_little() {
+    let size_with = |start: &str, separator: &str, rare_end: &str| {
+        let mut rng = Rng::with_seed(5);
+        let row = |index: usize| {
+            let end = if rng.u8(..10) == 0 { rare_end } else { "OK" };
+            let fields = [
+                format!("{index:8}"),
+                format!("{:9}", 7 * index + rng.usize(..7)),
+                format!("{:5}", rng.u8(..)),
+                end.to_owned(),
+            ];
+            format!("{start}{}\n", fields.join(separator))
+        };
+        size_as("records", String::from_iter((0..20_000).map(row)).as_bytes())
+    };
+    let least = size_with("", " ", "NO");
+    for size in [size_with("", " ", "FAILED"), size_with("\"", ";", "NO")] {
+        assert!(size <= least + least / 10, "{size} against {least}");
+    }
+}
+
+#[test]
+fn ids_and_times_come_within_a_tenth_of_their_randomness() {
+    const LINES: usize = 20_000;
+    type Line = fn(&mut Rng, &mut u64) -> String;
+    let kinds: [(f64, Line); 5] = [
+        (160.0, |rng, id| {
+            *id += 1;
+            format!("{id},{:032X}{:08X},ok\n", rng.u128(..), rng.u32(..))
+        }),
+        (4.0, |rng, at| {
+            *at += 64 * rng.u64(..16);
+            format!("free {:#014x} ok\n", 0x7F3B_DAE8_0000 + *at)
+        }),
+        (6.0, |rng, time| {
+            *time += rng.u64(..64);
+            let (day, hour) = (10 + *time / 86_400, *time / 3600 % 24);
+            format!(
+                "2024-05-{day} {hour:02}:{:02}:{:02} GET /health\n",
+                *time / 60 % 60,
+                *time % 60
+            )
+        }),
+        (9.0, |rng, cents| {
+            *cents = cents.wrapping_add(rng.u64(..512)).wrapping_sub(256);
+            format!("a,{},b\n", *cents as i64 as f64 / 100.0)
+        }),
+        (23.0, |rng, _| {
+            format!("a,{:?},b\n", f64::from(f32::from_bits(0x3F80_0000 + rng.u32(..1 << 23))))
+        }),
+    ];
+    for (index, (bits_per_line, line)) in kinds.into_iter().enumerate() {
+        let (mut rng, mut state) = (Rng::with_seed(3), 0);
+        let text = String::from_iter((0..LINES).map(|_| line(&mut rng, &mut state)));
+        let bits = (8 * size_as("records", text.as_bytes())) as f64 / LINES as f64;
+        assert!(bits < 1.1 * bits_per_line, "kind {index}: {bits}");
+    }
+}
+
+#[test]
+fn only_a_block_that_needs_the_extended_method_gets_it() {
+    let mut rng = Rng::with_seed(4);
+    let row =
+        |index| format!("{index},{},{}\n", rng.u32(..99_999), ["red", "green"][rng.usize(..2)]);
+    let plain = String::from_iter((0..9000).map(row)).into_bytes();
+    for (input, method) in [(plain, 14), (readings(1000), 21)] {
+        let file = huff::compress(&input);
+        // The method follows the magic number and the block's tag.
+        assert_eq!(file[5] % 64, method);
+        assert!(spec::Decoder::default().file(&file) == Some(input));
+    }
+}
+
+#[test]
+fn the_columns_of_all_blocks_are_described_together_and_make_up_most_of_the_file() {
+    let file = crate::common::compress_in_blocks(&readings(4000), 200_000);
+    assert!(huff::info(std::io::Cursor::new(&file)).unwrap().blocks > 2);
+    let columns = huff::Codec::default().columns(&file[..]).unwrap();
+    assert_eq!(
+        (&columns[0].label[..], &columns[0].coding[..]),
+        (&b"field 7"[..], &["hex bytes"][..])
+    );
+    assert!(columns[0].example.starts_with(b"sha-") && (3990..=4000).contains(&columns[0].values));
+    let described: u64 = columns.iter().map(|column| column.compressed_len).sum();
+    assert!((file.len() * 95 / 100..=file.len()).contains(&(described as usize)));
+    assert!(huff::Codec::default().columns(&huff::compress(&text(99_000))[..]).unwrap().is_empty());
 }

@@ -1,7 +1,10 @@
-//! "Records" and "Rows"
+//! "Records", "Extended records" and "Rows"
+
+use std::collections::BTreeSet;
 
 use super::fields::{must, zigzag};
 use super::sequences::{Sequences, indexes, pick};
+use super::transforms::Streams;
 
 type Values = Vec<Vec<u8>>;
 
@@ -65,7 +68,8 @@ impl Records<'_> {
         if n == 0 {
             return Some(Vec::new());
         }
-        let kind = self.input.field(3).filter(|_| depth <= 4)?;
+        let kind =
+            self.input.field(if self.input.is_extended { 6 } else { 3 }).filter(|_| depth <= 4)?;
         self.input.seen.insert(format!("column kind {kind}"));
         match kind {
             0 => {
@@ -85,19 +89,103 @@ impl Records<'_> {
                 let (m, ids) = (self.input.field(n)?, self.input.sequence(n)?);
                 pick(&self.column(m, depth + 1)?, &ids)
             }
-            2 => self.numbers(n, depth),
-            _ => self.borrowed(n).filter(|_| depth == 1),
+            2 => self.numbers(n, depth, Some),
+            3 => self.borrowed(n).filter(|_| depth == 1),
+            4 => self.times(n, depth),
+            5 => self.printed(n, depth),
+            _ => self.hex_bytes(n, depth),
         }
     }
 
-    fn numbers(&mut self, n: usize, depth: usize) -> Option<Values> {
+    fn with_exceptions(
+        &mut self,
+        n: usize,
+        depth: usize,
+        others: impl FnOnce(&mut Self, usize) -> Option<Values>,
+    ) -> Option<Values> {
+        let flags = self.input.sequence(n)?;
+        let m = flags.iter().filter(|&&flag| flag == 0).count();
+        let mut exceptions = self.column(n - m, depth + 1)?.into_iter();
+        let mut others = others(self, m)?.into_iter();
+        self.input.seen.extend((m < n).then(|| "exception".to_owned()));
+        flags
+            .iter()
+            .map(|&flag| if flag == 0 { others.next() } else { exceptions.next() })
+            .collect()
+    }
+
+    fn times(&mut self, n: usize, depth: usize) -> Option<Values> {
+        let (unit, day) = (10_u64.pow(self.input.field(12)? as u32), self.input.field(1)?);
+        self.input.seen.insert(format!("day {day}"));
+        let hours_per_day = [24, 100][day];
+        let digits = |ticks: u64| {
+            must(ticks < 10_u64.pow(16))?;
+            let (seconds, hours) = (ticks / unit, ticks / unit / 3600);
+            let clock =
+                [hours / hours_per_day, hours % hours_per_day, seconds / 60 % 60, seconds % 60];
+            Some(clock.iter().fold(0, |number, part| 100 * number + part) * unit + ticks % unit)
+        };
+        self.with_exceptions(n, depth, |records, m| records.numbers(m, depth, digits))
+    }
+
+    fn printed(&mut self, n: usize, depth: usize) -> Option<Values> {
+        let notation = self.input.field(2)?;
+        self.input.seen.insert(format!("notation {notation}"));
+        let print: Box<dyn Fn(u64) -> Option<String>> = match notation {
+            0 => {
+                let scale = self.input.field(15)?;
+                let (least, width) = (self.input.field(scale)?, self.input.field(32)?);
+                Box::new(move |number| decimal(number, scale, least, width))
+            }
+            1 => {
+                let (case, digits) = (self.input.field(1)?, self.input.field(15)? + 1);
+                Box::new(move |number| Some(in_case(case, format!("{number:0digits$x}"))))
+            }
+            _ => Box::new(float),
+        };
+        let affixes = self.column(2, depth + 1)?;
+        must(affixes.iter().all(|affix| affix.len() <= 32))?;
+        self.with_exceptions(n, depth, |records, m| {
+            let numbers = records.input.sequence(m)?.into_iter();
+            numbers
+                .map(|number| {
+                    records.made([&affixes[0], print(number)?.as_bytes(), &affixes[1]].concat(), 0)
+                })
+                .collect()
+        })
+    }
+
+    fn hex_bytes(&mut self, n: usize, depth: usize) -> Option<Values> {
+        let (case, mask) = (self.input.field(1)?, self.column(1, depth + 1)?.remove(0));
+        let blanks = mask.iter().filter(|&&byte| byte == 0).count();
+        self.with_exceptions(n, depth, |records, m| {
+            let stream = records.input.stream_number()?;
+            let value = |_| {
+                let bytes = records.input.take(stream, blanks.div_ceil(2))?;
+                let digits =
+                    in_case(case, bytes.iter().map(|byte| format!("{byte:02x}")).collect());
+                let mut digits = digits.bytes();
+                let filled =
+                    mask.iter().map(|&byte| if byte == 0 { digits.next() } else { Some(byte) });
+                records.made(filled.collect::<Option<_>>()?, 0)
+            };
+            (0..m).map(value).collect()
+        })
+    }
+
+    fn numbers(
+        &mut self,
+        n: usize,
+        depth: usize,
+        digits: impl Fn(u64) -> Option<u64>,
+    ) -> Option<Values> {
         let m = self.input.field(n.min(1024))?;
         let mut values = pick(&self.column(m, depth + 1)?, &self.input.sequence(n)?)?;
         let has_blanks = |shape: &[u8]| shape.len() <= 32 && shape.iter().any(u8::is_ascii_digit);
         let numbers =
             self.input.sequence(values.iter().filter(|shape| has_blanks(shape)).count())?;
-        for (value, mut number) in values.iter_mut().filter(|shape| has_blanks(shape)).zip(numbers)
-        {
+        for (value, number) in values.iter_mut().filter(|shape| has_blanks(shape)).zip(numbers) {
+            let mut number = digits(number)?;
             must(number < 10_u64.pow(16))?;
             let blanks = Vec::from_iter(
                 (0..value.len()).rev().filter(|&at| value[at].is_ascii_digit()).take(16),
@@ -137,6 +225,60 @@ impl Records<'_> {
         };
         lent.into_iter().zip(flags).map(value).collect()
     }
+}
+
+fn in_case(case: usize, digits: String) -> String {
+    if case == 1 { digits.to_uppercase() } else { digits }
+}
+
+fn decimal(number: u64, scale: usize, least: usize, width: usize) -> Option<String> {
+    let signed = i128::from(number) - 10_i128.pow(16);
+    must(signed.abs() < 10_i128.pow(16))?;
+    let digits = format!("{:01$}", signed.abs(), scale + 1);
+    let (whole, decimals) = digits.split_at(digits.len() - scale);
+    let decimals = &decimals[..decimals.trim_end_matches('0').len().max(least)];
+    let (sign, point) =
+        (if signed < 0 { "-" } else { "" }, if decimals.is_empty() { "" } else { "." });
+    Some(format!("{:>width$}", [sign, whole, point, decimals].concat()))
+}
+
+fn float(number: u64) -> Option<String> {
+    let signed = i128::from(number) - (1 << 31);
+    let magnitude = f64::from(f32::from_bits(signed.abs().try_into().ok()?));
+    must(signed == 0 || (2_f64.powi(-13)..2_f64.powi(24)).contains(&magnitude))?;
+    let mut rounded = (1..).map(|decimals| format!("{magnitude:.decimals$}"));
+    let text = rounded.find(|text| text.parse() == Ok(magnitude))?;
+    Some(if signed < 0 { format!("-{text}") } else { text })
+}
+
+pub fn extended(
+    streams: &Streams,
+    settings: &[usize],
+    length: usize,
+    seen: &mut BTreeSet<String>,
+) -> Option<Vec<u8>> {
+    seen.insert(format!("encoding {}", settings.first()?));
+    let mut text = |length| {
+        let mut input = Sequences::new(streams, length, seen)?;
+        input.is_extended = true;
+        records(input, length).filter(|text| text.len() == length)
+    };
+    let &[encoding @ (1 | 2), text_length, last] = settings else {
+        return text(length).filter(|_| settings == [0]);
+    };
+    must(text_length <= length && length <= 4 << 20 && last <= 255 * (length % 2))?;
+    let (mut bytes, mut output) = (text(text_length)?.into_iter().map(u16::from), Vec::new());
+    while let Some(first) = bytes.next() {
+        let mut next = || Some(bytes.next()? % 64);
+        let unit = match first {
+            ..0x80 => first,
+            0x80..0xE0 => first % 32 * 64 + next()?,
+            _ => first % 16 * 4096 + next()? * 64 + next()?,
+        };
+        output.extend(if encoding == 1 { unit.to_le_bytes() } else { unit.to_be_bytes() });
+    }
+    output.extend((length % 2 == 1).then_some(last as u8));
+    Some(output)
 }
 
 pub fn rows(mut input: Sequences, length: usize) -> Option<Vec<u8>> {

@@ -13,6 +13,8 @@ pub struct Sequences<'a> {
     outermost: Vec<Option<Vec<u64>>>,
     length: usize,
     counted: usize,
+    /// Whether the method is extended records.
+    pub is_extended: bool,
     pub seen: &'a mut BTreeSet<String>,
 }
 
@@ -25,7 +27,15 @@ impl<'a> Sequences<'a> {
         let raw = RawBits(streams.get(1)?, 0);
         let mut streams = Vec::from_iter(streams.iter().map(|stream| Fields(stream)));
         streams[1].0 = &[];
-        Some(Self { streams, raw, outermost: Vec::new(), length, counted: 0, seen })
+        Some(Self {
+            streams,
+            raw,
+            outermost: Vec::new(),
+            length,
+            counted: 0,
+            is_extended: false,
+            seen,
+        })
     }
 
     pub fn end(self) -> Option<()> {
@@ -76,18 +86,23 @@ impl<'a> Sequences<'a> {
         let plus = |left: u64, step: u64| left.wrapping_add_signed(zigzag(step));
         match form {
             0 => Some(vec![self.wide()?; n]),
-            1 => {
-                let (precision, stream) = (self.field(7)?, self.stream_number()?);
-                let codes = self.take(stream, n)?.iter().map(|&code| usize::from(code));
-                let number = |code: usize| {
-                    let width = (code >> precision).max(1) - 1;
-                    must(width + precision <= 63)?;
-                    Some(
-                        (((code - (width << precision)) as u64) << width)
-                            + self.raw.number(width)?,
-                    )
-                };
-                codes.map(number).collect()
+            1 => self.coded(n, 0),
+            11 if self.is_extended => self.coded(n, 1),
+            12 if self.is_extended => {
+                let keys = self.link(n, depth)?;
+                let (mut slots, mut numbers) =
+                    (vec![0; n.next_power_of_two().min(65_536)], Vec::new());
+                for (s, key) in self.inner(n, depth)?.into_iter().zip(keys) {
+                    let slot = (key % slots.len() as u64) as usize;
+                    let base = if slots[slot] != 0 {
+                        slots[slot]
+                    } else {
+                        numbers.last().copied().unwrap_or(0)
+                    };
+                    slots[slot] = plus(base, s);
+                    numbers.push(slots[slot]);
+                }
+                Some(numbers)
             }
             2 => {
                 let (m, mut numbers) = (self.field(n)?, Vec::new());
@@ -153,6 +168,19 @@ impl<'a> Sequences<'a> {
             }
             _ => None,
         }
+    }
+
+    fn coded(&mut self, n: usize, sign_bits: usize) -> Option<Vec<u64>> {
+        let (precision, stream) = (self.field(7)?, self.stream_number()?);
+        let number = |&byte: &u8| {
+            let code = usize::from(byte) >> sign_bits;
+            let width = (code >> precision).max(1) - 1;
+            must(width + precision + sign_bits <= 63)?;
+            let coded =
+                (((code - (width << precision)) as u64) << width) + self.raw.number(width)?;
+            Some((coded << sign_bits) + u64::from(byte) % (1 << sign_bits))
+        };
+        self.streams[stream].bytes(n)?.iter().map(number).collect()
     }
 
     fn link(&mut self, n: usize, depth: usize) -> Option<Vec<u64>> {

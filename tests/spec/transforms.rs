@@ -94,6 +94,7 @@ impl Decoder {
                 )
             }
             (14, []) => records::records(Sequences::new(&streams, length, &mut self.seen)?, length),
+            (21, settings) => records::extended(&streams, settings, length, &mut self.seen),
             (15, []) => records::rows(Sequences::new(&streams, length, &mut self.seen)?, length),
             _ => None,
         }?;

@@ -3,29 +3,18 @@
 use memchr::memmem;
 
 use crate::choose::cost::scaled;
-use crate::huffman::bytes::counts::count_bytes;
 use crate::lz::compare::bytes_at;
-use crate::lz::{Greedy, Search};
-use crate::method::repeats::Repeats;
-use crate::method::{Chunking, Parts, Transform, coded_bits, sample_positions};
+use crate::method::{Parts, repeats, sample_positions};
 
 /// What repeats would leave of the bytes, by a search of a few short pieces. `None` if it finds next
 /// to nothing there.
 pub fn near_repeats_len(bytes: &[u8], scratch: &mut Parts) -> Option<usize> {
     const PIECES: usize = 10;
     const PIECE_LEN: usize = 2560;
-    const SEARCH: Search = Search::Greedy(Greedy {
-        short_bytes: 5,
-        short_bits: 12,
-        long_bits: 0,
-        skip_after: Greedy::MAX_SKIP_AFTER,
-    });
     let piece_len = PIECE_LEN.min(bytes.len() / PIECES);
     let starts = sample_positions(0..bytes.len() - piece_len, PIECES);
     let pieces = Vec::from_iter(starts.map(|start| &bytes[start..][..piece_len])).concat();
-    Repeats { search: SEARCH, chunking: Chunking::Fitted }.split(&pieces, scratch)?;
-    let stream_bits = |stream: &Vec<u8>| coded_bits(&count_bytes([&stream[..]]));
-    let bits: u64 = scratch.streams.iter().map(stream_bits).sum();
+    let bits = repeats::quick_search_bits(&pieces, scratch)?;
     Some(scaled(bytes.len(), bits as usize, 8 * pieces.len()))
 }
 

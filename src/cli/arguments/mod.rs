@@ -294,6 +294,10 @@ fn describe_for_convert(arg: Arg) -> Arg {
 pub struct Info {
     #[command(flatten)]
     pub files: Files,
+    /// Show the largest columns of a log or a table, and how each is coded. This decodes the file, or
+    /// first compresses one that is not compressed
+    #[arg(long)]
+    pub columns: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

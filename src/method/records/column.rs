@@ -1,7 +1,9 @@
 //! The columns that a scan builds, and the pass that folds constant columns into their edges.
 
-use super::dialect::ColumnKey;
-use super::value::{Value, are_equal, len_of};
+use std::ops::Range;
+
+use super::splitter::{ColumnKey, Syntax};
+use super::value::{MAX_VALUE_LEN, Value, are_equal, len_of, start_of, total_len, value};
 
 /// Folding a constant repeats its text in several edges. That pays only if the column has at least
 /// this many values for each copy.
@@ -13,6 +15,8 @@ pub struct Edge {
     pub start: u32,
     pub len: u32,
     pub target: u32,
+    /// That of the target, kept here to spare the scan a load.
+    pub syntax: Syntax,
 }
 
 /// Consecutive values of a column that all take the same edge. A run lasts until the next starts.
@@ -24,7 +28,9 @@ pub struct EdgeRun {
 
 #[derive(Default)]
 pub struct Column {
+    /// One with the greatest length is *long*: it may go on, and has its real end in `long_ends`.
     pub values: Vec<Value>,
+    pub long_ends: Vec<u32>,
     /// The edge that was taken last, which the scan tries first.
     pub last_edge: Option<Edge>,
     pub edges: Vec<Edge>,
@@ -33,6 +39,39 @@ pub struct Column {
 }
 
 impl Column {
+    #[inline(always)]
+    pub fn push(&mut self, range: Range<usize>) {
+        let mut len = range.end - range.start;
+        if len >= MAX_VALUE_LEN {
+            std::hint::cold_path();
+            self.long_ends.push(range.end as u32);
+            len = MAX_VALUE_LEN;
+        }
+        self.values.push(value(range.start, len));
+    }
+
+    pub fn has_long_values(&self) -> bool {
+        !self.long_ends.is_empty()
+    }
+
+    /// Where each value lies, with the real ends of the long ones.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut long_ends = self.long_ends.iter();
+        self.values.iter().map(move |&value| {
+            let long_end = if len_of(value) == MAX_VALUE_LEN { long_ends.next() } else { None };
+            start_of(value)..long_end.map_or(start_of(value) + len_of(value), |&end| end as usize)
+        })
+    }
+
+    /// The bytes of all values together.
+    pub fn text_len(&self) -> usize {
+        if self.has_long_values() {
+            self.ranges().map(|range| range.len()).sum()
+        } else {
+            total_len(&self.values)
+        }
+    }
+
     /// Whether [`fold_constants`] has removed this column from the walk.
     pub fn is_folded(&self) -> bool {
         self.edges.is_empty()
@@ -112,7 +151,7 @@ fn fold_into_predecessor(column: &mut Column, edge: Edge, constant: &mut Column)
     let extend_back = |outgoing: Edge| Edge {
         start: outgoing.start - prefix_len,
         len: prefix_len + outgoing.len,
-        target: outgoing.target,
+        ..outgoing
     };
     column.edges = constant.edges.drain(..).map(extend_back).collect();
     column.runs = std::mem::take(&mut constant.runs);

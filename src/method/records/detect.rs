@@ -1,177 +1,176 @@
-//! Tells from a short sample whether some bytes are records, and in which dialect.
+//! Tells from a short sample whether some bytes may be records. A trial has the last word.
 
-use memchr::{memchr, memchr_iter, memmem};
-
-use super::dialect::Dialect;
+use super::splitter::{WEAK_SEPARATORS, find_separator, whole_rows};
+use super::utf16::{self, ByteOrder};
 
 pub const SAMPLE_LEN: usize = 2 << 10;
 
-/// A sample with few lines is made this long, to show enough rows of a table.
+/// A sample with few rows is made this long, to show enough rows of a table.
 const LONG_SAMPLE_LEN: usize = 16 << 10;
-const MIN_ROWS: usize = 3;
-
-/// This many rows are enough to tell a table, and few enough to be quick.
-const MAX_ROWS: usize = 12;
+const MIN_ROWS: usize = 4;
+const MAX_ROWS: usize = 8;
 
 /// At least one byte in this many must be something other than padding.
 const MIN_CONTENT_ONE_IN: usize = 3;
 
-/// Text has no more control characters than one byte in this many.
-const MAX_CONTROL_ONE_IN: usize = 128;
+/// Text uses few kinds of control characters besides white space: separators, and codes for terminals.
+const MAX_CONTROL_KINDS: u32 = 3;
 
-/// JSON and SQL have a field, with its comma, for at least every this many bytes.
-const MAX_BYTES_PER_FIELD: usize = 256;
-
-/// Of these, only the most frequent few are tried.
-const SEPARATORS: [u8; 4] = *b",\t;|";
-const SEPARATORS_TRIED: usize = 2;
-
-/// Lines with equally many separators are a table if each has at least so many. Prose has commas too.
-const MIN_COMMAS_PER_ROW: usize = 6;
-const MIN_SEPARATORS_PER_ROW: usize = 2;
+/// A table whose separator is punctuation has at most so many spaces for each.
+const MAX_SPACES_PER_SEPARATOR: usize = 3;
 
 /// Prose and source have fewer digits than one byte in this many. A log with timestamps needs fewer.
-const LOG_DIGIT_ONE_IN: usize = 16;
-const TIMESTAMPED_LOG_DIGIT_ONE_IN: usize = 64;
+const MIN_DIGIT_ONE_IN: usize = 16;
+const MIN_TIMESTAMPED_DIGIT_ONE_IN: usize = 64;
 
-/// Timestamps are looked for in this many lines, and this far into each.
-const TIMESTAMP_LINES: usize = 64;
+/// These bytes stand where a name meets its value, or where a string in single quotes ends.
+const NAME_MARKS: [&[u8; 2]; 4] = [b"\":", b"=\"", b"</", b"',"];
+
+/// These end an item of a list.
+const ITEM_MARKS: [&[u8; 2]; 3] = [b"\",", b"],", b"),"];
+
+/// Records have such a mark for at least every so many bytes. Source seldom reaches the second figure.
+const MAX_BYTES_PER_NAME: usize = 128;
+const MAX_BYTES_PER_SURE_NAME: usize = 48;
+
+/// With more bytes beyond ASCII than one in so many, a line must be UTF-8, but for its cut ends.
+const MAX_NON_ASCII_ONE_IN: usize = 8;
+const MAX_UTF8_FAULTS: usize = 5;
+
+/// A list of numbers on one line has no more other bytes, such as brackets, than one in this many.
+const MAX_OTHER_IN_LIST_ONE_IN: usize = 32;
+
+/// Timestamps are looked for this far into each row.
 const TIMESTAMP_REACH: usize = 48;
 
 /// A single time of day may be chance.
 const MIN_TIMESTAMPS: usize = 2;
 
-/// The dialect that the start of these bytes has, if they look like records.
+/// What tells one kind of records from another that should not share its block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Layout {
+    pub utf16: Option<ByteOrder>,
+    /// The separator, if it is a table.
+    pub separator: Option<u8>,
+}
+
+/// The layout at the start of these bytes, if they look like records.
 #[inline(always)]
-pub fn detect_dialect(bytes: &[u8]) -> Option<Dialect> {
+pub fn detect_layout(bytes: &[u8]) -> Option<Layout> {
     let sample = &bytes[..bytes.len().min(SAMPLE_LEN)];
-    // Zeros may be a tar's padding between two files of records, and are left out.
-    let len = sample.len() - count(sample, |byte| byte == 0);
-    let controls = count(sample, |byte| (1..b'\t').contains(&byte) | (14..b' ').contains(&byte));
-    if MIN_CONTENT_ONE_IN * len < sample.len() || controls > len / MAX_CONTROL_ONE_IN {
+    let has_many_zeros = count(sample, |byte| byte == 0) > sample.len() / 4;
+    let utf16 = if has_many_zeros { ByteOrder::detect(sample) } else { None };
+    let mut converted = Vec::new();
+    let mut text = &bytes[..bytes.len().min(LONG_SAMPLE_LEN)];
+    if let Some(order) = utf16 {
+        utf16::to_utf8(order, text, &mut converted);
+        text = &converted;
+    }
+    let sample = &text[..text.len().min(SAMPLE_LEN)];
+    if !is_text(sample) {
         return None;
     }
-    let newlines = count(sample, |byte| byte == b'\n');
-    let min_fields = len / MAX_BYTES_PER_FIELD + 1;
-    if count(sample, |byte| byte == b',') >= min_fields {
-        if is_json(sample, min_fields, newlines) {
-            return Some(Dialect::Json);
-        }
-        if is_sql(sample) {
-            return Some(Dialect::Sql);
-        }
+    let mut rows = Vec::from_iter(unindented_rows(sample).take(MAX_ROWS));
+    if rows.len() < MIN_ROWS {
+        rows = Vec::from_iter(unindented_rows(text).take(MIN_ROWS));
     }
-    let rows =
-        if newlines > MIN_ROWS { sample } else { &bytes[..bytes.len().min(LONG_SAMPLE_LEN)] };
-    if let Some(separator) = find_separator(sample, newlines, rows) {
-        return Some(Dialect::Delimited(separator));
-    }
-    // A dark picture can have the values of digits, but has no lines.
-    let has_lines = newlines > 0 || rows.contains(&b'\n');
+    let separator = find_separator(&rows).filter(|&separator| is_table(&rows, separator));
+    (separator.is_some() || has_values(sample, &rows)).then_some(Layout { utf16, separator })
+}
+
+/// Tabs at the start of a line would pass for separators.
+fn unindented_rows(sample: &[u8]) -> impl Iterator<Item = &[u8]> {
+    whole_rows(sample).map(<[u8]>::trim_ascii_start)
+}
+
+/// Whether the middle of a region says more for records than digits and quotes do, which source has too.
+pub fn is_surely_records(region: &[u8], layout: Layout) -> bool {
+    let middle = &region[region.len() / 2..];
+    let sample = &middle[..middle.len().min(SAMPLE_LEN)];
+    let rows = Vec::from_iter(unindented_rows(sample).take(MAX_ROWS));
+    layout.separator.is_some()
+        || layout.utf16.is_some()
+        || has_timestamps(&rows)
+        || count_pairs(sample, NAME_MARKS) > sample.len() / MAX_BYTES_PER_SURE_NAME
+}
+
+#[inline(always)]
+fn is_text(sample: &[u8]) -> bool {
+    // Zeros may be the padding between two files of records.
+    let content_len = sample.len() - count(sample, |byte| byte == 0);
+    MIN_CONTENT_ONE_IN * content_len >= sample.len()
+        && has_few_kinds_of_controls(sample)
+        && !is_bright_picture(sample)
+}
+
+#[inline(always)]
+fn has_few_kinds_of_controls(sample: &[u8]) -> bool {
+    let is_control = |byte| (1..b'\t').contains(&byte) | (14..b' ').contains(&byte);
+    let mut kinds = 0_u32;
+    let is_one_too_many = |byte: &u8| {
+        kinds |= 1 << byte;
+        kinds.count_ones() > MAX_CONTROL_KINDS
+    };
+    count(sample, is_control) == 0
+        || !sample.iter().filter(|&&byte| is_control(byte)).any(is_one_too_many)
+}
+
+/// Whether many bytes are beyond ASCII, and yet they are neither lines nor UTF-8.
+#[inline(always)]
+fn is_bright_picture(sample: &[u8]) -> bool {
+    count(sample, |byte| !byte.is_ascii()) > sample.len() / MAX_NON_ASCII_ONE_IN
+        && !sample.contains(&b'\n')
+        && sample.utf8_chunks().nth(MAX_UTF8_FAULTS).is_some()
+}
+
+/// Logs and prose have steady punctuation too, but far more spaces than that.
+#[inline(always)]
+fn is_table(rows: &[&[u8]], separator: u8) -> bool {
+    let total =
+        |wanted: u8| rows.iter().map(|row| count(row, |byte| byte == wanted)).sum::<usize>();
+    let is_frequent = MAX_SPACES_PER_SEPARATOR * total(separator) >= total(b' ');
+    separator.is_ascii_control() || is_frequent && !WEAK_SEPARATORS.contains(&separator)
+}
+
+#[inline(always)]
+fn has_values(sample: &[u8], rows: &[&[u8]]) -> bool {
     let digits = count(sample, |byte| byte.is_ascii_digit());
-    let is_log = digits > len / LOG_DIGIT_ONE_IN
-        || digits > len / TIMESTAMPED_LOG_DIGIT_ONE_IN && has_timestamps(sample);
-    (has_lines && is_log).then_some(Dialect::Log)
+    // A dark picture can have the values of digits, but has no lines and no lists.
+    let is_divided = || !rows.is_empty() || is_list(sample, digits);
+    digits > sample.len() / MIN_DIGIT_ONE_IN && is_divided()
+        || digits > sample.len() / MIN_TIMESTAMPED_DIGIT_ONE_IN && has_timestamps(rows)
+        || count_pairs(sample, NAME_MARKS) > sample.len() / MAX_BYTES_PER_NAME
 }
 
+/// Whether strings or brackets end in commas, or there is little but numbers with commas between them.
 #[inline(always)]
-fn is_json(sample: &[u8], min_names: usize, newlines: usize) -> bool {
-    if count(sample, |byte| byte == b'"') < min_names {
-        return false;
-    }
-    if !occurs(sample, b"\":", min_names) && !occurs(sample, b"\" :", min_names) {
-        return false;
-    }
-    // A log's lines may end in JSON, but they start with a letter or a digit.
-    let is_log_line = |line: &&[u8]| line.first().is_some_and(u8::is_ascii_alphanumeric);
-    lines(sample).filter(is_log_line).count() <= newlines / 4
+fn is_list(sample: &[u8], digits: usize) -> bool {
+    let punctuation = count(sample, |byte| (b','..=b'.').contains(&byte) | (byte == b' '));
+    let others = sample.len() - digits - punctuation;
+    count_pairs(sample, ITEM_MARKS) > sample.len() / MAX_BYTES_PER_NAME
+        || others <= sample.len() / MAX_OTHER_IN_LIST_ONE_IN && sample.contains(&b',')
 }
 
-/// Whether the sample has several statements or rows, and a string.
-fn is_sql(sample: &[u8]) -> bool {
-    const ROW_MARKERS: [&[u8]; 4] = [b"INSERT INTO", b"),(", b"),\n(", b"),\n\t("];
-    ROW_MARKERS.iter().any(|marker| occurs(sample, marker, 2)) && occurs(sample, b"'", 1)
-}
-
-/// The separator that makes a table of `rows`, which start with the sample.
+/// How often any of these pairs of bytes occurs.
 #[inline(always)]
-fn find_separator(sample: &[u8], newlines: usize, rows: &[u8]) -> Option<u8> {
-    let mut counted =
-        SEPARATORS.map(|separator| (count(sample, |byte| byte == separator), separator));
-    counted.sort_unstable();
-    for (occurrences, separator) in counted.into_iter().rev().take(SEPARATORS_TRIED) {
-        let may_be_in_most_lines = occurrences > 0 && 4 * occurrences >= 3 * newlines;
-        if may_be_in_most_lines && is_table(rows, separator) {
-            return Some(separator);
-        }
-    }
-    None
+fn count_pairs<const N: usize>(sample: &[u8], wanted: [&[u8; 2]; N]) -> usize {
+    let is_wanted = |(&first, &second): (&u8, &u8)| {
+        let pair = u16::from_le_bytes([first, second]);
+        wanted.iter().fold(false, |any, &&bytes| any | (pair == u16::from_le_bytes(bytes)))
+    };
+    let pairs = sample.iter().zip(sample.get(1..).unwrap_or_default());
+    usize::from(pairs.map(|pair| u16::from(is_wanted(pair))).sum::<u16>())
 }
 
-/// Whether most lines have about equally many of this separator outside quotes, with little prose.
-fn is_table(sample: &[u8], separator: u8) -> bool {
-    let mut counts = Vec::new();
-    let mut spaces = 0;
-    for line in lines(sample).take(MAX_ROWS) {
-        if separator == b',' && first_comma_is_in_timestamp(line) {
-            return false;
-        }
-        let mut separators = 0;
-        for unquoted in line.split(|&byte| byte == b'"').step_by(2) {
-            separators += count(unquoted, |byte| byte == separator);
-            spaces += count(unquoted, |byte| byte == b' ');
-        }
-        counts.push(separators);
-    }
-    if counts.len() < MIN_ROWS {
-        return false;
-    }
-    counts.sort_unstable();
-    let lower_quartile = counts[counts.len() / 4];
-    let median = counts[counts.len() / 2];
-    let upper_quartile = counts[3 * counts.len() / 4];
-
-    let min_per_row = if separator == b',' { MIN_COMMAS_PER_ROW } else { MIN_SEPARATORS_PER_ROW };
-    let is_regular = lower_quartile == upper_quartile && median >= min_per_row;
-    // Rows may be ragged if their fields are too short for prose, with 1.5 spaces each at most.
-    let has_short_fields = 2 * spaces <= 3 * counts.iter().sum::<usize>();
-    let is_roughly_regular = 3 * lower_quartile >= upper_quartile;
-    median > 0 && (is_regular || has_short_fields && is_roughly_regular)
-}
-
-/// Whether some of the first lines start with a time of day, as a log's do.
-pub fn has_timestamps(bytes: &[u8]) -> bool {
-    let mut stamped = lines(bytes).take(TIMESTAMP_LINES).filter(|line| has_timestamp(line));
-    stamped.nth(MIN_TIMESTAMPS - 1).is_some()
-}
-
-fn has_timestamp(line: &[u8]) -> bool {
-    let start = &line[..line.len().min(TIMESTAMP_REACH)];
-    start.windows(5).any(|text| matches!(text, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', b':']))
-}
-
-/// Whether the line's first comma comes before milliseconds, as in `16:31:49,497 INFO`.
-fn first_comma_is_in_timestamp(line: &[u8]) -> bool {
-    let colon = memchr(b',', line).and_then(|comma| comma.checked_sub(3));
-    let text = colon.and_then(|colon| line[colon..].first_chunk());
-    matches!(text, Some([b':', _, _, _, b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ' | b']']))
-}
-
-/// The whole lines of a sample, which are those between two newlines.
-fn lines(sample: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let mut newlines = memchr_iter(b'\n', sample);
-    let mut previous = newlines.next();
-    std::iter::from_fn(move || {
-        let start = previous? + 1;
-        let end = newlines.next()?;
-        previous = Some(end);
-        Some(&sample[start..end])
-    })
-}
-
-/// Whether the text occurs at least so many times.
-fn occurs(sample: &[u8], text: &[u8], times: usize) -> bool {
-    memmem::find_iter(sample, text).nth(times - 1).is_some()
+/// Whether some rows start with a time of day, as a log's do.
+fn has_timestamps(rows: &[&[u8]]) -> bool {
+    let has_timestamp = |row: &&&[u8]| {
+        let start = &row[..row.len().min(TIMESTAMP_REACH)];
+        start
+            .windows(5)
+            .any(|text| matches!(text, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', b':']))
+    };
+    rows.iter().filter(has_timestamp).count() >= MIN_TIMESTAMPS
 }
 
 #[inline(always)]

@@ -1,12 +1,11 @@
 //! Finds the regions of a span that hold records.
 //!
-//! The span is divided into cells, and a sample from the middle of each gives its dialect. Where
-//! the dialect changes, a binary search finds the boundary.
+//! The span is divided into cells, and a sample from the middle of each gives its layout. Where
+//! the layout changes, a binary search finds the boundary.
 
 use std::ops::Range;
 
-use super::detect::{SAMPLE_LEN, detect_dialect};
-use super::dialect::Dialect;
+use super::detect::{Layout, SAMPLE_LEN, detect_layout};
 use crate::kernel::{Kernel, accelerated};
 
 const MAX_CELL_LEN: usize = 64 << 10;
@@ -18,16 +17,17 @@ const MIN_CELLS: usize = 5;
 const MIN_RUN_CELLS: usize = 2;
 
 /// The regions of a span that look like records, in order.
-pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)> {
-    let dialect_at = |position: usize| accelerated!(kernel, detect_dialect(&bytes[position..]));
+pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Layout)> {
+    // Samples and regions start at even positions, so as not to cut a unit of UTF-16.
+    let layout_at = |position: usize| accelerated!(kernel, detect_layout(&bytes[position & !1..]));
     let cell_len = MAX_CELL_LEN.min(bytes.len() / MIN_CELLS).max(1);
     let sample_start = |cell: usize| cell * cell_len + cell_len.saturating_sub(SAMPLE_LEN) / 2;
     let cell_count = bytes.len() / cell_len;
-    let cells = Vec::from_iter((0..cell_count).map(|cell| dialect_at(sample_start(cell))));
+    let cells = Vec::from_iter((0..cell_count).map(|cell| layout_at(sample_start(cell))));
 
-    // The first long run sets the first dialect. With no such run, the middle cell does.
+    // The first long run sets the first layout. With no such run, the middle cell does.
     let runs = || cells.chunk_by(|left, right| left == right);
-    let mut dialect = match runs().find(|run| run.len() >= MIN_RUN_CELLS) {
+    let mut layout = match runs().find(|run| run.len() >= MIN_RUN_CELLS) {
         Some(run) => run[0],
         None => cells.get(cell_count / 2).copied().flatten(),
     };
@@ -35,32 +35,32 @@ pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Dialect)
     let mut start = 0;
     let mut cell = 0;
     for run in runs() {
-        let new_dialect = run[0];
-        if run.len() >= MIN_RUN_CELLS && new_dialect != dialect {
+        let new_layout = run[0];
+        if run.len() >= MIN_RUN_CELLS && new_layout != layout {
             let range = sample_start(cell - 1).max(start)..sample_start(cell);
-            let boundary = find_boundary(range, |position| dialect_at(position) == new_dialect);
-            let boundary = boundary.clamp(start, bytes.len());
-            if let Some(dialect) = dialect {
-                regions.push((start..boundary, dialect));
+            let boundary = find_boundary(range, |position| layout_at(position) == new_layout);
+            let boundary = (boundary & !1).clamp(start, bytes.len());
+            if let Some(layout) = layout {
+                regions.push((start..boundary, layout));
             }
             start = boundary;
-            dialect = new_dialect;
+            layout = new_layout;
         }
         cell += run.len();
     }
-    if let Some(dialect) = dialect {
-        regions.push((start..bytes.len(), dialect));
+    if let Some(layout) = layout {
+        regions.push((start..bytes.len(), layout));
     }
     regions
 }
 
-/// Finds about the first sample in the range that has the new dialect, and returns its middle.
-fn find_boundary(range: Range<usize>, has_new_dialect: impl Fn(usize) -> bool) -> usize {
+/// Finds about the first sample in the range that has the new layout, and returns its middle.
+fn find_boundary(range: Range<usize>, has_new_layout: impl Fn(usize) -> bool) -> usize {
     let mut low = range.start;
     let mut high = range.end;
     while high > low + SAMPLE_LEN / 2 {
         let middle = low.midpoint(high);
-        if has_new_dialect(middle) {
+        if has_new_layout(middle) {
             high = middle;
         } else {
             low = middle;

@@ -1,8 +1,8 @@
 //! The heuristics that tell the writer how to store a list of values, mostly from a small sample.
 
+use super::dictionary::numeric_key;
 use super::value::{Value, len_of, start_of, text_of};
 use super::window::{WINDOW, mask_of, window_at};
-use super::words::numeric_key;
 
 const SAMPLE_LEN: usize = 16;
 
@@ -111,13 +111,14 @@ fn do_only_nulls_repeat(bytes: &[u8], values: &[Value], distinct: usize) -> bool
             .is_exceeded(distinct, values.len() - estimate_nulls(bytes, values))
 }
 
+pub fn is_null(bytes: &[u8], value: Value) -> bool {
+    len_of(value) <= MAX_NULL_LEN && !text_of(bytes, value).iter().any(u8::is_ascii_digit)
+}
+
 fn estimate_nulls(bytes: &[u8], values: &[Value]) -> usize {
-    let is_null = |&value: &Value| {
-        len_of(value) <= MAX_NULL_LEN && !text_of(bytes, value).iter().any(u8::is_ascii_digit)
-    };
     let sample = sample(values, NULL_SAMPLE_LEN);
     let sample_len = sample.len();
-    values.len() * sample.filter(is_null).count() / sample_len
+    values.len() * sample.filter(|&value| is_null(bytes, value)).count() / sample_len
 }
 
 /// A fraction, as its numerator and its denominator.

@@ -3,7 +3,7 @@
 use super::window::ranges_equal;
 use crate::kernel::prefetch_l1;
 
-/// Longer text becomes part of an edge.
+/// Longer text is broken into several values.
 pub const MAX_VALUE_LEN: usize = u8::MAX as usize;
 
 /// A column's values lie a record apart, which the CPU does not foresee. So their text is

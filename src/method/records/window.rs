@@ -41,6 +41,16 @@ pub fn mask_of(window: &Window, test: impl Fn(u8) -> bool) -> u32 {
     equal_bytes(&flags, &[u8::MAX; WINDOW])
 }
 
+/// The same for a test on the bytes at one index of two windows.
+#[inline(always)]
+pub fn mask_of_pairs(left: &Window, right: &Window, test: impl Fn(u8, u8) -> bool) -> u32 {
+    let mut flags = [0; WINDOW];
+    for index in 0..WINDOW {
+        flags[index] = u8::from(test(left[index], right[index])).wrapping_neg();
+    }
+    equal_bytes(&flags, &[u8::MAX; WINDOW])
+}
+
 /// The first byte from `position` on that passes the test. Returns `None` near the end of the bytes.
 #[inline(always)]
 pub fn find_from(bytes: &[u8], mut position: usize, test: impl Fn(u8) -> bool) -> Option<usize> {

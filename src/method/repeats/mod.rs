@@ -12,7 +12,9 @@ mod writer;
 use super::descriptor::{Body, Method, Transform};
 use super::filter::Filter;
 use super::parts::{Chunking, Parts};
-use crate::lz::Search;
+use super::sample::coded_bits;
+use crate::huffman::bytes::counts::count_bytes;
+use crate::lz::{Greedy, Search};
 
 const METHOD: Method = Method::new(7, "repeats", Body::Streams(reader::join));
 
@@ -37,4 +39,17 @@ impl Transform for Repeats {
     fn split(&self, bytes: &[u8], parts: &mut Parts) -> Option<()> {
         writer::split(bytes, self.search, self.chunking, parts)
     }
+}
+
+/// The bits that a sample takes after a quick search, or `None` if that finds next to nothing.
+pub fn quick_search_bits(sample: &[u8], scratch: &mut Parts) -> Option<u64> {
+    /// A small table is quick to clear, and enough for a sample.
+    const SEARCH: Search = Search::Greedy(Greedy {
+        short_bytes: 5,
+        short_bits: 12,
+        long_bits: 0,
+        skip_after: Greedy::MAX_SKIP_AFTER,
+    });
+    writer::split(sample, SEARCH, Chunking::Fitted, scratch)?;
+    Some(scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum())
 }

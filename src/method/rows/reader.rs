@@ -4,7 +4,7 @@ use super::{BAND_LEN, Field, MAX_FIELDS, row_len};
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::method::Parts;
-use crate::method::sequence::{BufferPool, Numbers, Reader};
+use crate::method::sequence::{BufferPool, Edition, Numbers, Reader};
 
 pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let [] = parts.settings()?;
@@ -12,7 +12,7 @@ pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
 }
 
 fn join_rows(parts: &Parts, pool: &mut BufferPool<Numbers>, bytes: &mut [u8]) -> Result<(), Fault> {
-    let mut input = Reader::new(parts, bytes.len(), pool)?;
+    let mut input = Reader::new(parts, bytes.len(), Edition::Basic, pool)?;
     let lead_len = input.field(bytes.len(), "its rows start beyond the block")?;
     let band_rows = input.field(BAND_LEN, "its bands have too many rows")?;
     let fields = read_fields(&mut input)?;

@@ -2,7 +2,7 @@
 
 use super::{BAND_LEN, Field, Layout, MAX_FIELDS, load, row_len};
 use crate::kernel::accelerated;
-use crate::method::sequence::{BufferPool, Effort, Writer, max_count};
+use crate::method::sequence::{BufferPool, Edition, Effort, Writer, max_count};
 use crate::method::{Chunking, Parts};
 
 pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
@@ -20,7 +20,7 @@ pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
     parts.with_memory(
         |_| BufferPool::default(),
         |parts, pool| {
-            let mut out = Writer::new(bytes.len(), Effort::QUICK, parts, pool);
+            let mut out = Writer::new(bytes.len(), Effort::ROWS, Edition::Basic, parts, pool);
             write_layout(&mut out, layout, band_rows);
             let stream = out.add_stream(Chunking::Fitted);
             out.stream(stream).extend(prefix_len.iter().chain(tail));
@@ -28,7 +28,7 @@ pub fn split(layout: &Layout, bytes: &[u8], parts: &mut Parts) -> Option<()> {
             for (index, band) in rows.chunks(band_rows * row_len).enumerate() {
                 write_band(&mut out, &layout.fields, band, index * band_rows);
             }
-            out.finish()
+            out.finish().map(drop)
         },
     )
 }

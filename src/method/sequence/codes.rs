@@ -13,18 +13,13 @@ use crate::kernel::ByteWindows;
 /// At this precision, every number below 256 is its own code.
 pub const MAX_PRECISION: u32 = 7;
 
-/// At this precision, the code of every 64-bit number fits a byte.
-const FULL_RANGE_PRECISION: u32 = 2;
-
 /// The widest field that one load or store covers, wherever in a byte the field starts.
 const WORD_BITS: u32 = BitWriter::MAX_BITS;
 
-/// The highest precision at which the code of this number fits a byte.
-pub fn highest_precision(number: u64) -> u32 {
-    (FULL_RANGE_PRECISION..=MAX_PRECISION)
-        .rev()
-        .find(|&precision| split(number, precision).0 < 256)
-        .unwrap_or(FULL_RANGE_PRECISION)
+/// The highest precision at which the code of this number fits a byte, with so many bits for a sign.
+pub fn highest_precision(number: u64, sign_bits: u32) -> u32 {
+    let fits = |&precision: &u32| split(number >> sign_bits, precision).0 < 256 >> sign_bits;
+    (0..=MAX_PRECISION).rev().find(fits).unwrap_or(0)
 }
 
 #[inline(always)]
@@ -105,28 +100,32 @@ impl<'a> RawReader<'a> {
     }
 
     /// Fills an empty vector with the number that each code and its raw bits stand for.
+    /// The lowest `SIGN_BITS` of a code, which are 0 or 1, are those of its number.
     #[inline(always)]
-    pub fn join(
+    pub fn join<const SIGN_BITS: u32>(
         &mut self,
         codes: &[u8],
         precision: u32,
         numbers: &mut ChargedVec<u64>,
     ) -> Result<(), Fault> {
         let max_code = codes.iter().fold(0, |max, &code| code.max(max));
-        let max_width = raw_width(max_code, precision);
-        check(max_width + precision < u64::BITS, "a number's code is unknown")?;
+        let max_width = raw_width(max_code >> SIGN_BITS, precision);
+        check(max_width + precision + SIGN_BITS < u64::BITS, "a number's code is unknown")?;
         if max_width == 0 {
             return numbers.extend(codes.iter().map(|&code| u64::from(code)));
         }
         // The base values have a pass of their own, which the compiler vectorizes.
-        numbers.extend(codes.iter().map(|&code| base_value(code, precision)))?;
+        let base = |code: u8| {
+            base_value(code >> SIGN_BITS, precision) << SIGN_BITS | low_bits(code.into(), SIGN_BITS)
+        };
+        numbers.extend(codes.iter().map(|&code| base(code)))?;
         let done = if max_width <= WORD_BITS {
-            self.add_raw_bits_fast(codes, precision, numbers)
+            self.add_raw_bits_fast::<SIGN_BITS>(codes, precision, numbers)
         } else {
             0
         };
         for (number, &code) in numbers[done..].iter_mut().zip(&codes[done..]) {
-            *number |= self.field(raw_width(code, precision));
+            *number |= self.field(raw_width(code >> SIGN_BITS, precision)) << SIGN_BITS;
         }
         check(self.bit_position <= 8 * self.bytes.len(), WRONG_BIT_COUNT)
     }
@@ -134,19 +133,28 @@ impl<'a> RawReader<'a> {
     /// Gives each number its raw bits with one load, until fewer than eight bytes are left.
     /// Returns how many numbers are done. No code may have more raw bits than [`WORD_BITS`].
     #[inline(always)]
-    fn add_raw_bits_fast(&mut self, codes: &[u8], precision: u32, numbers: &mut [u64]) -> usize {
+    fn add_raw_bits_fast<const SIGN_BITS: u32>(
+        &mut self,
+        codes: &[u8],
+        precision: u32,
+        numbers: &mut [u64],
+    ) -> usize {
         let words = ByteWindows::new(self.bytes);
         let mut bit_position = self.bit_position;
         let mut done = 0;
         for (number, &code) in numbers.iter_mut().zip(codes) {
             let Some(&word) = words.get(bit_position / 8) else { break };
-            let width = raw_width(code, precision);
-            *number |= low_bits(u64::from_le_bytes(word) >> (bit_position % 8), width);
+            let width = raw_width(code >> SIGN_BITS, precision);
+            *number |= low_bits(u64::from_le_bytes(word) >> (bit_position % 8), width) << SIGN_BITS;
             bit_position += width as usize;
             done += 1;
         }
         self.bit_position = bit_position;
         done
+    }
+
+    pub fn bits_left(&self) -> usize {
+        (8 * self.bytes.len()).saturating_sub(self.bit_position)
     }
 
     /// Checks that only the zeros that fill the last byte are left.

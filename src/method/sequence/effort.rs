@@ -13,24 +13,35 @@ pub struct Effort {
     pub max_link_candidates: usize,
     /// A sequence of this length pays for a Huffman code of its own, and for the time to build it.
     pub min_own_code_len: usize,
+    /// Trials on whether to split a column again may take one byte in this many of a block.
+    pub trials_one_in: usize,
+    /// No further splitter is tried after one that leaves at most this much of what a search does.
+    pub good_enough_percent: u64,
 }
 
 impl Effort {
+    /// Binary rows have few and long sequences.
+    pub const ROWS: Self =
+        Self { sample_one_in: 32, min_sample_len: 48, min_own_code_len: 1200, ..Self::QUICK };
     pub const QUICK: Self = Self {
-        sample_one_in: 32,
-        min_sample_len: 48,
+        sample_one_in: 64,
+        min_sample_len: 64,
         max_link_candidates: 4,
-        min_own_code_len: 1200,
+        min_own_code_len: 900,
+        trials_one_in: 32,
+        good_enough_percent: 62,
     };
     pub const THOROUGH: Self = Self {
         sample_one_in: 8,
         min_sample_len: 256,
         max_link_candidates: 24,
         min_own_code_len: 600,
+        trials_one_in: 4,
+        good_enough_percent: 0,
     };
 
     /// The sample of a sequence. It lies in the middle, because the start is often unlike the rest.
-    pub(super) fn sample_range(self, count: usize) -> Range<usize> {
+    pub fn sample_range(self, count: usize) -> Range<usize> {
         let len = (count / self.sample_one_in).max(self.min_sample_len).min(count);
         let start = (count - len) / 2;
         start..start + len

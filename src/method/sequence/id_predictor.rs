@@ -12,6 +12,19 @@ const LITERAL_BASE: u64 = 2;
 
 const MAX_SLOTS: usize = 1 << 16;
 
+/// The slots of a predictor for a sequence of `count` numbers.
+pub fn slot_count(count: usize) -> usize {
+    count.next_power_of_two().min(MAX_SLOTS)
+}
+
+/// A count that gives the same predictions for these contexts as their own does. Contexts are mostly
+/// small, and slots that none of them reaches need not be cleared.
+#[inline(always)]
+pub fn count_for(contexts: &[u64]) -> usize {
+    let all_bits = contexts.iter().fold(0, |all, context| all | context);
+    all_bits.saturating_add(1).min(contexts.len() as u64) as usize
+}
+
 pub struct IdPredictor {
     /// The last id for each context, indexed by the context's low bits. The length is a power of two.
     slots: Vec<u32>,
@@ -21,7 +34,7 @@ pub struct IdPredictor {
 impl IdPredictor {
     /// Makes a predictor for a sequence of `count` ids.
     pub fn new(count: usize) -> Self {
-        Self { slots: vec![0; count.next_power_of_two().min(MAX_SLOTS)], next_new: 0 }
+        Self { slots: vec![0; slot_count(count)], next_new: 0 }
     }
 
     #[inline(always)]
@@ -54,8 +67,11 @@ impl IdPredictor {
 
 /// Turns codes into ids, in place. `context` is given each code's index and the previous id.
 #[inline(always)]
-pub fn decode_in_context(codes: &mut [u64], context: impl Fn(usize, u64) -> u64) {
-    let mut predictor = IdPredictor::new(codes.len());
+pub fn decode_in_context(
+    mut predictor: IdPredictor,
+    codes: &mut [u64],
+    context: impl Fn(usize, u64) -> u64,
+) {
     let mut previous = 0;
     for (index, code) in codes.iter_mut().enumerate() {
         previous = predictor.decode(context(index, previous), *code);
@@ -63,16 +79,21 @@ pub fn decode_in_context(codes: &mut [u64], context: impl Fn(usize, u64) -> u64)
     }
 }
 
-/// Does what [`decode_in_context`] does if the context is constant. The one slot stays in a
-/// register here, so no id waits for a store and a load.
-pub fn decode_repeating(codes: &mut [u64]) {
-    let mut id = 0;
-    let mut next_new = 0;
-    for code in codes {
+/// Does what an [`IdPredictor`] does if the context is constant. The one slot stays in a register
+/// here, so no id waits for a store and a load.
+#[derive(Default)]
+pub struct RepeatDecoder {
+    id: u32,
+    next_new: u32,
+}
+
+impl RepeatDecoder {
+    #[inline(always)]
+    pub fn decode(&mut self, code: u64) -> u64 {
         let literal = code.wrapping_sub(LITERAL_BASE) as u32;
-        let fallback = select_unpredictable(*code == NEW, next_new, literal);
-        id = select_unpredictable(*code == HIT, id, fallback);
-        next_new += u32::from(id == next_new);
-        *code = id.into();
+        let fallback = select_unpredictable(code == NEW, self.next_new, literal);
+        self.id = select_unpredictable(code == HIT, self.id, fallback);
+        self.next_new += u32::from(self.id == self.next_new);
+        self.id.into()
     }
 }

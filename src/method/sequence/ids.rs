@@ -5,7 +5,7 @@
 
 use super::Form;
 use super::cost::estimate_bits;
-use super::id_predictor::IdPredictor;
+use super::id_predictor::{IdPredictor, count_for};
 use super::links::SequenceKind;
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
@@ -114,6 +114,10 @@ impl<'a> IdSample<'a> {
 
         let bits = self.estimate_bits(predict(self.ids, 1, |_| 0));
         best.replace_if_smaller(IdEncoding::Repeating, bits + penalty);
+        // Where nearly every id is the one before, the others have nothing to add.
+        if bits < self.counted().len() as u64 / MAX_IDS_PER_BIT_FOR_LINK / 2 {
+            return best;
+        }
         let bits = self.estimate_bits(predict(self.ids, cardinality, |previous| previous));
         best.replace_if_smaller(IdEncoding::Following, bits + penalty);
         let bits = self.estimate_bits(distances(self.ids, cardinality));
@@ -166,6 +170,11 @@ impl Writer<'_> {
             };
             writer.write_ids_as(encoding, flags, info);
         });
+    }
+
+    /// Estimates the size of ids below `cardinality`, without ranks or links.
+    pub fn estimate_id_bits(&self, ids: &[u64], cardinality: usize) -> u64 {
+        self.choose_id_encoding(ids, IdInfo { cardinality, positions: &[], ranks: None }).bits
     }
 
     /// The best encoding, with its estimate scaled to the whole sequence.
@@ -243,7 +252,11 @@ impl Writer<'_> {
             }
             IdEncoding::Following => {
                 self.begin(Form::Following, count);
-                accelerated!(kernel, self.pool.collect(predict(ids, count, |previous| previous)))
+                accelerated!(
+                    kernel,
+                    self.pool
+                        .collect(predict(ids, info.cardinality.min(count), |previous| previous))
+                )
             }
             IdEncoding::Accompanying(source) => {
                 self.begin_accompanying(ids, info.positions, source)
@@ -257,7 +270,7 @@ impl Writer<'_> {
     fn begin_accompanying(&mut self, ids: &[u64], positions: &[u32], source: usize) -> Vec<u64> {
         self.begin(Form::Accompanying, ids.len());
         let mut partners = self.write_link(source, positions);
-        let mut predictor = IdPredictor::new(ids.len());
+        let mut predictor = IdPredictor::new(count_for(&partners));
         for (partner, &id) in partners.iter_mut().zip(ids) {
             *partner = predictor.encode(*partner, id);
         }

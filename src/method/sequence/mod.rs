@@ -24,6 +24,7 @@ mod effort;
 mod id_predictor;
 mod ids;
 mod kept;
+mod key_predictor;
 mod links;
 mod lookup;
 mod numbers;
@@ -39,6 +40,7 @@ pub use cost::estimate_bits;
 pub use effort::Effort;
 pub use links::{align, indexes_to_steps};
 pub use lookup::sort_and_rank;
+pub use numbers::estimate_number_bits;
 pub use pool::BufferPool;
 pub use quota::max_count;
 pub use reader::{Numbers, Reader};
@@ -54,6 +56,13 @@ const MAX_DEPTH: usize = 8;
 
 /// This bit of a form's byte tells the reader to keep the sequence, because a later one links to it.
 const KEPT: u8 = 0x80;
+
+/// Which parts of the format a method has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edition {
+    Basic,
+    Extended,
+}
 
 /// How a sequence is encoded. The discriminants are the format's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,10 +89,14 @@ enum Form {
     Following,
     /// Each id is predicted to be the one that last came with the same number of a linked sequence.
     Accompanying,
+    /// Like `Coded`, but the lowest bit is in the code. That is the sign of a zigzag number.
+    Signed,
+    /// The differences from the last number that came with the same number of a linked sequence.
+    Keyed,
 }
 
 impl Form {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 13] = [
         Self::Constant,
         Self::Coded,
         Self::Sparse,
@@ -95,5 +108,26 @@ impl Form {
         Self::Repeating,
         Self::Following,
         Self::Accompanying,
+        Self::Signed,
+        Self::Keyed,
     ];
+
+    /// What a report calls it, unless it only stores what other forms have left.
+    fn step(self) -> Option<&'static str> {
+        match self {
+            Self::Constant | Self::Coded | Self::Signed | Self::Sparse | Self::Scaled => None,
+            Self::Delta => Some("delta"),
+            Self::Lookup => Some("lookup"),
+            Self::Relative => Some("delta from another column"),
+            Self::Recent => Some("recent"),
+            Self::Repeating => Some("runs"),
+            Self::Following => Some("predicted from the last"),
+            Self::Accompanying => Some("predicted from another column"),
+            Self::Keyed => Some("delta by key"),
+        }
+    }
+
+    fn edition(self) -> Edition {
+        if matches!(self, Self::Signed | Self::Keyed) { Edition::Extended } else { Edition::Basic }
+    }
 }

@@ -5,10 +5,12 @@
 
 use std::ops::Range;
 
-use super::Form;
 use super::cost::estimate_bits;
+use super::id_predictor::count_for;
+use super::key_predictor::KeyPredictor;
 use super::links::{SequenceKind, magnitude};
 use super::writer::Writer;
+use super::{Edition, Form};
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;
 
@@ -26,6 +28,9 @@ const NUMBERS_PER_LINK_PENALTY_BIT: u64 = 4;
 /// Numbers whose widths differ by this many bits are unlikely to measure the same thing.
 const UNRELATED_MAGNITUDE_BITS: u32 = 12;
 
+/// Numbers that take fewer bits each than this have too little to gain from keys.
+const MIN_BITS_FOR_KEYS: u64 = 4;
+
 /// What is subtracted from each number, to leave a small residual.
 #[derive(Clone, Copy)]
 enum Predictor {
@@ -37,6 +42,8 @@ enum Predictor {
     DeltaOfDelta,
     /// Its partner in the source with this index in the history.
     Link(usize),
+    /// The last number whose partner in that source was the same.
+    Keyed(usize),
 }
 
 /// A predictor, and the estimated size of its residuals.
@@ -78,7 +85,8 @@ impl Writer<'_> {
         let sample = &values[range.clone()];
         let best = accelerated!(self.kernel, {
             let unlinked = best_unlinked_predictor(sample);
-            self.try_number_links(values, positions, range, unlinked)
+            let linked = self.try_number_links(values, positions, range.clone(), unlinked);
+            self.try_keys(values, positions, range, linked)
         });
         Candidate { bits: best.bits * values.len() as u64 / sample.len() as u64, ..best }
     }
@@ -108,9 +116,44 @@ impl Writer<'_> {
             let pairs = sample.iter().zip(partners).skip(WARM_UP);
             let residuals = pairs.map(|(value, partner)| value.wrapping_sub(partner).zigzag());
             let bits = estimate_bits(residuals);
-            let penalty = bits / LINK_PENALTY_ONE_IN + sample_len / NUMBERS_PER_LINK_PENALTY_BIT;
-            if bits + penalty < best.bits {
+            if bits + link_penalty(bits, sample_len) < best.bits {
                 best = Candidate { predictor: Predictor::Link(index), bits };
+            }
+        }
+        best
+    }
+
+    /// The best source of keys for this range of the values, or `best` if none beats that.
+    #[inline(always)]
+    fn try_keys(
+        &self,
+        values: &[u64],
+        positions: &[u32],
+        range: Range<usize>,
+        mut best: Candidate,
+    ) -> Candidate {
+        let sample_len = range.len() as u64;
+        if self.allowed == Edition::Basic || best.bits < MIN_BITS_FOR_KEYS * sample_len {
+            return best;
+        }
+        // As many numbers again let the predictor see the keys, and are not counted.
+        let warm_up = range.start.min(range.len());
+        let range = range.start - warm_up..range.end;
+        for index in
+            self.link_candidates(positions.len(), |source| source.kind == SequenceKind::Ids)
+        {
+            let keys = self.history.sources[index].partners(positions, range.clone());
+            let mut predictor = KeyPredictor::new(range.len());
+            let mut residuals = keys.zip(&values[range.clone()]).map(
+                #[inline(always)]
+                |(key, &value)| predictor.encode(key, value),
+            );
+            for _ in 0..warm_up + WARM_UP {
+                residuals.next();
+            }
+            let bits = estimate_bits(residuals);
+            if bits + link_penalty(bits, sample_len) < best.bits {
+                best = Candidate { predictor: Predictor::Keyed(index), bits };
             }
         }
         best
@@ -126,6 +169,7 @@ impl Writer<'_> {
                 deltas
             }
             Predictor::Link(index) => self.begin_relative(values, positions, index),
+            Predictor::Keyed(index) => self.begin_keyed(values, positions, index),
         };
         self.write_residuals(&residuals);
         self.pool.recycle(residuals);
@@ -139,6 +183,17 @@ impl Writer<'_> {
             *partner = value.wrapping_sub(*partner).zigzag();
         }
         partners
+    }
+
+    /// Begins the keyed form, and returns its inner sequence.
+    fn begin_keyed(&mut self, values: &[u64], positions: &[u32], source: usize) -> Vec<u64> {
+        self.begin(Form::Keyed, values.len());
+        let mut keys = self.write_link(source, positions);
+        let mut predictor = KeyPredictor::new(count_for(&keys));
+        for (key, &value) in keys.iter_mut().zip(values) {
+            *key = predictor.encode(*key, value);
+        }
+        keys
     }
 
     /// Begins the scaled form, unless it would change nothing, and returns its inner sequence.
@@ -182,6 +237,19 @@ impl Writer<'_> {
             }
         });
     }
+}
+
+#[inline(always)]
+fn link_penalty(bits: u64, sample_len: u64) -> u64 {
+    bits / LINK_PENALTY_ONE_IN + sample_len / NUMBERS_PER_LINK_PENALTY_BIT
+}
+
+/// Estimates the size of a few numbers by their best predictor that needs no link.
+pub fn estimate_number_bits(sample: &[u64]) -> u64 {
+    let base = minimum(sample);
+    let factor = common_factor(sample.iter().map(|value| value - base));
+    let bits = best_unlinked_predictor(sample).bits;
+    bits.saturating_sub(u64::from(factor.ilog2()) * sample.len() as u64)
 }
 
 #[inline(always)]

@@ -1,12 +1,13 @@
 //! Decodes sequences by following the script. All of its input is untrusted.
 
 use super::codes::{MAX_PRECISION, RawReader};
-use super::id_predictor::{decode_in_context, decode_repeating};
+use super::id_predictor::{IdPredictor, RepeatDecoder, count_for, decode_in_context};
 use super::kept::KeptSequences;
+use super::key_predictor::KeyPredictor;
 use super::links::steps_to_indexes;
 use super::pool::{BufferPool, with_headroom};
 use super::quota::Quota;
-use super::{Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
+use super::{Edition, Form, KEPT, MAX_DEPTH, RAW_BITS, SCRIPT};
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::base::varint::ByteReader;
 use crate::base::zigzag::Zigzag;
@@ -14,6 +15,7 @@ use crate::error::{Fault, check};
 use crate::kernel::{Kernel, accelerated};
 use crate::method::Parts;
 
+const LONG_GAP: Fault = Fault("a gap goes beyond its sequence");
 const BAD_LINK: Fault = Fault("a sequence's link leads nowhere");
 
 /// A sequence that has been read.
@@ -21,6 +23,7 @@ pub type Numbers = ChargedVec<u64>;
 
 pub struct Reader<'a> {
     pub kernel: Kernel,
+    pub edition: Edition,
     pub budget: &'a MemoryBudget,
     pub pool: &'a mut BufferPool<Numbers>,
     /// What is left of each stream. The script is read from the first.
@@ -28,12 +31,15 @@ pub struct Reader<'a> {
     raw: RawReader<'a>,
     quota: Quota,
     kept: KeptSequences,
+    /// The steps of coding that have been read, if the reader shows its work.
+    pub steps: Option<Vec<&'static str>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(
         parts: &'a Parts,
         block_len: usize,
+        edition: Edition,
         pool: &'a mut BufferPool<Numbers>,
     ) -> Result<Self, Fault> {
         let mut streams = Vec::from_iter(parts.streams.iter().map(Vec::as_slice));
@@ -42,13 +48,30 @@ impl<'a> Reader<'a> {
         let raw = RawReader::new(std::mem::take(raw_bits));
         Ok(Self {
             kernel: parts.kernel,
+            edition,
             budget: &parts.budget,
             pool,
             streams,
             raw,
             quota: Quota::for_block(block_len),
             kept: KeptSequences::new(&parts.budget),
+            steps: parts.report.is_some().then(Vec::new),
         })
+    }
+
+    pub fn note_step(&mut self, step: &'static str) {
+        if let Some(steps) = &mut self.steps
+            && !steps.contains(&step)
+        {
+            steps.push(step);
+        }
+    }
+
+    /// The bits that are left of each stream.
+    pub fn bits_left(&self) -> Vec<usize> {
+        let mut bits = Vec::from_iter(self.streams.iter().map(|rest| 8 * rest.len()));
+        bits[RAW_BITS] = self.raw.bits_left();
+        bits
     }
 
     /// Checks that every stream has been used up.
@@ -97,6 +120,30 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
+    /// Reads an outermost sequence if it is a constant that nothing links to, without expanding it.
+    pub fn read_if_constant(&mut self, count: usize) -> Result<Option<u64>, Fault> {
+        if !self.begin_if(Form::Constant, count, 1)? {
+            return Ok(None);
+        }
+        self.kept.push(&[])?;
+        self.read_wide().map(Some)
+    }
+
+    /// Takes the byte of the next sequence's form if it is this one, and returns whether it was.
+    fn begin_if(&mut self, form: Form, count: usize, depth: usize) -> Result<bool, Fault> {
+        let is_next = count > 0 && self.streams[SCRIPT].first() == Some(&(form as u8));
+        if is_next {
+            self.read_form_byte()?;
+            self.count_form(count, depth)?;
+        }
+        Ok(is_next)
+    }
+
+    fn count_form(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
+        check(depth <= MAX_DEPTH, "a sequence's forms nest too deeply")?;
+        self.quota.take(count).ok_or(Fault("its sequences have too many numbers"))
+    }
+
     /// Reads a sequence of steps, and returns the indexes that they lead to.
     pub fn read_indexes(&mut self, count: usize) -> Result<Numbers, Fault> {
         let mut steps = self.read(count)?;
@@ -123,7 +170,7 @@ impl<'a> Reader<'a> {
     }
 
     /// An empty vector with capacity for `count` numbers.
-    fn vector_for(&mut self, count: usize) -> Result<Numbers, Fault> {
+    pub fn vector_for(&mut self, count: usize) -> Result<Numbers, Fault> {
         if let Some(pooled) = self.pool.take(count) {
             return Ok(pooled);
         }
@@ -136,23 +183,27 @@ impl<'a> Reader<'a> {
         Ok(vector)
     }
 
-    fn filled(&mut self, count: usize, value: u64) -> Result<Numbers, Fault> {
+    pub fn filled(&mut self, count: usize, value: u64) -> Result<Numbers, Fault> {
         let mut values = self.vector_for(count)?;
         accelerated!(self.kernel, values.resize(count, value))?;
         Ok(values)
     }
 
     fn read_form(&mut self, form: u8, count: usize, depth: usize) -> Result<Numbers, Fault> {
-        let form =
-            *Form::ALL.get(usize::from(form)).ok_or(Fault("a sequence's form is unknown"))?;
-        check(depth <= MAX_DEPTH, "a sequence's forms nest too deeply")?;
-        self.quota.take(count).ok_or(Fault("its sequences have too many numbers"))?;
+        let form = Form::ALL.get(usize::from(form)).filter(|form| form.edition() <= self.edition);
+        let form = *form.ok_or(Fault("a sequence's form is unknown"))?;
+        self.count_form(count, depth)?;
+        if let Some(step) = form.step() {
+            self.note_step(step);
+        }
         match form {
             Form::Constant => {
                 let value = self.read_wide()?;
                 self.filled(count, value)
             }
-            Form::Coded => self.read_coded(count),
+            Form::Coded => self.read_coded::<0>(count),
+            Form::Signed => self.read_coded::<1>(count),
+            Form::Keyed => self.read_keyed(count, depth),
             Form::Sparse => self.read_sparse(count, depth),
             Form::Delta => self.read_delta(count, depth),
             Form::Scaled => self.read_scaled(count, depth),
@@ -163,45 +214,79 @@ impl<'a> Reader<'a> {
                 distances_to_ids(&mut values)?;
                 Ok(values)
             }
+            Form::Repeating if self.begin_if(Form::Sparse, count, depth + 1)? => {
+                self.read_runs(count, depth + 1)
+            }
             Form::Repeating => {
                 let mut values = self.read_inner(count, depth)?;
-                decode_repeating(&mut values);
+                let mut decoder = RepeatDecoder::default();
+                for value in values.iter_mut() {
+                    *value = decoder.decode(*value);
+                }
                 Ok(values)
             }
             Form::Following => {
                 let mut values = self.read_inner(count, depth)?;
-                decode_in_context(&mut values, |_, previous| previous);
+                decode_in_context(IdPredictor::new(count), &mut values, |_, previous| previous);
                 Ok(values)
             }
             Form::Accompanying => {
                 let partners = self.read_link(count, depth)?;
                 let mut values = self.read_inner(count, depth)?;
-                decode_in_context(&mut values, |index, _| partners[index]);
+                let predictor = IdPredictor::new(accelerated!(self.kernel, count_for(&partners)));
+                decode_in_context(predictor, &mut values, |index, _| partners[index]);
                 self.pool.recycle(partners);
                 Ok(values)
             }
         }
     }
 
-    fn read_coded(&mut self, count: usize) -> Result<Numbers, Fault> {
+    fn read_coded<const SIGN_BITS: u32>(&mut self, count: usize) -> Result<Numbers, Fault> {
         let precision =
             self.field(MAX_PRECISION as usize, "a sequence's precision is out of range")? as u32;
         let codes =
             self.named_stream()?.split_off(..count).ok_or(Fault("a number's code is missing"))?;
         let mut values = self.vector_for(count)?;
-        accelerated!(self.kernel, self.raw.join(codes, precision, &mut values))?;
+        accelerated!(self.kernel, self.raw.join::<SIGN_BITS>(codes, precision, &mut values))?;
         Ok(values)
     }
 
-    fn read_sparse(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+    fn read_gaps_and_nonzeros(
+        &mut self,
+        count: usize,
+        depth: usize,
+    ) -> Result<(Numbers, Numbers), Fault> {
         let len = self.field(count, "a sparse sequence has too many numbers")?;
-        let gaps = self.read_inner(len, depth)?;
-        let nonzeros = self.read_inner(len, depth)?;
+        Ok((self.read_inner(len, depth)?, self.read_inner(len, depth)?))
+    }
+
+    /// Reads the sparse form within the repeating one. Its gaps are runs of one id, and are filled as such.
+    fn read_runs(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let (gaps, codes) = self.read_gaps_and_nonzeros(count, depth)?;
+        let mut ids = self.vector_for(count)?;
+        let mut decoder = RepeatDecoder::default();
+        accelerated!(self.kernel, {
+            for (&gap, &code) in gaps.iter().zip(codes.iter()) {
+                check(gap < (count - ids.len()) as u64, LONG_GAP.0)?;
+                if gap > 0 {
+                    ids.resize(ids.len() + gap as usize, decoder.decode(0))?;
+                }
+                ids.push(decoder.decode(code))?;
+            }
+            ids.resize(count, decoder.decode(0))
+        })?;
+        self.pool.recycle(gaps);
+        self.pool.recycle(codes);
+        Ok(ids)
+    }
+
+    fn read_sparse(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let (gaps, nonzeros) = self.read_gaps_and_nonzeros(count, depth)?;
         let mut values = self.filled(count, 0)?;
         let mut index = 0_usize;
         for (&gap, &nonzero) in gaps.iter().zip(nonzeros.iter()) {
             index += gap.min(count as u64) as usize;
-            *values.get_mut(index).ok_or(Fault("a gap goes beyond its sequence"))? = nonzero;
+            *values.get_mut(index).ok_or(LONG_GAP)? = nonzero;
             index += 1;
         }
         self.pool.recycle(gaps);
@@ -250,11 +335,33 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
+    fn read_keyed(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
+        let keys = self.read_link(count, depth)?;
+        let mut values = self.read_inner(count, depth)?;
+        let mut predictor = KeyPredictor::new(accelerated!(self.kernel, count_for(&keys)));
+        for (value, &key) in values.iter_mut().zip(keys.iter()) {
+            *value = predictor.decode(key, *value);
+        }
+        self.pool.recycle(keys);
+        Ok(values)
+    }
+
     /// Reads a link, and returns the partner for each of `count` numbers.
     fn read_link(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let distance = self.field(self.kept.count(), BAD_LINK.0)?;
-        let mut partners = self.read_inner(count, depth)?;
-        steps_to_indexes(&mut partners);
+        let mut partners = if self.begin_if(Form::Constant, count, depth + 1)? {
+            // Most links take the same step throughout, which needs no running sum.
+            let first = self.read_wide()?.unzigzag();
+            let stride = first.wrapping_add(1);
+            let mut indexes = self.vector_for(count)?;
+            let index = |step: usize| first.wrapping_add(stride.wrapping_mul(step as u64));
+            accelerated!(self.kernel, indexes.extend((0..count).map(index)))?;
+            indexes
+        } else {
+            let mut steps = self.read_inner(count, depth)?;
+            steps_to_indexes(&mut steps);
+            steps
+        };
         self.kept.look_up(distance, &mut partners).ok_or(BAD_LINK)?;
         Ok(partners)
     }

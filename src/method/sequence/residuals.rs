@@ -2,7 +2,7 @@
 
 use super::codes::{highest_precision, split};
 use super::writer::Writer;
-use super::{Form, RAW_BITS};
+use super::{Edition, Form, RAW_BITS};
 use crate::kernel::accelerated;
 use crate::method::Chunking;
 
@@ -33,6 +33,10 @@ const MIN_PRECISION: u32 = 2;
 /// Each bit of precision doubles the Huffman table. A sequence needs 2^(precision + this) numbers
 /// to pay for that.
 const PRECISION_COST_LOG: u32 = 5;
+
+/// The signed form needs this many samples with raw bits, and at most one in so many of the rarer sign.
+const MIN_SIGNED_SAMPLES: u64 = SAMPLE_LEN as u64 / 3;
+const MINORITY_SIGN_ONE_IN: u64 = 8;
 
 impl Writer<'_> {
     /// Writes the constant form if all values are the same. Returns whether nothing is left to write.
@@ -96,14 +100,36 @@ impl Writer<'_> {
             return;
         }
         let all_bits = accelerated!(self.kernel, values.iter().fold(0, |all, value| all | value));
-        let (precision, stream) = self.choose_precision_and_stream(values, all_bits);
-        self.begin(Form::Coded, values.len());
+        if self.gains_from_signs(values, all_bits) {
+            self.begin(Form::Signed, values.len());
+            self.write_codes::<1>(values, all_bits);
+        } else {
+            self.begin(Form::Coded, values.len());
+            self.write_codes::<0>(values, all_bits);
+        }
+    }
+
+    /// Whether the lowest bit is mostly raw, and mostly the same, as in the deltas of rising numbers.
+    fn gains_from_signs(&self, values: &[u64], all_bits: u64) -> bool {
+        if self.allowed == Edition::Basic || values.len() < self.effort.min_own_code_len {
+            return false;
+        }
+        let precision = own_precision(values.len(), all_bits, 0);
+        let with_raw_bits = sample(values).filter(|&&value| split(value, precision).1 > 0);
+        let (count, odd) =
+            with_raw_bits.fold((0, 0), |(count, odd), value| (count + 1, odd + value % 2));
+        count >= MIN_SIGNED_SAMPLES && odd.min(count - odd) * MINORITY_SIGN_ONE_IN <= count
+    }
+
+    /// Writes the fields, codes and raw bits of the coded or the signed form.
+    fn write_codes<const SIGN_BITS: u32>(&mut self, values: &[u64], all_bits: u64) {
+        let (precision, stream) = self.choose_precision_and_stream(values, all_bits, SIGN_BITS);
         self.put(precision as usize);
         self.put(stream);
         let streams = &mut *self.streams;
         let raw = &mut self.raw;
         accelerated!(self.kernel, {
-            let (_, max_raw_width) = split(all_bits, precision);
+            let (_, max_raw_width) = split(all_bits >> SIGN_BITS, precision);
             if max_raw_width == 0 {
                 return streams[stream].extend(values.iter().map(|&value| value as u8));
             }
@@ -116,9 +142,9 @@ impl Writer<'_> {
             let fields = values.iter().zip(&mut codes[start..]).map(
                 #[inline(always)]
                 |(&value, code_byte)| {
-                    let (code, width) = split(value, precision);
-                    *code_byte = code as u8;
-                    (width, value)
+                    let (code, width) = split(value >> SIGN_BITS, precision);
+                    *code_byte = (code << SIGN_BITS | value as u32 & SIGN_BITS) as u8;
+                    (width, value >> SIGN_BITS)
                 },
             );
             raw.put(fields, raw_bits);
@@ -126,10 +152,14 @@ impl Writer<'_> {
     }
 
     /// `all_bits` is the OR of the values.
-    fn choose_precision_and_stream(&mut self, values: &[u64], all_bits: u64) -> (u32, usize) {
+    fn choose_precision_and_stream(
+        &mut self,
+        values: &[u64],
+        all_bits: u64,
+        sign_bits: u32,
+    ) -> (u32, usize) {
         if values.len() >= self.effort.min_own_code_len {
-            let affordable = values.len().ilog2().saturating_sub(PRECISION_COST_LOG);
-            let precision = highest_precision(all_bits).min(affordable.max(MIN_PRECISION));
+            let precision = own_precision(values.len(), all_bits, sign_bits);
             return (precision, self.add_stream(Chunking::Fitted));
         }
         let class = size_class(values);
@@ -140,6 +170,12 @@ impl Writer<'_> {
         self.shared_streams[class] = Some(stream);
         (MIN_PRECISION, stream)
     }
+}
+
+/// The precision for a sequence that has a Huffman code of its own.
+fn own_precision(count: usize, all_bits: u64, sign_bits: u32) -> u32 {
+    let affordable = count.ilog2().saturating_sub(PRECISION_COST_LOG);
+    highest_precision(all_bits, sign_bits).min(affordable.max(MIN_PRECISION))
 }
 
 fn sample(values: &[u64]) -> impl ExactSizeIterator<Item = &u64> {

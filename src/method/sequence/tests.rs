@@ -14,7 +14,8 @@ const BLOCK_LEN: usize = 99 * COUNT;
 fn round_trip_bits(sequences: &[&[u64]]) -> u64 {
     let mut parts = Parts::new(Kernel::default());
     let mut writer_pool = BufferPool::default();
-    let mut writer = Writer::new(BLOCK_LEN, Effort::THOROUGH, &mut parts, &mut writer_pool);
+    let mut writer =
+        Writer::new(BLOCK_LEN, Effort::THOROUGH, Edition::Extended, &mut parts, &mut writer_pool);
     let positions = Vec::from_iter(0..COUNT as u32);
     for sequence in sequences {
         writer.write_numbers_or_lookup(sequence.to_vec(), &positions);
@@ -22,7 +23,7 @@ fn round_trip_bits(sequences: &[&[u64]]) -> u64 {
     writer.finish().unwrap();
 
     let mut reader_pool = BufferPool::default();
-    let mut reader = Reader::new(&parts, BLOCK_LEN, &mut reader_pool).unwrap();
+    let mut reader = Reader::new(&parts, BLOCK_LEN, Edition::Extended, &mut reader_pool).unwrap();
     for &sequence in sequences {
         assert!(*reader.read(COUNT).unwrap() == *sequence);
     }
@@ -36,11 +37,12 @@ fn each_pattern_of_numbers_is_found() {
     let noise = Vec::from_iter((0..COUNT).map(|_| rng.u64(1 << 62..)));
     type Next = fn(&mut Rng, u64, u64, u64) -> u64;
     // A number follows from its index, the previous number and its partner, but for its entropy.
-    let patterns: [(&str, f64, Next); 8] = [
+    let patterns: [(&str, f64, Next); 9] = [
         ("constant", 0.0, |_, _, _, _| u64::MAX),
         ("noise", 64.0, |rng, _, _, _| rng.u64(..)),
         ("multiples", 4.0, |rng, _, _, _| 77 + 1_000_003 * rng.u64(..16)),
         ("steps", 3.0, |rng, _, last, _| last + rng.u64(..8)),
+        ("large steps that only rise", 20.0, |rng, _, last, _| last + rng.u64(..1 << 20)),
         ("squares", 0.0, |_, index, _, _| 999 * index * index + index),
         ("rare changes", 0.2, |rng, _, last, _| last + u64::from(rng.u8(..32) == 0)),
         ("a few large ones", 3.0, |rng, _, _, _| Rng::with_seed(rng.u64(..8)).u64(..)),
@@ -56,5 +58,49 @@ fn each_pattern_of_numbers_is_found() {
         let added_bits = round_trip_bits(&[&noise, &numbers]) - round_trip_bits(&[&noise]);
         let bits = added_bits as f64 / COUNT as f64;
         assert!(bits < entropy_bits + 0.4, "{name}: {bits}");
+    }
+}
+
+#[test]
+fn the_example_in_the_specification_is_true() {
+    let mut parts = Parts::new(Kernel::default());
+    parts.streams = vec![vec![4, 0x0A, 4, 3, 0, 1, 1, 2], vec![0xE8, 0x2B, 0x01], vec![0, 2, 4, 7]];
+    let mut pool = BufferPool::default();
+    let mut reader = Reader::new(&parts, BLOCK_LEN, Edition::Basic, &mut pool).unwrap();
+    assert_eq!(*reader.read(4).unwrap(), [1000, 1010, 1030, 1100]);
+    reader.finish().unwrap();
+}
+
+#[test]
+fn interleaved_series_take_little_more_than_their_steps() {
+    let mut rng = Rng::with_seed(2);
+    let mut levels = [0; 8].map(|_| rng.u64(..1 << 40));
+    // Ids are given out in order of first use.
+    let keys = Vec::from_iter((0..8).chain((8..COUNT).map(|_| rng.u64(..8))));
+    let mut next_level = |key: &u64| {
+        levels[*key as usize] += rng.u64(..4);
+        levels[*key as usize]
+    };
+    let numbers = Vec::from_iter(keys.iter().map(&mut next_level));
+
+    let mut parts = Parts::new(Kernel::default());
+    let mut pool = BufferPool::default();
+    let mut writer =
+        Writer::new(BLOCK_LEN, Effort::QUICK, Edition::Extended, &mut parts, &mut pool);
+    let positions = Vec::from_iter(0..COUNT as u32);
+    writer.write_ids(keys.clone(), 8, &positions, None);
+    writer.write_numbers(numbers.clone(), &positions);
+    assert_eq!(writer.finish(), Some(Edition::Extended));
+    let bits: u64 =
+        parts.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum();
+    // A key has 3 bits, and a step 2.
+    assert!(bits < 6 * COUNT as u64, "{bits}");
+
+    for edition in [Edition::Basic, Edition::Extended] {
+        let mut pool = BufferPool::default();
+        let mut reader = Reader::new(&parts, BLOCK_LEN, edition, &mut pool).unwrap();
+        assert!(*reader.read(COUNT).unwrap() == *keys);
+        let read = reader.read(COUNT).ok().map(|read| read.to_vec());
+        assert!(read == (edition == Edition::Extended).then(|| numbers.clone()));
     }
 }

@@ -12,7 +12,7 @@ use super::links::{
 use super::pool::BufferPool;
 use super::quota::Quota;
 use super::residuals::SIZE_CLASSES;
-use super::{Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
+use super::{Edition, Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
 use crate::base::varint::put_size;
 use crate::kernel::Kernel;
 use crate::method::{Chunking, Parts};
@@ -24,6 +24,9 @@ pub struct Writer<'a> {
     pub kernel: Kernel,
     pub pool: &'a mut BufferPool,
     pub(super) effort: Effort,
+    /// What may be written, and what has been.
+    pub(super) allowed: Edition,
+    used: Edition,
     pub(super) history: History,
     /// Those beyond `chunking.len()` are left from the last block.
     pub(super) streams: &'a mut Vec<Vec<u8>>,
@@ -43,6 +46,7 @@ impl<'a> Writer<'a> {
     pub fn new(
         block_len: usize,
         effort: Effort,
+        allowed: Edition,
         parts: &'a mut Parts,
         pool: &'a mut BufferPool,
     ) -> Self {
@@ -52,6 +56,8 @@ impl<'a> Writer<'a> {
             kernel: parts.kernel,
             pool,
             effort,
+            allowed,
+            used: Edition::Basic,
             history: History::default(),
             streams: &mut parts.streams,
             raw: RawWriter::default(),
@@ -68,8 +74,9 @@ impl<'a> Writer<'a> {
         writer
     }
 
-    /// Returns `None` if what was written passes one of the format's limits.
-    pub fn finish(self) -> Option<()> {
+    /// Returns the edition that a reader needs, or `None` if what was written passes one of the
+    /// format's limits.
+    pub fn finish(self) -> Option<Edition> {
         self.streams.truncate(self.chunking.len());
         // Streams serve other columns in the next block, and must not each grow to the longest.
         for stream in self.streams.iter_mut() {
@@ -78,7 +85,12 @@ impl<'a> Writer<'a> {
         if self.is_over_quota || self.streams.len() > MAX_STREAMS {
             return None;
         }
-        Some(())
+        Some(self.used)
+    }
+
+    /// Notes that something of this edition has been written.
+    pub fn require(&mut self, edition: Edition) {
+        self.used = self.used.max(edition);
     }
 
     /// Adds an empty stream, and returns its index.
@@ -111,6 +123,7 @@ impl<'a> Writer<'a> {
     /// Adds the form of a sequence of `count` numbers to the script.
     pub(super) fn begin(&mut self, form: Form, count: usize) {
         self.is_over_quota |= self.quota.take(count).is_none();
+        self.require(form.edition());
         self.streams[SCRIPT].push(form as u8);
     }
 

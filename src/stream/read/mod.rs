@@ -13,8 +13,10 @@
 //! | [`salvage`] | Recovers the intact blocks of a damaged input |
 //! | [`chain`] | Reads an old file that is itself compressed, or a patch |
 //! | [`mod@info`] | Describes an input from its headers |
+//! | [`mod@columns`] | Describes the columns of an input |
 
 mod chain;
+mod columns;
 mod decoder;
 mod index;
 mod info;
@@ -26,6 +28,7 @@ mod salvage;
 mod seekable;
 mod state_machine;
 
+pub use columns::columns;
 pub use decoder::Decoder;
 pub use info::{Info, info};
 pub use one_shot::{Decompressor, read_back_by_seeking};

@@ -197,7 +197,7 @@ impl Decompressor {
     }
 }
 
-fn frame_reader<R: Read>(input: R, options: &Options) -> FrameReader<BufReader<R>> {
+pub fn frame_reader<R: Read>(input: R, options: &Options) -> FrameReader<BufReader<R>> {
     let input = if options.single_frame {
         // A buffer of one byte takes nothing that follows the frame, and bodies bypass it.
         BufReader::with_capacity(1, input)

@@ -77,7 +77,10 @@ impl Job {
     }
 
     pub fn info(args: args::Info) -> Self {
-        Self::for_files(args.files, Settings::new(Action::List { json: args.json }))
+        let json = args.json;
+        let action =
+            if args.columns { Action::ListColumns { json } } else { Action::List { json } };
+        Self::for_files(args.files, Settings::new(action))
     }
 
     fn for_one_file(action: Action, args: args::Compress, limit: Limit) -> Self {

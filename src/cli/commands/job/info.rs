@@ -177,7 +177,7 @@ impl Entry {
 
 /// JSON holds only Unicode. In any other name the invalid bytes become `\xNN`, and so that no two such
 /// names come out alike, each backslash is doubled.
-fn name_in_json(path: &Path) -> String {
+pub fn name_in_json(path: &Path) -> String {
     if let Some(name) = path.to_str() {
         return name.to_owned();
     }

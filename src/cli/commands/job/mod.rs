@@ -2,7 +2,7 @@
 //!
 //! [`from_arguments`] builds the job from either form of the command line, and [`settings`] holds
 //! its options. [`operands`] expands the names into files. To list them, the job hands them to
-//! [`info`]. For any other action, [`transfer`] takes each file through these steps:
+//! [`info`] or [`columns`]. For any other action, [`transfer`] takes each file through these steps:
 //!
 //! 1. [`conversion`] decides from the options and the first bytes what to do with the input.
 //! 2. [`destination`] opens the output, under a name from [`names`].
@@ -15,6 +15,7 @@
 //! when the program is installed as `gzip`. [`generated`] compresses an input that is no file.
 
 mod codecs;
+mod columns;
 mod conversion;
 mod destination;
 mod from_arguments;
@@ -40,6 +41,7 @@ use anyhow::Result;
 use super::outcome::Outcome;
 use crate::cli::arguments;
 use crate::cli::terminal::{is_gzip_mode, print, print_error};
+use columns::ColumnListing;
 pub use generated::GeneratedOutput;
 use info::Listing;
 pub use operands::{Operand, gather as gather_operands};
@@ -68,9 +70,18 @@ impl Job {
             operands::gather(&self.names, self.recursive, settings, &print_error);
         let outcome = match settings.action {
             Action::List { json } => self.list_all(&operands, json)?,
+            Action::ListColumns { json } => self.list_columns(&operands, json)?,
             _ => self.transfer_all(&operands)?,
         };
         Ok(walk_outcome.max(outcome))
+    }
+
+    fn list_columns(&self, operands: &[Operand], json: bool) -> Result<Outcome> {
+        let mut listing = ColumnListing::default();
+        let add = |operand| self.process(operand, || listing.add(&operand.path, &self.settings));
+        let outcome = operands.iter().map(add).fold(Outcome::Success, Outcome::max);
+        print(|out| Ok(listing.print(json, out)?))?;
+        Ok(outcome)
     }
 
     fn list_all(&self, operands: &[Operand], json: bool) -> Result<Outcome> {

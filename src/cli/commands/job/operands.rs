@@ -107,7 +107,9 @@ fn is_wanted(path: &Path, settings: &Settings) -> bool {
         _ if settings.reads_all_formats => true,
         Action::Compress => !format.looks_compressed(path),
         Action::Decompress(_) => format.looks_compressed(path),
-        Action::Test | Action::List { .. } => format.looks_compressed_in_either_format(path),
+        Action::Test | Action::List { .. } | Action::ListColumns { .. } => {
+            format.looks_compressed_in_either_format(path)
+        }
     }
 }
 

@@ -13,6 +13,7 @@ pub enum Action {
     Convert,
     Test,
     List { json: bool },
+    ListColumns { json: bool },
 }
 
 /// What to decompress of a file.
@@ -93,7 +94,8 @@ impl Settings {
     }
 
     pub fn writes_files(&self) -> bool {
-        !matches!(self.action, Action::Test | Action::List { .. }) && !self.writing.stdout
+        !matches!(self.action, Action::Test | Action::List { .. } | Action::ListColumns { .. })
+            && !self.writing.stdout
     }
 
     /// Prints a message about a file, unless `--quiet` was given.

@@ -7,12 +7,12 @@ use crate::base::budget::ChargedVec;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::method::records::borrow::Trim;
-use crate::method::records::shapes::digits::{self, BATCH, MAX_NUMBER};
-use crate::method::records::shapes::{MAX_SHAPES, TemplateCache, has_blanks};
-use crate::method::records::value::{MAX_VALUE_LEN, Value, len_of, start_of, text_of, value};
+use crate::method::records::value::{MAX_VALUE_LEN, Value, len_of, start_of, value};
 use crate::method::records::window::{WINDOW, find_from, window_at};
 use crate::method::records::{ListKind, MAX_DEPTH};
 
+const UNKNOWN_KIND: &str = "a column's kind is unknown";
+const BAD_ID: &str = "an id goes beyond its dictionary";
 const BAD_SOURCE: &str = "a column borrows what is not there";
 const VALUE_TOO_LONG: &str = "a value is too long";
 
@@ -22,11 +22,19 @@ impl ColumnReader<'_> {
             return Ok(());
         }
         check(depth <= MAX_DEPTH, "a column's kinds nest too deeply")?;
-        let kind = self.input.field(ListKind::ALL.len() - 1, "a column's kind is unknown")?;
-        match ListKind::ALL[kind] {
+        let kind = self.input.field(ListKind::ALL.len() - 1, UNKNOWN_KIND)?;
+        let kind = ListKind::ALL[kind];
+        check(kind.edition() <= self.input.edition, UNKNOWN_KIND)?;
+        if let Some(step) = kind.step() {
+            self.input.note_step(step);
+        }
+        match kind {
             ListKind::Text => accelerated!(self.input.kernel, self.read_text(count)),
             ListKind::Words => self.read_words(count, depth),
-            ListKind::Numbers => self.read_numbers(count, depth),
+            ListKind::Numbers => self.read_numbers(count, depth, None),
+            ListKind::Times => self.read_times(count, depth),
+            ListKind::Printed => self.read_printed(count, depth),
+            ListKind::HexBytes => self.read_hex_bytes(count, depth),
             ListKind::Borrowed => accelerated!(self.input.kernel, self.read_borrowed(count, depth)),
         }
     }
@@ -39,6 +47,54 @@ impl ColumnReader<'_> {
         inner.extend(self.values[start..].iter().copied())?;
         self.values.truncate(start);
         Ok(inner)
+    }
+
+    /// The same for a list such as shapes or exceptions, whose coding a report leaves out.
+    pub(super) fn read_auxiliary(
+        &mut self,
+        count: usize,
+        depth: usize,
+    ) -> Result<ChargedVec<Value>, Fault> {
+        let steps = self.input.steps.take();
+        let inner = self.read_inner(count, depth);
+        self.input.steps = steps;
+        inner
+    }
+
+    /// Reads which of `count` values are exceptions, and those. `read_others` appends the others.
+    pub(super) fn read_with_exceptions(
+        &mut self,
+        count: usize,
+        depth: usize,
+        read_others: impl FnOnce(&mut Self, usize) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let steps = self.input.steps.take();
+        let flags = match self.input.read_if_constant(count)? {
+            Some(0) => None,
+            Some(flag) => Some(self.input.filled(count, flag)?),
+            None => Some(self.input.read(count)?),
+        };
+        self.input.steps = steps;
+        let Some(flags) = flags else { return read_others(self, count) };
+        let exception_count = flags.iter().filter(|&&flag| flag != 0).count();
+        let exceptions = self.read_auxiliary(exception_count, depth)?;
+        let first = self.values.len();
+        read_others(self, count - exception_count)?;
+
+        // From the back, each of the others moves to its place.
+        self.values.resize(first + count, 0)?;
+        let values = &mut self.values[first..];
+        let mut exceptions_left = exception_count;
+        for (index, &flag) in flags.iter().enumerate().rev() {
+            exceptions_left -= usize::from(flag != 0);
+            values[index] = if flag != 0 {
+                exceptions[exceptions_left]
+            } else {
+                values[index - exceptions_left]
+            };
+        }
+        self.input.pool.recycle(flags);
+        Ok(())
     }
 
     #[inline(always)]
@@ -66,10 +122,15 @@ impl ColumnReader<'_> {
 
     fn read_words(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
         let word_count = self.input.field(count, "a column's dictionary is longer than it")?;
+        if let Some(id) = self.input.read_if_constant(count)? {
+            let words = self.read_inner(word_count, depth)?;
+            check(id < word_count as u64, BAD_ID)?;
+            return self.values.resize(self.values.len() + count, words[id as usize]);
+        }
         let ids = self.input.read(count)?;
         let mut words = self.read_inner(word_count, depth)?;
         accelerated!(self.input.kernel, {
-            check(are_all_below(&ids, word_count as u64), "an id goes beyond its dictionary")?;
+            check(are_all_below(&ids, word_count as u64), BAD_ID)?;
             // A dictionary whose length is a power of two needs no bounds check for each id.
             let mask = word_count.next_power_of_two() - 1;
             words.resize(mask + 1, 0)?;
@@ -77,68 +138,6 @@ impl ColumnReader<'_> {
             self.values.extend(ids.iter().map(|&id| words[id as usize & mask]))
         })?;
         self.input.pool.recycle(ids);
-        Ok(())
-    }
-
-    fn read_numbers(&mut self, count: usize, depth: usize) -> Result<(), Fault> {
-        let shape_count =
-            self.input.field(count.min(MAX_SHAPES), "a column has too many shapes")?;
-        let shapes = self.read_inner(shape_count, depth)?;
-        let ids = self.input.read(count)?;
-        check(are_all_below(&ids, shape_count as u64), "an id goes beyond its column's shapes")?;
-        let takes_number =
-            Vec::from_iter(shapes.iter().map(|&shape| has_blanks(text_of(self.text, shape))));
-        let number_count = if takes_number.contains(&false) {
-            ids.iter().filter(|&&id| takes_number[id as usize]).count()
-        } else {
-            count
-        };
-        let numbers = self.input.read(number_count)?;
-        check(are_all_below(&numbers, MAX_NUMBER + 1), "a number has too many digits")?;
-        self.reserve_text(number_count * WINDOW)?;
-        accelerated!(self.input.kernel, self.fill_shapes(&shapes, &takes_number, &ids, &numbers))?;
-        self.input.pool.recycle(ids);
-        self.input.pool.recycle(numbers);
-        check(self.text_len <= self.max_text_len, TOO_MUCH_TEXT)
-    }
-
-    /// Appends a value for each id: its shape, filled with the next number if it takes one.
-    #[inline(always)]
-    fn fill_shapes(
-        &mut self,
-        shapes: &[Value],
-        takes_number: &[bool],
-        ids: &[u64],
-        numbers: &[u64],
-    ) -> Result<(), Fault> {
-        let kernel = self.input.kernel;
-        let mut templates = TemplateCache::new(shapes);
-        let text_end = self.text.len().min(self.max_text_len + WINDOW);
-        let text = &mut self.text[..text_end];
-        let mut position = self.text_len;
-        let mut batch = [[0; _]; BATCH];
-        let mut numbers_used = 0;
-        let first_value = self.values.len();
-        self.values.resize(first_value + ids.len(), 0)?;
-        for (output, &id) in self.values[first_value..].iter_mut().zip(ids) {
-            let id = id as usize;
-            if !takes_number[id] {
-                *output = shapes[id];
-                continue;
-            }
-            if numbers_used % BATCH == 0 {
-                digits::from_numbers(&numbers[numbers_used..], &mut batch);
-            }
-            let digits = batch[numbers_used % BATCH];
-            let template = templates.get(text, id, digits::significant_len(&digits));
-            let template = template.ok_or(Fault("a number is too long for its shape"))?;
-            let window = text.get_mut(position..).and_then(<[u8]>::first_chunk_mut);
-            template.fill(kernel, digits, window.ok_or(Fault(TOO_MUCH_TEXT))?);
-            *output = value(position, template.len);
-            position += template.len;
-            numbers_used += 1;
-        }
-        self.text_len = position;
         Ok(())
     }
 
@@ -150,8 +149,8 @@ impl ColumnReader<'_> {
         let flags = self.input.read(count)?;
         check(are_all_below(&indexes, sources.len() as u64), BAD_SOURCE)?;
         let borrowed_count = flags.iter().filter(|&&flag| flag == 0).count();
-        let prefixes = self.read_inner(borrowed_count, depth)?;
-        let suffixes = self.read_inner(borrowed_count, depth)?;
+        let prefixes = self.read_auxiliary(borrowed_count, depth)?;
+        let suffixes = self.read_auxiliary(borrowed_count, depth)?;
         let unborrowed = self.read_inner(count - borrowed_count, depth)?;
 
         let mut affixes = prefixes.iter().copied().zip(suffixes.iter().copied());

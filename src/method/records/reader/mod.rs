@@ -1,23 +1,30 @@
 //! Decodes a block of records. All of its input is untrusted.
 //!
 //! This file reads the counts, the edges and the choices of edge. [`lists`] reads each column's
-//! values, and appends their text to one buffer. The kernel's walk then copies from that to the block.
+//! values, with [`numbers`] and [`printed`] for those made of digits, and appends their text to one buffer.
+//! The kernel's walk then copies from that to the block.
 
 mod lists;
+mod numbers;
+mod printed;
+mod report;
 
 use std::ops::Range;
 
+use self::report::Reporter;
+use super::utf16;
 use super::value::Value;
 use super::window::WINDOW;
-use super::{MAX_COLUMNS, MAX_LEN, MAX_TEXT_RATIO};
+use super::{ENCODINGS, MAX_COLUMNS, MAX_LEN, MAX_TEXT_RATIO};
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::base::zigzag::Zigzag;
 use crate::error::{Fault, check};
 use crate::kernel::accelerated;
 use crate::kernel::walk::{Column, Edge, Exit, Walk};
 use crate::method::Parts;
-use crate::method::sequence::{BufferPool, Numbers, Reader, max_count};
+use crate::method::sequence::{BufferPool, Edition, Numbers, Reader, max_count};
 
+const TOO_LONG: &str = "it is too long for records";
 const TOO_MUCH_TEXT: &str = "its columns have too much text";
 
 /// The decoder's allocations, which are reused from block to block.
@@ -26,6 +33,7 @@ struct DecoderMemory {
     text: ChargedVec<u8>,
     values: ChargedVec<Value>,
     choices: ChargedVec<u32>,
+    utf8: ChargedVec<u8>,
 }
 
 impl DecoderMemory {
@@ -35,6 +43,7 @@ impl DecoderMemory {
             text: ChargedVec::new(budget),
             values: ChargedVec::new(budget),
             choices: ChargedVec::new(budget),
+            utf8: ChargedVec::new(budget),
         }
     }
 }
@@ -50,17 +59,52 @@ struct ColumnReader<'a> {
     columns: Vec<Column>,
 }
 
-pub fn join(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+pub fn join_basic(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
     let [] = parts.settings()?;
-    check(bytes.len() <= MAX_LEN, "it is too long for records")?;
-    parts.with_memory(DecoderMemory::new, |parts, memory| join_columns(parts, memory, bytes))
+    parts.with_memory(DecoderMemory::new, |parts, memory| {
+        join_columns(parts, Edition::Basic, memory, bytes)
+    })
 }
 
-fn join_columns(parts: &Parts, memory: &mut DecoderMemory, bytes: &mut [u8]) -> Result<(), Fault> {
-    let DecoderMemory { pool, text, values, choices } = memory;
+pub fn join_extended(parts: &mut Parts, bytes: &mut [u8]) -> Result<(), Fault> {
+    parts.with_memory(DecoderMemory::new, |parts, memory| match parts.settings[..] {
+        [0] => join_columns(parts, Edition::Extended, memory, bytes),
+        _ => join_utf16(parts, memory, bytes),
+    })
+}
+
+fn join_utf16(
+    parts: &mut Parts,
+    memory: &mut DecoderMemory,
+    bytes: &mut [u8],
+) -> Result<(), Fault> {
+    let [encoding, utf8_len, odd_byte] = parts.settings()?;
+    let order =
+        ENCODINGS.get(encoding).copied().flatten().ok_or(Fault("its encoding is unknown"))?;
+    check(bytes.len() <= MAX_LEN && utf8_len <= bytes.len(), TOO_LONG)?;
+    let (units, rest) = bytes.as_chunks_mut();
+    check(odd_byte < 256_usize.pow(rest.len() as u32), "its odd byte is out of range")?;
+    rest.fill(odd_byte as u8);
+
+    let mut utf8 = std::mem::replace(&mut memory.utf8, ChargedVec::new(&parts.budget));
+    utf8.resize(utf8_len, 0)?;
+    join_columns(parts, Edition::Extended, memory, &mut utf8)?;
+    accelerated!(parts.kernel, utf16::from_utf8(order, &utf8, units))?;
+    memory.utf8 = utf8;
+    Ok(())
+}
+
+fn join_columns(
+    parts: &mut Parts,
+    edition: Edition,
+    memory: &mut DecoderMemory,
+    bytes: &mut [u8],
+) -> Result<(), Fault> {
+    check(bytes.len() <= MAX_LEN, TOO_LONG)?;
+    let DecoderMemory { pool, text, values, choices, .. } = memory;
     values.clear();
     choices.clear();
-    let mut input = Reader::new(parts, bytes.len(), pool)?;
+    let mut input = Reader::new(parts, bytes.len(), edition, pool)?;
     let (value_counts, edge_counts) = read_counts(&mut input, bytes.len())?;
     values.reserve(value_counts.iter().sum())?;
     let max_text_len = MAX_TEXT_RATIO * bytes.len();
@@ -68,21 +112,35 @@ fn join_columns(parts: &Parts, memory: &mut DecoderMemory, bytes: &mut [u8]) -> 
         ColumnReader { input, text, text_len: 0, max_text_len, values, columns: Vec::new() };
 
     let edges = reader.read_edges(&edge_counts)?;
+    let mut reporter = Reporter::new(parts, &mut reader.input);
     let mut first_edge = 0;
     for (count, edge_count) in value_counts.into_iter().zip(edge_counts) {
         let start = reader.values.len();
         reader.read_list(count, 1)?;
+        let coding = reader.input.steps.as_mut().map(std::mem::take);
         let exit = reader.read_exit(count, first_edge..first_edge + edge_count, choices)?;
         reader.columns.push(Column { values: start..start + count, exit });
+        if let Some(reporter) = &mut reporter {
+            reporter.add_column(
+                &mut reader,
+                coding.unwrap_or_default(),
+                &edges[first_edge..][..edge_count],
+            );
+        }
         first_edge += edge_count;
     }
     let ColumnReader { input, columns, .. } = reader;
     input.finish()?;
+    let described = reporter.map(Reporter::into_columns);
 
     let walk = Walk { columns: &columns, values, choices, edges: &edges, text };
     let _charge = parts.budget.charge(walk.memory())?;
     let is_filled = accelerated!(parts.kernel, walk.fill(bytes));
-    check(is_filled, "its values and edges do not make its length")
+    check(is_filled, "its values and edges do not make its length")?;
+    if let Some(report) = &mut parts.report {
+        report.bodies.extend(described);
+    }
+    Ok(())
 }
 
 /// Reads the number of values of each column, and the number of its edges.

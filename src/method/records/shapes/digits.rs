@@ -31,6 +31,23 @@ fn eight_to_number(digits: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
+/// The [`Digits`] of one number of at most [`MAX_NUMBER`], to be stored little-endian.
+#[inline(always)]
+pub fn from_number(number: u64) -> u128 {
+    u128::from(number_to_eight(number / TEN_TO_THE_8))
+        | u128::from(number_to_eight(number % TEN_TO_THE_8)) << 64
+}
+
+/// The inverse of [`eight_to_number`]. The multiplications and shifts divide each group by 100 and by 10.
+#[inline(always)]
+fn number_to_eight(number: u64) -> u64 {
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 5243) >> 19) & 0x0000_007F_0000_007F;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
+    tens | (pairs - 10 * tens) << 8
+}
+
 /// Fills in the digits of up to a batch of numbers, each at most [`MAX_NUMBER`]. Each loop halves
 /// the groups of digits, from 16 down to 1, and compiles to vector code.
 #[inline(always)]
@@ -76,6 +93,7 @@ mod tests {
             let len = number.checked_ilog10().map_or(0, |log| log as usize + 1);
             assert_eq!(significant_len(&digits), len);
             assert_eq!(to_number(u128::from_le_bytes(digits)), number);
+            assert_eq!(from_number(number).to_le_bytes(), digits);
         }
     }
 }

@@ -7,6 +7,7 @@
 //! The writer uses [`parse`] and the reader uses [`template`]. Both move digits with byte shuffles,
 //! and leave the arithmetic to [`digits`].
 
+pub mod clock;
 pub mod digits;
 mod parse;
 mod template;

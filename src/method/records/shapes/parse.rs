@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::clock::Clock;
 use super::digits::{self, MAX_DIGITS};
 use super::{LANES, MAX_SHAPES, ZERO_LANE, blank_mask, blanks};
 use crate::kernel::{Kernel, equal_bytes};
@@ -117,21 +118,27 @@ struct PatternTable<'a> {
     /// Each has a pattern's index plus 1, or 0 if it is empty.
     slots: &'a mut [u16; SLOTS],
     max_patterns: usize,
+    /// The index of the pattern that was found last, which is tried first.
+    last: usize,
 }
 
 impl PatternTable<'_> {
     /// Returns `None` if the pattern is new and there is no room for it.
     #[inline(always)]
     fn find_or_insert(&mut self, zeroed: Window, len: usize) -> Option<&mut Pattern> {
+        let is_wanted =
+            |known: &Pattern| known.len == len && equal_bytes(&known.zeroed, &zeroed) == u32::MAX;
+        if self.patterns.get(self.last).is_some_and(is_wanted) {
+            return Some(&mut self.patterns[self.last]);
+        }
         // The window goes through memory, or the compiler builds each word from single bytes.
         let home = (hash_window(std::hint::black_box(&zeroed), WINDOW) >> 48) as usize;
         let mut probe = home;
         loop {
             let index = usize::from(self.slots[probe % SLOTS]).wrapping_sub(1);
             match self.patterns.get(index) {
-                Some(known)
-                    if known.len == len && equal_bytes(&known.zeroed, &zeroed) == u32::MAX =>
-                {
+                Some(known) if is_wanted(known) => {
+                    self.last = index;
                     return Some(&mut self.patterns[index]);
                 }
                 Some(_) if probe < home + MAX_PROBES => probe += 1,
@@ -166,11 +173,24 @@ impl ParsedNumbers {
         }
     }
 
+    /// Replaces the numbers with counts of ticks, and returns the values that are no times.
+    pub fn count_ticks(&mut self, clock: Clock) -> Vec<Value> {
+        let mut misfits = Vec::new();
+        for (number, &value) in self.numbers.iter_mut().zip(&self.numeric_values) {
+            match clock.to_ticks(*number) {
+                Some(ticks) => *number = ticks,
+                None => misfits.push(value),
+            }
+        }
+        misfits
+    }
+
     /// Returns `None` if the values have too many shapes.
     #[inline(always)]
     pub fn parse(&mut self, kernel: Kernel, bytes: &[u8], values: &[Value]) -> Option<()> {
         let max_patterns = (FREE_PATTERNS + values.len() / VALUES_PER_PATTERN).min(MAX_PATTERNS);
-        let mut table = PatternTable { patterns: Vec::new(), slots: &mut [0; SLOTS], max_patterns };
+        let mut table =
+            PatternTable { patterns: Vec::new(), slots: &mut [0; SLOTS], max_patterns, last: 0 };
         let is_padded = is_zero_padded(bytes, values);
         for (index, &value) in values.iter().enumerate() {
             prefetch_ahead(bytes, values, index);

@@ -3,6 +3,8 @@
 
 use super::value::{Value, are_equal, len_of, prefetch_ahead, start_of};
 use super::window::hash_range;
+use crate::kernel::ByteWindows;
+use crate::lz::hash::MULTIPLIER_64;
 
 /// A word that is not within this many slots enters the dictionary a second time. So values whose
 /// hashes collide cost size, and no time.
@@ -11,7 +13,7 @@ const MAX_PROBES: usize = 8;
 /// The hash table starts small, so that it stays in the cache while the words are few. It grows in
 /// large steps, since each hashes all words again.
 const MIN_INITIAL_SLOTS: usize = 64;
-const MAX_INITIAL_SLOTS: usize = 2048;
+const MAX_INITIAL_SLOTS: usize = 512;
 const GROWTH_FACTOR: usize = 8;
 const MAX_SLOT_BITS: u32 = 17;
 
@@ -21,39 +23,68 @@ const SLOTS_PER_WORD: usize = 4;
 /// The caller is first asked whether to give up after this many values.
 const FIRST_CHECKPOINT: usize = 16;
 
+/// A value of up to this many bytes fits its key, with its length.
+const MAX_SHORT_LEN: usize = 7;
+
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    word: Value,
+    key: u64,
     /// 0 marks an empty slot.
     id_plus_one: u32,
+    word: Value,
 }
 
 /// A hash table with linear probing. A slot's word is always the one with that slot's id, and is
 /// within [`MAX_PROBES`] of its home slot. A word may have lost its slot to another.
-struct Interner<'a> {
+/// If all values are short, a key is the text itself. Otherwise it is a hash.
+struct Interner<'a, const ARE_SHORT: bool> {
     bytes: &'a [u8],
     words: Vec<Value>,
     /// The length is a power of two.
-    slots: Vec<Slot>,
+    slots: &'a mut Vec<Slot>,
 }
 
-/// The first slot to probe, before it is masked to the table's length.
-#[inline(always)]
-fn home_slot(bytes: &[u8], value: Value) -> usize {
-    (hash_range(bytes, start_of(value), len_of(value)) >> (u64::BITS - MAX_SLOT_BITS)) as usize
-}
+/// The memory of the hash table, which is reused from list to list.
+#[derive(Default)]
+pub struct TableMemory(Vec<Slot>);
 
-impl Interner<'_> {
+impl<const ARE_SHORT: bool> Interner<'_, ARE_SHORT> {
+    #[inline(always)]
+    fn key(&self, value: Value) -> u64 {
+        let (start, len) = (start_of(value), len_of(value));
+        if !ARE_SHORT {
+            return hash_range(self.bytes, start, len);
+        }
+        let text =
+            ByteWindows::new(self.bytes).get(start).map_or(0, |&text| u64::from_le_bytes(text));
+        // The bytes after the value are shifted out, which leaves the lowest byte free.
+        (text << 8 << (8 * (MAX_SHORT_LEN - len) % 64)) | len as u64
+    }
+
+    /// The first slot to probe, before it is masked to the table's length.
+    #[inline(always)]
+    fn home_slot(key: u64) -> usize {
+        let hash = if ARE_SHORT { (key ^ key >> 32).wrapping_mul(MULTIPLIER_64) } else { key };
+        (hash >> (u64::BITS - MAX_SLOT_BITS)) as usize
+    }
+
+    #[inline(always)]
+    fn holds(&self, slot: Slot, key: u64, value: Value) -> bool {
+        slot.id_plus_one != 0
+            && slot.key == key
+            && (ARE_SHORT || are_equal(self.bytes, slot.word, value))
+    }
+
     /// The fast path, which gives ids to values until one is not in its home slot. Returns how many.
     #[inline(always)]
     fn look_up_run(&self, values: &[Value], ids: &mut [u64]) -> usize {
-        let bytes = self.bytes;
         let mask = self.slots.len() - 1;
         let slots = &self.slots[..=mask];
         for (index, (&value, id)) in values.iter().zip(ids).enumerate() {
-            prefetch_ahead(bytes, values, index);
-            let slot = slots[home_slot(bytes, value) & mask];
-            if slot.id_plus_one == 0 || !are_equal(bytes, slot.word, value) {
+            prefetch_ahead(self.bytes, values, index);
+            let key = self.key(value);
+            let slot = slots[Self::home_slot(key) & mask];
+            if !self.holds(slot, key, value) {
                 return index;
             }
             *id = u64::from(slot.id_plus_one - 1);
@@ -64,7 +95,8 @@ impl Interner<'_> {
     /// Returns the value's id, which may be a new one.
     #[inline(always)]
     fn find_or_insert(&mut self, value: Value) -> u64 {
-        let home = home_slot(self.bytes, value);
+        let key = self.key(value);
+        let home = Self::home_slot(key);
         let mask = self.slots.len() - 1;
         let mut index = 0;
         for probe in home..home + MAX_PROBES {
@@ -73,12 +105,12 @@ impl Interner<'_> {
             if slot.id_plus_one == 0 {
                 break;
             }
-            if are_equal(self.bytes, slot.word, value) {
+            if self.holds(slot, key, value) {
                 return u64::from(slot.id_plus_one - 1);
             }
         }
         self.words.push(value);
-        self.slots[index] = Slot { word: value, id_plus_one: self.words.len() as u32 };
+        self.slots[index] = Slot { key, word: value, id_plus_one: self.words.len() as u32 };
         self.words.len() as u64 - 1
     }
 
@@ -90,12 +122,14 @@ impl Interner<'_> {
         }
         let len = (GROWTH_FACTOR * self.slots.len()).min(1 << MAX_SLOT_BITS);
         let mask = len - 1;
-        self.slots = vec![Slot::default(); len];
+        self.slots.clear();
+        self.slots.resize(len, Slot::default());
         for (&word, id_plus_one) in self.words.iter().zip(1..) {
-            let home = home_slot(self.bytes, word);
+            let key = self.key(word);
+            let home = Self::home_slot(key);
             let is_empty = |probe: &usize| self.slots[probe & mask].id_plus_one == 0;
             let probe = (home..home + MAX_PROBES).find(is_empty).unwrap_or(home);
-            self.slots[probe & mask] = Slot { word, id_plus_one };
+            self.slots[probe & mask] = Slot { key, word, id_plus_one };
         }
     }
 }
@@ -107,10 +141,29 @@ pub fn intern(
     bytes: &[u8],
     values: &[Value],
     ids: &mut Vec<u64>,
+    memory: &mut TableMemory,
+    should_give_up: impl Fn(usize, usize) -> bool,
+) -> Option<Vec<Value>> {
+    let all_lens = values.iter().fold(0, |all, &value| all | value);
+    if len_of(all_lens) <= MAX_SHORT_LEN {
+        intern_with::<true>(bytes, values, ids, memory, should_give_up)
+    } else {
+        intern_with::<false>(bytes, values, ids, memory, should_give_up)
+    }
+}
+
+#[inline(always)]
+fn intern_with<const ARE_SHORT: bool>(
+    bytes: &[u8],
+    values: &[Value],
+    ids: &mut Vec<u64>,
+    TableMemory(slots): &mut TableMemory,
     should_give_up: impl Fn(usize, usize) -> bool,
 ) -> Option<Vec<Value>> {
     let len = (values.len() / 2).next_power_of_two().clamp(MIN_INITIAL_SLOTS, MAX_INITIAL_SLOTS);
-    let mut interner = Interner { bytes, words: Vec::new(), slots: vec![Slot::default(); len] };
+    slots.clear();
+    slots.resize(len, Slot::default());
+    let mut interner = Interner::<ARE_SHORT> { bytes, words: Vec::new(), slots };
     let mut done = 0;
     while done < values.len() {
         let checkpoint = (2 * done).max(FIRST_CHECKPOINT).min(values.len());
@@ -133,10 +186,9 @@ pub fn intern(
 /// A key that sorts decimal numbers, quoted or not: the number in billionths. Other text has none.
 pub fn numeric_key(text: &[u8]) -> Option<i64> {
     const DECIMALS: usize = 9;
-    let unquoted = match text {
-        [b'"', inside @ .., b'"'] | [b'\'', inside @ .., b'\''] => inside,
-        _ => text,
-    };
+    let is_wrapping = |byte: &&u8| b" \"'\\".contains(byte);
+    let text = &text[text.iter().take_while(is_wrapping).count()..];
+    let unquoted = &text[..text.len() - text.iter().rev().take_while(is_wrapping).count()];
     let unsigned = unquoted.strip_prefix(b"-").unwrap_or(unquoted);
     let sign = if unquoted.starts_with(b"-") { -1 } else { 1 };
     let integer_len = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -165,11 +217,12 @@ mod tests {
         let mut bytes = Vec::from_iter((0..6000).flat_map(|index| word(index % 2000)).flatten());
         bytes.extend([0; WINDOW]);
         let values = Vec::from_iter((0..6000).map(|index| value(24 * index, 24)));
-        let home = home_slot(&bytes, values[0]);
-        assert!(values.iter().all(|&value| home_slot(&bytes, value) == home));
+        let hash = |value| hash_range(&bytes, start_of(value), len_of(value));
+        assert!(values.iter().all(|&value| hash(value) == hash(values[0])));
 
         let mut ids = Vec::new();
-        let words = intern(&bytes, &values, &mut ids, |_, _| false).unwrap();
+        let words =
+            intern(&bytes, &values, &mut ids, &mut TableMemory::default(), |_, _| false).unwrap();
         for (&value, id) in values.iter().zip(ids) {
             assert!(are_equal(&bytes, value, words[id as usize]));
         }
