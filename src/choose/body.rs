@@ -7,16 +7,16 @@ use super::cost::{
     CODING_READ_COST, Cost, NEGLIGIBLE_ONE_IN, NESTING_READ_COST, percent_of, scaled,
 };
 use super::estimate::probe::StreamProbe;
-use super::level::{Detection, LevelParams, RECORD_CODES_SEARCH, RECORD_TEXT_SEARCH};
+use super::level::{Detection, LevelParams, RECORD_CODES_SEARCH, record_text_search};
 use super::regions::{Region, find_regions};
 use crate::base::block::Block;
 use crate::base::varint::put_size;
-use crate::huffman::bytes::counts::count_bytes;
 use crate::method::filter::{Direction, Filter};
 use crate::method::list::{
     MAX_DEPTH, MAX_EXPANSION, MAX_SETTING, MAX_SETTINGS, MAX_TOTAL_EXPANSION, NESTED, PLAIN,
 };
-use crate::method::{Chunking, Kind, Method, Parts, Transform, coded_bits, plain_len_lower_bound};
+use crate::method::repeats;
+use crate::method::{Chunking, Kind, Method, Parts, Transform, plain_len_lower_bound};
 use crate::packing::{ChunkWriter, LONG_CHUNK_LEN};
 
 /// For a longer block, no step's buffers are kept for the next. They would add up, and getting them
@@ -29,8 +29,8 @@ const LONG_FOR_NESTED: usize = 1 << 20;
 /// A shorter stream cannot pay for the fields of a method, which take some dozens of bytes.
 const SHORTEST_NESTED: usize = 256;
 
-/// Chunks that are fitted to a stream seldom leave less than this of what one code for all of it does.
-const LOW_FITTED_PERCENT: usize = 80;
+/// Huffman codes alone seldom leave less than this of the text of records. Hexadecimal digits come closest.
+const LOW_CODED_TEXT_PERCENT: usize = 45;
 
 /// Only a stream with one part in so many of its block takes a share of the time worth saving.
 const STORABLE_ONE_IN: usize = 4;
@@ -193,7 +193,12 @@ impl<'a> BodyWriter<'a> {
         let mut bytes = Vec::new();
         let mut best = Best::new(self.params.cost, stream.len(), &mut bytes);
         if outer_kind == Kind::Records && self.params.detection == Detection::Quick {
-            self.consider_for_columns(block, chunking, &mut best);
+            match chunking {
+                _ if stream.len() < SHORTEST_NESTED => {}
+                Chunking::Chosen => self.consider_for_column_text(block, outer_len, &mut best),
+                Chunking::Fitted => self.consider_for_column_codes(block, &mut best),
+                _ => {}
+            }
         } else if let Chunking::Chosen = chunking {
             let regions = find_regions(block, self.params, &OnceCell::new(), &mut self.parts[0]);
             let region = <[Region; 1]>::try_from(regions).map_or(whole, |[only]| only);
@@ -209,27 +214,39 @@ impl<'a> BodyWriter<'a> {
         Some(StreamBody { method: best.method()?, bytes })
     }
 
-    /// The streams of records are many and short, so a quick level gives each one search at most. Their
-    /// codes repeat where whole runs of records come again, as the stops of a bus line do.
-    fn consider_for_columns(&mut self, stream: Block, chunking: Chunking, best: &mut Best) {
+    /// The streams of records are many and short, so a quick level gives their text just one search.
+    fn consider_for_column_text(&mut self, stream: Block, outer_len: usize, best: &mut Best) {
         let bytes = stream.bytes;
-        let (search, read_cost) = match chunking {
-            _ if bytes.len() < SHORTEST_NESTED => return,
-            Chunking::Chosen => (RECORD_TEXT_SEARCH, 0),
-            Chunking::Fitted if StreamProbe::THOROUGH.finds_repeats(bytes) => {
-                (RECORD_CODES_SEARCH, NESTING_READ_COST)
-            }
-            _ => return,
-        };
-        best.set_extra_read_cost(read_cost);
+        let repeats = self.params.repeats(record_text_search(bytes.len(), outer_len));
         best.consider(Cost::UNKNOWN, |output| {
-            self.write(&self.params.repeats(search), stream, Filtering::None, output)
+            self.write(&repeats, stream, Filtering::None, output)
         });
-        let one_code_len = coded_bits(&count_bytes([bytes])) as usize / 8;
-        best.consider(Cost::of_len(percent_of(one_code_len, LOW_FITTED_PERCENT)), |output| {
-            write_chunks(self.chunks, bytes, chunking, output);
+        let low = Cost::of_len(percent_of(bytes.len(), LOW_CODED_TEXT_PERCENT));
+        best.consider(low, |output| {
+            self.chunks.write_split(bytes, output);
             Some(PLAIN.number)
         });
+    }
+
+    /// Codes repeat where whole runs of records come again, as the stops of a bus line do.
+    fn consider_for_column_codes(&mut self, stream: Block, best: &mut Best) {
+        let bytes = stream.bytes;
+        best.consider(Cost::UNKNOWN, |output| {
+            self.chunks.write_split(bytes, output);
+            Some(PLAIN.number)
+        });
+        if StreamProbe::for_codes(bytes.len(), best.price())
+            .finds_repeats(self.parts[0].kernel, bytes)
+        {
+            let repeats = self.params.repeats(RECORD_CODES_SEARCH);
+            best.set_extra_read_cost(NESTING_READ_COST);
+            if repeats.split(bytes, &mut self.parts[0]).is_some() {
+                let low_len = repeats::low_len(&self.parts[0], bytes.len(), best.price());
+                best.consider(Cost::of_len(low_len), |output| {
+                    self.write_parts(&repeats.methods()[0], bytes.len(), output)
+                });
+            }
+        }
     }
 
     fn may_have_repeats(&self, stream: &[u8], outer_kind: Kind, outer_len: usize) -> bool {
@@ -238,10 +255,13 @@ impl<'a> BodyWriter<'a> {
             return false;
         }
         match self.params.detection {
-            Detection::Thorough => StreamProbe::THOROUGH.finds_repeats(stream),
+            Detection::Thorough => {
+                StreamProbe::THOROUGH.finds_repeats(self.parts[0].kernel, stream)
+            }
             // A plane is as long as its picture, and a flat one is cheap already.
             Detection::Quick => {
-                outer_kind != Kind::Pixels && StreamProbe::QUICK.finds_repeats(stream)
+                outer_kind != Kind::Pixels
+                    && StreamProbe::QUICK.finds_repeats(self.parts[0].kernel, stream)
             }
         }
     }

@@ -126,20 +126,30 @@ const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 15, 14);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
-/// The searches for the streams of records at a quick level. Their text is a small part of its block,
-/// and most of what is left of it, so it gets a closer look.
-pub(crate) const RECORD_TEXT_SEARCH: Search = Search::Lazy(Lazy {
+/// The searches for the streams of records at a quick level. A code takes few bits, so only a long match of them pays.
+pub(crate) const RECORD_CODES_SEARCH: Search = greedy(8, 13, 0);
+const LONG_RECORD_TEXT_SEARCH: Search = greedy(4, 13, 14);
+const SHORT_RECORD_TEXT_SEARCH: Search = Search::Lazy(Lazy {
     bytes: 5,
-    row_bits: 16,
+    row_bits: 12,
     depth: 4,
     next_depth: 4,
     good_len: 64,
     finds_triples: false,
 });
-pub(crate) const RECORD_CODES_SEARCH: Search = TWO_TABLES;
 const GZIP_GREEDY: Search = greedy(5, 14, 0);
 const GZIP_SHALLOW: Search = gzip_lazy(11, 2);
 const GZIP_LAZY: Search = gzip_lazy(12, 12);
+
+/// The text of records gets a closer look if it is so small a part of its block that this takes little time.
+pub(crate) fn record_text_search(text_len: usize, block_len: usize) -> Search {
+    const SHORT_TEXT_ONE_IN: usize = 40;
+    if text_len <= block_len / SHORT_TEXT_ONE_IN {
+        SHORT_RECORD_TEXT_SEARCH
+    } else {
+        LONG_RECORD_TEXT_SEARCH
+    }
+}
 
 /// Bytes that shrink to one part in so many are so regular that the luck of a search decides their
 /// size. Other searches are then tried too, which is quick on such bytes.

@@ -10,11 +10,10 @@ use super::Chooser;
 use super::body::Filtering;
 use super::choice::{WrittenBlock, total_price};
 use super::cost::{Cost, percent_of, scaled};
-use super::estimate::search::middle_piece;
 use super::level::Detection;
 use super::regions::{CUT_COST, Region, WHOLE_UP_TO};
 use crate::base::block::Block;
-use crate::lz::RepeatProbe;
+use crate::lz::{RepeatProbe, far_record_percent};
 use crate::method::records::{self, Assessment, Layout, MAX_LEN, Records};
 use crate::method::{Effort, Kind};
 
@@ -27,22 +26,27 @@ const LEAST_TRIAL_LEN: usize = 48 << 10;
 const TRIAL_ONE_IN: usize = 32;
 const LEAST_LEN_FOR_TRIAL: usize = 4 * LEAST_TRIAL_LEN;
 
+/// Where the pieces lie, in sixths of the region. Each is searched only if those before leave a search a chance.
+const TRIAL_SIXTHS: [usize; 3] = [3, 1, 5];
+
 /// Where a search leaves no more than one part in so many, records could only take longer.
 const NEXT_TO_NOTHING_ONE_IN: usize = 400;
 
 /// The splitters are assessed on one part in so many of a region, within these bounds.
 const ASSESSED_ONE_IN: usize = 32;
-const ASSESSED_LEN: RangeInclusive<usize> = 12 << 10..=32 << 10;
+const ASSESSED_LEN: RangeInclusive<usize> = 8 << 10..=32 << 10;
 const ASSESSED_LEN_IF_THOROUGH: usize = 128 << 10;
 
 /// Columns are written if they promise at most this much of a search's size. They gain more from length
-/// than a piece shows, so a long region or a table may promise less. A short file is soon written.
+/// than a piece shows, so the surer it is that a region has records, the less it need promise.
 const PROMISING_PERCENT: usize = 100;
-const PROMISING_PERCENT_IF_LONG: usize = 125;
+const PROMISING_PERCENT_IF_SURE: usize = 125;
 const PROMISING_PERCENT_IF_TABLE: usize = 150;
-const PROMISING_PERCENT_IF_CHEAP: usize = 200;
-const LONG_REGION_LEN: usize = 1 << 20;
-const SHORT_SPAN_LEN: usize = 320 << 10;
+const PROMISING_PERCENT_IF_THOROUGH: usize = 200;
+
+/// Where records are likely, a piece of this length comes first. If that promises clearly enough, it decides.
+const FIRST_LOOK_LEN: usize = 12 << 10;
+const CLEARLY_PROMISING_PERCENT: usize = 85;
 
 /// A piece that shrinks to one part in so many is a dull stretch, which says little about its region.
 const DULL_ONE_IN: usize = 100;
@@ -89,8 +93,7 @@ impl Chooser {
             let cuts_end = range.end < span.bytes.len()
                 && regions.iter().all(|(other, _)| other.start != range.end);
             let cuts_cost = CUT_COST * (usize::from(cuts_start) + usize::from(cuts_end));
-            let assessments =
-                self.promising_splitters(span.part(range.clone()), *layout, span.bytes.len());
+            let assessments = self.promising_splitters(span.part(range.clone()), *layout);
             settled.extend(self.records_or_rival(span, range.clone(), &assessments, cuts_cost));
         }
         settled
@@ -117,27 +120,26 @@ impl Chooser {
 
     /// The splitters that are worth writing. A thorough level also writes what a quick level would,
     /// so that the luck of a sample cannot make it the worse of the two.
-    fn promising_splitters(
-        &mut self,
-        region: Block,
-        layout: Layout,
-        span_len: usize,
-    ) -> Vec<Assessment> {
+    fn promising_splitters(&mut self, region: Block, layout: Layout) -> Vec<Assessment> {
         let region_len = region.bytes.len();
         let is_thorough = self.params.detection == Detection::Thorough;
-        let percent = if is_thorough || span_len <= SHORT_SPAN_LEN {
-            PROMISING_PERCENT_IF_CHEAP
+        let percent = if is_thorough {
+            PROMISING_PERCENT_IF_THOROUGH
         } else if layout.separator.is_some() {
             PROMISING_PERCENT_IF_TABLE
-        } else if region_len >= LONG_REGION_LEN {
-            PROMISING_PERCENT_IF_LONG
+        } else if records::is_surely_records(region.bytes, layout) {
+            PROMISING_PERCENT_IF_SURE
         } else {
             PROMISING_PERCENT
         };
         let piece_len =
             (region_len / ASSESSED_ONE_IN).clamp(*ASSESSED_LEN.start(), *ASSESSED_LEN.end());
-        let mut assessments =
-            Vec::from_iter(self.assess(region, layout, Effort::QUICK, piece_len, percent));
+        let mut assess =
+            |piece_len, percent| self.assess(region, layout, Effort::QUICK, piece_len, percent);
+        let takes_first_look = percent > PROMISING_PERCENT && piece_len >= 2 * FIRST_LOOK_LEN;
+        let first_look =
+            if takes_first_look { assess(FIRST_LOOK_LEN, CLEARLY_PROMISING_PERCENT) } else { None };
+        let mut assessments = Vec::from_iter(first_look.or_else(|| assess(piece_len, percent)));
         if is_thorough {
             assessments.extend(self.assess(
                 region,
@@ -203,30 +205,14 @@ impl Chooser {
         let price = total_price(&blocks, model) + cuts_cost;
 
         let probe = RepeatProbe::new(span.bytes);
-        // A piece cannot show what repeats from further back than it is long.
-        let has_no_chance = |near_len: usize, piece_len: usize| {
-            let far_percent = || probe.far_percent(range.clone(), piece_len);
-            let could_win = |len| model.is_worth_writing(Cost::of_len(len), price, range.len());
-            let beyond_chance = || {
-                far_percent().saturating_sub(CHANCE_FAR_PERCENT) * 100 / (100 - CHANCE_FAR_PERCENT)
-            };
-            !could_win(near_len) && !could_win(percent_of(near_len, 100 - beyond_chance()))
-        };
         // A thorough level searches all of the region in any case, and a short region is soon searched.
         // Copies of one text take far less than any piece of them suggests.
         if self.params.detection == Detection::Quick
             && range.len() >= LEAST_LEN_FOR_TRIAL
             && probe.repeated(range.clone()).long < ALL_COPIES_PERCENT
+            && !self.could_search_win(span, range.clone(), assessments[0], price)
         {
-            let assessed_len =
-                percent_of(assessments[0].search_len(range.len()), LOW_ASSESSED_PERCENT);
-            let mut has_lost_trial = || {
-                self.search_trial(block)
-                    .is_some_and(|(len, piece_len)| has_no_chance(len, piece_len))
-            };
-            if has_no_chance(assessed_len, assessments[0].warm_up_len()) || has_lost_trial() {
-                return Some(SettledRegion::clear(blocks));
-            }
+            return Some(SettledRegion::clear(blocks));
         }
 
         let is_whole_span = range.len() == span.bytes.len();
@@ -245,14 +231,49 @@ impl Chooser {
         if is_close_call { Some(SettledRegion { blocks, is_close_call }) } else { None }
     }
 
-    /// A low estimate for a search of the block, and the length of the piece that it comes from.
-    fn search_trial(&mut self, block: Block) -> Option<(usize, usize)> {
-        let len = block.bytes.len();
-        let piece = middle_piece(block, LEAST_TRIAL_LEN.max(len / TRIAL_ONE_IN));
-        let repeats = self.params.repeats(*self.params.searches.first()?);
-        let searched_len = self.writer(piece).trial_len(&repeats, piece, Filtering::None);
-        let scaled_up = scaled(searched_len, len, piece.bytes.len());
-        Some((percent_of(scaled_up, LOW_SEARCH_PERCENT), piece.bytes.len()))
+    /// Whether a search of the range could beat this price, by the assessment and then by trials.
+    fn could_search_win(
+        &mut self,
+        span: Block,
+        range: Range<usize>,
+        assessment: Assessment,
+        price: usize,
+    ) -> bool {
+        let model = self.params.cost;
+        let block = span.part(range.clone());
+        let len = range.len();
+        let could_win = |low_len| model.is_worth_writing(Cost::of_len(low_len), price, len);
+        // A piece cannot show what repeats from further back than it is long.
+        let repeats_beyond =
+            |window| far_record_percent(span.bytes, range.clone(), window) > CHANCE_FAR_PERCENT;
+        let has_far_repeats = repeats_beyond(assessment.warm_up_len());
+        if !has_far_repeats
+            && !could_win(percent_of(assessment.search_len(len), LOW_ASSESSED_PERCENT))
+        {
+            return false;
+        }
+        let Some(&search) = self.params.searches.first() else { return true };
+        let repeats = self.params.repeats(search);
+        let piece_len = LEAST_TRIAL_LEN.max(len / TRIAL_ONE_IN);
+        // Most of a piece's size is then what a search meets for the first time, which it does only once.
+        let warm_up_len = if has_far_repeats { piece_len / 2 } else { 0 };
+        if has_far_repeats && repeats_beyond(warm_up_len) {
+            return true;
+        }
+        let mut searched_len = 0;
+        for (sixths, pieces) in TRIAL_SIXTHS.into_iter().zip(1..) {
+            let start = (len - piece_len) * sixths / 6;
+            let [warm_up, whole] = [warm_up_len, piece_len].map(|len| {
+                let piece = block.part(start..start + len);
+                self.writer(piece).trial_len(&repeats, piece, Filtering::None)
+            });
+            searched_len += whole.saturating_sub(warm_up);
+            let scaled_up = scaled(searched_len, len, pieces * (piece_len - warm_up_len));
+            if !could_win(percent_of(scaled_up, LOW_SEARCH_PERCENT)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// The range as even blocks of the length that the method allows.

@@ -29,15 +29,8 @@ pub fn canonical_codes<const N: usize>(lengths: &[u8]) -> impl Iterator<Item = u
     for &length in lengths {
         length_counts[usize::from(length)] += 1;
     }
-    assign_codes(first_codes(&length_counts), lengths)
-}
-
-/// Gives each symbol the next unused code of its length, starting from the [`first_codes`].
-#[inline(always)]
-pub fn assign_codes<const N: usize>(
-    mut next_codes: [u64; N],
-    lengths: &[u8],
-) -> impl Iterator<Item = u64> {
+    // Each symbol takes the next unused code of its length.
+    let mut next_codes = first_codes(&length_counts);
     lengths.iter().map(move |&length| {
         let code = next_codes[usize::from(length)];
         next_codes[usize::from(length)] += u64::from(length > 0);

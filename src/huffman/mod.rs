@@ -35,7 +35,7 @@ mod tree;
 
 #[cfg(feature = "gzip")]
 pub(crate) use canonical::canonical_codes;
-pub(crate) use canonical::{MAX_CODE_BITS, assign_codes, first_codes};
+pub(crate) use canonical::{MAX_CODE_BITS, first_codes};
 pub use code_table::CodeTable;
 pub use frequency::Frequencies;
 pub use habits::Habits;

@@ -50,7 +50,15 @@ pub(crate) use match_copy::{BATCH, Batch, CopyPosition};
 use crate::error::{Error, Result};
 
 /// Evaluates ordinary code, compiled for the kernel's CPU as far as it is `#[inline(always)]`.
+/// Code that calls the kernel in a hot loop should be a closure. That gets the kernel as a constant,
+/// so that its calls need no dispatch.
 macro_rules! accelerated {
+    ($kernel:expr, |$constant:ident| $work:expr) => {
+        $kernel.run_with_constant(
+            #[inline(always)]
+            |$constant| $work,
+        )
+    };
     ($kernel:expr, $work:expr) => {
         $kernel.run(
             #[inline(always)]
@@ -186,6 +194,25 @@ impl Kernel {
         dispatch!(self, run(work))
     }
 
+    /// Like [`Self::run`], and gives `work` this kernel as a constant.
+    #[inline(always)]
+    pub(crate) fn run_with_constant<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        macro_rules! run_as {
+            ($set:ident) => {
+                accelerated!(Self(InstructionSet::$set), work(Self(InstructionSet::$set)))
+            };
+        }
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => run_as!(Avx512),
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2 => run_as!(Avx2),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            InstructionSet::Neon => run_as!(Neon),
+            InstructionSet::Portable => run_as!(Portable),
+        }
+    }
+
     /// Like [`Self::run`], for a hot loop that shifts by `count`. `work` gets the count as a constant or
     /// in a register, whichever is faster on this CPU.
     #[inline(always)]
@@ -237,6 +264,12 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn shuffle(self, bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
         dispatch!(self, shuffle(bytes, indices))
+    }
+
+    /// The number that has these decimal digits, each a byte from 0 to 9, the most significant first.
+    #[inline(always)]
+    pub(crate) fn digits_to_number(self, digits: [u8; 16]) -> u64 {
+        dispatch!(self, digits_to_number(digits))
     }
 
     /// Makes each number the sum of `start`, itself and those before it.

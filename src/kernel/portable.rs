@@ -107,6 +107,24 @@ pub fn repeat_values(flags: &[u8; BATCH], values: &[u32; BATCH + 8], held: &mut 
 }
 
 #[inline(always)]
+pub fn digits_to_number(digits: [u8; 16]) -> u64 {
+    let digits = u128::from_le_bytes(digits);
+    eight_to_number(digits as u64) * 100_000_000 + eight_to_number((digits >> 64) as u64)
+}
+
+/// Each multiplication joins neighbours:
+///
+/// ```text
+/// 1 2 3 4 5 6 7 8  ->  12 34 56 78  ->  1234 5678  ->  12345678
+/// ```
+#[inline(always)]
+fn eight_to_number(digits: u64) -> u64 {
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+#[inline(always)]
 pub fn shuffle(bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
     indices.map(|index| bytes[usize::from(index % 16)] & !((index as i8 >> 7) as u8))
 }

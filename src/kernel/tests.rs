@@ -267,16 +267,28 @@ fn a_walk_stays_between_guard_pages_or_is_refused() {
             let len = rng.u32(..=255) >> rng.u32(..8);
             (if rng.bool() { 300 - len } else { 0 }, len)
         };
-        let edges = [piece(), piece()].map(|(start, len)| Edge { start, len, target: 0 });
-        let values = Vec::from_iter((0..40).map(|_| piece()).map(|(start, len)| start << 8 | len));
-        let choices = Vec::from_iter((0..40).map(|_| rng.u32(..2)));
-        let pieces = values.iter().zip(&choices).flat_map(|(value, &choice)| {
-            [(value >> 8, value & 0xFF), (edges[choice as usize].start, edges[choice as usize].len)]
+        // A chain of up to four columns, whose last has two edges back to the first.
+        let last = round % 4;
+        let edges = Vec::from_iter((0..last + 2).map(|index| {
+            let (start, len) = piece();
+            Edge { start, len, target: if index < last { index as u32 + 1 } else { 0 } }
+        }));
+        let values = (0..40 * (last + 1)).map(|_| piece()).map(|(start, len)| start << 8 | len);
+        let values = Vec::from_iter(values);
+        let choices = Vec::from_iter((0..40).map(|_| last as u32 + rng.u32(..2)));
+        let steps = (0..40).flat_map(|row| (0..=last).map(move |column| (row, column)));
+        let pieces = steps.flat_map(|(row, column)| {
+            let value = values[40 * column + row];
+            let edge = edges[if column < last { column } else { choices[row] as usize }];
+            [(value >> 8, value & 0xFF), (edge.start, edge.len)]
         });
         let expected = Vec::from_iter(
             pieces.flat_map(|(start, len)| &text[start as usize..][..len as usize]).copied(),
         );
-        let columns = &[Column { values: 0..40, exit: Exit::Chosen(0) }];
+        let columns = &Vec::from_iter((0..=last).map(|index| Column {
+            values: 40 * index..40 * (index + 1),
+            exit: if index < last { Exit::Only(index) } else { Exit::Chosen(0) },
+        }));
         for kernel in Kernel::available() {
             // The whole, then one byte too few of the output, and too few of the text.
             for (text_len, len, fits) in [
@@ -288,7 +300,7 @@ fn a_walk_stays_between_guard_pages_or_is_refused() {
                 let output = target.copy_in(&vec![0; len], Side::for_round(round));
                 let walk =
                     Walk { columns, values: &values, choices: &choices, edges: &edges, text };
-                assert_eq!(accelerated!(kernel, walk.fill(output)), fits);
+                assert_eq!(accelerated!(kernel, walk.fill(kernel, output)), fits);
                 assert!(!fits || *output == expected);
             }
         }

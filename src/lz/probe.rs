@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::compare::{STRIDE, WORD_LEN, match_len, match_len_before, short_match_len, word_at};
+use super::compare::{STRIDE, WORD_LEN, match_len, short_match_len, word_at};
 use super::far::MIN_FAR_LEN;
 use super::hash::{TaggedHashTable, hash_word, slot_and_tag};
 
 /// A prime, so that rows of a round size are seen in all their parts.
-const STEP: usize = 1021;
-const SLOTS_PER_ENTRY: usize = 4;
+pub(super) const STEP: usize = 1021;
+pub(super) const SLOTS_PER_ENTRY: usize = 4;
 
 /// One sample is taken for so many bytes, which takes under 1% of the fastest search's time.
 const BYTES_PER_SAMPLE: usize = 128 << 10;
@@ -20,13 +20,6 @@ const MAX_MEASURED: usize = 4;
 /// Bytes that recur at this distance are a run of one short pattern: it is a multiple of every usual
 /// size of number and pixel.
 const RUN_PERIOD: usize = 24;
-
-/// The samples that [`RepeatProbe::far_percent`] takes, and the repeats that it checks in each.
-const FAR_SAMPLES: usize = 8;
-const FAR_REPEATS_PER_SAMPLE: usize = 2;
-
-/// A repeat of this length counts as a whole record. Most text between a record's values is shorter.
-const MIN_RECORD_LEN: usize = 64;
 
 /// Roughly how much of some bytes also occurs somewhere else, in percent.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -69,34 +62,6 @@ impl<'a> RepeatProbe<'a> {
             long += usize::from(longest >= MIN_FAR_LEN);
         }
         Repeated { any: 100 * any / count, long: 100 * long / count }
-    }
-
-    /// Roughly how much of the range, in percent, is in whole records that occur somewhere else,
-    /// but not in the `window` bytes before them.
-    pub fn far_percent(&self, range: Range<usize>, window: usize) -> usize {
-        let Some(spread) = range.len().checked_sub(STEP + MIN_RECORD_LEN) else { return 0 };
-        let mut far = 0;
-        for sample in samples(range.start, spread, FAR_SAMPLES) {
-            let repeats = sample.filter_map(|pos| self.repeated_record_at(pos));
-            let mut checked = repeats.take(FAR_REPEATS_PER_SAMPLE);
-            far += usize::from(checked.any(|repeat| !self.occurs_within(repeat, window)));
-        }
-        100 * far / FAR_SAMPLES
-    }
-
-    /// The repeat around this position, if there is one as long as a record.
-    #[inline(always)]
-    fn repeated_record_at(&self, pos: usize) -> Option<Range<usize>> {
-        let other = self.other_occurrence(pos)?;
-        let start = pos - match_len_before(self.bytes, other.min(pos), other.max(pos));
-        let end = pos + self.shared_len(pos, other, 2 * MIN_RECORD_LEN);
-        (end - start >= MIN_RECORD_LEN).then_some(start..end)
-    }
-
-    /// Whether these bytes also start in the `window` bytes before them.
-    fn occurs_within(&self, repeat: Range<usize>, window: usize) -> bool {
-        let nearby = &self.bytes[repeat.start.saturating_sub(window)..repeat.end - 1];
-        memchr::memmem::find(nearby, &self.bytes[repeat]).is_some()
     }
 
     /// The length of the longest repeat that starts in the sample, up to [`MIN_FAR_LEN`].
@@ -152,7 +117,11 @@ impl<'a> RepeatProbe<'a> {
 
 /// Cuts the `spread` positions from `start` on into `count` parts, and starts a sample in the middle
 /// of each.
-fn samples(start: usize, spread: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn samples(
+    start: usize,
+    spread: usize,
+    count: usize,
+) -> impl Iterator<Item = Range<usize>> {
     let half_part = spread / count / 2;
     (0..count).map(move |index| {
         let middle = start + (2 * index + 1) * half_part;

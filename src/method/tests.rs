@@ -302,6 +302,33 @@ fn records_round_trip_with_any_splitter() {
     }
 }
 
+/// A table with separators or in aligned columns, and with a few rows that the fast path for tables must leave.
+fn table_like(rng: &mut Rng) -> Vec<u8> {
+    const ODD_FIELDS: [&str; 9] =
+        ["\"", "5\" x", "\"a,b\"", "\"a\"\",b\"", "\"a\nb\"", ",", "\r", "\n\n", "\0"];
+    let field_count = 1 + (rng.usize(..150) >> rng.u32(..6));
+    let (separator, width) = if rng.bool() { (",", 0) } else { (" ", 7) };
+    let row_end = rng.choice(["\n", "\r\n", "\x1E"]).unwrap();
+    let mut text = String::new();
+    for _ in 0..rng.usize(5000..9000) / field_count {
+        let fields = (0..field_count).map(|_| match rng.u32(..2000) {
+            0 => "x".repeat(rng.usize(250..260)),
+            1..4 => rng.choice(ODD_FIELDS).unwrap().to_owned(),
+            _ => format!("{:width$}", rng.u32(..1_000_000) >> rng.u32(..20)),
+        });
+        text += &Vec::from_iter(fields).join(separator);
+        text += row_end;
+    }
+    text.into_bytes()
+}
+
+#[test]
+fn tables_with_odd_rows_round_trip() {
+    for splitter in 0..2 {
+        check_transform_on(table_like, |_, _| SplitBy(splitter, Effort::QUICK));
+    }
+}
+
 #[test]
 fn records_round_trip_through_the_utf16_filter() {
     check_transform_on(record_like_utf16, |_, _| SplitBy(0, Effort::QUICK));

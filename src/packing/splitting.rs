@@ -12,6 +12,9 @@ const MIN_SAVING_BITS: u64 = 8 * 55;
 
 /// Calls `emit` with each chunk of the stream, and that chunk's counts.
 pub fn split(kernel: Kernel, stream: &[u8], mut emit: impl FnMut(&[u8], &ByteCounts)) {
+    if (1..=PIECE_LEN).contains(&stream.len()) {
+        return emit(stream, &accelerated!(kernel, count_bytes([stream])));
+    }
     let mut chunk = 0..0;
     let mut chunk_counts = [0; 256];
     let mut chunk_bits = 0;

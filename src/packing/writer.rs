@@ -13,6 +13,9 @@ const MAX_BYTES_PER_SAVED_BIT: u64 = 16;
 /// A byte that makes up more than one in so many saves that much alone, and is quicker to test for.
 const COMMON_BYTE_ONE_IN: u64 = 32;
 
+/// A longer chunk always pays for a table if it is not uniform.
+const SHORT_CHUNK_LEN: usize = 1024;
+
 /// Writes chunks, and keeps the memory of its encoding tables from one to the next.
 pub struct ChunkWriter {
     kernel: Kernel,
@@ -72,8 +75,10 @@ impl ChunkWriter {
             output.push(byte);
             return Outcome::Repeated;
         }
-        if !is_nearly_uniform(counts)
-            && let Some(code) = accelerated!(self.kernel, ByteCode::for_counts(counts))
+        if !accelerated!(
+            self.kernel,
+            is_nearly_uniform(counts) || is_too_short_for_a_table(chunk, counts)
+        ) && let Some(code) = accelerated!(self.kernel, ByteCode::for_counts(counts))
         {
             let chunk_start = output.len();
             header::write_kind_and_len(ChunkKind::Huffman, chunk.len(), output);
@@ -141,7 +146,15 @@ fn repeated_byte(chunk: &[u8], counts: &ByteCounts) -> Option<u8> {
     if has_all_counts && *rest == chunk[..rest.len()] { Some(first) } else { None }
 }
 
+/// Whether a code would save less than its table takes, which is at least a nibble for nearly every symbol.
+#[inline(always)]
+fn is_too_short_for_a_table(chunk: &[u8], counts: &ByteCounts) -> bool {
+    let table_bits = || 4 * counts.iter().filter(|&&count| count > 0).count() as u64;
+    chunk.len() < SHORT_CHUNK_LEN && entropy_bits(counts) + table_bits() >= 8 * chunk.len() as u64
+}
+
 /// Whether the bytes are spread so evenly that a code would save next to nothing.
+#[inline(always)]
 fn is_nearly_uniform(counts: &ByteCounts) -> bool {
     let total = u64::from(counts.iter().sum::<u32>());
     let max_count = (total / COMMON_BYTE_ONE_IN) as u32;

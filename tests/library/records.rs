@@ -109,6 +109,22 @@ fn records_that_repeat_whole_are_within_two_percent_of_level_five() {
 }
 
 #[test]
+fn long_lists_that_come_again_between_like_tags_are_within_two_percent_of_level_five() {
+    let mut rng = Rng::with_seed(1);
+    let line = |_| format!("                <Coefficient>{:e}</Coefficient>\n", rng.f32());
+    let lists = Vec::from_iter((0..450).map(line));
+    for count in [30, 200] {
+        let mut input = String::new();
+        for (index, list) in lists.chunks(150).cycle().take(count).enumerate() {
+            input += &format!("<Stage number=\"{index}\">\n{}</Stage>\n", list.concat());
+        }
+        let usual = huff::compress(input.as_bytes()).len();
+        let searched = compress_at(Level::Five, input.as_bytes()).len();
+        assert!(usual <= searched + searched / 50, "{usual} against {searched}");
+    }
+}
+
+#[test]
 fn odd_values_come_back_alike_on_every_kernel_and_by_the_specification() {
     let long = vec![b'x'; 70_000];
     let odd: [&[u8]; 14] = [

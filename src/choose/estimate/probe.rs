@@ -1,8 +1,7 @@
 //! Estimates from a few short pieces of the bytes.
 
-use memchr::memmem;
-
 use crate::choose::cost::scaled;
+use crate::kernel::{Kernel, accelerated, equal_bytes};
 use crate::lz::compare::bytes_at;
 use crate::method::{Parts, repeats, sample_positions};
 
@@ -83,6 +82,10 @@ pub fn is_wide_text(bytes: &[u8]) -> bool {
         && piece.utf8_chunks().take(MOST_CHUNKS).any(|chunk| chunk.valid().len() > PIECE_LEN / 2)
 }
 
+/// The bounds on the bytes that a probe of a stream looks for.
+const MIN_PROBE_LEN: usize = 8;
+const MAX_PROBE_LEN: usize = 32;
+
 /// How to tell whether a transform's stream still has repeats.
 #[derive(Debug, Clone, Copy)]
 pub struct StreamProbe {
@@ -99,21 +102,74 @@ impl StreamProbe {
     pub const QUICK: Self = Self { probes: 8, least_hits: 8, len: 24, distance: 4 << 10 };
     pub const THOROUGH: Self = Self { probes: 16, least_hits: 3, len: 12, distance: 16 << 10 };
 
+    /// The probe for a stream that Huffman codes leave `coded_len` of. The fewer bits its bytes take,
+    /// the more of them must match to rule out chance.
+    pub fn for_codes(stream_len: usize, coded_len: usize) -> Self {
+        /// Among the thousands of places that a probe looks at, so many bytes of code seldom match by chance.
+        const CODED_PROBE_LEN: usize = 3;
+        let len = (stream_len * CODED_PROBE_LEN / coded_len).clamp(MIN_PROBE_LEN, MAX_PROBE_LEN);
+        Self { len, ..Self::THOROUGH }
+    }
+
     /// Whether enough short pieces of the stream also stand shortly before.
-    pub fn finds_repeats(self, stream: &[u8]) -> bool {
+    pub fn finds_repeats(self, kernel: Kernel, stream: &[u8]) -> bool {
         let Some(end) = stream.len().checked_sub(self.len) else { return false };
         let mut hits = 0;
         let mut misses = 0;
         for start in sample_positions(end / 8..end, self.probes) {
             let before = &stream[start.saturating_sub(self.distance)..start + self.len - 1];
-            match memmem::find(before, &stream[start..start + self.len]) {
-                Some(_) => hits += 1,
-                None => misses += 1,
+            if accelerated!(kernel, contains(before, &stream[start..start + self.len])) {
+                hits += 1;
+            } else {
+                misses += 1;
             }
             if hits == self.least_hits || misses > self.probes - self.least_hits {
                 break;
             }
         }
         hits == self.least_hits
+    }
+}
+
+/// Whether the needle, of at least eight bytes, occurs in the haystack. `memmem` filters by two bytes,
+/// which lets too much through in a stream of few symbols.
+#[inline(always)]
+fn contains(haystack: &[u8], needle: &[u8]) -> bool {
+    const LANES: usize = 32;
+    let is_at = |start: usize| haystack[start..].starts_with(needle);
+    let filter: [u8; MIN_PROBE_LEN] = *bytes_at(needle, 0);
+    let mut start = 0;
+    while let Some(window) = haystack[start..].first_chunk::<{ LANES + MIN_PROBE_LEN }>() {
+        let mut differences = [0; LANES];
+        for (offset, wanted) in filter.into_iter().enumerate() {
+            for (difference, byte) in differences.iter_mut().zip(&window[offset..]) {
+                *difference |= byte ^ wanted;
+            }
+        }
+        let mut candidates = equal_bytes(&differences, &[0; LANES]);
+        while candidates != 0 {
+            if is_at(start + candidates.trailing_zeros() as usize) {
+                return true;
+            }
+            candidates &= candidates - 1;
+        }
+        start += LANES;
+    }
+    (start..(haystack.len() + 1).saturating_sub(needle.len())).any(is_at)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_needle_is_found_just_where_memmem_finds_it() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let haystack = Vec::from_iter((0..rng.usize(..400)).map(|_| rng.u8(..2)));
+            let needle = Vec::from_iter((0..rng.usize(MIN_PROBE_LEN..12)).map(|_| rng.u8(..2)));
+            let expected = memchr::memmem::find(&haystack, &needle).is_some();
+            assert_eq!(contains(&haystack, &needle), expected);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Builds the canonical code for bytes, in the form that a chunk stores and a kernel runs.
 
 use super::counts::{ByteCounts, to_frequencies};
-use crate::huffman::{MAX_CODE_BITS, Tree, assign_codes, first_codes, limited_lengths};
+use crate::huffman::{MAX_CODE_BITS, Tree, first_codes, limited_lengths};
 
 /// Sets the length of each symbol that has a count, and none above `limit`. Symbols are indices.
 #[inline(always)]
@@ -98,8 +98,12 @@ impl ByteCode {
     /// Each byte's code, in the low bits.
     pub fn codes(&self) -> [u64; 256] {
         let mut codes = [0; 256];
-        for (slot, code) in codes.iter_mut().zip(assign_codes(self.first_codes, &self.lengths)) {
-            *slot = code;
+        for length in 1..=MAX_CODE_BITS {
+            for (&byte, code) in
+                self.symbols_of_length(length).iter().zip(self.first_codes[length]..)
+            {
+                codes[usize::from(byte)] = code;
+            }
         }
         codes
     }

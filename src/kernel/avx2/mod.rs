@@ -45,6 +45,18 @@ pub fn shuffle(bytes: [u8; 16], indices: [u8; 16]) -> [u8; 16] {
     cast(_mm_shuffle_epi8(cast(bytes), cast(indices)))
 }
 
+/// Each multiply-and-add joins neighbours: into pairs, fours and eights of digits.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn digits_to_number(digits: [u8; 16]) -> u64 {
+    let pairs = _mm_maddubs_epi16(cast(digits), _mm_set1_epi16(1 << 8 | 10));
+    let fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
+    let narrow_fours = _mm_packus_epi32(fours, fours);
+    let eights = _mm_madd_epi16(narrow_fours, _mm_set1_epi32(1 << 16 | 10_000));
+    let [high, low, ..]: [u32; 4] = cast(eights);
+    u64::from(high) * 100_000_000 + u64::from(low)
+}
+
 /// Tests 128 bytes at a time against the set, and looks closer only when one is missing from it.
 #[target_feature(enable = "avx2")]
 pub fn find_bytes(input: &[u8], set: &mut ByteSet) {

@@ -10,8 +10,8 @@ mod lanes;
 use std::arch::x86_64::*;
 
 pub use super::avx2::{
-    add_predictions, fill_escapes, find_bytes, prefix_sums, read_fields, repeat_values, run,
-    run_with_shift, shuffle,
+    add_predictions, digits_to_number, fill_escapes, find_bytes, prefix_sums, read_fields,
+    repeat_values, run, run_with_shift, shuffle,
 };
 use super::bitstream::decode_table::DecodeTables;
 use super::bitstream::encode_table::PairEncodeTable;

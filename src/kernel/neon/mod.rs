@@ -9,7 +9,9 @@ use bytemuck::{cast, pod_read_unaligned};
 pub use picture::add_predictions;
 
 // ARM's registers are enough for the scalar loops, and NEON has no permute that is wide enough for a table of codes.
-pub use super::portable::{decode, encode, lane_count, read_fields, run, run_with_shift};
+pub use super::portable::{
+    decode, digits_to_number, encode, lane_count, read_fields, run, run_with_shift,
+};
 use super::{BATCH, ByteSet, PrefixSums, portable};
 
 pub fn name() -> &'static str {

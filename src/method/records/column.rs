@@ -3,11 +3,23 @@
 use std::ops::Range;
 
 use super::splitter::{ColumnKey, Syntax};
-use super::value::{MAX_VALUE_LEN, Value, are_equal, len_of, start_of, total_len, value};
+use super::value::{
+    MAX_VALUE_LEN, Value, are_equal, count_equal, len_of, start_of, total_len, value,
+};
+use super::window::{WINDOW, first_bits, mask_of_pairs, ranges_equal, window_at};
 
 /// Folding a constant repeats its text in several edges. That pays only if the column has at least
 /// this many values for each copy.
 const MIN_VALUES_PER_COPY: usize = 64;
+
+/// A splitter looks at so many bytes after a value to tell that it ends.
+const END_CONTEXT_LEN: usize = 2;
+
+/// After a wrong prediction of a value's end, a column makes none for up to so many values.
+const MAX_PAUSE: u8 = 63;
+
+/// A vector of this capacity is not worth shrinking.
+const MIN_KEPT_LEN: usize = 16;
 
 /// The text between two values, where it first occurred, and the column of the second value.
 #[derive(Clone, Copy, Default)]
@@ -19,11 +31,31 @@ pub struct Edge {
     pub syntax: Syntax,
 }
 
+impl Edge {
+    /// Whether the edge's text also stands at this position.
+    #[inline(always)]
+    pub fn is_at(self, bytes: &[u8], position: usize) -> bool {
+        ranges_equal(bytes, self.start as usize, position, self.len as usize)
+    }
+
+    #[inline(always)]
+    pub fn text(self, bytes: &[u8]) -> &[u8] {
+        &bytes[self.start as usize..][..self.len as usize]
+    }
+}
+
 /// Consecutive values of a column that all take the same edge. A run lasts until the next starts.
 #[derive(Clone, Copy)]
 pub struct EdgeRun {
     pub first_value: u32,
     pub edge: u32,
+}
+
+/// Exponential backoff, for a prediction that costs time when it fails.
+#[derive(Default)]
+struct Backoff {
+    pause: u8,
+    pause_left: u8,
 }
 
 #[derive(Default)]
@@ -36,6 +68,7 @@ pub struct Column {
     pub edges: Vec<Edge>,
     pub runs: Vec<EdgeRun>,
     pub key: ColumnKey,
+    end_predictions: Backoff,
 }
 
 impl Column {
@@ -48,6 +81,56 @@ impl Column {
             len = MAX_VALUE_LEN;
         }
         self.values.push(value(range.start, len));
+    }
+
+    /// Starts a run of the edge with this index, at the last value.
+    #[inline(always)]
+    pub fn take_edge(&mut self, index: usize) {
+        self.runs.push(EdgeRun { first_value: self.values.len() as u32 - 1, edge: index as u32 });
+        self.last_edge = Some(self.edges[index]);
+    }
+
+    /// The end of the value that starts here, if it differs from the last one only in its digits.
+    /// The CPU can go on from such an end before it has been checked, which it cannot from a splitter's.
+    #[inline(always)]
+    pub fn predict_end(&mut self, bytes: &[u8], start: usize) -> Option<usize> {
+        let backoff = &mut self.end_predictions;
+        if backoff.pause_left > 0 {
+            backoff.pause_left -= 1;
+            return None;
+        }
+        let last = *self.values.last()?;
+        if looks_like(bytes, start, last) {
+            backoff.pause = 0;
+            return Some(start + len_of(last));
+        }
+        backoff.pause = MAX_PAUSE.min(2 * backoff.pause + 1);
+        backoff.pause_left = backoff.pause;
+        None
+    }
+
+    /// An empty column with this one's memory.
+    pub fn emptied(self) -> Self {
+        let Self { mut values, mut edges, mut runs, .. } = self;
+        values.clear();
+        edges.clear();
+        runs.clear();
+        Self { values, edges, runs, ..Self::default() }
+    }
+
+    /// The bytes that the column's vectors hold.
+    pub fn memory(&self) -> usize {
+        self.values.capacity() * size_of::<Value>()
+            + self.edges.capacity() * size_of::<Edge>()
+            + self.runs.capacity() * size_of::<EdgeRun>()
+    }
+
+    /// Gives back the memory that is well beyond what the column uses.
+    pub fn shrink(&mut self) {
+        let kept_len = |len: usize| (len + len / 4).max(MIN_KEPT_LEN);
+        self.values.shrink_to(kept_len(self.values.len()));
+        self.edges.shrink_to(kept_len(self.edges.len()));
+        self.runs.shrink_to(kept_len(self.runs.len()));
     }
 
     pub fn has_long_values(&self) -> bool {
@@ -75,6 +158,22 @@ impl Column {
     /// Whether [`fold_constants`] has removed this column from the walk.
     pub fn is_folded(&self) -> bool {
         self.edges.is_empty()
+    }
+}
+
+/// Whether the text at `start` is that of this short value and of the bytes after it, but for the digits.
+#[inline(always)]
+fn looks_like(bytes: &[u8], start: usize, model: Value) -> bool {
+    let is_alike =
+        |byte: u8, other: u8| (byte == other) | byte.is_ascii_digit() & other.is_ascii_digit();
+    if (1..=WINDOW - END_CONTEXT_LEN).contains(&len_of(model))
+        && let Some(text) = window_at(bytes, start)
+        && let Some(model_text) = window_at(bytes, start_of(model))
+    {
+        !mask_of_pairs(text, model_text, is_alike) & first_bits(len_of(model) + END_CONTEXT_LEN)
+            == 0
+    } else {
+        false
     }
 }
 
@@ -119,12 +218,8 @@ fn find_constants(columns: &[Column], bytes: &[u8]) -> Vec<bool> {
 #[inline(always)]
 fn are_all_equal(bytes: &[u8], values: &[Value]) -> bool {
     // The last value is the likeliest to differ from the first.
-    for &value in values.iter().rev() {
-        if !are_equal(bytes, values[0], value) {
-            return false;
-        }
-    }
-    true
+    are_equal(bytes, values[0], values[values.len() - 1])
+        && count_equal(bytes, values[0], values, values.len()) == values.len()
 }
 
 /// Extends every edge through the constants that have only one outgoing edge.

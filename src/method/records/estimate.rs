@@ -37,6 +37,9 @@ const SHAPE_BYTE_BITS: u64 = 6;
 const MAX_NEW_SHAPE_BITS: u64 = 48;
 const RECENT_SHAPES: usize = 16;
 
+/// Values are text if most have a new shape, and more than so many.
+const MAX_NEW_SHAPES: usize = 4;
+
 /// What a byte of new text is taken to cost, in deciding whether a column is better off as numbers.
 const TEXT_BYTE_BITS: u64 = 4;
 
@@ -106,9 +109,12 @@ impl Estimator {
     ) -> u64 {
         let mut bits = 0;
         for edge in &column.edges {
-            let is_counted = edge.start as usize >= counted_from;
-            self.new_text.add(&bytes[edge.start as usize..][..edge.len as usize], is_counted);
-            bits += if is_counted { EDGE_BITS } else { 0 };
+            let text = edge.text(bytes);
+            let (early, counted) =
+                text.split_at(counted_from.saturating_sub(edge.start as usize).min(text.len()));
+            self.new_text.add(early, false);
+            self.new_text.add(counted, true);
+            bits += if edge.start as usize >= counted_from { EDGE_BITS } else { 0 };
         }
         let warm_up_runs = column.runs.partition_point(|run| (run.first_value as usize) < warm_up);
         let changes = (column.runs.len() - warm_up_runs) as u64;
@@ -168,11 +174,13 @@ fn decimal_or_hex_bits(
     warm_up: usize,
     small_bits: u64,
 ) -> Option<u64> {
-    let decimal_bits = number_bits(bytes, values, warm_up, 10)?;
-    if decimal_bits <= small_bits || values.iter().any(|&value| len_of(value) > MAX_HEX_LEN) {
-        return Some(decimal_bits);
+    let decimal_bits = number_bits(bytes, values, warm_up, 10);
+    if decimal_bits.is_some_and(|bits| bits <= small_bits)
+        || values.iter().any(|&value| len_of(value) > MAX_HEX_LEN)
+    {
+        return decimal_bits;
     }
-    Some(decimal_bits.min(number_bits(bytes, values, warm_up, 16)?))
+    decimal_bits.into_iter().chain(number_bits(bytes, values, warm_up, 16)).min()
 }
 
 /// What the values after the warm-up take as shapes and differences, unless they are too long for that.
@@ -181,6 +189,7 @@ fn number_bits(bytes: &[u8], values: &[Value], warm_up: usize, radix: u32) -> Op
     let parsed =
         warm_up.saturating_sub(RECENT_SHAPES)..values.len().min(warm_up + MAX_PARSED_NUMBERS);
     let mut bits = 0;
+    let mut new_shapes = 0;
     let mut recent_shapes = [0; RECENT_SHAPES];
     let mut previous = Parsed::default();
     for index in parsed.clone() {
@@ -200,7 +209,11 @@ fn number_bits(bytes: &[u8], values: &[Value], warm_up: usize, radix: u32) -> Op
                 CHANGE_BITS * u64::from(current.shape != previous.shape)
             };
         }
+        new_shapes += usize::from(index >= warm_up && is_new_shape);
         previous = current;
+    }
+    if new_shapes > MAX_NEW_SHAPES.max((parsed.end - warm_up) * 3 / 4) {
+        return None;
     }
     Some(bits * (values.len() - warm_up) as u64 / (parsed.end - warm_up) as u64)
 }

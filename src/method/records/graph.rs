@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::MAX_COLUMNS;
-use super::column::{Column, Edge, EdgeRun};
+use super::column::{Column, Edge};
 use super::splitter::{ColumnKey, Syntax, Tokenizer};
-use super::window::{hash_range, ranges_equal};
+use super::window::hash_range;
 
 /// An edge that is not within this many slots of the hash table is made a second time.
 const MAX_PROBES: usize = 8;
@@ -19,6 +19,9 @@ const FREE_EDGES: usize = 512;
 
 /// Once one splitting has made this many columns, its names are data, and new ones are ignored.
 const MAX_NAMED_COLUMNS: usize = 4096;
+
+/// Up to this much, the columns keep all their memory from block to block.
+const MAX_SPARE_BYTES: usize = 2 << 20;
 
 #[derive(Clone, Copy, Default)]
 struct EdgeSlot {
@@ -47,8 +50,8 @@ impl Graph {
         self.spare_columns.clear();
         self.spare_columns.extend(self.columns.drain(..).rev());
         // The next block's columns may be others, which must not each grow to the longest.
-        for column in &mut self.spare_columns {
-            column.values.shrink_to(column.values.len() * 5 / 4);
+        if self.spare_columns.iter().map(Column::memory).sum::<usize>() > MAX_SPARE_BYTES {
+            self.spare_columns.iter_mut().for_each(Column::shrink);
         }
         self.forget_keys();
         let slot_count = (text_len / BYTES_PER_SLOT).next_power_of_two().clamp(2, MAX_SLOTS);
@@ -63,60 +66,46 @@ impl Graph {
     }
 
     pub fn add_column(&mut self) -> usize {
-        let mut values = self.spare_columns.pop().unwrap_or_default().values;
-        values.clear();
-        self.columns.push(Column { values, ..Column::default() });
+        self.columns.push(self.spare_columns.pop().unwrap_or_default().emptied());
         self.columns.len() - 1
     }
 
-    /// Notes that the column's last value is followed by this text, and then by another value.
+    /// The index of the column's edge that has this text and leads to another value. It may be a new one.
     /// Returns `None` if there are too many edges.
     #[inline(always)]
-    pub fn take_edge(
+    pub fn edge(
         &mut self,
         tokenizer: &mut impl Tokenizer,
         bytes: &[u8],
         column: usize,
         text: Range<usize>,
         exit: usize,
-    ) -> Option<Edge> {
+    ) -> Option<usize> {
         let is_wanted = |edge: &Edge| edge.target as usize != exit;
-        let edge = match self.find_edge(bytes, column, text.clone(), is_wanted) {
-            Ok(edge) => edge,
+        match self.find_edge(bytes, column, text.clone(), is_wanted) {
+            Ok(edge) => Some(edge),
             Err(slot) => {
                 let key = tokenizer.next_key(self.columns[column].key, &bytes[text.clone()]);
                 let target = self.find_or_add_column(key);
-                self.add_edge(slot, column, text, target, self.columns[target].key.syntax)?
+                self.add_edge(slot, column, text, target, self.columns[target].key.syntax)
             }
-        };
-        Some(self.note_edge(column, edge))
+        }
     }
 
     /// The same for the text after the last value, which leads to the column `exit`.
     #[inline(always)]
-    pub fn take_last_edge(
+    pub fn last_edge(
         &mut self,
         bytes: &[u8],
         column: usize,
         text: Range<usize>,
         exit: usize,
-    ) -> Option<Edge> {
+    ) -> Option<usize> {
         let is_wanted = |edge: &Edge| edge.target as usize == exit;
-        let edge = match self.find_edge(bytes, column, text.clone(), is_wanted) {
-            Ok(edge) => edge,
-            Err(slot) => self.add_edge(slot, column, text, exit, Syntax::default())?,
-        };
-        Some(self.note_edge(column, edge))
-    }
-
-    #[inline(always)]
-    fn note_edge(&mut self, column: usize, edge_index: usize) -> Edge {
-        let column = &mut self.columns[column];
-        let first_value = column.values.len() as u32 - 1;
-        column.runs.push(EdgeRun { first_value, edge: edge_index as u32 });
-        let edge = column.edges[edge_index];
-        column.last_edge = Some(edge);
-        edge
+        match self.find_edge(bytes, column, text.clone(), is_wanted) {
+            Ok(edge) => Some(edge),
+            Err(slot) => self.add_edge(slot, column, text, exit, Syntax::default()),
+        }
     }
 
     /// The index of the column's edge with this text, or else the slot for a new one.
@@ -143,7 +132,7 @@ impl Graph {
                 && let Some(edge) = edges.get(edge_index)
                 && edge.len as usize == text.len()
                 && is_wanted(edge)
-                && ranges_equal(bytes, edge.start as usize, text.start, text.len())
+                && edge.is_at(bytes, text.start)
             {
                 return Ok(edge_index);
             }

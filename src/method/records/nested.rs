@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::column::{Column, Edge};
 use super::estimate::{Estimator, Parsed};
 use super::graph::Graph;
+use super::notation::hex_bytes::Mask;
 use super::scan::{split_column, unquoted};
 use super::splitter::{Fixed, Splitter, candidates};
 use super::value::{len_of, start_of, text_of};
@@ -18,7 +19,7 @@ use crate::kernel::Kernel;
 const MAX_DEPTH: usize = 2;
 
 /// A column is worth a look if its distinct values are over one part in so many of the block.
-const MIN_DISTINCT_ONE_IN: usize = 200;
+const MIN_DISTINCT_ONE_IN: usize = 100;
 
 /// The share of distinct values is taken from so many.
 const DISTINCT_SAMPLE_LEN: usize = 128;
@@ -123,12 +124,14 @@ fn are_related(bytes: &[u8], left: &Column, right: &Column) -> bool {
         && (can_borrow(left, right) || can_borrow(right, left))
 }
 
-/// Whether nearly all values fit a few shapes, as dates and addresses do. Those are stored well whole.
+/// Whether nearly all values fit a few shapes, as dates and addresses do, or are hexadecimal ids.
+/// Those are stored well whole.
 fn is_one_number(bytes: &[u8], column: &Column) -> bool {
-    let sample = Vec::from_iter(statistics::sample(&column.values, SHAPE_SAMPLE_LEN));
-    let shapes = sample.iter().map(|&value| Parsed::of(text_of(bytes, value), 10).shape);
-    sample.iter().all(|&value| len_of(value) <= WINDOW)
-        && count_distinct(shapes) <= MAX_SHAPES_OF_NUMBER
+    let sample = statistics::sample(&column.values, SHAPE_SAMPLE_LEN);
+    let texts = Vec::from_iter(sample.map(|value| text_of(bytes, value)));
+    let shapes = texts.iter().map(|text| Parsed::of(text, 10).shape);
+    let are_short = texts.iter().all(|text| text.len() <= WINDOW);
+    are_short && count_distinct(shapes) <= MAX_SHAPES_OF_NUMBER || Mask::fitted_to(&texts).is_some()
 }
 
 fn count_distinct<T: Ord>(items: impl Iterator<Item = T>) -> usize {

@@ -23,7 +23,7 @@ pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Layout)>
     let cell_len = MAX_CELL_LEN.min(bytes.len() / MIN_CELLS).max(1);
     let sample_start = |cell: usize| cell * cell_len + cell_len.saturating_sub(SAMPLE_LEN) / 2;
     let cell_count = bytes.len() / cell_len;
-    let cells = Vec::from_iter((0..cell_count).map(|cell| layout_at(sample_start(cell))));
+    let cells = cell_layouts(cell_count, |cell| layout_at(sample_start(cell)));
 
     // The first long run sets the first layout. With no such run, the middle cell does.
     let runs = || cells.chunk_by(|left, right| left == right);
@@ -52,6 +52,19 @@ pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Layout)>
         regions.push((start..bytes.len(), layout));
     }
     regions
+}
+
+/// A cell between two like ones is not looked at, since alone it makes no change of content.
+fn cell_layouts(count: usize, layout_of: impl Fn(usize) -> Option<Layout>) -> Vec<Option<Layout>> {
+    let mut cells = vec![None; count];
+    for cell in (0..count).step_by(2) {
+        cells[cell] = layout_of(cell);
+    }
+    for cell in (1..count).step_by(2) {
+        let before = cells[cell - 1];
+        cells[cell] = if cells.get(cell + 1) == Some(&before) { before } else { layout_of(cell) };
+    }
+    cells
 }
 
 /// Finds about the first sample in the range that has the new layout, and returns its middle.

@@ -20,7 +20,7 @@ const NUMBERS_PER_OTHER_VALUE: usize = 3;
 const MIN_VARIED_SAMPLES: usize = SAMPLE_LEN / 3;
 
 /// A longer list is given up on as early as one of this length.
-const EARLY_CHECK_LEN: usize = 8192;
+const EARLY_CHECK_LEN: usize = 4096;
 
 /// What most values of a list are.
 #[derive(Clone, Copy, PartialEq, Eq)]

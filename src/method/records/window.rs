@@ -9,6 +9,7 @@ use crate::lz::hash::MULTIPLIER_64;
 pub const WINDOW: usize = 32;
 
 pub type Window = [u8; WINDOW];
+pub type WideWindow = [u8; 2 * WINDOW];
 
 /// A window from somewhere in these bytes starts with any wanted number of ones.
 static ONES_THEN_ZEROS: [Window; 2] = [[u8::MAX; WINDOW], [0; WINDOW]];
@@ -39,6 +40,13 @@ pub fn mask_of(window: &Window, test: impl Fn(u8) -> bool) -> u32 {
         *flag = u8::from(test(byte)).wrapping_neg();
     }
     equal_bytes(&flags, &[u8::MAX; WINDOW])
+}
+
+/// The same for two windows in a row.
+#[inline(always)]
+pub fn wide_mask_of(window: &WideWindow, test: impl Fn(u8) -> bool) -> u64 {
+    let [low, high] = bytemuck::must_cast_ref::<_, [Window; 2]>(window);
+    u64::from(mask_of(low, &test)) | u64::from(mask_of(high, &test)) << WINDOW
 }
 
 /// The same for a test on the bytes at one index of two windows.

@@ -53,3 +53,13 @@ pub fn quick_search_bits(sample: &[u8], scratch: &mut Parts) -> Option<u64> {
     writer::split(sample, SEARCH, Chunking::Fitted, scratch)?;
     Some(scratch.streams.iter().map(|stream| coded_bits(&count_bytes([&stream[..]]))).sum())
 }
+
+/// A low estimate for the streams that a search has made of `len` bytes, which would take `coded_len`
+/// with Huffman codes alone.
+pub fn low_len(parts: &Parts, len: usize, coded_len: usize) -> usize {
+    /// A match has a token and an offset's code, and mostly a length too.
+    const BITS_PER_MATCH: u64 = 12;
+    let [literals, tokens, .., offset_bits] = &parts.streams[..] else { return 0 };
+    let literals_len = literals.len() as u64 * coded_len as u64 / len as u64;
+    (literals_len + tokens.len() as u64 * BITS_PER_MATCH / 8) as usize + offset_bits.len()
+}

@@ -142,9 +142,11 @@ impl<'a> RawReader<'a> {
         let words = ByteWindows::new(self.bytes);
         let mut bit_position = self.bit_position;
         let mut done = 0;
+        let widths: [u8; 256] =
+            std::array::from_fn(|code| raw_width(code as u8 >> SIGN_BITS, precision) as u8);
         for (number, &code) in numbers.iter_mut().zip(codes) {
             let Some(&word) = words.get(bit_position / 8) else { break };
-            let width = raw_width(code >> SIGN_BITS, precision);
+            let width = u32::from(widths[usize::from(code)]);
             *number |= low_bits(u64::from_le_bytes(word) >> (bit_position % 8), width) << SIGN_BITS;
             bit_position += width as usize;
             done += 1;

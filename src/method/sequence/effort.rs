@@ -28,7 +28,7 @@ impl Effort {
         min_sample_len: 64,
         max_link_candidates: 4,
         min_own_code_len: 900,
-        trials_one_in: 32,
+        trials_one_in: 64,
         good_enough_percent: 62,
     };
     pub const THOROUGH: Self = Self {

@@ -12,6 +12,10 @@ const LITERAL_BASE: u64 = 2;
 
 const MAX_SLOTS: usize = 1 << 16;
 
+/// Misses are rare if a sample of this length has at most one in so many.
+const HIT_SAMPLE_LEN: usize = 256;
+const RARE_MISS_ONE_IN: usize = 12;
+
 /// The slots of a predictor for a sequence of `count` numbers.
 pub fn slot_count(count: usize) -> usize {
     count.next_power_of_two().min(MAX_SLOTS)
@@ -63,6 +67,13 @@ impl IdPredictor {
         self.next_new += u64::from(id == self.next_new);
         id
     }
+
+    #[inline(always)]
+    fn decode_hit(&mut self, context: u64) -> u64 {
+        let id = u64::from(*self.slot(context));
+        self.next_new += u64::from(id == self.next_new);
+        id
+    }
 }
 
 /// Turns codes into ids, in place. `context` is given each code's index and the previous id.
@@ -73,6 +84,21 @@ pub fn decode_in_context(
     context: impl Fn(usize, u64) -> u64,
 ) {
     let mut previous = 0;
+    // Where nearly all are hits, a branch is quicker than waiting for each slot to be written and read.
+    let sample = &codes[codes.len() / 2..];
+    let sample = &sample[..sample.len().min(HIT_SAMPLE_LEN)];
+    if sample.iter().filter(|&&code| code != HIT).count() <= sample.len() / RARE_MISS_ONE_IN {
+        for (index, code) in codes.iter_mut().enumerate() {
+            let context = context(index, previous);
+            previous = if *code == HIT {
+                predictor.decode_hit(context)
+            } else {
+                predictor.decode(context, *code)
+            };
+            *code = previous;
+        }
+        return;
+    }
     for (index, code) in codes.iter_mut().enumerate() {
         previous = predictor.decode(context(index, previous), *code);
         *code = previous;

@@ -3,10 +3,13 @@
 //! The size of an id means nothing, so ids are predicted from their context. The exception is a
 //! dictionary that can be sorted: the ids' *ranks* in that order are close where the entries are.
 
+use std::ops::Range;
+
 use super::Form;
 use super::cost::estimate_bits;
 use super::id_predictor::{IdPredictor, count_for};
 use super::links::SequenceKind;
+use super::residuals::{is_sparse, push_indexes_where};
 use super::writer::Writer;
 use crate::base::zigzag::Zigzag;
 use crate::kernel::accelerated;
@@ -19,15 +22,21 @@ const IDS_PER_PENALTY_BIT: u64 = 32;
 const LINK_PASSES: u64 = 4;
 const LINK_PENALTY_ONE_IN: u64 = 16;
 
-/// Once a bit covers more ids than this, there is too little left for a link to gain.
-const MAX_IDS_PER_BIT_FOR_LINK: u64 = 4;
+/// Once a bit covers more ids than this, there is too little left for another encoding to gain.
+const MAX_IDS_PER_BIT: u64 = 2;
+
+/// Fewer ids cannot train a predictor that has several contexts.
+const MIN_MODELLED_LEN: usize = 48;
+
+/// With fewer distinct ids than this, distances take more bits than the ids do.
+const MIN_RECENT_CARDINALITY: usize = 5;
 
 /// Sorting a dictionary saves about this much on each entry.
 const SORTED_ENTRY_SAVING_BITS: u64 = 4;
 
 /// A predictor has to see each id before it can be judged. So the warm-up grows with the
 /// cardinality, up to one id in this many.
-const MAX_WARM_UP_ONE_IN: usize = 16;
+const MAX_WARM_UP_ONE_IN: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum IdEncoding {
@@ -115,13 +124,16 @@ impl<'a> IdSample<'a> {
         let bits = self.estimate_bits(predict(self.ids, 1, |_| 0));
         best.replace_if_smaller(IdEncoding::Repeating, bits + penalty);
         // Where nearly every id is the one before, the others have nothing to add.
-        if bits < self.counted().len() as u64 / MAX_IDS_PER_BIT_FOR_LINK / 2 {
+        if bits < self.counted().len() as u64 / MAX_IDS_PER_BIT || self.ids.len() < MIN_MODELLED_LEN
+        {
             return best;
         }
         let bits = self.estimate_bits(predict(self.ids, cardinality, |previous| previous));
         best.replace_if_smaller(IdEncoding::Following, bits + penalty);
-        let bits = self.estimate_bits(distances(self.ids, cardinality));
-        best.replace_if_smaller(IdEncoding::Recent, bits + penalty);
+        if cardinality >= MIN_RECENT_CARDINALITY {
+            let bits = self.estimate_bits(distances(self.ids, cardinality));
+            best.replace_if_smaller(IdEncoding::Recent, bits + penalty);
+        }
         best
     }
 
@@ -162,12 +174,9 @@ impl Writer<'_> {
     /// Writes an outermost sequence of zeros and ones. Unlike ids, these may start with 1.
     pub fn write_flags(&mut self, flags: Vec<u64>, positions: &[u32]) {
         let info = IdInfo { cardinality: 2, positions, ranks: None };
+        const { assert!(MIN_RECENT_CARDINALITY > 2, "the recent form can only start with 0") };
         self.write_outermost(flags, positions, SequenceKind::Ids, |writer, flags| {
-            let encoding = match writer.choose_id_encoding(flags, info).encoding {
-                // This form can only start with 0.
-                IdEncoding::Recent if flags[0] == 1 => IdEncoding::Repeating,
-                encoding => encoding,
-            };
+            let encoding = writer.choose_id_encoding(flags, info).encoding;
             writer.write_ids_as(encoding, flags, info);
         });
     }
@@ -210,7 +219,7 @@ impl Writer<'_> {
         let candidates =
             self.link_candidates(positions.len(), |source| source.kind == SequenceKind::Ids);
         for index in candidates {
-            if best.bits < sample.counted().len() as u64 / MAX_IDS_PER_BIT_FOR_LINK {
+            if best.bits < sample.counted().len() as u64 / MAX_IDS_PER_BIT {
                 break;
             }
             let mut partners = self.history.sources[index].partners(positions, 0..len);
@@ -248,6 +257,9 @@ impl Writer<'_> {
             }
             IdEncoding::Repeating => {
                 self.begin(Form::Repeating, count);
+                if self.write_if_long_runs(ids) {
+                    return;
+                }
                 accelerated!(kernel, self.pool.collect(predict(ids, 1, |_| 0)))
             }
             IdEncoding::Following => {
@@ -264,6 +276,34 @@ impl Writer<'_> {
         };
         self.write_sparse_or_coded(&inner);
         self.pool.recycle(inner);
+    }
+
+    /// Writes the inner sequence of the repeating form if that is sparse, from the start of each run alone.
+    /// Returns whether it did.
+    fn write_if_long_runs(&mut self, ids: &[u64]) -> bool {
+        let are_changes = |range: Range<usize>| {
+            ids[range.clone()].iter().zip(&ids[1..][range]).map(|(previous, next)| previous != next)
+        };
+        let changes = accelerated!(
+            self.kernel,
+            are_changes(0..ids.len() - 1).filter(|&is_change| is_change).count()
+        );
+        if ids[0] != 0 || !is_sparse(changes, ids.len()) {
+            return false;
+        }
+        let mut starts = self.pool.with_capacity(changes);
+        accelerated!(self.kernel, push_indexes_where(ids.len() - 1, are_changes, &mut starts));
+        let mut predictor = IdPredictor::new(1);
+        predictor.encode(0, ids[0]);
+        let mut codes = self.pool.with_capacity(changes);
+        codes.extend(starts.iter_mut().map(|start| {
+            *start += 1;
+            predictor.encode(0, ids[*start as usize])
+        }));
+        self.begin_sparse(ids.len(), starts);
+        self.write_coded(&codes);
+        self.pool.recycle(codes);
+        true
     }
 
     /// Begins the accompanying form, and returns its inner sequence.

@@ -6,6 +6,8 @@
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::error::Fault;
 
+pub const BAD_LINK: Fault = Fault("a sequence's link leads nowhere");
+
 /// This many low bits of an entry hold log2 of the bytes in each of its numbers.
 const WIDTH_BITS: u32 = 2;
 
@@ -46,17 +48,47 @@ impl KeptSequences {
     /// Replaces each index with that number of the sequence which stands `distance` from the end.
     /// Returns `None` if there is no such sequence or number.
     pub fn look_up(&self, distance: usize, indexes: &mut [u64]) -> Option<()> {
+        match self.sequence(distance)? {
+            (bytes, 1) => look_up::<1>(bytes, indexes),
+            (bytes, 2) => look_up::<2>(bytes, indexes),
+            (bytes, 4) => look_up::<4>(bytes, indexes),
+            (bytes, _) => look_up::<8>(bytes, indexes),
+        }
+    }
+
+    /// Appends the first `count` numbers of that sequence.
+    #[inline(always)]
+    pub fn copy_first(
+        &self,
+        distance: usize,
+        count: usize,
+        output: &mut ChargedVec<u64>,
+    ) -> Result<(), Fault> {
+        let (bytes, width) = self.sequence(distance).ok_or(BAD_LINK)?;
+        let bytes = bytes.get(..width * count).ok_or(BAD_LINK)?;
+        match width {
+            1 => output.extend(bytes.as_chunks().0.iter().map(widen::<1>)),
+            2 => output.extend(bytes.as_chunks().0.iter().map(widen::<2>)),
+            4 => output.extend(bytes.as_chunks().0.iter().map(widen::<4>)),
+            _ => output.extend(bytes.as_chunks().0.iter().map(widen::<8>)),
+        }
+    }
+
+    /// The bytes of that sequence, and how many each of its numbers has.
+    fn sequence(&self, distance: usize) -> Option<(&[u8], usize)> {
         let (earlier, later) = self.entries.split_at(self.count().checked_sub(distance)?);
         let entry = later.first()?;
         let start = earlier.last().map_or(0, |previous| previous >> WIDTH_BITS);
         let bytes = &self.bytes[start as usize..(entry >> WIDTH_BITS) as usize];
-        match 1 << (entry % (1 << WIDTH_BITS)) {
-            1 => look_up::<1>(bytes, indexes),
-            2 => look_up::<2>(bytes, indexes),
-            4 => look_up::<4>(bytes, indexes),
-            _ => look_up::<8>(bytes, indexes),
-        }
+        Some((bytes, 1 << (entry % (1 << WIDTH_BITS))))
     }
+}
+
+#[inline(always)]
+fn widen<const WIDTH: usize>(bytes: &[u8; WIDTH]) -> u64 {
+    let mut number = [0; 8];
+    number[..WIDTH].copy_from_slice(bytes);
+    u64::from_le_bytes(number)
 }
 
 #[inline(always)]
@@ -69,9 +101,7 @@ fn store<const WIDTH: usize>(numbers: &[u64], output: &mut [u8]) {
 fn look_up<const WIDTH: usize>(bytes: &[u8], indexes: &mut [u64]) -> Option<()> {
     let numbers = bytes.as_chunks::<WIDTH>().0;
     for index in indexes {
-        let mut number = [0; 8];
-        number[..WIDTH].copy_from_slice(numbers.get(usize::try_from(*index).ok()?)?);
-        *index = u64::from_le_bytes(number);
+        *index = widen(numbers.get(usize::try_from(*index).ok()?)?);
     }
     Some(())
 }

@@ -79,6 +79,20 @@ pub fn align<'a, P: Copy + Ord>(
     )
 }
 
+/// Whether each position's partner has the same index, as when every record has both fields.
+#[inline(always)]
+pub fn alternate(source_positions: &[u32], positions: &[u32]) -> bool {
+    let are_after = source_positions
+        .iter()
+        .zip(positions)
+        .fold(true, |all, (source, own)| all & (source <= own));
+    let are_before_next = source_positions[1..]
+        .iter()
+        .zip(positions)
+        .fold(true, |all, (next, own)| all & (own < next));
+    positions.len() <= source_positions.len() && are_after && are_before_next
+}
+
 /// Indexes mostly go up by one. This replaces each with how far it is from that, as zigzag.
 pub fn indexes_to_steps(indexes: &mut [u64]) {
     let mut expected = 0;

@@ -1,7 +1,5 @@
 //! Dictionary encoding for numbers of low cardinality, which is the format's lookup form.
 
-use std::cmp::Reverse;
-
 use super::Form;
 use super::cost::estimate_bits;
 use super::ids::{IdInfo, replace_with_ranks};
@@ -93,11 +91,14 @@ impl Writer<'_> {
 
 /// Gives the most frequent entries the lowest ids, whose codes need no raw bits.
 fn sort_by_frequency(dictionary: &mut [u64], ids: &mut [u64]) {
-    let mut counted = Vec::from_iter(dictionary.iter().map(|&value| (0_u32, value)));
+    let mut counts = vec![0_u64; dictionary.len()];
     for &id in ids.iter() {
-        counted[id as usize].0 += 1;
+        counts[id as usize] += 1;
     }
-    let ranks = sort_and_rank(&mut counted, |(count, value)| (Reverse(count), value));
+    let mut counted = Vec::from_iter(counts.into_iter().zip(dictionary.iter().copied()));
+    // Equally frequent entries go by their values, whose differences are stored.
+    let key = |(count, value): (u64, u64)| !count << u32::BITS | value.min(u32::MAX.into());
+    let ranks = sort_and_rank(&mut counted, key);
     for (entry, (_, value)) in dictionary.iter_mut().zip(counted) {
         *entry = value;
     }
@@ -138,14 +139,18 @@ fn intern(values: &[u64], max_entries: usize, ids: &mut Vec<u64>) -> Option<Vec<
 }
 
 /// Sorts the items stably, and returns the new index for each old one.
-pub fn sort_and_rank<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) -> Vec<u32> {
-    let indexed = items.iter().zip(0_u32..);
-    let mut order = Vec::from_iter(indexed.map(|(&item, index)| (key(item), index, item)));
-    order.sort_unstable_by(|left, right| (&left.0, left.1).cmp(&(&right.0, right.1)));
+pub fn sort_and_rank<T: Copy>(items: &mut [T], key: impl Fn(T) -> u64) -> Vec<u32> {
+    // A key and an index make one number, which is sorted without branches.
+    let indexed = items.iter().zip(0_u128..);
+    let mut order =
+        Vec::from_iter(indexed.map(|(&item, index)| u128::from(key(item)) << u64::BITS | index));
+    order.sort_unstable();
+    let unsorted = items.to_vec();
     let mut ranks = vec![0; items.len()];
-    for (rank, (_, index, item)) in order.into_iter().enumerate() {
-        ranks[index as usize] = rank as u32;
-        items[rank] = item;
+    for (rank, entry) in order.into_iter().enumerate() {
+        let index = entry as u32 as usize;
+        ranks[index] = rank as u32;
+        items[rank] = unsorted[index];
     }
     ranks
 }

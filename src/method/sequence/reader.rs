@@ -2,7 +2,7 @@
 
 use super::codes::{MAX_PRECISION, RawReader};
 use super::id_predictor::{IdPredictor, RepeatDecoder, count_for, decode_in_context};
-use super::kept::KeptSequences;
+use super::kept::{BAD_LINK, KeptSequences};
 use super::key_predictor::KeyPredictor;
 use super::links::steps_to_indexes;
 use super::pool::{BufferPool, with_headroom};
@@ -16,7 +16,6 @@ use crate::kernel::{Kernel, accelerated};
 use crate::method::Parts;
 
 const LONG_GAP: Fault = Fault("a gap goes beyond its sequence");
-const BAD_LINK: Fault = Fault("a sequence's link leads nowhere");
 
 /// A sequence that has been read.
 pub type Numbers = ChargedVec<u64>;
@@ -350,18 +349,18 @@ impl<'a> Reader<'a> {
     fn read_link(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let distance = self.field(self.kept.count(), BAD_LINK.0)?;
         let mut partners = if self.begin_if(Form::Constant, count, depth + 1)? {
-            // Most links take the same step throughout, which needs no running sum.
-            let first = self.read_wide()?.unzigzag();
-            let stride = first.wrapping_add(1);
-            let mut indexes = self.vector_for(count)?;
-            let index = |step: usize| first.wrapping_add(stride.wrapping_mul(step as u64));
-            accelerated!(self.kernel, indexes.extend((0..count).map(index)))?;
-            indexes
+            let step = self.read_wide()?;
+            // In most links, each number's partner has the same index.
+            if step == 0 {
+                let mut partners = self.vector_for(count)?;
+                accelerated!(self.kernel, self.kept.copy_first(distance, count, &mut partners))?;
+                return Ok(partners);
+            }
+            self.filled(count, step)?
         } else {
-            let mut steps = self.read_inner(count, depth)?;
-            steps_to_indexes(&mut steps);
-            steps
+            self.read_inner(count, depth)?
         };
+        steps_to_indexes(&mut partners);
         self.kept.look_up(distance, &mut partners).ok_or(BAD_LINK)?;
         Ok(partners)
     }

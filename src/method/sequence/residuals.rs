@@ -1,19 +1,21 @@
 //! Writes numbers that have nothing left to predict, in the constant, sparse or coded form.
 
+use std::ops::Range;
+
 use super::codes::{highest_precision, split};
 use super::writer::Writer;
 use super::{Edition, Form, RAW_BITS};
-use crate::kernel::accelerated;
+use crate::kernel::{accelerated, true_indices};
 use crate::method::Chunking;
 
 /// A Huffman code takes a bit for each zero. From this share of zeros on, their run lengths take less.
-const MIN_SPARSE_PERCENT: usize = 65;
+const MIN_SPARSE_PERCENT: usize = 60;
 
 /// How many numbers are sampled to see how large they are, or whether they recur.
 const SAMPLE_LEN: usize = 32;
 
 /// A smaller residual is its own code in any but a short sequence, and gains nothing from a dictionary.
-const MIN_LARGE_RESIDUAL: u64 = 32;
+const MIN_LARGE_RESIDUAL: u64 = 16;
 
 /// Fewer residuals do not pay for a dictionary, and nor do fewer large ones in the sample.
 const MIN_LOOKUP_LEN: usize = 2 * SAMPLE_LEN;
@@ -44,10 +46,14 @@ impl Writer<'_> {
         let Some((&first, rest)) = values.split_first() else { return true };
         let is_constant = *rest == values[..rest.len()];
         if is_constant {
-            self.begin(Form::Constant, values.len());
-            self.put_wide(first);
+            self.write_constant(values.len(), first);
         }
         is_constant
+    }
+
+    pub(super) fn write_constant(&mut self, count: usize, value: u64) {
+        self.begin(Form::Constant, count);
+        self.put_wide(value);
     }
 
     /// Like [`Self::write_sparse_or_coded`], but takes a dictionary if a few large values recur, as
@@ -68,30 +74,37 @@ impl Writer<'_> {
     /// If most values are zero, writes the sparse form, with `write_dense` for the rest. Otherwise
     /// `write_dense` gets them all.
     fn write_sparse_or(&mut self, values: &[u64], write_dense: fn(&mut Self, &[u64])) {
-        let zeros = accelerated!(self.kernel, values.iter().filter(|&&value| value == 0).count());
-        if zeros == values.len() || 100 * zeros < MIN_SPARSE_PERCENT * values.len() {
+        let count = accelerated!(self.kernel, values.iter().filter(|&&value| value != 0).count());
+        if !is_sparse(count, values.len()) {
             return write_dense(self, values);
         }
-        let count = values.len() - zeros;
-        let mut gaps = self.pool.with_capacity(count + 1);
-        let mut nonzeros = self.pool.with_capacity(count + 1);
-        gaps.resize(count + 1, 0);
-        nonzeros.resize(count + 1, 0);
-        // To avoid a branch, every value is stored, and a zero is overwritten by the next.
-        let mut index = 0;
-        let mut gap = 0;
-        for &value in values {
-            gaps[index] = gap;
-            nonzeros[index] = value;
-            index += usize::from(value != 0);
-            gap = (gap + 1) * u64::from(value == 0);
-        }
-        self.begin(Form::Sparse, values.len());
-        self.put(count);
-        self.write_coded(&gaps[..count]);
-        write_dense(self, &nonzeros[..count]);
-        self.pool.recycle(gaps);
+        let mut indexes = self.pool.with_capacity(count);
+        accelerated!(
+            self.kernel,
+            push_indexes_where(
+                values.len(),
+                |range| values[range].iter().map(|&value| value != 0),
+                &mut indexes
+            )
+        );
+        let nonzeros = self.pool.collect(indexes.iter().map(|&index| values[index as usize]));
+        self.begin_sparse(values.len(), indexes);
+        write_dense(self, &nonzeros);
         self.pool.recycle(nonzeros);
+    }
+
+    /// Begins the sparse form for `len` numbers, of which those with these indexes are not zero.
+    pub(super) fn begin_sparse(&mut self, len: usize, mut indexes: Vec<u64>) {
+        self.begin(Form::Sparse, len);
+        self.put(indexes.len());
+        let mut next = 0;
+        for index in &mut indexes {
+            let gap = *index - next;
+            next = *index + 1;
+            *index = gap;
+        }
+        self.write_coded(&indexes);
+        self.pool.recycle(indexes);
     }
 
     /// Writes the coded form, or the constant one if that will do.
@@ -172,6 +185,30 @@ impl Writer<'_> {
     }
 }
 
+/// Whether a sequence of this length, with so many numbers that are not zero, takes the sparse form.
+pub(super) fn is_sparse(nonzeros: usize, len: usize) -> bool {
+    nonzeros > 0 && 100 * (len - nonzeros) >= MIN_SPARSE_PERCENT * len
+}
+
+/// Appends each index below `len` whose flag is set. The flags come in batches, so that vectors compute them.
+#[inline(always)]
+pub(super) fn push_indexes_where<F: Iterator<Item = bool>>(
+    len: usize,
+    flags_of: impl Fn(Range<usize>) -> F,
+    indexes: &mut Vec<u64>,
+) {
+    const BATCH_LEN: usize = 512;
+    for start in (0..len).step_by(BATCH_LEN) {
+        let mut flags = [false; BATCH_LEN];
+        for (slot, flag) in flags.iter_mut().zip(flags_of(start..len.min(start + BATCH_LEN))) {
+            *slot = flag;
+        }
+        for index in true_indices(&flags) {
+            indexes.push((start + index) as u64);
+        }
+    }
+}
+
 /// The precision for a sequence that has a Huffman code of its own.
 fn own_precision(count: usize, all_bits: u64, sign_bits: u32) -> u32 {
     let affordable = count.ilog2().saturating_sub(PRECISION_COST_LOG);
@@ -192,9 +229,13 @@ fn size_class(values: &[u64]) -> usize {
 
 /// Whether at least a third of the large residuals in a sample are duplicates.
 fn large_values_recur(residuals: &[u64]) -> bool {
-    let mut large = Vec::from_iter(sample(residuals).filter(|&&value| value >= MIN_LARGE_RESIDUAL));
+    if residuals.len() < MIN_LOOKUP_LEN {
+        return false;
+    }
+    let mut large = Vec::with_capacity(SAMPLE_LEN);
+    large.extend(sample(residuals).copied().filter(|&value| value >= MIN_LARGE_RESIDUAL));
     let count = large.len();
     large.sort_unstable();
     large.dedup();
-    residuals.len() >= MIN_LOOKUP_LEN && count >= MIN_LARGE_SAMPLES && 3 * large.len() <= 2 * count
+    count >= MIN_LARGE_SAMPLES && 3 * large.len() <= 2 * count
 }

@@ -7,14 +7,15 @@
 use super::codes::RawWriter;
 use super::effort::Effort;
 use super::links::{
-    History, LinkSource, MIN_LINKED_LEN, SequenceKind, align, indexes_to_steps, magnitude,
+    History, LinkSource, MIN_LINKED_LEN, SequenceKind, align, alternate, indexes_to_steps,
+    magnitude,
 };
 use super::pool::BufferPool;
 use super::quota::Quota;
 use super::residuals::SIZE_CLASSES;
 use super::{Edition, Form, KEPT, MAX_STREAMS, RAW_BITS, SCRIPT};
 use crate::base::varint::put_size;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, accelerated};
 use crate::method::{Chunking, Parts};
 
 /// The history holds one number for this many bytes of the block, which bounds its memory.
@@ -190,11 +191,17 @@ impl<'a> Writer<'a> {
             self.is_over_quota |= self.quota.keep(source.values.len()).is_none();
             *form |= KEPT;
         }
+        self.put(self.outermost_count - source.ordinal);
+        let source = &self.history.sources[index];
+        if accelerated!(self.kernel, alternate(&source.positions, positions)) {
+            let partners = self.pool.collect(source.values[..positions.len()].iter().copied());
+            self.write_constant(positions.len(), 0);
+            return partners;
+        }
         let aligned = align(positions, &source.positions);
         let mut indexes = self.pool.collect(aligned.map(|index| index as u64));
         let partners =
             self.pool.collect(indexes.iter().map(|&index| source.values[index as usize]));
-        self.put(self.outermost_count - source.ordinal);
         indexes_to_steps(&mut indexes);
         self.write_sparse_or_coded(&indexes);
         self.pool.recycle(indexes);

@@ -81,7 +81,8 @@ impl Decimal {
     /// Returns `None` if all samples have the same sign, padding and decimals, since one shape holds those.
     pub(super) fn fitted_to(samples: &[&[u8]]) -> Option<Self> {
         let parse = |sample: &&[u8]| Some((Written::parse(sample)?, sample.len()));
-        let mut numbers = Vec::from_iter(samples.iter().filter_map(parse));
+        let mut numbers = Vec::with_capacity(samples.len());
+        numbers.extend(samples.iter().filter_map(parse));
         let layout = |number: &Written| (number.padding, number.is_negative, number.decimals);
         if numbers.windows(2).all(|pair| layout(&pair[0].0) == layout(&pair[1].0)) {
             return None;

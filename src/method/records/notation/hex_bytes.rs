@@ -31,6 +31,10 @@ impl Mask {
     /// The mask of the samples that are like the middle one but for their hexadecimal digits.
     pub fn fitted_to(samples: &[&[u8]]) -> Option<Self> {
         let model = *samples.get(samples.len() / 2)?;
+        let has_letters = |sample: &&[u8]| sample.iter().any(u8::is_ascii_alphabetic);
+        if model.len() < MIN_BLANKS || !samples.iter().take(MIN_FITTING_SAMPLES).any(has_letters) {
+            return None;
+        }
         let is_alike = |(left, right): (&u8, &u8)| {
             left == right || left.is_ascii_hexdigit() && right.is_ascii_hexdigit()
         };

@@ -116,7 +116,8 @@ fn strip_affixes<'a>(
         samples.iter().find_map(|&sample| Some((sample, find_number(sample)?)))?;
     let prefix = &model[..number.start];
     let suffix = &model[number.end..];
-    let numbers = samples.iter().filter_map(|sample| between(prefix, sample, suffix)).collect();
+    let mut numbers = Vec::with_capacity(samples.len());
+    numbers.extend(samples.iter().filter_map(|sample| between(prefix, sample, suffix)));
     (prefix.len().max(suffix.len()) <= MAX_PRINTED_LEN).then_some(Stripped {
         prefix,
         numbers,

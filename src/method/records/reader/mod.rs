@@ -135,7 +135,7 @@ fn join_columns(
 
     let walk = Walk { columns: &columns, values, choices, edges: &edges, text };
     let _charge = parts.budget.charge(walk.memory())?;
-    let is_filled = accelerated!(parts.kernel, walk.fill(bytes));
+    let is_filled = accelerated!(parts.kernel, walk.fill(parts.kernel, bytes));
     check(is_filled, "its values and edges do not make its length")?;
     if let Some(report) = &mut parts.report {
         report.bodies.extend(described);

@@ -1,14 +1,13 @@
 //! Reads the lists whose values are shapes filled with digits: numbers and times.
 
 use std::hint::select_unpredictable;
-use std::iter;
 
 use super::{ColumnReader, TOO_MUCH_TEXT, are_all_below};
 use crate::error::{Fault, check};
-use crate::kernel::accelerated;
+use crate::kernel::{Kernel, accelerated};
 use crate::method::records::shapes::clock::{Clock, HOURS_PER_DAY, MAX_FRACTION_DIGITS};
-use crate::method::records::shapes::digits::{self, BATCH, MAX_NUMBER};
-use crate::method::records::shapes::{MAX_SHAPES, TemplateCache, has_blanks};
+use crate::method::records::shapes::digits::{self, BATCH, Digits, MAX_NUMBER};
+use crate::method::records::shapes::{MAX_SHAPES, Template, TemplateCache, has_blanks};
 use crate::method::records::value::{Value, text_of, value};
 use crate::method::records::window::WINDOW;
 
@@ -41,14 +40,14 @@ impl ColumnReader<'_> {
         let has_one_shape = takes_number == [true];
         if has_one_shape && let Some(id) = self.input.read_if_constant(count)? {
             check(id == 0, BAD_SHAPE_ID)?;
-            return self.fill_shapes(&shapes, iter::repeat_n(0, count), clock);
+            return self.fill_shapes(&shapes, count, None, clock);
         }
         let ids = self.input.read(count)?;
         check(are_all_below(&ids, shape_count as u64), BAD_SHAPE_ID)?;
         if takes_number.contains(&false) {
             self.fill_some_shapes(&shapes, &takes_number, &ids, clock)?;
         } else {
-            self.fill_shapes(&shapes, ids.iter().copied(), clock)?;
+            self.fill_shapes(&shapes, count, Some(&ids), clock)?;
         }
         self.input.pool.recycle(ids);
         Ok(())
@@ -71,7 +70,7 @@ impl ColumnReader<'_> {
             numeric_count += usize::from(takes_number[id as usize]);
         }
         let first = self.values.len();
-        self.fill_shapes(shapes, numeric_ids[..numeric_count].iter().copied(), clock)?;
+        self.fill_shapes(shapes, numeric_count, Some(&numeric_ids), clock)?;
         self.input.pool.recycle(numeric_ids);
 
         // From the back, each filled shape moves to its place.
@@ -86,47 +85,105 @@ impl ColumnReader<'_> {
         Ok(())
     }
 
-    /// Reads a number for each id, and appends that id's shape filled with it.
+    /// Reads `count` numbers, and appends for each the shape of its id, filled with it. Without ids, all are 0.
     fn fill_shapes(
         &mut self,
         shapes: &[Value],
-        mut ids: impl ExactSizeIterator<Item = u64>,
+        count: usize,
+        ids: Option<&[u64]>,
         clock: Option<Clock>,
     ) -> Result<(), Fault> {
-        let kernel = self.input.kernel;
-        let mut numbers = self.input.read(ids.len())?;
-        self.reserve_text(numbers.len() * WINDOW)?;
-        let mut templates = TemplateCache::new(shapes);
+        let mut numbers = self.input.read(count)?;
+        self.reserve_text(count * WINDOW)?;
         let text_end = self.text.len().min(self.max_text_len + WINDOW);
         let text = &mut self.text[..text_end];
-        let mut position = self.text_len;
-        accelerated!(kernel, {
-            let mut batch = [[0; _]; BATCH];
-            let mut values = [0; BATCH];
-            for numbers in numbers.chunks_mut(BATCH) {
-                check(are_all_below(numbers, MAX_NUMBER + 1), TOO_MANY_DIGITS)?;
+        let values = &mut *self.values;
+        let start = self.text_len;
+        self.text_len = accelerated!(self.input.kernel, |kernel| {
+            let mut printer = Printer::new(kernel, shapes, text, start);
+            let mut printed = [0; BATCH];
+            for (numbers, first) in numbers.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
                 if let Some(clock) = clock {
-                    clock.to_digits(numbers);
                     check(are_all_below(numbers, MAX_NUMBER + 1), TOO_MANY_DIGITS)?;
+                    clock.to_digits(numbers);
                 }
-                digits::from_numbers(numbers, &mut batch);
-                for ((output, digits), id) in
-                    values.iter_mut().zip(&batch[..numbers.len()]).zip(&mut ids)
-                {
-                    let template =
-                        templates.get(text, id as usize, digits::significant_len(digits));
-                    let template = template.ok_or(Fault("a number is too long for its shape"))?;
-                    let window = text.get_mut(position..).and_then(<[u8]>::first_chunk_mut);
-                    template.fill(kernel, *digits, window.ok_or(Fault(TOO_MUCH_TEXT))?);
-                    *output = value(position, template.len);
-                    position += template.len;
-                }
-                self.values.extend(values[..numbers.len()].iter().copied())?;
+                check(are_all_below(numbers, MAX_NUMBER + 1), TOO_MANY_DIGITS)?;
+                let ids = ids.map_or(&[0; BATCH][..], |ids| &ids[first..]);
+                let printed = &mut printed[..numbers.len()];
+                printer.print(numbers, &ids[..numbers.len()], printed)?;
+                values.extend(printed.iter().copied())?;
             }
-            Ok(())
+            Ok(printer.position)
         })?;
-        self.text_len = position;
         self.input.pool.recycle(numbers);
         check(self.text_len <= self.max_text_len, TOO_MUCH_TEXT)
     }
+}
+
+/// Prints numbers in their shapes, a batch at a time.
+struct Printer<'a> {
+    kernel: Kernel,
+    templates: TemplateCache<'a>,
+    digits: [Digits; BATCH],
+    /// The shapes lie before `position`, and the numbers are printed from there on.
+    text: &'a mut [u8],
+    position: usize,
+}
+
+impl<'a> Printer<'a> {
+    #[inline(always)]
+    fn new(kernel: Kernel, shapes: &'a [Value], text: &'a mut [u8], position: usize) -> Self {
+        Self { kernel, templates: TemplateCache::new(shapes), digits: [[0; _]; _], text, position }
+    }
+
+    /// The numbers must be at most [`MAX_NUMBER`], and at least one. The three slices are equally long.
+    #[inline(always)]
+    fn print(&mut self, numbers: &[u64], ids: &[u64], values: &mut [Value]) -> Result<(), Fault> {
+        digits::from_numbers(numbers, &mut self.digits);
+        let mut position = self.position;
+        if let Some(template) = self.common_template(numbers, ids) {
+            for (printed, &digits) in values.iter_mut().zip(&self.digits) {
+                *printed = fill(self.kernel, &template, digits, self.text, &mut position)?;
+            }
+        } else {
+            for ((printed, &digits), &id) in values.iter_mut().zip(&self.digits).zip(ids) {
+                let template =
+                    self.templates.get(self.text, id as usize, digits::significant_len(&digits));
+                let template = template.ok_or(Fault("a number is too long for its shape"))?;
+                *printed = fill(self.kernel, template, digits, self.text, &mut position)?;
+            }
+        }
+        self.position = position;
+        Ok(())
+    }
+
+    /// The first number's template, if it suits all the others too, as it does for most times and counters.
+    #[inline(always)]
+    fn common_template(&mut self, numbers: &[u64], ids: &[u64]) -> Option<Template> {
+        let digit_count = digits::significant_len(&self.digits[0]);
+        let template = *self.templates.get(self.text, ids[0] as usize, digit_count)?;
+        // For a number in range, neither of its distances from the bounds has the top bit set.
+        let (min, max) = template.numbers;
+        let outside = numbers
+            .iter()
+            .fold(0, |all, &number| all | number.wrapping_sub(min) | max.wrapping_sub(number));
+        let other_ids = ids.iter().fold(0, |all, id| all | id ^ ids[0]);
+        (outside >> 63 == 0 && other_ids == 0).then_some(template)
+    }
+}
+
+/// Prints one number at the position, and moves that past it.
+#[inline(always)]
+fn fill(
+    kernel: Kernel,
+    template: &Template,
+    digits: Digits,
+    text: &mut [u8],
+    position: &mut usize,
+) -> Result<Value, Fault> {
+    let window = text.get_mut(*position..).and_then(<[u8]>::first_chunk_mut);
+    template.fill(kernel, digits, window.ok_or(Fault(TOO_MUCH_TEXT))?);
+    let printed = value(*position, template.len);
+    *position += template.len;
+    Ok(printed)
 }

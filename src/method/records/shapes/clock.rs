@@ -49,33 +49,97 @@ impl Clock {
     /// The count of ticks for a number of digits, unless that is no time.
     #[inline(always)]
     pub fn to_ticks(self, number: u64) -> Option<u64> {
-        // Most clocks have no fraction, and then every division is by a constant.
-        let whole =
-            if self.ticks_per_second == 1 { number } else { number / self.ticks_per_second };
-        let fraction = number - whole * self.ticks_per_second;
-        let second = whole % 100;
-        let minute = whole / 100 % 100;
-        let hour = whole / 10_000 % 100;
-        let day = whole / 1_000_000;
-        let seconds = ((day * self.hours_per_day + hour) * 60 + minute) * 60 + second;
-        (second < 60 && minute < 60 && hour < self.hours_per_day)
-            .then_some(seconds * self.ticks_per_second + fraction)
+        self.minute_of_digits(number)?.to_ticks(number)
+    }
+
+    /// The minute in which a number of digits falls, unless that is no time.
+    #[inline(always)]
+    pub fn minute_of_digits(self, number: u64) -> Option<Minute> {
+        let whole = number / (100 * self.ticks_per_second);
+        let minute = whole % 100;
+        let hour = whole / 100 % 100;
+        let day = whole / 10_000;
+        let minutes = (day * self.hours_per_day + hour) * 60 + minute;
+        (minute < 60 && hour < self.hours_per_day).then(|| self.minute(whole, minutes))
+    }
+
+    /// The minute in which a count of ticks falls, which is at most [`MAX_NUMBER`].
+    #[inline(always)]
+    fn minute_of_ticks(self, ticks: u64) -> Minute {
+        debug_assert!(ticks <= MAX_NUMBER);
+        let minutes = ticks / (60 * self.ticks_per_second);
+        let hours = minutes / 60;
+        // Each wheel of the clock skips the numbers from its last position up to 100.
+        // A day of 100 hours skips none, so only the shorter days need counting.
+        let days = hours / HOURS_PER_DAY[0];
+        let whole = minutes + 40 * hours + 100 * (100 - self.hours_per_day) * days;
+        self.minute(whole, minutes)
+    }
+
+    /// `whole` has the minute's digits, and `minutes` is its count.
+    #[inline(always)]
+    fn minute(self, whole: u64, minutes: u64) -> Minute {
+        let len = 60 * self.ticks_per_second;
+        Minute { first_number: whole * 100 * self.ticks_per_second, first_tick: minutes * len, len }
     }
 
     /// Turns counts of ticks, each at most [`MAX_NUMBER`], into numbers of digits.
     #[inline(always)]
     pub fn to_digits(self, ticks: &mut [u64]) {
-        let per_second = self.ticks_per_second;
-        // Each wheel of the clock skips the numbers from its last position up to 100.
-        let skipped_hours = 100 - self.hours_per_day;
-        for number in ticks {
-            debug_assert!(*number <= MAX_NUMBER);
-            let minutes = if per_second == 1 { *number / 60 } else { *number / (60 * per_second) };
-            let hours = minutes / 60;
-            // A day of 100 hours skips none, so only the shorter days need counting.
-            let days = hours / HOURS_PER_DAY[0];
-            let skipped = 40 * minutes + 4000 * hours + 10_000 * skipped_hours * days;
-            *number += skipped * per_second;
+        let Some(&first) = ticks.first() else { return };
+        let minute = self.minute_of_ticks(first);
+        let offsets = ticks.iter().map(|tick| tick.wrapping_sub(minute.first_tick));
+        // For an offset within the minute, neither it nor its distance from the last has the top bit set.
+        let outside =
+            offsets.fold(0, |all, offset| all | offset | (minute.len - 1).wrapping_sub(offset));
+        if outside >> 63 == 0 {
+            for number in ticks {
+                *number += minute.first_number - minute.first_tick;
+            }
+            return;
         }
+        for number in ticks {
+            let minute = self.minute_of_ticks(*number);
+            *number += minute.first_number - minute.first_tick;
+        }
+    }
+}
+
+/// Within a minute, digits and ticks count alike. Times in a log mostly share one, which saves the divisions.
+#[derive(Clone, Copy, Default)]
+pub struct Minute {
+    first_number: u64,
+    first_tick: u64,
+    len: u64,
+}
+
+impl Minute {
+    /// The count of ticks for a number of digits, if that falls in this minute.
+    #[inline(always)]
+    pub fn to_ticks(self, number: u64) -> Option<u64> {
+        let offset = number.wrapping_sub(self.first_number);
+        (offset < self.len).then(|| self.first_tick + offset)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ticks_give_their_digits_back_within_a_minute_and_across_many() {
+        let clock = Clock::new(3, 24);
+        let numbers = [31_235_959_998, 31_235_959_999, 32_000_000_000, 32_000_100_000];
+        let ticks = numbers.map(|number| clock.to_ticks(number).unwrap());
+        assert_eq!(ticks.map(|tick| tick - ticks[0]), [0, 1, 2, 60_002]);
+        for len in 1..=numbers.len() {
+            let mut digits = ticks;
+            clock.to_digits(&mut digits[..len]);
+            assert_eq!(digits[..len], numbers[..len]);
+        }
+        assert_eq!(
+            [60_000, 6_000_000, 240_000_000].map(|number| clock.to_ticks(number)),
+            [None; 3]
+        );
     }
 }

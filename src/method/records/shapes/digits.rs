@@ -1,4 +1,4 @@
-//! Converts between numbers and their decimal digits, without a loop over the digits.
+//! Converts numbers to their decimal digits, without a loop over the digits.
 
 use crate::kernel::equal_bytes;
 
@@ -13,24 +13,6 @@ pub const BATCH: usize = 32;
 /// A number's digits, the most significant first, each a byte from 0 to 9.
 pub type Digits = [u8; MAX_DIGITS];
 
-/// The number for these [`Digits`], which were loaded little-endian.
-#[inline(always)]
-pub fn to_number(digits: u128) -> u64 {
-    eight_to_number(digits as u64) * TEN_TO_THE_8 + eight_to_number((digits >> 64) as u64)
-}
-
-/// Each multiplication joins neighbours:
-///
-/// ```text
-/// 1 2 3 4 5 6 7 8  ->  12 34 56 78  ->  1234 5678  ->  12345678
-/// ```
-#[inline(always)]
-fn eight_to_number(digits: u64) -> u64 {
-    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
 /// The [`Digits`] of one number of at most [`MAX_NUMBER`], to be stored little-endian.
 #[inline(always)]
 pub fn from_number(number: u64) -> u128 {
@@ -38,7 +20,7 @@ pub fn from_number(number: u64) -> u128 {
         | u128::from(number_to_eight(number % TEN_TO_THE_8)) << 64
 }
 
-/// The inverse of [`eight_to_number`]. The multiplications and shifts divide each group by 100 and by 10.
+/// Eight digits, the first in the lowest byte. The multiplications and shifts divide each group by 100 and by 10.
 #[inline(always)]
 fn number_to_eight(number: u64) -> u64 {
     let fours = (number / 10_000) | (number % 10_000) << 32;
@@ -48,26 +30,48 @@ fn number_to_eight(number: u64) -> u64 {
     tens | (pairs - 10 * tens) << 8
 }
 
-/// Fills in the digits of up to a batch of numbers, each at most [`MAX_NUMBER`]. Each loop halves
-/// the groups of digits, from 16 down to 1, and compiles to vector code.
+/// Fills in the digits of up to a batch of numbers, each at most [`MAX_NUMBER`].
 #[inline(always)]
 pub fn from_numbers(numbers: &[u64], digits: &mut [Digits; BATCH]) {
-    let mut eights = [[0_u32; 2]; BATCH];
-    let mut fours = [[0_u16; 2]; 2 * BATCH];
-    let mut pairs = [[0_u16; 2]; 4 * BATCH];
-    for (halves, number) in eights.iter_mut().zip(numbers) {
-        *halves = [(number / TEN_TO_THE_8) as u32, (number % TEN_TO_THE_8) as u32];
+    let mut high = [0; BATCH];
+    let mut low = [0; BATCH];
+    let mut halves = [[0; BATCH]; 2];
+    // Most numbers have no more than eight digits, which halves the work.
+    if numbers.iter().fold(0, |all, number| all | number) < TEN_TO_THE_8 {
+        for (low, &number) in low.iter_mut().zip(numbers) {
+            *low = number as u32;
+        }
+    } else {
+        for ((high, low), number) in high.iter_mut().zip(&mut low).zip(numbers) {
+            *high = (number / TEN_TO_THE_8) as u32;
+            *low = (number % TEN_TO_THE_8) as u32;
+        }
+        halves[0] = from_eights(&high);
     }
-    for (halves, eight) in fours.iter_mut().zip(eights.as_flattened()) {
-        *halves = [(eight / 10_000) as u16, (eight % 10_000) as u16];
+    halves[1] = from_eights(&low);
+    for (index, digits) in digits.iter_mut().enumerate() {
+        *digits = bytemuck::must_cast([halves[0][index].to_le(), halves[1][index].to_le()]);
     }
-    for (halves, four) in pairs.iter_mut().zip(fours.as_flattened()) {
-        *halves = [four / 100, four % 100];
+}
+
+/// The eight digits of each number, the first in the lowest byte. Each loop halves the groups of digits within
+/// the lanes that they have, and so compiles to vector code without shuffles.
+#[inline(always)]
+fn from_eights(eights: &[u32; BATCH]) -> [u64; BATCH] {
+    let mut groups = eights.map(|eight| {
+        let eight = u64::from(eight);
+        let high = (eight * 109_951_163) >> 40;
+        high | (eight - 10_000 * (high & 0xFFFF)) << 32
+    });
+    for four in bytemuck::must_cast_slice_mut::<u64, u32>(&mut groups) {
+        let high = (*four * 5243) >> 19;
+        *four = high | (*four - 100 * high) << 16;
     }
-    let singles = digits.as_flattened_mut().as_chunks_mut().0;
-    for (halves, pair) in singles.iter_mut().zip(pairs.as_flattened()) {
-        *halves = (pair / 10 + (pair % 10) * 256).to_le_bytes();
+    for pair in bytemuck::must_cast_slice_mut::<u64, u16>(&mut groups) {
+        let high = (*pair * 103) >> 10;
+        *pair = high | (*pair - 10 * high) << 8;
     }
+    groups
 }
 
 /// How many digits follow the leading zeros.
@@ -92,7 +96,9 @@ mod tests {
             assert_eq!(digits.map(|digit| digit + b'0'), format!("{number:016}").as_bytes());
             let len = number.checked_ilog10().map_or(0, |log| log as usize + 1);
             assert_eq!(significant_len(&digits), len);
-            assert_eq!(to_number(u128::from_le_bytes(digits)), number);
+            for kernel in crate::Kernel::available() {
+                assert_eq!(kernel.digits_to_number(digits), number);
+            }
             assert_eq!(from_number(number).to_le_bytes(), digits);
         }
     }

@@ -13,7 +13,7 @@ mod parse;
 mod template;
 
 pub use parse::ParsedNumbers;
-pub use template::TemplateCache;
+pub use template::{Template, TemplateCache};
 
 use super::window::{WINDOW, Window, first_bits, mask_of};
 use digits::MAX_DIGITS;

@@ -3,15 +3,17 @@
 //! Each value has its digits zeroed, and the result is looked up in a hash table of [`Pattern`]s.
 //! The pattern knows the value's shape, and the shuffle that gathers its digits.
 
-use std::collections::HashMap;
-
-use super::clock::Clock;
-use super::digits::{self, MAX_DIGITS};
+use super::clock::{Clock, Minute};
+use super::digits::MAX_DIGITS;
 use super::{LANES, MAX_SHAPES, ZERO_LANE, blank_mask, blanks};
-use crate::kernel::{Kernel, equal_bytes};
+use crate::kernel::{ByteWindows, Kernel, accelerated, equal_bytes};
 use crate::method::records::statistics::sample;
-use crate::method::records::value::{Value, len_of, prefetch_ahead, start_of, text_of, value};
-use crate::method::records::window::{WINDOW, Window, first_lanes, hash_window, window_at};
+use crate::method::records::value::{
+    Value, len_of, prefetch_ahead, prefetching, start_of, text_of, value,
+};
+use crate::method::records::window::{
+    WINDOW, Window, first_lanes, hash_range, hash_window, window_at,
+};
 use crate::method::sequence::BufferPool;
 
 /// Shapes pay only if values share them. A list may have a few patterns, and one more for every so
@@ -26,6 +28,9 @@ const MAX_PATTERNS: usize = MAX_SHAPES / 2;
 const SLOTS: usize = 4 * MAX_PATTERNS;
 const MAX_PROBES: usize = 16;
 
+/// After so many values of one length, the next ones are likely to share a pattern.
+const MIN_RUN_LEN: usize = 12;
+
 /// A list is zero-padded if a sample of this length has so many values with a leading zero.
 const PADDING_SAMPLE_LEN: usize = 16;
 const MIN_PADDED_SAMPLES: usize = 2;
@@ -36,24 +41,36 @@ pub struct Shapes {
     pub text: Vec<u8>,
     /// Each refers to `text`.
     pub values: Vec<Value>,
-    ids: HashMap<Vec<u8>, u32>,
+    /// One for each shape. They are few, so all are searched.
+    hashes: Vec<u64>,
 }
 
 impl Shapes {
-    fn intern(&mut self, shape: Vec<u8>) -> u32 {
-        *self.ids.entry(shape).or_insert_with_key(|shape| {
-            self.values.push(value(self.text.len(), shape.len()));
-            self.text.extend(shape);
-            self.values.len() as u32 - 1
-        })
+    /// Returns the id of the shape that lies in these bytes, where a window must follow it.
+    fn intern(&mut self, bytes: &[u8], shape: Value) -> u32 {
+        let hash = hash_range(bytes, start_of(shape), len_of(shape));
+        let text = text_of(bytes, shape);
+        // After a collision a shape is added again, which costs only size.
+        if let Some(id) = self.hashes.iter().position(|&known| known == hash)
+            && text_of(&self.text, self.values[id]) == text
+        {
+            return id as u32;
+        }
+        self.values.push(value(self.text.len(), text.len()));
+        self.text.extend(text);
+        self.hashes.push(hash);
+        self.values.len() as u32 - 1
     }
 }
 
 /// What all values have in common that differ only in the values of their digits.
+#[derive(Clone, Copy)]
 struct Pattern {
     /// The text with zeros for those digits.
     zeroed: Window,
     len: usize,
+    /// How far above `zeroed` each byte of a window may be: 9 in a blank, and any amount after the end.
+    slack: Window,
     /// For each half of the window, the lane that each digit of the number comes from.
     gather: [[u8; LANES]; 2],
     first_blank: Option<usize>,
@@ -66,10 +83,54 @@ impl Pattern {
     fn new(zeroed: Window, len: usize) -> Self {
         let blanks = blanks(&zeroed[..len]);
         let mut gather = [[ZERO_LANE; LANES]; 2];
+        let mut slack = first_lanes(len).map(|mask| !mask);
         for (digit, offset) in (MAX_DIGITS - blanks.len()..).zip(blanks.clone()) {
+            slack[offset] = 9;
             gather[offset / LANES][digit] = (offset % LANES) as u8;
         }
-        Self { zeroed, len, gather, first_blank: blanks.min(), shape_ids: [None; 2] }
+        Self { zeroed, len, slack, gather, first_blank: blanks.min(), shape_ids: [None; 2] }
+    }
+
+    /// Whether the value of this length at the start of the window has the pattern.
+    #[inline(always)]
+    fn matches(&self, window: &Window, len: usize) -> bool {
+        let mut excess = [0; WINDOW];
+        for lane in 0..WINDOW {
+            excess[lane] =
+                window[lane].wrapping_sub(self.zeroed[lane]).saturating_sub(self.slack[lane]);
+        }
+        len == self.len && equal_bytes(&excess, &[0; WINDOW]) == u32::MAX
+    }
+
+    /// The pattern for just those values whose first digit is a zero if this one is, and is none otherwise.
+    #[inline(always)]
+    fn with_start_like(mut self, first_digit: u8) -> Self {
+        let first = self.first_blank.unwrap_or(0) % WINDOW;
+        (self.zeroed[first], self.slack[first]) =
+            if first_digit == b'0' { (b'0', 0) } else { (b'1', 8) };
+        self
+    }
+
+    /// The fast path, which appends the numbers of values for as long as they match. Returns how many.
+    #[inline(always)]
+    fn parse_run(
+        self,
+        kernel: Kernel,
+        bytes: &[u8],
+        values: &[Value],
+        numbers: &mut Vec<u64>,
+    ) -> usize {
+        let windows = ByteWindows::new(bytes);
+        let old_len = numbers.len();
+        for value in prefetching(bytes, values) {
+            match windows.get(start_of(value)) {
+                Some(window) if self.matches(window, len_of(value)) => {
+                    numbers.push(self.number_in(kernel, window))
+                }
+                _ => break,
+            }
+        }
+        numbers.len() - old_len
     }
 
     #[inline(always)]
@@ -78,23 +139,26 @@ impl Pattern {
         if let Some(id) = self.shape_ids[index] {
             return id;
         }
-        let id = shapes.intern(self.shape(keeps_width));
+        let (text, len) = self.shape(keeps_width);
+        let id = shapes.intern(&text, value(0, len));
         self.shape_ids[index] = Some(id);
         id
     }
 
-    /// Unless the width is kept, the first group of digits shrinks to one blank.
-    fn shape(&self, keeps_width: bool) -> Vec<u8> {
-        let mut shape = self.zeroed[..self.len].to_vec();
+    /// The shape and its length. Unless the width is kept, the first group of digits shrinks to one blank.
+    fn shape(&self, keeps_width: bool) -> (Window, usize) {
+        let mut shape = self.zeroed;
         let digit_count = shape.iter().filter(|byte| byte.is_ascii_digit()).count();
         if !keeps_width
             && digit_count <= MAX_DIGITS
             && let Some(first) = self.first_blank
         {
-            let group_len = shape[first..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-            shape.drain(first..first + group_len - 1);
+            let dropped =
+                shape[first..].iter().take_while(|byte| byte.is_ascii_digit()).count() - 1;
+            shape.copy_within(first + dropped.., first);
+            return (shape, self.len - dropped);
         }
-        shape
+        (shape, self.len)
     }
 
     /// Shuffles the digits out of both halves of the window, and makes a number of them:
@@ -106,9 +170,13 @@ impl Pattern {
     #[inline(always)]
     fn number_in(&self, kernel: Kernel, window: &Window) -> u64 {
         let [front, back] = bytemuck::must_cast(*window);
-        let front = u128::from_le_bytes(kernel.shuffle(front, self.gather[0]));
-        let back = u128::from_le_bytes(kernel.shuffle(back, self.gather[1]));
-        digits::to_number((front | back) & u128::from_le_bytes([0x0F; LANES]))
+        let front = kernel.shuffle(front, self.gather[0]);
+        let back = kernel.shuffle(back, self.gather[1]);
+        let mut digits = [0; MAX_DIGITS];
+        for lane in 0..MAX_DIGITS {
+            digits[lane] = (front[lane] | back[lane]) & 0x0F;
+        }
+        kernel.digits_to_number(digits)
     }
 }
 
@@ -118,19 +186,21 @@ struct PatternTable<'a> {
     /// Each has a pattern's index plus 1, or 0 if it is empty.
     slots: &'a mut [u16; SLOTS],
     max_patterns: usize,
-    /// The index of the pattern that was found last, which is tried first.
-    last: usize,
+    /// For each length, the index of the pattern that was found last, which is tried first.
+    recent: [usize; WINDOW + 1],
 }
 
 impl PatternTable<'_> {
     /// Returns `None` if the pattern is new and there is no room for it.
     #[inline(always)]
-    fn find_or_insert(&mut self, zeroed: Window, len: usize) -> Option<&mut Pattern> {
+    fn find_or_insert(&mut self, window: &Window, len: usize) -> Option<&mut Pattern> {
+        let recent = self.recent[len];
+        if self.patterns.get(recent).is_some_and(|known| known.matches(window, len)) {
+            return Some(&mut self.patterns[recent]);
+        }
+        let zeroed = zero_digits(window, len);
         let is_wanted =
             |known: &Pattern| known.len == len && equal_bytes(&known.zeroed, &zeroed) == u32::MAX;
-        if self.patterns.get(self.last).is_some_and(is_wanted) {
-            return Some(&mut self.patterns[self.last]);
-        }
         // The window goes through memory, or the compiler builds each word from single bytes.
         let home = (hash_window(std::hint::black_box(&zeroed), WINDOW) >> 48) as usize;
         let mut probe = home;
@@ -138,7 +208,7 @@ impl PatternTable<'_> {
             let index = usize::from(self.slots[probe % SLOTS]).wrapping_sub(1);
             match self.patterns.get(index) {
                 Some(known) if is_wanted(known) => {
-                    self.last = index;
+                    self.recent[len] = index;
                     return Some(&mut self.patterns[index]);
                 }
                 Some(_) if probe < home + MAX_PROBES => probe += 1,
@@ -176,8 +246,12 @@ impl ParsedNumbers {
     /// Replaces the numbers with counts of ticks, and returns the values that are no times.
     pub fn count_ticks(&mut self, clock: Clock) -> Vec<Value> {
         let mut misfits = Vec::new();
+        let mut minute = Minute::default();
         for (number, &value) in self.numbers.iter_mut().zip(&self.numeric_values) {
-            match clock.to_ticks(*number) {
+            if minute.to_ticks(*number).is_none() {
+                minute = clock.minute_of_digits(*number).unwrap_or_default();
+            }
+            match minute.to_ticks(*number) {
                 Some(ticks) => *number = ticks,
                 None => misfits.push(value),
             }
@@ -189,31 +263,57 @@ impl ParsedNumbers {
     #[inline(always)]
     pub fn parse(&mut self, kernel: Kernel, bytes: &[u8], values: &[Value]) -> Option<()> {
         let max_patterns = (FREE_PATTERNS + values.len() / VALUES_PER_PATTERN).min(MAX_PATTERNS);
-        let mut table =
-            PatternTable { patterns: Vec::new(), slots: &mut [0; SLOTS], max_patterns, last: 0 };
+        let mut table = PatternTable {
+            patterns: Vec::with_capacity(2 * FREE_PATTERNS),
+            slots: &mut [0; SLOTS],
+            max_patterns,
+            recent: [0; _],
+        };
         let is_padded = is_zero_padded(bytes, values);
-        for (index, &value) in values.iter().enumerate() {
+        let mut index = 0;
+        let mut run_len = 0;
+        let mut previous_len = 0;
+        while let Some(&value) = values.get(index) {
             prefetch_ahead(bytes, values, index);
+            index += 1;
             let window = window_at(bytes, start_of(value))?;
             let len = len_of(value);
             if len > WINDOW {
                 // Such a value has no blanks, and is its own shape.
-                let id = self.shapes.intern(text_of(bytes, value).to_vec());
+                let id = self.shapes.intern(bytes, value);
                 self.shape_ids.push(id.into());
                 if self.shapes.values.len() > max_patterns {
                     return None;
                 }
                 continue;
             }
-            let pattern = table.find_or_insert(zero_digits(window, len), len)?;
+            let pattern = table.find_or_insert(window, len)?;
             // A leading zero comes back only from a blank of its own.
             let first_digit = window[pattern.first_blank.unwrap_or(0) % WINDOW];
             let keeps_width = is_padded | (first_digit == b'0');
             let id = pattern.shape_id(keeps_width, &mut self.shapes);
             self.shape_ids.push(id.into());
-            if pattern.first_blank.is_some() {
-                self.numbers.push(pattern.number_in(kernel, window));
-                self.numeric_values.push(value);
+            if pattern.first_blank.is_none() {
+                continue;
+            }
+            self.numbers.push(pattern.number_in(kernel, window));
+            self.numeric_values.push(value);
+
+            run_len = if len == previous_len { run_len + 1 } else { 0 };
+            previous_len = len;
+            if run_len >= MIN_RUN_LEN {
+                let pattern =
+                    if is_padded { *pattern } else { pattern.with_start_like(first_digit) };
+                let count = accelerated!(kernel, |kernel| pattern.parse_run(
+                    kernel,
+                    bytes,
+                    &values[index..],
+                    &mut self.numbers
+                ));
+                self.shape_ids.resize(self.shape_ids.len() + count, id.into());
+                self.numeric_values.extend(&values[index..][..count]);
+                index += count;
+                run_len = 0;
             }
         }
         if self.shapes.values.len() > MAX_SHAPES {

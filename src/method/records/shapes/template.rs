@@ -17,6 +17,8 @@ pub struct Template {
     /// For each byte of the text, the index of the digit that goes there.
     scatter: [[u8; LANES]; 2],
     pub len: usize,
+    /// The least and the greatest number that it is for.
+    pub numbers: (u64, u64),
 }
 
 impl Template {
@@ -32,22 +34,25 @@ impl Template {
 
         let mut scatter = [ZERO_LANE; WINDOW];
         let first_digit = MAX_DIGITS - blanks.len() - extra;
+        let widest = (blanks.len() + extra) as u32;
+        let least = if extra == 0 { 0 } else { 10_u64.pow(widest - 1) };
+        let numbers = (least, 10_u64.pow(widest) - 1);
         let offsets = (first..first + extra).chain(blanks.map(|offset| offset + extra));
         for (offset, digit) in offsets.zip(first_digit..) {
             text[offset] = b'0';
             scatter[offset] = digit as u8;
         }
-        Some(Self { text, scatter: bytemuck::must_cast(scatter), len })
+        Some(Self { text, scatter: bytemuck::must_cast(scatter), len, numbers })
     }
 
     /// For each byte, `output[i] = text[i] | digits[scatter[i]]`.
     #[inline(always)]
     pub fn fill(&self, kernel: Kernel, digits: Digits, output: &mut Window) {
-        let outputs = output.as_chunks_mut::<LANES>().0;
-        let texts = self.text.as_chunks::<LANES>().0;
-        for ((output, text), scatter) in outputs.iter_mut().zip(texts).zip(self.scatter) {
-            let digits = kernel.shuffle(digits, scatter);
-            *output = std::array::from_fn(|lane| text[lane] | digits[lane]);
+        let scattered =
+            [kernel.shuffle(digits, self.scatter[0]), kernel.shuffle(digits, self.scatter[1])];
+        let scattered: Window = bytemuck::must_cast(scattered);
+        for lane in 0..WINDOW {
+            output[lane] = self.text[lane] | scattered[lane];
         }
     }
 }
@@ -75,6 +80,7 @@ impl<'a> TemplateCache<'a> {
         if index < self.templates.len() {
             return Some(&self.templates[index]);
         }
+        std::hint::cold_path();
         let template = Template::new(text_of(text, self.shapes[shape_id]), digit_count)?;
         self.indexes[key] = self.templates.len() as u16;
         Some(self.templates.push_mut(template))

@@ -1,6 +1,7 @@
 //! Splits rows at a separator. A value's column is its place in the row.
 
-use super::{ColumnKey, Syntax, Text, Tokenizer, ends_row, hash_text};
+use super::{ColumnKey, Cuts, Syntax, Text, Tokenizer, ends_row, hash_text};
+use crate::method::records::window::wide_mask_of;
 
 /// Fields beyond this index share its column.
 const MAX_INDEX: u16 = 4095;
@@ -55,6 +56,37 @@ impl Tokenizer for Fields {
         Some(text.find(start, |byte| self.ends_field(byte)))
     }
 
+    #[inline(always)]
+    fn separator(&self) -> Option<&[u8]> {
+        Some(std::slice::from_ref(&self.separator))
+    }
+
+    /// Here all quotes count. A stray one changes the number of fields, or is still open at the row's end.
+    #[inline(always)]
+    fn cut_row(&self, text: Text, start: usize, cuts: &mut Cuts) -> Option<usize> {
+        cuts.push(start);
+        let mut position = start;
+        // All ones if the last window ended within quotes.
+        let mut carry = 0;
+        let max_cuts = cuts.len() + usize::from(MAX_INDEX);
+        while cuts.len() <= max_cuts {
+            let window = text.wide_window(position)?;
+            let quotes = wide_mask_of(window, |byte| byte == b'"');
+            let quoted = if quotes == 0 { carry } else { prefix_parity(quotes) ^ carry };
+            let row_ends = wide_mask_of(window, ends_row);
+            let separators = wide_mask_of(window, |byte| byte == self.separator) & !quoted;
+            let up_to_row_end = row_ends ^ row_ends.wrapping_sub(1);
+            cuts.push_bits(position + 1, (separators | row_ends) & up_to_row_end);
+            if row_ends != 0 {
+                let offset = row_ends.trailing_zeros();
+                return (quoted >> offset & 1 == 0).then_some(position + offset as usize);
+            }
+            carry = (quoted.cast_signed() >> (u64::BITS - 1)).cast_unsigned();
+            position += window.len();
+        }
+        None
+    }
+
     fn next_key(&mut self, key: ColumnKey, edge_text: &[u8]) -> ColumnKey {
         match edge_text.last() {
             Some(&byte) if byte == self.separator => {
@@ -63,6 +95,15 @@ impl Tokenizer for Fields {
             _ => ColumnKey { group: new_table(edge_text).unwrap_or(key.group), index: 0, ..key },
         }
     }
+}
+
+/// Each bit is the parity of the mask's bits up to it. For quotes, that marks what they enclose.
+#[inline(always)]
+fn prefix_parity(mut mask: u64) -> u64 {
+    for shift in [1, 2, 4, 8, 16, 32] {
+        mask ^= mask << shift;
+    }
+    mask
 }
 
 /// An empty line or padding between two rows starts a table, which is named by its last heading.

@@ -2,8 +2,9 @@
 
 use bitvec::prelude::*;
 
-use super::{ColumnKey, Syntax, Text, Tokenizer, ends_row};
+use super::{ColumnKey, Cuts, Syntax, Text, Tokenizer, ends_row};
 use crate::method::records::value::MAX_VALUE_LEN;
+use crate::method::records::window::{WINDOW, first_bits};
 
 /// The rest of a longer row is one field.
 const MAX_OFFSET: usize = 1024;
@@ -107,6 +108,25 @@ impl Tokenizer for Fixed {
         }
         let end = text.up_to(start + usize::from(width)).find(start, ends_row);
         (end > start).then_some(end)
+    }
+
+    #[inline(always)]
+    fn separator(&self) -> Option<&[u8]> {
+        Some(&[])
+    }
+
+    #[inline(always)]
+    fn cut_row(&self, text: Text, start: usize, cuts: &mut Cuts) -> Option<usize> {
+        let end = text.find(start, ends_row);
+        if end <= start || !self.fits(text, start) {
+            return None;
+        }
+        cuts.push(start);
+        for (&mask, position) in self.cuts.data.iter().zip((start..end).step_by(WINDOW)) {
+            cuts.push_bits(position, (mask & first_bits(end - position)).into());
+        }
+        cuts.push(end);
+        Some(end)
     }
 
     fn next_key(&mut self, key: ColumnKey, edge_text: &[u8]) -> ColumnKey {

@@ -10,13 +10,17 @@
 //! [`candidates`] says which splitters are worth a trial on some rows.
 
 mod candidates;
+mod cuts;
 mod fields;
 mod fixed;
 mod path;
 mod text;
 mod words;
 
+use std::hash::{Hash, Hasher};
+
 pub use candidates::{WEAK_SEPARATORS, candidates, find_separator, whole_rows};
+pub use cuts::Cuts;
 pub use fields::Fields;
 pub use fixed::Fixed;
 pub use text::Text;
@@ -32,7 +36,7 @@ pub enum Splitter {
 }
 
 /// Values with the same key share a column.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ColumnKey {
     /// The table, or the path of open brackets.
     pub group: u32,
@@ -43,8 +47,16 @@ pub struct ColumnKey {
     pub syntax: Syntax,
 }
 
+/// The hasher takes nearly as long for each field as for all in one number.
+impl Hash for ColumnKey {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let place = self.group << u16::BITS ^ u32::from(self.index);
+        hasher.write_u64(u64::from(place) << u32::BITS | u64::from(self.name));
+    }
+}
+
 /// How a value of a column ends, where the splitter has several ways.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Syntax {
     /// A string, a word with a digit, or a literal such as `null`.
     #[default]
@@ -75,6 +87,19 @@ pub trait Tokenizer {
 
     /// Where the value that starts here ends, if one does. This is called for every value.
     fn value_end(&self, text: Text, start: usize, syntax: Syntax) -> Option<usize>;
+
+    /// What stands between two fields of a row, if the splitter is for tables.
+    #[inline(always)]
+    fn separator(&self) -> Option<&[u8]> {
+        None
+    }
+
+    /// Adds the start of each field of the row that starts here, and then where one more would start.
+    /// Returns the row's end, or `None` to leave the row to the other methods.
+    #[inline(always)]
+    fn cut_row(&self, _text: Text, _start: usize, _cuts: &mut Cuts) -> Option<usize> {
+        None
+    }
 
     /// The key of the column that this text leads to from column `key`. This is called once for each edge.
     fn next_key(&mut self, key: ColumnKey, edge_text: &[u8]) -> ColumnKey;

@@ -1,6 +1,7 @@
 //! The part of a block that a splitter may look at.
 
-use crate::method::records::window::{mask_of, window_at};
+use crate::kernel::ByteWindows;
+use crate::method::records::window::{WideWindow, mask_of, window_at};
 
 /// The bytes of a block before `end`. Positions are the block's, and a window must follow `end`.
 #[derive(Clone, Copy)]
@@ -9,7 +10,7 @@ pub struct Text<'a> {
     pub end: usize,
 }
 
-impl Text<'_> {
+impl<'a> Text<'a> {
     /// The byte at this position. Outside the text it is a newline, which ends everything.
     #[inline(always)]
     pub fn at(self, position: usize) -> u8 {
@@ -42,6 +43,12 @@ impl Text<'_> {
             }
         }
         position.min(self.end)
+    }
+
+    /// The bytes from this position on, if it lies within the text. Some of them may not.
+    #[inline(always)]
+    pub fn wide_window(self, position: usize) -> Option<&'a WideWindow> {
+        ByteWindows::new(self.bytes).get(position).filter(|_| position < self.end)
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@
 use super::ColumnWriter;
 use crate::huffman::bytes::counts::count_bytes;
 use crate::kernel::accelerated;
+use crate::method::Chunking;
 use crate::method::records::statistics::{self, Content};
 use crate::method::records::value::{Value, len_of, prefetch_ahead, start_of, text_of, total_len};
 use crate::method::records::window::{WINDOW, window_at};
@@ -14,6 +15,11 @@ use crate::method::sequence::sort_and_rank;
 
 /// A shorter list is stored as text, which costs less than describing anything else.
 const MIN_ANALYSED_LEN: usize = 6;
+
+/// Many values that are this short on average are codes, such as those of airports. Their letters and their
+/// repeats are unlike those of other text, so they get a stream of their own.
+const MAX_CODE_LEN: usize = 6;
+const MIN_CODE_COUNT: usize = 256;
 
 impl ColumnWriter<'_> {
     /// Writes a list of values in any kind but the borrowed one.
@@ -59,8 +65,9 @@ impl ColumnWriter<'_> {
         if statistics::are_sortable(bytes, &words) {
             // In a sorted dictionary, numbers that are close have ids that are close.
             let mut sorted = words.clone();
-            let ranks =
-                sort_and_rank(&mut sorted, |word| dictionary::numeric_key(text_of(bytes, word)));
+            let ranks = sort_and_rank(&mut sorted, |word| {
+                dictionary::numeric_key(text_of(bytes, word)).unwrap_or(0)
+            });
             let uses_ranks = self.out.write_ids(ids, words.len(), values, Some(&ranks));
             if uses_ranks {
                 words = sorted;
@@ -86,7 +93,10 @@ impl ColumnWriter<'_> {
         }
         let len = total_len(values) + values.len();
         let kernel = self.out.kernel;
-        let stream = self.out.stream(self.text_stream);
+        let are_codes = values.len() >= MIN_CODE_COUNT && len <= (MAX_CODE_LEN + 1) * values.len();
+        let stream_index =
+            if are_codes { self.out.add_stream(Chunking::Chosen) } else { self.text_stream };
+        let stream = self.out.stream(stream_index);
         let start = stream.len();
         stream.resize(start + len + WINDOW, 0);
         let output = &mut stream[start..];
@@ -101,7 +111,7 @@ impl ColumnWriter<'_> {
         stream.truncate(start + len);
         self.text_len += len;
         self.begin(ListKind::Text);
-        self.out.put(self.text_stream);
+        self.out.put(stream_index);
         self.out.put(terminator.into());
         Some(())
     }

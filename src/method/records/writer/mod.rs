@@ -25,7 +25,7 @@ use crate::method::{Chunking, Parts};
 const MIN_BORROWING_LEN: usize = 48;
 
 /// How many earlier columns are tried as the source to borrow from.
-const MAX_SOURCES_TRIED: usize = 24;
+const MAX_SOURCES_TRIED: usize = 12;
 
 /// An earlier column whose text is worth borrowing.
 #[derive(Clone, Copy)]
@@ -118,7 +118,7 @@ impl<'a> ColumnWriter<'a> {
                 // Most edges lead to the next column.
                 targets.push(new_indexes[edge.target as usize].wrapping_sub(next_column).zigzag());
                 lens.push(edge.len.into());
-                stream.extend(&self.bytes[edge.start as usize..][..edge.len as usize]);
+                stream.extend(edge.text(self.bytes));
                 self.text_len += edge.len as usize;
             }
         }

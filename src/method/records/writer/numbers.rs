@@ -32,7 +32,7 @@ const BITS_PER_TEXT_BYTE: u64 = 4;
 const MIN_SAVING_ONE_IN: u64 = 32;
 
 /// A clock is fitted to so many numbers, of which one in so many may be no time.
-const CLOCK_SAMPLE_LEN: usize = 256;
+const CLOCK_SAMPLE_LEN: usize = 128;
 const MAX_MISFITS_ONE_IN: usize = 16;
 
 /// What an entry of a dictionary of times is taken to cost.
@@ -78,7 +78,7 @@ impl<'a> ColumnWriter<'a> {
     fn parse(&mut self, values: &[Value]) -> Option<ParsedNumbers> {
         let kernel = self.out.kernel;
         let mut parsed = ParsedNumbers::with_capacity(values.len(), self.out.pool);
-        accelerated!(kernel, parsed.parse(kernel, self.bytes, values))?;
+        accelerated!(kernel, |kernel| parsed.parse(kernel, self.bytes, values))?;
         Some(parsed)
     }
 
