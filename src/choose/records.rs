@@ -26,7 +26,8 @@ const LEAST_TRIAL_LEN: usize = 48 << 10;
 const TRIAL_ONE_IN: usize = 32;
 const LEAST_LEN_FOR_TRIAL: usize = 4 * LEAST_TRIAL_LEN;
 
-/// Where the pieces lie, in sixths of the region. Each is searched only if those before leave a search a chance.
+/// Where the pieces start, in sixths of the way from the first possible start to the last.
+/// Each is searched only if those before leave a search a chance.
 const TRIAL_SIXTHS: [usize; 3] = [3, 1, 5];
 
 /// Where a search leaves no more than one part in so many, records could only take longer.
@@ -255,7 +256,7 @@ impl Chooser {
         let Some(&search) = self.params.searches.first() else { return true };
         let repeats = self.params.repeats(search);
         let piece_len = LEAST_TRIAL_LEN.max(len / TRIAL_ONE_IN);
-        // Most of a piece's size is then what a search meets for the first time, which it does only once.
+        // Text with far repeats is costly only where it first occurs, so half of each piece only warms up.
         let warm_up_len = if has_far_repeats { piece_len / 2 } else { 0 };
         if has_far_repeats && repeats_beyond(warm_up_len) {
             return true;

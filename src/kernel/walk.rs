@@ -46,7 +46,8 @@ pub enum Exit {
     Chosen(usize),
 }
 
-/// All that the walk reads. None of it is trusted.
+/// All that the walk reads. Its safety rests on none of it. For the right output, each edge must be
+/// the exit or a choice of one column only.
 pub struct Walk<'a> {
     pub columns: &'a [Column],
     pub values: &'a [u32],
@@ -203,7 +204,8 @@ impl Walk<'_> {
 /// Walks from the first cursor until a column has no value left. Tells whether that filled the output.
 ///
 /// # Safety
-/// The cursor, and those of the edges, must be valid, with a choice for each value if they have any.
+/// The cursor, and those of the edges, must be valid: each column of their chains must have `column_len`
+/// values, their inner edges and exits must be readable, and any choices must last to their ends.
 /// Each choice must be an index into the edges, and [`COPY_LEN`] bytes must follow each text.
 #[inline(always)]
 unsafe fn follow(
@@ -262,7 +264,7 @@ impl Output {
     ///
     /// # Safety
     /// The value must be readable, [`COPY_LEN`] bytes must follow both texts, and their lengths
-    /// must not carry the output's address beyond the last one.
+    /// must not make the output's address wrap around.
     #[inline(always)]
     unsafe fn step<const EDGE_LEN: usize>(
         &mut self,

@@ -102,7 +102,7 @@ impl StreamProbe {
     pub const QUICK: Self = Self { probes: 8, least_hits: 8, len: 24, distance: 4 << 10 };
     pub const THOROUGH: Self = Self { probes: 16, least_hits: 3, len: 12, distance: 16 << 10 };
 
-    /// The probe for a stream that Huffman codes leave `coded_len` of. The fewer bits its bytes take,
+    /// The probe for a stream that takes `coded_len` bytes as plain chunks. The fewer bits its bytes take,
     /// the more of them must match to rule out chance.
     pub fn for_codes(stream_len: usize, coded_len: usize) -> Self {
         /// Among the thousands of places that a probe looks at, so many bytes of code seldom match by chance.

@@ -215,6 +215,7 @@ fn find_constants(columns: &[Column], bytes: &[u8]) -> Vec<bool> {
     is_constant
 }
 
+/// There must be a value, as there is in every column.
 #[inline(always)]
 fn are_all_equal(bytes: &[u8], values: &[Value]) -> bool {
     // The last value is the likeliest to differ from the first.

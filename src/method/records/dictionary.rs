@@ -1,7 +1,9 @@
 //! Dictionary encoding for text: a column's distinct values are its *words*, and each value gets the
 //! id of its word.
 
-use super::value::{Value, are_equal, count_equal, len_of, prefetch_ahead, prefetching, start_of};
+use super::value::{
+    Value, are_equal, count_equal, len_of, prefetch_ahead, prefetched_but_last, start_of,
+};
 use super::window::hash_range;
 use crate::kernel::ByteWindows;
 use crate::lz::hash::MULTIPLIER_64;
@@ -104,7 +106,7 @@ impl<const ARE_SHORT: bool> Interner<'_, ARE_SHORT> {
         let mask = self.slots.len() - 1;
         let slots = &self.slots[..=mask];
         let mut count = 0;
-        for (value, id) in prefetching(self.bytes, values).zip(ids) {
+        for (value, id) in prefetched_but_last(self.bytes, values).zip(ids) {
             let key = self.key(value);
             let slot = slots[Self::home_slot(key) & mask];
             if !self.holds(slot, key, value) {
@@ -203,6 +205,7 @@ fn intern_with<const ARE_SHORT: bool>(
         slots,
         max_slots: (2 * values.len()).next_power_of_two().min(1 << MAX_SLOT_BITS),
     };
+    ids.clear();
     let mut done = 0;
     while done < values.len() {
         let checkpoint = (2 * done).max(FIRST_CHECKPOINT).min(values.len());
@@ -257,7 +260,8 @@ impl Trend {
     }
 }
 
-/// A key that sorts decimal numbers, quoted or not: the number in billionths, above a bias. Other text has none.
+/// A key that sorts decimal numbers, quoted or not: the number in billionths, plus 2^63 so that none
+/// is negative. Other text has no key.
 pub fn numeric_key(mut text: &[u8]) -> Option<u64> {
     const ONE: u64 = 1_000_000_000;
     const BIAS: u64 = 1 << 63;

@@ -36,7 +36,7 @@ pub fn text_of(bytes: &[u8], value: Value) -> &[u8] {
 
 #[inline(always)]
 pub fn total_len(values: &[Value]) -> usize {
-    // Values lie within a block, so their sum fits 32 bits, of which vectors take more.
+    // Values lie within a block, so their sum fits 32 bits, and vectors can add twice as many at once.
     values.iter().map(|&value| len_of(value) as u32).sum::<u32>() as usize
 }
 
@@ -55,9 +55,12 @@ pub fn prefetch_ahead(bytes: &[u8], values: &[Value], index: usize) {
     }
 }
 
-/// The values, with the text of each prefetched. The last few are left out.
+/// All values but the last [`PREFETCH_DISTANCE`], which the caller must take care of. Their text is prefetched.
 #[inline(always)]
-pub fn prefetching<'a>(bytes: &'a [u8], values: &'a [Value]) -> impl Iterator<Item = Value> + 'a {
+pub fn prefetched_but_last<'a>(
+    bytes: &'a [u8],
+    values: &'a [Value],
+) -> impl Iterator<Item = Value> + 'a {
     let upcoming = values.get(PREFETCH_DISTANCE..).unwrap_or_default();
     values.iter().zip(upcoming).map(
         #[inline(always)]
@@ -77,7 +80,7 @@ pub fn count_equal(bytes: &[u8], model: Value, values: &[Value], limit: usize) -
         && let Some(&text) = windows.get(start_of(model))
     {
         let in_text = first_bits(len_of(model));
-        for value in prefetching(bytes, values).take(limit) {
+        for value in prefetched_but_last(bytes, values).take(limit) {
             let Some(window) = windows.get(start_of(value)) else { return count };
             if len_of(value) != len_of(model) || !equal_bytes(window, &text) & in_text != 0 {
                 return count;

@@ -279,7 +279,7 @@ impl Writer<'_> {
     }
 
     /// Writes the inner sequence of the repeating form if that is sparse, from the start of each run alone.
-    /// Returns whether it did.
+    /// Returns whether it did. There must be an id.
     fn write_if_long_runs(&mut self, ids: &[u64]) -> bool {
         let are_changes = |range: Range<usize>| {
             ids[range.clone()].iter().zip(&ids[1..][range]).map(|(previous, next)| previous != next)

@@ -80,6 +80,7 @@ pub fn align<'a, P: Copy + Ord>(
 }
 
 /// Whether each position's partner has the same index, as when every record has both fields.
+/// The source must not be empty.
 #[inline(always)]
 pub fn alternate(source_positions: &[u32], positions: &[u32]) -> bool {
     let are_after = source_positions

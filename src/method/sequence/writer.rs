@@ -94,6 +94,11 @@ impl<'a> Writer<'a> {
         self.used = self.used.max(edition);
     }
 
+    /// Whether the block is still far from the format's limit on streams.
+    pub fn has_streams_to_spare(&self) -> bool {
+        self.chunking.len() < MAX_STREAMS / 4
+    }
+
     /// Adds an empty stream, and returns its index.
     pub fn add_stream(&mut self, chunking: Chunking) -> usize {
         let index = self.chunking.len();

@@ -85,7 +85,8 @@ impl ColumnReader<'_> {
         Ok(())
     }
 
-    /// Reads `count` numbers, and appends for each the shape of its id, filled with it. Without ids, all are 0.
+    /// Reads `count` numbers, and appends for each the shape of its id, filled with it.
+    /// Without ids, all take the first shape.
     fn fill_shapes(
         &mut self,
         shapes: &[Value],

@@ -9,7 +9,7 @@ use super::{LANES, MAX_SHAPES, ZERO_LANE, blank_mask, blanks};
 use crate::kernel::{ByteWindows, Kernel, accelerated, equal_bytes};
 use crate::method::records::statistics::sample;
 use crate::method::records::value::{
-    Value, len_of, prefetch_ahead, prefetching, start_of, text_of, value,
+    Value, len_of, prefetch_ahead, prefetched_but_last, start_of, text_of, value,
 };
 use crate::method::records::window::{
     WINDOW, Window, first_lanes, hash_range, hash_window, window_at,
@@ -41,7 +41,7 @@ pub struct Shapes {
     pub text: Vec<u8>,
     /// Each refers to `text`.
     pub values: Vec<Value>,
-    /// One for each shape. They are few, so all are searched.
+    /// One for each shape. A list has at most about [`MAX_SHAPES`], so they are searched in order.
     hashes: Vec<u64>,
 }
 
@@ -102,7 +102,7 @@ impl Pattern {
         len == self.len && equal_bytes(&excess, &[0; WINDOW]) == u32::MAX
     }
 
-    /// The pattern for just those values whose first digit is a zero if this one is, and is none otherwise.
+    /// Narrows the first blank: to the digit 0 if `first_digit` is that, and otherwise to 1 to 9.
     #[inline(always)]
     fn with_start_like(mut self, first_digit: u8) -> Self {
         let first = self.first_blank.unwrap_or(0) % WINDOW;
@@ -122,7 +122,7 @@ impl Pattern {
     ) -> usize {
         let windows = ByteWindows::new(bytes);
         let old_len = numbers.len();
-        for value in prefetching(bytes, values) {
+        for value in prefetched_but_last(bytes, values) {
             match windows.get(start_of(value)) {
                 Some(window) if self.matches(window, len_of(value)) => {
                     numbers.push(self.number_in(kernel, window))

@@ -61,7 +61,7 @@ impl Tokenizer for Fields {
         Some(std::slice::from_ref(&self.separator))
     }
 
-    /// Here all quotes count. A stray one changes the number of fields, or is still open at the row's end.
+    /// Here all quotes count. A stray one mostly spoils the number of fields, so that the row is left.
     #[inline(always)]
     fn cut_row(&self, text: Text, start: usize, cuts: &mut Cuts) -> Option<usize> {
         cuts.push(start);

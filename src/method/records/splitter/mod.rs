@@ -7,7 +7,7 @@
 //! | [`words`] | Strings, words with digits, and what follows a name | All other text |
 //!
 //! A splitter need not understand its input: whatever it passes over becomes the text of an edge.
-//! [`candidates`] says which splitters are worth a trial on some rows.
+//! [`candidates()`] says which splitters are worth a trial on some rows.
 
 mod candidates;
 mod cuts;
@@ -47,7 +47,8 @@ pub struct ColumnKey {
     pub syntax: Syntax,
 }
 
-/// The hasher takes nearly as long for each field as for all in one number.
+/// The hasher takes nearly as long for each field as for all in one number. That leaves out the syntax
+/// and the top of the group, in which keys seldom differ alone.
 impl Hash for ColumnKey {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         let place = self.group << u16::BITS ^ u32::from(self.index);

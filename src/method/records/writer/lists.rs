@@ -16,10 +16,10 @@ use crate::method::sequence::sort_and_rank;
 /// A shorter list is stored as text, which costs less than describing anything else.
 const MIN_ANALYSED_LEN: usize = 6;
 
-/// Many values that are this short on average are codes, such as those of airports. Their letters and their
+/// Many values that are this short on average are abbreviations, such as `JFK`. Their letters and their
 /// repeats are unlike those of other text, so they get a stream of their own.
-const MAX_CODE_LEN: usize = 6;
-const MIN_CODE_COUNT: usize = 256;
+const MAX_ABBREVIATION_LEN: usize = 6;
+const MIN_ABBREVIATIONS: usize = 256;
 
 impl ColumnWriter<'_> {
     /// Writes a list of values in any kind but the borrowed one.
@@ -93,9 +93,13 @@ impl ColumnWriter<'_> {
         }
         let len = total_len(values) + values.len();
         let kernel = self.out.kernel;
-        let are_codes = values.len() >= MIN_CODE_COUNT && len <= (MAX_CODE_LEN + 1) * values.len();
-        let stream_index =
-            if are_codes { self.out.add_stream(Chunking::Chosen) } else { self.text_stream };
+        let are_abbreviations =
+            values.len() >= MIN_ABBREVIATIONS && len <= (MAX_ABBREVIATION_LEN + 1) * values.len();
+        let stream_index = if are_abbreviations && self.out.has_streams_to_spare() {
+            self.out.add_stream(Chunking::Chosen)
+        } else {
+            self.text_stream
+        };
         let stream = self.out.stream(stream_index);
         let start = stream.len();
         stream.resize(start + len + WINDOW, 0);
