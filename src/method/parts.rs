@@ -91,11 +91,10 @@ impl Parts {
 
     /// Gives one of a decoder's streams its length, and returns it to be filled.
     pub fn resize_stream(&mut self, index: usize, len: usize) -> Result<&mut [u8], Fault> {
-        let shared_spare = KEPT_LEN / self.streams.len();
         let stream = &mut self.streams[index];
         let least = len + STREAM_SPARE;
         // Without a bound, each stream would keep the most that any block ever asked of it.
-        let most = len + STREAM_SPARE.max(shared_spare).max(KEPT_LEN.min(4 * len));
+        let most = len + STREAM_SPARE.max(KEPT_LEN.min(4 * len));
         let capacity = stream.capacity().clamp(least, most);
         let others = self.streams_charge.bytes() - stream.capacity();
         self.streams_charge.set(others + capacity)?;

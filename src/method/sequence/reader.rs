@@ -1,7 +1,7 @@
 //! Decodes sequences by following the script. All of its input is untrusted.
 
 use super::codes::{MAX_PRECISION, RawReader};
-use super::id_predictor::{IdPredictor, RepeatDecoder, count_for, decode_in_context};
+use super::id_predictor::{IdPredictor, RepeatDecoder, count_for, decode_in_context, slot_count};
 use super::kept::{BAD_LINK, KeptSequences};
 use super::key_predictor::KeyPredictor;
 use super::links::steps_to_indexes;
@@ -226,13 +226,16 @@ impl<'a> Reader<'a> {
             }
             Form::Following => {
                 let mut values = self.read_inner(count, depth)?;
+                let _charge = self.budget.charge(slot_count(count) * size_of::<u32>())?;
                 decode_in_context(IdPredictor::new(count), &mut values, |_, previous| previous);
                 Ok(values)
             }
             Form::Accompanying => {
                 let partners = self.read_link(count, depth)?;
                 let mut values = self.read_inner(count, depth)?;
-                let predictor = IdPredictor::new(accelerated!(self.kernel, count_for(&partners)));
+                let contexts = accelerated!(self.kernel, count_for(&partners));
+                let _charge = self.budget.charge(slot_count(contexts) * size_of::<u32>())?;
+                let predictor = IdPredictor::new(contexts);
                 decode_in_context(predictor, &mut values, |index, _| partners[index]);
                 self.pool.recycle(partners);
                 Ok(values)
@@ -337,7 +340,9 @@ impl<'a> Reader<'a> {
     fn read_keyed(&mut self, count: usize, depth: usize) -> Result<Numbers, Fault> {
         let keys = self.read_link(count, depth)?;
         let mut values = self.read_inner(count, depth)?;
-        let mut predictor = KeyPredictor::new(accelerated!(self.kernel, count_for(&keys)));
+        let contexts = accelerated!(self.kernel, count_for(&keys));
+        let _charge = self.budget.charge(slot_count(contexts) * size_of::<u64>())?;
+        let mut predictor = KeyPredictor::new(contexts);
         for (value, &key) in values.iter_mut().zip(keys.iter()) {
             *value = predictor.decode(key, *value);
         }
