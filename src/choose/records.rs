@@ -97,6 +97,10 @@ impl Chooser {
             let assessments = self.promising_splitters(span.part(range.clone()), *layout);
             settled.extend(self.records_or_rival(span, range.clone(), &assessments, cuts_cost));
         }
+        // The memory of records and that of the other methods must not add up.
+        if settled.is_empty() {
+            Records::free_memory(&mut self.parts[0]);
+        }
         settled
     }
 
@@ -284,6 +288,7 @@ impl Chooser {
         range: Range<usize>,
         transform: Records,
     ) -> Option<Vec<WrittenBlock>> {
+        self.filtered = Vec::new();
         let block_len = range.len().div_ceil(range.len().div_ceil(MAX_LEN)).next_multiple_of(2);
         let mut blocks = Vec::new();
         for start in range.clone().step_by(block_len) {

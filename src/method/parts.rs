@@ -154,6 +154,11 @@ impl Parts {
         result
     }
 
+    /// Gives back what a transform has left for its next block, if that was of this type.
+    pub fn forget_memory<M: Memory>(&mut self) {
+        self.memory.take_if(|memory| (memory.as_ref() as &dyn Any).is::<M>());
+    }
+
     /// Gives back all memory.
     pub fn free(&mut self) {
         *self = Self {

@@ -118,13 +118,6 @@ impl Column {
         Self { values, edges, runs, ..Self::default() }
     }
 
-    /// The bytes that the column's vectors hold.
-    pub fn memory(&self) -> usize {
-        self.values.capacity() * size_of::<Value>()
-            + self.edges.capacity() * size_of::<Edge>()
-            + self.runs.capacity() * size_of::<EdgeRun>()
-    }
-
     /// Gives back the memory that is well beyond what the column uses.
     pub fn shrink(&mut self) {
         let kept_len = |len: usize| (len + len / 4).max(MIN_KEPT_LEN);

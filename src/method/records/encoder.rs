@@ -18,6 +18,10 @@ const MAX_SAMPLED_ROWS: usize = 64;
 /// A less likely splitter must save this much, since estimates from a piece are rough.
 const MIN_SAVING_PERCENT: u64 = 15;
 
+/// Text that is no table and makes more columns than this has no records to speak of, and would take
+/// more memory than a quick level may.
+const MAX_QUICK_COLUMNS: usize = 2048;
+
 /// However short a block is, trials on its columns may split so many bytes.
 const MIN_TRIAL_BUDGET: usize = 16 << 10;
 
@@ -79,6 +83,10 @@ impl Records {
         Some(Assessment { records, counted_len: piece.len() as u64 / 2, column_bits, search_bits })
     }
 
+    pub fn free_memory(parts: &mut Parts) {
+        parts.forget_memory::<Encoder>();
+    }
+
     /// Every way to split the bytes, whether or not it suits them.
     #[cfg(test)]
     pub fn all_kinds(bytes: &[u8], effort: Effort) -> Vec<Self> {
@@ -125,6 +133,9 @@ impl Transform for Records {
         with_encoder(parts, |parts, encoder| {
             encoder.on_text(self.utf16, bytes, |encoder, text| {
                 let budget = MIN_TRIAL_BUDGET.max(text.len() / self.effort.trials_one_in);
+                let is_table = matches!(self.splitter, Splitter::Fields(_));
+                let is_limited = self.effort == Effort::QUICK && !is_table;
+                encoder.graph.max_new_columns = is_limited.then_some(MAX_QUICK_COLUMNS);
                 encoder.build_graph(Scope::Block, self.splitter, text, budget)?;
                 let columns = &mut encoder.graph.columns;
                 let edition =

@@ -20,8 +20,9 @@ const FREE_EDGES: usize = 512;
 /// Once one splitting has made this many columns, its names are data, and new ones are ignored.
 const MAX_NAMED_COLUMNS: usize = 4096;
 
-/// Up to this much, the columns keep all their memory from block to block.
-const MAX_SPARE_BYTES: usize = 2 << 20;
+/// Only so many columns keep their memory for the next block. Thousands of small vectors that stay
+/// would fragment the heap.
+const MAX_SPARE_COLUMNS: usize = 512;
 
 #[derive(Clone, Copy, Default)]
 struct EdgeSlot {
@@ -42,17 +43,18 @@ pub struct Graph {
     /// two. An edge is within [`MAX_PROBES`] of its home slot, or has lost its slot to another.
     edge_slots: Vec<EdgeSlot>,
     edges_left: usize,
+    /// If a splitting makes more columns than this, the text is given up on.
+    pub max_new_columns: Option<usize>,
 }
 
 impl Graph {
     /// Empties the graph, for text of this length.
     pub fn reset(&mut self, text_len: usize) {
         self.spare_columns.clear();
+        self.columns.truncate(MAX_SPARE_COLUMNS);
         self.spare_columns.extend(self.columns.drain(..).rev());
         // The next block's columns may be others, which must not each grow to the longest.
-        if self.spare_columns.iter().map(Column::memory).sum::<usize>() > MAX_SPARE_BYTES {
-            self.spare_columns.iter_mut().for_each(Column::shrink);
-        }
+        self.spare_columns.iter_mut().for_each(Column::shrink);
         self.forget_keys();
         let slot_count = (text_len / BYTES_PER_SLOT).next_power_of_two().clamp(2, MAX_SLOTS);
         self.edge_slots.clear();
@@ -71,7 +73,7 @@ impl Graph {
     }
 
     /// The index of the column's edge that has this text and leads to another value. It may be a new one.
-    /// Returns `None` if there are too many edges.
+    /// Returns `None` if there are too many edges or columns.
     #[inline(always)]
     pub fn edge(
         &mut self,
@@ -87,6 +89,9 @@ impl Graph {
             Err(slot) => {
                 let key = tokenizer.next_key(self.columns[column].key, &bytes[text.clone()]);
                 let target = self.find_or_add_column(key);
+                if self.max_new_columns.is_some_and(|max| self.columns_by_key.len() > max) {
+                    return None;
+                }
                 self.add_edge(slot, column, text, target, self.columns[target].key.syntax)
             }
         }
