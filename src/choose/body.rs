@@ -205,13 +205,17 @@ impl<'a> BodyWriter<'a> {
             self.write_best(block, region, &mut best);
         } else if self.may_have_repeats(stream, outer_kind, outer_len) {
             best.set_extra_read_cost(NESTING_READ_COST);
-            best.consider(Cost::UNKNOWN, |output| {
-                write_chunks(self.chunks, stream, chunking, output);
-                Some(PLAIN.number)
-            });
+            self.consider_chunks(stream, chunking, Cost::UNKNOWN, &mut best);
             self.write_best(block, Region { has_plain_body: true, ..whole }, &mut best);
         }
         Some(StreamBody { method: best.method()?, bytes })
+    }
+
+    fn consider_chunks(&mut self, stream: &[u8], chunking: Chunking, low: Cost, best: &mut Best) {
+        best.consider(low, |output| {
+            write_chunks(self.chunks, stream, chunking, output);
+            Some(PLAIN.number)
+        });
     }
 
     /// The streams of records are many and short, so a quick level gives their text just one search.
@@ -222,19 +226,13 @@ impl<'a> BodyWriter<'a> {
             self.write(&repeats, stream, Filtering::None, output)
         });
         let low = Cost::of_len(percent_of(bytes.len(), LOW_CODED_TEXT_PERCENT));
-        best.consider(low, |output| {
-            self.chunks.write_split(bytes, output);
-            Some(PLAIN.number)
-        });
+        self.consider_chunks(bytes, Chunking::Fitted, low, best);
     }
 
     /// Codes repeat where whole runs of records come again, as the stops of a bus line do.
     fn consider_for_column_codes(&mut self, stream: Block, best: &mut Best) {
         let bytes = stream.bytes;
-        best.consider(Cost::UNKNOWN, |output| {
-            self.chunks.write_split(bytes, output);
-            Some(PLAIN.number)
-        });
+        self.consider_chunks(bytes, Chunking::Fitted, Cost::UNKNOWN, best);
         if StreamProbe::for_codes(bytes.len(), best.price())
             .finds_repeats(self.parts[0].kernel, bytes)
         {

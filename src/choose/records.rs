@@ -13,7 +13,7 @@ use super::cost::{Cost, percent_of, scaled};
 use super::level::Detection;
 use super::regions::{CUT_COST, Region, WHOLE_UP_TO};
 use crate::base::block::Block;
-use crate::lz::{RepeatProbe, far_record_percent};
+use crate::lz::{RecordProbe, RepeatProbe};
 use crate::method::records::{self, Assessment, Layout, MAX_LEN, Records};
 use crate::method::{Effort, Kind};
 
@@ -99,7 +99,7 @@ impl Chooser {
         }
         // The memory of records and that of the other methods must not add up.
         if settled.is_empty() {
-            Records::free_memory(&mut self.parts[0]);
+            Records::free_block_memory(&mut self.parts[0]);
         }
         settled
     }
@@ -249,8 +249,8 @@ impl Chooser {
         let len = range.len();
         let could_win = |low_len| model.is_worth_writing(Cost::of_len(low_len), price, len);
         // A piece cannot show what repeats from further back than it is long.
-        let repeats_beyond =
-            |window| far_record_percent(span.bytes, range.clone(), window) > CHANCE_FAR_PERCENT;
+        let probe = RecordProbe::new(span.bytes);
+        let repeats_beyond = |window| probe.far_percent(range.clone(), window) > CHANCE_FAR_PERCENT;
         let has_far_repeats = repeats_beyond(assessment.warm_up_len());
         if !has_far_repeats
             && !could_win(percent_of(assessment.search_len(len), LOW_ASSESSED_PERCENT))
@@ -268,11 +268,12 @@ impl Chooser {
         let mut searched_len = 0;
         for (sixths, pieces) in TRIAL_SIXTHS.into_iter().zip(1..) {
             let start = (len - piece_len) * sixths / 6;
-            let [warm_up, whole] = [warm_up_len, piece_len].map(|len| {
+            let mut trial_len = |len| {
                 let piece = block.part(start..start + len);
                 self.writer(piece).trial_len(&repeats, piece, Filtering::None)
-            });
-            searched_len += whole.saturating_sub(warm_up);
+            };
+            let warm_up = if has_far_repeats { trial_len(warm_up_len) } else { 0 };
+            searched_len += trial_len(piece_len).saturating_sub(warm_up);
             let scaled_up = scaled(searched_len, len, pieces * (piece_len - warm_up_len));
             if !could_win(percent_of(scaled_up, LOW_SEARCH_PERCENT)) {
                 return false;

@@ -12,7 +12,7 @@
 //! | [`far`] | One position in 64, the [`landmarks`] | Only long matches |
 //! | [`HashChains`] | Every position of a short block | The best of a few, here or at the next byte |
 //!
-//! [`RepeatProbe`] and [`far_record_percent`] estimate what a search would find, without running one.
+//! [`RepeatProbe`] and [`RecordProbe`] estimate what a search would find, without running one.
 //!
 //! The words are zstd's. A *position* is an index into the input. A match copies from its *source*,
 //! which is *offset* bytes earlier. The *anchor* is the end of the last match, where the pending
@@ -47,4 +47,4 @@ pub use optimal::Optimal;
 pub use prices::{Format, Prices, SymbolStats};
 pub use probe::RepeatProbe;
 pub use recent::RecentOffsets;
-pub use record_probe::far_record_percent;
+pub use record_probe::RecordProbe;

@@ -8,7 +8,7 @@ use super::hash::{TaggedHashTable, hash_word, slot_and_tag};
 
 /// A prime, so that rows of a round size are seen in all their parts.
 pub(super) const STEP: usize = 1021;
-pub(super) const SLOTS_PER_ENTRY: usize = 4;
+const SLOTS_PER_ENTRY: usize = 4;
 
 /// One sample is taken for so many bytes, which takes under 1% of the fastest search's time.
 const BYTES_PER_SAMPLE: usize = 128 << 10;
@@ -40,8 +40,7 @@ pub struct RepeatProbe<'a> {
 
 impl<'a> RepeatProbe<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let slots = (SLOTS_PER_ENTRY * bytes.len() / STEP).next_power_of_two();
-        let mut probe = Self { bytes, table: TaggedHashTable::new(slots) };
+        let mut probe = Self { bytes, table: table_for(bytes) };
         for pos in (0..bytes.len().saturating_sub(STRIDE)).step_by(STEP) {
             let (slot, tag) = probe.slot_and_tag(word_at(bytes, pos));
             probe.table.set(slot, tag, pos);
@@ -113,6 +112,11 @@ impl<'a> RepeatProbe<'a> {
         let later = one.max(other);
         match_len(&self.bytes[..self.bytes.len().min(later + max_len)], one.min(other), later)
     }
+}
+
+/// An empty table with room for every [`STEP`]th position.
+pub(super) fn table_for(bytes: &[u8]) -> TaggedHashTable {
+    TaggedHashTable::new((SLOTS_PER_ENTRY * bytes.len() / STEP).next_power_of_two())
 }
 
 /// Cuts the `spread` positions from `start` on into `count` parts, and starts a sample in the middle

@@ -154,9 +154,9 @@ impl Parts {
         result
     }
 
-    /// Gives back what a transform has left for its next block, if that was of this type.
-    pub fn forget_memory<M: Memory>(&mut self) {
-        self.memory.take_if(|memory| (memory.as_ref() as &dyn Any).is::<M>());
+    /// What a transform has left for its next block, if that is of this type.
+    pub fn kept_memory<M: Memory>(&mut self) -> Option<&mut M> {
+        (self.memory.as_deref_mut()? as &mut dyn Any).downcast_mut()
     }
 
     /// Gives back all memory.

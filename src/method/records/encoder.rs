@@ -18,10 +18,6 @@ const MAX_SAMPLED_ROWS: usize = 64;
 /// A less likely splitter must save this much, since estimates from a piece are rough.
 const MIN_SAVING_PERCENT: u64 = 15;
 
-/// Text that is no table and makes more columns than this has no records to speak of, and would take
-/// more memory than a quick level may.
-const MAX_QUICK_COLUMNS: usize = 2048;
-
 /// However short a block is, trials on its columns may split so many bytes.
 const MIN_TRIAL_BUDGET: usize = 16 << 10;
 
@@ -83,8 +79,13 @@ impl Records {
         Some(Assessment { records, counted_len: piece.len() as u64 / 2, column_bits, search_bits })
     }
 
-    pub fn free_memory(parts: &mut Parts) {
-        parts.forget_memory::<Encoder>();
+    /// Gives back what writing a block has left. What an assessment needs is little, and stays.
+    pub fn free_block_memory(parts: &mut Parts) {
+        if let Some(encoder) = parts.kept_memory::<Encoder>() {
+            encoder.graph = Graph::default();
+            encoder.writer = writer::Memory::default();
+            encoder.utf8 = Vec::new();
+        }
     }
 
     /// Every way to split the bytes, whether or not it suits them.
@@ -134,8 +135,7 @@ impl Transform for Records {
             encoder.on_text(self.utf16, bytes, |encoder, text| {
                 let budget = MIN_TRIAL_BUDGET.max(text.len() / self.effort.trials_one_in);
                 let is_table = matches!(self.splitter, Splitter::Fields(_));
-                let is_limited = self.effort == Effort::QUICK && !is_table;
-                encoder.graph.max_new_columns = is_limited.then_some(MAX_QUICK_COLUMNS);
+                encoder.graph.max_columns = (!is_table).then_some(self.effort.max_columns);
                 encoder.build_graph(Scope::Block, self.splitter, text, budget)?;
                 let columns = &mut encoder.graph.columns;
                 let edition =

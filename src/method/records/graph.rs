@@ -44,7 +44,7 @@ pub struct Graph {
     edge_slots: Vec<EdgeSlot>,
     edges_left: usize,
     /// If a splitting makes more columns than this, the text is given up on.
-    pub max_new_columns: Option<usize>,
+    pub max_columns: Option<usize>,
 }
 
 impl Graph {
@@ -89,7 +89,7 @@ impl Graph {
             Err(slot) => {
                 let key = tokenizer.next_key(self.columns[column].key, &bytes[text.clone()]);
                 let target = self.find_or_add_column(key);
-                if self.max_new_columns.is_some_and(|max| self.columns_by_key.len() > max) {
+                if self.max_columns.is_some_and(|max| self.columns_by_key.len() > max) {
                     return None;
                 }
                 self.add_edge(slot, column, text, target, self.columns[target].key.syntax)

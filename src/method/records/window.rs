@@ -114,3 +114,12 @@ pub fn hash_range(bytes: &[u8], mut start: usize, mut len: usize) -> u64 {
     }
     hash ^ window_at(bytes, start).map_or(0, |window| hash_window(window, len))
 }
+
+/// Whether each number is from `min` to `max`, which are below 2^63. A `max` of -1 admits none.
+#[inline(always)]
+pub fn are_all_within(numbers: &[u64], min: u64, max: u64) -> bool {
+    // SSE2 cannot compare 64-bit numbers. But for a number in range, neither of its distances from
+    // the bounds has the top bit set.
+    let distances = |number: &u64| number.wrapping_sub(min) | max.wrapping_sub(*number);
+    numbers.iter().map(distances).fold(0, |all, bits| all | bits) >> 63 == 0
+}

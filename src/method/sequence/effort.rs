@@ -17,6 +17,8 @@ pub struct Effort {
     pub trials_one_in: usize,
     /// No further splitter is tried after one that leaves at most this much of what a search does.
     pub good_enough_percent: u64,
+    /// Text that is no table is given up on if one splitting makes more columns. Each takes memory.
+    pub max_columns: usize,
 }
 
 impl Effort {
@@ -30,6 +32,7 @@ impl Effort {
         min_own_code_len: 900,
         trials_one_in: 64,
         good_enough_percent: 62,
+        max_columns: 2048,
     };
     pub const THOROUGH: Self = Self {
         sample_one_in: 8,
@@ -38,6 +41,7 @@ impl Effort {
         min_own_code_len: 600,
         trials_one_in: 4,
         good_enough_percent: 0,
+        max_columns: usize::MAX,
     };
 
     /// The sample of a sequence. It lies in the middle, because the start is often unlike the rest.

@@ -14,7 +14,7 @@ use std::ops::Range;
 use self::report::Reporter;
 use super::utf16;
 use super::value::Value;
-use super::window::WINDOW;
+use super::window::{WINDOW, are_all_within};
 use super::{ENCODINGS, MAX_COLUMNS, MAX_LEN, MAX_TEXT_RATIO};
 use crate::base::budget::{ChargedVec, MemoryBudget};
 use crate::base::zigzag::Zigzag;
@@ -170,11 +170,7 @@ fn bounded_sum(numbers: &[u64], max_each: usize, max_sum: usize) -> Option<usize
 
 #[inline(always)]
 fn are_all_below(numbers: &[u64], limit: u64) -> bool {
-    // SSE2 cannot compare 64-bit numbers. But for a number in range, neither it nor its distance
-    // from the maximum has the top bit set.
-    let max = limit.wrapping_sub(1);
-    let all_bits = numbers.iter().fold(0, |all, &number| all | number | max.wrapping_sub(number));
-    all_bits >> 63 == 0
+    are_all_within(numbers, 0, limit.wrapping_sub(1))
 }
 
 impl ColumnReader<'_> {

@@ -9,7 +9,7 @@ use crate::method::records::shapes::clock::{Clock, HOURS_PER_DAY, MAX_FRACTION_D
 use crate::method::records::shapes::digits::{self, BATCH, Digits, MAX_NUMBER};
 use crate::method::records::shapes::{MAX_SHAPES, Template, TemplateCache, has_blanks};
 use crate::method::records::value::{Value, text_of, value};
-use crate::method::records::window::WINDOW;
+use crate::method::records::window::{WINDOW, are_all_within};
 
 const BAD_CLOCK: &str = "a column's clock is unknown";
 const BAD_SHAPE_ID: &str = "an id goes beyond its column's shapes";
@@ -163,13 +163,9 @@ impl<'a> Printer<'a> {
     fn common_template(&mut self, numbers: &[u64], ids: &[u64]) -> Option<Template> {
         let digit_count = digits::significant_len(&self.digits[0]);
         let template = *self.templates.get(self.text, ids[0] as usize, digit_count)?;
-        // For a number in range, neither of its distances from the bounds has the top bit set.
         let (min, max) = template.numbers;
-        let outside = numbers
-            .iter()
-            .fold(0, |all, &number| all | number.wrapping_sub(min) | max.wrapping_sub(number));
         let other_ids = ids.iter().fold(0, |all, id| all | id ^ ids[0]);
-        (outside >> 63 == 0 && other_ids == 0).then_some(template)
+        (are_all_within(numbers, min, max) && other_ids == 0).then_some(template)
     }
 }
 

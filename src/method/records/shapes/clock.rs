@@ -1,6 +1,7 @@
 //! Counts the digits of a time of day as a clock does, so that 10:59:59 and 11:00:00 are neighbours.
 
 use super::digits::{MAX_DIGITS, MAX_NUMBER};
+use crate::method::records::window::are_all_within;
 
 /// The seconds and the minutes must be among a number's digits.
 pub const MAX_FRACTION_DIGITS: usize = MAX_DIGITS - 4;
@@ -88,11 +89,7 @@ impl Clock {
     pub fn to_digits(self, ticks: &mut [u64]) {
         let Some(&first) = ticks.first() else { return };
         let minute = self.minute_of_ticks(first);
-        let offsets = ticks.iter().map(|tick| tick.wrapping_sub(minute.first_tick));
-        // For an offset within the minute, neither it nor its distance from the last has the top bit set.
-        let outside =
-            offsets.fold(0, |all, offset| all | offset | (minute.len - 1).wrapping_sub(offset));
-        if outside >> 63 == 0 {
+        if are_all_within(ticks, minute.first_tick, minute.first_tick + minute.len - 1) {
             for number in ticks {
                 *number += minute.first_number - minute.first_tick;
             }
