@@ -45,6 +45,10 @@ const PROMISING_PERCENT_IF_SURE: usize = 125;
 const PROMISING_PERCENT_IF_TABLE: usize = 150;
 const PROMISING_PERCENT_IF_THOROUGH: usize = 200;
 
+/// Free text gains no more from length in a table's columns than in its rows. If it alone takes this
+/// much of a search's size, as names and addresses do, columns cannot earn their read cost.
+const MAX_TABLE_TEXT_PERCENT: usize = 88;
+
 /// Where records are likely, a piece of this length comes first. If that promises clearly enough, it decides.
 const FIRST_LOOK_LEN: usize = 12 << 10;
 const CLEARLY_PROMISING_PERCENT: usize = 85;
@@ -177,7 +181,13 @@ impl Chooser {
             if search_len <= region_len / NEXT_TO_NOTHING_ONE_IN && effort == Effort::QUICK {
                 continue;
             }
-            if assessment.column_len(region_len) <= percent_of(search_len, promising_percent) {
+            let is_table_of_text = layout.separator.is_some()
+                && self.params.detection == Detection::Quick
+                && assessment.column_text_len(region_len)
+                    > percent_of(search_len, MAX_TABLE_TEXT_PERCENT);
+            let is_promising =
+                assessment.column_len(region_len) <= percent_of(search_len, promising_percent);
+            if is_promising && !is_table_of_text {
                 return Some(assessment);
             }
             if search_len > region_len / DULL_ONE_IN {

@@ -1,7 +1,7 @@
 //! Picks the splitter for some text, and takes a block through the encoder's steps.
 
 use super::detect::Layout;
-use super::estimate::Estimator;
+use super::estimate::{ColumnBits, Estimator};
 use super::graph::Graph;
 use super::nested::{self, Trials};
 use super::splitter::{self, Fields, Splitter};
@@ -35,14 +35,19 @@ pub struct Assessment {
     pub records: Records,
     /// The bytes that were counted, and the bits that they take as columns and by a search.
     counted_len: u64,
-    column_bits: u64,
+    column_bits: ColumnBits,
     search_bits: u64,
 }
 
 impl Assessment {
     /// What so many bytes of such text would come to as columns.
     pub fn column_len(&self, text_len: usize) -> usize {
-        self.scaled_up(self.column_bits, text_len)
+        self.scaled_up(self.column_bits.total, text_len)
+    }
+
+    /// The part of that which stays text.
+    pub fn column_text_len(&self, text_len: usize) -> usize {
+        self.scaled_up(self.column_bits.text, text_len)
     }
 
     pub fn search_len(&self, text_len: usize) -> usize {
@@ -208,18 +213,19 @@ impl Encoder {
         text: &[u8],
         layout: Layout,
         good_bits: u64,
-    ) -> Option<(Splitter, u64)> {
-        let mut best: Option<(Splitter, u64)> = None;
+    ) -> Option<(Splitter, ColumnBits)> {
+        let mut best: Option<(Splitter, ColumnBits)> = None;
         for splitter in candidates(text, layout) {
             if self.build_graph(Scope::Piece, splitter, text, text.len() / 2).is_none() {
                 continue;
             }
             let bits = self.estimator.column_bits(text, &self.piece_graph.columns, text.len() / 2);
-            if best.is_none_or(|(_, best_bits)| 100 * bits < (100 - MIN_SAVING_PERCENT) * best_bits)
-            {
+            let saves_enough =
+                |rival: ColumnBits| 100 * bits.total < (100 - MIN_SAVING_PERCENT) * rival.total;
+            if best.is_none_or(|(_, rival)| saves_enough(rival)) {
                 best = Some((splitter, bits));
             }
-            if bits <= good_bits {
+            if bits.total <= good_bits {
                 break;
             }
         }

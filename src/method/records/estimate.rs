@@ -53,6 +53,14 @@ struct NewText {
     counted: Vec<u8>,
 }
 
+/// What some columns are estimated to take.
+#[derive(Clone, Copy)]
+pub struct ColumnBits {
+    pub total: u64,
+    /// The part that is text, which only a search can shrink.
+    pub text: u64,
+}
+
 pub struct Estimator {
     scratch: Parts,
     new_text: NewText,
@@ -78,7 +86,12 @@ impl Estimator {
     }
 
     /// The bits that these columns would spend on what lies from the position `counted_from` on.
-    pub fn column_bits(&mut self, bytes: &[u8], columns: &[Column], counted_from: usize) -> u64 {
+    pub fn column_bits(
+        &mut self,
+        bytes: &[u8],
+        columns: &[Column],
+        counted_from: usize,
+    ) -> ColumnBits {
         self.new_text.warm_up.clear();
         self.new_text.counted.clear();
         self.seen.clear();
@@ -96,7 +109,8 @@ impl Estimator {
         let NewText { warm_up: text, counted } = &mut self.new_text;
         let warm_up_len = text.len();
         text.append(counted);
-        bits + search_bits(text, warm_up_len, &mut self.scratch)
+        let text_bits = search_bits(text, warm_up_len, &mut self.scratch);
+        ColumnBits { total: bits + text_bits, text: text_bits }
     }
 
     #[inline(always)]

@@ -197,6 +197,7 @@ impl Trials<'_> {
             split_column(self.kernel, splitter, bytes, self.graph, index)?;
         }
         break_long_values(self.kernel, bytes, self.graph)?;
-        Some(self.estimator.column_bits(bytes, &self.graph.columns, values[values.len() / 2].start))
+        let counted_from = values[values.len() / 2].start;
+        Some(self.estimator.column_bits(bytes, &self.graph.columns, counted_from).total)
     }
 }
