@@ -169,8 +169,10 @@ impl<'a> BodyWriter<'a> {
     fn release_buffers(&mut self, len: usize) {
         for (depth, parts) in self.parts.iter_mut().enumerate() {
             let is_nested = depth > 0;
-            if len > LONG_BLOCK || (is_nested && len > LONG_FOR_NESTED) {
+            if len > LONG_BLOCK {
                 parts.free();
+            } else if is_nested && len > LONG_FOR_NESTED {
+                parts.free_all_but_finder();
             } else if is_nested {
                 parts.shrink();
             }

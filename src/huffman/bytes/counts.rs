@@ -64,11 +64,34 @@ pub fn log2(count: u32) -> u32 {
 /// The fewest bits that any code could spend on symbols with these counts, to about 1%.
 #[inline(always)]
 pub fn entropy_bits(counts: &[u32]) -> u64 {
-    let times_log2 = |count: u32| u64::from(count) * u64::from(log2(count));
-    // The entropy is total × log2(total), less the sum of count × log2(count).
-    let sum: u64 = counts.iter().map(|&count| times_log2(count)).sum();
-    let total = counts.iter().sum();
-    times_log2(total).saturating_sub(sum) >> LOG_FRACTION_BITS
+    let mut entropy = Entropy::default();
+    entropy.add(counts);
+    entropy.bits()
+}
+
+/// The same for counts that come in parts. It is total × log2(total), less the sum of count × log2(count).
+#[derive(Default)]
+pub struct Entropy {
+    total: u32,
+    sum: u64,
+}
+
+impl Entropy {
+    #[inline(always)]
+    pub fn add(&mut self, counts: &[u32]) {
+        self.sum += counts.iter().map(|&count| times_log2(count)).sum::<u64>();
+        self.total += counts.iter().sum::<u32>();
+    }
+
+    #[inline(always)]
+    pub fn bits(&self) -> u64 {
+        times_log2(self.total).saturating_sub(self.sum) >> LOG_FRACTION_BITS
+    }
+}
+
+#[inline(always)]
+fn times_log2(count: u32) -> u64 {
+    u64::from(count) * u64::from(log2(count))
 }
 
 #[cfg(test)]

@@ -2,14 +2,14 @@
 
 use std::hint::select_unpredictable;
 
-use crate::huffman::bytes::counts::entropy_bits;
+use crate::huffman::bytes::counts::Entropy;
 
 /// A number of up to this many bits has a bucket to itself. Larger ones share one for each width.
 const EXACT_BITS: u32 = 6;
 const BUCKETS: usize = 2 << EXACT_BITS;
 
-/// Most samples use only so many, and then take fewer logarithms.
-const FIRST_BUCKETS: usize = 16;
+/// A sample uses few groups of so many buckets, and logarithms are taken only for those.
+const GROUP_LEN: usize = 8;
 
 /// The entropy of the numbers' buckets, plus their raw bits. A frequent number can cost less than a
 /// bit here, as zeros do in the sparse form.
@@ -24,17 +24,14 @@ pub fn estimate_bits(numbers: impl Iterator<Item = u64>) -> u64 {
         counts[bucket as usize % BUCKETS] += 1;
         raw_bits += u64::from(width * u32::from(!is_exact));
     }
-    let (first, rest) = counts.split_at(FIRST_BUCKETS);
-    if rest.iter().fold(0, |all, count| all | count) == 0 {
-        counted_bits(first)
-    } else {
-        counted_bits(&counts) + raw_bits
+    let mut entropy = Entropy::default();
+    let mut used_buckets = 0;
+    for group in counts.as_chunks::<GROUP_LEN>().0 {
+        if *group != [0; GROUP_LEN] {
+            entropy.add(group);
+            used_buckets += group.iter().map(|&count| u32::from(count > 0)).sum::<u32>();
+        }
     }
-}
-
-#[inline(always)]
-fn counted_bits(counts: &[u32]) -> u64 {
     // A sample's entropy is less than its source's, by about a bit for each bucket in use.
-    let used_buckets: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-    entropy_bits(counts) + u64::from(used_buckets)
+    entropy.bits() + u64::from(used_buckets) + raw_bits
 }

@@ -90,14 +90,12 @@ fn count_unenclosed(row: &[u8]) -> [u16; 128] {
     let quotes_close = memchr::memchr_iter(b'"', row).count().is_multiple_of(2);
     for unquoted in inner.split(|&byte| byte == b'"').step_by(if quotes_close { 2 } else { 1 }) {
         for &byte in unquoted {
-            match byte {
-                b'(' | b'[' | b'{' => depth += 1,
-                b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-                0..128 if depth == 0 => {
-                    let count = &mut counts[usize::from(byte)];
-                    *count = count.saturating_add(1);
-                }
-                _ => {}
+            if matches!(byte, b'(' | b'[' | b'{') {
+                depth += 1;
+            } else if matches!(byte, b')' | b']' | b'}') {
+                depth = depth.saturating_sub(1);
+            } else if let Some(count) = counts.get_mut(usize::from(byte)) {
+                *count = count.saturating_add(u16::from(depth == 0));
             }
         }
     }

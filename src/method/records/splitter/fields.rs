@@ -112,5 +112,5 @@ fn new_table(gap: &[u8]) -> Option<u32> {
     let has_empty_line = inner_lines.filter(|line| line.trim_ascii().is_empty()).count() > 1;
     let heading = gap.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
     let starts_table = gap.contains(&0) || has_empty_line && !heading.is_empty();
-    starts_table.then(|| hash_text(1, heading))
+    starts_table.then(|| hash_text(heading))
 }

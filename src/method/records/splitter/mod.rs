@@ -26,7 +26,7 @@ pub use fixed::Fixed;
 pub use text::Text;
 pub use words::Words;
 
-use crate::lz::hash::MULTIPLIER_64;
+use crate::lz::hash::extend_hash;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Splitter {
@@ -112,9 +112,9 @@ pub fn ends_row(byte: u8) -> bool {
     (byte == b'\n') | (byte == b'\r') | (byte == 0x1E) | (byte == 0)
 }
 
-fn hash_text(seed: u32, text: &[u8]) -> u32 {
-    let mix = |hash: u64, &byte: &u8| {
-        (hash.rotate_left(23) ^ u64::from(byte)).wrapping_mul(MULTIPLIER_64)
-    };
-    (text.iter().fold(seed.into(), mix) >> 32) as u32
+fn hash_text(text: &[u8]) -> u32 {
+    let (words, rest) = text.as_chunks();
+    let last_word = rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte));
+    let hash = words.iter().copied().map(u64::from_le_bytes).fold(last_word, extend_hash);
+    (extend_hash(hash, 0) >> u32::BITS) as u32
 }

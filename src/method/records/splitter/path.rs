@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::words::is_name_byte;
 use super::{ColumnKey, Syntax, hash_text};
+use crate::lz::hash::MULTIPLIER_32;
 use crate::method::records::MAX_COLUMNS;
 
 /// Text with this many letters says what follows it.
@@ -63,8 +64,9 @@ struct Phrase {
 
 impl Phrase {
     fn add(&mut self, word: &[u8]) {
-        self.hash = hash_text(self.last_word.unwrap_or(self.hash), word);
-        self.last_word = Some(hash_text(1, word));
+        let word_hash = hash_text(word);
+        self.hash = self.last_word.unwrap_or(self.hash).wrapping_mul(MULTIPLIER_32) ^ word_hash;
+        self.last_word = Some(word_hash);
         self.letters += word.len();
     }
 
@@ -75,6 +77,20 @@ impl Phrase {
         }
         *self = Self::default();
     }
+}
+
+/// A table spares the CPU a branch for each kind of byte.
+fn is_word_byte(byte: u8) -> bool {
+    static WORD_BYTES: [bool; 256] = {
+        let mut table = [true; 256];
+        let mut byte = 0_u8;
+        while byte.is_ascii() {
+            table[byte as usize] = is_name_byte(byte);
+            byte += 1;
+        }
+        table
+    };
+    WORD_BYTES[usize::from(byte)]
 }
 
 fn rename(key: &mut ColumnKey, name: u32) {
@@ -94,11 +110,9 @@ impl Paths {
         while let Some(&byte) = rest.first() {
             let mut len = 1;
             match byte {
-                _ if is_name_byte(byte) && byte != b'-' || !byte.is_ascii() => {
-                    len = rest
-                        .iter()
-                        .take_while(|&&byte| is_name_byte(byte) || !byte.is_ascii())
-                        .count();
+                b' ' => {}
+                _ if is_word_byte(byte) && byte != b'-' => {
+                    len = rest.iter().take_while(|&&byte| is_word_byte(byte)).count();
                     phrase.add(&rest[..len]);
                 }
                 b'"' if let Some(name_len) = quoted_name_len(rest) => {
@@ -134,7 +148,7 @@ impl Paths {
                         .iter()
                         .take_while(|&&byte| is_name_byte(byte) || byte == b':')
                         .count();
-                    rename(&mut key, hash_text(1, &rest[..len]));
+                    rename(&mut key, hash_text(&rest[..len]));
                     key = self.open(key, byte, false);
                     phrase = Phrase::default();
                 }

@@ -277,17 +277,17 @@ fn token_at(text: Text, start: usize) -> Token {
 }
 
 #[inline(always)]
-fn is_digit(byte: u8) -> bool {
+const fn is_digit(byte: u8) -> bool {
     byte.wrapping_sub(b'0') < 10
 }
 
 #[inline(always)]
-fn is_alphanumeric(byte: u8) -> bool {
+const fn is_alphanumeric(byte: u8) -> bool {
     is_digit(byte) | ((byte | 0x20).wrapping_sub(b'a') < 26)
 }
 
 #[inline(always)]
-pub(super) fn is_name_byte(byte: u8) -> bool {
+pub(super) const fn is_name_byte(byte: u8) -> bool {
     is_alphanumeric(byte) | (byte == b'_') | (byte == b'-')
 }
 
