@@ -7,6 +7,7 @@ use super::value::{
     MAX_VALUE_LEN, Value, are_equal, count_equal, len_of, start_of, total_len, value,
 };
 use super::window::{WINDOW, first_bits, mask_of_pairs, ranges_equal, window_at};
+use crate::kernel::prefetch_l1;
 
 /// Folding a constant repeats its text in several edges. That pays only if the column has at least
 /// this many values for each copy.
@@ -17,6 +18,9 @@ const END_CONTEXT_LEN: usize = 2;
 
 /// After a wrong prediction of a value's end, a column makes none for up to so many values.
 const MAX_PAUSE: u8 = 63;
+
+/// The CPU does not fetch ahead for as many vectors as there are columns.
+const VALUES_PER_CACHE_LINE: usize = 16;
 
 /// A vector of this capacity is not worth shrinking.
 const MIN_KEPT_LEN: usize = 16;
@@ -81,6 +85,7 @@ impl Column {
             len = MAX_VALUE_LEN;
         }
         self.values.push(value(range.start, len));
+        prefetch_l1(self.values.as_ptr(), self.values.len() + VALUES_PER_CACHE_LINE);
     }
 
     /// Starts a run of the edge with this index, at the last value.
