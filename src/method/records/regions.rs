@@ -54,15 +54,20 @@ pub fn find_regions(kernel: Kernel, bytes: &[u8]) -> Vec<(Range<usize>, Layout)>
     regions
 }
 
-/// A cell between two like ones is not looked at, since alone it makes no change of content.
+/// A cell between two like ones is not looked at, since alone it makes no change of content. Nor are
+/// three between like records, which would lose more by two cuts than they gain.
 fn cell_layouts(count: usize, layout_of: impl Fn(usize) -> Option<Layout>) -> Vec<Option<Layout>> {
     let mut cells = vec![None; count];
-    for cell in (0..count).step_by(2) {
+    for cell in (0..count).step_by(4) {
         cells[cell] = layout_of(cell);
     }
-    for cell in (1..count).step_by(2) {
-        let before = cells[cell - 1];
-        cells[cell] = if cells.get(cell + 1) == Some(&before) { before } else { layout_of(cell) };
+    for distance in [2, 1] {
+        for cell in (distance..count).step_by(2 * distance) {
+            let before = cells[cell - distance];
+            let is_enclosed = cells.get(cell + distance) == Some(&before);
+            let is_implied = is_enclosed && (distance == 1 || before.is_some());
+            cells[cell] = if is_implied { before } else { layout_of(cell) };
+        }
     }
     cells
 }
