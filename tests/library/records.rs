@@ -212,6 +212,23 @@ fn a_table_of_noise_is_no_larger_than_plain_coding_makes_it() {
     }
 }
 
+#[test]
+fn text_that_makes_thousands_of_columns_gets_them_only_from_level_seven() {
+    let log_with = |names: usize| {
+        let line = |index: usize| {
+            let kind = index * names / 60_000;
+            let name = [kind / 676, kind / 26 % 26, kind % 26].map(|letter| b'a' + letter as u8);
+            let name = String::from_utf8_lossy(&name);
+            format!("{}.{} size{name}={}\n", 9_000_000 + 7 * index, index % 10, 50_000 + 3 * index)
+        };
+        String::from_iter((0..60_000).map(line)).into_bytes()
+    };
+    size_as("records", &log_with(1000));
+    let many = log_with(2500);
+    assert!(!methods_in(&huff::compress(&many)).contains(&"records"));
+    assert_eq!(methods_in(&compress_at(Level::Seven, &many)), ["records"]);
+}
+
 /// Each line of the text, changed.
 fn each_line(text: &[u8], change: impl Fn(&str) -> String) -> Vec<u8> {
     String::from_iter(str::from_utf8(text).unwrap().lines().map(|line| change(line) + "\n"))
