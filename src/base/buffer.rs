@@ -138,13 +138,25 @@ impl DerefMut for HugePageBuffer {
 pub struct Workspace(Option<HugePageBuffer>);
 
 impl Workspace {
-    /// Frees the last table, and returns a new one of `len` zeros.
+    /// Returns a table of `len` zeros that starts on a cache line. It takes the last one's memory if that
+    /// is enough, and otherwise frees that first.
     pub fn zeros(&mut self, len: usize) -> &mut [u32] {
-        self.0 = None;
+        const CACHE_LINE: usize = 64;
         let bytes = len * size_of::<u32>();
-        let buffer =
-            HugePageBuffer::zeros(bytes).unwrap_or_else(|_| HugePageBuffer::on_heap(bytes));
-        let memory = self.0.insert(buffer);
-        bytemuck::cast_slice_mut(&mut memory[..bytes])
+        let start_of = |memory: &[u8]| memory.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        self.0.take_if(|memory| memory.len() < start_of(memory) + bytes);
+        let is_used = self.0.is_some();
+        let memory = self.0.get_or_insert_with(|| {
+            // A mapping starts on a page anyway.
+            let len =
+                if bytes < HugePageBuffer::MIN_MAPPED_LEN { bytes + CACHE_LINE } else { bytes };
+            HugePageBuffer::zeros(len).unwrap_or_else(|_| HugePageBuffer::on_heap(len + CACHE_LINE))
+        });
+        let start = start_of(memory);
+        let table = &mut memory[start..][..bytes];
+        if is_used {
+            table.fill(0);
+        }
+        bytemuck::cast_slice_mut(table)
     }
 }

@@ -5,7 +5,7 @@ use super::greedy::{Greedy, TableMemory};
 use super::lazy::Lazy;
 use super::optimal::Optimal;
 use super::prices::Format;
-use super::rows::Row;
+use crate::base::buffer::Workspace;
 use crate::kernel::{Kernel, accelerated};
 
 /// A search and its parameters.
@@ -21,12 +21,12 @@ pub enum Search {
 pub struct MatchFinder {
     kernel: Kernel,
     tables: TableMemory,
-    rows: Vec<Row>,
+    rows: Workspace,
 }
 
 impl MatchFinder {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, tables: TableMemory::default(), rows: Vec::new() }
+        Self { kernel, tables: TableMemory::default(), rows: Workspace::default() }
     }
 
     /// Finds matches for the bytes from `start` on, which may copy from those before. There must be

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::compare::{STRIDE, match_len, match_len_before, skip_step};
 use super::matches::{BATCH, Match, Sink};
-use super::rows::{Candidate, Recent, Row, RowFinder};
+use super::rows::{Candidate, Recent, RowFinder};
+use crate::base::buffer::Workspace;
 
 /// The parameters of a lazy search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +39,7 @@ impl Lazy {
     #[inline(always)]
     pub(super) fn parse<S: Sink, const TRIPLES: bool>(
         self,
-        rows: &mut Vec<Row>,
+        rows: &mut Workspace,
         bytes: &[u8],
         start: usize,
         sink: &mut S,

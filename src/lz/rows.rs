@@ -1,16 +1,16 @@
 //! The lazy search's match finder keeps the latest positions for each hash in a row, as zstd's does.
 //!
-//! Invariant: a row is a ring, whose newest entry is at `head` and whose older ones follow it. So
-//! offsets only grow along a row. Every position in the rows is below `next_to_insert`, and an
-//! entry that was never written is position 0.
+//! Invariant: a row has its newest entry first, so offsets only grow along it. Every position in the
+//! rows is below `next_to_insert`, and an entry that was never written is position 0.
 
-use super::compare::{STRIDE, WORD_LEN, match_len, short_match_len, word_at};
+use super::compare::{STRIDE, WORD_LEN, bytes_at, match_len, word_at};
 use super::hash::{TAG_BITS, hash_word, multiplier, slot_and_tag, table_bits};
-use super::matches::{MIN_MATCH, Sink};
+use super::matches::{MAX_LEN, MIN_MATCH, Sink};
 use super::recent::RecentOffsets;
-use crate::kernel::{equal_bytes, prefetch_l1};
+use crate::base::buffer::Workspace;
+use crate::kernel::{ByteWindows, equal_bytes, prefetch_l1};
 
-/// One vector comparison checks all the tags of a row.
+/// A row fills one cache line.
 const ROW_LEN: usize = 16;
 
 /// A match of three bytes pays only nearby, so a small table will do.
@@ -20,7 +20,7 @@ const TRIPLE_BITS: u32 = 12;
 const CACHED_WINDOW: usize = 64 << 10;
 
 /// A row is prefetched this many positions before it is needed.
-const PREFETCH_DISTANCE: usize = 8;
+const PREFETCH_DISTANCE: usize = 16;
 
 /// Rough prices in bits: what a matched byte saves, and what a match costs beside its offset.
 const BYTE_BITS: i32 = 6;
@@ -35,59 +35,42 @@ pub type Recent = RecentOffsets<usize, { RECENT_BITS.len() }>;
 /// The last position for each hash of three bytes.
 pub type TripleTable = [u32; 1 << TRIPLE_BITS];
 
-/// The latest positions with one hash, and their tags.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(32))]
-pub struct Row {
-    tags: [u8; ROW_LEN],
-    head: u8,
-    positions: [u32; ROW_LEN],
-}
+/// The latest positions with one hash. Each entry has a position above its tag.
+type Row = [u32; ROW_LEN];
 
-impl Row {
-    /// Replaces the oldest entry.
-    #[inline(always)]
-    fn push(&mut self, tag: u8, pos: usize) {
-        let head = usize::from(self.head.wrapping_sub(1)) % ROW_LEN;
-        self.head = head as u8;
-        self.tags[head] = tag;
-        self.positions[head] = pos as u32;
-    }
-
-    #[inline(always)]
-    fn hits(&self, tag: u8) -> Hits<'_> {
-        let head = usize::from(self.head);
-        let mask = (equal_bytes(&self.tags, &[tag; ROW_LEN]) as u16).rotate_right(head as u32);
-        Hits { positions: &self.positions, head, mask }
-    }
+/// Drops the oldest entry.
+#[inline(always)]
+fn push(row: &mut Row, tag: u8, pos: usize) {
+    row.copy_within(..ROW_LEN - 1, 1);
+    row[0] = (pos as u32) << TAG_BITS | u32::from(tag);
 }
 
 /// The entries of a row that have a given tag.
 #[derive(Clone, Copy)]
 struct Hits<'a> {
-    positions: &'a [u32; ROW_LEN],
-    head: usize,
-    /// Bit 0 stands for the newest entry, and bit 15 for the oldest.
-    mask: u16,
+    row: &'a Row,
+    /// A bit for each byte of the row, which is set only in the tag of a hit.
+    mask: u64,
 }
 
-impl Hits<'_> {
+impl<'a> Hits<'a> {
+    #[inline(always)]
+    fn new(row: &'a Row, tag: u8) -> Self {
+        const TAG_BYTES: u64 = 0x1111_1111_1111_1111;
+        let halves: [[u8; 32]; 2] = bytemuck::must_cast(row.map(u32::to_le));
+        let [low, high] = halves.map(|half| u64::from(equal_bytes(&half, &[tag; 32])));
+        Self { row, mask: (high << 32 | low) & TAG_BYTES }
+    }
+
     #[inline(always)]
     fn newest(self) -> usize {
-        self.positions[(self.head + self.mask.trailing_zeros() as usize) % ROW_LEN] as usize
+        let index = self.mask.trailing_zeros() as usize / size_of::<u32>();
+        (self.row[index % ROW_LEN] >> TAG_BITS) as usize
     }
 
     #[inline(always)]
     fn drop_newest(&mut self) {
         self.mask &= self.mask - 1;
-    }
-
-    #[inline(always)]
-    fn prefetch_sources(mut self, bytes: &[u8]) {
-        while self.mask != 0 {
-            prefetch_l1(bytes.as_ptr(), self.newest());
-            self.drop_newest();
-        }
     }
 }
 
@@ -104,24 +87,15 @@ impl Candidate {
     pub const MAX_LEN: usize = 4 * STRIDE;
 
     #[inline(always)]
-    fn new(gain: i32, len: usize, offset: usize) -> Self {
-        Self(i64::from(gain) << 32 | (len << 24 | offset) as i64)
+    fn with_gain(gain: i32) -> Self {
+        Self(i64::from(gain) << 32)
     }
 
+    /// One multiplication puts the length into its own field and into the gain.
     #[inline(always)]
-    fn measure(bytes: &[u8], pos: usize, offset: usize, offset_bits: i32) -> Self {
-        let mut len = short_match_len(bytes, pos - offset, pos);
-        if len == STRIDE {
-            let limited = &bytes[..bytes.len().min(pos + Self::MAX_LEN)];
-            len += match_len(limited, pos - offset + len, pos + len);
-        }
-        Self::new(BYTE_BITS * len as i32 - MATCH_BITS - offset_bits, len, offset)
-    }
-
-    /// The same for an offset that is not a recent one.
-    #[inline(always)]
-    fn measure_new(bytes: &[u8], pos: usize, offset: usize) -> Self {
-        Self::measure(bytes, pos, offset, (offset | 1).ilog2() as i32 + OFFSET_CODE_BITS)
+    fn new(len: usize, offset: usize, offset_bits: i32) -> Self {
+        const PER_BYTE: i64 = (BYTE_BITS as i64) << 32 | 1 << 24;
+        Self(PER_BYTE * len as i64 + offset as i64 - Self::with_gain(MATCH_BITS + offset_bits).0)
     }
 
     #[inline(always)]
@@ -137,6 +111,36 @@ impl Candidate {
     #[inline(always)]
     pub fn offset(self) -> usize {
         (self.0 & 0xFF_FFFF) as usize
+    }
+}
+
+/// The position for which a match is sought, with its first bytes at hand.
+#[derive(Clone, Copy)]
+struct Target<'a> {
+    bytes: &'a [u8],
+    strides: ByteWindows<'a, STRIDE>,
+    pos: usize,
+    first_stride: &'a [u8; STRIDE],
+}
+
+impl Target<'_> {
+    #[inline(always)]
+    fn measure(self, offset: usize, offset_bits: i32) -> Candidate {
+        let Self { bytes, pos, .. } = self;
+        let source = self.strides.get(pos - offset).expect("a source is before its target");
+        let equal = equal_bytes(source, self.first_stride);
+        let mut len = equal.trailing_ones() as usize;
+        if equal == u32::MAX {
+            let limited = &bytes[..bytes.len().min(pos + Candidate::MAX_LEN)];
+            len += match_len(limited, pos - offset + STRIDE, pos + STRIDE);
+        }
+        Candidate::new(len, offset, offset_bits)
+    }
+
+    /// The same for an offset that is not a recent one.
+    #[inline(always)]
+    fn measure_new(self, offset: usize) -> Candidate {
+        self.measure(offset, (offset | 1).ilog2() as i32 + OFFSET_CODE_BITS)
     }
 }
 
@@ -159,12 +163,11 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
         bytes: &'a [u8],
         hashed_len: u32,
         max_bits: u32,
-        rows: &'a mut Vec<Row>,
+        memory: &'a mut Workspace,
         triples: &'a mut TripleTable,
     ) -> Self {
         let bits = table_bits(max_bits, bytes.len() / ROW_LEN);
-        rows.clear();
-        rows.resize(1 << bits, Row::default());
+        let (rows, _) = memory.zeros(ROW_LEN << bits).as_chunks_mut();
         Self {
             bytes,
             rows,
@@ -187,12 +190,9 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
         slot_and_tag(word.wrapping_mul(self.multiplier) >> self.hash_shift)
     }
 
-    /// A row lies in two cache lines.
     #[inline(always)]
     fn prefetch_row(&self, row: usize) {
-        let row = self.rows.as_ptr().wrapping_add(row).cast::<u8>();
-        prefetch_l1(row, 0);
-        prefetch_l1(row, size_of::<Row>() - 1);
+        prefetch_l1(self.rows.as_ptr(), row);
     }
 
     #[inline(always)]
@@ -209,7 +209,7 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
                 *self.triple_entry(word) = pos as u32;
             }
             let (row, tag) = self.row_and_tag(word);
-            self.rows[row].push(tag, pos);
+            push(&mut self.rows[row], tag, pos);
         }
         self.next_to_insert = end;
     }
@@ -239,30 +239,33 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
         }
         self.insert_up_to::<S>(pos);
         let triple = if TRIPLES { *self.triple_entry(word) as usize } else { 0 };
-        let mut hits = self.rows[row].hits(tag);
-        if S::MAX_OFFSET > CACHED_WINDOW {
-            hits.prefetch_sources(bytes);
-        }
+        let mut hits = Hits::new(&self.rows[row], tag);
 
-        let mut best = Candidate::new(gain_to_beat + 1, 0, 0);
+        let target = Target {
+            bytes,
+            strides: ByteWindows::new(bytes),
+            pos,
+            first_stride: bytes_at(bytes, pos),
+        };
+        let mut best = Candidate::with_gain(gain_to_beat + 1);
         if S::REUSES_OFFSETS {
             for (offset, bits) in recent.0.into_iter().zip(RECENT_BITS) {
-                best = best.max(Candidate::measure(bytes, pos, offset, bits));
+                best = best.max(target.measure(offset, bits));
             }
         }
         if TRIPLES {
             // A source beyond the window is moved into it: to measure in vain costs less than a branch.
-            best = best.max(Candidate::measure_new(bytes, pos, (pos - triple).min(S::MAX_OFFSET)));
+            best = best.max(target.measure_new((pos - triple).min(S::MAX_OFFSET)));
         }
         if !S::REUSES_OFFSETS && self.long_offset > 0 {
-            best = best.max(Candidate::measure_new(bytes, pos, self.long_offset));
+            best = best.max(target.measure_new(self.long_offset));
         }
         for _ in 0..depth.min(hits.mask.count_ones() as usize) {
             let offset = pos - hits.newest();
-            if offset > S::MAX_OFFSET {
+            if S::MAX_OFFSET < MAX_LEN - 1 && offset > S::MAX_OFFSET {
                 break;
             }
-            best = best.max(Candidate::measure_new(bytes, pos, offset));
+            best = best.max(target.measure_new(offset));
             hits.drop_newest();
         }
         (best.len() >= MIN_MATCH).then_some(best)
