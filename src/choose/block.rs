@@ -11,7 +11,7 @@ use super::body::{BodyWriter, Filtering};
 use super::cost::Cost;
 use super::estimate::sample::{TransformEstimate, estimate_transforms};
 use super::estimate::search::{SizesSoFar, deeper_search_len, is_highly_repetitive};
-use super::level::Detection;
+use super::level::{Detection, lower_searches};
 use super::regions::Region;
 use crate::base::block::Block;
 use crate::lz::Search;
@@ -147,7 +147,7 @@ fn searches_of_lower_levels(
         return Vec::new();
     }
     let candidate = |search| Candidate { coding: Coding::LowerSearch(search), low: Cost::UNKNOWN };
-    writer.params.lower_searches().map(candidate).collect()
+    context.quick_search.into_iter().flat_map(lower_searches).map(candidate).collect()
 }
 
 /// The transforms that a sample of the block shows to suit it.
@@ -189,6 +189,10 @@ fn deeper_search(
     best: &Best,
 ) -> Vec<Candidate> {
     let Some(&search) = context.deeper_searches.get(index) else { return Vec::new() };
+    let is_last = index + 1 == context.deeper_searches.len();
+    if !is_last && context.sizes.is_won_by_depth(best.price()) {
+        return Vec::new();
+    }
     let len = deeper_search_len(search, context.block, &context.sizes, writer, best);
     vec![Candidate { coding: Coding::DeeperSearch(search), low: Cost::of_len(len) }]
 }
@@ -212,7 +216,7 @@ impl<'a> Context<'a> {
         let may_be_code = sample.is_some() && !is_text;
         let searches = match writer.is_quick_stream() {
             true => params.searches,
-            false => params.searches_for(block.bytes.len(), is_text),
+            false => params.searches_for(block.bytes.len(), is_text, !region.estimates.is_empty()),
         };
         Self {
             block,

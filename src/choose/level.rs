@@ -239,15 +239,25 @@ impl LevelParams {
     /// of this length has a method of its own.
     pub const SHORT_BLOCK: usize = 32 << 10;
 
+    /// In a block of this length, the lazy search beats the greedy ones unless luck decides.
+    const LONG_BLOCK: usize = MIB;
+
     /// Text of this length has enough long matches to do without the short ones.
     const LONG_TEXT: usize = MIB;
 
-    /// The level's searches, as they suit a block.
-    pub fn searches_for(&self, block_len: usize, is_text: bool) -> &'static [Search] {
+    /// The level's searches, as they suit a block. Where a transform was detected, a quick search may
+    /// show that a slower one is not needed.
+    pub fn searches_for(
+        &self,
+        block_len: usize,
+        is_text: bool,
+        is_detected: bool,
+    ) -> &'static [Search] {
         let is_long_text = is_text && block_len >= Self::LONG_TEXT;
         match *self.searches {
             [SKIPPING] if is_long_text => &[SKIPPING_IN_TEXT],
             [ONE_TABLE] if is_long_text => &[ONE_TABLE_IN_TEXT],
+            [TWO_TABLES, LAZY] if block_len >= Self::LONG_BLOCK && !is_detected => &[LAZY],
             _ if block_len > Self::SHORT_BLOCK => self.searches,
             _ => self.short_searches,
         }
@@ -268,14 +278,18 @@ impl LevelParams {
             _ => search,
         })
     }
+}
 
-    /// The searches of lower levels that this one does not run anyway.
-    pub fn lower_searches(&self) -> impl Iterator<Item = Search> {
-        let first = self.searches.first();
-        [SKIPPING, ONE_TABLE, TWO_SMALL_TABLES]
-            .into_iter()
-            .take_while(move |search| first.is_some_and(|first| first != search))
-    }
+/// The greedy searches of the levels below the one that starts with this search.
+pub(crate) fn lower_searches(first: Search) -> impl Iterator<Item = Search> {
+    let first = match first {
+        SKIPPING_IN_TEXT => SKIPPING,
+        ONE_TABLE_IN_TEXT => ONE_TABLE,
+        _ => first,
+    };
+    [SKIPPING, ONE_TABLE, TWO_SMALL_TABLES, TWO_TABLES]
+        .into_iter()
+        .take_while(move |&search| search != first)
 }
 
 impl Level {

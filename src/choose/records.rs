@@ -10,6 +10,7 @@ use super::Chooser;
 use super::body::Filtering;
 use super::choice::{WrittenBlock, total_price};
 use super::cost::{Cost, percent_of, scaled};
+use super::estimate::search::{is_highly_repetitive, low_len_by_level};
 use super::level::Detection;
 use super::regions::{CUT_COST, Region, WHOLE_UP_TO};
 use crate::base::block::Block;
@@ -46,8 +47,10 @@ const PROMISING_PERCENT_IF_TABLE: usize = 150;
 const PROMISING_PERCENT_IF_THOROUGH: usize = 200;
 
 /// Free text gains no more from length in a table's columns than in its rows. If it alone takes this
-/// much of a search's size, as names and addresses do, columns cannot earn their read cost.
+/// much of a search's size, as names and addresses do, columns seldom earn their read cost.
+/// A short table is soon written, and gets its chance.
 const MAX_TABLE_TEXT_PERCENT: usize = 88;
+const SHORT_TABLE_LEN: usize = 256 << 10;
 
 /// Where records are likely, a piece of this length comes first. If that promises clearly enough, it decides.
 const FIRST_LOOK_LEN: usize = 12 << 10;
@@ -71,6 +74,9 @@ const LOW_SEARCH_PERCENT: usize = 80;
 /// Alone, a part of a span lacks the repeats across its ends. If its rival is within this share of its
 /// records, a thorough level writes the span both ways.
 const CLOSE_CALL_PERCENT: usize = 128;
+
+/// In a shorter region, a quick effort sometimes beats a thorough one by far.
+const LEAST_LEN_WITHOUT_LUCK: usize = 1 << 20;
 
 /// The blocks for one region that looked like records.
 #[derive(Clone)]
@@ -182,6 +188,7 @@ impl Chooser {
                 continue;
             }
             let is_table_of_text = layout.separator.is_some()
+                && region_len > SHORT_TABLE_LEN
                 && self.params.detection == Detection::Quick
                 && assessment.column_text_len(region_len)
                     > percent_of(search_len, MAX_TABLE_TEXT_PERCENT);
@@ -213,26 +220,22 @@ impl Chooser {
     ) -> Option<SettledRegion> {
         let model = self.params.cost;
         let block = span.part(range.clone());
-        let write =
-            |assessment: &Assessment| self.write_records(span, range.clone(), assessment.records);
-        let blocks =
-            assessments.iter().filter_map(write).min_by_key(|blocks| total_price(blocks, model))?;
+        let blocks = self.write_cheapest_records(span, range.clone(), assessments)?;
         let price = total_price(&blocks, model) + cuts_cost;
-
-        let probe = RepeatProbe::new(span.bytes);
-        // A thorough level searches all of the region in any case, and a short region is soon searched.
-        // Copies of one text take far less than any piece of them suggests.
-        if self.params.detection == Detection::Quick
-            && range.len() >= LEAST_LEN_FOR_TRIAL
-            && probe.repeated(range.clone()).long < ALL_COPIES_PERCENT
-            && !self.could_search_win(span, range.clone(), assessments[0], price)
-        {
-            return Some(SettledRegion::clear(blocks));
-        }
 
         let is_whole_span = range.len() == span.bytes.len();
         let minds_close_calls = !is_whole_span && self.params.detection == Detection::Thorough;
         let to_beat = if minds_close_calls { percent_of(price, CLOSE_CALL_PERCENT) } else { price };
+
+        let probe = RepeatProbe::new(span.bytes);
+        // A short region is soon searched. Copies of one text take far less than any piece of them suggests.
+        if range.len() >= LEAST_LEN_FOR_TRIAL
+            && probe.repeated(range.clone()).long < ALL_COPIES_PERCENT
+            && !self.could_search_win(span, range.clone(), assessments[0], to_beat)
+        {
+            return Some(SettledRegion::clear(blocks));
+        }
+
         let rival = WrittenBlock::cheaper_than(to_beat, model, range.clone(), |best| {
             self.writer(block).write_best(block, Region::undetected(0..range.len()), best);
         });
@@ -246,6 +249,28 @@ impl Chooser {
         if is_close_call { Some(SettledRegion { blocks, is_close_call }) } else { None }
     }
 
+    /// The last assessment is the most thorough. One before it with the same splitter can win only by luck.
+    fn write_cheapest_records(
+        &mut self,
+        span: Block,
+        range: Range<usize>,
+        assessments: &[Assessment],
+    ) -> Option<Vec<WrittenBlock>> {
+        let model = self.params.cost;
+        let (last, earlier) = assessments.split_last()?;
+        let mut ways = Vec::from_iter(self.write_records(span, range.clone(), last.records));
+        let depends_on_luck = range.len() < LEAST_LEN_WITHOUT_LUCK
+            || ways
+                .iter()
+                .all(|blocks| is_highly_repetitive(total_price(blocks, model), range.len()));
+        for assessment in earlier {
+            if depends_on_luck || !assessment.records.has_splitter_of(last.records) {
+                ways.extend(self.write_records(span, range.clone(), assessment.records));
+            }
+        }
+        ways.into_iter().min_by_key(|blocks| total_price(blocks, model))
+    }
+
     /// Whether a search of the range could beat this price, by the assessment and then by trials.
     fn could_search_win(
         &mut self,
@@ -257,7 +282,11 @@ impl Chooser {
         let model = self.params.cost;
         let block = span.part(range.clone());
         let len = range.len();
-        let could_win = |low_len| model.is_worth_writing(Cost::of_len(low_len), price, len);
+        let params = self.params;
+        let could_win = |low_len| {
+            let low = Cost::of_len(low_len_by_level(params, low_len, len));
+            model.is_worth_writing(low, price, len)
+        };
         // A piece cannot show what repeats from further back than it is long.
         let probe = RecordProbe::new(span.bytes);
         let repeats_beyond = |window| probe.far_percent(range.clone(), window) > CHANCE_FAR_PERCENT;

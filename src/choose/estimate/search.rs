@@ -1,14 +1,14 @@
 //! The least that a deeper search for repeats is likely to leave of a block.
 //!
 //! The first estimate is free: it is a share of what the quick search has left. If that does not rule
-//! out the optimal parse of a long block, a trial on a piece gives a closer one.
+//! out the search of a long block, a trial on a piece gives a closer one.
 
 use super::sample::beats_plain;
 use crate::base::block::Block;
 use crate::choose::best::Best;
 use crate::choose::body::{BodyWriter, Filtering};
 use crate::choose::cost::{Cost, NEGLIGIBLE_ONE_IN, percent_of, scaled};
-use crate::choose::level::HIGHLY_REPETITIVE_ONE_IN;
+use crate::choose::level::{HIGHLY_REPETITIVE_ONE_IN, LevelParams};
 use crate::lz::Search;
 use crate::method::block_sort::BlockSort;
 
@@ -41,6 +41,9 @@ const LEAST_OF_MANY_REPEATS_PERCENT: usize = 58;
 const LEAST_OF_LONG_BLOCK_PERCENT: usize = 68;
 const LEAST_OF_SHORT_BLOCK_PERCENT: usize = 80;
 
+/// The same for the lazy search, in a block that has few repeats.
+const LEAST_LAZY_PERCENT: usize = 85;
+
 /// With nested streams, luck matters from this much shrinking on.
 const NESTED_REPETITIVE_ONE_IN: usize = 6;
 
@@ -63,6 +66,18 @@ pub fn is_highly_repetitive(coded_len: usize, block_len: usize) -> bool {
     coded_len < block_len / HIGHLY_REPETITIVE_ONE_IN
 }
 
+/// The least that a level's methods may leave of a block, of which its quick search leaves `quick_len`.
+pub fn low_len_by_level(params: &LevelParams, quick_len: usize, block_len: usize) -> usize {
+    let has_many_repeats = quick_len < percent_of(block_len, MANY_REPEATS_BELOW_PERCENT);
+    let percent = match params.searches.last() {
+        Some(Search::Greedy(_)) => 100,
+        Some(Search::Lazy(_)) if has_many_repeats => LEAST_OF_MANY_REPEATS_PERCENT,
+        Some(Search::Lazy(_)) => LEAST_LAZY_PERCENT,
+        _ => 0,
+    };
+    percent_of(quick_len, percent)
+}
+
 impl SizesSoFar {
     pub fn new(block_len: usize) -> Self {
         Self { block_len, ..Self::default() }
@@ -75,6 +90,14 @@ impl SizesSoFar {
             self.has_nested_streams && len < self.block_len / NESTED_REPETITIVE_ONE_IN;
         let is_regular = is_highly_repetitive(len, self.block_len) || has_regular_streams;
         is_regular && len > self.block_len / NEGLIGIBLE_ONE_IN
+    }
+
+    /// Whether the quick search leads in a long block, and not by luck. The deepest search is then sure to
+    /// be written, and to beat those before it.
+    pub fn is_won_by_depth(&self, best_price: usize) -> bool {
+        self.block_len > NO_TRIAL_UP_TO
+            && self.baseline() == Some(best_price)
+            && !self.depends_on_luck()
     }
 
     /// The size of the first search that did better than plain coding.
@@ -116,7 +139,7 @@ impl SizesSoFar {
         let is_transform_ahead = !self.has_sorting_won
             && best_price < transform_bar
             && !is_highly_repetitive(best_price, self.block_len);
-        let needs_trial = is_optimal && is_long && is_transform_ahead;
+        let needs_trial = is_long && is_transform_ahead;
         SearchEstimate { len, trial: needs_trial.then_some(Rival::QuickSearch { len: baseline }) }
     }
 }
@@ -129,7 +152,7 @@ struct SearchEstimate {
 }
 
 /// A method whose length for the whole block is known.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Rival {
     /// It is the best so far.
     Sorting,
@@ -196,7 +219,7 @@ mod tests {
             (lazy, Some(300_000), 220_000, None, true, false, None),
             (optimal, Some(300_000), 260_000, None, true, true, None),
             (optimal, Some(20_000), 5_000, None, true, true, None),
-            (lazy, Some(400_000), 280_000, None, false, true, None),
+            (lazy, Some(400_000), 280_000, None, false, true, against_search),
             (optimal, Some(400_000), 280_000, None, false, true, against_search),
         ] {
             let sizes = SizesSoFar {

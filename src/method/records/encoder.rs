@@ -84,6 +84,10 @@ impl Records {
         Some(Assessment { records, counted_len: piece.len() as u64 / 2, column_bits, search_bits })
     }
 
+    pub fn has_splitter_of(self, other: Self) -> bool {
+        self.splitter == other.splitter
+    }
+
     /// Gives back what writing a block has left. What an assessment needs is little, and stays.
     pub fn free_block_memory(parts: &mut Parts) {
         if let Some(encoder) = parts.kept_memory::<Encoder>() {
