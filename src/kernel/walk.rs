@@ -31,6 +31,12 @@ pub struct Edge {
     pub target: u32,
 }
 
+impl Edge {
+    pub fn text(self, text: &[u8]) -> &[u8] {
+        &text[self.start as usize..][..self.len as usize]
+    }
+}
+
 pub struct Column {
     /// Its range among the values of all columns.
     pub values: Range<usize>,

@@ -50,3 +50,48 @@ fn a_file_without_columns_says_so_and_a_damaged_one_fails() {
     sandbox.write("bad.huf", damaged);
     assert!(sandbox.exits(1, "huff info --columns bad.huf").1.contains("damaged"));
 }
+
+#[test]
+fn a_file_that_is_named_as_compressed_is_not_compressed_again() {
+    let sandbox = Sandbox::new();
+    let mut damaged = huff::compress(&readings(3000));
+    damaged[..4].fill(b'x');
+    sandbox.write("bad.huf", damaged);
+    assert!(sandbox.exits(1, "huff info --columns bad.huf").1.contains("not a huff file"));
+}
+
+#[test]
+fn a_patch_is_refused_without_a_hint_at_an_option_that_info_lacks() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old", readings(3000));
+    sandbox.write("new", readings(3100));
+    sandbox.ok("huff compress --patch-from old new patch.huf");
+    let (_, message) = sandbox.exits(1, "huff info --columns patch.huf");
+    assert!(message.contains("decompress it first") && !message.contains("--patch-from"));
+}
+
+#[test]
+fn labels_count_constant_quoted_and_bracketed_fields_as_a_person_would() {
+    let sandbox = Sandbox::new();
+    let long_name = "идентификатор_пользователя";
+    for (row, expected) in [
+        ("#,ACME (US),#,#", vec!["field 1", "field 3", "field 4"]),
+        ("#,\"Smith, J\",#,#", vec!["field 1", "field 3", "field 4"]),
+        ("#^#^OK^#", vec!["field 1", "field 2", "field 4"]),
+        ("# 7 # 0 #", vec!["field 1", "field 3", "field 5"]),
+        (&format!("{{\"a\":#,\"{long_name}\":#}}"), vec!["...ор_пользователя\":", "{\"a\":"]),
+    ] {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut text = String::new();
+        for character in format!("{row}\n").repeat(9000).chars() {
+            text += &if character == '#' { rng.u32(..3000).to_string() } else { character.into() };
+        }
+        sandbox.write("table", text);
+        let json = sandbox.json("huff info --columns --json table");
+        let columns = json[0]["columns"].as_array().unwrap().iter();
+        let large = columns.filter(|column| column["share"].as_f64().unwrap() > 0.1);
+        let mut labels = Vec::from_iter(large.map(|column| column["label"].as_str().unwrap()));
+        labels.sort_unstable();
+        assert_eq!(labels, expected, "{row}");
+    }
+}

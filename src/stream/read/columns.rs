@@ -50,6 +50,7 @@ pub fn columns(input: impl Read, options: &Options) -> Result<Vec<Column>> {
     let mut frames = frame_reader(input, options);
     let mut job = BlockJob::default();
     let mut totals = Totals::default();
+    // The first call has nothing to return, and starts the noting.
     decoder.take_columns();
     while let Some((header, place)) = frames.next_block()? {
         options.check_size(frames.parser.next.start)?;

@@ -1,16 +1,18 @@
 //! `huff info --columns` shows the columns into which a log or a table was split.
 
 use std::io::{self, Write};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use huff::{Codec, Column};
+use huff::{Codec, Column, Error};
 use serde_json::json;
 
 use super::hints;
 use super::info::name_in_json;
 use super::settings::Settings;
-use crate::cli::files::{Input, Layout};
+use crate::cli::files::{Input, Layout, formats};
 use crate::cli::terminal::{TextTable, escaped_bytes, print_json_array};
 
 /// The table shows so many columns. JSON has them all.
@@ -36,15 +38,19 @@ impl ColumnListing {
         ensure!(!input.is_terminal(), "no data is read from a terminal");
         let layout = input.detect_layout()?;
         input.refuse_other_formats()?;
+        let is_named_as_compressed = formats::ends_in(path, ".huf");
         let described = match layout {
-            Layout::Current => {
+            Layout::Unknown if !is_named_as_compressed => compress_and_describe(&mut input),
+            Layout::Current | Layout::Unknown => {
                 Codec::default().columns(&mut input).map(|columns| (columns, input.bytes_read()))
             }
-            Layout::Unknown => compress_and_describe(&mut input),
             Layout::Legacy | Layout::Gzip => bail!("{}: its format has no columns", input.name),
         };
-        let explain = |error| {
-            anyhow!("{}: {error}{}", input.name, hints::for_error(&error, &input, settings))
+        let explain = |error| match error {
+            Error::MissingKey | Error::MissingDictionary | Error::MissingOldFile(_) => {
+                anyhow!("{}: {error}; to see its columns, decompress it first", input.name)
+            }
+            _ => anyhow!("{}: {error}{}", input.name, hints::for_error(&error, &input, settings)),
         };
         let (columns, compressed_len) = described.map_err(explain)?;
         self.0.push(Entry { path: path.to_owned(), name: input.name, compressed_len, columns });
@@ -67,10 +73,20 @@ impl ColumnListing {
 
 /// Returns the columns that the default level makes, and the size that it comes to.
 fn compress_and_describe(input: &mut Input) -> huff::Result<(Vec<Column>, u64)> {
-    let mut codec = Codec::default();
-    let mut compressed = Vec::new();
-    codec.compress_stream(input, &mut compressed)?;
-    Ok((codec.columns(&compressed[..])?, compressed.len() as u64))
+    // A pipe spares holding all the compressed bytes.
+    let (reader, writer) = io::pipe().map_err(Error::Write)?;
+    thread::scope(|scope| {
+        let describe = || Codec::default().columns(reader);
+        let describing =
+            thread::Builder::new().spawn_scoped(scope, describe).map_err(Error::Write)?;
+        let sizes = Codec::default().compress_stream(input, writer);
+        let columns = describing.join().unwrap_or_else(|panic| resume_unwind(panic));
+        match (sizes, columns) {
+            (Ok(sizes), Ok(columns)) => Ok((columns, sizes.compressed)),
+            // Either side fails once the other has, and a failed write only says that.
+            (Ok(_) | Err(Error::Write(_)), Err(error)) | (Err(error), _) => Err(error),
+        }
+    })
 }
 
 impl Entry {

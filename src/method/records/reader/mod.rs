@@ -4,6 +4,7 @@
 //! values, with [`numbers`] and [`printed`] for those made of digits, and appends their text to one buffer.
 //! The kernel's walk then copies from that to the block.
 
+mod label;
 mod lists;
 mod numbers;
 mod printed;
