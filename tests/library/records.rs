@@ -229,6 +229,17 @@ fn text_that_makes_thousands_of_columns_gets_them_only_from_level_seven() {
     assert_eq!(methods_in(&compress_at(Level::Seven, &many)), ["records"]);
 }
 
+#[test]
+fn short_numbers_between_spaces_take_as_little_as_between_commas() {
+    for seed in 0..12 {
+        let mut rng = Rng::with_seed(seed);
+        let row = |index| format!("{index},7,{},0,{}\n", rng.u32(..100), rng.u32(..10_000));
+        let commas = String::from_iter((0..30_000).map(row)).into_bytes();
+        let spaces = size_as("records", &replaced(&commas, ",", " "));
+        assert!(100 * spaces <= 102 * size_as("records", &commas), "{seed}");
+    }
+}
+
 /// Each line of the text, changed.
 fn each_line(text: &[u8], change: impl Fn(&str) -> String) -> Vec<u8> {
     String::from_iter(str::from_utf8(text).unwrap().lines().map(|line| change(line) + "\n"))

@@ -39,7 +39,9 @@ pub fn candidates(rows: &[&[u8]]) -> Vec<Splitter> {
     }
     if rows.len() >= MIN_FIXED_ROWS && is_steady(rows.iter().map(|row| row.len()), 0) {
         let fixed = Fixed::fitted_to(rows);
-        if fixed.field_count() >= MIN_FIXED_FIELDS {
+        // Rows of nearly one length line up by chance for a while. A real table has padding or no ragged end.
+        let has_padding = rows.iter().any(|row| memchr::memmem::find(row, b"  ").is_some());
+        if fixed.field_count() >= MIN_FIXED_FIELDS && (has_padding || fixed.has_even_rows()) {
             splitters.push(Splitter::Fixed(fixed));
         }
     }

@@ -61,6 +61,10 @@ impl Fixed {
             || (text.find(start, ends_row) - start).abs_diff(row_len) <= row_len / ROW_SLACK_ONE_IN
     }
 
+    pub fn has_even_rows(&self) -> bool {
+        self.row_len.is_some()
+    }
+
     pub fn field_count(&self) -> usize {
         self.cuts.count_ones() + 1
     }
