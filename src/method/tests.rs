@@ -352,7 +352,8 @@ fn records_round_trip_where_a_value_never_ends() {
         b"1", b"(1", b",\"\\\"", b"'',", b"\"\",", b"[", b"1 \\", b":a", b"1,", b"a1_", b"\\'",
         b"<a", b">a", b"a=", b"{\"a\":", b" ", b"\x1B[1", b"[]", b"\n- ", b"\"a\":",
     ];
-    for transform in records::Records::all_kinds(&[], Effort::THOROUGH) {
+    for transform in records::Records::all_kinds(&b"1 2 3\n".repeat(20), Effort::THOROUGH) {
+        let mut round_trips = 0;
         for unit in endless {
             let bytes =
                 [b"a,1\n(2,'\",".repeat(20_000), unit.repeat(600_000 / unit.len())].concat();
@@ -361,7 +362,10 @@ fn records_round_trip_where_a_value_never_ends() {
             if transform.split(&bytes, &mut parts).is_some() {
                 let join = join_of(&transform, &parts);
                 assert!(join(&mut parts, &mut copy).is_ok() && copy == bytes);
+                round_trips += 1;
             }
         }
+        // A splitter may give up, where it would make more edges or values than the format allows.
+        assert!(round_trips >= endless.len() / 2, "{round_trips}");
     }
 }

@@ -214,7 +214,7 @@ mod tests {
             (optimal, None, MB, None, false, false, None),
             (optimal, Some(790_000), 660_000, Some(800_000), false, false, None),
             (optimal, Some(300_000), 300_000, None, false, true, None),
-            (lazy, Some(300_000), 150_000, None, false, false, None),
+            (lazy, Some(400_000), 200_000, None, false, false, against_search),
             (optimal, Some(300_000), 220_000, None, true, true, Some(Rival::Sorting)),
             (lazy, Some(300_000), 220_000, None, true, false, None),
             (optimal, Some(300_000), 260_000, None, true, true, None),

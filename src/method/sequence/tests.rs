@@ -64,7 +64,18 @@ fn each_pattern_of_numbers_is_found() {
 #[test]
 fn the_example_in_the_specification_is_true() {
     let mut parts = Parts::new(Kernel::default());
-    parts.streams = vec![vec![4, 0x0A, 4, 3, 0, 1, 1, 2], vec![0xE8, 0x2B, 0x01], vec![0, 2, 4, 7]];
+    let (_, example) = include_str!("../../../docs/format.md").split_once("1030 and 1100").unwrap();
+    parts.streams = vec![Vec::new(); 3];
+    let rows = example
+        .lines()
+        .skip_while(|line| !line.starts_with("| 0"))
+        .take_while(|line| line.starts_with('|'));
+    for cells in
+        rows.map(|row| Vec::from_iter(row.split('|').map(|cell| cell.trim_matches([' ', '`']))))
+    {
+        let bytes = cells[2].split(' ').map(|byte| u8::from_str_radix(byte, 16).unwrap());
+        parts.streams[cells[1].parse::<usize>().unwrap()].extend(bytes);
+    }
     let mut pool = BufferPool::default();
     let mut reader = Reader::new(&parts, BLOCK_LEN, Edition::Basic, &mut pool).unwrap();
     assert_eq!(*reader.read(4).unwrap(), [1000, 1010, 1030, 1100]);

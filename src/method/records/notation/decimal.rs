@@ -91,9 +91,9 @@ impl Decimal {
         let scale = numbers[numbers.len() - 1 - numbers.len() / UNCOVERED_ONE_IN].0.decimals;
         let at_min_decimals =
             Vec::from_iter(numbers.iter().filter(|(number, _)| number.shows_min_decimals()));
-        let (typical, _) =
-            at_min_decimals.get(at_min_decimals.len() / 2).copied().unwrap_or(&numbers[0]);
-        let min_decimals = if at_min_decimals.is_empty() { 1 } else { typical.decimals };
+        let typical = at_min_decimals.get(at_min_decimals.len() / 2);
+        // Where no number shows it, one decimal is the likeliest, as in `1.0`.
+        let min_decimals = typical.map_or(1, |(number, _)| number.decimals);
         let width =
             numbers.iter().find(|(number, _)| number.padding > 0).map_or(0, |&(_, len)| len);
         (width <= MAX_PRINTED_LEN).then_some(Self {

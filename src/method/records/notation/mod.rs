@@ -136,9 +136,9 @@ mod tests {
     }
 
     #[test]
-    fn whatever_a_notation_parses_it_prints_again() {
+    fn whatever_decimals_and_hexadecimals_parse_they_print_again() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut parsed = 0;
+        let mut parsed = [0; 2];
         for _ in 0..200_000 {
             let scale = rng.usize(..16) >> rng.u32(..3);
             let decimal = Decimal {
@@ -154,14 +154,29 @@ mod tests {
             let text = Vec::from_iter(
                 (0..rng.usize(..20) >> rng.u32(..3)).map(|_| *rng.choice(alphabet).unwrap()),
             );
-            for notation in [Notation::Decimal(decimal), Notation::Hex(hex), Notation::Float] {
+            for (notation, count) in
+                [Notation::Decimal(decimal), Notation::Hex(hex)].into_iter().zip(&mut parsed)
+            {
                 if let Some(number) = notation.parse(&text) {
                     assert_eq!(printed(notation, number).as_ref(), Some(&text), "{notation:?}");
-                    parsed += 1;
+                    *count += 1;
                 }
             }
         }
-        assert!(parsed > 20_000);
+        assert!(parsed.iter().all(|&count| count > 10_000), "{parsed:?}");
+    }
+
+    #[test]
+    fn floats_that_the_standard_library_prints_as_doubles_are_parsed() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut parsed = 0;
+        for _ in 0..2000 {
+            let text = format!("{:?}", f64::from((rng.f32() + 0.5) * 2_f32.powi(rng.i32(-10..20))));
+            parsed += usize::from(Notation::Float.parse(text.as_bytes()).is_some());
+        }
+        // Printers differ where two shortest texts are equally near, and such a value is an exception.
+        assert!(parsed > 1800, "{parsed}");
+        assert_eq!(Notation::Float.parse(b"0.1"), None);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Writes values that are made of digits: in shapes, as times, in a notation, or as hexadecimal bytes.
 //!
-//! Shapes take nearly any such value. The other kinds need the extended method, so each must beat shapes
-//! on a sample, in a list that is long enough for the gain to matter.
+//! Shapes take nearly any such value. The other kinds need the extended method, so they are kept for a
+//! list that is long enough for the gain to matter. A notation must also beat shapes on a sample.
 
 use super::ColumnWriter;
 use crate::kernel::accelerated;
@@ -168,8 +168,7 @@ impl<'a> ColumnWriter<'a> {
         if formats.is_empty() {
             return None;
         }
-        let trial = &values[values.len().saturating_sub(TRIAL_LEN) / 2..];
-        let trial = &trial[..trial.len().min(TRIAL_LEN)];
+        let trial = middle(values, TRIAL_LEN);
         // As text, each value also has a terminator, which is rare enough to cost as much as two digits.
         let text_bits = BITS_PER_TEXT_BYTE * (total_len(trial) + 2 * trial.len()) as u64;
         let shape_bits = self.parse(trial).map_or(text_bits, |parsed| estimate_shapes(&parsed));
@@ -262,6 +261,12 @@ struct Division {
     flags: Vec<u64>,
     fitting: Vec<Value>,
     exceptions: Vec<Value>,
+}
+
+/// Up to so many consecutive items from the middle.
+fn middle<T>(items: &[T], max_len: usize) -> &[T] {
+    let len = items.len().min(max_len);
+    &items[(items.len() - len) / 2..][..len]
 }
 
 fn estimate_shapes(parsed: &ParsedNumbers) -> u64 {
