@@ -7,8 +7,10 @@ use crate::kernel::{Kernel, accelerated};
 /// A chunk grows by pieces of this length.
 const PIECE_LEN: usize = 8 << 10;
 
-/// What a new code must save on its first piece: less than its table, for it goes on saving after that.
-const MIN_SAVING_BITS: u64 = 8 * 55;
+/// What a new code must save on its first piece, in all and for each of its symbols. Each symbol takes
+/// room in the table, time in the heap, and makes two samples of one source look a little unlike.
+const MIN_SAVING_BITS: u64 = 400;
+const MIN_SAVING_BITS_PER_SYMBOL: u64 = 6;
 
 /// Calls `emit` with each chunk of the stream, and that chunk's counts.
 pub fn split(kernel: Kernel, stream: &[u8], mut emit: impl FnMut(&[u8], &ByteCounts)) {
@@ -23,7 +25,7 @@ pub fn split(kernel: Kernel, stream: &[u8], mut emit: impl FnMut(&[u8], &ByteCou
         let joint_counts = std::array::from_fn(|byte| chunk_counts[byte] + piece_counts[byte]);
         let (piece_bits, joint_bits) =
             accelerated!(kernel, (estimate_bits(&piece_counts), estimate_bits(&joint_counts)));
-        let new_code_pays = joint_bits > chunk_bits + piece_bits + MIN_SAVING_BITS;
+        let new_code_pays = joint_bits > chunk_bits + piece_bits + min_saving_bits(&piece_counts);
         if new_code_pays || chunk.len() + piece.len() > LONG_CHUNK_LEN {
             emit(&stream[chunk.clone()], &chunk_counts);
             chunk.start = chunk.end;
@@ -38,6 +40,11 @@ pub fn split(kernel: Kernel, stream: &[u8], mut emit: impl FnMut(&[u8], &ByteCou
     if !chunk.is_empty() {
         emit(&stream[chunk], &chunk_counts);
     }
+}
+
+fn min_saving_bits(counts: &ByteCounts) -> u64 {
+    let symbols: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+    MIN_SAVING_BITS + MIN_SAVING_BITS_PER_SYMBOL * u64::from(symbols)
 }
 
 /// The payload's bits for these counts: the entropy, corrected for a byte that makes up more than half.
