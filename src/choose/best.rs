@@ -73,6 +73,7 @@ impl<'a> Best<'a> {
             return None;
         }
         let rival_start = self.output.len();
+        let capacity = self.output.capacity();
         let method = write(self.output);
         let written = method.map(|method| Written { method, len: self.output.len() - rival_start });
         match written {
@@ -83,8 +84,9 @@ impl<'a> Best<'a> {
             }
             _ => self.output.truncate(rival_start),
         }
-        // A loser may have been as long as the block, and a slow method may be next.
-        self.output.shrink_to(self.output.len() + KEPT_SPARE);
+        // A loser may have been as long as the block, and a slow method may be next. What the output had
+        // before stays, as it may be the caller's room for all later blocks.
+        self.output.shrink_to(capacity.max(self.output.len() + KEPT_SPARE));
         written
     }
 
@@ -108,6 +110,19 @@ mod tests {
     use super::*;
     use crate::choose::level::Level;
     use crate::method::records;
+
+    #[test]
+    fn room_that_the_caller_gave_stays_and_that_of_a_loser_goes() {
+        let mut output = Vec::with_capacity(2 * KEPT_SPARE);
+        let mut best = Best::new(Level::Seven.params().cost, 1000, &mut output);
+        for len in [100, 3 * KEPT_SPARE] {
+            best.consider(Cost::UNKNOWN, |output| {
+                output.resize(output.len() + len, 0);
+                Some(0)
+            });
+        }
+        assert_eq!((output.len(), output.capacity()), (100, 2 * KEPT_SPARE));
+    }
 
     #[test]
     fn the_cheapest_body_stays_and_a_hopeless_one_is_not_written() {
