@@ -26,14 +26,6 @@ pub struct ByteCode {
     first_codes: [u64; MAX_CODE_BITS + 1],
 }
 
-/// The bytes are ranked by a counting sort on their lengths. Each quarter of them has counters of its
-/// own, so that no byte waits for its neighbour's increment.
-const QUARTER_LEN: usize = 64;
-
-/// For each quarter and length, the rank of the next such byte. With 16 lengths, a mask can stand in
-/// for the bounds check.
-type NextRanks = [[u8; 16]; 4];
-
 impl ByteCode {
     /// The code for these counts, unless fewer than two bytes occur.
     #[inline(always)]
@@ -46,33 +38,21 @@ impl ByteCode {
     /// The code with these lengths (0 for no code), if they make a complete one.
     #[inline(always)]
     pub fn from_lengths(lengths: [u8; 256]) -> Option<Self> {
-        let quarters = lengths.as_chunks::<QUARTER_LEN>().0;
-        let mut next_ranks: NextRanks = [[0; 16]; 4];
         let mut length_counts = [0; MAX_CODE_BITS + 1];
         let mut ends = [0; MAX_CODE_BITS + 1];
-        let mut rank = 0;
-        // Bytes without a code are ranked last.
-        for length in (1..=MAX_CODE_BITS).chain([0]) {
-            let first_rank = rank;
-            for (quarter, next_ranks) in quarters.iter().zip(&mut next_ranks) {
-                next_ranks[length] = rank as u8;
-                let is_same = |&other: &u8| u8::from(other == length as u8);
-                rank += usize::from(quarter.iter().map(is_same).sum::<u8>());
-            }
-            if length > 0 {
-                length_counts[length] = rank - first_rank;
-                ends[length] = rank;
-            }
+        for length in 1..=MAX_CODE_BITS {
+            length_counts[length] = count_equal(&lengths, length as u8);
+            ends[length] = ends[length - 1] + length_counts[length];
         }
         let first_codes = first_codes(&length_counts);
         // A byte whose length is above the limit got no rank.
-        let has_overlong_code = rank < lengths.len();
+        let has_overlong_code = ends[MAX_CODE_BITS] + count_equal(&lengths, 0) < lengths.len();
         // The Kraft sum is 1 exactly when counting ends on the last code, all ones.
         let end_code = first_codes[MAX_CODE_BITS] + length_counts[MAX_CODE_BITS] as u64;
         if has_overlong_code || end_code != 1 << MAX_CODE_BITS {
             return None;
         }
-        let by_rank = sort_by_rank(&lengths, &mut next_ranks);
+        let by_rank = sort_by_rank(&lengths, &ends);
         Some(Self { lengths, by_rank, ends, first_codes })
     }
 
@@ -116,16 +96,32 @@ impl ByteCode {
     }
 }
 
-/// The second pass of the counting sort, which puts each byte at its rank.
 #[inline(always)]
-fn sort_by_rank(lengths: &[u8; 256], next_ranks: &mut NextRanks) -> [u8; 256] {
+fn count_equal(lengths: &[u8; 256], wanted: u8) -> usize {
+    // A half's count fits a byte, which lets the compiler take many lengths at once.
+    let count =
+        |half: &[u8; 128]| half.iter().map(|&length| u8::from(length == wanted)).sum::<u8>();
+    lengths.as_chunks().0.iter().map(|half| usize::from(count(half))).sum()
+}
+
+/// The second pass of a counting sort by length, which puts each byte at its rank.
+#[inline(always)]
+fn sort_by_rank(lengths: &[u8; 256], ends: &[usize; MAX_CODE_BITS + 1]) -> [u8; 256] {
+    // Most codes leave out whole groups of bytes.
+    const GROUP_LEN: usize = 16;
+    // Bytes without a code are ranked last. With 16 lengths, a mask can stand in for the bounds check.
+    let mut next_ranks = [ends[MAX_CODE_BITS] as u32; 16];
+    for length in 1..=MAX_CODE_BITS {
+        next_ranks[length] = ends[length - 1] as u32;
+    }
     let mut by_rank = [0; 256];
-    for index in 0..QUARTER_LEN {
-        for (quarter, next_ranks) in next_ranks.iter_mut().enumerate() {
-            let byte = QUARTER_LEN * quarter + index;
-            let rank = &mut next_ranks[usize::from(lengths[byte]) % 16];
-            by_rank[usize::from(*rank)] = byte as u8;
-            *rank = rank.wrapping_add(1);
+    for (group, first) in lengths.as_chunks::<GROUP_LEN>().0.iter().zip((0..).step_by(GROUP_LEN)) {
+        if *group != [0; GROUP_LEN] {
+            for (index, &length) in group.iter().enumerate() {
+                let rank = &mut next_ranks[usize::from(length) % 16];
+                by_rank[*rank as usize % 256] = (first + index) as u8;
+                *rank += 1;
+            }
         }
     }
     by_rank
