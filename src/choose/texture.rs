@@ -50,6 +50,9 @@ const CLOSE_WITHIN_ONE_IN: u32 = 8;
 const ROUGH_PIECE: u32 = NOISE / 2 * PIECE as u32;
 const NOISY_PIECE: u32 = NOISE * 7 / 8 * PIECE as u32;
 
+/// What a sign adds to a piece if it flips in every fifth number of two bytes.
+const SIGN_ROUGHNESS: u32 = NOISE / 5 * PIECE as u32;
+
 type Piece = [u8; MAX_LAG + PIECE];
 
 impl Texture {
@@ -78,10 +81,16 @@ impl Texture {
         match LAGS[best] {
             1 => Self::Bytes,
             3 | 6 => Self::Triples,
-            lag if roughness(piece, lag, 0) > NOISY_PIECE => Self::Floats,
+            lag if has_random_signs(roughness(piece, lag, 0), by_lag[best]) => Self::Floats,
             _ => Self::Words,
         }
     }
+}
+
+/// In samples and pixels, dropping the top bit doubles the other bits' steps, and so adds roughness.
+#[inline(always)]
+fn has_random_signs(with_top_bit: u32, without_top_bit: u32) -> bool {
+    with_top_bit > NOISY_PIECE.min(without_top_bit + SIGN_ROUGHNESS)
 }
 
 /// A dark picture can keep to the values of letters too, but moves in small steps.

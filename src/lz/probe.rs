@@ -5,10 +5,14 @@ use std::ops::Range;
 use super::compare::{STRIDE, WORD_LEN, match_len, short_match_len, word_at};
 use super::far::MIN_FAR_LEN;
 use super::hash::{TaggedHashTable, hash_word, slot_and_tag};
+use crate::kernel::prefetch_l1;
 
 /// A prime, so that rows of a round size are seen in all their parts.
 pub(super) const STEP: usize = 1021;
 const SLOTS_PER_ENTRY: usize = 4;
+
+/// The CPU does not fetch ahead for steps so long.
+const PREFETCH_STEPS: usize = 32;
 
 /// One sample is taken for so many bytes, which takes under 1% of the fastest search's time.
 const BYTES_PER_SAMPLE: usize = 128 << 10;
@@ -42,6 +46,7 @@ impl<'a> RepeatProbe<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let mut probe = Self { bytes, table: table_for(bytes) };
         for pos in (0..bytes.len().saturating_sub(STRIDE)).step_by(STEP) {
+            prefetch_l1(bytes.as_ptr(), pos + PREFETCH_STEPS * STEP);
             let (slot, tag) = probe.slot_and_tag(word_at(bytes, pos));
             probe.table.set(slot, tag, pos);
         }

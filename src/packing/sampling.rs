@@ -19,8 +19,10 @@ const TOLERANCE_ONE_IN: usize = 32;
 /// A prime, so that the second sample meets other parts of any repeating structure than the first.
 const SECOND_SAMPLE_STRIDE: usize = 509;
 const SECOND_PIECE_LEN: usize = 16;
-/// In quarters of a bit. So small a sample of random bytes still shows 7.75 bits for each.
-const RANDOM_ENTROPY_QUARTER_BITS: u64 = 31;
+/// In hundredths of a bit for each byte. So small a sample of random bytes still shows the first, and
+/// nearly always the second.
+const RANDOM_ENTROPY: u64 = 775;
+const UNIFORM_ENTROPY: u64 = 789;
 
 /// The chunk's counts, roughly. A byte that the sample missed gets a count of 1, as it needs a code too.
 pub fn estimate_counts(kernel: Kernel, chunk: &[u8]) -> ByteCounts {
@@ -40,8 +42,18 @@ pub fn is_within_tolerance(estimated_bits: usize, payload_bits: usize) -> bool {
 
 /// Whether a second, smaller sample agrees that no code would shrink the chunk.
 pub fn confirms_incompressible(chunk: &[u8]) -> bool {
+    second_sample_entropy(chunk) > RANDOM_ENTROPY
+}
+
+/// Whether that sample alone shows that a code would save next to nothing.
+pub fn looks_uniform(chunk: &[u8]) -> bool {
+    second_sample_entropy(chunk) > UNIFORM_ENTROPY
+}
+
+/// In hundredths of a bit for each byte.
+fn second_sample_entropy(chunk: &[u8]) -> u64 {
     let groups = chunk.as_chunks::<SECOND_SAMPLE_STRIDE>().0;
     let sample = count_bytes(groups.iter().map(|group| &group[..SECOND_PIECE_LEN]));
     let sample_len = (groups.len() * SECOND_PIECE_LEN) as u64;
-    4 * entropy_bits(&sample) > sample_len * RANDOM_ENTROPY_QUARTER_BITS
+    100 * entropy_bits(&sample) / sample_len
 }

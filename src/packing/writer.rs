@@ -38,11 +38,18 @@ impl ChunkWriter {
     pub fn write(&mut self, stream: &[u8], max_chunk_len: usize, output: &mut Vec<u8>) {
         let chunk_count = stream.len().div_ceil(max_chunk_len).max(1);
         let chunk_len = stream.len().div_ceil(chunk_count).max(1);
+        let mut was_stored = false;
         for chunk in stream.chunks(chunk_len) {
-            if chunk.len() >= sampling::MIN_CHUNK_LEN && self.try_write_sampled(chunk, output) {
+            let is_long = chunk.len() >= sampling::MIN_CHUNK_LEN;
+            // Noise mostly goes on, as in the low bytes of floats.
+            if is_long && was_stored && sampling::looks_uniform(chunk) {
+                self.store(chunk, output);
                 continue;
             }
-            self.write_chunk(chunk, &count_bytes([chunk]), output);
+            let sampled = if is_long { self.try_write_sampled(chunk, output) } else { None };
+            let outcome =
+                sampled.unwrap_or_else(|| self.write_chunk(chunk, &count_bytes([chunk]), output));
+            was_stored = matches!(outcome, Outcome::Stored);
         }
     }
 
@@ -119,11 +126,12 @@ impl ChunkWriter {
     }
 
     /// Writes the chunk with a code made from a sample. If the sample turns out to be misleading,
-    /// leaves the output as it was and returns `false`.
-    fn try_write_sampled(&mut self, chunk: &[u8], output: &mut Vec<u8>) -> bool {
+    /// leaves the output as it was and returns `None`.
+    fn try_write_sampled(&mut self, chunk: &[u8], output: &mut Vec<u8>) -> Option<Outcome> {
         let counts = sampling::estimate_counts(self.kernel, chunk);
         let chunk_start = output.len();
-        let is_trusted = match self.write_chunk(chunk, &counts, output) {
+        let outcome = self.write_chunk(chunk, &counts, output);
+        let is_trusted = match outcome {
             Outcome::Repeated => true,
             Outcome::Huffman { estimated_bits, payload_bits } => {
                 sampling::is_within_tolerance(estimated_bits, payload_bits)
@@ -134,7 +142,7 @@ impl ChunkWriter {
         if !is_trusted {
             output.truncate(chunk_start);
         }
-        is_trusted
+        is_trusted.then_some(outcome)
     }
 }
 

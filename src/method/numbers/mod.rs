@@ -15,7 +15,7 @@ use number::{Number, by_width};
 use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
 use crate::error::{Fault, check};
-use crate::kernel::accelerated;
+use crate::kernel::{accelerated, prefetch};
 use crate::packing::LONG_CHUNK_LEN;
 
 /// Numbers go through in tiles that stay in the L1 cache.
@@ -93,6 +93,7 @@ fn split_planes<T: Number>(filter: usize, numbers: &[u8], planes: &mut [Vec<u8>]
     let mut tile = [T::default(); TILE];
     for start in (0..count).step_by(TILE) {
         let tile = &mut tile[..TILE.min(count - start)];
+        prefetch_next_tile::<T>(numbers, start);
         filters::apply(filter, &numbers[start * T::WIDTH..], tile);
         for (index, plane) in planes[..T::WIDTH].iter_mut().enumerate() {
             for (byte, number) in plane[start..].iter_mut().zip(&*tile) {
@@ -109,6 +110,7 @@ fn join_planes<T: Number>(filter: usize, planes: &[Vec<u8>], numbers: &mut [u8])
     let mut tile = [T::default(); TILE];
     for start in (0..count).step_by(TILE) {
         let tile = &mut tile[..TILE.min(count - start)];
+        prefetch_next_tile::<T>(numbers, start);
         // Whatever the tile held is shifted out by the end.
         for plane in planes.iter().rev() {
             for (number, &byte) in tile.iter_mut().zip(&plane[start..]) {
@@ -116,5 +118,14 @@ fn join_planes<T: Number>(filter: usize, planes: &[Vec<u8>], numbers: &mut [u8])
             }
         }
         filters::undo(filter, tile, &mut numbers[start * T::WIDTH..]);
+    }
+}
+
+/// The block is touched only in one of a tile's passes, so the CPU does not fetch it during the others.
+#[inline(always)]
+fn prefetch_next_tile<T: Number>(numbers: &[u8], start: usize) {
+    const CACHE_LINE: usize = 64;
+    for offset in (0..TILE * T::WIDTH).step_by(CACHE_LINE) {
+        prefetch(numbers.as_ptr(), (start + TILE) * T::WIDTH + offset);
     }
 }
