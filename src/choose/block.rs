@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::best::{Best, Written};
 use super::body::{BodyWriter, Filtering};
-use super::cost::Cost;
+use super::cost::{Cost, percent_of};
 use super::estimate::sample::{TransformEstimate, estimate_transforms};
 use super::estimate::search::{SizesSoFar, deeper_search_len, is_highly_repetitive};
 use super::level::{Detection, lower_searches};
@@ -34,6 +34,11 @@ const ROUNDS: [Round; 7] = [
 /// Once one estimate from a sample has been put to the test, another from the same sample must promise
 /// so much less, as a share of its length.
 const RUNNER_UP_MARGIN_ONE_IN: usize = 16;
+
+/// A trial of rows takes one part in so many of a long block. The whole seldom does better than this of it.
+const LEAST_LEN_FOR_TRIAL: usize = 1 << 20;
+const TRIAL_ONE_IN: usize = 16;
+const LOW_TRIAL_PERCENT: usize = 60;
 
 struct Candidate {
     coding: Coding,
@@ -69,8 +74,8 @@ impl BodyWriter<'_> {
             let mut candidates = round(self, &mut context, best);
             candidates.sort_by_key(|candidate| self.params.cost.price(candidate.low));
             for Candidate { coding, mut low } in candidates {
-                if matches!(coding, Coding::Transform(_)) && self.distrusts_samples(block, best) {
-                    low = Cost::UNKNOWN;
+                if let Coding::Transform(transform) = &coding {
+                    low = self.revised_estimate(&**transform, low, block, best);
                 }
                 let price_before = best.price();
                 let written = best.consider(low, |output| self.write_by(&coding, &context, output));
@@ -79,10 +84,30 @@ impl BodyWriter<'_> {
         }
     }
 
-    /// A sample can be far off where nearly all is runs, and there every transform is soon written.
-    fn distrusts_samples(&self, block: Block, best: &Best) -> bool {
-        self.params.detection == Detection::Thorough
-            && is_highly_repetitive(best.price(), block.bytes.len())
+    /// What to make of a transform's estimate from a sample, now that the block has a rival.
+    fn revised_estimate(
+        &mut self,
+        transform: &dyn Transform,
+        low: Cost,
+        block: Block,
+        best: &Best,
+    ) -> Cost {
+        let len = block.bytes.len();
+        // A sample can be far off where nearly all is runs, and there every transform is soon written.
+        if self.params.detection == Detection::Thorough && is_highly_repetitive(best.price(), len) {
+            return Cost::UNKNOWN;
+        }
+        // The pages of a database pass for rows in a sample, and rows take long to write.
+        let needs_trial = transform.methods()[0].kind == Kind::Rows
+            && len >= LEAST_LEN_FOR_TRIAL
+            && best.method().is_some();
+        if !needs_trial || !best.is_worth_writing(low) {
+            return low;
+        }
+        // Only at the start of the block does a piece have the same layout.
+        let piece_len =
+            self.trial_len(transform, block.part(0..len / TRIAL_ONE_IN), Filtering::None);
+        Cost { len: low.len.max(percent_of(TRIAL_ONE_IN * piece_len, LOW_TRIAL_PERCENT)), ..low }
     }
 
     fn write_by(&mut self, coding: &Coding, context: &Context, output: &mut Vec<u8>) -> Option<u8> {
