@@ -114,6 +114,12 @@ impl Chooser {
         settled
     }
 
+    pub(super) fn has_promising_records(&mut self, span: Block) -> bool {
+        let mut regions = self.find_records(span).into_iter();
+        regions
+            .any(|(range, layout)| !self.promising_splitters(span.part(range), layout).is_empty())
+    }
+
     fn find_records(&self, span: Block) -> Vec<(Range<usize>, Layout)> {
         let span_len = span.bytes.len();
         let is_quick = self.params.detection == Detection::Quick;

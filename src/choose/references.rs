@@ -3,9 +3,12 @@
 //! Each has two candidates: one that uses its reference, and one of *pieces*, which are the blocks that
 //! the bytes would have become without it.
 
+use std::cell::OnceCell;
+
 use super::Chooser;
 use super::best::Best;
 use super::cost::{Cost, percent_of, scaled};
+use super::regions::find_regions;
 use crate::base::block::Block;
 use crate::base::varint::put_size;
 use crate::kernel::accelerated;
@@ -25,6 +28,9 @@ const LEAST_LEN_FOR_ESTIMATE: usize = 128 << 10;
 
 /// Without its far copy, a byte still takes at least one part in so many of what one between the copies does.
 const UNCOPIED_ONE_IN: usize = 6;
+
+/// To gain one part in so many of its size, a span is not written twice.
+const NEGLIGIBLE_GAIN_ONE_IN: usize = 128;
 
 /// From this length on, a block may do better with codes of its own than with a dictionary's.
 const LEAST_LEN_FOR_OWN_CODES: usize = 4 << 10;
@@ -49,7 +55,11 @@ impl Chooser {
         if copied_len > span_len / LEAST_COPIED_ONE_IN {
             best.consider(Cost::UNKNOWN, |output| {
                 let rest_len = self.write_copies(span, &far.copies, output);
-                without_copies = cost_without_copies(span_len, copied_len, rest_len);
+                if span_len >= LEAST_LEN_FOR_ESTIMATE
+                    && (2 * copied_len >= span_len || self.gets_only_searches(span))
+                {
+                    without_copies = cost_without_copies(span_len, copied_len, rest_len);
+                }
                 Some(method)
             });
         }
@@ -59,6 +69,14 @@ impl Chooser {
             Some(method)
         });
         method
+    }
+
+    /// Whether nothing in the span is detected as records or measurements. Copies would cut those to shreds,
+    /// so that the bytes between them would not show what the whole span takes.
+    fn gets_only_searches(&mut self, span: Block) -> bool {
+        let regions = find_regions(span, self.params, &OnceCell::new(), &mut self.parts[0]);
+        regions.iter().all(|region| region.estimates.is_empty())
+            && !self.has_promising_records(span)
     }
 
     /// Returns what the bytes between the copies took.
@@ -125,16 +143,13 @@ fn write_piece(len: usize, output: &mut Vec<u8>, write_body: impl FnOnce(&mut Ve
     output[method_position] = method;
 }
 
-/// A low estimate for a span without its far copies, by what the bytes between them took. That tells
-/// something only if most of a long span is copies.
+/// A low estimate for a span without its far copies, by what the bytes between them took.
 fn cost_without_copies(span_len: usize, copied_len: usize, rest_len: usize) -> Cost {
     let uncopied_len = span_len - copied_len;
-    if span_len < LEAST_LEN_FOR_ESTIMATE || copied_len < uncopied_len {
-        return Cost::UNKNOWN;
-    }
     let copied_cost = scaled(rest_len, copied_len, uncopied_len) / UNCOPIED_ONE_IN;
+    let low_len = copied_cost.saturating_add(rest_len + rest_len / NEGLIGIBLE_GAIN_ONE_IN);
     // A body that comes near the length of its bytes always gets a rival, so that none exceeds its limit.
-    Cost::of_len(rest_len.saturating_add(copied_cost).min(span_len / 2))
+    Cost::of_len(low_len.min(span_len / 2))
 }
 
 fn cost_without_dictionary(len: usize) -> Cost {
@@ -149,10 +164,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_span_is_written_without_its_far_copies_unless_they_are_many_and_cheap() {
+    fn a_span_is_written_without_its_far_copies_unless_they_are_cheap() {
         const MB: usize = 1_000_000;
         for (copied_len, list_len, expected) in
-            [(MB, 20, false), (900_000, 9000, false), (900_000, 90_000, true), (400_000, 20, true)]
+            [(MB, 20, false), (900_000, 9000, false), (900_000, 90_000, true), (40_000, 9000, true)]
         {
             // What is left shrinks to a quarter.
             let rest_len = (MB - copied_len) / 4;
