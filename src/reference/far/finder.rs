@@ -46,6 +46,11 @@ fn window_slots(window: u64) -> usize {
     slot_count(window / LANDMARK_ONE_IN, MAX_SLOTS)
 }
 
+/// The interval for the span at this offset.
+fn window_interval(window: u64, offset: u64) -> SamplingInterval {
+    SamplingInterval::fitting(LANDMARK_ONE_IN, offset.min(window), window_slots(window))
+}
+
 impl FarMatcher {
     /// What a thread takes beside its level's memory, for a span of this length.
     pub fn memory_per_thread(span_len: usize) -> usize {
@@ -81,7 +86,8 @@ impl FarMatcher {
         }
     }
 
-    /// Finds the copies of the span at this offset. With a window, the spans must come in order.
+    /// Finds the copies of the span at this offset. With a window, the spans must come in order, and
+    /// each be [added to it](Self::add_to_window) before the next.
     pub fn find(
         &mut self,
         bytes: &[u8],
@@ -95,9 +101,7 @@ impl FarMatcher {
 
         // The span is sampled as densely as the denser of the two indexes.
         let old_interval = self.old.as_ref().map(OldVersion::sampling_interval);
-        let window_interval = self.window.map(|window| {
-            SamplingInterval::fitting(LANDMARK_ONE_IN, offset.min(window), window_slots(window))
-        });
+        let window_interval = self.window.map(|window| window_interval(window, offset));
         let Some(interval) = old_interval.into_iter().chain(window_interval).min() else {
             return Ok(header);
         };
@@ -106,16 +110,22 @@ impl FarMatcher {
             pages.check()?;
         }
 
-        if let Some(window) = self.window
-            && let Some(index) = &mut self.window_index
-            && let Some(interval) = window_interval
-        {
+        if self.window.is_some() {
             drop_short_window_copies(copies, origin);
-            self.landmarks.retain(|landmark| interval.selects(landmark));
-            index.insert(&self.landmarks, origin + offset);
-            self.history.keep(origin + offset, bytes, window)?;
         }
         Ok(header)
+    }
+
+    /// Adds the span that was searched last to the window, for the spans after it.
+    pub fn add_to_window(&mut self, bytes: &[u8], offset: u64, header: FarHeader) -> Result<()> {
+        let (Some(window), Some(index)) = (self.window, &mut self.window_index) else {
+            return Ok(());
+        };
+        let interval = window_interval(window, offset);
+        self.landmarks.retain(|landmark| interval.selects(landmark));
+        let start = header.origin() + offset;
+        index.insert(&self.landmarks, start);
+        self.history.keep(start, bytes, window)
     }
 
     /// Does nothing after the first span.

@@ -102,6 +102,9 @@ impl InputSide {
             let matcher =
                 self.window_matcher.get_or_insert_with(|| far_matcher(options, old, window));
             job.far.header = matcher.find(span.bytes, span.offset, &mut job.far.copies)?;
+            if !next.is_last {
+                matcher.add_to_window(span.bytes, span.offset, job.far.header)?;
+            }
         }
         Ok(())
     }
