@@ -30,7 +30,7 @@ const MAX_LEN: u32 = (1 << 22) - 1;
 /// follows many literals.
 const SLOW_PATH: u32 = 1 << 31;
 
-/// Matches, field by field. A match whose three fields are all 0 does nothing.
+/// Matches, field by field. One with no literals and a length of 0 does nothing, but needs a valid offset too.
 #[repr(align(64))]
 pub struct Batch {
     /// The number of literals ahead of each match.
@@ -140,7 +140,7 @@ impl Batch {
     }
 
     /// Turns `ends` into positions in the output, and fills in `sources`. Returns where the batch ends,
-    /// if every offset is valid.
+    /// if every offset is valid. That holds only if the batch ends below [`SLOW_PATH`].
     #[inline(always)]
     fn locate_sources(
         &mut self,
@@ -150,17 +150,18 @@ impl Batch {
         max_len: u32,
     ) -> Option<u32> {
         let PrefixSums(ends) = kernel.prefix_sums(&mut self.ends, batch_start);
-        let mut is_valid = true;
+        // Each test is a difference, which is negative if the test fails. Vectors OR those in one step.
+        let mut invalid = 0;
         for (index, &end) in ends.iter().enumerate() {
             let count = self.literals[index];
             let len = self.lens[index];
             let offset = self.offsets[index];
-            let start = end - len;
-            is_valid &= (offset <= start) & ((offset > 0) | (len == 0));
-            let is_slow = (count > max_literals) | (len > offset.min(max_len));
-            self.sources[index] = start.wrapping_sub(offset) | if is_slow { SLOW_PATH } else { 0 };
+            let source = (end - len).wrapping_sub(offset);
+            invalid |= source | offset.wrapping_sub(1);
+            let slow = max_literals.wrapping_sub(count) | offset.min(max_len).wrapping_sub(len);
+            self.sources[index] = source | slow & SLOW_PATH;
         }
-        is_valid.then_some(ends[BATCH - 1])
+        (invalid.cast_signed() >= 0).then_some(ends[BATCH - 1])
     }
 
     /// The copy loop. Its fast path copies `LITERALS` literals and `LEN` bytes of the match.

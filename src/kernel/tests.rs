@@ -248,8 +248,8 @@ fn wide_copies_are_right_and_stay_inside_their_buffers() {
             assert!(batch.copy(kernel, &literals[1..], output, done).is_none());
             assert!(batch.copy(kernel, literals, &mut output[1..], done).is_none());
         }
-        batch.offsets[rng.usize(..BATCH)] =
-            *rng.choice(&[expected.len() as u32 + 1, u32::MAX]).unwrap();
+        let bad_offsets = [0, expected.len() as u32 + 1, 1 << 31, (1 << 31) + 1, u32::MAX];
+        batch.offsets[rng.usize(..BATCH)] = *rng.choice(&bad_offsets).unwrap();
         assert!(batch.copy(Kernel::default(), &literals, &mut vec![0; 1 << 17], done).is_none());
     }
 }

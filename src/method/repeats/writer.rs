@@ -13,8 +13,12 @@ use crate::method::parts::{Chunking, Parts};
 /// With less than one byte in so many matched, the streams are not worth writing.
 const MATCHED_ONE_IN: usize = 1024;
 
+/// Nearly all runs of literals are no longer than this, and are gathered with one move each.
+const SHORT_RUN: usize = 32;
+const BUFFER_LEN: usize = BATCH * SHORT_RUN;
+
 pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts) -> Option<()> {
-    let precision = offset_precision(bytes.len());
+    let precision = offset_precision(bytes.len(), search);
     parts.settings = vec![precision as usize];
     for stream in parts.start(STREAMS, chunking) {
         stream.clear();
@@ -33,6 +37,7 @@ pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts
         streams: Streams::from(streams.each_mut()),
         history: [INITIAL_OFFSET; _],
         batch: MatchBatch { counts: [0; _], lens: [0; _], offsets: [INITIAL_OFFSET; _] },
+        literal_buffer: [0; _],
         offset_bits: FieldWriter::default(),
     };
     parts.finder.parse(search, bytes, 0, &mut writer);
@@ -46,11 +51,13 @@ pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts
 }
 
 /// Finer offset codes need a longer symbol table, which only a longer block pays for. The precision
-/// rises by one for each factor of four beyond a base length.
-fn offset_precision(block_len: usize) -> u32 {
+/// rises by one for each factor of four beyond a base length. The last step gains next to nothing and
+/// makes the codes slower to write and read, so a greedy search goes without it.
+fn offset_precision(block_len: usize, search: Search) -> u32 {
     const BASE_LEN: usize = 8 << 10;
     let doublings = block_len.max(1).ilog2().saturating_sub(BASE_LEN.ilog2());
-    (doublings / 2).min(MAX_PRECISION)
+    let is_greedy = matches!(search, Search::Greedy(_));
+    (doublings / 2).min(MAX_PRECISION - u32::from(is_greedy))
 }
 
 struct Writer<'a> {
@@ -62,6 +69,7 @@ struct Writer<'a> {
     /// The latest offsets, oldest first.
     history: [u32; HISTORY],
     batch: MatchBatch,
+    literal_buffer: [u8; BUFFER_LEN + SHORT_RUN],
     offset_bits: FieldWriter,
 }
 
@@ -99,10 +107,7 @@ impl Writer<'_> {
     /// Writes the matches' literals, and copies their fields into the batch.
     #[inline(always)]
     fn put_literals(&mut self, matches: &[Match]) {
-        /// Nearly all runs of literals are no longer than this, and are gathered with one move each.
-        const SHORT_RUN: usize = 32;
-        const BUFFER_LEN: usize = BATCH * SHORT_RUN;
-        let mut buffer = [0; BUFFER_LEN + SHORT_RUN];
+        let buffer = &mut self.literal_buffer;
         let mut len = 0;
         let bytes = self.rest;
         let windows = ByteWindows::<SHORT_RUN>::new(bytes);
