@@ -126,9 +126,9 @@ const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 15, 14);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
-/// The toll drops matches that save next to nothing. With 5 bits, some files grow by over 2%.
+/// The toll drops matches that save next to nothing. A higher one costs very regular text several percent.
 const QUICK_TO_READ: Search =
-    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 4 });
+    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 2 });
 /// The searches for the streams of records at a quick level. A code takes few bits, so only a long match of them pays.
 pub(crate) const RECORD_CODES_SEARCH: Search = greedy(8, 13, 0);
 const LONG_RECORD_TEXT_SEARCH: Search = greedy(4, 13, 14);

@@ -28,7 +28,7 @@ const UNLIMITED_SEARCHES: &[Search] = &[
     Search::Greedy(greedy(5, 14, 16)),
     Search::Lazy(lazy(4)),
     Search::Lazy(lazy(5)),
-    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 4 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 2 }),
     Search::Optimal(Optimal { depth: 24, root_bytes: 5, passes: 1, match_toll_bits: 0 }),
 ];
 
