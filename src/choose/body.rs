@@ -173,10 +173,8 @@ impl<'a> BodyWriter<'a> {
     fn release_buffers(&mut self, len: usize) {
         for (depth, parts) in self.parts.iter_mut().enumerate() {
             let is_nested = depth > 0;
-            if len > LONG_BLOCK {
+            if len > LONG_BLOCK || (is_nested && len > LONG_FOR_NESTED) {
                 parts.free();
-            } else if is_nested && len > LONG_FOR_NESTED {
-                parts.free_all_but_finder();
             } else if is_nested {
                 parts.shrink();
             }

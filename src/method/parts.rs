@@ -167,13 +167,6 @@ impl Parts {
         };
     }
 
-    /// The same, but for the match finder's tables, which every block needs at about the same size.
-    pub fn free_all_but_finder(&mut self) {
-        let finder = std::mem::replace(&mut self.finder, MatchFinder::new(self.kernel));
-        self.free();
-        self.finder = finder;
-    }
-
     /// Gives back the memory of long streams.
     pub fn shrink(&mut self) {
         for stream in &mut self.streams {
