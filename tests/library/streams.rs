@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::sync::{Condvar, Mutex};
 use std::thread::{self, ThreadId};
+use std::time::Duration;
 
 use fastrand::Rng;
 use huff::huffman::Frequencies;
@@ -179,14 +181,32 @@ fn whole_spans_that_were_flushed_are_read_without_more_input() {
     }
 }
 
-/// Notes the threads that write to it. Each writes the blocks that it has coded.
+/// The threads that have read an input. Each reads the spans that it codes.
 #[derive(Default)]
-struct Witness(Vec<u8>, HashSet<ThreadId>);
+struct Readers(Mutex<HashSet<ThreadId>>, Condvar);
 
-impl Write for Witness {
+struct Witness<'a>(&'a [u8], &'a Readers);
+
+impl Read for Witness<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Readers(threads, has_grown) = self.1;
+        threads.lock().unwrap().insert(thread::current().id());
+        has_grown.notify_all();
+        self.0.read(buffer)
+    }
+}
+
+/// Holds up its writer until so many threads have read, so that one cannot take all spans by chance.
+struct PatientSink<'a>(Vec<u8>, &'a Readers, usize);
+
+impl Write for PatientSink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1.insert(thread::current().id());
-        self.0.write(bytes)
+        let Self(output, Readers(threads, has_grown), least) = self;
+        let threads = threads.lock().unwrap();
+        let waited = has_grown
+            .wait_timeout_while(threads, Duration::from_secs(60), |ids| ids.len() < *least);
+        assert!(!waited.unwrap().1.timed_out(), "no further thread came to read");
+        output.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -200,9 +220,11 @@ fn too_little_memory_means_fewer_threads_and_then_an_error() {
     let file = huff::compress(&input);
     let within = |mebibytes: u64| Codec::new(Options::new().threads(4).max_memory(mebibytes << 20));
     for (mebibytes, threads) in [(400, 2..=4), (40, 1..=1)] {
-        let mut witness = Witness::default();
-        within(mebibytes).compress_stream(&input[..], &mut witness).unwrap();
-        assert!(witness.0 == file && threads.contains(&witness.1.len()), "{:?}", witness.1);
+        let readers = Readers::default();
+        let mut sink = PatientSink(Vec::new(), &readers, *threads.start());
+        within(mebibytes).compress_stream(Witness(&input, &readers), &mut sink).unwrap();
+        let count = readers.0.lock().unwrap().len();
+        assert!(sink.0 == file && threads.contains(&count), "{count}");
     }
     assert!(matches!(
         within(9).compress_stream(&input[..], io::sink()),
