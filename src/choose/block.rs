@@ -218,8 +218,6 @@ fn deeper_search(
     if !is_last && context.sizes.is_won_by_depth(best.price()) {
         return Vec::new();
     }
-    // A stream's matches are a small part of the time that its block takes to read.
-    let search = if writer.is_stream() { search.without_toll() } else { search };
     let len = deeper_search_len(search, context.block, &context.sizes, writer, best);
     vec![Candidate { coding: Coding::DeeperSearch(search), low: Cost::of_len(len) }]
 }

@@ -75,13 +75,9 @@ impl<'a> BodyWriter<'a> {
         self.parts.first_mut()
     }
 
-    pub fn is_stream(&self) -> bool {
-        self.parts.len() < MAX_DEPTH
-    }
-
     /// A stream is a small part of its block, and below the thorough levels gets only the quickest tries.
     pub fn is_quick_stream(&self) -> bool {
-        self.is_stream() && self.params.detection == Detection::Quick
+        self.parts.len() < MAX_DEPTH && self.params.detection == Detection::Quick
     }
 
     /// Appends plain chunks, and returns their method.

@@ -107,11 +107,11 @@ const fn gzip_lazy(row_bits: u32, depth: usize) -> Search {
 }
 
 const fn optimal(root_bytes: u32) -> Search {
-    Search::Optimal(Optimal { depth: 24, root_bytes, passes: 1, match_toll_bits: 0 })
+    Search::Optimal(Optimal { depth: 24, root_bytes, passes: 1 })
 }
 
 const fn gzip_optimal(depth: usize, passes: usize) -> Search {
-    Search::Optimal(Optimal { depth, root_bytes: 4, passes, match_toll_bits: 0 })
+    Search::Optimal(Optimal { depth, root_bytes: 4, passes })
 }
 
 /// A greedy search that soon looks at only every other place.
@@ -126,9 +126,6 @@ const ONE_TABLE_IN_TEXT: Search = greedy(7, 16, 0);
 const TWO_SMALL_TABLES: Search = greedy(6, 15, 14);
 const TWO_TABLES: Search = greedy(5, 14, 16);
 const LAZY: Search = lazy(5);
-/// The toll drops matches that save next to nothing. A higher one costs very regular text several percent.
-const QUICK_TO_READ: Search =
-    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 2 });
 /// The searches for the streams of records at a quick level. A code takes few bits, so only a long match of them pays.
 pub(crate) const RECORD_CODES_SEARCH: Search = greedy(8, 13, 0);
 const LONG_RECORD_TEXT_SEARCH: Search = greedy(4, 13, 14);
@@ -233,7 +230,7 @@ static TABLE: [LevelParams; 9] = [
     LevelParams { level: Level::Five,    searches: &[TWO_SMALL_TABLES],              gzip_searches: &[gzip_lazy(11, 5)],                ..QUICK },
     LevelParams { level: Level::Default, searches: &[TWO_TABLES],                    gzip_searches: &[GZIP_LAZY],                       ..USUAL },
     LevelParams { level: Level::Seven,   searches: &[TWO_TABLES, LAZY],              gzip_searches: &[GZIP_LAZY, gzip_optimal(6, 1)],  ..DEEP },
-    LevelParams { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, QUICK_TO_READ], gzip_searches: &[GZIP_LAZY, gzip_optimal(24, 1)], ..SLOW },
+    LevelParams { level: Level::Eight,   searches: &[TWO_TABLES, LAZY, optimal(6)], gzip_searches: &[GZIP_LAZY, gzip_optimal(24, 1)], ..SLOW },
     LevelParams { level: Level::Best,    searches: &[TWO_TABLES, LAZY, optimal(5)], gzip_searches: &[GZIP_LAZY, gzip_optimal(48, 2)], ..SORTING },
 ];
 

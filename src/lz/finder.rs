@@ -17,16 +17,6 @@ pub enum Search {
     Far,
 }
 
-impl Search {
-    /// The same search, for size alone.
-    pub fn without_toll(self) -> Self {
-        match self {
-            Self::Optimal(optimal) => Self::Optimal(Optimal { match_toll_bits: 0, ..optimal }),
-            _ => self,
-        }
-    }
-}
-
 /// The hash tables are kept only to reuse their memory: no input affects the next.
 pub struct MatchFinder {
     kernel: Kernel,

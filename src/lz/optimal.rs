@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::compare::{WORD_LEN, match_len, word_at};
 use super::matches::{MIN_MATCH, Match, RECENT_OFFSETS, Sink};
-use super::prices::{FRACTION_BITS, Format, Prices};
+use super::prices::{Format, Prices};
 use super::recent::RecentOffsets;
 use super::trees::{Candidate, NICE_LEN, TreeFinder};
 use crate::base::buffer::Workspace;
@@ -23,8 +23,6 @@ pub struct Optimal {
     pub root_bytes: u32,
     /// How often each segment is parsed, each time at the prices of the pass before.
     pub passes: usize,
-    /// The bits that each match is charged on top of its own, for the time that it takes to decode.
-    pub match_toll_bits: u32,
 }
 
 /// Long enough to learn prices from, and short enough for its graph to stay in the L2 cache.
@@ -130,8 +128,6 @@ impl MatchPrice<'_> {
 /// node. Only then is its state filled in.
 #[derive(Default)]
 struct Paths {
-    /// What each match costs on top of its own price.
-    match_toll: u32,
     prices: Vec<u32>,
     /// The offset and the length of each path's last edge.
     offsets: Vec<u32>,
@@ -166,7 +162,7 @@ impl Paths {
                 self.set_path(node + 1, with_literal, LITERAL, 1);
             }
 
-            let base = price + prices.literal_count(0) + self.match_toll;
+            let base = price + prices.literal_count(0);
             let with_match = MatchPrice { base, by_len: prices.lengths(literals, false) };
             // Offsets come cheapest first, so each is tried only at lengths that none before has.
             let mut longest = MIN_MATCH - 1;
@@ -285,8 +281,7 @@ impl Optimal {
         let mut finder = TreeFinder::new(bytes, self.depth, self.root_bytes, F::MAX_OFFSET, memory);
         insert_all(&mut finder, 0..start);
         let mut cache = MatchCache::default();
-        let mut paths =
-            Paths { match_toll: self.match_toll_bits << FRACTION_BITS, ..Paths::default() };
+        let mut paths = Paths::default();
         let mut matches = Vec::new();
         let mut prices = format.prices();
         let mut state = State { literals: 0, recent: RecentOffsets::filled_with(1) };

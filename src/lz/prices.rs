@@ -5,7 +5,7 @@ use crate::huffman::MAX_CODE_BITS;
 use crate::huffman::bytes::counts::{LOG_FRACTION_BITS, log2};
 
 /// Prices are in sixteenths of a bit.
-pub(super) const FRACTION_BITS: u32 = 4;
+const FRACTION_BITS: u32 = 4;
 
 /// A sink that can tell what matches would cost.
 pub trait Format: Sink {

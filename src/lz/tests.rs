@@ -28,8 +28,8 @@ const UNLIMITED_SEARCHES: &[Search] = &[
     Search::Greedy(greedy(5, 14, 16)),
     Search::Lazy(lazy(4)),
     Search::Lazy(lazy(5)),
-    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1, match_toll_bits: 2 }),
-    Search::Optimal(Optimal { depth: 24, root_bytes: 5, passes: 1, match_toll_bits: 0 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 6, passes: 1 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 5, passes: 1 }),
 ];
 
 /// Searches for a format like deflate, which has a short window and reuses no offsets.
@@ -40,9 +40,9 @@ const WINDOWED_SEARCHES: &[Search] = &[
     Search::Lazy(lazy_with_triples(11, 5, 16)),
     Search::Lazy(lazy_with_triples(12, 12, 16)),
     Search::Lazy(Lazy { finds_triples: false, ..lazy_with_triples(12, 12, 16) }),
-    Search::Optimal(Optimal { depth: 6, root_bytes: 4, passes: 1, match_toll_bits: 0 }),
-    Search::Optimal(Optimal { depth: 24, root_bytes: 4, passes: 1, match_toll_bits: 0 }),
-    Search::Optimal(Optimal { depth: 48, root_bytes: 4, passes: 2, match_toll_bits: 0 }),
+    Search::Optimal(Optimal { depth: 6, root_bytes: 4, passes: 1 }),
+    Search::Optimal(Optimal { depth: 24, root_bytes: 4, passes: 1 }),
+    Search::Optimal(Optimal { depth: 48, root_bytes: 4, passes: 2 }),
 ];
 
 /// Takes matches within a window, at prices that never change.
@@ -151,28 +151,8 @@ fn the_far_search_finds_shuffled_pages_and_leaves_whole_numbers() {
 #[test]
 fn optimal_parsing_keeps_finding_copies_of_a_page_in_a_short_window() {
     let page = noise(&mut Rng::with_seed(5), 24_000);
-    let search =
-        Search::Optimal(Optimal { depth: 8, root_bytes: 4, passes: 1, match_toll_bits: 0 });
+    let search = Search::Optimal(Optimal { depth: 8, root_bytes: 4, passes: 1 });
     assert!(literals_left::<{ 32 << 10 }>(search, &page.repeat(9)) < page.len() + 100);
-}
-
-#[test]
-fn a_toll_drops_the_short_matches_and_keeps_the_long_ones() {
-    let mut rng = Rng::with_seed(6);
-    let page = noise(&mut rng, 4000);
-    let mut bytes = page.clone();
-    for scrap in page.chunks(5).take(100) {
-        bytes.extend(scrap);
-        bytes.extend(noise(&mut rng, 20));
-    }
-    let len_before_copy = bytes.len();
-    bytes.extend(&page[1000..]);
-    let left_with_toll = |match_toll_bits| {
-        let search = Optimal { depth: 8, root_bytes: 4, passes: 1, match_toll_bits };
-        literals_left::<{ 32 << 10 }>(Search::Optimal(search), &bytes)
-    };
-    assert!(left_with_toll(0) < len_before_copy - 400);
-    assert!(left_with_toll(4).abs_diff(len_before_copy) < 50);
 }
 
 #[test]
