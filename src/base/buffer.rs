@@ -7,6 +7,9 @@ use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
 
+/// The bytes that a CPU loads into its cache at a time.
+pub const CACHE_LINE: usize = 64;
+
 /// The first `len` items of the buffer, which grows if it must. They hold stale data, since
 /// clearing them for every use would cost a pass over memory.
 pub fn grow_to<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
@@ -141,7 +144,6 @@ impl Workspace {
     /// Returns a table of `len` zeros that starts on a cache line. It takes the last one's memory if that
     /// is enough, and otherwise frees that first.
     pub fn zeros(&mut self, len: usize) -> &mut [u32] {
-        const CACHE_LINE: usize = 64;
         let bytes = len * size_of::<u32>();
         let start_of = |memory: &[u8]| memory.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         self.0.take_if(|memory| memory.len() < start_of(memory) + bytes);

@@ -35,7 +35,7 @@ const ROUNDS: [Round; 7] = [
 /// so much less, as a share of its length.
 const RUNNER_UP_MARGIN_ONE_IN: usize = 16;
 
-/// A trial of rows takes one part in so many of a long block. The whole seldom does better than this of it.
+/// A transform's trial takes one part in so many of a long block. The whole seldom does better than this of it.
 const LEAST_LEN_FOR_TRIAL: usize = 1 << 20;
 const TRIAL_ONE_IN: usize = 16;
 const LOW_TRIAL_PERCENT: usize = 60;
@@ -97,8 +97,7 @@ impl BodyWriter<'_> {
         if self.params.detection == Detection::Thorough && is_highly_repetitive(best.price(), len) {
             return Cost::UNKNOWN;
         }
-        // The pages of a database pass for rows in a sample, and rows take long to write.
-        let needs_trial = transform.methods()[0].kind == Kind::Rows
+        let needs_trial = transform.methods()[0].needs_trial
             && len >= LEAST_LEN_FOR_TRIAL
             && best.method().is_some();
         if !needs_trial || !best.is_worth_writing(low) {

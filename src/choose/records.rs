@@ -4,6 +4,7 @@
 //! promise enough, they are written. The other methods are then considered as for any block, unless the
 //! piece or a trial shows that a search has no chance.
 
+use std::cell::OnceCell;
 use std::ops::{Range, RangeInclusive};
 
 use super::Chooser;
@@ -92,10 +93,35 @@ impl SettledRegion {
     }
 }
 
+/// A span and its probes, each of which is made when the first region needs it.
+struct ProbedSpan<'a> {
+    span: Block<'a>,
+    repeat_probe: OnceCell<RepeatProbe<'a>>,
+    record_probe: OnceCell<RecordProbe<'a>>,
+}
+
+impl<'a> ProbedSpan<'a> {
+    fn new(span: Block<'a>) -> Self {
+        Self { span, repeat_probe: OnceCell::new(), record_probe: OnceCell::new() }
+    }
+
+    /// How much of the range, in percent, is in long copies.
+    fn copied_percent(&self, range: Range<usize>) -> usize {
+        self.repeat_probe.get_or_init(|| RepeatProbe::new(self.span.bytes)).repeated(range).long
+    }
+
+    /// Whether the range has repeats that a piece of this length is too short to show.
+    fn repeats_beyond(&self, range: Range<usize>, piece_len: usize) -> bool {
+        let probe = self.record_probe.get_or_init(|| RecordProbe::new(self.span.bytes));
+        probe.far_percent(range, piece_len) > CHANCE_FAR_PERCENT
+    }
+}
+
 impl Chooser {
     /// The regions that are settled by trying records, in order.
     pub(super) fn try_records(&mut self, span: Block) -> Vec<SettledRegion> {
         let regions = self.find_records(span);
+        let probed = ProbedSpan::new(span);
         let mut settled = Vec::new();
         for (range, layout) in &regions {
             // Where the span ends, or other records start, there is a cut anyway.
@@ -105,7 +131,7 @@ impl Chooser {
                 && regions.iter().all(|(other, _)| other.start != range.end);
             let cuts_cost = CUT_COST * (usize::from(cuts_start) + usize::from(cuts_end));
             let assessments = self.promising_splitters(span.part(range.clone()), *layout);
-            settled.extend(self.records_or_rival(span, range.clone(), &assessments, cuts_cost));
+            settled.extend(self.records_or_rival(&probed, range.clone(), &assessments, cuts_cost));
         }
         // The memory of records and that of the other methods must not add up.
         if settled.is_empty() {
@@ -219,11 +245,12 @@ impl Chooser {
     /// | the rival is cheaper otherwise | `None`: the range is split with the rest of the span |
     fn records_or_rival(
         &mut self,
-        span: Block,
+        probed: &ProbedSpan,
         range: Range<usize>,
         assessments: &[Assessment],
         cuts_cost: usize,
     ) -> Option<SettledRegion> {
+        let span = probed.span;
         let model = self.params.cost;
         let block = span.part(range.clone());
         let blocks = self.write_cheapest_records(span, range.clone(), assessments)?;
@@ -233,11 +260,10 @@ impl Chooser {
         let minds_close_calls = !is_whole_span && self.params.detection == Detection::Thorough;
         let to_beat = if minds_close_calls { percent_of(price, CLOSE_CALL_PERCENT) } else { price };
 
-        let probe = RepeatProbe::new(span.bytes);
         // A short region is soon searched. Copies of one text take far less than any piece of them suggests.
         if range.len() >= LEAST_LEN_FOR_TRIAL
-            && probe.repeated(range.clone()).long < ALL_COPIES_PERCENT
-            && !self.could_search_win(span, range.clone(), assessments[0], to_beat)
+            && probed.copied_percent(range.clone()) < ALL_COPIES_PERCENT
+            && !self.could_search_win(probed, range.clone(), assessments[0], to_beat)
         {
             return Some(SettledRegion::clear(blocks));
         }
@@ -248,7 +274,7 @@ impl Chooser {
         let Some(rival) = rival else { return Some(SettledRegion::clear(blocks)) };
         if is_whole_span {
             // With long copies, the usual way has more to try.
-            let has_long_copies = probe.repeated(range).long > 0;
+            let has_long_copies = probed.copied_percent(range) > 0;
             return if has_long_copies { None } else { Some(SettledRegion::clear(vec![rival])) };
         }
         let is_close_call = minds_close_calls && price < total_price(&[rival], model);
@@ -280,23 +306,20 @@ impl Chooser {
     /// Whether a search of the range could beat this price, by the assessment and then by trials.
     fn could_search_win(
         &mut self,
-        span: Block,
+        probed: &ProbedSpan,
         range: Range<usize>,
         assessment: Assessment,
         price: usize,
     ) -> bool {
         let model = self.params.cost;
-        let block = span.part(range.clone());
+        let block = probed.span.part(range.clone());
         let len = range.len();
         let params = self.params;
         let could_win = |low_len| {
             let low = Cost::of_len(low_len_by_level(params, low_len, len));
             model.is_worth_writing(low, price, len)
         };
-        // A piece cannot show what repeats from further back than it is long.
-        let probe = RecordProbe::new(span.bytes);
-        let repeats_beyond = |window| probe.far_percent(range.clone(), window) > CHANCE_FAR_PERCENT;
-        let has_far_repeats = repeats_beyond(assessment.warm_up_len());
+        let has_far_repeats = probed.repeats_beyond(range.clone(), assessment.warm_up_len());
         if !has_far_repeats
             && !could_win(percent_of(assessment.search_len(len), LOW_ASSESSED_PERCENT))
         {
@@ -307,7 +330,7 @@ impl Chooser {
         let piece_len = LEAST_TRIAL_LEN.max(len / TRIAL_ONE_IN);
         // Text with far repeats is costly only where it first occurs, so half of each piece only warms up.
         let warm_up_len = if has_far_repeats { piece_len / 2 } else { 0 };
-        if has_far_repeats && repeats_beyond(warm_up_len) {
+        if has_far_repeats && probed.repeats_beyond(range, warm_up_len) {
             return true;
         }
         let mut searched_len = 0;

@@ -14,11 +14,10 @@ use std::ops::Range;
 use std::ptr::{copy_nonoverlapping, null};
 
 use super::{Kernel, accelerated, opaque, prefetch_l1};
+use crate::base::buffer::CACHE_LINE;
 
 /// The bytes that are copied at once. So many must follow the text.
 pub const COPY_LEN: usize = 32;
-
-const CACHE_LINE: usize = 64;
 
 /// Most values have no more bytes than this, and nor do most edges within a chain.
 const SHORT_LEN: usize = 16;

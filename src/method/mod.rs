@@ -37,5 +37,7 @@ pub use list::{
 };
 pub use parts::{Chunking, Parts};
 pub use report::Column;
-pub use sample::{Sample, coded_bits, is_text_byte, plain_len_lower_bound, sample_positions};
+pub use sample::{
+    Sample, coded_bits, is_text_byte, middle, plain_len_lower_bound, sample_positions,
+};
 pub use sequence::Effort;

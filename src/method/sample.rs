@@ -29,6 +29,13 @@ pub fn sample_positions(range: Range<usize>, count: usize) -> impl Iterator<Item
     })
 }
 
+/// Up to `max_len` of so many items, to stand in for them in a trial. The start is often unlike the rest.
+pub fn middle(count: usize, max_len: usize) -> Range<usize> {
+    let len = count.min(max_len);
+    let start = (count - len) / 2;
+    start..start + len
+}
+
 /// Whether the byte is printable ASCII or white space.
 #[inline(always)]
 pub fn is_text_byte(byte: u8) -> bool {

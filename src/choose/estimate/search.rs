@@ -11,6 +11,7 @@ use crate::choose::cost::{Cost, NEGLIGIBLE_ONE_IN, percent_of, scaled};
 use crate::choose::level::{HIGHLY_REPETITIVE_ONE_IN, LevelParams};
 use crate::lz::Search;
 use crate::method::block_sort::BlockSort;
+use crate::method::middle;
 
 /// Up to this length, an optimal parse gains little over a quick search, and is too soon done for a trial.
 const NO_TRIAL_UP_TO: usize = 512 << 10;
@@ -177,25 +178,19 @@ pub fn deeper_search_len(
     let repeats = writer.params.repeats(search);
     match rival {
         Rival::Sorting => {
-            let piece = middle_piece(block, SORTING_TRIAL_LEN);
+            let piece = block.part(middle(block.bytes.len(), SORTING_TRIAL_LEN));
             let own_len = writer.trial_len(&repeats, piece, Filtering::None);
             let rival_len = writer.trial_len(&BlockSort, piece, Filtering::IfCode);
             percent_of(scaled(best.price(), own_len, rival_len), LOW_AGAINST_SORTING_PERCENT)
         }
         Rival::QuickSearch { len } => {
-            let piece = middle_piece(block, SEARCH_TRIAL_LEN);
+            let piece = block.part(middle(block.bytes.len(), SEARCH_TRIAL_LEN));
             let quick = writer.params.repeats(writer.params.searches[0]);
             let own_len = writer.trial_len(&repeats, piece, Filtering::None);
             let rival_len = writer.trial_len(&quick, piece, Filtering::None);
             percent_of(scaled(len, own_len, rival_len), LOW_AGAINST_SEARCH_PERCENT)
         }
     }
-}
-
-/// The piece that stands in for a block in a trial. The start is often unlike the rest.
-pub fn middle_piece(block: Block, len: usize) -> Block {
-    let start = (block.bytes.len() - len) / 2;
-    block.part(start..start + len)
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ use number::{Number, by_width};
 
 use super::descriptor::{Body, Kind, Method, Transform};
 use super::parts::{Chunking, Parts, WRONG_STREAM_COUNT};
+use crate::base::buffer::CACHE_LINE;
 use crate::error::{Fault, check};
 use crate::kernel::{accelerated, prefetch};
 use crate::packing::LONG_CHUNK_LEN;
@@ -124,7 +125,6 @@ fn join_planes<T: Number>(filter: usize, planes: &[Vec<u8>], numbers: &mut [u8])
 /// The block is touched only in one of a tile's passes, so the CPU does not fetch it during the others.
 #[inline(always)]
 fn prefetch_next_tile<T: Number>(numbers: &[u8], start: usize) {
-    const CACHE_LINE: usize = 64;
     for offset in (0..TILE * T::WIDTH).step_by(CACHE_LINE) {
         prefetch(numbers.as_ptr(), (start + TILE) * T::WIDTH + offset);
     }

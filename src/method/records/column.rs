@@ -7,6 +7,7 @@ use super::value::{
     MAX_VALUE_LEN, Value, are_equal, count_equal, len_of, start_of, total_len, value,
 };
 use super::window::{WINDOW, first_bits, mask_of_pairs, ranges_equal, window_at};
+use crate::base::buffer::CACHE_LINE;
 use crate::kernel::prefetch_l1;
 
 /// Folding a constant repeats its text in several edges. That pays only if the column has at least
@@ -20,7 +21,7 @@ const END_CONTEXT_LEN: usize = 2;
 const MAX_PAUSE: u8 = 63;
 
 /// The CPU does not fetch ahead for as many vectors as there are columns.
-const VALUES_PER_CACHE_LINE: usize = 16;
+const VALUES_PER_CACHE_LINE: usize = CACHE_LINE / size_of::<Value>();
 
 /// A vector of this capacity is not worth shrinking.
 const MIN_KEPT_LEN: usize = 16;

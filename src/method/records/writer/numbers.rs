@@ -14,6 +14,7 @@ use crate::method::records::statistics::{self, Content};
 use crate::method::records::value::{Value, len_of, prefetch_ahead, text_of, total_len, value};
 use crate::method::records::window::WINDOW;
 use crate::method::records::{ListKind, dictionary};
+use crate::method::sample::middle;
 use crate::method::sequence::{estimate_bits, estimate_number_bits};
 
 /// A shorter list keeps to shapes and text.
@@ -168,7 +169,7 @@ impl<'a> ColumnWriter<'a> {
         if formats.is_empty() {
             return None;
         }
-        let trial = middle(values, TRIAL_LEN);
+        let trial = &values[middle(values.len(), TRIAL_LEN)];
         // As text, each value also has a terminator, which is rare enough to cost as much as two digits.
         let text_bits = BITS_PER_TEXT_BYTE * (total_len(trial) + 2 * trial.len()) as u64;
         let shape_bits = self.parse(trial).map_or(text_bits, |parsed| estimate_shapes(&parsed));
@@ -261,12 +262,6 @@ struct Division {
     flags: Vec<u64>,
     fitting: Vec<Value>,
     exceptions: Vec<Value>,
-}
-
-/// Up to so many consecutive items from the middle.
-fn middle<T>(items: &[T], max_len: usize) -> &[T] {
-    let len = items.len().min(max_len);
-    &items[(items.len() - len) / 2..][..len]
 }
 
 fn estimate_shapes(parsed: &ParsedNumbers) -> u64 {
