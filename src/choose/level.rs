@@ -88,12 +88,11 @@ const fn greedy(short_bytes: u32, short_bits: u32, long_bits: u32) -> Search {
 }
 
 const fn lazy(bytes: u32) -> Search {
-    let (depth, next_depth) = (16, 12);
     Search::Lazy(Lazy {
         bytes,
         row_bits: 16,
-        depth,
-        next_depth,
+        depth: 16,
+        next_depth: 16,
         good_len: 64,
         finds_triples: false,
     })

@@ -50,7 +50,7 @@ const PROMISING_PERCENT_IF_THOROUGH: usize = 200;
 /// Free text gains no more from length in a table's columns than in its rows. If it alone takes this
 /// much of a search's size, as names and addresses do, columns seldom earn their read cost.
 /// A short table is soon written, and gets its chance.
-const MAX_TABLE_TEXT_PERCENT: usize = 88;
+const MAX_TABLE_TEXT_PERCENT: usize = 90;
 const SHORT_TABLE_LEN: usize = 256 << 10;
 
 /// Where records are likely, a piece of this length comes first. If that promises clearly enough, it decides.
@@ -78,6 +78,10 @@ const CLOSE_CALL_PERCENT: usize = 128;
 
 /// In a shorter region, a quick effort sometimes beats a thorough one by far.
 const LEAST_LEN_WITHOUT_LUCK: usize = 1 << 20;
+
+/// It may also win where free text is more than this of the size: a thorough effort splits more columns
+/// again, which cuts up the text's repeats.
+const MAX_TEXT_PERCENT_WITHOUT_LUCK: usize = 50;
 
 /// The blocks for one region that looked like records.
 #[derive(Clone)]
@@ -291,10 +295,11 @@ impl Chooser {
         let model = self.params.cost;
         let (last, earlier) = assessments.split_last()?;
         let mut ways = Vec::from_iter(self.write_records(span, range.clone(), last.records));
-        let depends_on_luck = range.len() < LEAST_LEN_WITHOUT_LUCK
-            || ways
-                .iter()
-                .all(|blocks| is_highly_repetitive(total_price(blocks, model), range.len()));
+        let len = range.len();
+        let max_text_len = percent_of(last.column_len(len), MAX_TEXT_PERCENT_WITHOUT_LUCK);
+        let depends_on_luck = len < LEAST_LEN_WITHOUT_LUCK
+            || last.column_text_len(len) > max_text_len
+            || ways.iter().all(|blocks| is_highly_repetitive(total_price(blocks, model), len));
         for assessment in earlier {
             if depends_on_luck || !assessment.records.has_splitter_of(last.records) {
                 ways.extend(self.write_records(span, range.clone(), assessment.records));

@@ -18,7 +18,7 @@ const SHORT_RUN: usize = 32;
 const BUFFER_LEN: usize = BATCH * SHORT_RUN;
 
 pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts) -> Option<()> {
-    let precision = offset_precision(bytes.len(), search);
+    let precision = offset_precision(bytes.len());
     parts.settings = vec![precision as usize];
     for stream in parts.start(STREAMS, chunking) {
         stream.clear();
@@ -51,13 +51,11 @@ pub fn split(bytes: &[u8], search: Search, chunking: Chunking, parts: &mut Parts
 }
 
 /// Finer offset codes need a longer symbol table, which only a longer block pays for. The precision
-/// rises by one for each factor of four beyond a base length. The last step gains next to nothing and
-/// makes the codes slower to write and read, so a greedy search goes without it.
-fn offset_precision(block_len: usize, search: Search) -> u32 {
+/// rises by one for each factor of four beyond a base length.
+fn offset_precision(block_len: usize) -> u32 {
     const BASE_LEN: usize = 8 << 10;
     let doublings = block_len.max(1).ilog2().saturating_sub(BASE_LEN.ilog2());
-    let is_greedy = matches!(search, Search::Greedy(_));
-    (doublings / 2).min(MAX_PRECISION - u32::from(is_greedy))
+    (doublings / 2).min(MAX_PRECISION)
 }
 
 struct Writer<'a> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::method::sample::middle;
+
 /// How hard the writer looks for a sequence's best form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Effort {
@@ -44,10 +46,8 @@ impl Effort {
         max_columns: usize::MAX,
     };
 
-    /// The sample of a sequence. It lies in the middle, because the start is often unlike the rest.
+    /// The sample of a sequence.
     pub fn sample_range(self, count: usize) -> Range<usize> {
-        let len = (count / self.sample_one_in).max(self.min_sample_len).min(count);
-        let start = (count - len) / 2;
-        start..start + len
+        middle(count, (count / self.sample_one_in).max(self.min_sample_len))
     }
 }
