@@ -12,6 +12,9 @@ use crate::lz::MatchFinder;
 /// The memory that each stream keeps when the transform changes.
 const KEPT_LEN: usize = 640 << 10;
 
+/// What a decoder's streams keep together after a short block. Taking it anew costs page faults.
+const KEPT_LEN_OF_ALL: usize = 4 << 20;
+
 /// Room for the zeros that a join puts behind a stream, and for the next block's stream to be longer.
 const STREAM_SPARE: usize = 1024;
 
@@ -91,10 +94,11 @@ impl Parts {
 
     /// Gives one of a decoder's streams its length, and returns it to be filled.
     pub fn resize_stream(&mut self, index: usize, len: usize) -> Result<&mut [u8], Fault> {
-        let stream = &mut self.streams[index];
-        let least = len + STREAM_SPARE;
         // Without a bound, each stream would keep the most that any block ever asked of it.
-        let most = len + STREAM_SPARE.max(KEPT_LEN.min(4 * len));
+        let own_share = (KEPT_LEN_OF_ALL / self.streams.len()).max(4 * len);
+        let most = len + own_share.clamp(STREAM_SPARE, KEPT_LEN);
+        let least = len + STREAM_SPARE;
+        let stream = &mut self.streams[index];
         let capacity = stream.capacity().clamp(least, most);
         let others = self.streams_charge.bytes() - stream.capacity();
         self.streams_charge.set(others + capacity)?;
