@@ -23,6 +23,7 @@ mod folders;
 mod grep;
 mod gzip;
 mod habits;
+mod help;
 mod interruptions;
 mod keys;
 mod legacy;

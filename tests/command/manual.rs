@@ -1,60 +1,9 @@
-//! Help, the manual page and the docs say what the command does.
+//! The docs say what the command does.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
 use crate::sandbox::Sandbox;
-
-/// Whole words, so that `cat` is not found in "truncated", nor `--output` in `--output-dir`.
-fn words_of(text: &str) -> BTreeSet<&str> {
-    text.split(|character: char| !character.is_alphanumeric() && character != '-').collect()
-}
-
-/// The commands that the help lists, but for `help` itself.
-fn commands_in(help: &str) -> Vec<&str> {
-    let list = help.split_once("Commands:\n").unwrap().1.split("\n\n").next().unwrap();
-    let names = list.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-    names.filter(|name| !["", "help"].contains(name)).collect()
-}
-
-#[test]
-fn every_command_and_option_is_in_the_manual_page_the_completions_and_the_reference() {
-    let sandbox = Sandbox::new();
-    let main_help = sandbox.ok("huff --help");
-    let commands = commands_in(&main_help);
-    assert_eq!(
-        commands.join(" "),
-        "compress decompress extract cat grep tail convert test info codes tree bits stats compare key train completions man"
-    );
-    let mut helps = main_help.clone();
-    helps.extend(commands.iter().map(|name| sandbox.ok(&format!("huff {name} --help"))));
-    let mut options = words_of(&helps);
-    options.retain(|word| word.starts_with("--"));
-    assert!(options.contains("--salvage") && helps.contains("Examples:"));
-
-    let without_fonts = |page: String, font| page.replace(font, " ");
-    let manual = sandbox.ok("huff man").replace(r"\-", "-");
-    let pages = [
-        [r"\fB", r"\fI", r"\fR"].into_iter().fold(manual, without_fonts),
-        sandbox.ok("huff completions bash"),
-        sandbox.ok("huff completions zsh"),
-        sandbox.ok("huff completions fish").replace("-l ", "--"),
-        [
-            include_str!("../../docs/cli.md"),
-            include_str!("../../docs/views.md"),
-            include_str!("../../docs/logs.md"),
-            include_str!("../../docs/folders.md"),
-        ]
-        .concat(),
-    ];
-    for (index, page) in pages.iter().enumerate() {
-        let words = words_of(page);
-        for name in options.iter().chain(&commands) {
-            assert!(words.contains(name), "page {index} lacks {name}");
-        }
-    }
-}
 
 /// Runs each `$` line of the `console` blocks, and compares what follows it.
 fn check_transcripts(page: &str) {
@@ -91,22 +40,6 @@ fn the_pictures_in_the_docs_are_what_huff_draws() {
     sandbox.write("six", crate::common::samples::six_letters());
     assert_eq!(sandbox.ok("huff tree --svg six"), include_str!("../../docs/tree.svg"));
     assert_eq!(sandbox.ok("huff tree --steps --svg six"), include_str!("../../docs/steps.svg"));
-}
-
-#[test]
-fn help_lists_only_what_a_command_uses_and_wraps() {
-    let sandbox = Sandbox::new();
-    for command in ["decompress", "test"] {
-        let help = sandbox.ok(&format!("COLUMNS=60 huff {command} --help"));
-        assert!(
-            !help.contains("--best") && !help.contains("--rsyncable") && help.contains("--key")
-        );
-        assert!(
-            help.split("Examples").next().unwrap().lines().all(|line| line.len() <= 60),
-            "{help}"
-        );
-    }
-    sandbox.ok("huff in.txt; huff test --best in.txt.huf");
 }
 
 #[test]

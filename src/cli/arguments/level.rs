@@ -7,6 +7,8 @@ use huff::Level;
 
 use super::reading;
 
+pub const LEVELS: &str = "Levels";
+
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// The level that the flags chose, if any was given.
@@ -14,19 +16,20 @@ const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 pub struct LevelFlags(pub Option<Level>);
 
 fn level_flag(id: &'static str, digit: char) -> Arg {
-    let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
+    let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue).help_heading(LEVELS);
+    let flag = flag.hide_short_help(!matches!(digit, '1' | '6' | '9'));
     match digit {
-        '1' => flag
-            .long("fast")
-            .help("Plain Huffman coding of bytes. With --gzip, the quickest search for repeats"),
-        '2' => flag.help("Cheap transforms, and no repeats: about as quick as copying"),
-        '3' => flag.help("Find repeats quickly. -4 looks a little harder"),
-        '5' => flag.help("Find repeats, or apply the transform that suits"),
-        '6' => flag.help("The default: also split logs, tables and JSON into columns"),
-        '7' => flag.help("Search deeper"),
-        '8' => flag.help("Optimal parsing: slow to write, but quick to read"),
-        '9' => flag.long("best").help("Add block sorting: the smallest files, but slow to read"),
-        _ => flag.hide(true),
+        '1' => flag.long("fast").help("Plain Huffman coding, the quickest level"),
+        '2' => flag.help("Add cheap transforms for numbers, pictures and non-Latin text"),
+        '3' => flag.help("Add a quick search for repeats"),
+        '4' => flag.help("Search a little more carefully"),
+        '5' => {
+            flag.help("Search nearly as the default does, but find no columns, which is quicker")
+        }
+        '6' => flag.help("The default: find repeats, and columns in text"),
+        '7' => flag.help("Search deeper, and try more methods"),
+        '8' => flag.help("Optimal parsing, which is slow to write but quick to read"),
+        _ => flag.long("best").help("The smallest files, which are slow to read"),
     }
 }
 

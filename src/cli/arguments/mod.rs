@@ -1,15 +1,18 @@
 //! This folder defines the commands and their options, and parses the command line.
 //!
-//! The types here, in [`reading`] and in [`views`] are clap's definitions. Their doc comments are the text of
-//! `--help`, the completions and the manual page. [`usage`] runs the parser, and [`suggestions`]
-//! helps it with mistakes. [`level`] and [`size`] parse values, and [`environment`] adds defaults.
+//! The types here and in [`shared`], [`reading`] and [`views`] are clap's definitions. Their doc comments and
+//! the [`examples`] are the text of `--help`, the completions and the manual page. [`usage`] runs the parser,
+//! and [`suggestions`] helps it with mistakes. [`level`] and [`size`] parse values, and [`environment`] adds
+//! defaults.
 //!
 //! A long option may be shortened. A one-letter alias keeps such a short form working although
 //! another option starts with the same letter.
 
 mod environment;
+mod examples;
 mod level;
 mod reading;
+mod shared;
 mod size;
 mod suggestions;
 mod usage;
@@ -19,31 +22,18 @@ use std::path::PathBuf;
 
 use clap::{Arg, Args, Parser, Subcommand};
 
-use level::LevelFlags;
 pub use reading::{Extract, Grep, Tail, When};
+use shared::LIKE_GZIP;
+pub use shared::{Coding, Format, Limit, Writing};
 pub use size::{ByteRange, Count, format_size};
-use size::{parse_range, parse_size, parse_text_len, parse_window};
+use size::{parse_range, parse_text_len};
 pub use usage::{parse, refuse};
 pub use views::{Bits, Codes, Message, Report, Source, Stats, Tree};
 
-pub const EXAMPLES: &str = "Examples:
-  huff compress in.txt out.huf       Compress
-  huff decompress out.huf copy.txt   Get it back
-  huff -r logs/                      Compress each file in a folder, as gzip does
-  huff grep -r ERROR logs/           Search them
-  huff --gzip notes.txt              Write notes.txt.gz, for those without huff
-  huff compress src                  Pack a folder into src.tar.huf
-  huff extract src.tar.huf           Unpack it
-  huff --patch-from old.tar new.tar  Store only what has changed
-  huff tree --text abracadabra       See the algorithm at work
-
-Exit status: 0 for success, 1 for any failure, 2 for wrong usage.
-HUFF_LEVEL and HUFF_THREADS set the defaults for the level and for -T.
-HUFF_KERNEL=avx512, avx2, neon or portable forces a kernel.";
-
 /// A fast, safe Huffman compressor that shows its work
 #[derive(Parser)]
-#[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
+#[command(name = "huff", bin_name = "huff", version)]
+#[command(after_help = examples::BRIEF, after_long_help = examples::OVERVIEW)]
 #[command(
     args_conflicts_with_subcommands = true,
     args_override_self = true,
@@ -59,78 +49,64 @@ pub struct Cli {
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
-    /// Compress a file or standard input, or pack a folder into one archive
-    #[command(after_help = "Examples:
-  huff compress in.txt               Write in.txt.huf
-  huff compress --best in.txt a.huf  Take longer, for a smaller file
-  huff compress photos               Write the folder to photos.tar.huf
-  pg_dump db | huff compress > db.huf")]
+    /// Compress a file or standard input, or pack a folder
+    #[command(after_help = examples::COMPRESS)]
     Compress(CompressOrPack),
     /// Decompress a file or standard input
-    #[command(after_help = "Examples:
-  huff decompress in.txt.huf                   Write in.txt
-  huff decompress -c --range 2G:1M big.huf     Print 1 MiB from the middle
-  huff decompress --salvage bad.huf saved.txt  Get what is left")]
+    #[command(after_help = examples::DECOMPRESS)]
     Decompress(Decompress),
-    /// Extract or list the files of a tar archive, in any format that cat reads
-    #[command(after_help = "Examples:
-  huff extract photos.tar.huf
-  huff extract --list src.tar.gz
-  huff extract --patch-from backups backups/wed.tar.huf data/notes.txt -C restored")]
+    /// Extract or list the files of a tar archive
+    #[command(after_help = examples::EXTRACT)]
     Extract(Extract),
-    /// Print the contents of .huf, .gz, .zst, .xz, .bz2 and plain files
-    #[command(after_help = "Example:\n  huff cat app.log.2.gz app.log.1.huf app.log | less")]
+    /// Print .huf, .gz, .zst, .xz, .bz2 and plain files
+    #[command(after_help = examples::CAT)]
     Cat(Cat),
-    /// Search such files, as grep -E does
-    #[command(after_help = "Examples:
-  huff grep -r ERROR logs/
-  huff grep -n -C2 'timeout|refused' app.log.1.huf
-
-Exit status: 0 for a match, 1 for none, 2 for any error.")]
+    /// Search compressed and plain files, as grep -E does
+    #[command(after_help = examples::GREP)]
     #[command(override_usage = "huff grep [OPTIONS] PATTERN [FILE]...")]
     #[command(disable_help_flag = true)]
     Grep(Grep),
-    /// Print the end of such files, as tail does
-    #[command(after_help = "Example:\n  huff tail -n 100 app.log.1.huf")]
+    /// Print the end of compressed and plain files
+    #[command(after_help = examples::TAIL)]
     Tail(Tail),
-    /// Turn .gz, .zst, .xz and .bz2 files into .huf files, or recompress .huf files
-    #[command(after_help = "Examples:
-  huff convert --rm -r logs/        Replace app.log.gz with app.log.huf, and so on
-  huff convert -9 -r archive/       Rewrite each .huf file, if that makes it smaller
-  huff convert --gzip app.log.huf   Write app.log.gz")]
+    /// Recompress .gz, .zst, .xz, .bz2 and .huf files as .huf
+    #[command(after_help = examples::CONVERT)]
     Convert(Convert),
     /// Verify compressed files, and write nothing
+    #[command(after_help = examples::TEST)]
     Test(Test),
-    /// Describe compressed files without decoding them
+    /// Describe compressed files
+    #[command(after_help = examples::INFO)]
     Info(Info),
-    /// List each symbol's count and code
-    #[command(after_help = "Example:\n  huff codes --text abracadabra")]
+    /// List each symbol's count and Huffman code
+    #[command(after_help = examples::CODES)]
     Codes(Codes),
     /// Draw the Huffman tree
-    #[command(after_help = "Example:\n  huff tree --text abracadabra -o tree.svg")]
+    #[command(after_help = examples::TREE)]
     Tree(Tree),
-    /// Show the input as 0s and 1s, or turn those back
-    #[command(after_help = "Example:
-  huff bits --key english.key --text hello | huff bits --decode --key english.key")]
+    /// Show the coded input as 0s and 1s, or decode those
+    #[command(after_help = examples::BITS)]
     Bits(Bits),
     /// Show sizes, entropy, efficiency and code lengths
+    #[command(after_help = examples::STATS)]
     Stats(Stats),
-    /// Compare Huffman coding with other classic methods, on a table or on up to 64 MiB
+    /// Compare Huffman coding with other classic methods
+    #[command(after_help = examples::COMPARE)]
     Compare(Report),
     /// Count the symbols of samples, for use with --key
-    #[command(after_help = "Example:\n  huff key novel.txt -o english.key")]
+    #[command(after_help = examples::KEY)]
     Key(Key),
     /// Learn a dictionary from short messages, for use with -D
-    #[command(after_help = "Examples:
-  huff train requests/ -o requests.dict      Each file in the folder is a sample
-  huff train --lines app.log -o app.dict     Each line is one")]
+    #[command(after_help = examples::TRAIN)]
     Train(Train),
     /// Print a completion script for a shell
+    #[command(after_help = examples::COMPLETIONS)]
     Completions {
-        /// The shell
+        /// The shell to write it for
         shell: clap_complete::Shell,
     },
     /// Print the manual page
+    #[command(after_help = examples::MAN)]
     Man,
 }
 
@@ -147,32 +123,33 @@ pub struct GzipCli {
 
 #[derive(Args)]
 pub struct GzipForm {
-    /// Files to compress, each to FILE.huf. With none, or -, filter standard input
+    /// Files to compress to FILE.huf [default: standard input]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Decompress each FILE.huf to FILE
     #[arg(short, long, aliases = ["uncompress", "d"])]
     pub decompress: bool,
-    /// Verify, as `huff test` does
-    #[arg(short, long)]
-    pub test: bool,
-    /// Describe, as `huff info` does
-    #[arg(short, long, conflicts_with = "test", alias = "l")]
-    pub list: bool,
-    /// Take the files in folders, at any depth
+    /// Take each file in a folder, at any depth
     #[arg(short, long)]
     pub recursive: bool,
-    /// gzip on Unix accepts this, and does nothing with it
-    #[arg(short, long, hide = true)]
-    ascii: bool,
-    #[command(flatten)]
-    pub format: Format,
-    #[command(flatten)]
-    pub writing: Writing,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
     pub limit: Limit,
+    #[command(flatten)]
+    pub writing: Writing,
+    #[command(flatten)]
+    pub format: Format,
+    /// Verify each FILE, as `huff test` does
+    #[arg(short, long, help_heading = LIKE_GZIP, hide_short_help = true)]
+    pub test: bool,
+    /// Describe each FILE, as `huff info` does
+    #[arg(short, long, conflicts_with = "test", alias = "l")]
+    #[arg(help_heading = LIKE_GZIP, hide_short_help = true)]
+    pub list: bool,
+    /// gzip on Unix accepts this, and does nothing with it
+    #[arg(short, long, hide = true)]
+    ascii: bool,
 }
 
 #[derive(Args)]
@@ -192,11 +169,11 @@ pub struct Compress {
     #[arg(value_name = "OUTPUT", conflicts_with_all = ["stdout", "output", "output_dir"])]
     pub target: Option<PathBuf>,
     #[command(flatten)]
-    pub format: Format,
+    pub coding: Coding,
     #[command(flatten)]
     pub writing: Writing,
     #[command(flatten)]
-    pub coding: Coding,
+    pub format: Format,
 }
 
 /// Takes the options that only compressing uses out of a command's help. They stay accepted.
@@ -221,7 +198,8 @@ pub struct Decompress {
     /// Recover every intact block, with zeros where data is lost
     #[arg(long, conflicts_with_all = ["range", "rm"])]
     pub salvage: bool,
-    /// Decode only these original bytes, or with START: all from there on. -64K: is the last 64 KiB
+    /// Decode only these original bytes. Without LENGTH, decode to the end. A negative START counts
+    /// from the end
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with = "rm")]
     #[arg(allow_hyphen_values = true)]
     pub range: Option<ByteRange>,
@@ -241,13 +219,13 @@ pub struct Test {
 #[derive(Args)]
 #[command(mut_args = hide_compression_options_and_gzip)]
 pub struct Cat {
-    /// Files of any of those kinds. With none, or -, standard input
+    /// Compressed or plain files. With none, or -, standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Take the files in folders, at any depth and in natural order
     #[arg(short, long)]
     pub recursive: bool,
-    /// Print only these original bytes of each file. -64K: is the last 64 KiB
+    /// Print only these original bytes of each file. A negative START counts from the end
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true)]
     pub range: Option<ByteRange>,
     #[command(flatten)]
@@ -262,18 +240,18 @@ pub struct Convert {
     /// .gz, .zst, .xz, .bz2 or .huf files. With none, or -, filter standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Take the files with such names in folders, at any depth
+    /// Take the files with those suffixes in folders, at any depth
     #[arg(short, long)]
     pub recursive: bool,
     /// Write gzip's format, and FILE.gz
     #[arg(long)]
     pub gzip: bool,
     #[command(flatten)]
-    pub writing: Writing,
-    #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
     pub limit: Limit,
+    #[command(flatten)]
+    pub writing: Writing,
 }
 
 /// `convert` uses the reference files only to read, and restores no name from a `.gz` file.
@@ -315,98 +293,6 @@ pub struct Files {
     pub format: Format,
 }
 
-#[derive(Args, Default)]
-pub struct Format {
-    /// Use gzip's format and .gz: to write, and for the files that -r takes
-    #[arg(long)]
-    pub gzip: bool,
-    /// Take this for the end of a compressed file's name
-    #[arg(short = 'S', long, value_parser = parse_suffix, allow_hyphen_values = true)]
-    pub suffix: Option<String>,
-}
-
-fn parse_suffix(text: &str) -> Result<String, &'static str> {
-    if text.is_empty() || text.contains(std::path::is_separator) {
-        return Err("expected the end of a file's name, such as .z");
-    }
-    Ok(text.to_owned())
-}
-
-#[derive(Args, Default)]
-pub struct Writing {
-    /// The file to write, for one input
-    #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
-    pub output: Option<PathBuf>,
-    /// Write the files into this folder. With -r it gets the same folders as the input
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]
-    pub output_dir: Option<PathBuf>,
-    /// Write to standard output
-    #[arg(short = 'c', long, alias = "to-stdout")]
-    pub stdout: bool,
-    /// Replace existing files without asking, and use a terminal for compressed bytes
-    #[arg(short, long)]
-    pub force: bool,
-    /// Keep the input, which is the default
-    #[arg(short, long, overrides_with = "rm")]
-    pub keep: bool,
-    /// Remove the input once the output is safely on disk
-    #[arg(long)]
-    pub rm: bool,
-    /// Put the output safely on disk, even without --rm
-    #[arg(long)]
-    pub synchronous: bool,
-    /// Keep the name and time out of a .gz file, and do not restore them from one
-    #[arg(short, long, overrides_with = "name")]
-    pub no_name: bool,
-    /// Put the name and time into a .gz file, and restore them from one
-    #[arg(short = 'N', long, overrides_with = "no_name")]
-    pub name: bool,
-}
-
-#[derive(Args, Default)]
-pub struct Coding {
-    #[command(flatten)]
-    level: LevelFlags,
-    /// Huffman coding alone: -1 for .huf, and for --gzip no search for repeats
-    #[arg(short = 'H', long)]
-    pub huffman: bool,
-    /// The most threads to use. The default, 0, is one for each core, up to 8, or 4 at -8 and -9
-    #[arg(short = 'T', long, value_name = "N")]
-    threads: Option<usize>,
-    /// End blocks where the content says, so that a change stays local
-    #[arg(long)]
-    pub rsyncable: bool,
-    /// Read the code table from this key file, which `huff key` makes, so that short messages shrink
-    #[arg(long, value_name = "FILE")]
-    pub key: Option<PathBuf>,
-    /// Also copy from up to SIZE back, as backups need. 128M unless given, up to 64G; 27 is 2^27, as in zstd
-    #[arg(long, value_name = "SIZE", value_parser = parse_window)]
-    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
-    pub long: Option<u64>,
-    /// Copy from this earlier version, plain or .huf, which decompressing needs too. To read, a folder will do
-    #[arg(long, value_name = "OLD")]
-    pub patch_from: Option<PathBuf>,
-    /// Start each block from this dictionary, which `huff train` makes, so that short messages shrink
-    #[arg(short = 'D', long, value_name = "FILE")]
-    pub dictionary: Option<PathBuf>,
-    /// Print errors only
-    #[arg(short, long, alias = "silent", overrides_with_all = ["verbose", "progress"])]
-    pub quiet: bool,
-    /// Print both sizes, the ratio, time, speed and kernel
-    #[arg(short, long)]
-    pub verbose: bool,
-    /// Show a progress bar, even for short work or without a terminal
-    #[arg(long, alias = "p")]
-    pub progress: bool,
-}
-
-#[derive(Args, Default, Clone, Copy)]
-pub struct Limit {
-    /// Fail rather than decompress a file to more than this. Takes K, M, G and T
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub max_size: Option<u64>,
-}
-
 #[derive(Args)]
 pub struct Key {
     /// Files like those that the key is for. With none, or -, standard input
@@ -418,7 +304,7 @@ pub struct Key {
     /// Take Unicode characters as the symbols, in place of bytes
     #[arg(long)]
     pub chars: bool,
-    /// Replace an existing file that is no key which huff wrote
+    /// Replace an existing file, even if it is not a key that huff wrote
     #[arg(short, long)]
     pub force: bool,
 }
@@ -434,10 +320,10 @@ pub struct Train {
     /// Take each line as a sample, in place of each file
     #[arg(long)]
     pub lines: bool,
-    /// The most text to keep, up to 1M
+    /// The size of the dictionary's text, up to 1M
     #[arg(long, value_name = "SIZE", value_parser = parse_text_len, default_value = "110K")]
     pub size: usize,
-    /// Replace an existing file that is no dictionary
+    /// Replace an existing file, even if it is not a dictionary
     #[arg(short, long)]
     pub force: bool,
     /// Print errors only

@@ -5,11 +5,16 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, ValueEnum};
 
+use super::shared::{BACKUPS, RUNNING};
 use super::size::{Count, parse_count};
 use super::{Coding, Limit};
 
 /// These commands have no levels, and give letters such as `-c` and `-f` meanings of their own.
 pub const COMMANDS: [&str; 3] = ["extract", "grep", "tail"];
+
+const MATCHING: &str = "What to match";
+const RESULTS: &str = "What to print";
+const LINES: &str = "How to print the lines";
 
 #[derive(Args)]
 pub struct Grep {
@@ -22,72 +27,74 @@ pub struct Grep {
 
     /// Search for this pattern. It may be given several times
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
+    #[arg(help_heading = MATCHING)]
     pub regexp: Vec<OsString>,
     /// Search for each line of this file
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", help_heading = MATCHING)]
     pub file: Vec<PathBuf>,
     /// Take the patterns as plain strings
-    #[arg(short = 'F', long)]
+    #[arg(short = 'F', long, help_heading = MATCHING)]
     pub fixed_strings: bool,
-    /// Take them as extended regular expressions, which is the default
-    #[arg(short = 'E', long, conflicts_with = "fixed_strings")]
+    /// Take the patterns as extended regular expressions, which is the default
+    #[arg(short = 'E', long, conflicts_with = "fixed_strings", help_heading = MATCHING)]
     extended_regexp: bool,
     /// Match capitals and small letters alike
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = MATCHING)]
     pub ignore_case: bool,
     /// Select the lines that do not match
-    #[arg(short = 'v', long)]
+    #[arg(short = 'v', long, help_heading = MATCHING)]
     pub invert_match: bool,
     /// Match whole words only
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = MATCHING)]
     pub word_regexp: bool,
     /// Match whole lines only
-    #[arg(short = 'x', long)]
+    #[arg(short = 'x', long, help_heading = MATCHING)]
     pub line_regexp: bool,
-    /// Stop reading a file after so many selected lines
-    #[arg(short, long, value_name = "NUM")]
+    /// Stop reading a file after NUM selected lines
+    #[arg(short, long, value_name = "NUM", help_heading = MATCHING)]
     pub max_count: Option<u64>,
 
     /// Print only the number of selected lines in each file
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = RESULTS)]
     pub count: bool,
     /// Print only the names of the files with a selected line
-    #[arg(short = 'l', long, overrides_with = "files_without_match")]
+    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = RESULTS)]
     pub files_with_matches: bool,
-    /// Print only the names of the files with none
-    #[arg(short = 'L', long)]
+    /// Print only the names of the files with no selected line
+    #[arg(short = 'L', long, help_heading = RESULTS)]
     pub files_without_match: bool,
     /// Print only the matches, each on a line of its own
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = RESULTS)]
     pub only_matching: bool,
     /// Print nothing, and stop at the first selected line
-    #[arg(short, long, alias = "silent")]
+    #[arg(short, long, alias = "silent", help_heading = RESULTS)]
     pub quiet: bool,
     /// Print no message about a file that cannot be opened
-    #[arg(short = 's', long)]
+    #[arg(short = 's', long, help_heading = RESULTS)]
     pub no_messages: bool,
 
     /// Print the number of each line
-    #[arg(short = 'n', long)]
+    #[arg(short = 'n', long, help_heading = LINES)]
     pub line_number: bool,
     /// Print the file's name with each line, which is the default for several files
-    #[arg(short = 'H', long, overrides_with = "no_filename")]
+    #[arg(short = 'H', long, overrides_with = "no_filename", help_heading = LINES)]
     pub with_filename: bool,
-    /// Print no file's name with its lines
-    #[arg(short = 'h', long)]
+    /// Never print file names
+    #[arg(short = 'h', long, help_heading = LINES)]
     pub no_filename: bool,
-    /// Print so many lines after each selected one
-    #[arg(short = 'A', long, value_name = "NUM")]
+    /// Print NUM lines after each selected one
+    #[arg(short = 'A', long, value_name = "NUM", help_heading = LINES)]
     pub after_context: Option<u64>,
-    /// Print so many lines before it
-    #[arg(short = 'B', long, value_name = "NUM")]
+    /// Print NUM lines before each selected one
+    #[arg(short = 'B', long, value_name = "NUM", help_heading = LINES)]
     pub before_context: Option<u64>,
-    /// Print so many lines on both sides
-    #[arg(short = 'C', long, value_name = "NUM")]
+    /// Print NUM lines on both sides
+    #[arg(short = 'C', long, value_name = "NUM", help_heading = LINES)]
     pub context: Option<u64>,
     /// Highlight matches, names and numbers. Without WHEN, it is auto
     #[arg(long, alias = "colour", value_name = "WHEN", default_value = "never")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    #[arg(help_heading = LINES)]
     pub color: When,
     /// Search binary files as text, which huff always does
     #[arg(short = 'a', long)]
@@ -115,15 +122,15 @@ pub struct Tail {
     /// Compressed or plain files. With none, or -, standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Print the last so many lines, or with +NUM all from that line on
+    /// Print the last NUM lines, or with +NUM all from that line on
     #[arg(short = 'n', long, value_name = "NUM", default_value = "10")]
     #[arg(value_parser = parse_count, allow_hyphen_values = true)]
     pub lines: Count,
-    /// Count bytes instead. Takes K, M, G and T
+    /// Count bytes in place of lines. SIZE may end in K, M, G or T
     #[arg(short = 'c', long, value_name = "SIZE", overrides_with = "lines")]
     #[arg(value_parser = parse_count, allow_hyphen_values = true)]
     pub bytes: Option<Count>,
-    /// Print no file's name
+    /// Never print file names
     #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     pub quiet: bool,
     /// Print each file's name above its lines, which is the default for several files
@@ -167,16 +174,16 @@ pub struct Extract {
 #[derive(Args)]
 pub struct Reading {
     /// The most threads to use. The default, 0, is one for each core, up to 8
-    #[arg(short = 'T', long, value_name = "N")]
+    #[arg(short = 'T', long, value_name = "N", help_heading = RUNNING)]
     threads: Option<usize>,
     /// The key that the files were compressed with
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = BACKUPS)]
     key: Option<PathBuf>,
-    /// The old file that they are patches from, or a folder that has it
-    #[arg(long, value_name = "OLD")]
+    /// The old file that the files are patches from, or the folder that it is in
+    #[arg(long, value_name = "OLD", help_heading = BACKUPS)]
     patch_from: Option<PathBuf>,
-    /// The dictionary that they were compressed with
-    #[arg(short = 'D', long, value_name = "FILE")]
+    /// The dictionary that the files were compressed with
+    #[arg(short = 'D', long, value_name = "FILE", help_heading = BACKUPS)]
     dictionary: Option<PathBuf>,
     #[command(flatten)]
     pub limit: Limit,

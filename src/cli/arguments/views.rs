@@ -81,13 +81,13 @@ pub struct Tree {
     /// Write Graphviz source
     #[arg(long, group = "form")]
     pub dot: bool,
-    /// Write a finished picture
+    /// Write an SVG picture
     #[arg(long, group = "form")]
     pub svg: bool,
     /// The file to write. A name that ends in .svg, .dot or .gv chooses the form [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Replace an existing file that is no tree which huff drew
+    /// Replace an existing file, even if it is not a tree that huff drew
     #[arg(short, long)]
     pub force: bool,
 }
