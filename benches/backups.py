@@ -3,53 +3,79 @@
 
 import argparse
 import os
-import statistics
-import tempfile
+import shlex
+import shutil
 from pathlib import Path
 
-from whole_process import seconds, shell
+from timing import (
+    MEGABYTE,
+    add_work_option,
+    print_header,
+    print_row,
+    shell,
+    time_ratios,
+    with_quartiles,
+    working_in,
+)
 
-ROUNDS = 7
+ROUNDS = 5
 
 # For each option: its input, huff's flags, and zstd's.
 RACES = {
-    "--long": ("both", "--long", "--long=27"),
     "--patch-from": ("new", "--patch-from old", "--patch-from=old --long=31"),
+    "--long": ("both", "--long", "--long=27"),
 }
 
 
 def race(name: str, option: str) -> None:
     source, ours, theirs = RACES[option]
-    commands = [
-        (f"huff compress {ours} {source} a.huf", f"zstd -q -3 -T0 {theirs} {source} -o a.zst"),
-        (f"huff decompress {ours} a.huf copy", f"zstd -q -d {theirs} a.zst -o other"),
-    ]
-    speeds = []
-    for (first, second), (made, other) in zip(commands, [("a.huf", "a.zst"), ("copy", "other")]):
-        ratios = [seconds(second, f"rm -f {other}") / seconds(first, f"rm -f {made}") for _ in range(ROUNDS)]
-        speeds.append(statistics.median(ratios))
-    shell(f"cmp {source} copy && cmp {source} other")
+    compress = f"huff compress {ours} {source} a.huf", f"zstd -q -3 -T0 {theirs} {source} -o a.zst"
+    there = time_ratios(*compress, "rm -f a.huf a.zst", "test -s a.huf", ROUNDS)
+    shell(compress[0])
+    decompress = f"huff decompress {ours} a.huf copy", f"zstd -q -d {theirs} a.zst -o copy"
+    check = f"cmp {source} copy"
+    back = time_ratios(*decompress, "rm -f copy", check, ROUNDS)
+    shell(check)
     size = os.path.getsize("a.huf") / os.path.getsize("a.zst")
-    print(f"| {name} | `{option}` | {size:.2f} | {speeds[0]:.2f} | {speeds[1]:.2f} |", flush=True)
+    megabytes = os.path.getsize(source) / MEGABYTE
+    print_row(
+        name, f"`{option}`", f"{megabytes:.0f}", f"{size:.2f}", with_quartiles(there), with_quartiles(back)
+    )
+
+
+def measure(paths: list[Path]) -> None:
+    figures = ["Input, MB", "Size ratio", "Time ratio to compress", "Time ratio to decompress"]
+    print_header(["Pair", "Option"], figures)
+    for old, new in zip(paths[::2], paths[1::2], strict=True):
+        shutil.copyfile(old, "old")
+        shutil.copyfile(new, "new")
+        shell("cat old new > both")
+        for option in RACES:
+            race(new.name, option)
+
+
+def pack_and_extract(tree: Path) -> None:
+    shell(f"cp -r {shlex.quote(str(tree))} data")
+    print_header(["This", "Beside this"], ["Takes so many times as long"])
+    pack = "huff compress data a.huf", "tar -I 'zstd -T0' -cf a.zst data"
+    ratios = time_ratios(*pack, "rm -f a.huf a.zst", "huff test a.huf", ROUNDS)
+    print_row("`huff compress FOLDER`", "`tar -I 'zstd -T0' -c`", with_quartiles(ratios))
+    shell(pack[0])
+    extract = "huff extract a.huf -C copy", "tar -I 'zstd -T0' -xf a.zst -C copy"
+    ratios = time_ratios(*extract, "rm -rf copy; mkdir copy", "diff -r data copy/data", ROUNDS)
+    print_row("`huff extract`", "`tar -I 'zstd -T0' -x`", with_quartiles(ratios))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=f"{__doc__} It times the huff on the PATH.")
     parser.add_argument("files", nargs="+", type=Path, metavar="OLD NEW")
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    add_work_option(parser)
     args = parser.parse_args()
     paths = [path.resolve() for path in args.files]
     if len(paths) % 2:
         parser.error("give an old and a new file for each pair")
-    print("| Pair | Option | Size | Compression speed | Decompression speed |\n|---|---|--:|--:|--:|")
-    with tempfile.TemporaryDirectory(dir=args.work) as work:
-        os.chdir(work)
-        for old, new in zip(paths[::2], paths[1::2]):
-            Path("old").write_bytes(old.read_bytes())
-            Path("new").write_bytes(new.read_bytes())
-            shell("cat old new > both")
-            for option in RACES:
-                race(new.name, option)
+    with working_in(args.work):
+        measure(paths)
 
 
 if __name__ == "__main__":

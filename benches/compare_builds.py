@@ -19,6 +19,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from timing import add_work_option
+
 MAX_TIME_RATIO = 1.10
 MAX_SIZE_RATIO = 1.01
 
@@ -75,8 +77,8 @@ def compare(old: Path, new: Path, level: int, file: Path, work: Path) -> Figures
         step = 1 if len(rounds) % 2 == 0 else -1
         runs = [round_trip(huff, level, file, work) for huff in [old, new][::step]]
         before, after = runs[::step]
-        rounds.append(Figures(*(now / then for now, then in zip(after, before))))
-        medians = Figures(*map(statistics.median, zip(*rounds)))
+        rounds.append(Figures(*(now / then for now, then in zip(after, before, strict=True))))
+        medians = Figures(*map(statistics.median, zip(*rounds, strict=True)))
         if len(rounds) >= FIRST_ROUNDS and not medians.is_slower():
             break
     return medians
@@ -94,7 +96,7 @@ def main() -> int:
     parser.add_argument("folders", nargs="+", type=Path, metavar="folder")
     levels = range(1, 10)
     parser.add_argument("--levels", nargs="+", type=int, choices=levels, default=levels, metavar="LEVEL")
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    add_work_option(parser)
     arguments = parser.parse_args()
     old, new = arguments.old.resolve(), arguments.new.resolve()
     files = list(files_in(arguments.folders))
@@ -113,7 +115,7 @@ def main() -> int:
                 if ratios.is_worse():
                     worse_count += 1
                     print(f"| {level} | {str(file)!r} | {ratios.as_cells()} |", flush=True)
-            means = Figures(*map(statistics.geometric_mean, zip(*results)))
+            means = Figures(*map(statistics.geometric_mean, zip(*results, strict=True)))
             print(f"| {level} | Geometric mean of all files | {means.as_cells()} |", flush=True)
     print(f"\nSlower or larger: {worse_count} of {len(files) * len(arguments.levels)}.")
     return 1 if worse_count else 0

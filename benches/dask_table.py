@@ -12,25 +12,30 @@ import argparse
 import gzip
 import resource
 import shutil
-import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import dask.dataframe
 import distributed
 import huff_compress
 import zstandard
+from timing import MEGABYTE, print_header, print_row, with_quartiles
 
 ROUNDS = 3
 BLOCK_SIZE = "64MB"
-MEGABYTE = 10**6
 
 
 def store(table: Path, folder: Path) -> dict[str, Path]:
     """Writes the table at each command's default level, and returns the files by their suffixes."""
-    openers = {".huf": huff_compress.open, ".gz": partial(gzip.open, compresslevel=6), ".zst": zstandard.open}
+    openers: dict[str, Callable[..., Any]] = {
+        ".huf": huff_compress.open,
+        ".gz": partial(gzip.open, compresslevel=6),
+        ".zst": zstandard.open,
+    }
     files = {suffix: folder / (table.name + suffix) for suffix in openers}
     for suffix, opener in openers.items():
         with table.open("rb") as source, opener(files[suffix], "wb") as target:
@@ -61,28 +66,25 @@ def run_query(path: Path, column: str) -> tuple[dict[str, int], int, float, int]
         return counts.to_dict(), frame.npartitions, seconds, max(client.run(peak_memory).values())
 
 
+def measure(table: Path, column: str) -> None:
+    with tempfile.TemporaryDirectory(dir=table.parent) as folder:
+        files = store(table, Path(folder))
+        rounds = [{kind: run_query(path, column) for kind, path in files.items()} for _ in range(ROUNDS)]
+        print_header(["File"], ["Size, MB", "Parts", "Seconds", "Peak memory of a worker, MB"])
+        for kind, path in files.items():
+            counts, parts, seconds, memory = zip(*(results[kind] for results in rounds), strict=True)
+            if any(result != rounds[0]["plain"][0] for result in counts):
+                raise SystemExit(f"{kind} gives other counts than the plain table")
+            size = f"{path.stat().st_size / MEGABYTE:.0f}"
+            print_row(kind, size, str(parts[0]), with_quartiles(seconds), f"{max(memory) / MEGABYTE:.0f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("table", type=Path)
     parser.add_argument("column")
     arguments = parser.parse_args()
-    table = arguments.table.resolve()
-    with tempfile.TemporaryDirectory(dir=table.parent) as folder:
-        files = store(table, Path(folder))
-        rounds = [
-            {kind: run_query(path, arguments.column) for kind, path in files.items()} for _ in range(ROUNDS)
-        ]
-        print("| File | Size, MB | Parts | Seconds: median | range | Peak memory of a worker, MB |")
-        print("|---|--:|--:|--:|--:|--:|")
-        for kind, path in files.items():
-            counts, parts, seconds, memory = zip(*(results[kind] for results in rounds))
-            if any(result != rounds[0]["plain"][0] for result in counts):
-                raise SystemExit(f"{kind} gives other counts than the plain table")
-            print(
-                f"| {kind} | {path.stat().st_size / MEGABYTE:.0f} | {parts[0]} "
-                f"| {statistics.median(seconds):.1f} | {min(seconds):.1f} to {max(seconds):.1f} "
-                f"| {max(memory) / MEGABYTE:.0f} |"
-            )
+    measure(arguments.table.resolve(), arguments.column)
 
 
 if __name__ == "__main__":

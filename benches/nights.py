@@ -6,11 +6,23 @@ Needs Debian's borgbackup, restic and rsync. Each tool's restored tree is compar
 
 import argparse
 import os
+import statistics
 import subprocess
-import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
+
+from timing import (
+    MEGABYTE,
+    add_work_option,
+    print_header,
+    print_row,
+    seconds,
+    shell,
+    with_quartiles,
+    working_in,
+)
+
+ROUNDS = 3
 
 
 class Tool(NamedTuple):
@@ -35,22 +47,26 @@ TOOLS = {
     ),
     "borg": borg(""),
     "borg -C zstd,3": borg("-C zstd,3"),
-    "restic": Tool("restic -q -r store init", RESTIC_NIGHT, RESTIC_NIGHT, "restic -q -r store restore latest -t copy"),
+    "restic": Tool(
+        "restic -q -r store init", RESTIC_NIGHT, RESTIC_NIGHT, "restic -q -r store restore latest -t copy"
+    ),
 }
 
 
-def seconds(command: str) -> float:
-    start = time.perf_counter()
-    subprocess.run(command, shell=True, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
+class Week(NamedTuple):
+    first_megabytes: float
+    all_megabytes: float
+    first_seconds: float
+    later_seconds: float
+    restore_seconds: float
 
 
 def stored_megabytes() -> float:
-    return sum(path.stat().st_size for path in Path("store").rglob("*") if path.is_file()) / 1e6
+    return sum(path.stat().st_size for path in Path("store").rglob("*") if path.is_file()) / MEGABYTE
 
 
-def measure(name: str, tool: Tool, versions: list[Path]) -> None:
-    seconds(f"rm -rf data store copy cache && mkdir copy && {tool.start}")
+def back_up(tool: Tool, versions: list[Path]) -> Week:
+    shell(f"rm -rf data store copy cache && mkdir copy && {tool.start}")
     sizes = []
     times = []
     for night, version in enumerate(versions):
@@ -60,27 +76,31 @@ def measure(name: str, tool: Tool, versions: list[Path]) -> None:
         times.append(seconds(command.format(night=night, before=night - 1)))
         sizes.append(stored_megabytes())
     restore = seconds(tool.restore.format(night=len(versions) - 1))
-    seconds("diff -r --no-dereference data copy/data")
-    later = sum(times[1:]) / len(times[1:])
-    figures = [sizes[0], sizes[-1] - sizes[0], sizes[-1], times[0], later, restore]
-    print(f"| `{name}` | " + " | ".join(f"{figure:.1f}" for figure in figures) + " |", flush=True)
+    shell("diff -r --no-dereference data copy/data")
+    return Week(sizes[0], sizes[-1], times[0], statistics.mean(times[1:]), restore)
+
+
+def measure(versions: list[Path]) -> None:
+    cache = str(Path("cache").resolve())
+    os.environ.update(RESTIC_PASSWORD="benchmark", RESTIC_CACHE_DIR=cache, BORG_BASE_DIR=cache)
+    rounds = [{name: back_up(tool, versions) for name, tool in TOOLS.items()} for _ in range(ROUNDS)]
+    times = ["First night, seconds", "A later night, seconds", "Restore, seconds"]
+    print_header(["Tool"], ["First night, MB", "All nights, MB", *times])
+    for name in TOOLS:
+        first, total, *runs = zip(*(weeks[name] for weeks in rounds), strict=True)
+        print_row(f"`{name}`", f"{first[0]:.1f}", f"{total[0]:.1f}", *map(with_quartiles, runs))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=f"{__doc__} It times the huff on the PATH.")
     parser.add_argument("versions", nargs="+", type=Path, metavar="FOLDER", help="two or more, in order")
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    add_work_option(parser)
     args = parser.parse_args()
     if len(args.versions) < 2:
         parser.error("give two or more versions")
     versions = [path.resolve() for path in args.versions]
-    print("| Tool | First night, MB | Later nights, MB | All, MB | First night, s | A later night, s | Restore, s |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory(dir=args.work) as work:
-        os.chdir(work)
-        os.environ.update(RESTIC_PASSWORD="benchmark", RESTIC_CACHE_DIR=f"{work}/cache", BORG_BASE_DIR=f"{work}/cache")
-        for name, tool in TOOLS.items():
-            measure(name, tool, versions)
+    with working_in(args.work):
+        measure(versions)
 
 
 if __name__ == "__main__":

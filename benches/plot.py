@@ -1,10 +1,12 @@
-"""Draws size against speed as SVG, with a panel for each direction."""
+"""Draws size against speed as SVG, with a panel for each direction. Both axes are logarithmic."""
 
 import math
 from typing import NamedTuple
 
-WIDTH, HEIGHT = 440, 340
-LEFT, RIGHT, TOP, BOTTOM = 50, 425, 30, 295
+WIDTH, HEIGHT = 560, 440
+LEFT, RIGHT, TOP, BOTTOM = 50, 545, 30, 395
+FONT = 'font-family="sans-serif" font-size="12" text-anchor="middle"'
+PERCENT_MARKS = [2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100]
 
 
 class Point(NamedTuple):
@@ -28,9 +30,10 @@ class Box(NamedTuple):
 
 
 def place_label(name: str, x: int, y: int, taken: list[Box]) -> Box:
-    """The first free side of the dot: right, left, above or below."""
+    """The first free place around the dot."""
     reach = 3 * len(name) + 1
     centres = [(x + reach + 8, y), (x - reach - 8, y), (x, y - 13), (x, y + 13)]
+    centres += [(x + across, y + down) for down in (-12, 12) for across in (reach + 4, -reach - 4)]
     sides = [Box(*centre, reach, 6) for centre in centres]
     return next((side for side in sides if not any(map(side.overlaps, taken))), sides[0])
 
@@ -39,23 +42,24 @@ def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
     lowest = math.floor(math.log10(min(speed for _, _, speed in points)))
     # Room for the quickest point's label.
     highest = math.ceil(math.log10(1.5 * max(speed for _, _, speed in points)))
-    most = 10 * (1 + int(max(percent for _, percent, _ in points)) // 10)
+    smallest = 0.9 * min(percent for _, percent, _ in points)
+    largest = 1.1 * max(percent for _, percent, _ in points)
 
     def x_of(speed: float) -> int:
         return round(LEFT + (RIGHT - LEFT) * (math.log10(speed) - lowest) / (highest - lowest))
 
     def y_of(percent: float) -> int:
-        return round(BOTTOM - (BOTTOM - TOP) * percent / most)
+        return round(BOTTOM - (BOTTOM - TOP) * math.log(percent / smallest) / math.log(largest / smallest))
 
     middle = (LEFT + RIGHT) // 2
     parts = [
         f'<text x="{middle}" y="18" font-weight="bold">{title}</text>',
-        f'<text x="{middle}" y="{BOTTOM + 35}">MB/s of original data</text>',
+        f'<text x="{middle}" y="{BOTTOM + 35}">MB/s of original data (further right is quicker, and further down is smaller)</text>',
     ]
     for speed in (10**power for power in range(lowest, highest + 1)):
         parts.append(f'<path d="M{x_of(speed)} {TOP}V{BOTTOM}" stroke="#ddd"/>')
         parts.append(f'<text x="{x_of(speed)}" y="{BOTTOM + 16}">{speed:,}</text>')
-    for percent in range(0, most + 1, 10):
+    for percent in (mark for mark in PERCENT_MARKS if smallest <= mark <= largest):
         parts.append(f'<path d="M{LEFT} {y_of(percent)}H{RIGHT}" stroke="#ddd"/>')
         parts.append(f'<text x="{LEFT - 22}" y="{y_of(percent) + 4}">{percent}%</text>')
     dots = [(name, x_of(speed), y_of(percent)) for name, percent, speed in points]
@@ -72,12 +76,13 @@ def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
 def size_against_speed(points: list[Point]) -> str:
     compressing = [(it.name, it.percent, it.compress_speed) for it in points]
     decompressing = [(it.name, it.percent, it.decompress_speed) for it in points]
-    return "\n".join([
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * WIDTH + 15}" height="{HEIGHT}"'
-        ' font-family="sans-serif" font-size="12" text-anchor="middle">',
-        '<rect width="100%" height="100%" fill="white"/>',
-        *panel("Size against compression speed", compressing),
-        f'<g transform="translate({WIDTH})">',
-        *panel("Size against decompression speed", decompressing),
-        "</g></svg>\n",
-    ])
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * WIDTH + 15}" height="{HEIGHT}" {FONT}>',
+            '<rect width="100%" height="100%" fill="white"/>',
+            *panel("Size against compression speed", compressing),
+            f'<g transform="translate({WIDTH})">',
+            *panel("Size against decompression speed", decompressing),
+            "</g></svg>\n",
+        ]
+    )

@@ -5,14 +5,13 @@ Needs Debian's ripgrep, ugrep and zstd.
 """
 
 import argparse
-import os
-import statistics
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
-ROUNDS = 21
+from timing import add_work_option, print_header, print_row, with_quartiles, working_in
+
+ROUNDS = 11
 LOG_BYTES = 500_000_000
 WORD = "needlework"
 RARE_LINE = f"a line of {WORD}\n".encode()
@@ -44,21 +43,25 @@ def write_logs(lines: bytes) -> None:
     subprocess.run(["zstd", "-q", "app.log"], check=True)
 
 
+def measure(logs: list[Path]) -> None:
+    write_logs(b"".join(path.read_bytes().rstrip(b"\n") + b"\n" for path in logs))
+    rounds = [[seconds(command) for command in COMMANDS] for _ in range(ROUNDS)]
+    print_header(["Command"], ["Seconds", "Time as a multiple of the first row's"])
+    for index, command in enumerate(COMMANDS):
+        ratios = with_quartiles(times[index] / times[0] for times in rounds) if index > 0 else "1"
+        print_row(
+            f"`{command.replace(WORD, 'WORD')}`", with_quartiles(times[index] for times in rounds), ratios
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=f"{__doc__} It times the huff on the PATH.")
     parser.add_argument("logs", nargs="+", type=Path, help="these are joined, and repeated to 500 MB")
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    add_work_option(parser)
     args = parser.parse_args()
-    lines = b"".join(path.read_bytes().rstrip(b"\n") + b"\n" for path in args.logs)
-    with tempfile.TemporaryDirectory(dir=args.work) as work:
-        os.chdir(work)
-        write_logs(lines)
-        rounds = [[seconds(command) for command in COMMANDS] for _ in range(ROUNDS)]
-    print("| Command | Seconds | As a multiple of the first | Quartiles |\n|---|--:|--:|--:|")
-    for index, command in enumerate(COMMANDS):
-        median = statistics.median(times[index] for times in rounds)
-        low, ratio, high = statistics.quantiles(times[index] / times[0] for times in rounds)
-        print(f"| `{command}` | {median:.2f} | {ratio:.2f} | {low:.2f} to {high:.2f} |")
+    logs = [path.resolve() for path in args.logs]
+    with working_in(args.work):
+        measure(logs)
 
 
 if __name__ == "__main__":

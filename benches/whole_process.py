@@ -1,190 +1,190 @@
 #!/usr/bin/env python3
-"""Times the huff command beside its peers, in alternating runs, and checks each round trip.
+"""Times the huff on the PATH beside its peers, in alternating runs, and checks each round trip.
 
-Needs Debian's pigz, lz4, isal, zstd, bzip2, xz-utils, bzip3, libdeflate-tools, hyperfine and time.
+Needs Debian's pigz, lz4, isal, zstd, bzip2, xz-utils, bzip3, libdeflate-tools and time.
 """
 
 import argparse
-import json
 import os
-import shutil
 import statistics
-import subprocess
-import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
+from downloads import tar_of
 from plot import Point, size_against_speed
+from timing import (
+    CORES,
+    MEGABYTE,
+    add_work_option,
+    print_header,
+    print_row,
+    seconds,
+    shell,
+    time_ratios,
+    with_quartiles,
+    working_in,
+)
 
-PROJECT = Path(__file__).resolve().parent.parent
-CORES = len(os.sched_getaffinity(0))
-BIG_BYTES = 500_000_000
+ROUNDS = 15
 
-# Each pair compresses `in` to `packed`, and decompresses `packed` to `copy`.
-Commands = tuple[str, str]
-
-
-def of_huff(flag: str) -> Commands:
-    return f"huff compress {flag} in packed", "huff decompress packed copy"
-
-
-def of_filter(tool: str, flag: str) -> Commands:
-    return f"{tool} {flag} -c < in > packed", f"{tool} -d -c < packed > copy"
-
-
-QUICK = {
-    "huff --fast": of_huff("--fast"),
-    "huff -2": of_huff("-2"),
-    "huff -3": of_huff("-3"),
-    "huff -5": of_huff("-5"),
-    "huff": of_huff(""),
-    "pigz -H": of_filter("pigz", "-H"),
-    "lz4 -1": of_filter("lz4", "-1"),
-    "igzip -1": of_filter("igzip", f"-1 -T {CORES}"),
-    "zstd -1": of_filter("zstd", "-1 -T0"),
-    "zstd -3": of_filter("zstd", "-3 -T0"),
-}
-SLOW = {
-    "huff -7": of_huff("-7"),
-    "huff -8": of_huff("-8"),
-    "huff --gzip": of_huff("--gzip"),
-    "gzip -6": of_filter("gzip", "-6"),
-    "huff --best": of_huff("--best"),
-    "bzip2 -9": of_filter("bzip2", "-9"),
-    "bzip3": of_filter(f"bzip3 -j {CORES}", "-e"),
-    "xz -6": of_filter("xz -T0", "-6"),
-}
+# A slow tool runs only in one round of so many.
+SLOW_ONE_IN = 5
 
 
-def shell(command: str) -> str:
-    return subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout
+class Tool(NamedTuple):
+    """`compress` turns the file `in` into `packed`, and `decompress` turns that into `copy`."""
+
+    name: str
+    compress: str
+    decompress: str
+    is_slow: bool = False
 
 
-def seconds(command: str, prepare: str = "true", runs: int = 1) -> float:
-    """The median of some runs. A command that needs no shell is timed without one."""
-    flags = [] if set(command) & set("<>|") else ["--shell=none"]
-    flags += ["--style=none", f"--runs={runs}", f"--prepare={prepare}", "--export-json=times"]
-    subprocess.run(["hyperfine", *flags, command], check=True, stderr=subprocess.DEVNULL)
-    return json.loads(Path("times").read_text())["results"][0]["median"]
+def huff(flags: str, is_slow: bool = False) -> Tool:
+    return Tool(f"huff {flags}", f"huff compress {flags} in packed", "huff decompress packed copy", is_slow)
 
 
-def race(title: str, first: str, second: str, prepare: str, check: str, runs: int = 1) -> None:
-    """Prints the first command's time over the second's. `check` follows the first."""
-    ratios = []
-    for _ in range(7):
-        time = seconds(first, prepare, runs)
-        shell(check)
-        ratios.append(time / seconds(second, prepare, runs))
-    low, middle, high = statistics.quantiles(ratios)
-    print(f"| {title} | {middle:.3g} | {low:.3g} to {high:.3g} |", flush=True)
+def peer(name: str, threads: str = "", is_slow: bool = False) -> Tool:
+    program = f"{name.split()[0]} {threads}"
+    return Tool(name, f"{name} {threads} -c < in > packed", f"{program} -d -c < packed > copy", is_slow)
 
 
-def measure(tools: dict[str, Commands], rounds: int) -> list[Point]:
-    """Prints a row for each tool."""
+TOOLS = [
+    Tool("cp", "cp in packed", "cp packed copy"),
+    *(huff(flag) for flag in ["--fast", "-2", "-3", "-4", "-5", "-6", "-7"]),
+    huff("-8", is_slow=True),
+    huff("--best", is_slow=True),
+    huff("--gzip"),
+    peer("gzip -6", is_slow=True),
+    peer("pigz -6", is_slow=True),
+    peer("libdeflate-gzip -6"),
+    peer("lz4 -1"),
+    peer("zstd -1", "-T0"),
+    peer("zstd -3", "-T0"),
+    peer("zstd -9", "-T0"),
+    peer("zstd -19", "-T0", is_slow=True),
+    peer("xz -6", "-T0", is_slow=True),
+    peer("bzip2 -9", is_slow=True),
+    peer("bzip3", f"-j {CORES}", is_slow=True),
+]
+
+
+class Run(NamedTuple):
+    percent: float
+    compress_speed: float
+    decompress_speed: float
+    peak_mebibytes: float
+
+
+def run(tool: Tool) -> Run:
     size = os.path.getsize("in")
-    times: dict[str, list[tuple[float, float, float]]] = {name: [] for name in tools}
-    shares = {}
-    for _ in range(rounds):
-        for name, (compress, decompress) in tools.items():
-            copying = seconds("cp in copy", "rm -f copy")
-            packing = seconds(compress, "rm -f packed copy")
-            times[name].append((copying, packing, seconds(decompress)))
-            shell("cmp in copy")
-            shares[name] = 100 * os.path.getsize("packed") / size
-    points = []
-    for name, runs in times.items():
-        speeds = [statistics.median(size / 1e6 / run[way] for run in runs) for way in (1, 2)]
-        ratios = [statistics.median(run[way] / run[0] for run in runs) for way in (1, 2)]
-        cells = [f"{speed:.0f} | {ratio:.2f}" for speed, ratio in zip(speeds, ratios)]
-        print(f"| `{name}` | {shares[name]:.1f}% | {' | '.join(cells)} |", flush=True)
-        points.append(Point(name, shares[name], *speeds))
-    return points
+    compress = seconds(f"env time -f %M -o peak {tool.compress}", "rm -f packed copy")
+    decompress = seconds(tool.decompress)
+    shell("cmp in copy")
+    percent = 100 * os.path.getsize("packed") / size
+    peak = int(Path("peak").read_text()) / 1024
+    return Run(percent, size / MEGABYTE / compress, size / MEGABYTE / decompress, peak)
 
 
 def peers(plot: Path | None) -> None:
-    print("\n| Tool | Size | Compress, MB/s | Time over `cp` | Decompress, MB/s | Time over `cp` |")
-    print("|---|--:|--:|--:|--:|--:|")
-    shell("ln -f big in")
-    points = measure(QUICK, rounds=5)
-    shell("ln -f once in")
-    points += measure(SLOW, rounds=1)
+    runs: dict[str, list[Run]] = {tool.name: [] for tool in TOOLS}
+    for index in range(ROUNDS):
+        for tool in TOOLS:
+            if not tool.is_slow or index % SLOW_ONE_IN == 0:
+                runs[tool.name].append(run(tool))
+    print_header(["Tool"], ["Size", "Compress, MB/s", "Decompress, MB/s", "Memory to compress, MiB"])
+    points = []
+    for name, results in runs.items():
+        percents, compress, decompress, peaks = zip(*results, strict=True)
+        speeds = [with_quartiles(compress), with_quartiles(decompress)]
+        print_row(f"`{name}`", f"{percents[0]:.1f}%", *speeds, f"{max(peaks):.0f}")
+        if name != "cp":
+            points.append(
+                Point(name, percents[0], statistics.median(compress), statistics.median(decompress))
+            )
     if plot:
         plot.write_text(size_against_speed(points))
 
 
+def race(first: str, second: str, commands: tuple[str, str], prepare: str, check: str) -> None:
+    print_row(first, second, with_quartiles(time_ratios(*commands, prepare, check)))
+
+
+def print_race_header() -> None:
+    print_header(["This", "Beside this"], ["Takes so many times as long"])
+
+
 def usage() -> None:
-    print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
-    shell("huff -f big; head -c 1000 once > small")
-    for way, source in (("compress", "big"), ("decompress", "big.huf")):
-        one, two = (f"huff {way} -T{threads} {source} /dev/null" for threads in (1, 2))
-        race(f"One thread over two, {way}", one, two, "true", "true")
-    shell("huff -2 -f big")
-    for way, source, result in (("compress", "big", "big.huf"), ("decompress", "big.huf", "big")):
-        ours, cat = f"cat {source} | huff {way} -2 | cat > /dev/null", "cat big | cat | cat > /dev/null"
-        check = f"cat {source} | huff {way} -2 | cmp - {result}"
-        race(f"`-2` between pipes over `cat`, {way}", ours, cat, "true", check)
-    ours, check = "huff --rsyncable -c once > packed", "huff -dc packed | cmp - once"
-    race("`--rsyncable` over the default", ours, "huff -c once > copy", "rm -f packed copy", check)
-    clean, check = "rm -f small.huf small.gz", "huff -dc small.huf | cmp - small"
-    race("1,000 bytes over `gzip`", "huff small", "gzip -k small", clean, check, runs=50)
-    shell("mkdir many; head -c 20000000 big | split -b 2000 -a 3 - many/")
-    clean, check = "find many -name '*.*' -delete", "huff -rt many"
-    race("10,000 files over `zstd -1 -r`", "huff -r many", "zstd -q -1 -r many", clean, check)
+    print_race_header()
+    shell(f"cat {'in ' * 10} > big; huff big")
+    for way, source, result in [("compress", "big", "big.huf"), ("decompress", "big.huf", "big")]:
+        one, two = (f"huff {way} -T{threads} {source} out" for threads in (1, 2))
+        race(f"`huff {way}` on one thread", "Two threads", (one, two), "rm -f out", f"cmp out {result}")
+    shell("huff --fast -f big")
+    for way, source, result in [("compress", "big", "big.huf"), ("decompress", "big.huf", "big")]:
+        piped = f"cat {source} | huff {way} --fast"
+        commands = f"{piped} | cat > /dev/null", "cat big | cat | cat > /dev/null"
+        check = f"{piped} | cmp - {result}"
+        race(f"`huff {way} --fast` between two pipes", "`cat` there", commands, "true", check)
+
+    commands = "huff --rsyncable -c in > packed", "huff -c in > copy"
+    race("`huff --rsyncable`", "`huff`", commands, "rm -f packed copy", "huff -dc packed | cmp - in")
+    shell("head -c 1000 in > small; mkdir many; head -c 20000000 big | split -b 2000 -a 3 - many/")
+    loop = "for _ in $(seq 200); do {} < small > packed; done"
+    commands = loop.format("huff"), loop.format("gzip")
+    race("`huff` on 1,000 bytes", "`gzip`", commands, "true", "huff -d < packed | cmp - small")
+    commands = "huff -r many", "zstd -q -r many"
+    clean = "find many -name '*.*' -delete"
+    race("`huff -r` on 10,000 files of 2 kB", "`zstd -r`", commands, clean, "huff -rt many")
 
 
 def as_gzip() -> None:
-    print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
+    print_header(["Options of `huff --gzip`", "Peer"], ["Size ratio", "Time ratio"])
     rivals = [("-6 -T1", "libdeflate-gzip -6"), ("-6", "pigz -6"), ("-1 -T1", "igzip -1"), ("-H", "pigz -H")]
     for flags, rival in rivals:
-        ours, check = f"huff --gzip {flags} < once > packed", "gzip -d < packed | cmp - once"
-        race(f"`--gzip {flags}` over `{rival}`", ours, f"{rival} < once > copy", "rm -f packed copy", check)
-    shell("gzip -k once")
-    ours, check = "huff -d < once.gz > copy", "cmp copy once"
-    race("`huff -d` over `gzip -d`", ours, "gzip -d < once.gz > copy", "rm -f copy", check)
+        ours, theirs = f"huff --gzip {flags} < in > packed", f"{rival} < in > other"
+        ratios = time_ratios(ours, theirs, "rm -f packed other", "gzip -d < packed | cmp - in")
+        shell(ours)
+        size = os.path.getsize("packed") / os.path.getsize("other")
+        print_row(f"`{flags}`", f"`{rival}`", f"{size:.2f}", with_quartiles(ratios))
 
 
 def scale() -> None:
-    print("\n| Time of | Median | Quartiles |\n|---|--:|--:|")
-    shell(f"cat {' big' * 10} > huge; huff -f big huge")
-    memory = []
-    for way, suffix, result in (("compress", "", "huge.huf"), ("decompress", ".huf", "huge")):
-        large, small = (f"huff {way} -T2 {name}{suffix} out" for name in ("huge", "big"))
-        race(f"Ten times the input, {way}", large, small, "rm -f out", f"cmp out {result}")
-        discarded = (run.replace(" out", " /dev/null") for run in (large, small))
-        race("The same, output discarded", *discarded, "rm -f out", "true")
-        peaks = (int(shell(f"env time -f %M {run} 2>&1")) / 1024 for run in (small, large))
-        memory.append(f"Peak MiB to {way}: " + ", then ".join(f"{peak:.1f}" for peak in peaks))
-    race("Ten times the input, `cp`", "cp huge out", "cp big out", "rm -f out", "cmp out huge")
-    middle = os.path.getsize("huge") // 2
-    part, whole = f"huff decompress --range {middle}:1M huge.huf out", "huff test huge.huf"
-    check = f"cmp -i {middle}:0 -n 1048576 huge out"
-    race("1 MiB from its middle over `huff test`", part, whole, "rm -f out", check)
-    print("", *memory, sep="\n")
+    """The input is repeated through a pipe, so that it needs no room."""
+    print_header(["Input, MB"], ["Seconds for each GB", "Memory to compress, MiB", "To decompress, MiB"])
+    size = os.path.getsize("in")
+    for megabytes in [500, 5000]:
+        copies = megabytes * MEGABYTE // size
+        source = f"for _ in $(seq {copies}); do cat in; done"
+        there, back = "env time -f %M -o there huff", "env time -f %M -o back huff -d"
+        checksum = shell(f"{source} | cksum").strip()
+        round_trip = f'[ "$({source} | {there} | {back} | cksum)" = "{checksum}" ]'
+        gigabytes = copies * size / (1000 * MEGABYTE)
+        times = [seconds(round_trip) / gigabytes for _ in range(2)]
+        peaks = [f"{int(Path(name).read_text()) / 1024:.0f}" for name in ["there", "back"]]
+        print_row(f"{megabytes:,}", f"{min(times):.1f} to {max(times):.1f}", *peaks)
+
+
+def measure(part: str, folder: Path, plot: Path | None = None) -> None:
+    Path("in").write_bytes(tar_of(folder))
+    print(f"\nThe tar of {folder.name} has {os.path.getsize('in') / MEGABYTE:.0f} MB.")
+    if part == "peers":
+        peers(plot)
+    else:
+        {"usage": usage, "gzip": as_gzip, "scale": scale}[part]()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="its files are joined, and repeated to 500 MB")
+    parser.add_argument("folder", type=Path, help="a tar of it is the input")
     parser.add_argument("--plot", type=Path, help="write size against speed to this SVG file")
-    parser.add_argument("--part", choices=["peers", "usage", "gzip", "scale"], default="peers",
-                        help="usage: threads, pipes and small files; scale: 5 GB, in 15 GB of room")
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    parser.add_argument("--part", choices=["peers", "usage", "gzip", "scale"], default="peers")
+    add_work_option(parser)
     args = parser.parse_args()
-    once = b"".join(path.read_bytes() for path in sorted(args.folder.iterdir()) if path.is_file())
-    tools = "hyperfine pigz lz4 igzip zstd bzip2 bzip3 xz libdeflate-gzip time".split()
-    if missing := [tool for tool in tools if not shutil.which(tool)]:
-        parser.error(f"install {', '.join(missing)}")
-    if not once:
-        parser.error(f"{args.folder} has no data")
+    folder = args.folder.resolve(strict=True)
     plot = args.plot and args.plot.resolve()
-
-    build = ["cargo", "build", "--release", "--locked", "--target-dir", "target"]
-    subprocess.run(build, cwd=PROJECT, check=True)
-    os.environ["PATH"] = f"{PROJECT}/target/release:{os.environ['PATH']}"
-    with tempfile.TemporaryDirectory(dir=args.work) as work:
-        os.chdir(work)
-        Path("once").write_bytes(once)
-        Path("big").write_bytes(once * max(1, round(BIG_BYTES / len(once))))
-        {"peers": lambda: peers(plot), "usage": usage, "gzip": as_gzip, "scale": scale}[args.part]()
+    with working_in(args.work):
+        measure(args.part, folder, plot)
 
 
 if __name__ == "__main__":

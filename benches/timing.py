@@ -1,0 +1,78 @@
+"""What the benchmark scripts share: running and timing commands, and printing Markdown tables."""
+
+import argparse
+import contextlib
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+MEGABYTE = 10**6
+CORES = len(os.sched_getaffinity(0))
+
+
+def shell(command: str) -> str:
+    """Runs a command, which must succeed, and returns what it printed."""
+    return subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def seconds(command: str, prepare: str = "true") -> float:
+    shell(prepare)
+    start = time.perf_counter()
+    shell(command)
+    return time.perf_counter() - start
+
+
+def time_ratios(first: str, second: str, prepare: str, check: str, rounds: int = 9) -> list[float]:
+    """The first command's time divided by the second's, in alternating runs. `check` follows the first."""
+    ratios = []
+    for _ in range(rounds):
+        first_seconds = seconds(first, prepare)
+        shell(check)
+        ratios.append(first_seconds / seconds(second, prepare))
+    return ratios
+
+
+def rounded(value: float) -> str:
+    """Two significant digits. The machine's noise drowns any more."""
+    value = float(f"{value:.2g}")
+    return f"{value:,.0f}" if value >= 10 else f"{value:#.2g}"
+
+
+def with_quartiles(runs: Iterable[float]) -> str:
+    low, median, high = statistics.quantiles(runs, method="inclusive")
+    return f"{rounded(median)} ({rounded(low)} to {rounded(high)})"
+
+
+def with_range(ratios: Sequence[float]) -> str:
+    """The geometric mean of one ratio for each file, with the lowest and the highest."""
+    mean = f"{statistics.geometric_mean(ratios):.2f}"
+    return mean if len(ratios) == 1 else f"{mean} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def print_header(labels: Sequence[str], figures: Sequence[str]) -> None:
+    print()
+    print_row(*labels, *figures)
+    print("|" + "---|" * len(labels) + "--:|" * len(figures))
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def add_work_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+
+
+@contextlib.contextmanager
+def working_in(storage: str) -> Iterator[None]:
+    """Changes to a new, temporary folder."""
+    with tempfile.TemporaryDirectory(dir=storage) as folder, contextlib.chdir(folder):
+        yield
+
+
+def files_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if path.is_file())
