@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import filecmp
 import resource
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -43,7 +44,10 @@ class Figures(NamedTuple):
         return self.is_slower() or self.size >= MAX_SIZE_RATIO
 
     def as_cells(self) -> str:
-        return f"{self.size:.3f} | {self.compress:.2f} | {self.decompress:.2f}"
+        """A ratio that has reached its limit is in bold."""
+        limits = [MAX_SIZE_RATIO, MAX_TIME_RATIO, MAX_TIME_RATIO]
+        pairs = zip(self, limits, strict=True)
+        return " | ".join(f"**{ratio:.3f}**" if ratio >= limit else f"{ratio:.3f}" for ratio, limit in pairs)
 
 
 def cpu_seconds_so_far() -> float:
@@ -86,6 +90,8 @@ def compare(old: Path, new: Path, level: int, file: Path, work: Path) -> Figures
 
 def files_in(folders: Sequence[Path]) -> Iterator[Path]:
     for folder in folders:
+        if folder.is_file():
+            yield folder
         yield from sorted(path for path in folder.rglob("*") if path.is_file())
 
 
@@ -93,12 +99,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("old", type=Path, help="the huff to compare with")
     parser.add_argument("new", type=Path, help="the huff to judge")
-    parser.add_argument("folders", nargs="+", type=Path, metavar="folder")
+    parser.add_argument("folders", nargs="+", type=Path, metavar="folder", help="folders, or single files")
     levels = range(1, 10)
     parser.add_argument("--levels", nargs="+", type=int, choices=levels, default=levels, metavar="LEVEL")
     add_work_option(parser)
     arguments = parser.parse_args()
     old, new = arguments.old.resolve(), arguments.new.resolve()
+    for program in (old, new):
+        if not shutil.which(program):
+            parser.error(f"{program} is not a program")
     files = list(files_in(arguments.folders))
     if not files:
         parser.error("those folders have no files")

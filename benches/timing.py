@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 MEGABYTE = 10**6
-CORES = len(os.sched_getaffinity(0))
+CORES = os.cpu_count() or 1
+MEMORY_BACKED = "/dev/shm"
 
 
 def shell(command: str) -> str:
@@ -64,7 +65,8 @@ def print_row(*cells: str) -> None:
 
 
 def add_work_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--work", default="/dev/shm", help="memory-backed storage to work in")
+    default = MEMORY_BACKED if os.path.isdir(MEMORY_BACKED) else tempfile.gettempdir()
+    parser.add_argument("--work", default=default, help="the folder to work in, best a memory-backed one")
 
 
 @contextlib.contextmanager
