@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use super::best::{Best, Written};
 use super::body::{BodyWriter, Filtering};
-use super::cost::{Cost, percent_of};
+use super::cost::{Cost, percent_of, scaled};
 use super::estimate::sample::{TransformEstimate, estimate_transforms};
 use super::estimate::search::{SizesSoFar, deeper_search_len, is_highly_repetitive};
-use super::level::{Detection, lower_searches};
+use super::level::Detection;
 use super::regions::Region;
 use crate::base::block::Block;
 use crate::lz::Search;
@@ -35,9 +35,13 @@ const ROUNDS: [Round; 7] = [
 /// so much less, as a share of its length.
 const RUNNER_UP_MARGIN_ONE_IN: usize = 16;
 
-/// A transform's trial takes one part in so many of a long block. The whole seldom does better than this of it.
+/// A shorter block is soon written, and gets no trial.
 const LEAST_LEN_FOR_TRIAL: usize = 1 << 20;
+
+/// A transform's trial takes one part in so many of a block.
 const TRIAL_ONE_IN: usize = 16;
+
+/// The whole block seldom comes to less than this of what its trial suggests.
 const LOW_TRIAL_PERCENT: usize = 60;
 
 struct Candidate {
@@ -104,9 +108,19 @@ impl BodyWriter<'_> {
             return low;
         }
         // Only at the start of the block does a piece have the same layout.
-        let piece_len =
-            self.trial_len(transform, block.part(0..len / TRIAL_ONE_IN), Filtering::None);
-        Cost { len: low.len.max(percent_of(TRIAL_ONE_IN * piece_len, LOW_TRIAL_PERCENT)), ..low }
+        let piece = block.part(0..len / TRIAL_ONE_IN);
+        let piece_len = self.trial_len(transform, piece, Filtering::None);
+        let cost_of = |len| Cost { len: low.len.max(percent_of(len, LOW_TRIAL_PERCENT)), ..low };
+        let by_length = cost_of(TRIAL_ONE_IN * piece_len);
+        match self.params.searches.first() {
+            // The start may be busier than the rest. A search of the same piece shows by how much.
+            Some(&search) if !best.is_worth_writing(by_length) => {
+                let search_len =
+                    self.trial_len(&self.params.repeats(search), piece, Filtering::None);
+                cost_of(scaled(best.price(), piece_len, search_len).min(TRIAL_ONE_IN * piece_len))
+            }
+            _ => by_length,
+        }
     }
 
     fn write_by(&mut self, coding: &Coding, context: &Context, output: &mut Vec<u8>) -> Option<u8> {
@@ -171,7 +185,9 @@ fn searches_of_lower_levels(
         return Vec::new();
     }
     let candidate = |search| Candidate { coding: Coding::LowerSearch(search), low: Cost::UNKNOWN };
-    context.quick_search.into_iter().flat_map(lower_searches).map(candidate).collect()
+    let searches =
+        context.quick_search.into_iter().flat_map(|quick| writer.params.lower_searches(quick));
+    searches.map(candidate).collect()
 }
 
 /// The transforms that a sample of the block shows to suit it.

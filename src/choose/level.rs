@@ -238,7 +238,7 @@ impl LevelParams {
     /// of this length has a method of its own.
     pub const SHORT_BLOCK: usize = 32 << 10;
 
-    /// In a block of this length, the lazy search beats the greedy ones unless luck decides.
+    /// In a block of at least this length, the lazy search beats the greedy ones unless luck decides.
     const LONG_BLOCK: usize = MIB;
 
     /// Text of this length has enough long matches to do without the short ones.
@@ -277,18 +277,15 @@ impl LevelParams {
             _ => search,
         })
     }
-}
 
-/// The greedy searches of the levels below the one that starts with this search.
-pub(crate) fn lower_searches(first: Search) -> impl Iterator<Item = Search> {
-    let first = match first {
-        SKIPPING_IN_TEXT => SKIPPING,
-        ONE_TABLE_IN_TEXT => ONE_TABLE,
-        _ => first,
-    };
-    [SKIPPING, ONE_TABLE, TWO_SMALL_TABLES, TWO_TABLES]
-        .into_iter()
-        .take_while(move |&search| search != first)
+    /// The greedy searches of lower levels, for a block that has had this quick search.
+    pub fn lower_searches(&self, quick: Search) -> impl Iterator<Item = Search> {
+        // A block that started with the lazy search has missed this level's greedy one too.
+        let first_not_lower = if quick == LAZY { LAZY } else { self.searches[0] };
+        [SKIPPING, ONE_TABLE, TWO_SMALL_TABLES, TWO_TABLES]
+            .into_iter()
+            .take_while(move |&search| search != first_not_lower)
+    }
 }
 
 impl Level {

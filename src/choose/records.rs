@@ -169,7 +169,7 @@ impl Chooser {
         regions
     }
 
-    /// The splitters that are worth writing. A thorough level also writes what a quick level would,
+    /// The splitters that are worth writing. A thorough level also keeps what a quick level would choose,
     /// so that the luck of a sample cannot make it the worse of the two.
     fn promising_splitters(&mut self, region: Block, layout: Layout) -> Vec<Assessment> {
         let region_len = region.bytes.len();
@@ -324,6 +324,10 @@ impl Chooser {
             let low = Cost::of_len(low_len_by_level(params, low_len, len));
             model.is_worth_writing(low, price, len)
         };
+        // Optimal parsing may win however little a quick search finds, so no trial could rule it out.
+        if could_win(len) {
+            return true;
+        }
         let has_far_repeats = probed.repeats_beyond(range.clone(), assessment.warm_up_len());
         if !has_far_repeats
             && !could_win(percent_of(assessment.search_len(len), LOW_ASSESSED_PERCENT))

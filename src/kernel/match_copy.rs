@@ -140,7 +140,8 @@ impl Batch {
     }
 
     /// Turns `ends` into positions in the output, and fills in `sources`. Returns where the batch ends,
-    /// if every offset is valid. That holds only if the batch ends below [`SLOW_PATH`].
+    /// if every offset is valid. The caller must check that this end is below [`SLOW_PATH`], since the tests
+    /// here go by the top bit.
     #[inline(always)]
     fn locate_sources(
         &mut self,
@@ -157,7 +158,9 @@ impl Batch {
             let len = self.lens[index];
             let offset = self.offsets[index];
             let source = (end - len).wrapping_sub(offset);
+            // A valid offset is at most the match's start, and at least 1.
             invalid |= source | offset.wrapping_sub(1);
+            // The fast path needs `count <= max_literals` and `len <= min(offset, max_len)`.
             let slow = max_literals.wrapping_sub(count) | offset.min(max_len).wrapping_sub(len);
             self.sources[index] = source | slow & SLOW_PATH;
         }

@@ -268,7 +268,7 @@ fn a_walk_stays_between_guard_pages_or_is_refused() {
             (if rng.bool() { 300 - len } else { 0 }, len)
         };
         // A chain of up to four columns, whose last has two edges back to the first.
-        let last = round % 4;
+        let last = round / 4 % 4;
         let edges = Vec::from_iter((0..last + 2).map(|index| {
             let (start, len) = piece();
             Edge { start, len, target: if index < last { index as u32 + 1 } else { 0 } }

@@ -38,6 +38,8 @@ pub type TripleTable = [u32; 1 << TRIPLE_BITS];
 /// The latest positions with one hash. Each entry has a position above its tag.
 type Row = [u32; ROW_LEN];
 
+const _: () = assert!(MAX_LEN <= 1 << (u32::BITS - TAG_BITS));
+
 /// Drops the oldest entry.
 #[inline(always)]
 fn push(row: &mut Row, tag: u8, pos: usize) {
@@ -262,6 +264,7 @@ impl<'a, const TRIPLES: bool> RowFinder<'a, TRIPLES> {
         }
         for _ in 0..depth.min(hits.mask.count_ones() as usize) {
             let offset = pos - hits.newest();
+            // A window that takes in the longest block needs no check.
             if S::MAX_OFFSET < MAX_LEN - 1 && offset > S::MAX_OFFSET {
                 break;
             }

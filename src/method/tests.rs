@@ -261,13 +261,14 @@ fn record_like(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-/// The same as UTF-16, with a lone surrogate here and there, and perhaps an odd last byte.
+/// The same as UTF-16 in either byte order, with a lone surrogate here and there, and perhaps an odd last byte.
 fn record_like_utf16(rng: &mut Rng) -> Vec<u8> {
     let mut units = Vec::from_iter(String::from_utf8_lossy(&record_like(rng)).encode_utf16());
     for _ in 0..rng.usize(..9) {
         *rng.choice(&mut units).unwrap() = rng.choice([0xD800, 0xDFFF, 0xE9, 0xFFFF]).unwrap();
     }
-    let mut bytes = Vec::from_iter(units.into_iter().flat_map(u16::to_le_bytes));
+    let to_bytes = if rng.bool() { u16::to_le_bytes } else { u16::to_be_bytes };
+    let mut bytes = Vec::from_iter(units.into_iter().flat_map(to_bytes));
     bytes.extend(rng.bool().then(|| rng.u8(..)));
     bytes
 }

@@ -16,12 +16,14 @@ const SAMPLE_ONE_IN: usize = 7;
 /// A sample is trusted if the payload's size is within one part in so many of the estimate.
 const TOLERANCE_ONE_IN: usize = 32;
 
-/// A prime, so that the second sample meets other parts of any repeating structure than the first.
-const SECOND_SAMPLE_STRIDE: usize = 509;
-const SECOND_PIECE_LEN: usize = 16;
-/// In hundredths of a bit for each byte. So small a sample of random bytes still shows the first, and
-/// nearly always the second.
+/// A smaller sample has one piece of `SPARSE_PIECE_LEN` in each group of so many bytes.
+const SPARSE_GROUP_LEN: usize = 509;
+const SPARSE_PIECE_LEN: usize = 16;
+
+/// That sample of random bytes always has more entropy than this, in hundredths of a bit for each byte.
 const RANDOM_ENTROPY: u64 = 775;
+
+/// It nearly always has more than this too, which few other bytes reach.
 const UNIFORM_ENTROPY: u64 = 789;
 
 /// The chunk's counts, roughly. A byte that the sample missed gets a count of 1, as it needs a code too.
@@ -42,18 +44,24 @@ pub fn is_within_tolerance(estimated_bits: usize, payload_bits: usize) -> bool {
 
 /// Whether a second, smaller sample agrees that no code would shrink the chunk.
 pub fn confirms_incompressible(chunk: &[u8]) -> bool {
-    second_sample_entropy(chunk) > RANDOM_ENTROPY
+    sparse_sample_entropy(chunk) > RANDOM_ENTROPY
 }
 
 /// Whether that sample alone shows that a code would save next to nothing.
 pub fn looks_uniform(chunk: &[u8]) -> bool {
-    second_sample_entropy(chunk) > UNIFORM_ENTROPY
+    sparse_sample_entropy(chunk) > UNIFORM_ENTROPY
 }
 
 /// In hundredths of a bit for each byte.
-fn second_sample_entropy(chunk: &[u8]) -> u64 {
-    let groups = chunk.as_chunks::<SECOND_SAMPLE_STRIDE>().0;
-    let sample = count_bytes(groups.iter().map(|group| &group[..SECOND_PIECE_LEN]));
-    let sample_len = (groups.len() * SECOND_PIECE_LEN) as u64;
+fn sparse_sample_entropy(chunk: &[u8]) -> u64 {
+    let groups = chunk.as_chunks::<SPARSE_GROUP_LEN>().0;
+    // The pieces lie at no steady distance, so that no repeating structure is in step with them.
+    let start_of = |index: usize| index * index % (SPARSE_GROUP_LEN - SPARSE_PIECE_LEN);
+    let pieces = groups
+        .iter()
+        .enumerate()
+        .map(|(index, group)| &group[start_of(index)..][..SPARSE_PIECE_LEN]);
+    let sample = count_bytes(pieces);
+    let sample_len = (groups.len() * SPARSE_PIECE_LEN) as u64;
     100 * entropy_bits(&sample) / sample_len
 }

@@ -240,6 +240,19 @@ mod tests {
     }
 
     #[test]
+    fn noise_is_not_taken_to_go_on_where_only_the_start_of_each_record_is_random() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        for record_len in [256, 509, 512] {
+            let is_random = |position| {
+                position < LONG_CHUNK_LEN || (position - LONG_CHUNK_LEN) % record_len < 16
+            };
+            let byte_at = |position| if is_random(position) { rng.u8(..) } else { rng.u8(..4) };
+            let stream = Vec::from_iter((0..2 * LONG_CHUNK_LEN).map(byte_at));
+            assert!(write(&stream).len() < LONG_CHUNK_LEN * 3 / 2, "{record_len}");
+        }
+    }
+
+    #[test]
     fn a_stored_stream_is_cut_at_the_longest_chunk() {
         let stream = vec![3; MAX_CHUNK_LEN + 1];
         let mut output = Vec::new();

@@ -96,6 +96,53 @@ fn records_among_other_things_are_nearly_as_small_as_on_their_own() {
     assert!(together.len() <= apart + apart * 8 / 100, "{} against {apart}", together.len());
 }
 
+/// Some words from a vocabulary of several hundred, and a number.
+fn phrase(rng: &mut Rng, word_count: usize, separator: &str) -> String {
+    let word = |seed: u64| {
+        let mut rng = Rng::with_seed(seed);
+        String::from_iter((0..rng.usize(3..9)).map(|_| rng.lowercase()))
+    };
+    let mut parts = Vec::from_iter((0..word_count).map(|_| word(rng.u64(..700))));
+    parts.push(rng.u32(..1_000_000).to_string());
+    parts.join(separator)
+}
+
+#[test]
+fn short_rows_that_come_again_from_far_back_take_no_more_than_at_level_five() {
+    let mut rng = Rng::with_seed(1);
+    let rows = Vec::from_iter((0..6000).map(|_| phrase(&mut rng, 3, ",") + "\n"));
+    let input = String::from_iter((0..50_000).map(|_| rng.choice(&rows).unwrap().as_str()));
+    let searched = compress_at(Level::Five, input.as_bytes()).len();
+    for level in [Level::Default, Level::Seven] {
+        let size = compress_at(level, input.as_bytes()).len();
+        assert!(size <= searched, "{level:?}: {size} against {searched}");
+    }
+}
+
+#[test]
+fn messages_that_come_again_from_far_back_stay_one_column() {
+    let mut rng = Rng::with_seed(1);
+    let messages = Vec::from_iter((0..3000).map(|_| phrase(&mut rng, 5, " ")));
+    let line =
+        |id| format!("{{\"id\": {id}, \"message\": \"{}\"}}\n", rng.choice(&messages).unwrap());
+    let input = String::from_iter((0..16_000).map(line));
+    let columns = huff::Codec::default().columns(&huff::compress(input.as_bytes())[..]).unwrap();
+    assert_eq!(columns.len(), 2, "{columns:?}");
+}
+
+#[test]
+fn a_long_block_of_rows_is_found_though_its_start_is_busier_than_the_rest() {
+    let mut rng = Rng::with_seed(1);
+    let mut input = Vec::new();
+    for id in 0..30_000_u32 {
+        let mut reading = || if id < 1800 { rng.u32(..1 << 24) } else { 0 };
+        input.extend([id, reading(), reading(), reading()].map(u32::to_le_bytes).as_flattened());
+        input.extend(b"\x01\x02sensor");
+        input.extend([0; 40]);
+    }
+    size_as("rows", &input);
+}
+
 #[test]
 fn records_that_repeat_whole_are_within_two_percent_of_level_five() {
     let (lines, mut rng) = (server_log(1500), Rng::with_seed(1));

@@ -93,8 +93,8 @@ impl SizesSoFar {
         is_regular && len > self.block_len / NEGLIGIBLE_ONE_IN
     }
 
-    /// Whether the quick search leads in a long block, and not by luck. The deepest search is then sure to
-    /// be written, and to beat those before it.
+    /// Whether the quick search leads in a long block, and not by luck. The deepest search is then always
+    /// written, and can be expected to beat those before it.
     pub fn is_won_by_depth(&self, best_price: usize) -> bool {
         self.block_len > NO_TRIAL_UP_TO
             && self.baseline() == Some(best_price)

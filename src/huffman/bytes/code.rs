@@ -109,7 +109,7 @@ fn count_equal(lengths: &[u8; 256], wanted: u8) -> usize {
 fn sort_by_rank(lengths: &[u8; 256], ends: &[usize; MAX_CODE_BITS + 1]) -> [u8; 256] {
     // Most codes leave out whole groups of bytes.
     const GROUP_LEN: usize = 16;
-    // Bytes without a code are ranked last. With 16 lengths, a mask can stand in for the bounds check.
+    // Bytes without a code go behind all others, if anywhere. With 16 lengths, a mask can stand in for the bounds check.
     let mut next_ranks = [ends[MAX_CODE_BITS] as u32; 16];
     for length in 1..=MAX_CODE_BITS {
         next_ranks[length] = ends[length - 1] as u32;

@@ -148,6 +148,41 @@ fn distinct_percent(bytes: &[u8], column: &Column) -> usize {
         / sample_len
 }
 
+/// A trial is too short to see values come again from far back. If most do, this is what its second half
+/// would take unsplit: an id for each value, and the text of those that are new.
+fn bits_with_dictionary(
+    bytes: &[u8],
+    column: &Column,
+    trial: &[Range<usize>],
+    whole_bits: u64,
+) -> Option<u64> {
+    let hash = |range: Range<usize>| hash_range(bytes, range.start, range.len());
+    let count = column.values.len();
+    let distinct = estimate_distinct(column.ranges().map(hash), count);
+    let distinct_in_trial = count_distinct(trial.iter().cloned().map(hash));
+    let expected_distinct = (distinct_in_trial * count / trial.len()) as u64;
+    if 2 * distinct > expected_distinct {
+        return None;
+    }
+    let text_bits = whole_bits * distinct / expected_distinct;
+    let id_bits = u64::from(distinct.ilog2()) * trial.len() as u64 / 2;
+    Some(text_bits + id_bits)
+}
+
+/// Counts the hashes by their top bits, of which there are enough for few to collide.
+fn estimate_distinct(hashes: impl Iterator<Item = u64>, count: usize) -> u64 {
+    const SPARE_BITS: u32 = 3;
+    let bits = count.ilog2() + SPARE_BITS;
+    let mut seen = vec![false; 1 << bits];
+    let mut distinct = 0;
+    for hash in hashes {
+        let is_seen = &mut seen[(hash >> (u64::BITS - bits)) as usize];
+        distinct += u64::from(!*is_seen);
+        *is_seen = true;
+    }
+    distinct
+}
+
 impl Trials<'_> {
     fn has_budget(&self) -> bool {
         self.budget >= MIN_TRIAL_LEN
@@ -174,7 +209,10 @@ impl Trials<'_> {
         let is_message = column.text_len() >= MIN_MESSAGE_LEN * count
             && distinct_percent(bytes, column) >= MIN_MESSAGE_DISTINCT_PERCENT;
         let max_percent = if is_message { MAX_SPLIT_MESSAGE_PERCENT } else { MAX_SPLIT_PERCENT };
-        (100 * bits < max_percent * whole_bits).then_some(splitter)
+        let beats = |rival_bits| 100 * bits < max_percent * rival_bits;
+        let is_better = beats(whole_bits)
+            && bits_with_dictionary(bytes, column, &sample, whole_bits).is_none_or(beats);
+        is_better.then_some(splitter)
     }
 
     /// The bits that the second half of these values take, whole or split.
