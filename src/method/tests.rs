@@ -295,6 +295,7 @@ impl Transform for SplitBy {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn records_round_trip_with_any_splitter() {
     for splitter in 0..3 {
         check_transform_on(record_like, |rng, _| {
@@ -324,6 +325,7 @@ fn table_like(rng: &mut Rng) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn tables_with_odd_rows_round_trip() {
     for splitter in 0..2 {
         check_transform_on(table_like, |_, _| SplitBy(splitter, Effort::QUICK));

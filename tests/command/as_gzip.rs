@@ -18,6 +18,7 @@ fn effects(script: &str, is_huff: bool) -> String {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn each_script_leaves_the_files_and_the_exit_code_that_gzip_leaves() {
     for script in [
         "gzip a",

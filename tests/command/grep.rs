@@ -140,6 +140,7 @@ fn assert_same_as_grep(sandbox: &Sandbox, locale: &str, arguments: &[impl AsRef<
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn random_searches_print_what_gnu_grep_prints_across_blocks() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir plain packed");
@@ -337,6 +338,7 @@ fn a_closed_pipe_stops_the_search_though_nothing_more_matches() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn huge_lines_context_and_patterns_are_refused() {
     let sandbox = Sandbox::new();
     let run = huff::compress(&[b'a'; MIB]);

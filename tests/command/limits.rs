@@ -78,6 +78,7 @@ fn few_free_descriptors_mean_fewer_files_at_once() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn a_forged_block_is_decoded_or_refused_within_the_most_that_a_thread_may_take() {
     let sandbox = Sandbox::new();
     for (name, file, is_valid) in greedy_blocks(16 * MIB) {

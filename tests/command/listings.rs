@@ -40,6 +40,7 @@ fn check_listing(sandbox: &Sandbox, source: &str, form: &str) {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn the_listing_of_any_message_is_its_code_and_its_key() {
     let sandbox = Sandbox::new();
     let mut rng = Rng::with_seed(1);

@@ -11,6 +11,7 @@ fn mixture() -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn no_limit_on_the_address_space_ends_in_a_signal_or_leaves_a_file() {
     const STEP_KIB: usize = 384;
     let sandbox = Sandbox::new();

@@ -161,11 +161,13 @@ fn check_gzip(inputs: &[(&str, Vec<u8>)]) {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn no_level_is_far_larger_than_a_lower_one_or_than_zstd() {
     check_levels(&awkward(1, QUICK_LEN), QUICK_LEN / 2);
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn gz_files_are_not_far_larger_than_gzips() {
     check_gzip(&awkward(3, QUICK_LEN));
 }

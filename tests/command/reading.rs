@@ -56,6 +56,7 @@ fn every_member_of_every_format_is_read_whatever_its_name() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn a_cut_a_changed_byte_or_stray_bytes_never_pass_for_other_contents() {
     let sandbox = Sandbox::new();
     let original = log(300);
@@ -107,6 +108,7 @@ fn each_command_takes_a_key_a_dictionary_and_an_old_file() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn tail_prints_what_tail_prints() {
     let sandbox = Sandbox::new();
     let mut rng = Rng::with_seed(29);

@@ -51,6 +51,7 @@ fn every_truncation_is_an_error() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn no_changed_bit_gives_wrong_output() {
     for (mut file, original) in small_files() {
         for kernel in Kernel::available() {
@@ -66,6 +67,7 @@ fn no_changed_bit_gives_wrong_output() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn damage_to_a_large_file_is_found_in_its_block() {
     let original = [text(MIB), weights(2, MIB / 2), sparse(0, MIB), text(300_000)].concat();
     let (file, mut rng) = (compress_in_blocks(&original, MIB), Rng::with_seed(3));

@@ -107,6 +107,7 @@ fn a_header_comes_back() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn more_than_four_gibibytes_come_back() {
     const LEN: u64 = (4 << 30) + 5;
     let (mut codec, mut file) =
@@ -118,6 +119,7 @@ fn more_than_four_gibibytes_come_back() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn ten_insertions_in_twelve_megabytes_leave_most_of_an_rsyncable_file_as_it_was() {
     let before = log(12_000_000);
     let after = Vec::from_iter(before.chunks(1_100_000)).join(&b"an insertion"[..]);

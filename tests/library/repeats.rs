@@ -22,6 +22,7 @@ pub fn patchwork(rng: &mut Rng) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn patchworks_come_back_alike_on_every_kernel_and_by_the_specification() {
     let mut rng = Rng::with_seed(11);
     let mut methods = Vec::new();

@@ -42,6 +42,7 @@ fn awkward_inputs_come_back_at_every_level() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn every_short_length_comes_back() {
     for source in [text(600), noise(600), sparse(0, 600)] {
         for len in 0..=source.len() {
@@ -63,6 +64,7 @@ fn lengths_around_every_boundary_come_back() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn lengths_around_the_longest_block_come_back() {
     let source = [vec![0; 16 * MIB - 9000], text(9001)].concat();
     (16 * MIB - 1..=16 * MIB + 1).for_each(|len| check(Level::Best, &source[..len]));
@@ -148,6 +150,7 @@ fn check_slow_level(level: Level, span_len: usize) {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn level_seven_writes_the_same_bytes_on_several_spans_and_threads() {
     check_slow_level(Level::Seven, 8 * MIB);
 }
@@ -165,6 +168,7 @@ fn level_nine_writes_the_same_bytes_on_several_spans_and_threads() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn a_reused_codec_remembers_nothing_of_earlier_inputs() {
     for level in LEVELS {
         let mut codec = Codec::new(Options::new().level(level));

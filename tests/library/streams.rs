@@ -138,6 +138,7 @@ fn ranges_and_descriptions_skip_the_blocks_that_they_do_not_need() {
 }
 
 #[test]
+#[ignore = "slow: .ci/run runs it"]
 fn offsets_beyond_four_gibibytes_hold() {
     let (zeros, len) = (vec![0; MIB], (4 << 30) + (1 << 20));
     let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(Level::Fast));
