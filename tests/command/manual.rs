@@ -35,6 +35,13 @@ fn the_searches_and_archives_in_the_docs_are_true() {
 }
 
 #[test]
+fn the_first_examples_of_the_other_pages_are_true() {
+    check_transcripts(include_str!("../../docs/cli.md"));
+    check_transcripts(include_str!("../../docs/gzip.md"));
+    check_transcripts(include_str!("../../docs/safety.md"));
+}
+
+#[test]
 fn the_pictures_in_the_docs_are_what_huff_draws() {
     let sandbox = Sandbox::new();
     sandbox.write("six", crate::common::samples::six_letters());
