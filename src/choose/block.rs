@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::best::{Best, Written};
 use super::body::{BodyWriter, Filtering};
-use super::cost::{Cost, percent_of, scaled};
+use super::cost::Cost;
 use super::estimate::sample::{TransformEstimate, estimate_transforms};
 use super::estimate::search::{SizesSoFar, deeper_search_len, is_highly_repetitive};
 use super::level::Detection;
@@ -34,15 +34,6 @@ const ROUNDS: [Round; 7] = [
 /// Once one estimate from a sample has been put to the test, another from the same sample must promise
 /// so much less, as a share of its length.
 const RUNNER_UP_MARGIN_ONE_IN: usize = 16;
-
-/// A shorter block is soon written, and gets no trial.
-const LEAST_LEN_FOR_TRIAL: usize = 1 << 20;
-
-/// A transform's trial takes one part in so many of a block.
-const TRIAL_ONE_IN: usize = 16;
-
-/// The whole block seldom comes to less than this of what its trial suggests.
-const LOW_TRIAL_PERCENT: usize = 60;
 
 struct Candidate {
     coding: Coding,
@@ -78,48 +69,17 @@ impl BodyWriter<'_> {
             let mut candidates = round(self, &mut context, best);
             candidates.sort_by_key(|candidate| self.params.cost.price(candidate.low));
             for Candidate { coding, mut low } in candidates {
-                if let Coding::Transform(transform) = &coding {
-                    low = self.revised_estimate(&**transform, low, block, best);
+                // A sample can be far off where nearly all is runs, and there every transform is soon written.
+                if matches!(coding, Coding::Transform(_))
+                    && self.params.detection == Detection::Thorough
+                    && is_highly_repetitive(best.price(), block.bytes.len())
+                {
+                    low = Cost::UNKNOWN;
                 }
                 let price_before = best.price();
                 let written = best.consider(low, |output| self.write_by(&coding, &context, output));
                 context.note(&coding, written, best.price() < price_before);
             }
-        }
-    }
-
-    /// What to make of a transform's estimate from a sample, now that the block has a rival.
-    fn revised_estimate(
-        &mut self,
-        transform: &dyn Transform,
-        low: Cost,
-        block: Block,
-        best: &Best,
-    ) -> Cost {
-        let len = block.bytes.len();
-        // A sample can be far off where nearly all is runs, and there every transform is soon written.
-        if self.params.detection == Detection::Thorough && is_highly_repetitive(best.price(), len) {
-            return Cost::UNKNOWN;
-        }
-        let needs_trial = transform.methods()[0].needs_trial
-            && len >= LEAST_LEN_FOR_TRIAL
-            && best.method().is_some();
-        if !needs_trial || !best.is_worth_writing(low) {
-            return low;
-        }
-        // Only at the start of the block does a piece have the same layout.
-        let piece = block.part(0..len / TRIAL_ONE_IN);
-        let piece_len = self.trial_len(transform, piece, Filtering::None);
-        let cost_of = |len| Cost { len: low.len.max(percent_of(len, LOW_TRIAL_PERCENT)), ..low };
-        let by_length = cost_of(TRIAL_ONE_IN * piece_len);
-        match self.params.searches.first() {
-            // The start may be busier than the rest. A search of the same piece shows by how much.
-            Some(&search) if !best.is_worth_writing(by_length) => {
-                let search_len =
-                    self.trial_len(&self.params.repeats(search), piece, Filtering::None);
-                cost_of(scaled(best.price(), piece_len, search_len).min(TRIAL_ONE_IN * piece_len))
-            }
-            _ => by_length,
         }
     }
 

@@ -25,8 +25,6 @@ pub struct Method {
     /// `None` for a method of whose size a sample tells nothing. The chooser estimates those from a trial
     /// or from the sizes so far.
     pub estimate: Option<Estimator>,
-    /// Whether a trial on a piece must confirm that estimate before a long block is written.
-    pub needs_trial: bool,
 }
 
 /// What a body consists of.
@@ -108,7 +106,6 @@ impl Method {
             kind: Kind::General,
             read_cost: 0,
             estimate: None,
-            needs_trial: false,
         }
     }
 

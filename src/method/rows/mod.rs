@@ -22,8 +22,6 @@ pub static METHODS: [Method; 1] = [Method {
     kind: Kind::Rows,
     read_cost: 3,
     estimate: Some(detect::estimate),
-    // The pages of a database pass for rows in a sample, and rows take long to write.
-    needs_trial: true,
     max_streams: MAX_STREAMS,
     memory_per_byte: 6,
     ..Method::new(15, "rows", Body::Streams(reader::join))
