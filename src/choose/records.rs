@@ -185,12 +185,22 @@ impl Chooser {
         };
         let piece_len =
             (region_len / ASSESSED_ONE_IN).clamp(*ASSESSED_LEN.start(), *ASSESSED_LEN.end());
-        let mut assess =
-            |piece_len, percent| self.assess(region, layout, Effort::QUICK, piece_len, percent);
+        let mut assess = |piece_len| self.assess(region, layout, Effort::QUICK, piece_len, percent);
         let takes_first_look = percent > PROMISING_PERCENT && piece_len >= 2 * FIRST_LOOK_LEN;
-        let first_look =
-            if takes_first_look { assess(FIRST_LOOK_LEN, CLEARLY_PROMISING_PERCENT) } else { None };
-        let mut assessments = Vec::from_iter(first_look.or_else(|| assess(piece_len, percent)));
+        let first_look = if takes_first_look { assess(FIRST_LOOK_LEN) } else { None };
+        let is_clear = first_look.is_some_and(|look| {
+            look.column_len(region_len)
+                <= percent_of(look.search_len(region_len), CLEARLY_PROMISING_PERCENT)
+        });
+        let chosen = if is_clear {
+            first_look
+        } else {
+            // Either piece may mislead, so the first still counts if it promised a gain.
+            let gains =
+                |look: &Assessment| look.column_len(region_len) <= look.search_len(region_len);
+            assess(piece_len).or(first_look.filter(gains))
+        };
+        let mut assessments = Vec::from_iter(chosen);
         if is_thorough {
             assessments.extend(self.assess(
                 region,

@@ -33,6 +33,9 @@ const ITEM_MARKS: [&[u8; 2]; 3] = [b"\",", b"],", b"),"];
 const MAX_BYTES_PER_NAME: usize = 128;
 const MAX_BYTES_PER_SURE_NAME: usize = 48;
 
+/// Source seldom has so many digits for each letter, even where it lists constants.
+const MIN_DIGITS_PER_LETTER_IF_SURE: usize = 16;
+
 /// With more bytes beyond ASCII than one in so many, a line must be UTF-8, but for its cut ends.
 const MAX_NON_ASCII_ONE_IN: usize = 8;
 const MAX_UTF8_FAULTS: usize = 5;
@@ -92,6 +95,12 @@ pub fn is_surely_records(region: &[u8], layout: Layout) -> bool {
         || layout.utf16.is_some()
         || has_timestamps(&rows)
         || count_pairs(sample, NAME_MARKS) > sample.len() / MAX_BYTES_PER_SURE_NAME
+        || is_nearly_all_numbers(sample)
+}
+
+fn is_nearly_all_numbers(sample: &[u8]) -> bool {
+    let letters = count(sample, |byte| byte.is_ascii_alphabetic());
+    count(sample, |byte| byte.is_ascii_digit()) > MIN_DIGITS_PER_LETTER_IF_SURE * letters
 }
 
 #[inline(always)]

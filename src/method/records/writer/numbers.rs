@@ -23,8 +23,9 @@ const MIN_EXTENDED_LEN: usize = 48;
 /// A notation or a mask is fitted to so many values from all over the list.
 const FITTING_SAMPLE_LEN: usize = 32;
 
-/// The kinds are compared on so many consecutive values.
-const TRIAL_LEN: usize = 64;
+/// The kinds are compared on a run of consecutive values from each third of the list. One run may be unlike the rest.
+const TRIAL_RUNS: usize = 3;
+const TRIAL_RUN_LEN: usize = 64;
 
 /// What a byte of text is taken to cost in an exception, or in a shape that is new.
 const BITS_PER_TEXT_BYTE: u64 = 4;
@@ -169,7 +170,9 @@ impl<'a> ColumnWriter<'a> {
         if formats.is_empty() {
             return None;
         }
-        let trial = &values[middle(values.len(), TRIAL_LEN)];
+        let thirds = values.chunks(values.len().div_ceil(TRIAL_RUNS));
+        let runs = thirds.map(|third| &third[middle(third.len(), TRIAL_RUN_LEN)]);
+        let trial = &Vec::from_iter(runs).concat();
         // As text, each value also has a terminator, which is rare enough to cost as much as two digits.
         let text_bits = BITS_PER_TEXT_BYTE * (total_len(trial) + 2 * trial.len()) as u64;
         let shape_bits = self.parse(trial).map_or(text_bits, |parsed| estimate_shapes(&parsed));
