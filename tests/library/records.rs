@@ -144,6 +144,32 @@ fn a_long_block_of_rows_is_found_though_its_start_is_busier_than_the_rest() {
 }
 
 #[test]
+fn whole_days_take_under_twelve_bits_each_wherever_the_first_and_last_lines_are_cut() {
+    let mut rng = Rng::with_seed(1);
+    let line = |id| format!("2014-{:02}-{:02} 00:00:00,{id}\n", rng.u8(1..=12), rng.u8(1..=28));
+    let input = String::from_iter((0..5000).map(line)).into_bytes();
+    for cut in 0..26 {
+        let size = size_as("records", &input[cut..input.len() - cut]);
+        assert!(size < 5000 * 12 / 8, "{cut}: {size}");
+    }
+}
+
+#[test]
+fn empty_fields_at_the_end_of_a_row_take_as_little_after_tabs_as_after_commas() {
+    let mut rng = Rng::with_seed(1);
+    let mut rows = String::new();
+    for id in 0..9000 {
+        let filled = rng.usize(1..=6);
+        let field = |index| {
+            if index < filled { format!("\t{}", 100 * index + rng.usize(..9)) } else { "\t".into() }
+        };
+        rows += &format!("{id}{}\n", String::from_iter((0..6).map(field)));
+    }
+    let with_commas = size_as("records", rows.replace('\t', ",").as_bytes());
+    assert_eq!(size_as("records", rows.as_bytes()).abs_diff(with_commas) / 16, 0);
+}
+
+#[test]
 fn records_that_repeat_whole_are_within_two_percent_of_level_five() {
     let (lines, mut rng) = (server_log(1500), Rng::with_seed(1));
     let lines = Vec::from_iter(lines.split_inclusive(|&byte| byte == b'\n'));

@@ -22,6 +22,9 @@ const MIN_VARIED_SAMPLES: usize = SAMPLE_LEN / 3;
 /// A longer list is given up on as early as one of this length.
 const EARLY_CHECK_LEN: usize = 4096;
 
+/// Measurements with a few digits take longer to show that they repeat.
+const NUMERIC_EARLY_CHECK_LEN: usize = 3 * EARLY_CHECK_LEN;
+
 /// What most values of a list are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Content {
@@ -85,16 +88,25 @@ pub fn is_cardinality_too_high(
         early_seen: Share,
         /// Of the values so far, at most this share may be distinct.
         early_distinct: Share,
+        early_check_len: usize,
     }
-    const NUMERIC: Limits =
-        Limits { distinct: Share(1, 2), early_seen: Share(1, 32), early_distinct: Share(7, 8) };
-    const TEXT: Limits =
-        Limits { distinct: Share(7, 8), early_seen: Share(1, 8), early_distinct: Share(31, 32) };
+    const NUMERIC: Limits = Limits {
+        distinct: Share(1, 2),
+        early_seen: Share(1, 32),
+        early_distinct: Share(7, 8),
+        early_check_len: NUMERIC_EARLY_CHECK_LEN,
+    };
+    const TEXT: Limits = Limits {
+        distinct: Share(7, 8),
+        early_seen: Share(1, 8),
+        early_distinct: Share(31, 32),
+        early_check_len: EARLY_CHECK_LEN,
+    };
 
     let limits = if content == Content::Numeric { NUMERIC } else { TEXT };
     let count = values.len();
     if seen < count {
-        return limits.early_seen.is_reached(seen, count.min(EARLY_CHECK_LEN))
+        return limits.early_seen.is_reached(seen, count.min(limits.early_check_len))
             && limits.early_distinct.is_exceeded(distinct, seen);
     }
     limits.distinct.is_exceeded(distinct, count)

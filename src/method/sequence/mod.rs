@@ -40,7 +40,7 @@ pub use cost::estimate_bits;
 pub use effort::Effort;
 pub use links::{align, indexes_to_steps};
 pub use lookup::sort_and_rank;
-pub use numbers::estimate_number_bits;
+pub use numbers::{common_factor, estimate_number_bits};
 pub use pool::BufferPool;
 pub use quota::max_count;
 pub use reader::{Numbers, Reader};

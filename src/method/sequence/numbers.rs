@@ -295,7 +295,7 @@ fn gcd(mut left: u64, mut right: u64) -> u64 {
 }
 
 /// The greatest common divisor of the numbers, or 1 if all are 0.
-fn common_factor(numbers: impl Iterator<Item = u64>) -> u64 {
+pub fn common_factor(numbers: impl Iterator<Item = u64>) -> u64 {
     let mut factor = 0;
     for number in numbers {
         factor = gcd(number, factor);

@@ -87,7 +87,8 @@ pub fn find_separator(rows: &[&[u8]]) -> Option<u8> {
 fn count_unenclosed(row: &[u8]) -> [u16; 128] {
     let mut counts = [0_u16; 128];
     let mut depth = 0_usize;
-    let inner = row.trim_ascii_end().split_last().map_or(&[][..], |(_, inner)| inner);
+    // Tabs at the end are empty fields, and count.
+    let inner = &row[..row.iter().rposition(|&byte| byte != b' ').unwrap_or(0)];
     // A quote that is never closed encloses nothing.
     let quotes_close = memchr::memchr_iter(b'"', row).count().is_multiple_of(2);
     for unquoted in inner.split(|&byte| byte == b'"').step_by(if quotes_close { 2 } else { 1 }) {

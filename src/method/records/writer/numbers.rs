@@ -15,7 +15,7 @@ use crate::method::records::value::{Value, len_of, prefetch_ahead, text_of, tota
 use crate::method::records::window::WINDOW;
 use crate::method::records::{ListKind, dictionary};
 use crate::method::sample::middle;
-use crate::method::sequence::{estimate_bits, estimate_number_bits};
+use crate::method::sequence::{common_factor, estimate_bits, estimate_number_bits};
 
 /// A shorter list keeps to shapes and text.
 const MIN_EXTENDED_LEN: usize = 48;
@@ -36,6 +36,9 @@ const MIN_SAVING_ONE_IN: u64 = 32;
 /// A clock is fitted to so many numbers, of which one in so many may be no time.
 const CLOCK_SAMPLE_LEN: usize = 128;
 const MAX_MISFITS_ONE_IN: usize = 16;
+
+/// One time in so many may be made an exception, for the others' common factor.
+const MAX_STRAYS_ONE_IN: usize = 128;
 
 /// What an entry of a dictionary of times is taken to cost.
 const BITS_PER_TIME_ENTRY: u64 = 10;
@@ -118,7 +121,10 @@ impl<'a> ColumnWriter<'a> {
         clock: Clock,
         depth: usize,
     ) -> Option<()> {
-        let misfits = parsed.count_ticks(clock);
+        let mut misfits = parsed.count_ticks(clock);
+        misfits.extend(off_the_step(&parsed));
+        misfits.sort_unstable();
+        misfits.dedup();
         self.begin(ListKind::Times);
         self.out.put(clock.fraction_digits());
         self.out.put(usize::from(clock.hours_per_day == HOURS_PER_DAY[1]));
@@ -265,6 +271,21 @@ struct Division {
     flags: Vec<u64>,
     fitting: Vec<Value>,
     exceptions: Vec<Value>,
+}
+
+/// The few times that are not whole minutes or days, if the others are. A line that the block's end has cut
+/// gives such a one, which would cost all others their common factor.
+fn off_the_step(parsed: &ParsedNumbers) -> Vec<Value> {
+    let ParsedNumbers { numbers, numeric_values, .. } = parsed;
+    let step = common_factor(numbers[middle(numbers.len(), CLOCK_SAMPLE_LEN)].iter().copied());
+    if step == 1 {
+        return Vec::new();
+    }
+    let pairs = numbers.iter().zip(numeric_values);
+    let strays = pairs.filter(|(number, _)| !number.is_multiple_of(step)).map(|(_, &value)| value);
+    let max_count = numbers.len() / MAX_STRAYS_ONE_IN;
+    let strays = Vec::from_iter(strays.take(max_count + 1));
+    if strays.len() <= max_count { strays } else { Vec::new() }
 }
 
 fn estimate_shapes(parsed: &ParsedNumbers) -> u64 {
