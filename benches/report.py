@@ -46,12 +46,6 @@ def small_inputs(inputs: Downloads) -> None:
     beside_libraries.messages(inputs.structured())
 
 
-def backups_and_folders(inputs: Downloads) -> None:
-    nights.measure(inputs.week())
-    backups.measure(inputs.pairs())
-    backups.pack_and_extract(inputs.installed("new-packages", NEW_PACKAGES))
-
-
 def dask(inputs: Downloads) -> None:
     header, rows = inputs.flights().split(b"\n", 1)
     table = Path("flights.csv").resolve()
@@ -69,7 +63,9 @@ PARTS: dict[str, Callable[[Downloads], None]] = {
     "usage": lambda inputs: whole_process.measure("usage", inputs.general()),
     "scale": lambda inputs: whole_process.measure("scale", inputs.general()),
     "search": lambda inputs: search.measure(sorted(inputs.structured().glob("*.log"))),
-    "backups": backups_and_folders,
+    "week": lambda inputs: nights.measure(inputs.week()),
+    "patches": lambda inputs: backups.measure(inputs.pairs()),
+    "folders": lambda inputs: backups.pack_and_extract(inputs.installed("new-packages", NEW_PACKAGES)),
     "dask": dask,
 }
 
