@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-WIDTH, HEIGHT = 560, 440
-LEFT, RIGHT, TOP, BOTTOM = 50, 545, 30, 395
+WIDTH, HEIGHT = 560, 540
+LEFT, RIGHT, TOP, BOTTOM = 50, 545, 30, 495
 FONT = 'font-family="sans-serif" font-size="12" text-anchor="middle"'
+HUFF_COLOUR = "#c2410c"
 PERCENT_MARKS = [2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100]
 
 
@@ -54,6 +55,7 @@ def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
     middle = (LEFT + RIGHT) // 2
     parts = [
         f'<text x="{middle}" y="18" font-weight="bold">{title}</text>',
+        f'<text x="{LEFT + 70}" y="{TOP + 16}" fill="{HUFF_COLOUR}">huff, by its option</text>',
         f'<text x="{middle}" y="{BOTTOM + 35}">MB/s of original data (further right is quicker, and further down is smaller)</text>',
     ]
     for speed in (10**power for power in range(lowest, highest + 1)):
@@ -64,12 +66,14 @@ def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
         parts.append(f'<text x="{LEFT - 22}" y="{y_of(percent) + 4}">{percent}%</text>')
     dots = [(name, x_of(speed), y_of(percent)) for name, percent, speed in points]
     taken = [Box(x, y, 4, 4) for _, x, y in dots]
-    for name, x, y in dots:
-        label = place_label(name, x, y, taken)
+    # The longest labels are the hardest to place, so they go first.
+    for name, x, y in sorted(dots, key=lambda dot: -len(dot[0].removeprefix("huff "))):
+        text = name.removeprefix("huff ").replace("libdeflate-gzip", "libdeflate")
+        label = place_label(text, x, y, taken)
         taken.append(label)
-        colour = "#c2410c" if name.startswith("huff") else "#345"
+        colour = HUFF_COLOUR if name.startswith("huff") else "#345"
         parts.append(f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}"/>')
-        parts.append(f'<text x="{label.x}" y="{label.y + 4}" fill="{colour}">{name}</text>')
+        parts.append(f'<text x="{label.x}" y="{label.y + 4}" fill="{colour}">{text}</text>')
     return parts
 
 
