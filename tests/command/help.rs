@@ -96,6 +96,20 @@ fn long_help_has_the_common_options_first_and_the_others_under_headings() {
     assert!(short_help.contains("--decompress") && !short_help.contains("--rsyncable"));
 }
 
+#[test]
+fn the_manual_page_has_the_text_of_each_option() {
+    let manual = Sandbox::new().ok("huff man");
+    let entries = Vec::from_iter(manual.split(".TP\n").skip(1));
+    assert!(entries.len() > 200);
+    for entry in entries {
+        let text = entry.lines().nth(1).unwrap_or_default();
+        assert!(
+            text.starts_with(|first: char| first.is_alphanumeric() || first == '\\'),
+            "{entry}"
+        );
+    }
+}
+
 /// The command lines under "Examples", without the remarks beside them.
 fn examples_in(help: &str) -> Vec<&str> {
     let list = help.split_once("\nExamples:\n").unwrap().1.split("\n\n").next().unwrap();

@@ -31,6 +31,9 @@ pub use usage::{parse, refuse};
 pub use views::{Bits, Codes, Message, Report, Source, Stats, Tree};
 
 /// A fast, safe Huffman compressor that shows its work
+///
+/// Without a command, huff takes gzip's options, compresses each FILE to FILE.huf, and keeps FILE. It
+/// verifies every block that it decompresses, and gives an output its name only once it is complete.
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version)]
 #[command(after_help = examples::BRIEF, after_long_help = examples::OVERVIEW)]
@@ -176,20 +179,32 @@ pub struct Compress {
     pub format: Format,
 }
 
-/// Takes the options that only compressing uses out of a command's help. They stay accepted.
-fn hide_compression_options(arg: Arg) -> Arg {
-    let id = arg.get_id().as_str();
-    let is_level = id.parse::<u8>().is_ok();
-    if is_level || ["rsyncable", "huffman", "long"].contains(&id) { arg.hide(true) } else { arg }
+/// Words the help for a command that only reads. The options that only compressing uses are hidden, and
+/// stay accepted.
+fn describe_for_reading(arg: Arg) -> Arg {
+    match arg.get_id().as_str() {
+        "key" => arg.help("The key that the input was compressed with"),
+        "dictionary" => arg.help("The dictionary that the input was compressed with"),
+        "patch_from" => {
+            arg.help("The old file that the input is a patch from, or the folder that it is in")
+        }
+        "threads" => {
+            arg.help("The most threads to use. The default, 0, is one for each core, up to 8")
+        }
+        "gzip" => arg.help("With -r, take only the *.gz files"),
+        "rsyncable" | "huffman" | "long" => arg.hide(true),
+        level if level.parse::<u8>().is_ok() => arg.hide(true),
+        _ => arg,
+    }
 }
 
-/// Hides `--gzip` as well, which does nothing for a command that reads and has no `-r`.
-fn hide_compression_options_and_gzip(arg: Arg) -> Arg {
-    if arg.get_id().as_str() == "gzip" { arg.hide(true) } else { hide_compression_options(arg) }
+/// Hides `--gzip` as well, for a command on which it has no effect.
+fn describe_for_reading_without_gzip(arg: Arg) -> Arg {
+    if arg.get_id().as_str() == "gzip" { arg.hide(true) } else { describe_for_reading(arg) }
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_compression_options_and_gzip)]
+#[command(mut_args = describe_for_reading_without_gzip)]
 pub struct Decompress {
     #[command(flatten)]
     pub common: Compress,
@@ -206,7 +221,7 @@ pub struct Decompress {
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_compression_options)]
+#[command(mut_args = describe_for_reading)]
 pub struct Test {
     #[command(flatten)]
     pub files: Files,
@@ -217,7 +232,7 @@ pub struct Test {
 }
 
 #[derive(Args)]
-#[command(mut_args = hide_compression_options_and_gzip)]
+#[command(mut_args = describe_for_reading_without_gzip)]
 pub struct Cat {
     /// Compressed or plain files. With none, or -, standard input
     #[arg(value_name = "FILE")]
@@ -269,6 +284,7 @@ fn describe_for_convert(arg: Arg) -> Arg {
 }
 
 #[derive(Args)]
+#[command(mut_args = describe_for_reading)]
 pub struct Info {
     #[command(flatten)]
     pub files: Files,

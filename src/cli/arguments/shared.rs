@@ -84,7 +84,7 @@ pub struct Writing {
     /// Keep the input, which is the default
     #[arg(short, long, overrides_with = "rm", help_heading = OUTPUT, hide_short_help = true)]
     pub keep: bool,
-    /// Write the files into this folder. With -r, it gets the same subfolders as the input
+    /// Write the files into this folder, and make it if need be
     #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]
     #[arg(help_heading = OUTPUT, hide_short_help = true)]
     pub output_dir: Option<PathBuf>,
@@ -104,9 +104,6 @@ pub struct Writing {
 pub struct Format {
     /// Use gzip's format and the suffix .gz
     #[arg(long)]
-    #[arg(
-        long_help = "Write gzip's format, and FILE.gz. With -r, go by the suffix .gz in place of .huf"
-    )]
     pub gzip: bool,
     /// Use this suffix in place of .huf or .gz
     #[arg(short = 'S', long, value_parser = parse_suffix, allow_hyphen_values = true)]

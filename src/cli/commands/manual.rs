@@ -20,10 +20,12 @@ pub fn completions(shell: Shell, out: &mut dyn Write) -> Result<()> {
 pub fn page(out: &mut dyn Write) -> Result<()> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
-    let top = Man::new(command.clone());
+    let top = manual_of(&command);
     top.render_title(out)?;
     top.render_name_section(out)?;
-    top.render_synopsis_section(out)?;
+    writeln!(out, ".SH SYNOPSIS")?;
+    write_usage(&command, out)?;
+    top.render_description_section(out)?;
     top.render_options_section(out)?;
     for subcommand in command.get_subcommands() {
         write_section(subcommand, out)?;
@@ -31,16 +33,20 @@ pub fn page(out: &mut dyn Write) -> Result<()> {
     write_after_help(command.get_after_long_help(), ".SH", out)
 }
 
+/// clap_mangen would leave out the text of each option that `-h` does not list.
+fn manual_of(command: &clap::Command) -> Man {
+    Man::new(command.clone().mut_args(|arg| arg.hide_short_help(false)))
+}
+
 fn write_section(subcommand: &clap::Command, out: &mut dyn Write) -> Result<()> {
-    let man = Man::new(subcommand.clone());
+    let man = manual_of(subcommand);
     let mut text = Vec::new();
-    man.render_synopsis_section(&mut text)?;
     man.render_description_section(&mut text)?;
     man.render_options_section(&mut text)?;
     writeln!(out, ".SH \"HUFF {}\"", subcommand.get_name().to_uppercase())?;
+    write_usage(subcommand, out)?;
     for line in String::from_utf8(text)?.lines() {
         match line.strip_prefix(".SH ") {
-            Some("SYNOPSIS") => {}
             Some("DESCRIPTION") => writeln!(out, ".PP")?,
             Some(heading) => writeln!(out, ".SS {heading}")?,
             None => writeln!(out, "{line}")?,
@@ -49,7 +55,13 @@ fn write_section(subcommand: &clap::Command, out: &mut dyn Write) -> Result<()> 
     write_after_help(subcommand.get_after_help(), ".SS", out)
 }
 
-/// Each paragraph of the text has a heading, and then indented lines whose layout is kept.
+fn write_usage(command: &clap::Command, out: &mut dyn Write) -> Result<()> {
+    let usage = command.clone().render_usage().to_string();
+    let forms = Vec::from_iter(usage.trim_start_matches("Usage:").lines().map(str::trim));
+    write_verbatim(&forms.join("\n"), out)
+}
+
+/// Each paragraph of the text has a heading, and then indented lines.
 fn write_after_help(
     text: Option<&StyledStr>,
     heading_macro: &str,
@@ -57,8 +69,13 @@ fn write_after_help(
 ) -> Result<()> {
     let text = text.map(StyledStr::to_string).unwrap_or_default();
     for (heading, lines) in text.split("\n\n").filter_map(|paragraph| paragraph.split_once(":\n")) {
-        let lines = lines.replace('-', r"\-").replace('\'', r"\(aq");
-        writeln!(out, "{heading_macro} \"{}\"\n.nf\n{lines}\n.fi", heading.to_uppercase())?;
+        writeln!(out, "{heading_macro} \"{}\"", heading.to_uppercase())?;
+        write_verbatim(lines, out)?;
     }
     Ok(())
+}
+
+fn write_verbatim(lines: &str, out: &mut dyn Write) -> Result<()> {
+    let escaped = lines.replace('-', r"\-").replace('\'', r"\(aq");
+    Ok(writeln!(out, ".nf\n{escaped}\n.fi")?)
 }
