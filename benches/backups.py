@@ -56,7 +56,7 @@ def measure(paths: list[Path]) -> None:
 
 def pack_and_extract(tree: Path) -> None:
     shell(f"cp -r {shlex.quote(str(tree))} data")
-    print_header(["This", "Beside this"], ["Takes so many times as long"])
+    print_header(["Command", "Baseline"], ["Time as a multiple of the baseline's"])
     pack = "huff compress data a.huf", "tar -I 'zstd -T0' -cf a.zst data"
     ratios = time_ratios(*pack, "rm -f a.huf a.zst", "huff test a.huf", ROUNDS)
     print_row("`huff compress FOLDER`", "`tar -I 'zstd -T0' -c`", with_quartiles(ratios))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import re
 import subprocess
 from collections.abc import Sequence
@@ -22,6 +23,9 @@ RUN_PEERS = [
 ]
 FIGURES = ["Size ratio", "Compression speed ratio", "Decompression speed ratio"]
 
+# Most x86 CPUs have AVX2, and fewer have AVX-512.
+USUAL_KERNEL = "avx2" if platform.machine() == "x86_64" else "neon"
+
 # A file's row has its name, a ratio and a speed for each direction, its size, and the ratio of that.
 FILE_ROW = re.compile(r"(.+?) +([\d.]+)x +\d+ +([\d.]+)x +\d+ +[\d.]+% +([\d.]+)x")
 
@@ -29,13 +33,15 @@ FILE_ROW = re.compile(r"(.+?) +([\d.]+)x +\d+ +([\d.]+)x +\d+ +[\d.]+% +([\d.]+)
 Table = dict[str, tuple[float, float, float]]
 
 
-def run(part: str, places: Sequence[Path], kernel: str = "avx2") -> list[Table]:
+def run(part: str, places: Sequence[Path], kernel: str = USUAL_KERNEL) -> list[Table]:
     command: list[str | Path] = [*RUN_PEERS, part, *places]
     environment = {**os.environ, "HUFF_KERNEL": kernel}
     printed = subprocess.check_output(command, cwd=PROJECT, env=environment, text=True)
     tables = []
     for text in printed.strip().split("\n\n"):
         rows = [match.groups() for line in text.splitlines() if (match := FILE_ROW.fullmatch(line))]
+        if not rows:
+            raise SystemExit(f"no rows in this table:\n{text}")
         tables.append({name: (float(size), float(there), float(back)) for name, there, back, size in rows})
     return tables
 
@@ -44,17 +50,20 @@ def cells(table: Table) -> list[str]:
     return [with_range(ratios) for ratios in zip(*table.values(), strict=True)]
 
 
-def levels(sets: dict[str, list[Path]]) -> None:
+def levels(sets: dict[str, list[Path]]) -> dict[tuple[str, int], Table]:
+    """Returns the figures for each set and level."""
+    tables = {}
     print_header(["Files", "huff", "zstd"], FIGURES)
     for name, places in sets.items():
         for ours, theirs in [(3, 1), (5, 3), (6, 3), (7, 9), (8, 19)]:
             [table] = run(f"{ours}:{theirs}", places)
             print_row(name, f"`-{ours}`", f"`-{theirs}`", *cells(table))
+            tables[name, ours] = table
+    return tables
 
 
-def each_file(places: list[Path]) -> None:
+def each_file(table: Table) -> None:
     print_header(["File"], FIGURES)
-    [table] = run("6:3", places)
     for name, figures in table.items():
         print_row(name, *cells({name: figures}))
 
@@ -67,7 +76,7 @@ def pieces(places: list[Path]) -> None:
 
 def huffman_coder(places: list[Path]) -> None:
     print_header(["Kernel", "Input"], FIGURES)
-    for kernel in ["avx512", "avx2", "portable"]:
+    for kernel in ["avx512", "avx2", "neon", "portable"]:
         probe = subprocess.run(
             "huff", input=b"", capture_output=True, check=False, env={**os.environ, "HUFF_KERNEL": kernel}
         )

@@ -96,7 +96,7 @@ class Downloads:
                 zipfile.ZipFile(contents).extractall(unfinished)
             else:
                 with tarfile.open(fileobj=contents) as archive:
-                    archive.extractall(unfinished, filter="data")
+                    unpack(archive, unfinished)
             target.parent.mkdir(exist_ok=True)
             unfinished.rename(target)
         return target
@@ -140,7 +140,10 @@ class Downloads:
             shutil.copyfile(self.find(wheels[1], "core/_multiarray_umath.*.so"), library)
             tree = self.installed(f"{age}-packages", wheels)
             packages.write_bytes(tar_of(tree))
-            subprocess.run(["mkfs.ext4", "-q", "-d", tree, disk, "420M"], check=True, capture_output=True)
+            unfinished = disk.with_suffix(".unfinished")
+            command: list[str | Path] = ["mkfs.ext4", "-qF", "-d", tree, unfinished, "420M"]
+            subprocess.run(command, check=True, capture_output=True)
+            unfinished.rename(disk)
         return [self.folder / age / kind for kind in kinds for age, _ in versions]
 
     def flights(self) -> bytes:
@@ -151,8 +154,20 @@ def download(file_name: str) -> bytes:
     project = file_name.split("-")[0].lower().replace("_", "-")
     index = f"https://pypi.org/simple/{project}/"
     links = re.findall(r'href="([^"#]+)', urllib.request.urlopen(index).read().decode())
-    link = next(link for link in links if link.endswith(f"/{file_name}"))
+    link = next((link for link in links if link.endswith(f"/{file_name}")), None)
+    if link is None:
+        raise SystemExit(f"PyPI no longer has {file_name}")
     return bytes(urllib.request.urlopen(urllib.parse.urljoin(index, link)).read())
+
+
+def unpack(archive: tarfile.TarFile, folder: Path) -> None:
+    """Takes only the regular files whose names stay within the folder."""
+    for member in archive:
+        path = folder / member.name
+        if member.isfile() and path.resolve().is_relative_to(folder.resolve()):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            contents = archive.extractfile(member)
+            path.write_bytes(contents.read() if contents else b"")
 
 
 def tar_of(folder: Path) -> bytes:

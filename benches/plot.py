@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-WIDTH, HEIGHT = 560, 540
-LEFT, RIGHT, TOP, BOTTOM = 50, 545, 30, 495
+WIDTH, HEIGHT = 900, 500
+LEFT, RIGHT, TOP, BOTTOM = 50, 870, 30, 450
 FONT = 'font-family="sans-serif" font-size="12" text-anchor="middle"'
 HUFF_COLOUR = "#c2410c"
 PERCENT_MARKS = [2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100]
@@ -31,12 +31,13 @@ class Box(NamedTuple):
 
 
 def place_label(name: str, x: int, y: int, taken: list[Box]) -> Box:
-    """The first free place around the dot."""
+    """The first place around the dot that overlaps the fewest others."""
     reach = 3 * len(name) + 1
     centres = [(x + reach + 8, y), (x - reach - 8, y), (x, y - 13), (x, y + 13)]
     centres += [(x + across, y + down) for down in (-12, 12) for across in (reach + 4, -reach - 4)]
+    centres += [(x, y - 24), (x, y + 24)]
     sides = [Box(*centre, reach, 6) for centre in centres]
-    return next((side for side in sides if not any(map(side.overlaps, taken))), sides[0])
+    return min(sides, key=lambda side: sum(map(side.overlaps, taken)))
 
 
 def panel(title: str, points: list[tuple[str, float, float]]) -> list[str]:
@@ -82,10 +83,10 @@ def size_against_speed(points: list[Point]) -> str:
     decompressing = [(it.name, it.percent, it.decompress_speed) for it in points]
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * WIDTH + 15}" height="{HEIGHT}" {FONT}>',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{2 * HEIGHT}" {FONT}>',
             '<rect width="100%" height="100%" fill="white"/>',
             *panel("Size against compression speed", compressing),
-            f'<g transform="translate({WIDTH})">',
+            f'<g transform="translate(0 {HEIGHT})">',
             *panel("Size against decompression speed", decompressing),
             "</g></svg>\n",
         ]

@@ -37,8 +37,8 @@ def sizes_by_file(inputs: Downloads) -> None:
 
 
 def in_memory(inputs: Downloads) -> None:
-    beside_libraries.levels({"Structured": [inputs.structured()], "General": [inputs.general()]})
-    beside_libraries.each_file([inputs.general()])
+    tables = beside_libraries.levels({"Structured": [inputs.structured()], "General": [inputs.general()]})
+    beside_libraries.each_file(tables["General", 6])
 
 
 def small_inputs(inputs: Downloads) -> None:
@@ -77,13 +77,13 @@ def main() -> None:
     parser.add_argument("--inputs", type=Path, default=default_inputs, help="where to keep the downloads")
     add_work_option(parser)
     args = parser.parse_args()
+    os.environ["PATH"] = f"{PROJECT}/target/release:{os.environ['PATH']}:/usr/sbin"
     if missing := [program for program in PROGRAMS.split() if not shutil.which(program)]:
         parser.error(f"install {', '.join(missing)}")
 
     subprocess.run(
         ["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=PROJECT, check=True
     )
-    os.environ["PATH"] = f"{PROJECT}/target/release:{os.environ['PATH']}"
     inputs = Downloads(args.inputs.resolve())
     for name in args.parts:
         print(f"\n## {name}", flush=True)

@@ -111,7 +111,7 @@ def race(first: str, second: str, commands: tuple[str, str], prepare: str, check
 
 
 def print_race_header() -> None:
-    print_header(["This", "Beside this"], ["Takes so many times as long"])
+    print_header(["Command", "Baseline"], ["Time as a multiple of the baseline's"])
 
 
 def usage() -> None:
@@ -125,7 +125,13 @@ def usage() -> None:
         piped = f"cat {source} | huff {way} --fast"
         commands = f"{piped} | cat > /dev/null", "cat big | cat | cat > /dev/null"
         check = f"{piped} | cmp - {result}"
-        race(f"`huff {way} --fast` between two pipes", "`cat` there", commands, "true", check)
+        race(
+            f"`huff {way}` between two pipes, at `--fast`",
+            "`cat` in the same pipeline",
+            commands,
+            "true",
+            check,
+        )
 
     commands = "huff --rsyncable -c in > packed", "huff -c in > copy"
     race("`huff --rsyncable`", "`huff`", commands, "rm -f packed copy", "huff -dc packed | cmp - in")
