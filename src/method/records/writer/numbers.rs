@@ -124,12 +124,11 @@ impl<'a> ColumnWriter<'a> {
         let mut misfits = parsed.count_ticks(clock);
         misfits.extend(off_the_step(&parsed));
         misfits.sort_unstable();
-        misfits.dedup();
         self.begin(ListKind::Times);
         self.out.put(clock.fraction_digits());
         self.out.put(usize::from(clock.hours_per_day == HOURS_PER_DAY[1]));
-        let mut misfits = misfits.into_iter().peekable();
-        let division = self.divide(values, |value| misfits.next_if_eq(&value).is_none());
+        // The values of a sorted dictionary are not in the order of their positions.
+        let division = self.divide(values, |value| misfits.binary_search(&value).is_err());
         if !division.exceptions.is_empty() {
             parsed = self.parse(&division.fitting)?;
             parsed.count_ticks(clock);
