@@ -100,7 +100,7 @@ pub fn wait_until_ready(_: &File, _: Direction) -> io::Result<()> {
 pub fn enlarge_pipe(_: &File) {}
 
 /// This allocator gives long buffers back of its own accord.
-pub fn return_long_buffers() {}
+pub fn return_long_buffers(_long_buffer_len: i32, _kept_heap_len: i32) {}
 
 pub fn has_address_limit() -> bool {
     false

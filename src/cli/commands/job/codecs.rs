@@ -57,7 +57,11 @@ impl Codecs {
         if direction == Direction::Compress && settings.writes_compressed() {
             let level = coding.level();
             if level.number() >= FIRST_LEVEL_WITH_LONG_BLOCKS {
-                system::return_long_buffers();
+                // With less heap, the shorter buffers of each block would be given back and fetched again.
+                system::return_long_buffers(2 << 20, 16 << 20);
+            } else if level == huff::Level::Default {
+                // On a long input whose methods keep changing, freed buffers would take two threads past 64 MiB.
+                system::return_long_buffers(1 << 20, 2 << 20);
             }
             options = options
                 .level(level)

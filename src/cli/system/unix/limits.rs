@@ -30,19 +30,16 @@ pub fn has_address_limit() -> bool {
     [Resource::As, Resource::Data].into_iter().any(|resource| getrlimit(resource).current.is_some())
 }
 
-/// Has the allocator give the buffers of long blocks back to the system when they are freed. Left to
-/// itself, glibc keeps any of up to 32 MiB, which adds up to a third to the slow levels' memory.
-pub fn return_long_buffers() {
+/// Has the allocator give freed buffers of this length back to the system, and keep at most so much free
+/// heap. Left to itself, glibc keeps buffers of up to 32 MiB, which adds up to a third to a level's memory.
+pub fn return_long_buffers(_long_buffer_len: i32, _kept_heap_len: i32) {
     // Under such a limit, even short buffers are given back already.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if !has_address_limit() {
-        const LONG_BUFFER_LEN: libc::c_int = 2 << 20;
-        /// With less, the shorter buffers of each block would be given back and fetched again.
-        const KEPT_HEAP_LEN: libc::c_int = 16 << 20;
         // SAFETY: the calls only set numbers, under the allocator's own lock.
         unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, LONG_BUFFER_LEN);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_HEAP_LEN);
+            libc::mallopt(libc::M_MMAP_THRESHOLD, _long_buffer_len);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, _kept_heap_len);
         }
     }
 }
