@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import argparse
 import gzip
-import resource
 import shutil
 import tempfile
 import time
@@ -50,7 +49,9 @@ def read(path: Path, column: str) -> dask.dataframe.DataFrame:
 
 
 def peak_memory() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << 10
+    """`getrusage` would include the peak of the process that started this one."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) << 10
 
 
 def run_query(path: Path, column: str) -> tuple[dict[str, int], int, float, int]:
