@@ -17,6 +17,16 @@ use crate::cli::terminal::progress;
 /// The lower levels have blocks of under 3 MiB, and need less memory if they reuse their buffers.
 const FIRST_LEVEL_WITH_LONG_BLOCKS: u8 = 7;
 
+/// What the allocator gives back and keeps at those levels. With less heap, the shorter buffers of each
+/// block would be given back and fetched again.
+const LONG_BUFFER_LEN: i32 = 2 << 20;
+const KEPT_HEAP_LEN: i32 = 16 << 20;
+
+/// The same at the default level. On a long input whose methods keep changing, more would take two
+/// threads past 64 MiB.
+const DEFAULT_LONG_BUFFER_LEN: i32 = 1 << 20;
+const DEFAULT_KEPT_HEAP_LEN: i32 = 2 << 20;
+
 /// Below this length no memory limit can matter, and looking it up would be a noticeable cost.
 const SMALL_INPUT_LEN: u64 = 64 << 10;
 
@@ -57,11 +67,9 @@ impl Codecs {
         if direction == Direction::Compress && settings.writes_compressed() {
             let level = coding.level();
             if level.number() >= FIRST_LEVEL_WITH_LONG_BLOCKS {
-                // With less heap, the shorter buffers of each block would be given back and fetched again.
-                system::return_long_buffers(2 << 20, 16 << 20);
+                system::return_long_buffers(LONG_BUFFER_LEN, KEPT_HEAP_LEN);
             } else if level == huff::Level::Default {
-                // On a long input whose methods keep changing, freed buffers would take two threads past 64 MiB.
-                system::return_long_buffers(1 << 20, 2 << 20);
+                system::return_long_buffers(DEFAULT_LONG_BUFFER_LEN, DEFAULT_KEPT_HEAP_LEN);
             }
             options = options
                 .level(level)
