@@ -67,6 +67,18 @@ fn a_failed_close_or_sync_leaves_both_old_files_and_nothing_else() {
 }
 
 #[test]
+fn extract_keeps_a_file_if_the_link_that_should_replace_it_cannot_be_made() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir o; echo new > a; ln a b; tar -cf a.tar a b; echo old > o/b");
+    let mut command = sandbox.program(HUFF);
+    // SAFETY: `break_call` makes only system calls.
+    unsafe { command.pre_exec(|| break_call(libc::SYS_linkat, 4, BPF_JEQ, 0, libc::EEXIST)) };
+    let output = command.args(["extract", "-f", "a.tar", "-C", "o"]).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(sandbox.ok("ls -A o; cat o/b"), "a\nb\nold\n");
+}
+
+#[test]
 fn rm_goes_on_where_a_folder_cannot_be_synced_but_not_where_that_fails() {
     // The folder is opened once the output is closed, and so gets its descriptor.
     const FIRST_FREE: u32 = OUTPUT_DESCRIPTOR;

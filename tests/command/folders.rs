@@ -200,6 +200,14 @@ fn nothing_is_written_outside_the_target() {
 }
 
 #[test]
+fn a_hard_link_that_is_listed_twice_leaves_no_other_name() {
+    use EntryType::{Link, Regular};
+    let sandbox = Sandbox::new();
+    sandbox.write("a.tar", forged(&[("a", Regular, "1"), ("b", Link, "a"), ("b", Link, "a")]));
+    assert_eq!(sandbox.ok("huff extract a.tar -C o; ls -A o; stat -c %h o/b"), "a\nb\n2\n");
+}
+
+#[test]
 fn extracting_drops_set_id_bits_makes_no_devices_and_replaces_only_with_f() {
     use EntryType::{Char, Directory, Fifo, Regular};
     let sandbox = Sandbox::new();

@@ -19,7 +19,7 @@ use std::path::Path;
 pub use input::{Input, Layout};
 pub use output::Output;
 pub use target::{Replace, Target};
-pub use temporary::{Durability, TemporaryFile, has_hole};
+pub use temporary::{Durability, TemporaryFile, has_hole, replace_with_link};
 pub use walk::{Order, explain as explain_walk_error, regular_files};
 
 /// The name that stands for standard input or standard output.

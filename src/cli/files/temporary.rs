@@ -136,11 +136,19 @@ fn name_anonymous_file(file: &File, target: &Path, may_replace: bool) -> io::Res
     match system::link_anonymous(file, target) {
         // A link cannot replace a file, but a rename can.
         Err(error) if may_replace && error.kind() == ErrorKind::AlreadyExists => {
-            let (name, ()) = HiddenName::create(target, |path| system::link_anonymous(file, path))?;
-            name.rename_over(target)
+            replace_with_link(target, |path| system::link_anonymous(file, path))
         }
         result => result,
     }
+}
+
+/// Has `create_link` make a link under a hidden name, and renames that, so a failure keeps the target.
+pub fn replace_with_link(
+    target: &Path,
+    create_link: impl Fn(&Path) -> io::Result<()>,
+) -> io::Result<()> {
+    let (name, ()) = HiddenName::create(target, create_link)?;
+    name.rename_over(target)
 }
 
 /// Whole pages of zeros are left as holes, so that a sparse file comes back as one.

@@ -13,7 +13,7 @@ use filetime::FileTime;
 
 use super::members::{Kind, Member, TRUNCATED};
 use crate::cli::commands::job::Settings;
-use crate::cli::files::{Durability, TemporaryFile, has_hole};
+use crate::cli::files::{Durability, TemporaryFile, has_hole, replace_with_link};
 use crate::cli::system::{self, Attributes, Identity};
 use crate::cli::terminal::{escaped, escaped_bytes, print_error};
 
@@ -251,8 +251,7 @@ impl<'a> Target<'a> {
         match create(path) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 self.check_replaceable(path)?;
-                fs::remove_file(path)?;
-                Ok(create(path)?)
+                Ok(replace_with_link(path, create)?)
             }
             result => Ok(result?),
         }
