@@ -44,6 +44,9 @@ fn a_file_without_columns_says_so_and_a_damaged_one_fails() {
     let sandbox = Sandbox::new();
     sandbox.write("prose", text(99_000));
     assert_eq!(sandbox.ok("huff info --columns prose"), "prose: no block is split into columns\n");
+    sandbox.ok("touch empty empty.huf");
+    assert_eq!(sandbox.ok("huff info --columns empty"), "empty: no block is split into columns\n");
+    assert!(sandbox.exits(1, "huff info --columns empty.huf").1.contains("truncated"));
 
     let mut damaged = huff::compress(&readings(3000));
     damaged[9000] ^= 1;

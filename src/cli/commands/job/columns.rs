@@ -37,8 +37,11 @@ impl ColumnListing {
         let mut input = Input::open(path)?;
         ensure!(!input.is_terminal(), "no data is read from a terminal");
         let layout = input.detect_layout()?;
-        input.refuse_other_formats()?;
         let is_named_as_compressed = formats::ends_in(path, ".huf");
+        let is_plain_and_empty = input.peeked().is_empty() && !is_named_as_compressed;
+        if !is_plain_and_empty {
+            input.refuse_other_formats()?;
+        }
         let described = match layout {
             Layout::Unknown if !is_named_as_compressed => compress_and_describe(&mut input),
             Layout::Current | Layout::Unknown => {
