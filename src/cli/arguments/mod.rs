@@ -94,6 +94,8 @@ pub enum Command {
     #[command(after_help = examples::STATS)]
     Stats(Stats),
     /// Compare Huffman coding with other classic methods
+    ///
+    /// The input may have at most 64 MiB.
     #[command(after_help = examples::COMPARE)]
     Compare(Report),
     /// Count the symbols of samples, for use with --key
@@ -183,14 +185,10 @@ pub struct Compress {
 /// stay accepted.
 fn describe_for_reading(arg: Arg) -> Arg {
     match arg.get_id().as_str() {
-        "key" => arg.help("The key that the input was compressed with"),
-        "dictionary" => arg.help("The dictionary that the input was compressed with"),
-        "patch_from" => {
-            arg.help("The old file that the input is a patch from, or the folder that it is in")
-        }
-        "threads" => {
-            arg.help("The most threads to use. The default, 0, is one for each core, up to 8")
-        }
+        "key" => arg.help(shared::KEY_TO_READ),
+        "dictionary" => arg.help(shared::DICTIONARY_TO_READ),
+        "patch_from" => arg.help(shared::OLD_FILE_TO_READ),
+        "threads" => arg.help(shared::THREADS_TO_READ),
         "gzip" => arg.help("With -r, take only the *.gz files"),
         "rsyncable" | "huffman" | "long" => arg.hide(true),
         level if level.parse::<u8>().is_ok() => arg.hide(true),

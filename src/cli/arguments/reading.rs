@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, ValueEnum};
 
-use super::shared::{BACKUPS, RUNNING};
+use super::shared::{
+    BACKUPS, DICTIONARY_TO_READ, KEY_TO_READ, OLD_FILE_TO_READ, RUNNING, THREADS_TO_READ,
+};
 use super::size::{Count, parse_count};
 use super::{Coding, Limit};
 
@@ -173,17 +175,13 @@ pub struct Extract {
 // The options for decoding the files. A doc comment would become the commands' help.
 #[derive(Args)]
 pub struct Reading {
-    /// The most threads to use. The default, 0, is one for each core, up to 8
-    #[arg(short = 'T', long, value_name = "N", help_heading = RUNNING)]
+    #[arg(short = 'T', long, value_name = "N", help_heading = RUNNING, help = THREADS_TO_READ)]
     threads: Option<usize>,
-    /// The key that the files were compressed with
-    #[arg(long, value_name = "FILE", help_heading = BACKUPS)]
+    #[arg(long, value_name = "FILE", help_heading = BACKUPS, help = KEY_TO_READ)]
     key: Option<PathBuf>,
-    /// The old file that the files are patches from, or the folder that it is in
-    #[arg(long, value_name = "OLD", help_heading = BACKUPS)]
+    #[arg(long, value_name = "OLD", help_heading = BACKUPS, help = OLD_FILE_TO_READ)]
     patch_from: Option<PathBuf>,
-    /// The dictionary that the files were compressed with
-    #[arg(short = 'D', long, value_name = "FILE", help_heading = BACKUPS)]
+    #[arg(short = 'D', long, value_name = "FILE", help_heading = BACKUPS, help = DICTIONARY_TO_READ)]
     dictionary: Option<PathBuf>,
     #[command(flatten)]
     pub limit: Limit,

@@ -15,11 +15,19 @@ pub const RUNNING: &str = "Threads, messages and limits";
 const OUTPUT: &str = "Output files";
 pub const LIKE_GZIP: &str = "More of gzip's options";
 
+// What four options of `Coding` mean to a command that only reads.
+pub const KEY_TO_READ: &str = "The key that the input was compressed with";
+pub const DICTIONARY_TO_READ: &str = "The dictionary that the input was compressed with";
+pub const OLD_FILE_TO_READ: &str =
+    "The old file that the input is a patch from, or the folder that it is in";
+pub const THREADS_TO_READ: &str =
+    "The most threads to use. The default, 0, is one for each core, up to 8";
+
 #[derive(Args, Default)]
 pub struct Coding {
     #[command(flatten)]
     pub(super) level: LevelFlags,
-    /// Use Huffman coding alone. That is -1, or with --gzip no search for repeats
+    /// Use Huffman coding alone. That is the same as -1, except with --gzip, whose -1 searches for repeats
     #[arg(short = 'H', long, help_heading = LEVELS, hide_short_help = true)]
     pub huffman: bool,
     /// Also find repeats that are up to SIZE apart. The default is 128M, and the most is 64G. As in zstd,
