@@ -1,5 +1,7 @@
 //! This module tells the formats of compressed files apart, by their first bytes or their names.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 /// This many bytes are enough to recognise any format.
@@ -122,6 +124,13 @@ impl FileFormat {
     /// The format of a file that starts with these bytes.
     pub fn from_contents(start: &[u8]) -> Option<&'static Self> {
         Self::all().find(|format| (format.has_signature)(start))
+    }
+
+    /// The format of this file's first bytes, if they can be read.
+    pub fn from_file(path: &Path) -> Option<&'static Self> {
+        let mut start = Vec::new();
+        File::open(path).ok()?.take(SIGNATURE_LEN as u64).read_to_end(&mut start).ok()?;
+        Self::from_contents(&start)
     }
 
     /// The format that a file's suffix stands for.

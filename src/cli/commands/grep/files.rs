@@ -3,8 +3,6 @@
 //! A large `.huf` file has blocks for all threads, so it is searched alone. Any other file can keep
 //! only one thread busy, so its neighbours are searched meanwhile.
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -19,7 +17,7 @@ use super::searcher::{Report, Rules, Searcher};
 use crate::cli::commands::job::{
     Concurrency, Decoding, MAX_COMPRESSED_LEN, Operand, Reader, available_concurrency,
 };
-use crate::cli::files::formats::{FileFormat, SIGNATURE_LEN};
+use crate::cli::files::formats::{self, FileFormat, SIGNATURE_LEN};
 use crate::cli::files::{Input, STANDARD_STREAM};
 use crate::cli::terminal::collect_messages;
 
@@ -141,17 +139,12 @@ fn kind_of(operand: &Operand) -> Kind {
         return Kind::Stream;
     }
     let Ok(metadata) = operand.path.metadata() else { return Kind::Sequential };
+    let is_huf = || FileFormat::from_file(&operand.path) == Some(&formats::HUFF);
     if !metadata.is_file() {
         Kind::Stream
-    } else if metadata.len() > MAX_COMPRESSED_LEN && is_huf(operand) {
+    } else if metadata.len() > MAX_COMPRESSED_LEN && is_huf() {
         Kind::Parallel
     } else {
         Kind::Sequential
     }
-}
-
-fn is_huf(operand: &Operand) -> bool {
-    let mut start = [0; SIGNATURE_LEN];
-    let read = File::open(&operand.path).and_then(|mut file| file.read_exact(&mut start));
-    read.is_ok() && huff::is_compressed(&start)
 }

@@ -125,7 +125,7 @@ fn possible_old_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn huf_files_in(folder: &Path) -> Vec<PathBuf> {
-    files_in(folder).filter(|path| format_of(path) == Some(&formats::HUFF)).collect()
+    files_in(folder).filter(|path| FileFormat::from_file(path) == Some(&formats::HUFF)).collect()
 }
 
 /// The regular files. There are none if the folder cannot be read.
@@ -134,18 +134,12 @@ fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     entries.map(|entry| entry.path()).filter(|path| path.is_file())
 }
 
-fn format_of(path: &Path) -> Option<&'static FileFormat> {
-    let mut start = Vec::new();
-    File::open(path).ok()?.take(SIGNATURE_LEN as u64).read_to_end(&mut start).ok()?;
-    FileFormat::from_contents(&start)
-}
-
 /// Warns if a patch would be made from compressed bytes, which have nothing in common with the input's.
 pub fn check_old_format(input_start: &[u8], settings: &Settings) {
     if let Some(path) = &settings.coding.patch_from
         && path.is_file()
-        && let Some(format) =
-            format_of(path).filter(|format| format.is_readable() && **format != formats::HUFF)
+        && let Some(format) = FileFormat::from_file(path)
+            .filter(|format| format.is_readable() && **format != formats::HUFF)
         && FileFormat::from_contents(input_start) != Some(format)
     {
         let text = format!(
