@@ -31,11 +31,11 @@ def race(name: str, option: str) -> None:
     source, ours, theirs = RACES[option]
     compress = f"huff compress {ours} {source} a.huf", f"zstd -q -3 -T0 {theirs} {source} -o a.zst"
     there = time_ratios(*compress, "rm -f a.huf a.zst", "test -s a.huf", ROUNDS)
-    shell(compress[0])
+    shell(f"rm -f a.huf a.zst; {compress[0]} && {compress[1]}")
     decompress = f"huff decompress {ours} a.huf copy", f"zstd -q -d {theirs} a.zst -o copy"
     check = f"cmp {source} copy"
     back = time_ratios(*decompress, "rm -f copy", check, ROUNDS)
-    shell(check)
+    shell(f"rm -f copy; {decompress[1]} && {check}")
     size = os.path.getsize("a.huf") / os.path.getsize("a.zst")
     megabytes = os.path.getsize(source) / MEGABYTE
     print_row(
@@ -60,7 +60,7 @@ def pack_and_extract(tree: Path) -> None:
     pack = "huff compress data a.huf", "tar -I 'zstd -T0' -cf a.zst data"
     ratios = time_ratios(*pack, "rm -f a.huf a.zst", "huff test a.huf", ROUNDS)
     print_row("`huff compress FOLDER`", "`tar -I 'zstd -T0' -c`", with_quartiles(ratios))
-    shell(pack[0])
+    shell(f"rm -f a.huf a.zst; {pack[0]} && {pack[1]}")
     extract = "huff extract a.huf -C copy", "tar -I 'zstd -T0' -xf a.zst -C copy"
     ratios = time_ratios(*extract, "rm -rf copy; mkdir copy", "diff -r data copy/data", ROUNDS)
     print_row("`huff extract`", "`tar -I 'zstd -T0' -x`", with_quartiles(ratios))

@@ -88,7 +88,7 @@ def compare(old: Path, new: Path, level: int, file: Path, work: Path) -> Figures
     return medians
 
 
-def files_in(folders: Sequence[Path]) -> Iterator[Path]:
+def files_under(folders: Sequence[Path]) -> Iterator[Path]:
     for folder in folders:
         if folder.is_file():
             yield folder
@@ -108,7 +108,7 @@ def main() -> int:
     for program in (old, new):
         if not shutil.which(program):
             parser.error(f"{program} is not a program")
-    files = list(files_in(arguments.folders))
+    files = list(files_under(arguments.folders))
     if not files:
         parser.error("those folders have no files")
 

@@ -6,10 +6,10 @@ Needs Debian's ripgrep, ugrep and zstd.
 
 import argparse
 import subprocess
-import time
+from functools import partial
 from pathlib import Path
 
-from timing import add_work_option, print_header, print_row, with_quartiles, working_in
+from timing import add_work_option, print_header, print_row, seconds_of, with_quartiles, working_in
 
 ROUNDS = 11
 LOG_BYTES = 500_000_000
@@ -27,13 +27,10 @@ COMMANDS = {
 }
 
 
-def seconds(command: str) -> float:
-    start = time.perf_counter()
+def run_and_check(command: str) -> None:
     printed = subprocess.run(command.split(), check=True, stdout=subprocess.PIPE).stdout
-    elapsed = time.perf_counter() - start
     if printed != COMMANDS[command]:
         raise SystemExit(f"{command} printed {printed[:200]!r}")
-    return elapsed
 
 
 def write_logs(lines: bytes) -> None:
@@ -45,7 +42,7 @@ def write_logs(lines: bytes) -> None:
 
 def measure(logs: list[Path]) -> None:
     write_logs(b"".join(path.read_bytes().rstrip(b"\n") + b"\n" for path in logs))
-    rounds = [[seconds(command) for command in COMMANDS] for _ in range(ROUNDS)]
+    rounds = [[seconds_of(partial(run_and_check, command)) for command in COMMANDS] for _ in range(ROUNDS)]
     print_header(["Command"], ["Seconds", "Time as a multiple of the first row's"])
     for index, command in enumerate(COMMANDS):
         ratios = with_quartiles(times[index] / times[0] for times in rounds) if index > 0 else "1"

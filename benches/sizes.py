@@ -3,15 +3,13 @@
 import os
 import shlex
 import statistics
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import pyarrow.csv
 import pyarrow.parquet
-from timing import CORES, files_in, print_header, print_row, seconds, shell, with_range
+from timing import CORES, files_in, print_header, print_row, seconds, seconds_of, shell, with_range
 
 BASELINE = "zstd -3"
 FILTERS = ["huff -5", "huff -6", "huff -7", "huff --best", "gzip -6", "zstd -19", "xz -6", "bzip3"]
@@ -46,12 +44,6 @@ def by_file(folder: Path) -> None:
         group = [file for file in files if file.suffix == suffix]
         names = ", ".join(f"{file.stem} ({ratios[file]:.2f})" for file in group)
         print_row(f"`{suffix}`", names, f"{statistics.geometric_mean(ratios[file] for file in group):.2f}")
-
-
-def seconds_of(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def huff_figures(file: Path) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 MEGABYTE = 10**6
@@ -20,20 +20,27 @@ def shell(command: str) -> str:
     return subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def seconds(command: str, prepare: str = "true") -> float:
-    shell(prepare)
+def seconds_of(work: Callable[[], object]) -> float:
     start = time.perf_counter()
-    shell(command)
+    work()
     return time.perf_counter() - start
 
 
+def seconds(command: str, prepare: str = "true") -> float:
+    shell(prepare)
+    return seconds_of(lambda: shell(command))
+
+
 def time_ratios(first: str, second: str, prepare: str, check: str, rounds: int = 9) -> list[float]:
-    """The first command's time divided by the second's, in alternating runs. `check` follows the first."""
+    """The first command's time divided by the second's. Each leads in turn. `check` follows the first."""
     ratios = []
-    for _ in range(rounds):
-        first_seconds = seconds(first, prepare)
-        shell(check)
-        ratios.append(first_seconds / seconds(second, prepare))
+    for index in range(rounds):
+        times = {}
+        for command in [first, second] if index % 2 == 0 else [second, first]:
+            times[command] = seconds(command, prepare)
+            if command == first:
+                shell(check)
+        ratios.append(times[first] / times[second])
     return ratios
 
 

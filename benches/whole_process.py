@@ -150,7 +150,7 @@ def as_gzip() -> None:
     for flags, rival in rivals:
         ours, theirs = f"huff --gzip {flags} < in > packed", f"{rival} < in > other"
         ratios = time_ratios(ours, theirs, "rm -f packed other", "gzip -d < packed | cmp - in")
-        shell(ours)
+        shell(f"{ours} && {theirs}")
         size = os.path.getsize("packed") / os.path.getsize("other")
         print_row(f"`{flags}`", f"`{rival}`", f"{size:.2f}", with_quartiles(ratios))
 
