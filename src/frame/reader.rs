@@ -62,12 +62,11 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     /// Skips the rest of a body, of which `read_len` bytes have been read.
     pub fn skip_body(&mut self, header: &BlockHeader, place: Place, read_len: usize) -> Result<()> {
         let mut remaining = header.body_len - read_len;
-        // A seek does not notice the end of a file. The read of the next header does, but no header
-        // need follow a sole block. And a pipe cannot seek.
-        if !header.is_sole && self.input.seek_relative(remaining as i64).is_ok() {
-            return Ok(());
+        // A seek does not notice the end of a file, so the last byte is read. A pipe cannot seek.
+        if remaining > 1 && self.input.seek_relative(remaining as i64 - 1).is_ok() {
+            remaining = 1;
         }
-        let mut buffer = vec![0; header.body_len.min(SKIP_BUFFER_LEN)];
+        let mut buffer = vec![0; remaining.min(SKIP_BUFFER_LEN)];
         while remaining > 0 {
             let len = buffer.len().min(remaining);
             self.read_body(len, place, &mut buffer)?;

@@ -43,8 +43,10 @@ pub fn assert_refused_or_right(codec: &mut Codec, file: &[u8], original: &[u8]) 
 fn every_truncation_is_an_error() {
     for (file, original) in small_files() {
         for cut in (0..file.len()).map(|len| &file[..len]) {
-            assert!(matches!(huff::decompress(cut), Err(Error::Truncated(_))));
-            assert!(matches!(huff::info(Cursor::new(cut)), Err(Error::Truncated(_))));
+            let Err(Error::Truncated(place)) = huff::decompress(cut) else { panic!("{cut:?}") };
+            assert!(
+                matches!(huff::info(Cursor::new(cut)), Err(Error::Truncated(at)) if at == place)
+            );
             assert!(assert_refused_or_right(&mut Codec::default(), cut, &original));
         }
     }
