@@ -54,6 +54,16 @@ fn compressed_bytes_need_force() {
 }
 
 #[test]
+fn decoded_bits_get_a_final_line_break_only_at_a_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("code", "a 0\n\\n 1\n");
+    let decode = "huff bits --decode --code code --text";
+    assert_eq!(at_terminal(&sandbox, &format!("{decode} 00")).1, "aa\r\n");
+    assert_eq!(at_terminal(&sandbox, &format!("{decode} 01")).1, "a\r\n");
+    assert_eq!(sandbox.ok(&format!("{decode} 00")), "aa");
+}
+
+#[test]
 fn bare_huff_prints_help() {
     let (code, shown) = at_terminal(&Sandbox::new(), "huff");
     assert!(code == 0 && shown.contains("Usage:") && shown.contains("Examples:"));

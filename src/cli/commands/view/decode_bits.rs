@@ -1,7 +1,7 @@
 //! `huff bits --decode` turns a text of 0s and 1s back into its symbols.
 
 use std::fmt;
-use std::io::{BufReader, Read, Write};
+use std::io::{self, BufReader, IsTerminal, Read, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 use huff::Symbol;
@@ -20,6 +20,7 @@ pub fn decode(input: impl Read, code: &Code, out: &mut dyn Write) -> Result<()> 
     // Names are set apart, unless a space would be taken for one of the symbols.
     let needs_spaces = code.symbols.has_names() && !symbols.iter().any(|bytes| bytes == b" ");
     let mut separator = "";
+    let mut is_at_line_start = true;
     let mut walk = TreeWalk::new(code);
     let mut position = Position::BEFORE_TEXT;
     for_each_character(input, |character| {
@@ -33,6 +34,7 @@ pub fn decode(input: impl Read, code: &Code, out: &mut dyn Write) -> Result<()> 
         if let Some(symbol) = walk.follow(character, position)? {
             out.write_all(separator.as_bytes()).context("cannot write")?;
             out.write_all(&symbols[symbol]).context("cannot write")?;
+            is_at_line_start = symbols[symbol].ends_with(b"\n");
             if needs_spaces {
                 separator = " ";
             }
@@ -40,6 +42,10 @@ pub fn decode(input: impl Read, code: &Code, out: &mut dyn Write) -> Result<()> 
         Ok(())
     })?;
     ensure!(walk.digits.is_empty(), "unfinished code at the end: it starts at {}", walk.start);
+    // A file or a pipe gets exactly the symbols, but a prompt needs a line of its own.
+    if !is_at_line_start && io::stdout().is_terminal() {
+        writeln!(out).context("cannot write")?;
+    }
     Ok(())
 }
 
