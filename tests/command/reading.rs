@@ -222,6 +222,13 @@ fn a_new_command_yields_to_a_file_of_its_name() {
 }
 
 #[test]
+fn with_rm_even_a_script_is_told_that_a_command_yielded_to_a_file() {
+    let sandbox = Sandbox::new();
+    let (_, messages) = sandbox.exits(0, "cp in.txt convert; huff convert --rm in.txt");
+    assert!(messages.contains("'convert' is taken as the file of that name"), "{messages}");
+}
+
+#[test]
 fn the_lines_well_before_damage_are_printed_in_every_format() {
     let sandbox = Sandbox::new();
     let original = log(600_000);

@@ -83,10 +83,13 @@ fn starts_with_file_named_as_command(words: &[OsString]) -> bool {
         return false;
     }
     let Ok(metadata) = std::fs::metadata(word) else { return false };
-    if metadata.is_dir() && !parse_gzip_form(words).is_ok_and(|cli| cli.gzip_form.recursive) {
+    let form = parse_gzip_form(words).ok().map(|cli| cli.gzip_form);
+    if metadata.is_dir() && !form.as_ref().is_some_and(|form| form.recursive) {
         return false;
     }
-    if io::stderr().is_terminal() && !is_quiet(words) {
+    // A script that means the file need not be told, unless a mistake would remove its inputs.
+    let removes_inputs = form.is_some_and(|form| form.writing.rm);
+    if (io::stderr().is_terminal() || removes_inputs) && !is_quiet(words) {
         print_message(format_args!(
             "'{}' is taken as the file of that name, not as the command",
             escaped(word)
