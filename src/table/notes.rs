@@ -54,7 +54,12 @@ fn needs_note(line: &Line, dialect: Dialect, header_line: Option<usize>) -> bool
 }
 
 pub fn skipped_title(row: &ParsedRow) -> String {
-    skipped_row(row, "a title; if it is the space, write `space`")
+    let note = skipped_row(row, "a title");
+    if row.has_title_name() {
+        note
+    } else {
+        note + "; if it names the space character, write `space`"
+    }
 }
 
 pub fn skipped_total(row: &ParsedRow) -> String {
@@ -67,7 +72,7 @@ fn skipped_row(row: &ParsedRow, taken_as: &str) -> String {
 }
 
 pub fn kept_title(row: &ParsedRow) -> String {
-    kept_row(row) + "; if it is a title, put # before it"
+    kept_row(row) + "; if it is a title, put # and a space before it"
 }
 
 pub fn kept_total(row: &ParsedRow) -> String {
