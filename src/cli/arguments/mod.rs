@@ -189,20 +189,14 @@ fn describe_for_reading(arg: Arg) -> Arg {
         "dictionary" => arg.help(shared::DICTIONARY_TO_READ),
         "patch_from" => arg.help(shared::OLD_FILE_TO_READ),
         "threads" => arg.help(shared::THREADS_TO_READ),
-        "gzip" => arg.help("With -r, take only the *.gz files"),
-        "rsyncable" | "huffman" | "long" => arg.hide(true),
+        "gzip" | "rsyncable" | "huffman" | "long" => arg.hide(true),
         level if level.parse::<u8>().is_ok() => arg.hide(true),
         _ => arg,
     }
 }
 
-/// Hides `--gzip` as well, for a command on which it has no effect.
-fn describe_for_reading_without_gzip(arg: Arg) -> Arg {
-    if arg.get_id().as_str() == "gzip" { arg.hide(true) } else { describe_for_reading(arg) }
-}
-
 #[derive(Args)]
-#[command(mut_args = describe_for_reading_without_gzip)]
+#[command(mut_args = describe_for_reading)]
 pub struct Decompress {
     #[command(flatten)]
     pub common: Compress,
@@ -230,7 +224,7 @@ pub struct Test {
 }
 
 #[derive(Args)]
-#[command(mut_args = describe_for_reading_without_gzip)]
+#[command(mut_args = describe_for_reading)]
 pub struct Cat {
     /// Compressed or plain files. With none, or -, standard input
     #[arg(value_name = "FILE")]
